@@ -1,0 +1,52 @@
+interface Store<K, V> {
+  get(key: K): V | undefined;
+  has(key: K): boolean;
+  set(key: K, value: V): unknown;
+}
+
+/** The value stored under `key`, computed on first use. `undefined` is cached like any other value. */
+export function cached<K, V>(store: Store<K, V>, key: K, compute: () => V): V {
+  const known = store.get(key);
+  if (known !== undefined || store.has(key)) return known as V;
+  const value = compute();
+  store.set(key, value);
+  return value;
+}
+
+/** A function of one object, computed once for each. */
+export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const store = new WeakMap<K, V>();
+  return (key) => cached(store, key, () => compute(key));
+}
+
+export function lazy<V>(compute: () => V): () => V {
+  let box: { value: V } | undefined;
+  return () => (box ??= { value: compute() }).value;
+}
+
+export function groupBy<K, V>(values: Iterable<V>, keyOf: (value: V) => K): Map<K, V[]> {
+  const groups = new Map<K, V[]>();
+  for (const value of values) cached(groups, keyOf(value), (): V[] => []).push(value);
+  return groups;
+}
+
+export function unique<V>(values: Iterable<V>): V[] {
+  return [...new Set(values)];
+}
+
+/** The first index in `0..length` at which `isBefore` turns false; it must be true up to there. */
+export function partitionPoint(length: number, isBefore: (index: number) => boolean): number {
+  let low = 0;
+  let high = length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isBefore(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Orders by code unit, so that output does not depend on the locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

@@ -1,0 +1,70 @@
+import { closest, distance } from 'fastest-levenshtein';
+
+/** A request that cannot be carried out at all. */
+export class UsageError extends Error {}
+
+/** A fault that costs one file; the others are still processed. */
+export class FileError extends Error {
+  constructor(
+    readonly path: string,
+    reason: string,
+  ) {
+    super(reason);
+  }
+}
+
+const SYSTEM_REASONS: Record<string, string> = {
+  ENOENT: 'no such file or directory',
+  ENOTDIR: 'no such file or directory',
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EISDIR: 'is a directory',
+  ELOOP: 'the symbolic links form a loop',
+  ENOSPC: 'no space left on the device',
+  EDQUOT: 'disk quota exceeded',
+  EFBIG: 'file too large for this file system or process',
+  EROFS: 'read-only file system',
+};
+
+export function reasonOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return SYSTEM_REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? error.message;
+}
+
+/** Runs a file system operation and turns its failure into a FileError. */
+export function onFile<T>(path: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    throw error instanceof FileError ? error : new FileError(path, reasonOf(error));
+  }
+}
+
+/** Runs `operation`; a FileError goes to `report`, if given, and the result is undefined. */
+export function attempt<T>(operation: () => T, report?: (error: FileError) => void): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    report?.(error);
+    return undefined;
+  }
+}
+
+/** Like `attempt`, and a chain of modules, imports or macros that exhausts the stack costs `file`, not the run. */
+export function guarded<T>(file: string, operation: () => T, report: (error: FileError) => void): T | undefined {
+  try {
+    return attempt(operation, report);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    report(new FileError(file, 'its definitions nest too deeply to follow'));
+    return undefined;
+  }
+}
+
+/** "unknown rule 'x'; did you mean 'y'?", with the whole list where nothing is near. */
+export function unknownName(what: string, name: string, known: readonly string[]): string {
+  const nearest = known.find((candidate) => name.length > 3 && candidate.startsWith(name)) ?? closest(name, known);
+  const isNear = nearest.startsWith(name) || distance(name, nearest) <= Math.max(2, name.length / 2);
+  return `unknown ${what} '${name}'; ${isNear ? `did you mean '${nearest}'?` : `expected one of ${known.join(', ')}`}`;
+}

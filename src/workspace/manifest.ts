@@ -1,0 +1,111 @@
+import path from 'node:path';
+import { cached } from './collections.js';
+import { ancestors, isFile, isInside } from './disk.js';
+import { type Edition, EDITIONS, parseEdition } from './edition.js';
+import { attempt, FileError } from './errors.js';
+import { readToml, stringAt, stringsAt, type Table, tableAt } from './toml.js';
+
+export interface Manifest {
+  path: string;
+  directory: string;
+  table: Table;
+}
+
+export interface Package {
+  manifest: Manifest;
+  /** The manifest of its workspace root, which may be its own. */
+  root: Manifest;
+  name: string;
+  edition: Edition;
+  rustVersion: string | undefined;
+}
+
+export function editionIn(manifest: Manifest, value: unknown): Edition {
+  const edition = parseEdition(value);
+  if (edition) return edition;
+  const given = typeof value === 'string' ? `"${value}"` : 'not a string';
+  throw new FileError(
+    manifest.path,
+    `edition is ${given}; expected one of ${EDITIONS.map((year) => `"${year}"`).join(', ')}`,
+  );
+}
+
+function packageTable(manifest: Manifest): Table | undefined {
+  return tableAt(manifest.table, 'package') ?? tableAt(manifest.table, 'project');
+}
+
+function excludes(root: Manifest, directory: string): boolean {
+  const workspace = tableAt(root.table, 'workspace');
+  const covers = (key: string): boolean =>
+    stringsAt(workspace, key).some((entry) => isInside(path.resolve(root.directory, entry), directory));
+  return covers('exclude') && !covers('members');
+}
+
+/** Reads each Cargo.toml once, when first asked. A broken one throws the same FileError each time. */
+export class Manifests {
+  private readonly manifests = new Map<string, Manifest | FileError | undefined>();
+  private readonly packages = new Map<Manifest, Package | undefined>();
+  private readonly nearestByDirectory = new Map<string, Manifest | undefined>();
+
+  in(directory: string): Manifest | undefined {
+    const result = cached(this.manifests, directory, () => {
+      const file = path.join(directory, 'Cargo.toml');
+      if (!isFile(file)) return undefined;
+      let failure: FileError | undefined;
+      const table = attempt(
+        () => readToml(file),
+        (error) => (failure = error),
+      );
+      return table ? { path: file, directory, table } : failure;
+    });
+    if (result instanceof FileError) throw result;
+    return result;
+  }
+
+  nearest(directory: string): Manifest | undefined {
+    return cached(this.nearestByDirectory, directory, () => {
+      const parent = path.dirname(directory);
+      return this.in(directory) ?? (parent === directory ? undefined : this.nearest(parent));
+    });
+  }
+
+  /** Undefined for a workspace root that is no package itself. */
+  packageOf(manifest: Manifest | undefined): Package | undefined {
+    return manifest && cached(this.packages, manifest, () => this.readPackage(manifest));
+  }
+
+  private readPackage(manifest: Manifest): Package | undefined {
+    const table = packageTable(manifest);
+    if (!table) {
+      if (tableAt(manifest.table, 'workspace')) return undefined;
+      throw new FileError(manifest.path, 'has neither a [package] nor a [workspace] table');
+    }
+    const isInherited = (key: string): boolean => tableAt(table, key)?.['workspace'] === true;
+    const root = this.rootOf(manifest, isInherited('edition'));
+    const field = (key: string): unknown =>
+      (isInherited(key) ? tableAt(root.table, 'workspace', 'package') : table)?.[key];
+    if (isInherited('edition') && field('edition') === undefined) {
+      throw new FileError(manifest.path, 'inherits its edition, but no workspace root sets workspace.package.edition');
+    }
+    const rustVersion = field('rust-version');
+    return {
+      manifest,
+      root,
+      name: stringAt(table, 'name') ?? path.basename(manifest.directory),
+      edition: editionIn(manifest, field('edition') ?? '2015'),
+      rustVersion: typeof rustVersion === 'string' ? rustVersion : undefined,
+    };
+  }
+
+  /** A broken manifest further up is an error only where the edition depends on it. */
+  private rootOf(manifest: Manifest, isNeeded: boolean): Manifest {
+    if (tableAt(manifest.table, 'workspace')) return manifest;
+    const named = stringAt(packageTable(manifest), 'workspace');
+    const candidates = named === undefined ? ancestors(manifest.directory) : [path.resolve(manifest.directory, named)];
+    for (const directory of candidates) {
+      const root = isNeeded ? this.in(directory) : attempt(() => this.in(directory));
+      if (root && tableAt(root.table, 'workspace') && !excludes(root, manifest.directory)) return root;
+    }
+    return manifest;
+  }
+}

@@ -1,0 +1,43 @@
+import { FileError, unknownName } from './errors.js';
+import type { Manifest, Package } from './manifest.js';
+import { globsAt, type Patterns } from './patterns.js';
+import { stringAt, stringsAt, tableAt } from './toml.js';
+
+/** What `[package.metadata.rpit-migrate]` and `[workspace.metadata.rpit-migrate]` ask for. */
+export interface Settings {
+  exclude: Patterns[];
+  skip: string[];
+}
+
+const KEYS = ['exclude', 'skip'];
+
+function settingsIn(manifest: Manifest, section: string, ruleNames: readonly string[]): Settings {
+  const fail = (reason: string): never => {
+    throw new FileError(manifest.path, `[${section}.metadata.rpit-migrate]: ${reason}`);
+  };
+  const value = tableAt(manifest.table, section, 'metadata')?.['rpit-migrate'];
+  if (value === undefined) return { exclude: [], skip: [] };
+  const table = tableAt(value) ?? fail('must be a table');
+  for (const [key, list] of Object.entries(table)) {
+    if (!KEYS.includes(key)) fail(unknownName('key', key, KEYS));
+    if (!Array.isArray(list) || stringsAt(table, key).length !== list.length)
+      fail(`${key} must be an array of strings`);
+  }
+  const skip = stringsAt(table, 'skip');
+  for (const name of skip) if (!ruleNames.includes(name)) fail(unknownName('rule', name, ruleNames));
+  return { exclude: [globsAt(manifest.directory, stringsAt(table, 'exclude'))], skip };
+}
+
+/** The settings of a package and of its workspace add up. */
+export function readSettings(manifest: Manifest, root: Manifest, ruleNames: readonly string[]): Settings {
+  const parts = [settingsIn(root, 'workspace', ruleNames), settingsIn(manifest, 'package', ruleNames)];
+  return { exclude: parts.flatMap((part) => part.exclude), skip: parts.flatMap((part) => part.skip) };
+}
+
+/** The level that the manifest's `[lints.rust]` gives a lint. */
+export function lintLevel({ manifest, root }: Package, lint: string): string | undefined {
+  const own = tableAt(manifest.table, 'lints');
+  const lints = tableAt(own?.['workspace'] === true ? tableAt(root.table, 'workspace', 'lints') : own, 'rust');
+  const levelOf = (key: string): string | undefined => stringAt(lints, key) ?? stringAt(tableAt(lints, key), 'level');
+  return levelOf(lint) ?? levelOf(lint.replaceAll('_', '-'));
+}

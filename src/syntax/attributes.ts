@@ -1,0 +1,66 @@
+import { isInnerAttribute, type Item } from './outline.js';
+import { Kind, type Tokens } from './tokens.js';
+
+/** One attribute, such as `allow(..)`; a `cfg_attr` gives one for each that it holds. */
+export interface Attribute {
+  tokens: Tokens;
+  name: string;
+  /** The token of its name. */
+  at: number;
+  isConditional: boolean;
+}
+
+function attributesAt(tokens: Tokens, at: number, depth = 0): Attribute[] {
+  if (!tokens.is(at, 'cfg_attr') || tokens.kind(at + 1) !== Kind.OpenParen || depth > 8) {
+    return [{ tokens, name: tokens.word(at), at, isConditional: depth > 0 }];
+  }
+  const held = tokens.split(at + 2, tokens.closer(at + 1)).slice(1);
+  return held.flatMap(([first]) => attributesAt(tokens, first, depth + 1));
+}
+
+export function outerAttributes({ tokens, attributes }: Item): Attribute[] {
+  return attributes.flatMap((bracket) => attributesAt(tokens, bracket + 1));
+}
+
+/** The first token of a group after its `#![..]` attributes. */
+export function afterInnerAttributes(tokens: Tokens, group: number): number {
+  let at = group + 1;
+  while (isInnerAttribute(tokens, at)) at = tokens.next(at + 2);
+  return at;
+}
+
+export function innerAttributes(tokens: Tokens, group: number): Attribute[] {
+  const found: Attribute[] = [];
+  for (let at = group + 1; isInnerAttribute(tokens, at); at = tokens.next(at + 2))
+    found.push(...attributesAt(tokens, at + 3));
+  return found;
+}
+
+/** The words in `name(a, b)`. */
+export function argumentsOf({ tokens, at }: Attribute): Set<string> {
+  return tokens.isOpener(at + 1) ? tokens.names(at + 2, tokens.closer(at + 1)) : new Set();
+}
+
+/** The string in `name = "value"`. */
+export function valueOf({ tokens, at }: Attribute): string | undefined {
+  return tokens.kind(at + 1) === Kind.Equals ? tokens.string(at + 2) : undefined;
+}
+
+/** The item's `cfg` conditions without white space; empty if it is always there. */
+export function conditionOf(item: Item): string {
+  const { tokens } = item;
+  const conditions = outerAttributes(item).filter(({ name }) => name === 'cfg');
+  return conditions
+    .map(({ at }) => tokens.text.slice(tokens.start(at), tokens.end(tokens.next(at + 1) - 1)).replace(/\s/g, ''))
+    .join();
+}
+
+/** Whether a `#[cfg(..)]` stands anywhere in `from..to`. */
+export function hasCfgWithin(tokens: Tokens, from: number, to: number): boolean {
+  const isCfg = (at: number): boolean => attributesAt(tokens, at + 2).some(({ name }) => name === 'cfg');
+  return tokens.some(
+    from,
+    to,
+    (at) => tokens.kind(at) === Kind.Hash && tokens.kind(at + 1) === Kind.OpenBracket && isCfg(at),
+  );
+}

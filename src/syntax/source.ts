@@ -1,0 +1,29 @@
+import { tokenize } from './lexer.js';
+import type { Tokens } from './tokens.js';
+
+/** Rust code: a whole file, or a doctest inside one. */
+export class Source {
+  private lexed: Tokens | undefined;
+
+  /**
+   * @param raw the text as it stands in the file
+   * @param code the same, with a doctest's comment markers blanked, so that offsets agree
+   * @param offset where it starts in the file
+   * @param host the file that holds a doctest
+   */
+  constructor(
+    readonly path: string,
+    readonly raw: string,
+    readonly code = raw,
+    readonly offset = 0,
+    private readonly host?: Source,
+  ) {}
+
+  get file(): Source {
+    return this.host ?? this;
+  }
+
+  get tokens(): Tokens {
+    return (this.lexed ??= tokenize(this.code));
+  }
+}

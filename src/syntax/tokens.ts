@@ -1,0 +1,198 @@
+import { partitionPoint } from '../workspace/collections.js';
+
+/** Offsets in UTF-16 units, as in JavaScript strings; `end` is exclusive. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** A punctuation token's kind is its character code. */
+export const Kind = {
+  None: 0,
+  Word: 1,
+  Lifetime: 2,
+  Literal: 3,
+  PathSeparator: 4,
+  Arrow: 5,
+  FatArrow: 6,
+  Bang: 33,
+  Hash: 35,
+  Dollar: 36,
+  Ampersand: 38,
+  OpenParen: 40,
+  CloseParen: 41,
+  Star: 42,
+  Plus: 43,
+  Comma: 44,
+  Minus: 45,
+  Dot: 46,
+  Colon: 58,
+  Semicolon: 59,
+  Less: 60,
+  Equals: 61,
+  Greater: 62,
+  Question: 63,
+  OpenBracket: 91,
+  CloseBracket: 93,
+  OpenBrace: 123,
+  CloseBrace: 125,
+  Tilde: 126,
+} as const;
+
+/** Stands for the whole file where an opening delimiter is expected. */
+export const FILE_GROUP = -1;
+
+export interface TokenColumns {
+  count: number;
+  kinds: Uint8Array;
+  starts: Int32Array;
+  ends: Int32Array;
+  /** For an opening delimiter, its closer. For any other token, the opener around it. */
+  links: Int32Array;
+  /** Start and end of each comment, in turn. */
+  comments: number[];
+  /** Openers that were never closed; their closers are empty tokens. */
+  unclosed: Set<number>;
+  /** Where a string or comment starts that never ends. */
+  unterminated: number | undefined;
+}
+
+/** A file's tokens, addressed by index. A `$name` of a macro is one word. */
+export class Tokens {
+  constructor(
+    readonly text: string,
+    readonly columns: TokenColumns,
+  ) {}
+
+  get count(): number {
+    return this.columns.count;
+  }
+
+  kind(index: number): number {
+    return this.columns.kinds[index] ?? Kind.None;
+  }
+
+  start(index: number): number {
+    return index < this.count ? (this.columns.starts[index] ?? 0) : this.text.length;
+  }
+
+  end(index: number): number {
+    return index < this.count ? (this.columns.ends[index] ?? 0) : this.text.length;
+  }
+
+  span(first: number, last = first): Span {
+    return { start: this.start(first), end: this.end(last) };
+  }
+
+  spelling(index: number): string {
+    return this.text.slice(this.start(index), this.end(index));
+  }
+
+  /** An identifier or lifetime without its raw prefix. */
+  name(index: number): string {
+    const spelling = this.spelling(index);
+    return spelling.includes('#') ? spelling.replace('r#', '') : spelling;
+  }
+
+  /** The token's spelling if it is a word, else the empty string. */
+  word(index: number): string {
+    return this.kind(index) === Kind.Word ? this.spelling(index) : '';
+  }
+
+  is(index: number, word: string): boolean {
+    const start = this.start(index);
+    return (
+      this.end(index) - start === word.length && this.kind(index) === Kind.Word && this.text.startsWith(word, start)
+    );
+  }
+
+  isOpener(index: number): boolean {
+    const kind = this.kind(index);
+    return kind === Kind.OpenBrace || kind === Kind.OpenParen || kind === Kind.OpenBracket;
+  }
+
+  closer(opener: number): number {
+    return opener === FILE_GROUP ? this.count : (this.columns.links[opener] ?? this.count);
+  }
+
+  /** The next token at the same depth. */
+  next(index: number): number {
+    return (this.isOpener(index) ? this.closer(index) : index) + 1;
+  }
+
+  /** The opening delimiter around a token. */
+  group(index: number): number {
+    // An opener's own link is taken by its closer, which holds the answer for both.
+    return this.columns.links[this.isOpener(index) ? this.closer(index) : index] ?? FILE_GROUP;
+  }
+
+  /** The first token that ends after `offset`. */
+  at(offset: number): number {
+    return partitionPoint(this.count, (index) => this.end(index) <= offset);
+  }
+
+  /** The `>` that closes the `<` at `index`, or where the search had to stop. */
+  closingAngle(index: number): number {
+    const limit = this.closer(this.group(index));
+    let depth = 0;
+    for (let at = index; at < limit; at = this.next(at)) {
+      const kind = this.kind(at);
+      if (kind === Kind.Less) depth++;
+      else if (kind === Kind.Semicolon || (kind === Kind.Greater && --depth === 0)) return at;
+    }
+    return limit;
+  }
+
+  /** The comma-separated parts of `from..to`, each as its first token and the one past its last. */
+  split(from: number, to: number): [number, number][] {
+    const parts: [number, number][] = [];
+    let first = from;
+    for (let at = from; at < to; at = this.kind(at) === Kind.Less ? this.closingAngle(at) + 1 : this.next(at)) {
+      if (this.kind(at) !== Kind.Comma) continue;
+      parts.push([first, at]);
+      first = at + 1;
+    }
+    return first < to ? [...parts, [first, to]] : parts;
+  }
+
+  /** Whether a token in `from..to`, at any depth, passes the test. */
+  some(from: number, to: number, test: (index: number) => boolean): boolean {
+    for (let at = from; at < to; at++) if (test(at)) return true;
+    return false;
+  }
+
+  /** The words and lifetimes in `from..to`. */
+  names(from: number, to: number): Set<string> {
+    const names = new Set<string>();
+    for (let at = from; at < to; at++) {
+      if (this.kind(at) === Kind.Word || this.kind(at) === Kind.Lifetime) names.add(this.name(at));
+    }
+    return names;
+  }
+
+  /** Every token that is this identifier. */
+  occurrences(name: string): number[] {
+    const found: number[] = [];
+    for (let offset = this.text.indexOf(name); offset >= 0; offset = this.text.indexOf(name, offset + name.length)) {
+      const index = this.at(offset);
+      if (this.end(index) === offset + name.length && this.kind(index) === Kind.Word && this.name(index) === name)
+        found.push(index);
+    }
+    return found;
+  }
+
+  /** The comments that start within `start..end`. */
+  comments(start: number, end: number): Span[] {
+    const { comments } = this.columns;
+    const found: Span[] = [];
+    let at = 2 * partitionPoint(comments.length / 2, (index) => (comments[2 * index] ?? 0) < start);
+    for (; (comments[at] ?? end) < end; at += 2) found.push({ start: comments[at] ?? 0, end: comments[at + 1] ?? 0 });
+    return found;
+  }
+
+  /** The value of a string literal, as far as paths need: quotes and doubled backslashes go. */
+  string(index: number): string | undefined {
+    const match = /^(r#*)?"(.*)"#*$/s.exec(this.spelling(index));
+    return match?.[1] ? match[2] : match?.[2]?.replaceAll('\\\\', '\\');
+  }
+}

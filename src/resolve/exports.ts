@@ -1,0 +1,78 @@
+import { plainName } from '../syntax/ast.js';
+import { headerOf, isTraitImpl } from '../syntax/header.js';
+import type { Import } from '../syntax/imports.js';
+import { type Item, itemAt } from '../syntax/outline.js';
+import { memoize } from '../workspace/collections.js';
+import { moduleTreeOf } from './module-tree.js';
+import { declaredIn, resolveImport, resolvePath } from './names.js';
+import type { Place } from './place.js';
+import { importsAt, type Occurrence, occurrencesIn } from './references.js';
+import { type Crate, isInclude, type Scope, scopesOf } from './scope.js';
+
+/** The items and imports that other crates can name. */
+const nameableIn = memoize((crate: Crate): Set<Item | Import> => {
+  const nameable = new Set<Item | Import>();
+  const open = new Set([crate.root]);
+  for (const scope of open) {
+    for (const { item, scoped } of [...declaredIn(scope).values()].flat()) {
+      if (item.visibility !== 'public' && !isInclude(item)) continue;
+      nameable.add(scoped?.import ?? item);
+      if (item.kind === 'mod' || isInclude(item)) for (const child of scopesOf(scope, item)) open.add(child);
+      for (const found of scoped ? [...resolveImport(scoped, 'type'), ...resolveImport(scoped, 'value')] : []) {
+        for (const step of found.via) nameable.add(step.import);
+        if (found.kind === 'item') nameable.add(found.item);
+        else if (found.kind === 'module' && found.scope.crate === crate) open.add(found.scope);
+      }
+    }
+  }
+  return nameable;
+});
+
+/** Whether code outside the files in sight can name an item or an import. */
+export function isExported(scope: Scope, subject: Item | Import): boolean {
+  const { visibility } = 'item' in subject ? subject.item : subject;
+  const { crate } = scope;
+  // A file on its own may be a module of anything.
+  if (crate.kind === 'fragment' || crate.kind === 'loose') return visibility !== 'private';
+  return crate.kind === 'library' && visibility === 'public' && nameableIn(crate).has(subject);
+}
+
+/** Whether a value of the type may get out through this mention, which is in no body, import or inherent impl of its own. */
+function mayLeak(type: Item, occurrence: Occurrence): boolean {
+  const isOwn = (item: Item | undefined): boolean =>
+    item === type || (item?.kind === 'impl' && !isTraitImpl(item) && plainName(headerOf(item)?.type) === type.name);
+  const isHidden = (item: Item | undefined): boolean => item?.kind === 'fn' && item.visibility !== 'public';
+  const own = itemAt(occurrence.source.tokens, occurrence.token);
+  if (isOwn(own) || importsAt(occurrence)) return false;
+  let isInTrait = false;
+  let isInHiddenFunction = isHidden(own);
+  for (let place: Place | undefined = occurrence.place; place; place = place.parent) {
+    const { owner, group } = place;
+    if (isOwn(owner) || (owner?.kind === 'fn' && owner.body === group)) return false;
+    isInHiddenFunction ||= isHidden(owner);
+    isInTrait ||= owner?.kind === 'trait' || (owner?.kind === 'impl' && isTraitImpl(owner));
+  }
+  return isInTrait || !isInHiddenFunction;
+}
+
+const isReachable = memoize((type: Item) =>
+  memoize((scope: Scope): boolean => {
+    if (isExported(scope, type)) return true;
+    const mentions = type.visibility === 'public' ? occurrencesIn(moduleTreeOf(scope.crate).files, type.name) : [];
+    const isRenamed = (mention: Occurrence): boolean =>
+      importsAt(mention)?.some((scoped) => scoped.import.name !== type.name) ?? false;
+    return mentions.some((mention) => isRenamed(mention) || mayLeak(type, mention));
+  }),
+);
+
+/** Whether code outside the files in sight can call a function. For a method it is enough to get hold of its type. */
+export function isCallableOutside(scope: Scope, fn: Item, impl: Item | undefined): boolean {
+  if (!impl || scope.crate.kind !== 'library') return isExported(scope, fn);
+  if (fn.visibility !== 'public') return false;
+  const type = headerOf(impl)?.type;
+  if (type?.kind !== 'path') return true;
+  const definitions = resolvePath(scope, { isGlobal: type.isGlobal, names: type.segments.map(({ name }) => name) });
+  return definitions.some(
+    (found) => found.kind !== 'item' || found.item.kind !== 'adt' || isReachable(found.item)(found.scope),
+  );
+}

@@ -1,0 +1,314 @@
+import {
+  type Bound,
+  type BoundedType,
+  type Callable,
+  type Header,
+  type Lifetime,
+  type PathType,
+  pathsOf,
+  plainName,
+  type Predicate,
+  type Segment,
+  type Type,
+} from '../syntax/ast.js';
+import { headerOf } from '../syntax/header.js';
+import { type Item, itemsIn } from '../syntax/outline.js';
+import { definitionsAt, isTrait, lifetimeCount } from './definitions.js';
+import type { Definition } from './names.js';
+import type { Scope } from './scope.js';
+import { stdEntry } from './std.js';
+import {
+  compound,
+  type Constructor,
+  COVARIANT,
+  type Elision,
+  FUNCTION,
+  GROUND,
+  INNER,
+  INVARIANT,
+  MUTABLE_REFERENCE,
+  OBJECT,
+  OBSCURE,
+  type Region,
+  SHARED_REFERENCE,
+  STATIC,
+  type Ty,
+} from './types.js';
+
+/** What the names in a type mean where it stands. */
+export interface Environment {
+  scope: Scope;
+  /** Lifetimes, generic parameters and `Self`. */
+  names: ReadonlyMap<string, Ty>;
+  predicates: readonly Predicate[];
+  constructorOf(definitions: readonly Definition[]): Constructor;
+  /** The lifetimes of the enclosing `for<..>`s. */
+  binder: readonly Region[];
+  /** Absent where lifetimes cannot be elided, or belong to an inner `fn(..)`. */
+  elision?: ElisionHooks | undefined;
+  opaque?(node: BoundedType, environment: Environment): Ty;
+  /** Told of each macro and `$fragment` in a type, and of a guess about a projection. */
+  onUnseen?(node: Type): void;
+  onGuess?(assumption: string): void;
+}
+
+export interface ElisionHooks {
+  elide(elision: Elision): Region;
+  onLifetime?(region: Region): void;
+  /** How many lifetimes to take a type of unknown definition to hide. */
+  hiddenBy(node: Type, isDisputed: boolean): number;
+}
+
+/** A trait with its arguments, apart from `Self`. */
+interface TraitRef {
+  path: PathType;
+  definitions: Definition[];
+  args: Ty[];
+}
+
+function elide(environment: Environment, elision: Elision): Region {
+  const region = environment.elision?.elide(elision) ?? INNER;
+  environment.elision?.onLifetime?.(region);
+  return region;
+}
+
+export function lowerLifetime(environment: Environment, lifetime: Lifetime): Region {
+  if (lifetime.name === "'_") return elide(environment, { form: 'placeholder', span: lifetime });
+  const named = lifetime.name === "'static" ? STATIC : environment.names.get(lifetime.name);
+  const region = named?.kind === 'region' ? named : INNER;
+  if (region.owner !== 'binder') environment.elision?.onLifetime?.(region);
+  return region;
+}
+
+/** The lifetimes of a path: those written, or those that it hides. */
+function lifetimesOf(
+  environment: Environment,
+  path: PathType,
+  segment: Segment,
+  definitions: readonly Definition[],
+): Region[] {
+  if (segment.lifetimes.length > 0) return segment.lifetimes.map((lifetime) => lowerLifetime(environment, lifetime));
+  const known = lifetimeCount(definitions);
+  const count = typeof known === 'number' ? known : (environment.elision?.hiddenBy(path, known === 'disputed') ?? 0);
+  const form = segment.name.startsWith('$') ? 'unseen' : 'path';
+  return Array.from({ length: count }, (_, index) => elide(environment, { form, span: path, segment, index, count }));
+}
+
+function lowerCallable(environment: Environment, { inputs, output }: Callable): Ty[] {
+  const inner = { ...environment, elision: undefined };
+  return [output ? lower(inner, output) : GROUND, ...inputs.map((input) => lower(inner, input))];
+}
+
+/** A trait bound, split into its arguments and the types that it binds to associated types. */
+export function lowerTrait(
+  outer: Environment,
+  path: PathType,
+  binder: readonly Lifetime[] = [],
+): TraitRef & { bound: Ty[] } {
+  const regions = binder.map(({ name, start }): Region => ({
+    kind: 'region',
+    owner: 'binder',
+    key: String(start),
+    name,
+    start,
+  }));
+  const names =
+    regions.length > 0
+      ? new Map([...outer.names, ...regions.map((region) => [region.name ?? '', region] as const)])
+      : outer.names;
+  const environment = regions.length > 0 ? { ...outer, names, binder: [...outer.binder, ...regions] } : outer;
+  const definitions = definitionsAt(environment.scope, path);
+  const segment = path.segments.at(-1);
+  if (!segment) return { path, definitions, args: [], bound: [] };
+  if (segment.name.startsWith('$')) environment.onUnseen?.(path);
+  if (segment.call) {
+    const [output = GROUND, ...inputs] = lowerCallable(environment, segment.call);
+    return { path, definitions, args: inputs, bound: [output] };
+  }
+  const args = [
+    ...lifetimesOf(environment, path, segment, definitions),
+    ...segment.types.map((type) => lower(environment, type)),
+  ];
+  const bound = segment.bindings.map((binding) => {
+    const extras = [
+      ...binding.args.map((arg) => lower(environment, arg)),
+      ...binding.bounds.map((one) => lowerBound(environment, one)),
+    ];
+    const type = binding.type ? lower(environment, binding.type) : GROUND;
+    return extras.length > 0 ? compound(OBSCURE, [type, ...extras]) : type;
+  });
+  return { path, definitions, args, bound };
+}
+
+export function lowerBound(environment: Environment, bound: Bound): Ty {
+  if (bound.kind !== 'trait') return bound.kind === 'lifetime' ? lowerLifetime(environment, bound) : GROUND;
+  const { args, bound: types } = lowerTrait(environment, bound.path, bound.binder);
+  return compound(INVARIANT, [...args, ...types]);
+}
+
+/** The environment inside a definition, given the arguments that it is used with. */
+export function environmentOf(
+  outer: Pick<Environment, 'constructorOf'>,
+  scope: Scope,
+  { generics }: Header,
+  args: readonly Ty[],
+): Environment {
+  const names = new Map(generics.params.map(({ name }, index) => [name, args[index] ?? GROUND]));
+  return { scope, names, predicates: generics.predicates, constructorOf: outer.constructorOf, binder: [] };
+}
+
+export function boundsOn(predicates: readonly Predicate[], name: string): Bound[] {
+  return predicates.flatMap(({ subject, bounds }) => (plainName(subject) === name ? bounds : []));
+}
+
+/** The traits of some bounds with all their supertraits, and every lifetime that they ask `Self` to outlive. */
+export function elaborate(
+  start: Environment,
+  startBounds: readonly Bound[],
+): { traits: TraitRef[]; outlives: Region[] } {
+  const traits: TraitRef[] = [];
+  const outlives: Region[] = [];
+  const visit = (environment: Environment, bounds: readonly Bound[], seen: Set<Item>): void => {
+    for (const bound of bounds) {
+      if (bound.kind === 'lifetime') outlives.push(lowerLifetime(environment, bound));
+      if (bound.kind !== 'trait' || bound.isRelaxed) continue;
+      const trait = lowerTrait(environment, bound.path, bound.binder);
+      traits.push(trait);
+      // What only some of several definitions under `cfg` demand is not known.
+      const only = trait.definitions.length === 1 ? trait.definitions[0] : undefined;
+      if (only?.kind === 'std' && stdEntry(only.path)?.isStatic) outlives.push(STATIC);
+      const header = only?.kind === 'item' && !seen.has(only.item) ? headerOf(only.item) : undefined;
+      if (only?.kind !== 'item' || !header) continue;
+      const supertraits = [...header.supertraits, ...boundsOn(header.generics.predicates, 'Self')];
+      const inner = environmentOf(environment, only.scope, header, trait.args);
+      visit(inner, supertraits, environment === start ? new Set([only.item]) : seen.add(only.item));
+    }
+  };
+  visit(start, startBounds, new Set());
+  return { traits, outlives };
+}
+
+function declares(definition: Definition, name: string): boolean {
+  if (definition.kind === 'std') return stdEntry(definition.path)?.associated?.includes(name) ?? false;
+  if (definition.kind !== 'item' || definition.item.body === undefined) return false;
+  return itemsIn(definition.item.tokens, definition.item.body).some(
+    (item) => item.kind === 'alias' && item.name === name,
+  );
+}
+
+/** The arguments of the trait that `T::Name` belongs to, which the projection mentions without showing them. */
+function projectedArguments(environment: Environment, param: string, name: string): Ty[] {
+  const bounds = boundsOn(environment.predicates, param);
+  const hasArguments = ({ lifetimes, types, call }: Segment): boolean =>
+    lifetimes.length + types.length > 0 || call !== undefined;
+  if (!pathsOf(bounds).some(({ segments }) => segments.some(hasArguments))) return [];
+  // Dropping the parameter's own bounds ends a ring such as `T: Add<T::Unit>`.
+  const predicates = environment.predicates.filter(({ subject }) => plainName(subject) !== param);
+  const { traits } = elaborate({ ...environment, predicates, elision: undefined }, bounds);
+  const owner = traits.find(({ definitions }) => definitions.some((definition) => declares(definition, name)));
+  if (owner) return owner.args;
+  const unknown = traits.filter(
+    ({ definitions, args }) => args.length > 0 && definitions.some(({ kind }) => kind === 'unknown'),
+  );
+  for (const { path } of unknown)
+    environment.onGuess?.(`\`${param}::${name}\` belongs to \`${path.segments.at(-1)?.name ?? ''}\``);
+  return unknown.flatMap(({ args }) => args);
+}
+
+function lowerProjection(
+  environment: Environment,
+  subject: Ty,
+  traitArguments: Ty[],
+  segments: readonly Segment[],
+): Ty {
+  const own = segments.flatMap(({ lifetimes, types }) =>
+    [...lifetimes, ...types].map((arg) => lower(environment, arg)),
+  );
+  return compound(OBSCURE, [subject, ...traitArguments, ...own]);
+}
+
+function lowerPath(environment: Environment, path: PathType, objectLifetime: Region): Ty {
+  const { qualifier, segments } = path;
+  if (qualifier) {
+    const subject = lower(environment, qualifier.type);
+    const param = plainName(qualifier.type);
+    const implicit = (): Ty[] =>
+      param === undefined ? [] : projectedArguments(environment, param, segments[0]?.name ?? '');
+    return lowerProjection(
+      environment,
+      subject,
+      qualifier.trait ? lowerTrait(environment, qualifier.trait).args : implicit(),
+      segments,
+    );
+  }
+  const [first, second] = segments;
+  const last = segments.at(-1);
+  if (!first || !last) return GROUND;
+  const param = path.isGlobal ? undefined : environment.names.get(first.name);
+  if (param)
+    return second
+      ? lowerProjection(environment, param, projectedArguments(environment, first.name, second.name), segments)
+      : param;
+  const definitions = definitionsAt(environment.scope, path);
+  // Before 2021 a trait's name alone is a trait object.
+  if (last.call || definitions.every(isTrait)) {
+    return compound(OBJECT, [
+      objectLifetime,
+      lowerBound(environment, { kind: 'trait', path, binder: [], isRelaxed: false, start: path.start, end: path.end }),
+    ]);
+  }
+  if (segments.some(({ name }) => name.startsWith('$') && name !== '$crate')) environment.onUnseen?.(path);
+  const lifetimes = lifetimesOf(environment, path, last, definitions);
+  const args = [...lifetimes, ...last.types.map((type) => lower(environment, type))];
+  return compound(
+    typeof lifetimeCount(definitions) === 'number' && args.length > 0
+      ? environment.constructorOf(definitions)
+      : OBSCURE,
+    args,
+  );
+}
+
+/** Resolves a written type. `objectLifetime` is what a `dyn` with no lifetime of its own gets here. */
+export function lower(environment: Environment, type: Type | Lifetime, objectLifetime: Region = STATIC): Ty {
+  switch (type.kind) {
+    case 'lifetime':
+      return lowerLifetime(environment, type);
+    case 'path':
+      return lowerPath(environment, type, objectLifetime);
+    case 'reference': {
+      const region = type.lifetime
+        ? lowerLifetime(environment, type.lifetime)
+        : elide(environment, { form: 'reference', span: type });
+      return compound(type.isMutable ? MUTABLE_REFERENCE : SHARED_REFERENCE, [
+        region,
+        lower(environment, type.inner, region),
+      ]);
+    }
+    case 'pointer':
+      return compound(type.isMutable ? INVARIANT : COVARIANT, [lower(environment, type.inner)]);
+    case 'parenthesized':
+      return lower(environment, type.inner, objectLifetime);
+    case 'tuple':
+      return compound(
+        COVARIANT,
+        type.elements.map((element) => lower(environment, element)),
+      );
+    case 'function':
+      return compound(FUNCTION, lowerCallable(environment, type));
+    case 'dyn': {
+      const bounds = type.bounds.map((bound) => lowerBound(environment, bound));
+      return compound(OBJECT, [
+        bounds.find(({ kind }) => kind === 'region') ?? objectLifetime,
+        ...bounds.filter(({ kind }) => kind !== 'region'),
+      ]);
+    }
+    case 'impl':
+      return environment.opaque?.(type, environment) ?? GROUND;
+    case 'macro':
+      environment.onUnseen?.(type);
+      return compound(
+        OBSCURE,
+        environment.elision?.hiddenBy(type, false) ? [elide(environment, { form: 'unseen', span: type })] : [],
+      );
+  }
+}

@@ -1,0 +1,68 @@
+import path from 'node:path';
+import type { Item } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
+import { FILE_GROUP } from '../syntax/tokens.js';
+import { memoize } from '../workspace/collections.js';
+import { isFile, isInside } from '../workspace/disk.js';
+import { type Crate, filesOf, isInclude, loadsFile, membersOf, type Scope, scopesOf } from './scope.js';
+
+export interface ModuleTree {
+  /** The scope of each file of the crate. */
+  files: Scope[];
+  /** Whether some module could not be read, so that what it uses is unknown. */
+  hasGaps: boolean;
+}
+
+function declarationsIn(scope: Scope): Item[] {
+  // Most files declare no module, and this spares them the lexer.
+  if (scope.group === FILE_GROUP && !/\bmod\b|\binclude\s*!/.test(scope.source.code)) return [];
+  return membersOf(scope)
+    .map(({ item }) => item)
+    .filter((item) => item.kind === 'mod' || isInclude(item));
+}
+
+export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {
+  const tree: ModuleTree = { files: [], hasGaps: false };
+  const pending = [crate.root];
+  for (const scope of pending) {
+    if (scope.group === FILE_GROUP) tree.files.push(scope);
+    for (const declaration of declarationsIn(scope)) {
+      const scopes = scopesOf(scope, declaration);
+      pending.push(...scopes);
+      // In a package, a module file that does not exist is one that no build uses.
+      if (scopes.length === 0 && (!crate.pkg || filesOf(scope, declaration).some(({ file }) => isFile(file))))
+        tree.hasGaps = true;
+    }
+  }
+  return tree;
+});
+
+/** Follows only the modules whose folders lead to `source`, which finds nearly every file for a few reads. */
+export function findByConvention(scope: Scope, source: Source): Scope | undefined {
+  if (scope.source === source) return scope;
+  const leadsThere = (declaration: Item): boolean =>
+    !loadsFile(declaration) ||
+    filesOf(scope, declaration).some(
+      ({ file, directory }) => file === source.path || isInside(directory, path.dirname(source.path)),
+    );
+  for (const declaration of declarationsIn(scope)) {
+    for (const child of leadsThere(declaration) ? scopesOf(scope, declaration) : []) {
+      const found = findByConvention(child, source);
+      if (found) return found;
+    }
+  }
+  return undefined;
+}
+
+const filesBySource = memoize(
+  (crate: Crate) =>
+    new Map(
+      moduleTreeOf(crate)
+        .files.map((scope) => [scope.source, scope] as const)
+        .reverse(),
+    ),
+);
+
+export function findAnywhere(crate: Crate, source: Source): Scope | undefined {
+  return filesBySource(crate).get(source);
+}

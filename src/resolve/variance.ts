@@ -1,0 +1,162 @@
+import { descendants, type Header, type Type } from '../syntax/ast.js';
+import { hasCfgWithin } from '../syntax/attributes.js';
+import { headerOf } from '../syntax/header.js';
+import type { Item } from '../syntax/outline.js';
+import { cached, memoize } from '../workspace/collections.js';
+import { environmentOf, lower, lowerLifetime } from './lowering.js';
+import type { Definition } from './names.js';
+import type { Scope } from './scope.js';
+import { type StdEntry, stdEntry } from './std.js';
+import {
+  componentsOf,
+  compound,
+  type Constructor,
+  impliedBy,
+  join,
+  type Leaf,
+  leavesOf,
+  OBSCURE,
+  type Region,
+  type Ty,
+  type Variance,
+  varianceIn,
+} from './types.js';
+
+/** The definitions being solved together; they may refer to each other. */
+let solving: Set<DefinedType> | undefined;
+
+/** A struct, enum, union or alias, whose variance and outlives requirements are inferred as rustc infers them. */
+class DefinedType implements Constructor {
+  private readonly params: Leaf[];
+  private fields: Ty[] | undefined;
+  private declared: [Leaf, Region][] = [];
+  private variances: Variance[] = [];
+  private exposed: boolean[] = [];
+  private required: number[][] = [];
+  private isSolved = false;
+
+  constructor(
+    private readonly item: Item,
+    private readonly scope: Scope,
+    private readonly header: Header,
+  ) {
+    this.params = header.generics.params.map(({ kind, name, start }) =>
+      kind === 'lifetime'
+        ? { kind: 'region', owner: 'impl', key: name, name, start }
+        : { kind: 'param', isConst: kind === 'const', name },
+    );
+  }
+
+  variance(index: number): Variance {
+    this.solve();
+    return this.variances[index] ?? '*';
+  }
+
+  exposes(index: number): boolean {
+    if (this.item.kind === 'adt') return true;
+    this.solve();
+    return this.exposed[index] ?? false;
+  }
+
+  requires(): number[][] {
+    this.solve();
+    return this.required;
+  }
+
+  /** Starts from "unused" and widens until nothing changes. A type met on the way joins the round. */
+  private solve(): void {
+    if (this.isSolved) return;
+    if (solving) {
+      solving.add(this);
+      return;
+    }
+    const round = (solving = new Set([this]));
+    try {
+      for (let hasChanged = true; hasChanged;) {
+        const size = round.size;
+        hasChanged = [...round].reverse().filter((type) => type.update()).length > 0 || round.size > size;
+      }
+      for (const type of round) type.isSolved = true;
+    } finally {
+      solving = undefined;
+    }
+  }
+
+  private lowerFields(): Ty[] {
+    const { header, item, params } = this;
+    const environment = environmentOf({ constructorOf }, this.scope, header, params);
+    const names = new Map(environment.names).set('Self', compound(this, params));
+    // A field that names no parameter cannot matter, and looking its type up might read another crate.
+    const isGeneric = ({ start, end }: Type): boolean =>
+      [...item.tokens.names(item.tokens.at(start), item.tokens.at(end))].some((name) => names.has(name));
+    // rustc does not enforce the bounds of an alias.
+    for (const { subject, bounds } of item.kind === 'adt' ? header.generics.predicates : []) {
+      for (const bound of bounds.filter((one) => one.kind === 'lifetime')) {
+        for (const leaf of componentsOf(lower(environment, subject)))
+          this.declared.push([leaf, lowerLifetime(environment, bound)]);
+      }
+    }
+    const fields = (header.type ? [header.type] : header.fields).filter(isGeneric);
+    const isMacro = fields.some((field) => descendants(field).some(({ kind }) => kind === 'macro'));
+    // A default such as `T = &'a mut u8` brings parameters in where a use shows no argument.
+    const defaults = header.generics.params.flatMap((param) =>
+      param.default && isGeneric(param.default) ? leavesOf(lower(environment, param.default)) : [],
+    );
+    return [
+      ...fields.map((field) => lower({ ...environment, names }, field)),
+      compound(OBSCURE, isMacro ? params : defaults.filter(({ kind }) => kind === 'region')),
+    ];
+  }
+
+  private update(): boolean {
+    const { item, params } = this;
+    const fields = (this.fields ??= this.lowerFields());
+    const before = JSON.stringify([this.variances, this.exposed, this.required]);
+    const components = new Set(item.kind === 'alias' ? fields.flatMap(componentsOf) : []);
+    // A field under `cfg` may be absent, and what it implies with it.
+    const implied = hasCfgWithin(item.tokens, item.keyword, item.last) ? [] : fields.flatMap(impliedBy);
+    const pairs = [...this.declared, ...implied]
+      .map((pair) => pair.map((leaf) => params.indexOf(leaf)))
+      .filter((pair) => !pair.includes(-1));
+    this.variances = params.map((param) =>
+      fields.reduce<Variance>((total, field) => join(total, varianceIn(field, param)), '*'),
+    );
+    this.exposed = params.map((param) => components.has(param));
+    this.required = [...new Map(pairs.map((pair) => [pair.join(), pair])).values()].sort();
+    return JSON.stringify([this.variances, this.exposed, this.required]) !== before;
+  }
+}
+
+const definedTypes = new WeakMap<Item, Constructor>();
+
+const stdType = memoize(({ variance = '', outlives = [] }: StdEntry): Constructor => ({
+  variance: (index) => (variance[index] ?? 'o') as Variance,
+  exposes: () => true,
+  requires: () => outlives,
+}));
+
+function constructorFor(definition: Definition): Constructor {
+  if (definition.kind === 'std') {
+    const entry = stdEntry(definition.path);
+    return entry ? stdType(entry) : OBSCURE;
+  }
+  if (definition.kind !== 'item' || definition.item.kind === 'trait') return OBSCURE;
+  const { item, scope } = definition;
+  return cached(definedTypes, item, () => {
+    const header = headerOf(item);
+    return header ? new DefinedType(item, scope, header) : OBSCURE;
+  });
+}
+
+/** The constructor that a path stands for. Of several definitions under `cfg`, only what all agree on holds. */
+export function constructorOf(definitions: readonly Definition[]): Constructor {
+  // Headers are parsed on the first question, which most types are never asked.
+  const all = (): Constructor[] => definitions.map(constructorFor);
+  const isEverywhere = (pair: readonly number[]): boolean =>
+    all().every((one) => one.requires().some((other) => other.join() === pair.join()));
+  return {
+    variance: (index) => all().reduce<Variance>((total, one) => join(total, one.variance(index)), '*'),
+    exposes: (index) => all().every((one) => one.exposes(index)),
+    requires: () => all()[0]?.requires().filter(isEverywhere) ?? [],
+  };
+}

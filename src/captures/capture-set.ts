@@ -1,0 +1,65 @@
+import { type Leaf, type Region, varianceIn } from '../resolve/types.js';
+import type { Signature, Site, SiteBound } from './signature.js';
+
+export type Captures = ReadonlySet<Region>;
+
+export function listOf(site: Site): SiteBound | undefined {
+  return site.bounds.find(({ role }) => role === 'use');
+}
+
+/** The lifetimes that some of a site's bounds mention, with those that `inner` gives for its nested sites. */
+export function mentionedBy(
+  site: Site,
+  counts: (bound: SiteBound) => boolean,
+  inner: (child: Site) => Captures,
+): Set<Region> {
+  const nested = site.children.flatMap((child) => [...inner(child)]).filter((region) => site.inScope.includes(region));
+  return new Set([...site.bounds.filter(counts).flatMap(({ mentions }) => mentions), ...nested]);
+}
+
+/** The captured lifetimes and the type parameters that are not known to outlive `region`. */
+export function notOutliving(signature: Signature, site: Site, captured: Captures, region: Region): Leaf[] {
+  const types = signature.params.filter(({ isConst }) => !isConst);
+  // Through a type parameter, an associated type can hold a lifetime that the hidden type does not.
+  const entailed =
+    types.length > 0
+      ? []
+      : site.bounds.flatMap((bound) => (bound.role === 'trait' && captured.size > 1 ? bound.entailed() : []));
+  const outlives = (leaf: Leaf): boolean =>
+    leaf === region ||
+    [region, ...entailed].some((shorter) => leaf === shorter || signature.facts().holds(leaf, shorter));
+  return [...captured, ...types].filter((leaf) => !outlives(leaf));
+}
+
+/**
+ * The test of rustc's `impl_trait_overcaptures` lint: a caller can shorten the lifetime until it equals a captured one,
+ * so capturing it too costs nothing. `pinned` are those that other sites capture, which cannot be shortened.
+ */
+export function isHarmless(signature: Signature, region: Region, captured: Captures, pinned: Captures): boolean {
+  // The future of an async function captures every lifetime.
+  if (signature.isAsync || region.owner === 'binder' || pinned.has(region) || captured.size === 0) return false;
+  const canShorten = (): boolean =>
+    signature.inputs.every((input) => '+*'.includes(varianceIn(input, region))) &&
+    '-*'.includes(varianceIn(signature.output, region));
+  return [...captured].some((shorter) => signature.facts().holds(region, shorter)) && canShorten();
+}
+
+/** Whether `use<..>` has no way to write a lifetime until it is given a name. */
+export function isNameless(signature: Signature, region: Region): boolean {
+  return region.name === undefined && region !== signature.elided;
+}
+
+/** A lifetime or parameter, as a message calls it. */
+export function describe(leaf: Leaf): string {
+  if (leaf.name !== undefined) return `\`${leaf.name}\``;
+  if (leaf.kind === 'param') return 'an `impl Trait` argument';
+  if (leaf.owner === 'impl') return "the impl's anonymous lifetime";
+  return leaf.argument && leaf.argument !== '_' && /^[\p{L}_]/u.test(leaf.argument)
+    ? `the lifetime in \`${leaf.argument}\``
+    : 'a lifetime in an argument';
+}
+
+export function describeAll(leaves: readonly Leaf[]): string {
+  const phrases = [...new Set(leaves.map(describe))];
+  return phrases.length > 1 ? `${phrases.slice(0, -1).join(', ')} and ${phrases.at(-1) ?? ''}` : (phrases[0] ?? '');
+}

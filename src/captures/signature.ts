@@ -1,0 +1,286 @@
+import { definitionsAt } from '../resolve/definitions.js';
+import {
+  elaborate,
+  type ElisionHooks,
+  type Environment,
+  lower,
+  lowerLifetime,
+  lowerTrait,
+} from '../resolve/lowering.js';
+import type { Scope } from '../resolve/scope.js';
+import { trickStatus } from '../resolve/trick-trait.js';
+import {
+  componentsOf,
+  type Constructor,
+  type Elision,
+  GROUND,
+  impliedBy,
+  INNER,
+  type Leaf,
+  leavesOf,
+  MUTABLE_REFERENCE,
+  type Param,
+  type Region,
+  SHARED_REFERENCE,
+  type Ty,
+} from '../resolve/types.js';
+import { constructorOf } from '../resolve/variance.js';
+import type { Bound, BoundedType, Header, Predicate, Type } from '../syntax/ast.js';
+import { lazy } from '../workspace/collections.js';
+import { Outlives } from './outlives.js';
+
+/** Where a type stands in a signature. */
+export type Position = 'impl' | 'argument' | 'bound' | 'result';
+
+/** A function as the analysis needs it. */
+export interface FunctionInput {
+  scope: Scope;
+  header: Header;
+  /** The header of its impl or trait. */
+  outer: Header | undefined;
+  isInTrait: boolean;
+  isAsync: boolean;
+  /** How many lifetimes to take a type of unknown definition to hide. */
+  hiddenBy(node: Type, position: Position, isDisputed: boolean): number;
+  /** Told of each macro and `$fragment` among the types. */
+  onUnseen(node: Type, position: Position): void;
+}
+
+export type SiteBound = { node: Bound; mentions: Region[] } & (
+  | {
+      role: 'trait';
+      /** The lifetimes that must outlive whatever the hidden type outlives. */ entailed: () => Region[];
+    }
+  | { role: 'captures'; isAssumed: boolean }
+  | { role: 'outlives'; region: Region }
+  | { role: 'static' }
+  | { role: 'use' }
+);
+
+/** One return-position `impl Trait`. */
+export interface Site {
+  node: BoundedType;
+  parent: Site | undefined;
+  children: Site[];
+  /** The lifetimes in scope: the signature's, and those of each enclosing `for<..>`. */
+  inScope: Region[];
+  bounds: SiteBound[];
+  /** What had to be guessed about its projections. */
+  guesses: string[];
+}
+
+export interface Signature {
+  /** In order of declaration: the impl's, then the function's. */
+  regions: Region[];
+  params: Param[];
+  /** What `'_` means in the return type. */
+  elided: Region | undefined;
+  /** The return type elides a lifetime that the arguments do not supply, so one of them must hide it. */
+  lacksElided: boolean;
+  inputs: Ty[];
+  /** The return type, with nothing in place of its sites. */
+  output: Ty;
+  /** Outer before inner. */
+  sites: Site[];
+  isInTrait: boolean;
+  isAsync: boolean;
+  facts: () => Outlives;
+}
+
+function isReference(of: Constructor): boolean {
+  return of === SHARED_REFERENCE || of === MUTABLE_REFERENCE;
+}
+
+function referenceLifetimes(type: Ty): Ty[] {
+  if (type.kind !== 'compound') return [];
+  return [
+    ...(isReference(type.of) ? type.args.slice(0, 1) : []),
+    ...type.args.slice(isReference(type.of) ? 1 : 0).flatMap(referenceLifetimes),
+  ];
+}
+
+function only<T>(values: Iterable<T>): T | undefined {
+  const distinct = new Set(values);
+  return distinct.size === 1 ? [...distinct][0] : undefined;
+}
+
+function regionsIn(leaves: Leaf[]): Region[] {
+  return leaves.filter((leaf) => leaf.kind === 'region');
+}
+
+class SignatureBuilder {
+  private readonly regions: Region[] = [];
+  private readonly params: Param[] = [];
+  private readonly sites: Site[] = [];
+  private readonly names = new Map<string, Ty>();
+  private readonly base: Environment;
+  private readonly argumentBounds: [Param, readonly Bound[]][] = [];
+  private elided: Region | undefined;
+  private lacksElided = false;
+
+  constructor(private readonly input: FunctionInput) {
+    const predicates = [...(input.outer?.generics.predicates ?? []), ...input.header.generics.predicates];
+    this.base = { scope: input.scope, names: this.names, predicates, constructorOf, binder: [] };
+  }
+
+  build(): Signature {
+    const { header, outer, isInTrait, isAsync } = this.input;
+    const implTypes = outer ? this.readOuter(outer) : [];
+    this.declare(header, 'fn');
+    const inputs = this.readArguments();
+    const output = header.type ? lower(this.returning('result', undefined), header.type) : GROUND;
+    // What an async function returns is inside its future, and implies nothing.
+    const wellFormed = [...implTypes, ...inputs, ...(isAsync ? [] : [output])];
+    const facts = lazy(
+      () => new Outlives([...this.declaredFacts(this.base.predicates), ...wellFormed.flatMap(impliedBy)]),
+    );
+    const { regions, params, elided, lacksElided, sites } = this;
+    return { regions, params, elided, lacksElided, inputs, output, sites, isInTrait, isAsync, facts };
+  }
+
+  private declare({ generics }: Header, owner: 'impl' | 'fn'): void {
+    for (const { kind, name, spelling, start } of generics.params) {
+      const leaf: Leaf =
+        kind === 'lifetime'
+          ? { kind: 'region', owner, key: String(start), name: spelling, start }
+          : { kind: 'param', isConst: kind === 'const', name: spelling };
+      if (leaf.kind === 'region') this.regions.push(leaf);
+      else this.params.push(leaf);
+      this.names.set(name, leaf);
+    }
+  }
+
+  private at(position: Position, hooks: Omit<ElisionHooks, 'hiddenBy'>): Environment {
+    return {
+      ...this.base,
+      elision: { ...hooks, hiddenBy: (node, isDisputed) => this.input.hiddenBy(node, position, isDisputed) },
+      onUnseen: (node) => this.input.onUnseen(node, position),
+    };
+  }
+
+  private anonymous(owner: Region['owner'], elision: Elision, argument?: string): Region {
+    const { start } = elision.span;
+    const key = `${start}.${this.regions.filter((region) => region.start === start).length}`;
+    const region: Region = { kind: 'region', owner, key, elision, start, ...(argument && { argument }) };
+    this.regions.push(region);
+    return region;
+  }
+
+  private readOuter(outer: Header): Ty[] {
+    this.declare(outer, 'impl');
+    const environment = this.at('impl', { elide: (elision) => this.anonymous('impl', elision) });
+    if (outer.trait) lowerTrait(environment, outer.trait);
+    const self: Ty = outer.type ? lower(environment, outer.type) : { kind: 'param', isConst: false, name: 'Self' };
+    if (self.kind === 'param' && !outer.type) this.params.unshift(self);
+    this.names.set('Self', self);
+    return [self];
+  }
+
+  private readArguments(): Ty[] {
+    const written: Region[] = [];
+    let receiver: Ty | undefined;
+    const inputs = this.input.header.arguments.map(({ name, type }) => {
+      const onLifetime = (region: Region): unknown => name !== 'self' && written.push(region);
+      const environment = this.at('argument', { elide: (elision) => this.anonymous('fn', elision, name), onLifetime });
+      const lowered = lower({ ...environment, opaque: (node) => this.readArgumentImpl(node, name) }, type);
+      if (name === 'self') receiver = only(referenceLifetimes(lowered));
+      return lowered;
+    });
+    this.elided = receiver?.kind === 'region' ? receiver : only(written);
+    return inputs;
+  }
+
+  private readArgumentImpl(node: BoundedType, argument: string): Param {
+    // Only an async function may elide lifetimes here, and they take no part in elision.
+    const inside = this.input.isAsync
+      ? this.at('argument', { elide: (elision) => this.anonymous('apit', elision, argument) })
+      : this.base;
+    const environment = { ...inside, opaque: (inner: BoundedType): Param => this.readArgumentImpl(inner, argument) };
+    for (const bound of node.bounds) {
+      if (bound.kind === 'trait') lowerTrait(environment, bound.path, bound.binder);
+      else if (bound.kind === 'lifetime') lowerLifetime(environment, bound);
+    }
+    const param: Param = { kind: 'param', isConst: false, node };
+    this.params.push(param);
+    this.argumentBounds.push([param, node.bounds]);
+    return param;
+  }
+
+  private returning(position: Position, parent: Site | undefined): Environment {
+    const elide = (): Region => {
+      this.lacksElided ||= !this.elided;
+      return this.elided ?? INNER;
+    };
+    return {
+      ...this.at(position, { elide }),
+      opaque: (node, { names, binder }) => this.readSite(node, parent, { names, binder }),
+      onGuess: (guess) => parent?.guesses.push(guess),
+    };
+  }
+
+  private readSite(node: BoundedType, parent: Site | undefined, around: Pick<Environment, 'names' | 'binder'>): Ty {
+    const site: Site = {
+      node,
+      parent,
+      children: [],
+      inScope: [...this.regions, ...around.binder],
+      bounds: [],
+      guesses: [],
+    };
+    parent?.children.push(site);
+    this.sites.push(site);
+    const environment = { ...this.returning('bound', site), ...around };
+    const inScope = (leaves: Leaf[]): Region[] => regionsIn(leaves).filter((region) => site.inScope.includes(region));
+    site.bounds = node.bounds.map((bound): SiteBound => {
+      if (bound.kind === 'use') {
+        return {
+          role: 'use',
+          node: bound,
+          mentions: inScope(
+            bound.names.flatMap((name) =>
+              name.startsWith("'") ? [lowerLifetime(environment, { ...bound, kind: 'lifetime', name })] : [],
+            ),
+          ),
+        };
+      }
+      if (bound.kind === 'lifetime') {
+        const mentions = inScope([lowerLifetime(environment, bound)]);
+        return mentions[0]
+          ? { role: 'outlives', node: bound, mentions, region: mentions[0] }
+          : { role: 'static', node: bound, mentions };
+      }
+      const status = trickStatus(bound.path, definitionsAt(environment.scope, bound.path));
+      const { args, bound: types } = lowerTrait(environment, bound.path, bound.binder);
+      const mentions = inScope([...args, ...types].flatMap(leavesOf));
+      if (status !== 'no') return { role: 'captures', node: bound, mentions, isAssumed: status === 'assumed' };
+      return {
+        role: 'trait',
+        node: bound,
+        mentions,
+        entailed: () => (args.length > 0 ? [] : inScope(types.flatMap(componentsOf))),
+      };
+    });
+    return GROUND;
+  }
+
+  private declaredFacts(predicates: readonly Predicate[]): [Leaf, Region][] {
+    const factsOf = (leaves: Leaf[], bounds: readonly Bound[]): [Leaf, Region][] =>
+      elaborate(this.base, bounds).outlives.flatMap((region) => leaves.map((leaf): [Leaf, Region] => [leaf, region]));
+    return [
+      ...predicates.flatMap(({ subject, bounds }) => {
+        const type = lower(this.base, subject);
+        // A supertrait's `'static` is taken to speak of a parameter only, not of the parts of a larger type.
+        return factsOf(
+          componentsOf(type),
+          type.kind === 'param' ? bounds : bounds.filter(({ kind }) => kind === 'lifetime'),
+        );
+      }),
+      ...this.argumentBounds.flatMap(([param, bounds]) => factsOf([param], bounds)),
+    ];
+  }
+}
+
+/** Works out what is in scope of a function's sites, and what each of their bounds mentions. */
+export function readSignature(input: FunctionInput): Signature {
+  return new SignatureBuilder(input).build();
+}

@@ -1,0 +1,199 @@
+import { definitionsAt, isTrait } from '../resolve/definitions.js';
+import { isExported } from '../resolve/exports.js';
+import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../resolve/names.js';
+import { isInMacroDefinition } from '../resolve/place.js';
+import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../resolve/references.js';
+import type { Crate } from '../resolve/scope.js';
+import { type ScopedItem, trickImplOf } from '../resolve/trick-trait.js';
+import { removeDeclarations } from '../rewrite/removal.js';
+import { descendants } from '../syntax/ast.js';
+import { headerOf } from '../syntax/header.js';
+import { type Import, pathEndingAt } from '../syntax/imports.js';
+import { type Item, itemAt } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
+import { cached, groupBy } from '../workspace/collections.js';
+import { type Going, isGlobUsed } from './glob-use.js';
+import { editsIn, type Outcome, patchedSites, type SourceEdit } from './outcome.js';
+
+/** Deletions in one file, and the patches that make them possible. */
+export interface Cleanup {
+  source: Source;
+  edits: SourceEdit[];
+  causes: Set<Outcome>;
+}
+
+interface TrickTrait extends ScopedItem {
+  impl: ScopedItem;
+}
+
+/** Finds the imports and traits of one package that only dropped Captures bounds were using. */
+class Sweep implements Going {
+  private readonly imports = new Map<Import, ScopedImport>();
+  private readonly traits = new Map<Item, TrickTrait>();
+  private readonly causes = new Map<Item | Import, Set<Outcome>>();
+  private readonly dropped = new Map<Source, Set<number>>();
+  private readonly live = new Set<Item | Import>();
+  /** The names under which any of them can be used. */
+  private readonly names = new Set<string>();
+
+  constructor(private readonly crate: Crate) {}
+
+  /** Takes what an outcome's dropped bounds refer to as suspects. */
+  add(outcome: Outcome): void {
+    const { scope } = outcome.subject.place;
+    const { tokens } = scope.source;
+    for (const { role, node } of patchedSites(outcome).flatMap(({ decision }) => decision.drop)) {
+      if (role !== 'captures' || node.kind !== 'trait') continue;
+      const offsets = cached(this.dropped, scope.source, () => new Set<number>());
+      for (let at = tokens.at(node.start); tokens.start(at) < node.end; at++) offsets.add(tokens.start(at));
+      for (const path of descendants(node.path).filter((type) => type.kind === 'path')) {
+        // Another trait among the arguments may be imported for its methods too.
+        const suspects = definitionsAt(scope, path).filter(
+          (found) => path === node.path || (found.kind !== 'unknown' && !isTrait(found)),
+        );
+        for (const found of suspects) this.suspect(found, [outcome]);
+      }
+    }
+  }
+
+  has(declaration: Item | Import): boolean {
+    return 'item' in declaration
+      ? this.imports.has(declaration) && !this.live.has(declaration)
+      : this.traits.has(declaration);
+  }
+
+  covers(source: Source, offset: number): boolean {
+    return this.dropped.get(source)?.has(offset) ?? false;
+  }
+
+  finish(): Cleanup[] {
+    const files = filesAround(this.crate);
+    const inImpls: Occurrence[] = [];
+    const impls = new Set([...this.traits.values()].map(({ impl }) => impl.item));
+    for (const name of this.names) {
+      if (mayBeUsedUnseen(this.crate, name)) this.keepAllNamed(name);
+      for (const mention of occurrencesIn(files, name)) {
+        const item = itemAt(mention.source.tokens, mention.token);
+        if (item && impls.has(item)) inImpls.push(mention);
+        else if (!(item && this.traits.has(item))) this.visit(mention);
+      }
+    }
+    for (const { item, scope } of this.traits.values()) if (isExported(scope, item)) this.live.add(item);
+    for (const scoped of this.imports.values()) if (isExported(scoped.scope, scoped.import)) this.keepImport(scoped);
+    const staying = new Set(
+      [...this.traits.values()].filter(({ item }) => this.live.has(item)).map(({ impl }) => impl.item),
+    );
+    for (const mention of inImpls)
+      if (staying.has(itemAt(mention.source.tokens, mention.token) as Item)) this.visit(mention);
+    for (const scoped of this.imports.values())
+      if (scoped.import.name === '*' && isGlobUsed(scoped, this)) this.keepImport(scoped);
+    return this.deletions();
+  }
+
+  private suspect(found: Definition, causes: Iterable<Outcome>): void {
+    const blame = (declaration: Item | Import): void => {
+      if (declaration.name !== '*' && declaration.name !== '_') this.names.add(declaration.name);
+      for (const cause of causes) cached(this.causes, declaration, () => new Set<Outcome>()).add(cause);
+    };
+    const isOurs = ({ crate }: ScopedItem['scope']): boolean => this.crate.loader.siblings(this.crate).includes(crate);
+    for (const scoped of found.via.filter(({ scope }) => isOurs(scope))) {
+      this.imports.set(scoped.import, scoped);
+      blame(scoped.import);
+    }
+    const impl = trickImplOf(found);
+    if (!impl || found.kind !== 'item') return;
+    if (!isOurs(found.scope)) {
+      // The trait of another package stays, but a glob may bring it under this name.
+      this.names.add(found.item.name);
+      this.live.add(found.item);
+    }
+    this.traits.set(found.item, { item: found.item, scope: found.scope, impl });
+    blame(found.item);
+    const path = headerOf(impl.item)?.trait;
+    for (const scoped of path && isOurs(found.scope) ? definitionsAt(impl.scope, path).flatMap(({ via }) => via) : []) {
+      this.imports.set(scoped.import, scoped);
+      blame(scoped.import);
+    }
+  }
+
+  private visit(mention: Occurrence): void {
+    const { source, token, place } = mention;
+    if (this.covers(source, source.tokens.start(token))) return;
+    // A macro's body is resolved where the macro is called, which may be anywhere.
+    if (isInMacroDefinition(place)) this.keepAllNamed(source.tokens.name(token));
+    const imports = importsAt(mention);
+    if (imports) {
+      for (const scoped of imports) this.visitImport(scoped);
+      return;
+    }
+    const path = pathEndingAt(source.tokens, token);
+    if (path) this.keep([...resolvePath(place.scope, path), ...resolvePath(place.scope, path, 'value')]);
+  }
+
+  /** Any other import of a trick trait lives or dies with its own users; an import of something else stays. */
+  private visitImport(scoped: ScopedImport): void {
+    if (this.imports.has(scoped.import)) return;
+    const trick = resolveImport(scoped, 'type').find((found) => found.kind === 'item' && this.traits.has(found.item));
+    if (trick?.kind === 'item') this.suspect(trick, [...(this.causes.get(trick.item) ?? [])]);
+    else this.keepImport(scoped);
+  }
+
+  private keep(definitions: readonly Definition[]): void {
+    for (const found of definitions) {
+      for (const scoped of found.via) this.live.add(scoped.import);
+      if (found.kind === 'item') this.live.add(found.item);
+    }
+  }
+
+  private keepImport(scoped: ScopedImport): void {
+    this.keep([...resolveImport(scoped, 'type'), ...resolveImport(scoped, 'value')]);
+  }
+
+  private keepAllNamed(name: string): void {
+    for (const { item } of this.traits.values()) if (item.name === name) this.live.add(item);
+    for (const scoped of this.imports.values())
+      if (scoped.import.name === name || scoped.import.name === '*') this.keepImport(scoped);
+  }
+
+  private deletions(): Cleanup[] {
+    const isDead = (declaration: Item | Import): boolean => !this.live.has(declaration);
+    const dead = [
+      ...[...this.imports.values()]
+        .filter((scoped) => isDead(scoped.import))
+        .map((scoped) => ({ source: scoped.scope.source, key: scoped.import, item: undefined })),
+      ...[...this.traits.values()]
+        .filter(({ item }) => isDead(item))
+        .flatMap((trait) =>
+          [trait, trait.impl].map(({ scope, item }) => ({ source: scope.source, key: trait.item, item })),
+        ),
+    ];
+    return [...groupBy(dead, ({ source }) => source)].map(([source, all]) => ({
+      source,
+      edits: editsIn(
+        source,
+        removeDeclarations(
+          source,
+          all.flatMap(({ item }) => item ?? []),
+          all.flatMap(({ key }) => ('item' in key ? [key] : [])),
+        ),
+      ),
+      causes: new Set(all.flatMap(({ key }) => [...(this.causes.get(key) ?? [])])),
+    }));
+  }
+}
+
+/** Removes what the dropped Captures bounds leave unused, so that no patch brings a warning. */
+export function cleanUp(outcomes: readonly Outcome[]): Cleanup[] {
+  const dropping = outcomes.filter((outcome) =>
+    patchedSites(outcome).some(({ decision }) => decision.drop.some(({ role }) => role === 'captures')),
+  );
+  const packageOf = ({ subject }: Outcome): object => {
+    const { crate } = subject.place.scope;
+    return crate.kind === 'library' || crate.kind === 'program' ? (crate.pkg ?? crate) : crate;
+  };
+  return [...groupBy(dropping, packageOf).values()].flatMap((group) => {
+    const sweep = group[0] && new Sweep(group[0].subject.place.scope.crate);
+    for (const outcome of group) sweep?.add(outcome);
+    return sweep?.finish() ?? [];
+  });
+}

@@ -1,0 +1,58 @@
+import { callersOf, macrosUsedBy } from '../resolve/macros.js';
+import { lookUpLexically } from '../resolve/names.js';
+import type { Place } from '../resolve/place.js';
+import type { Leaf, Region } from '../resolve/types.js';
+import { lifetimeNameFor, typeNameFor } from '../rewrite/names.js';
+import type { Item } from '../syntax/outline.js';
+import type { Analysis } from './analysis.js';
+import type { Subject } from './subjects.js';
+
+/** Every name that an item uses, with those that macros may bring into it: only local variables are hygienic. */
+function namesUsedBy(item: Item, place: Place): Set<string> {
+  const ranges: Pick<Item, 'tokens' | 'first' | 'last'>[] = [item, ...macrosUsedBy(place.scope, item)];
+  for (const frame of place.macros.filter((one) => one.kind === 'rule')) {
+    for (const { source, token } of callersOf(frame.scope, frame.definition).calls)
+      ranges.push({ tokens: source.tokens, first: token, last: source.tokens.closer(token + 2) });
+  }
+  return new Set(ranges.flatMap((range) => [...range.tokens.names(range.first, range.last + 1)]));
+}
+
+/** Names for an impl's anonymous lifetimes, by their keys. */
+export function namesInImpl(impl: Item, place: Place, regions: readonly Region[]): Map<string, string> {
+  const taken = namesUsedBy(impl, place);
+  const names = new Map<string, string>();
+  for (const region of regions.toSorted((a, b) => a.start - b.start)) {
+    const name = names.get(region.key) ?? lifetimeNameFor(region, (candidate) => taken.has(candidate));
+    taken.add(name);
+    names.set(region.key, name);
+  }
+  return names;
+}
+
+/** Names for a function's own anonymous lifetimes and `impl Trait` arguments. */
+export function namesInFunction(
+  { item, place, outer }: Subject,
+  analysis: Analysis,
+  ofImpl: Iterable<string>,
+): Map<Leaf, string> {
+  const names = new Map<Leaf, string>();
+  const regions = analysis.namedRegions.filter(({ owner }) => owner !== 'impl');
+  const params = analysis.namesArguments ? analysis.signature.params : [];
+  if (regions.length + params.length === 0) return names;
+  const taken = new Set([
+    ...namesUsedBy(item, place),
+    ...(outer?.generics.params.map(({ name }) => name) ?? []),
+    ...ofImpl,
+  ]);
+  const isTaken = (name: string): boolean =>
+    taken.has(name) ||
+    (!name.startsWith("'") &&
+      (['type', 'value'] as const).some((namespace) => lookUpLexically(place.scope, name, namespace).length > 0));
+  const give = (leaf: Leaf, name: string): void => {
+    taken.add(name);
+    names.set(leaf, name);
+  };
+  for (const region of regions) give(region, lifetimeNameFor(region, isTaken));
+  for (const param of params) if (param.node) give(param, typeNameFor(param.node, isTaken));
+  return names;
+}

@@ -1,0 +1,40 @@
+import type { Edit } from '../rewrite/edits.js';
+import type { Source } from '../syntax/source.js';
+import type { Span } from '../syntax/tokens.js';
+import { cached, memoize } from '../workspace/collections.js';
+import { portablePath } from '../workspace/disk.js';
+import { LineIndex } from './lines.js';
+import type { Location, TextEdit } from './model.js';
+
+export const linesOf = memoize((file: Source) => new LineIndex(file.raw));
+
+/** A span of a source as a span of its file, which differs for a doctest. */
+export function inFile<T extends Span>({ offset }: Source, span: T): T {
+  return { ...span, start: span.start + offset, end: span.end + offset };
+}
+
+/** Turns spans into what users see: paths from the working directory, lines and columns. */
+export class Locator {
+  private readonly paths = new Map<string, string>();
+
+  constructor(private readonly cwd: string) {}
+
+  path(file: string): string {
+    return cached(this.paths, file, () => portablePath(this.cwd, file) || '.');
+  }
+
+  location(source: Source, span: Span): Location {
+    const lines = linesOf(source.file);
+    const { start, end } = inFile(source, span);
+    return { path: this.path(source.path), start: lines.position(start), end: lines.position(end) };
+  }
+
+  edit(source: Source, edit: Edit): TextEdit {
+    return { ...this.location(source, edit), text: edit.text };
+  }
+
+  readonly show = (source: Source, offset?: number): string =>
+    offset === undefined
+      ? this.path(source.path)
+      : `${this.path(source.path)}:${this.location(source, { start: offset, end: offset }).start.line}`;
+}

@@ -1,0 +1,162 @@
+import { definitionsAt } from '../resolve/definitions.js';
+import { definitionsOf } from '../resolve/macros.js';
+import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
+import { isInMacroDefinition, type Place } from '../resolve/place.js';
+import { importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../resolve/references.js';
+import type { Scope } from '../resolve/scope.js';
+import { insertion } from '../rewrite/edits.js';
+import { headerOf, isTraitImpl } from '../syntax/header.js';
+import { pathEndingAt } from '../syntax/imports.js';
+import { type Item, itemAt, itemsIn } from '../syntax/outline.js';
+import { Kind } from '../syntax/tokens.js';
+import { memoize } from '../workspace/collections.js';
+import type { SourceEdit } from './outcome.js';
+import type { Subject } from './subjects.js';
+
+type Answer = 'yes' | 'no' | 'maybe';
+
+function agreed(answers: readonly Answer[]): Answer {
+  const [first = 'maybe'] = answers;
+  return answers.every((answer) => answer === first) ? first : 'maybe';
+}
+
+/** The struct or enum that an impl is for, if it is just one. */
+function typeOfImpl({ container, scope }: Pick<Place, 'container' | 'scope'>): Item | undefined {
+  const type = container?.kind === 'impl' ? headerOf(container)?.type : undefined;
+  const [found, other] = type?.kind === 'path' ? definitionsAt(scope, type) : [];
+  return found?.kind === 'item' && found.item.kind === 'adt' && !other ? found.item : undefined;
+}
+
+function enclosingImpl(place: Place | undefined): Place | undefined {
+  return !place || place.container ? place : enclosingImpl(place.parent);
+}
+
+function callsFunction({ item }: Subject, { source: { tokens }, token, place }: Occurrence): Answer {
+  const path = pathEndingAt(tokens, token);
+  if (tokens.kind(token - 1) === Kind.Dot && tokens.kind(token - 2) !== Kind.Dot) return 'no';
+  if (!path || path.names[0] === 'Self') return 'no';
+  const answer = agreed(
+    resolvePath(place.scope, path, 'value').map((found) =>
+      found.kind === 'unknown' ? 'maybe' : found.kind === 'item' && found.item === item ? 'yes' : 'no',
+    ),
+  );
+  // In a macro's body a path means what it means where the macro is called.
+  return isInMacroDefinition(place) && path.names[0] !== '$crate' && path.names[0] !== 'crate' && answer === 'no'
+    ? 'maybe'
+    : answer;
+}
+
+function callsMethod(subject: Subject, { source: { tokens }, token, place }: Occurrence): Answer {
+  const { item, header } = subject;
+  const own = typeOfImpl(subject.place);
+  const isDotted = tokens.kind(token - 1) === Kind.Dot;
+  const path = pathEndingAt(tokens, token);
+  if (
+    !isInMacroDefinition(place) &&
+    place.scope.crate === subject.place.scope.crate &&
+    !isVisible(item.visibility, subject.place.scope, place.scope)
+  )
+    return 'no';
+  if (isDotted ? header.arguments[0]?.name !== 'self' : path?.names.length === 1) return 'no';
+  if (!own || !path) return 'maybe';
+  const names = path.names.slice(0, -1);
+  if (isDotted ? tokens.is(token - 2, 'self') : names.join() === 'Self') {
+    const impl = enclosingImpl(place);
+    const type = impl && typeOfImpl(impl);
+    if (type === own) return 'yes';
+    // Another type's `self` may still reach the method through Deref, unless it has one of its own.
+    const hasOwn = impl && itemsIn(tokens, impl.group).some(({ kind, name }) => kind === 'fn' && name === item.name);
+    return type && (!isDotted || hasOwn) ? 'no' : 'maybe';
+  }
+  const isOwn = (found: Definition): Answer => {
+    if (found.kind === 'unknown' || (found.kind === 'item' && found.item.kind === 'alias')) return 'maybe';
+    return found.kind === 'item' && found.item === own ? 'yes' : 'no';
+  };
+  return isDotted ? 'maybe' : agreed(resolvePath(place.scope, { ...path, names }).map(isOwn));
+}
+
+/** Whether the type has another inherent method of this name, under a `cfg` or for other arguments. */
+function hasTwin({ item, place }: Subject, mentions: readonly Occurrence[]): boolean {
+  return mentions.some((mention) => {
+    const other = itemAt(mention.source.tokens, mention.token);
+    const { container } = mention.place;
+    const isMethod =
+      other?.kind === 'fn' &&
+      other.keyword === mention.token - 1 &&
+      container?.kind === 'impl' &&
+      !isTraitImpl(container);
+    return isMethod && other !== item && typeOfImpl(mention.place) === typeOfImpl(place);
+  });
+}
+
+const hasFragmentTurbofish = memoize(({ tokens, keyword, last }: Item): boolean =>
+  tokens.some(
+    keyword,
+    last,
+    (at) =>
+      tokens.word(at).startsWith('$') &&
+      tokens.kind(at + 1) === Kind.PathSeparator &&
+      tokens.kind(at + 2) === Kind.Less,
+  ),
+);
+
+/** Whether the name is handed to a macro that writes `$name::<..>`. */
+function reachesTurbofishInMacro({ place }: Occurrence): boolean {
+  return place.macros.some(
+    (frame) =>
+      frame.kind === 'call' && definitionsOf(frame.scope, frame.name).some(({ item }) => hasFragmentTurbofish(item)),
+  );
+}
+
+/** The function's name and every name that an import gives it, wherever they occur. */
+function mentionsOf({ item }: Subject, files: readonly Scope[]): Occurrence[] {
+  const names = new Set([item.name]);
+  const mentions: Occurrence[] = [];
+  for (const name of names) {
+    for (const mention of occurrencesIn(files, name)) {
+      mentions.push(mention);
+      if (mention.source.tokens.is(mention.token + 1, 'as'))
+        for (const scoped of importsAt(mention) ?? []) names.add(scoped.import.name);
+    }
+  }
+  return mentions;
+}
+
+/**
+ * Adds a `_` for each new type parameter to the turbofish calls of a function in `files`. Returns a call that may or
+ * may not be to it instead, or 'unseen' if some file could not be searched.
+ */
+export function updateTurbofish(
+  subject: Subject,
+  added: number,
+  files: readonly Scope[],
+): SourceEdit[] | Occurrence | 'unseen' {
+  const { item, header, container, place } = subject;
+  if (mayBeUsedUnseen(place.scope.crate, item.name)) return 'unseen';
+  const explicit = header.generics.params.filter(({ kind }) => kind !== 'lifetime').length;
+  const mentions = mentionsOf(subject, files);
+  const edits = new Map<string, SourceEdit>();
+  for (const mention of mentions) {
+    const { source, token } = mention;
+    const { tokens } = source;
+    if (tokens.kind(token + 1) !== Kind.PathSeparator || tokens.kind(token + 2) !== Kind.Less) {
+      if (reachesTurbofishInMacro(mention)) return mention;
+      continue;
+    }
+    const closing = tokens.closingAngle(token + 2);
+    const args = tokens.split(token + 3, closing).filter(([first]) => tokens.kind(first) !== Kind.Lifetime);
+    const isRepeated = tokens.some(token + 3, closing, (at) => tokens.kind(at) === Kind.Dollar);
+    const answer =
+      args.length !== explicit && !isRepeated
+        ? 'no'
+        : container
+          ? callsMethod(subject, mention)
+          : callsFunction(subject, mention);
+    if (answer === 'no') continue;
+    if (answer === 'maybe' || isRepeated || (container && hasTwin(subject, mentions))) return mention;
+    const at = tokens.end((args.at(-1)?.[1] ?? closing) - 1);
+    // A file that two crates share is met twice.
+    edits.set(`${source.path}:${source.offset + at}`, { source, ...insertion(at, ', _'.repeat(added)) });
+  }
+  return [...edits.values()];
+}

@@ -1,0 +1,161 @@
+import path from 'node:path';
+import { Program } from '../resolve/program.js';
+import { Crate, type Scope } from '../resolve/scope.js';
+import { RULE_NAMES, ruleNamed } from '../rules/index.js';
+import type { RuleName } from '../rules/rule.js';
+import { mayHoldSite } from '../syntax/candidates.js';
+import { findDoctests } from '../syntax/doctests.js';
+import type { Source } from '../syntax/source.js';
+import { memoize, unique } from '../workspace/collections.js';
+import { readText, realPath } from '../workspace/disk.js';
+import { type Edition, parseEdition } from '../workspace/edition.js';
+import { attempt, type FileError, guarded } from '../workspace/errors.js';
+import { type Manifest, Manifests, type Package } from '../workspace/manifest.js';
+import { globsAt } from '../workspace/patterns.js';
+import { readSettings, type Settings } from '../workspace/settings.js';
+import { tableAt } from '../workspace/toml.js';
+import { type FoundFile, isGenerated, walk } from '../workspace/walk.js';
+import type { SourceOptions } from './model.js';
+
+/** A file or a doctest that may hold sites. */
+export interface Unit {
+  scope: Scope;
+  /** For a doctest, the scope of the file that holds it; else the same as `scope`. */
+  host: Scope;
+  edition: Edition;
+  rules: ReadonlySet<RuleName>;
+}
+
+/** What a run works on. */
+export interface Selection {
+  units: Unit[];
+  /** The real paths of the files that a patch may touch. */
+  editable: ReadonlySet<string>;
+  /** The packages that those files are in, and all of their crates. */
+  packages: Package[];
+  crates: () => Crate[];
+  /** The unit of any of those files, also of one in which no site was seen. */
+  unitOf: (file: string) => Unit | undefined;
+  outwardLinks: string[];
+  errors: FileError[];
+}
+
+function chosenRules({ rules = RULE_NAMES, skip = [] }: SourceOptions): RuleName[] {
+  const skipped = skip.map(ruleNamed);
+  return rules
+    .map(ruleNamed)
+    .filter((rule) => !skipped.includes(rule))
+    .map(({ name }) => name);
+}
+
+/** The scopes of a file's doctests, each a crate of its own. */
+export function doctestsOf(
+  host: Scope,
+  isWanted?: (text: string) => boolean,
+): { scope: Scope; edition: Edition | undefined }[] {
+  const { loader, pkg, edition: inherited } = host.crate;
+  return findDoctests(host.source, isWanted).map(({ source, edition }) => ({
+    scope: new Crate(loader, source, 'doctest', edition ?? inherited, pkg).root,
+    edition,
+  }));
+}
+
+function unitsOf(host: Scope, options: SourceOptions, rules: ReadonlySet<RuleName>): Unit[] {
+  const edition = options.edition ?? host.crate.edition;
+  const doctests = doctestsOf(host).map((doctest) => ({
+    scope: doctest.scope,
+    host,
+    edition: doctest.edition ?? edition,
+    rules,
+  }));
+  return [{ scope: host, host, edition, rules }, ...doctests];
+}
+
+/** Code with no files around it. */
+export function selectText(file: string, text: string, options: SourceOptions): Selection {
+  const program = new Program(new Manifests(), false);
+  const scope = program.locateLoose(program.adopt(file, text), [], options.edition);
+  const units = unitsOf(scope, options, new Set(chosenRules(options)));
+  return {
+    units,
+    editable: new Set([file]),
+    packages: [],
+    crates: () => [scope.crate],
+    unitOf: () => units[0],
+    outwardLinks: [],
+    errors: [],
+  };
+}
+
+/** Finds and reads the files under `paths`, and keeps those that may hold a site. */
+export function selectPaths(
+  paths: readonly string[],
+  cwd: string,
+  exclude: readonly string[],
+  options: SourceOptions,
+): Selection {
+  const rules = chosenRules(options);
+  const manifests = new Manifests();
+  const program = new Program(manifests, true);
+  const given = paths.map((one) => path.resolve(cwd, one));
+  const { files, packageDirectories, outwardLinks, errors } = walk(given);
+  const report = (error: FileError): number => errors.push(error);
+  // A glob may be meant from the working directory or from a directory that was named.
+  const bases =
+    exclude.length === 0
+      ? []
+      : unique([
+          cwd,
+          ...given.flatMap(
+            (one) => attempt(() => realPath(path.basename(one) === 'Cargo.toml' ? path.dirname(one) : one)) ?? [],
+          ),
+        ]);
+  const excluded = bases.map((base) => globsAt(base, exclude));
+  const settingsOf = memoize((manifest: Manifest): Settings =>
+    readSettings(manifest, manifests.packageOf(manifest)?.root ?? manifest, RULE_NAMES),
+  );
+  const packages = new Set<Package>();
+  const editable = new Map<string, (source: Source) => Unit[]>();
+
+  const locate = (source: Source, manifest: Manifest | undefined): Scope => {
+    const pkg = manifests.packageOf(manifest);
+    if (pkg) return program.locate(source, pkg);
+    const nearby = packageDirectories.flatMap((one) => attempt(() => manifests.packageOf(manifests.in(one))) ?? []);
+    return program.locateLoose(
+      source,
+      nearby,
+      options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']),
+    );
+  };
+  const read = ({ path: file, directory, isNamed }: FoundFile): Source[] => {
+    if (excluded.some((patterns) => patterns(file))) return [];
+    const manifest = manifests.nearest(directory);
+    const pkg = manifests.packageOf(manifest);
+    const settings = manifest && settingsOf(manifest);
+    if (settings?.exclude.some((patterns) => patterns(file))) return [];
+    const text = readText(file);
+    if (!isNamed && isGenerated(text)) return [];
+    editable.set(file, (source) =>
+      unitsOf(locate(source, manifest), options, new Set(rules.filter((rule) => !settings?.skip.includes(rule)))),
+    );
+    if (pkg) packages.add(pkg);
+    return mayHoldSite(text) ? [program.adopt(file, text)] : [];
+  };
+  const unitsIn = (source: Source | undefined): Unit[] =>
+    (source && guarded(source.path, () => editable.get(source.path)?.(source), report)) ?? [];
+
+  // Files are placed in their crates only after all have been read, so that none is read twice.
+  const units = files.flatMap((file) => attempt(() => read(file), report) ?? []).flatMap(unitsIn);
+  for (const directory of packageDirectories.filter((one) => !excluded.some((patterns) => patterns(one, true)))) {
+    attempt(() => settingsOf(manifests.nearest(directory) as Manifest), report);
+  }
+  return {
+    units,
+    editable: new Set(editable.keys()),
+    packages: [...packages],
+    crates: () => [...packages].flatMap((pkg) => program.cratesOf(pkg)),
+    unitOf: (file) => unitsIn(program.source(file))[0],
+    outwardLinks,
+    errors,
+  };
+}

@@ -1,0 +1,48 @@
+import MagicString from 'magic-string';
+import type { Span } from '../syntax/tokens.js';
+
+/** Replaces a span with text. */
+export interface Edit extends Span {
+  text: string;
+}
+
+export function insertion(at: number, text: string): Edit {
+  return { start: at, end: at, text };
+}
+
+export function replacement({ start, end }: Span, text: string): Edit {
+  return { start, end, text };
+}
+
+export function shifted(edits: readonly Edit[], by: number): Edit[] {
+  return edits.map(({ start, end, text }) => ({ start: start + by, end: end + by, text }));
+}
+
+/** Sorts edits and joins those that touch. Insertions at one offset keep their order. */
+export function coalesce(edits: Iterable<Edit>): Edit[] {
+  const joined: Edit[] = [];
+  for (const edit of [...edits].sort((a, b) => a.start - b.start || a.end - b.end)) {
+    const previous = joined.at(-1);
+    if (previous && edit.start < previous.end) throw new Error(`two edits overlap at offset ${edit.start}`);
+    if (previous?.end === edit.start)
+      joined[joined.length - 1] = { start: previous.start, end: edit.end, text: previous.text + edit.text };
+    else joined.push(edit);
+  }
+  return joined;
+}
+
+/** The text of a span, or of the whole, with the edits inside it applied. */
+export function applyEdits(
+  text: string,
+  edits: readonly Edit[],
+  { start, end }: Span = { start: 0, end: text.length },
+): string {
+  const result = new MagicString(text.slice(start, end));
+  // From the back, because splitting a chunk copies what follows the split.
+  for (const edit of shifted(coalesce(edits.filter((one) => one.start >= start && one.end <= end)), -start).reverse()) {
+    if (edit.start === edit.end) result.appendLeft(edit.start, edit.text);
+    else if (edit.text === '') result.remove(edit.start, edit.end);
+    else result.update(edit.start, edit.end, edit.text);
+  }
+  return result.toString();
+}

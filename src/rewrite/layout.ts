@@ -1,0 +1,46 @@
+import type { Source } from '../syntax/source.js';
+import type { Span } from '../syntax/tokens.js';
+import { type Edit, replacement } from './edits.js';
+
+/**
+ * If the token at `index` starts a line: the line break and indentation before it, as they stand in the file (so with
+ * a doctest's `///`). Repeating them starts a new line in the same style.
+ */
+export function lineBreakBefore({ tokens, code, raw }: Source, index: number): string | undefined {
+  const from = index > 0 ? tokens.end(index - 1) : 0;
+  const start = tokens.start(index);
+  const lineBreak = /\r?\n[^\S\n]*$/.exec(code.slice(Math.max(from, start - 1024), start))?.[0];
+  return lineBreak === undefined ? undefined : raw.slice(start - lineBreak.length, start);
+}
+
+/** The end of the token's line, if only comments follow it there. */
+export function endOfLineAfter({ tokens, code }: Source, index: number): number | undefined {
+  let from = tokens.end(index);
+  for (const next of [...tokens.comments(from, tokens.start(index + 1)), tokens.span(index + 1)]) {
+    const lineBreak = code.slice(from, next.start).search(/\r?\n/);
+    if (lineBreak >= 0) return from + lineBreak;
+    from = next.end;
+  }
+  return undefined;
+}
+
+/** Deletes the code in a span that starts and ends at tokens' edges, and keeps its comments. */
+export function deleteCode(source: Source, span: Span): Edit {
+  const { tokens, code, raw } = source;
+  let kept = '';
+  let pendingBreak = '';
+  let from = span.start;
+  for (const comment of tokens.comments(span.start, span.end)) {
+    const gapStart = from + code.slice(from, comment.start).trimEnd().length;
+    const gap = raw.slice(gapStart, comment.start);
+    kept += (gap.includes('\n') ? gap : pendingBreak || gap) + raw.slice(comment.start, comment.end);
+    from = comment.end;
+    // Whatever comes after a line comment needs a line of its own.
+    const isLineComment = code.startsWith('//', comment.start);
+    pendingBreak = isLineComment ? raw.slice(from, span.end - code.slice(from, span.end).trimStart().length) : '';
+  }
+  const following = tokens.at(span.end);
+  const space = /^[ \t]*/.exec(code.slice(span.end, tokens.start(following)))?.[0] ?? '';
+  if (!pendingBreak || /[\r\n]/.test(code.charAt(span.end + space.length))) return replacement(span, kept);
+  return { start: span.start, end: span.end + space.length, text: kept + pendingBreak };
+}

@@ -1,0 +1,90 @@
+import type { Leaf, Param, Region } from '../resolve/types.js';
+import { type BoundedType, descendants, type Generics, type Header } from '../syntax/ast.js';
+import type { Source } from '../syntax/source.js';
+import { Kind, type Span } from '../syntax/tokens.js';
+import { groupBy } from '../workspace/collections.js';
+import { applyEdits, type Edit, insertion, replacement } from './edits.js';
+import { lineBreakBefore } from './layout.js';
+
+export type Names = ReadonlyMap<Leaf, string>;
+
+/** Writes each anonymous lifetime under its new name, where it stands. */
+function lifetimeEdits(source: Source, regions: readonly Region[], names: Names): Edit[] {
+  const { tokens, code } = source;
+  return [...groupBy(regions, ({ start }) => start).values()].flatMap((group) => {
+    const [region] = group;
+    if (!region?.elision) return [];
+    const { elision } = region;
+    const name = names.get(region) ?? "'_";
+    if (elision.form === 'placeholder') return [replacement(elision.span, name)];
+    if (elision.form !== 'path')
+      return [insertion(elision.span.start + 1, code.charAt(elision.span.start + 1) === ' ' ? name : `${name} `)];
+    // A path takes all of its lifetimes or none.
+    const { segment, count } = elision;
+    const at = (index: number): Region | undefined =>
+      group.find((one) => one.elision?.form === 'path' && one.elision.index === index);
+    const list = Array.from({ length: count }, (_, index) => at(index))
+      .map((one) => (one && names.get(one)) ?? "'_")
+      .join(', ');
+    if (!segment.hasAngles) return [insertion(segment.end, `<${list}>`)];
+    let angle = tokens.at(segment.end);
+    if (tokens.kind(angle) === Kind.PathSeparator) angle++;
+    return [insertion(tokens.end(angle), tokens.kind(angle + 1) === Kind.Greater ? list : `${list}, `)];
+  });
+}
+
+/** Declares new parameters: lifetimes after the present lifetimes, types at the end. */
+function declare(source: Source, { params, list }: Generics, lifetimes: string[], types: string[]): Edit[] {
+  const [first] = params;
+  if (lifetimes.length + types.length === 0) return [];
+  if (!first) return [replacement(list, `<${[...lifetimes, ...types].join(', ')}>`)];
+  const separator = `,${lineBreakBefore(source, source.tokens.at(first.start)) ?? ' '}`;
+  const lastLifetime = params.findLast(({ kind }) => kind === 'lifetime');
+  const after = (param: Span, texts: string[]): Edit[] => texts.map((text) => insertion(param.end, separator + text));
+  return [
+    ...(lastLifetime
+      ? after(lastLifetime, lifetimes)
+      : lifetimes.map((name) => insertion(first.start, name + separator))),
+    ...after(params.at(-1) ?? first, types),
+  ];
+}
+
+/** `&(impl A + B)` becomes `&T`, so the parentheses go with the type. */
+function extentOf(source: Source, header: Header, node: BoundedType): Span {
+  const around = header.arguments
+    .flatMap(({ type }) => descendants(type))
+    .find((type) => type.kind === 'parenthesized' && type.inner === node);
+  if (!around) return node;
+  const hasComments =
+    source.tokens.comments(around.start, node.start).length + source.tokens.comments(node.end, around.end).length > 0;
+  return hasComments ? node : around;
+}
+
+/** Gives names to anonymous lifetimes and `impl Trait` arguments of one header. Inner arguments must come first. */
+export function nameInHeader(source: Source, header: Header, names: Names): Edit[] {
+  const regions = [...names.keys()].filter((leaf) => leaf.kind === 'region').sort((a, b) => a.start - b.start);
+  const params = [...names.keys()].filter((leaf): leaf is Param => leaf.kind === 'param');
+  let edits = lifetimeEdits(source, regions, names);
+  const types = params.flatMap((param) => {
+    const { node } = param;
+    const name = names.get(param);
+    if (!node || name === undefined) return [];
+    const bounds = applyEdits(source.raw, edits, { start: node.start + 'impl'.length, end: node.end });
+    const extent = extentOf(source, header, node);
+    const space = /\w/.test(source.code.charAt(extent.start - 1)) ? ' ' : '';
+    edits = [
+      ...edits.filter(({ start, end }) => start <= node.start || end > node.end),
+      replacement(extent, space + name),
+    ];
+    return [`${name}:${/^\s/.test(bounds) ? '' : ' '}${bounds}`];
+  });
+  return [
+    ...declare(
+      source,
+      header.generics,
+      regions.map((region) => names.get(region) ?? ''),
+      types,
+    ),
+    ...edits,
+  ];
+}

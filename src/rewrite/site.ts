@@ -1,0 +1,137 @@
+import { type Bound, type BoundedType, childrenOf, type Type } from '../syntax/ast.js';
+import type { Source } from '../syntax/source.js';
+import { Kind, type Span } from '../syntax/tokens.js';
+import { type Edit, insertion, replacement } from './edits.js';
+import { deleteCode, endOfLineAfter, lineBreakBefore } from './layout.js';
+
+export interface BoundsChange {
+  node: BoundedType;
+  /** The whole return type, in which the node's surroundings are looked up. */
+  root: Type;
+  drop: readonly Bound[];
+  /** A `use<..>` to add. */
+  list: string | undefined;
+}
+
+/** The types around `node`, nearest first. */
+export function ancestorsOf(root: Type, node: Type): Type[] {
+  const inner = childrenOf(root).find((child) => child.start <= node.start && node.end <= child.end);
+  return root === node || !inner ? [] : [...ancestorsOf(inner, node), root];
+}
+
+function resultOf(type: Type | undefined): Type | undefined {
+  return type?.kind === 'function'
+    ? type.output
+    : type?.kind === 'path'
+      ? type.segments.at(-1)?.call?.output
+      : undefined;
+}
+
+function isPointer(type: Type | undefined): boolean {
+  return type?.kind === 'reference' || type?.kind === 'pointer';
+}
+
+/** The type that ends a bound such as `Fn() -> &dyn A`, which a following `+` would run into. */
+function tailOf(type: Type | undefined): Type | undefined {
+  const inner = type?.kind === 'reference' || type?.kind === 'pointer' ? type.inner : resultOf(type);
+  return inner ? tailOf(inner) : type;
+}
+
+function parenthesize({ start, end }: Span): Edit[] {
+  return [insertion(start, '('), insertion(end, ')')];
+}
+
+function unparenthesize({ code }: Source, { start, end }: Span): Edit[] {
+  return [
+    { start, end: start + 1, text: /\w/.test(code.charAt(start - 1)) ? ' ' : '' },
+    { start: end - 1, end, text: '' },
+  ];
+}
+
+/** Adds a last bound in the style of the present last one. */
+function append(source: Source, { bounds, end }: BoundedType, text: string): Edit {
+  const { tokens } = source;
+  const last = bounds.at(-1) ?? { start: end, end };
+  const first = tokens.at(last.start);
+  const beforePlus = bounds.length > 1 ? lineBreakBefore(source, first - 1) : undefined;
+  const afterPlus = lineBreakBefore(source, first);
+  if (end > last.end) return insertion(end, (afterPlus ?? ' ') + text);
+  if (beforePlus !== undefined)
+    return insertion(endOfLineAfter(source, tokens.at(end - 1)) ?? end, `${beforePlus}+ ${text}`);
+  return insertion(end, bounds.length > 1 && afterPlus !== undefined ? ` +${afterPlus}${text}` : ` + ${text}`);
+}
+
+/** Puts text in a bound's place; comments inside the bound stay, after it. */
+function replaceBound(source: Source, bound: Bound, text: string): Edit {
+  const deletion = deleteCode(source, bound);
+  return replacement(deletion, text + deletion.text);
+}
+
+/** Deletes each run of bounds with the `+` before it, or at the start with the `+` after it. */
+function removeBounds(source: Source, { bounds, start }: BoundedType, removed: ReadonlySet<Bound>): Edit[] {
+  const { tokens, code } = source;
+  const edits: Edit[] = [];
+  bounds.forEach((bound, index) => {
+    const next = bounds[index + 1];
+    if (!removed.has(bound) || (next && removed.has(next))) return;
+    const kept = bounds.slice(0, index).findLast((other) => !removed.has(other));
+    const plus = tokens.at(bound.end);
+    const deletion = deleteCode(
+      source,
+      kept ? { start: kept.end, end: bound.end } : { start: start + 'impl'.length, end: tokens.end(plus) },
+    );
+    const needsSpace = !kept && deletion.text === '' && /\S/.test(code.charAt(deletion.end));
+    edits.push(needsSpace ? { ...deletion, text: ' ' } : deletion);
+  });
+  return edits;
+}
+
+function parenthesisEdits(source: Source, { node, root }: BoundsChange, isSingle: boolean, inner: Edit[]): Edit[] {
+  const [parent, ...outer] = ancestorsOf(root, node);
+  if (!isSingle && (isPointer(parent) || resultOf(parent) === node)) {
+    const end = Math.max(node.end, ...inner.map((edit) => edit.end));
+    return parenthesize({ start: node.start, end });
+  }
+  // At the end of `Fn() -> ..` they may be what keeps an outer `+` off.
+  const endsCall = parent !== undefined && outer.some((type) => resultOf(type) && tailOf(type) === parent);
+  return isSingle && parent?.kind === 'parenthesized' && !endsCall ? unparenthesize(source, parent) : [];
+}
+
+/** The edits that drop some of a site's bounds and add its `use<..>`. */
+export function editBounds(source: Source, change: BoundsChange): Edit[] {
+  const { node, drop, list } = change;
+  const { bounds } = node;
+  const last = bounds.at(-1);
+  if (!last) return [];
+  // A bound that goes lends its place to one that comes, which keeps the layout.
+  const lent = new Map<Bound, string[]>();
+  const needsTrait = !bounds.some((bound) => bound.kind === 'trait' && !drop.includes(bound));
+  const placeOfTrait = needsTrait ? drop.find(({ kind }) => kind === 'trait') : undefined;
+  if (placeOfTrait) lent.set(placeOfTrait, ['Sized']);
+  if (list !== undefined && drop.includes(last)) lent.set(last, [...(lent.get(last) ?? []), list]);
+  const removed = new Set(drop.filter((bound) => !lent.has(bound)));
+  const remaining = bounds.filter((bound) => !removed.has(bound));
+  const edits = [
+    ...removeBounds(source, node, removed),
+    ...[...lent].map(([bound, texts]) => replaceBound(source, bound, texts.join(' + '))),
+  ];
+
+  const final = remaining.at(-1);
+  const tail = final?.kind === 'trait' && !lent.has(final) ? tailOf(final.path) : undefined;
+  const hasTrailingPlus = source.tokens.kind(source.tokens.at(node.end - 1)) === Kind.Plus;
+  if (list !== undefined && !drop.includes(last)) {
+    if (tail?.kind === 'dyn' || tail?.kind === 'impl') edits.push(...parenthesize(tail));
+    edits.push(append(source, node, list));
+  } else if (
+    final !== last &&
+    !hasTrailingPlus &&
+    tail?.kind === 'parenthesized' &&
+    tail.inner.kind === 'dyn' &&
+    tail.inner.bounds.length === 1
+  ) {
+    edits.push(...unparenthesize(source, tail));
+  }
+  const isSingle = remaining.length === 1 && list === undefined && !hasTrailingPlus;
+  const around = parenthesisEdits(source, change, isSingle, edits);
+  return [...edits, ...around];
+}

@@ -1,0 +1,47 @@
+import { spawn } from 'node:child_process';
+import { UsageError } from '../workspace/errors.js';
+
+export interface Finished {
+  code: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+export interface Launch {
+  cwd: string;
+  env?: Record<string, string>;
+  input?: string;
+  signal?: AbortSignal | undefined;
+  /** The flag that needs the program, for the error if it is missing. */
+  neededBy: string;
+  onOutput?: (chunk: string) => void;
+}
+
+/** Runs a program without a shell. After an abort it rejects only once the program has ended. */
+export function run(
+  program: string,
+  args: readonly string[],
+  { cwd, env, input, signal, neededBy, onOutput }: Launch,
+): Promise<Finished> {
+  return new Promise((resolve, reject) => {
+    const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, signal });
+    const finished: Finished = { code: null, stdout: '', stderr: '' };
+    let failure: Error | undefined;
+    child.stdout.setEncoding('utf8').on('data', (chunk: string) => {
+      finished.stdout += chunk;
+      onOutput?.(chunk);
+    });
+    child.stderr.setEncoding('utf8').on('data', (chunk: string) => (finished.stderr += chunk));
+    // A program that exits without reading its input is judged by its exit code.
+    child.stdin.on('error', () => undefined).end(input);
+    child.on('error', (error: NodeJS.ErrnoException) => {
+      failure =
+        error.code === 'ENOENT'
+          ? new UsageError(
+              `${neededBy} needs \`${program}\`, which is not on the PATH; install Rust, or leave the flag out`,
+            )
+          : error;
+    });
+    child.on('close', (code) => (failure ? reject(failure) : resolve({ ...finished, code })));
+  });
+}

@@ -1,0 +1,189 @@
+import { type Draft, draft } from '../plan/draft.js';
+import { editsOf, type Outcome, type SourceEdit } from '../plan/outcome.js';
+import type { Context } from '../plan/standing.js';
+import type { Subject } from '../plan/subjects.js';
+import type { Verdict } from '../plan/verdict.js';
+import { cached, groupBy } from '../workspace/collections.js';
+import { Blame, isRisky } from './blame.js';
+import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './cargo.js';
+import { Holdings } from './holdings.js';
+import { Observations } from './observations.js';
+import { SubjectIndex } from './subject-index.js';
+import { canTighten } from './tighten.js';
+import type { Build, Diagnostic, Trials } from './trial.js';
+
+/** How many patches that were set back on one shared suspicion get a build each to clear themselves. */
+const MAX_RETRIALS = 8;
+/** The warnings that a patch can cause. After a build with errors, any other may have been there all along. */
+const WARNINGS_OF_PATCHES = new Set(['unused_parens', 'unused_imports']);
+
+/** A patch that was withdrawn or made cautious, with the way to undo that. */
+interface Setback {
+  subject: Subject;
+  undo: () => void;
+}
+
+/** Tries the patches of one workspace together, and corrects or withdraws those that fail, until a build is clean. */
+export class Session {
+  readonly verdicts = new Map<Subject, Verdict>();
+  private readonly index: SubjectIndex;
+  private readonly holdings = new Map<Subject, Holdings>();
+  /** The diagnostics that are no patch's fault, by key. */
+  private readonly known = new Set<string>();
+  /** For each diagnostic that has been blamed, on what. */
+  private readonly blamed = new Map<string, Setback[]>();
+  private retrials: Setback[][] = [];
+  private onRetrial = new Set<Subject>();
+  private wasBroken = false;
+
+  constructor(
+    private readonly subjects: readonly Subject[],
+    private readonly context: Context,
+    private readonly trials: Trials,
+  ) {
+    this.index = new SubjectIndex(subjects);
+  }
+
+  /** Returns what the build without patches showed. */
+  async run(tighten: boolean): Promise<Observations> {
+    let build = await this.trials.build([], 'the code as it is');
+    const baseline = new Observations(build, this.index);
+    this.begin(build, baseline, tighten);
+    for (let built = '[]'; ;) {
+      const drafted = draft(this.subjects, this.context, this.verdicts);
+      const edits = [
+        ...drafted.outcomes.flatMap(editsOf),
+        ...drafted.cleanups.flatMap((cleanup) => cleanup.edits),
+      ].filter(({ source }) => source === source.file);
+      const state = fingerprint(edits);
+      if (state !== built) build = await this.trials.build(edits, 'with the patches');
+      built = state;
+      const hasLearned = this.observe(new Observations(build, this.index));
+      if (!hasLearned && !this.correct(build, drafted) && !this.retry()) return baseline;
+    }
+  }
+
+  private begin(build: Build, baseline: Observations, tighten: boolean): void {
+    this.wasBroken = baseline.hasErrors;
+    for (const diagnostic of build.diagnostics) this.known.add(this.keyOf(diagnostic));
+    const unreached = new Set(
+      this.subjects.filter((subject) => !baseline.isReached(subject)).map(({ item }) => item.name),
+    );
+    for (const subject of this.subjects) {
+      const isLinted = baseline.isLinted(subject);
+      this.verdicts.set(subject, {
+        isChecked: false,
+        tighten: tighten && isLinted && canTighten(subject, unreached),
+        linted: isLinted && subject.place.scope.crate.edition < 2024 ? baseline.overcaptures(subject) : undefined,
+        held: cached(this.holdings, subject, () => new Holdings()).held,
+      });
+    }
+    this.observe(baseline);
+  }
+
+  /** True if the build has reached functions that earlier errors kept from the compiler. */
+  private observe(seen: Observations): boolean {
+    let hasLearned = false;
+    for (const [subject, verdict] of this.verdicts) {
+      verdict.isChecked = seen.isChecked(subject);
+      if (verdict.hidden || !seen.isReached(subject)) continue;
+      verdict.hidden = seen.hiddenLifetimes(subject);
+      hasLearned = true;
+    }
+    return hasLearned;
+  }
+
+  /** The same before and after a patch. A patch moves code within a header, so there the function stands for the place. */
+  private keyOf({ code, message, marks: [mark] }: Diagnostic): string {
+    const item = this.index.at(mark)?.item;
+    const isInHeader = mark && item && mark.start < item.tokens.start(item.body ?? item.last);
+    return JSON.stringify([
+      code || message.replace(/`.*`|\d+/g, ''),
+      mark?.file,
+      isInHeader ? -item.keyword : mark?.start,
+    ]);
+  }
+
+  private isNew(diagnostic: Diagnostic): boolean {
+    const { code, isError, marks } = diagnostic;
+    if (code === OVERCAPTURE_LINT || code === HIDDEN_LIFETIME_LINT || (marks.length === 0 && !code)) return false;
+    return (isError || !this.wasBroken || WARNINGS_OF_PATCHES.has(code)) && !this.known.has(this.keyOf(diagnostic));
+  }
+
+  /** Acts on every new diagnostic at once. False if there was none to act on. */
+  private correct(build: Build, drafted: Draft): boolean {
+    const fresh = [
+      ...new Map(
+        build.diagnostics
+          .filter((one) => this.isNew(one))
+          .map((one) => [this.keyOf(one) + (one.marks[1]?.start ?? ''), one]),
+      ).values(),
+    ];
+    const blame = new Blame(drafted, this.index, this.context.selection);
+    const setBack = new Map<Subject, Setback>();
+    for (const [owner, diagnostics] of groupBy(fresh, (diagnostic) => blame.owner(diagnostic))) {
+      if (
+        owner &&
+        this.widen(
+          owner,
+          diagnostics.filter(({ isError }) => isError),
+        )
+      )
+        continue;
+      for (const diagnostic of diagnostics) this.blameFor(diagnostic, blame, setBack);
+    }
+    return fresh.length > 0;
+  }
+
+  private widen(outcome: Outcome, errors: Diagnostic[]): boolean {
+    const { subject } = outcome;
+    // Only on a crate that is really on 2024 does a list take away anything that the body might need.
+    return (
+      errors.length > 0 &&
+      (this.holdings.get(subject)?.widen(outcome, errors, subject.place.scope.crate.edition === 2024) ?? false)
+    );
+  }
+
+  private blameFor(diagnostic: Diagnostic, blame: Blame, setBack: Map<Subject, Setback>): void {
+    const key = this.keyOf(diagnostic);
+    const earlier = this.blamed.get(key) ?? [];
+    const likely = blame.suspects(diagnostic, !this.wasBroken);
+    const retried = likely.filter(({ subject }) => this.onRetrial.has(subject));
+    if (likely.length === 0) {
+      // It has outlasted all its suspects, so it was there before, hidden by another error.
+      this.known.add(key);
+      for (const { undo } of earlier.toReversed()) undo();
+      return;
+    }
+    const setbacks = (retried.length > 0 ? retried : likely).map((outcome) =>
+      cached(setBack, outcome.subject, () => this.setBack(outcome, diagnostic)),
+    );
+    this.blamed.set(key, [...earlier, ...setbacks]);
+    const unsure = retried.length > 0 ? [] : [...earlier, ...setbacks];
+    if (unsure.length > 1) this.retrials.push(unsure.slice(0, MAX_RETRIALS));
+  }
+
+  private setBack(outcome: Outcome, { code, message }: Diagnostic): Setback {
+    const { subject } = outcome;
+    const verdict = this.verdicts.get(subject) as Verdict;
+    const { tighten, isCautious = false, withdrawn } = verdict;
+    const reason = `rustc rejects the patch: ${message}${code ? ` [${code}]` : ''}`;
+    if (tighten) verdict.tighten = false;
+    else if (isRisky(outcome) && !isCautious) Object.assign(verdict, { isCautious: true, objection: reason });
+    else verdict.withdrawn = reason;
+    return { subject, undo: () => Object.assign(verdict, { tighten, isCautious, withdrawn }) };
+  }
+
+  /** After a clean build, tries to win back what was given up on a guess. False if nothing is left to try. */
+  private retry(): boolean {
+    const next = this.retrials.flatMap((queue) => queue.shift() ?? []);
+    this.retrials = this.retrials.filter((queue) => queue.length > 0);
+    this.onRetrial = new Set(next.map(({ subject }) => subject));
+    for (const { undo } of next) undo();
+    return [...this.holdings.values()].filter((holdings) => holdings.prune()).length + next.length > 0;
+  }
+}
+
+function fingerprint(edits: readonly SourceEdit[]): string {
+  return JSON.stringify(edits.map(({ source, start, end, text }) => [source.path, start, end, text]));
+}

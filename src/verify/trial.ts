@@ -1,0 +1,166 @@
+import path from 'node:path';
+import { byFile } from '../plan/changes.js';
+import { LineIndex } from '../plan/lines.js';
+import type { SourceEdit } from '../plan/outcome.js';
+import type { Subject } from '../plan/subjects.js';
+import { applyEdits, type Edit, insertion } from '../rewrite/edits.js';
+import { afterInnerAttributes } from '../syntax/attributes.js';
+import type { Source } from '../syntax/source.js';
+import type { Span } from '../syntax/tokens.js';
+import { cached, partitionPoint } from '../workspace/collections.js';
+import { readText } from '../workspace/disk.js';
+import { attempt } from '../workspace/errors.js';
+import type { Manifest } from '../workspace/manifest.js';
+import { type Cargo, PROBE_LINTS, type RustcDiagnostic, type RustcSpan } from './cargo.js';
+import type { Shadow } from './shadow.js';
+
+/** A place that rustc points at, in offsets of the unpatched file. */
+export interface Mark extends Span {
+  file: string;
+  label: string;
+  /** The code there, as rustc saw it. */
+  text: string;
+}
+
+export interface Diagnostic {
+  isError: boolean;
+  code: string;
+  message: string;
+  /** The text that rustc suggests, if any. */
+  suggestion: string;
+  /** The root file of the crate being compiled. */
+  target: string;
+  /** The primary place first, then the macro calls that it came from, then the others. */
+  marks: Mark[];
+}
+
+export interface Build {
+  diagnostics: Diagnostic[];
+  /** The functions that rustc got to, each with the crates in which it did. */
+  reached: Map<Subject, string[]>;
+}
+
+const PROBE = 'rpit_probe_';
+
+/** Code that makes rustc warn where it compiles the function. In a body, the warning comes from the borrow checker. */
+function probeOf({ item: { tokens, body, first }, place }: Subject, index: number): SourceEdit {
+  const name = PROBE + String(index);
+  const edit =
+    body === undefined
+      ? insertion(tokens.start(first), `#[allow(${name})] `)
+      : insertion(tokens.end(afterInnerAttributes(tokens, body) - 1), ` let mut ${name} = (); let () = ${name};`);
+  return { ...edit, source: place.scope.source };
+}
+
+/** A file as rustc saw it, and the way back to the user's offsets. */
+class TriedFile {
+  private readonly lines: LineIndex;
+  /** Where each edit's text starts after the edits. */
+  private readonly starts: number[] = [];
+
+  constructor(
+    readonly text: string,
+    private readonly edits: readonly Edit[],
+  ) {
+    this.lines = new LineIndex(text);
+    let growth = 0;
+    for (const edit of edits) {
+      this.starts.push(edit.start + growth);
+      growth += edit.text.length - (edit.end - edit.start);
+    }
+  }
+
+  mark(file: string, span: RustcSpan): Mark {
+    const [start = 0, end = 0] = [span.byte_start, span.byte_end].map((byte) => this.lines.offsetOfByte(byte));
+    return {
+      file,
+      start: this.original(start),
+      end: this.original(end),
+      label: span.label ?? '',
+      text: this.text.slice(start, end),
+    };
+  }
+
+  private original(offset: number): number {
+    const index = partitionPoint(this.starts.length, (at) => (this.starts[at] ?? 0) <= offset) - 1;
+    const edit = this.edits[index];
+    if (!edit) return offset;
+    const past = offset - (this.starts[index] ?? 0) - edit.text.length;
+    return past < 0 ? edit.start : edit.end + past;
+  }
+}
+
+function withExpansions(span: RustcSpan): RustcSpan[] {
+  return [span, ...(span.expansion ? withExpansions(span.expansion.span) : [])];
+}
+
+/** Builds the shadow with a set of edits, and reads the result in terms of the user's files. */
+export class Trials {
+  private readonly probes: SourceEdit[];
+  private readonly written = new Map<Source, string>();
+
+  constructor(
+    private readonly subjects: readonly Subject[],
+    private readonly root: Manifest,
+    private readonly shadow: Shadow,
+    private readonly cargo: Cargo,
+  ) {
+    this.probes = subjects.map(probeOf);
+  }
+
+  async build(edits: readonly SourceEdit[], purpose: string): Promise<Build> {
+    const files = new Map<string, TriedFile | undefined>();
+    const edited = byFile([...edits, ...this.probes]);
+    for (const file of new Set([...this.written.keys(), ...edited.keys()])) {
+      if (!this.shadow.holds(file.path)) continue;
+      const own = edited.get(file) ?? [];
+      const text = applyEdits(file.raw, own);
+      if (this.written.get(file) !== text) this.shadow.write(file.path, text);
+      this.written.set(file, text);
+      files.set(file.path, new TriedFile(text, own));
+    }
+    const build: Build = { diagnostics: [], reached: new Map() };
+    const originals = new Map<string, string | undefined>();
+    const markOf = (span: RustcSpan): Mark[] => {
+      const file = cached(originals, span.file_name, () =>
+        this.shadow.originalOf(path.resolve(this.shadow.pathOf(this.root.directory), span.file_name), this.root.path),
+      );
+      const tried =
+        file === undefined ? undefined : cached(files, file, () => attempt(() => new TriedFile(readText(file), [])));
+      return file !== undefined && tried ? [tried.mark(file, span)] : [];
+    };
+    for (const { message, target } of await this.cargo.check(purpose))
+      this.record(build, message, target.src_path, markOf);
+    return build;
+  }
+
+  private record(
+    build: Build,
+    { level, code, message, spans, children }: RustcDiagnostic,
+    target: string,
+    markOf: (span: RustcSpan) => Mark[],
+  ): void {
+    if (level !== 'error' && level !== 'warning') return;
+    const ordered = [
+      ...spans.filter((span) => span.is_primary),
+      ...spans.filter((span) => !span.is_primary),
+      ...children.flatMap((child) => child.spans),
+    ];
+    const marks = ordered.flatMap(withExpansions).flatMap(markOf);
+    const suggestion = ordered.map((span) => span.suggested_replacement ?? '').join('');
+    const probe = PROBE_LINTS.includes(code?.code ?? '')
+      ? new RegExp(`${PROBE}(\\d+)`).exec(marks[0]?.text ?? '')
+      : null;
+    const subject = probe ? this.subjects[Number(probe[1])] : undefined;
+    if (subject) cached(build.reached, subject, (): string[] => []).push(target);
+    else
+      build.diagnostics.push({
+        isError: level === 'error',
+        code: code?.code ?? '',
+        message,
+        suggestion,
+        target,
+        marks,
+      });
+  }
+}

@@ -1,0 +1,106 @@
+import manifest from '../../package.json' with { type: 'json' };
+import { reportOnPaths, reportOnText, writeFiles } from '../migrate.js';
+import type { Report } from '../plan/model.js';
+import { renderDiff } from '../report/diff.js';
+import { renderRule } from '../report/explain.js';
+import { renderGithub } from '../report/github.js';
+import { renderJson } from '../report/json.js';
+import { renderSarif } from '../report/sarif.js';
+import { renderSummary } from '../report/summary.js';
+import { type Palette, paletteOf, printable } from '../report/terminal.js';
+import { renderText } from '../report/text.js';
+import { readStream } from '../workspace/disk.js';
+import { FileError, reasonOf, UsageError } from '../workspace/errors.js';
+import { type Format, parseArguments, type Run } from './arguments.js';
+import { Interrupted, supervised } from './supervision.js';
+
+const STDIN = '<stdin>';
+
+function paletteFor({ isTTY }: NodeJS.WriteStream, { color }: Run): Palette {
+  return paletteOf(
+    color === 'always' ||
+      (color === 'auto' && isTTY && !process.env['NO_COLOR'] && process.env['TERM'] !== 'dumb') === true,
+  );
+}
+
+function render(format: Format, report: Report, palette: Palette): string {
+  switch (format) {
+    case 'diff':
+      return renderDiff(report, palette, process.stdout.isTTY);
+    case 'text':
+      return renderText(report, palette);
+    case 'json':
+      return renderJson(report);
+    case 'sarif':
+      return renderSarif(report, manifest.version);
+    case 'github':
+      return renderGithub(report);
+  }
+}
+
+async function migrate(run: Run): Promise<number> {
+  const { paths, mode, format, options } = run;
+  const input = paths.includes('-') ? await readStream(STDIN, process.stdin) : undefined;
+  const planned = await (input !== undefined
+    ? reportOnText(STDIN, input, options)
+    : options.verify
+      ? supervised((supervision) => reportOnPaths(paths, { ...options, ...supervision }))
+      : reportOnPaths(paths, options));
+  const { written, errors } =
+    mode !== 'write'
+      ? { written: [], errors: [] }
+      : input === undefined
+        ? writeFiles(planned)
+        : { written: planned.files.map(({ path }) => path), errors: [] };
+  const report = { ...planned, errors: [...planned.errors, ...errors] };
+  // Standard input has no file to write to, so the result goes to standard output, as with rustfmt.
+  if (format) process.stdout.write(render(format, report, paletteFor(process.stdout, run)));
+  else if (input !== undefined) process.stdout.write(report.files[0]?.after ?? input);
+  const circumstances = {
+    mode,
+    written: new Set(written),
+    hasListedFindings: format !== undefined && format !== 'diff',
+    isVerified: options.verify ?? false,
+  };
+  process.stderr.write(renderSummary(report, circumstances, paletteFor(process.stderr, run)));
+  if (report.errors.length > 0) return 2;
+  return mode === 'check' && report.findings.some(({ failsCheck }) => failsCheck) ? 1 : 0;
+}
+
+async function execute(argv: readonly string[]): Promise<number> {
+  const command = await parseArguments(argv);
+  if (command.action === 'run') return migrate(command);
+  process.stdout.write(
+    command.action === 'explain'
+      ? renderRule(command.rule)
+      : `${command.action === 'help' ? command.text : manifest.version}\n`,
+  );
+  return 0;
+}
+
+function explain(error: unknown): string {
+  if (error instanceof FileError) return `${error.path}: ${error.message}`;
+  return error instanceof UsageError || error instanceof Interrupted
+    ? error.message
+    : `internal error: ${reasonOf(error)}`;
+}
+
+/** Sets the exit code rather than exiting, so that all output gets through a slow pipe. */
+export async function main(argv: readonly string[]): Promise<void> {
+  const fail = (message: string, exitCode = 2): void => {
+    process.stderr.write(`error: ${printable(message)}\n`);
+    process.exitCode = exitCode;
+  };
+  // A reader that has seen enough, such as `head`, is no error.
+  process.stdout.on(
+    'error',
+    (error: NodeJS.ErrnoException) => error.code !== 'EPIPE' && fail(`standard output: ${reasonOf(error)}`),
+  );
+  process.stderr.on('error', () => undefined);
+  try {
+    const exitCode = await execute(argv);
+    process.exitCode ??= exitCode;
+  } catch (error) {
+    fail(explain(error), error instanceof Interrupted ? error.exitCode : 2);
+  }
+}

@@ -1,0 +1,52 @@
+import { type Applied, type PlanOptions, reportOnPaths, reportOnText, writeFiles } from './migrate.js';
+import type { AssumedSite, Finding, Plan, SourceOptions } from './plan/model.js';
+
+export type { Applied, PlanOptions } from './migrate.js';
+export type {
+  AssumedSite,
+  FileChange,
+  Finding,
+  FindingKind,
+  Location,
+  Plan,
+  Position,
+  Problem,
+  SourceOptions,
+  TextEdit,
+} from './plan/model.js';
+export type { RuleName } from './rules/rule.js';
+export type { CargoOptions } from './verify/cargo.js';
+export type { Edition } from './workspace/edition.js';
+
+export interface Migrated {
+  /** The source with every patch applied. */
+  output: string;
+  findings: Finding[];
+  assumed: AssumedSite[];
+}
+
+/** Migrates Rust source that stands alone; no file is read. Rejects on an unknown option value or past a limit. */
+export async function migrateSource(
+  source: string,
+  { edition, rules, skip, allowBreaking }: SourceOptions = {},
+): Promise<Migrated> {
+  const { files, findings, assumed, errors } = await reportOnText('<source>', source, {
+    edition,
+    rules,
+    skip,
+    allowBreaking,
+  });
+  if (errors[0]) throw new Error(errors[0].message);
+  return { output: files[0]?.after ?? source, findings, assumed };
+}
+
+/** Works out the patches for directories, `.rs` files and manifests, and writes nothing. Faults of single files are in `errors`. */
+export async function planMigration(paths: readonly string[], options: PlanOptions = {}): Promise<Plan> {
+  const { findings, assumed, files, errors, notes, fileCount, siteCount } = await reportOnPaths(paths, options);
+  return { findings, assumed, files, errors, notes, fileCount, siteCount };
+}
+
+/** Writes a plan's files, each atomically. One that has changed since it was read is left as it is, with its whole group. */
+export function applyPlan(plan: Plan): Promise<Applied> {
+  return Promise.resolve(plan).then(writeFiles);
+}

@@ -1,0 +1,32 @@
+import type { Finding, Plan } from '../plan/model.js';
+import { printable } from './terminal.js';
+import { linesOn } from './wording.js';
+
+/** The runner decodes `%25`, `%0D` and `%0A` in a message, and also `%3A` and `%2C` in a property. */
+function command(level: string, properties: Record<string, string | number>, lines: readonly string[]): string {
+  const property = (value: string): string => printable(value.replace(/[%\r\n:,]/g, encodeURIComponent));
+  const list = Object.entries(properties).map(([key, value]) => `${key}=${property(String(value))}`);
+  return `::${level} ${list.join(',')}::${lines.map((line) => printable(line).replaceAll('%', '%25')).join('%0A')}\n`;
+}
+
+function annotation(finding: Finding): string {
+  const { path, start, end, rules, failsCheck } = finding;
+  // GitHub takes columns only within one line, and counts the last one in.
+  const columns: Record<string, number> =
+    start.line === end.line ? { col: start.column, endColumn: end.column - 1 } : {};
+  const properties = {
+    file: path,
+    line: start.line,
+    endLine: end.line,
+    ...columns,
+    title: `rpit-migrate (${rules.join(', ')})`,
+  };
+  return command(failsCheck ? 'error' : 'notice', properties, linesOn(finding));
+}
+
+export function renderGithub({ findings, errors }: Plan): string {
+  return [
+    ...findings.map(annotation),
+    ...errors.map(({ path, message }) => command('error', { file: path, title: 'rpit-migrate' }, [message])),
+  ].join('');
+}

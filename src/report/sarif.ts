@@ -1,0 +1,56 @@
+import type { Finding, Location, Plan } from '../plan/model.js';
+import { RULE_NAMES, RULES } from '../rules/index.js';
+import { groupBy } from '../workspace/collections.js';
+import { toJson } from './json.js';
+import { linesOn } from './wording.js';
+
+/** In a SARIF message, braces mark placeholders unless doubled. */
+function message(text: string): { text: string } {
+  return { text: text.replace(/[{}]/g, '$&$&') };
+}
+
+function artifact(path: string): { uri: string } {
+  return { uri: path.split('/').map(encodeURIComponent).join('/') };
+}
+
+function region({ start, end }: Location): object {
+  return { startLine: start.line, startColumn: start.column, endLine: end.line, endColumn: end.column };
+}
+
+function result(finding: Finding): object {
+  const { rule, rules, kind, path, edits, failsCheck, assumptions, replacement } = finding;
+  const artifactChanges = [...groupBy(edits, (edit) => edit.path)].map(([file, own]) => ({
+    artifactLocation: artifact(file),
+    replacements: own.map((edit) => ({ deletedRegion: region(edit), insertedContent: { text: edit.text } })),
+  }));
+  return {
+    ruleId: rule,
+    ruleIndex: RULE_NAMES.indexOf(rule),
+    level: failsCheck ? 'warning' : 'note',
+    message: message(linesOn(finding).join('\n')),
+    locations: [{ physicalLocation: { artifactLocation: artifact(path), region: region(finding) } }],
+    ...(edits.length > 0 && { fixes: [{ description: message(`Write \`${replacement ?? ''}\``), artifactChanges }] }),
+    properties: { kind, rules, assumptions },
+  };
+}
+
+export function renderSarif({ findings, errors }: Plan, version: string): string {
+  const rules = RULES.map(({ name, summary, doc }) => ({
+    id: name,
+    shortDescription: message(summary),
+    fullDescription: message(doc[0] ?? summary),
+    help: message(doc.join('\n\n')),
+  }));
+  const toolExecutionNotifications = errors.map((error) => ({
+    level: 'error',
+    message: message(error.message),
+    locations: [{ physicalLocation: { artifactLocation: artifact(error.path) } }],
+  }));
+  const run = {
+    tool: { driver: { name: 'rpit-migrate', version, rules } },
+    invocations: [{ executionSuccessful: errors.length === 0, toolExecutionNotifications }],
+    columnKind: 'unicodeCodePoints',
+    results: findings.map(result),
+  };
+  return toJson({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] });
+}

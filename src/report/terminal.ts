@@ -1,0 +1,19 @@
+import picocolors from 'picocolors';
+
+export type Palette = ReturnType<typeof picocolors.createColors>;
+
+export function paletteOf(isColored: boolean): Palette {
+  return picocolors.createColors(isColored);
+}
+
+/** Characters that steer a terminal or reorder what it shows. */
+export const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+
+/** Text from a user's files, with such characters spelled as Rust spells them. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -32,7 +32,7 @@ interface Reading {
 /** Past this many unknown types in a signature, they are tried together rather than one by one. */
 const MAX_SEPARATE_TRIALS = 12;
 
-const takesLifetime = memoize((_source: Source) => new Map<string, boolean>());
+const takesLifetime = memoize<Source, Map<string, boolean>>(() => new Map());
 
 /** Whether the file writes `Name<'..` anywhere, which gives an unknown type away. */
 function isWrittenWithLifetime(source: Source, name: string): boolean {

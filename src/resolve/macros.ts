@@ -113,7 +113,7 @@ function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: Mac
 }
 
 const treatmentsByDefinition = new WeakMap<Item, Treatment>();
-const treatmentsByName = memoize((_file: Scope) => new Map<string, Treatment>());
+const treatmentsByName = memoize<Scope, Map<string, Treatment>>(() => new Map());
 
 function treatmentBy(definition: MacroDefinition): Treatment {
   return cached(treatmentsByDefinition, definition.item, () => {

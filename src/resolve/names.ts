@@ -193,9 +193,9 @@ function searchScope(start: Scope, name: string, namespace: Namespace): Definiti
   return distinct(results);
 }
 
-const lookups = memoize((_scope: Scope) => ({
-  type: new Map<string, Definition[]>(),
-  value: new Map<string, Definition[]>(),
+const lookups = memoize<Scope, Record<Namespace, Map<string, Definition[]>>>(() => ({
+  type: new Map(),
+  value: new Map(),
 }));
 
 function lookUp(scope: Scope, name: string, namespace: Namespace): Definition[] {

@@ -15,7 +15,7 @@ import { Crate, type Loader, type Scope } from './scope.js';
 export class Program implements Loader {
   private readonly sources = new Map<string, Source | undefined>();
   private readonly crates = new Map<string, Crate | undefined>();
-  private readonly externsByName = memoize((_pkg: Package) => new Map<string, (Crate | undefined)[]>());
+  private readonly externsByName = memoize<Package, Map<string, (Crate | undefined)[]>>(() => new Map());
   private readonly dependencies: Dependencies;
 
   /** `readsDisk` is off for a string or standard input, which has no files around it. */

@@ -14,7 +14,7 @@ export interface Occurrence {
   place: Place;
 }
 
-const wordIndexes = memoize((_source: Source) => new Map<string, number[]>());
+const wordIndexes = memoize<Source, Map<string, number[]>>(() => new Map());
 const fullIndexes = new WeakMap<Source, Map<string, number[]>>();
 const SEARCHES_BEFORE_INDEXING = 16;
 

@@ -151,7 +151,7 @@ export function filesOf(scope: Scope, item: Item): { file: string; directory: st
   return [...paths.map((relative) => beside(path.resolve(scope.pathDirectory, relative))), ...conventional];
 }
 
-const children = memoize((_scope: Scope) => new Map<Item, Scope[]>());
+const children = memoize<Scope, Map<Item, Scope[]>>(() => new Map());
 
 /** The scope that a `mod` or `include!` opens: several where `cfg_attr` chooses the file, none where it is missing. */
 export function scopesOf(parent: Scope, declaration: Item): Scope[] {

@@ -201,7 +201,7 @@ export function isInnerAttribute(tokens: Tokens, at: number): boolean {
   return tokens.kind(at) === Kind.Hash && tokens.kind(at + 1) === Kind.Bang && tokens.kind(at + 2) === Kind.OpenBracket;
 }
 
-const outlines = memoize((_tokens: Tokens) => new Map<number, Item[]>());
+const outlines = memoize<Tokens, Map<number, Item[]>>(() => new Map());
 
 /** The items directly inside a pair of delimiters, or in the file. Statements between them are passed over. */
 export function itemsIn(tokens: Tokens, group: number): Item[] {

@@ -1,0 +1,28 @@
+import fs from 'node:fs';
+import { descendants } from '../../src/syntax/ast.js';
+import { findCandidates } from '../../src/syntax/candidates.js';
+import { loadGrammar } from '../../src/syntax/grammar.js';
+import { headerOf } from '../../src/syntax/header.js';
+import { tokenize } from '../../src/syntax/lexer.js';
+import { itemAt } from '../../src/syntax/outline.js';
+import { walk } from '../../src/workspace/walk.js';
+
+/** Counts, over every returned `impl Trait` under a directory, the `use<..>` bounds and the `Captures` and `+ 'a` bounds. */
+export async function countBounds(directory: string): Promise<{ lists: number; tricks: number }> {
+  await loadGrammar();
+  const bounds = walk([directory]).files.flatMap(({ path }) => {
+    const tokens = tokenize(fs.readFileSync(path, 'utf8'));
+    const items = findCandidates(tokens).flatMap(({ keyword }) =>
+      keyword === undefined ? [] : (itemAt(tokens, keyword) ?? []),
+    );
+    return items
+      .flatMap((item) => descendants(headerOf(item)?.type))
+      .flatMap((type) => (type.kind === 'impl' ? type.bounds : []));
+  });
+  const tricks = bounds.filter((bound) =>
+    bound.kind === 'trait'
+      ? bound.path.segments.at(-1)?.name === 'Captures'
+      : bound.kind === 'lifetime' && bound.name !== "'static",
+  );
+  return { lists: bounds.filter(({ kind }) => kind === 'use').length, tricks: tricks.length };
+}

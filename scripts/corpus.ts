@@ -77,10 +77,7 @@ class Copy {
   }
 
   private cargo(command: string[], rest: string[] = []): Result {
-    return run(this.directory, ['cargo', ...command, '--lib', ...featureFlags(this.crate), ...rest], {
-      ...ENV,
-      ...env,
-    });
+    return run(this.directory, ['cargo', ...command, '--lib', ...featureFlags(this.crate), ...rest], ENV);
   }
 }
 

@@ -1,4 +1,4 @@
-import { type Leaf, type Region, varianceIn } from '../resolve/types.js';
+import { type Leaf, type Region, STATIC, varianceIn } from '../resolve/types.js';
 import type { Signature, Site, SiteBound } from './signature.js';
 
 export type Captures = ReadonlySet<Region>;
@@ -42,6 +42,16 @@ export function isHarmless(signature: Signature, region: Region, captured: Captu
     signature.inputs.every((input) => '+*'.includes(varianceIn(input, region))) &&
     '-*'.includes(varianceIn(signature.output, region));
   return [...captured].some((shorter) => signature.facts().holds(region, shorter)) && canShorten();
+}
+
+/** What the lint overlooks: a trait bound fixes a lifetime, and so does having to outlive more than a captured one does. */
+export function resistsShortening(signature: Signature, region: Region, captured: Captures): boolean {
+  const facts = signature.facts();
+  const fixed = signature.inTraitBounds();
+  const floors = [...captured, ...fixed, STATIC].filter((other) => facts.holds(region, other));
+  return ![...captured].some(
+    (target) => facts.holds(region, target) && floors.every((floor) => facts.holds(target, floor)),
+  );
 }
 
 /** Whether `use<..>` has no way to write a lifetime until it is given a name. */

@@ -4,6 +4,7 @@ import {
   type ElisionHooks,
   type Environment,
   lower,
+  lowerBound,
   lowerLifetime,
   lowerTrait,
 } from '../resolve/lowering.js';
@@ -85,6 +86,8 @@ export interface Signature {
   isInTrait: boolean;
   isAsync: boolean;
   facts: () => Outlives;
+  /** The lifetimes in the trait bounds of its parameters. */
+  inTraitBounds: () => Region[];
 }
 
 function isReference(of: Constructor): boolean {
@@ -135,7 +138,8 @@ class SignatureBuilder {
       () => new Outlives([...this.declaredFacts(this.base.predicates), ...wellFormed.flatMap(impliedBy)]),
     );
     const { regions, params, elided, lacksElided, sites } = this;
-    return { regions, params, elided, lacksElided, inputs, output, sites, isInTrait, isAsync, facts };
+    const inTraitBounds = lazy(() => this.lifetimesInTraitBounds());
+    return { regions, params, elided, lacksElided, inputs, output, sites, isInTrait, isAsync, facts, inTraitBounds };
   }
 
   private declare({ generics }: Header, owner: 'impl' | 'fn'): void {
@@ -261,6 +265,15 @@ class SignatureBuilder {
       };
     });
     return GROUND;
+  }
+
+  private lifetimesInTraitBounds(): Region[] {
+    const inside = (bounds: readonly Bound[]): Ty[] =>
+      bounds.flatMap((bound) => (bound.kind === 'trait' ? [lowerBound(this.base, bound)] : []));
+    const declared = this.base.predicates.flatMap(({ subject, bounds }) =>
+      inside(bounds).flatMap((type) => [type, lower(this.base, subject)]),
+    );
+    return regionsIn([...declared, ...this.argumentBounds.flatMap(([, bounds]) => inside(bounds))].flatMap(leavesOf));
   }
 
   private declaredFacts(predicates: readonly Predicate[]): [Leaf, Region][] {

@@ -1,6 +1,8 @@
+import type { CallForm } from '../rules/targets.js';
 import { loadGrammar } from '../syntax/grammar.js';
 import { groupBy } from '../workspace/collections.js';
 import { type FileError, guarded } from '../workspace/errors.js';
+import { recordDemandingCalls } from './demanding-calls.js';
 import { type Cleanup, cleanUp } from './cleanup.js';
 import type { Outcome } from './outcome.js';
 import { outcomesOf } from './outcomes.js';
@@ -51,21 +53,26 @@ export function draft(
   verdicts: ReadonlyMap<Subject, Verdict> = new Map(),
 ): Draft {
   const groups = [...groupBy(subjects, ({ container, item }) => container ?? item).values()];
-  const refusals = new Map<Subject, string>();
-  for (;;) {
-    const errors: FileError[] = [];
-    const outcomes = groups.flatMap(
-      (group) =>
-        guarded(
-          group[0]?.place.scope.source.path ?? '',
-          () => outcomesOf(group, context, { verdicts, refusals }),
-          (error) => errors.push(error),
-        ) ?? [],
-    );
+  const rulings = { verdicts, refusals: new Map<Subject, string>(), calls: new Map<string, Set<CallForm>>() };
+  const errors: FileError[] = [];
+  const report = (error: FileError): number => errors.push(error);
+  const byGroup = new Map<Subject[], Outcome[]>();
+  // One function's patch can bear on another's; only the groups that it bears on are decided again.
+  for (let stale = groups; ;) {
+    for (const group of stale) {
+      const file = group[0]?.place.scope.source.path ?? '';
+      byGroup.set(group, guarded(file, () => outcomesOf(group, context, rulings), report) ?? []);
+    }
+    const outcomes = [...byGroup.values()].flat();
+    const called = recordDemandingCalls(outcomes, rulings.calls);
+    stale = groups.filter((group) => group.some(({ item }) => called.has(item.name)));
+    if (stale.length > 0) continue;
     const cleanups = cleanUp(outcomes);
     const blocked = cleanups.filter(({ source }) => !context.selection.editable.has(source.path));
     if (blocked.length === 0) return { outcomes, cleanups, errors };
-    for (const { source, causes } of blocked)
-      for (const { subject } of causes) refusals.set(subject, outOfReach(context, source));
+    for (const { source, causes } of blocked) {
+      for (const { subject } of causes) rulings.refusals.set(subject, outOfReach(context, source));
+    }
+    stale = groups.filter((group) => group.some((subject) => rulings.refusals.has(subject)));
   }
 }

@@ -1,7 +1,7 @@
 import type { Leaf, Region } from '../resolve/types.js';
 import { nameInHeader, type Names } from '../rewrite/naming.js';
 import { editBounds } from '../rewrite/site.js';
-import type { Policy } from '../rules/targets.js';
+import type { CallForm, Policy } from '../rules/targets.js';
 import { type Analysis, analyze } from './analysis.js';
 import { namesInFunction, namesInImpl } from './fresh-names.js';
 import { editsIn, type Outcome, type SourceEdit, type Standing } from './outcome.js';
@@ -15,6 +15,8 @@ export interface Rulings {
   verdicts: ReadonlyMap<Subject, Verdict>;
   /** Functions that must not be patched, with the reason. */
   refusals: ReadonlyMap<Subject, string>;
+  /** By a function's name. */
+  calls: ReadonlyMap<string, ReadonlySet<CallForm>>;
 }
 
 /** The names given to an impl's anonymous lifetimes, by their keys, and the edits that give them. */
@@ -33,6 +35,7 @@ function judge(subject: Subject, context: Context, rulings: Rulings, named: Read
     tighten: false,
     held: verdict?.held,
     linted: verdict?.linted,
+    calls: rulings.calls.get(subject.item.name),
   };
   const under = (chosen: Policy): Judged[] => {
     const analysis = analyze(subject, chosen, verdict, named);

@@ -1,6 +1,6 @@
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/tokens.js';
-import { type Edit, replacement } from './edits.js';
+import { type Edit, insertion, replacement } from './edits.js';
 
 /**
  * If the token at `index` starts a line: the line break and indentation before it, as they stand in the file (so with
@@ -43,4 +43,15 @@ export function deleteCode(source: Source, span: Span): Edit {
   const space = /^[ \t]*/.exec(code.slice(span.end, tokens.start(following)))?.[0] ?? '';
   if (!pendingBreak || /[\r\n]/.test(code.charAt(span.end + space.length))) return replacement(span, kept);
   return { start: span.start, end: span.end + space.length, text: kept + pendingBreak };
+}
+
+export function parenthesize({ start, end }: Span): Edit[] {
+  return [insertion(start, '('), insertion(end, ')')];
+}
+
+export function unparenthesize({ code }: Source, { start, end }: Span): Edit[] {
+  return [
+    { start, end: start + 1, text: /\w/.test(code.charAt(start - 1)) ? ' ' : '' },
+    { start: end - 1, end, text: '' },
+  ];
 }

@@ -4,7 +4,7 @@ import type { Source } from '../syntax/source.js';
 import { Kind, type Span } from '../syntax/tokens.js';
 import { groupBy } from '../workspace/collections.js';
 import { applyEdits, type Edit, insertion, replacement } from './edits.js';
-import { lineBreakBefore } from './layout.js';
+import { lineBreakBefore, unparenthesize } from './layout.js';
 
 export type Names = ReadonlyMap<Leaf, string>;
 
@@ -50,14 +50,10 @@ function declare(source: Source, { params, list }: Generics, lifetimes: string[]
 }
 
 /** `&(impl A + B)` becomes `&T`, so the parentheses go with the type. */
-function extentOf(source: Source, header: Header, node: BoundedType): Span {
-  const around = header.arguments
-    .flatMap(({ type }) => descendants(type))
-    .find((type) => type.kind === 'parenthesized' && type.inner === node);
-  if (!around) return node;
-  const hasComments =
-    source.tokens.comments(around.start, node.start).length + source.tokens.comments(node.end, around.end).length > 0;
-  return hasComments ? node : around;
+function replaceArgument(source: Source, header: Header, node: BoundedType, name: string): Edit[] {
+  const types = header.arguments.flatMap(({ type }) => descendants(type));
+  const around = types.find((type) => type.kind === 'parenthesized' && type.inner === node);
+  return [replacement(node, name), ...(around ? unparenthesize(source, around) : [])];
 }
 
 /** Gives names to anonymous lifetimes and `impl Trait` arguments of one header. Inner arguments must come first. */
@@ -70,12 +66,8 @@ export function nameInHeader(source: Source, header: Header, names: Names): Edit
     const name = names.get(param);
     if (!node || name === undefined) return [];
     const bounds = applyEdits(source.raw, edits, { start: node.start + 'impl'.length, end: node.end });
-    const extent = extentOf(source, header, node);
-    const space = /\w/.test(source.code.charAt(extent.start - 1)) ? ' ' : '';
-    edits = [
-      ...edits.filter(({ start, end }) => start <= node.start || end > node.end),
-      replacement(extent, space + name),
-    ];
+    const outside = edits.filter(({ start, end }) => start <= node.start || end > node.end);
+    edits = [...outside, ...replaceArgument(source, header, node, name)];
     return [`${name}:${/^\s/.test(bounds) ? '' : ' '}${bounds}`];
   });
   return [

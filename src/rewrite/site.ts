@@ -1,8 +1,8 @@
 import { type Bound, type BoundedType, childrenOf, type Type } from '../syntax/ast.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Span } from '../syntax/tokens.js';
+import { Kind } from '../syntax/tokens.js';
 import { type Edit, insertion, replacement } from './edits.js';
-import { deleteCode, endOfLineAfter, lineBreakBefore } from './layout.js';
+import { deleteCode, endOfLineAfter, lineBreakBefore, parenthesize, unparenthesize } from './layout.js';
 
 export interface BoundsChange {
   node: BoundedType;
@@ -14,7 +14,7 @@ export interface BoundsChange {
 }
 
 /** The types around `node`, nearest first. */
-export function ancestorsOf(root: Type, node: Type): Type[] {
+function ancestorsOf(root: Type, node: Type): Type[] {
   const inner = childrenOf(root).find((child) => child.start <= node.start && node.end <= child.end);
   return root === node || !inner ? [] : [...ancestorsOf(inner, node), root];
 }
@@ -35,17 +35,6 @@ function isPointer(type: Type | undefined): boolean {
 function tailOf(type: Type | undefined): Type | undefined {
   const inner = type?.kind === 'reference' || type?.kind === 'pointer' ? type.inner : resultOf(type);
   return inner ? tailOf(inner) : type;
-}
-
-function parenthesize({ start, end }: Span): Edit[] {
-  return [insertion(start, '('), insertion(end, ')')];
-}
-
-function unparenthesize({ code }: Source, { start, end }: Span): Edit[] {
-  return [
-    { start, end: start + 1, text: /\w/.test(code.charAt(start - 1)) ? ' ' : '' },
-    { start: end - 1, end, text: '' },
-  ];
 }
 
 /** Adds a last bound in the style of the present last one. */

@@ -27,6 +27,8 @@ export interface Decisions {
   /** What must get a name for the lists to be written. */
   namesArguments: boolean;
   namedRegions: Region[];
+  /** The sites that omit a lifetime, and whether each ends up with a list that says so. */
+  omissions: { captured: Captures; omitted: Region[]; isListed: boolean }[];
 }
 
 function merge(facts: SiteFacts, proposed: RuleProposal[]): Decision | undefined {
@@ -45,6 +47,12 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): Decision | undefined
   };
 }
 
+function willHaveList(site: Site, decision: Decision | undefined): boolean {
+  const list = listOf(site);
+  if (!decision || decision.isHeldBack) return list !== undefined;
+  return decision.list !== undefined || (list !== undefined && !decision.drop.includes(list));
+}
+
 function decideSites(
   signature: Signature,
   policy: Policy,
@@ -52,12 +60,6 @@ function decideSites(
   canList: (captured: Captures) => boolean,
 ): Decision[] {
   const decisions = new Map<Site, Decision>();
-  const willHaveList = (site: Site): boolean => {
-    const decision = decisions.get(site);
-    const list = listOf(site);
-    if (!decision || decision.isHeldBack) return list !== undefined;
-    return decision.list !== undefined || (list !== undefined && !decision.drop.includes(list));
-  };
   for (const site of signature.sites) {
     const { parent } = site;
     const captured = targets.target(site);
@@ -69,7 +71,8 @@ function decideSites(
       captured,
       omitted: targets.omitted(site),
       harm: lazy(() => targets.harm(site)),
-      isPinned: parent !== undefined && willHaveList(parent) && targets.omitted(parent).length > 0,
+      isPinned:
+        parent !== undefined && willHaveList(parent, decisions.get(parent)) && targets.omitted(parent).length > 0,
       isNarrowed: captured.size < targets.today(site).size,
       canList: canList(captured),
       allowBreaking: policy.allowBreaking,
@@ -107,8 +110,19 @@ export function decide(signature: Signature, policy: Policy, alreadyNamed: Reado
     const isNaming = hasArguments && lists.length > 0;
     // An elided lifetime cannot move from an `impl Trait` argument into a bound.
     const moved = isNaming ? signature.regions.filter(({ owner }) => owner === 'apit') : [];
+    const omissions = signature.sites
+      .map((site) => ({
+        captured: targets.target(site),
+        omitted: targets.omitted(site),
+        isListed: willHaveList(
+          site,
+          sites.find((decision) => decision.site === site),
+        ),
+      }))
+      .filter(({ omitted }) => omitted.length > 0);
     return {
       sites,
+      omissions,
       namesArguments: isNaming,
       namedRegions: unique([...lists.flat().filter((region) => isNameless(signature, region)), ...moved]),
     };

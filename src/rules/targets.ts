@@ -1,8 +1,18 @@
-import { type Captures, isHarmless, listOf, mentionedBy, notOutliving } from '../captures/capture-set.js';
+import {
+  type Captures,
+  isHarmless,
+  listOf,
+  mentionedBy,
+  notOutliving,
+  resistsShortening,
+} from '../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../captures/signature.js';
 import type { Region } from '../resolve/types.js';
 import { cached } from '../workspace/collections.js';
 import type { RuleName } from './rule.js';
+
+/** How a function is named in a call: plainly, after its type (`Self::f`), or with lifetimes (`f::<'a>`). */
+export type CallForm = 'plain' | 'through-type' | 'with-lifetimes';
 
 export interface Policy {
   is2024: boolean;
@@ -14,6 +24,8 @@ export interface Policy {
   held?: ReadonlyMap<number, ReadonlySet<string>> | undefined;
   /** The offsets of the sites that rustc's own lint lists, where it has run on this function. */
   linted?: ReadonlySet<number> | undefined;
+  /** The calls from functions whose own `use<..>` counts on harmless lifetimes being shortened. */
+  calls?: ReadonlySet<CallForm> | undefined;
 }
 
 /** What each site of a function captures today, what it is to capture, and what the difference from 2024 costs. */
@@ -45,11 +57,25 @@ export class CaptureTargets {
   harm(site: Site): Region[] | undefined {
     const { linted, is2024 } = this.policy;
     const omitted = this.omitted(site);
+    const captured = this.target(site);
     const isLinted = is2024 ? undefined : linted?.has(site.node.start);
-    if (isLinted === false || (!isLinted && omitted.length === 0)) return undefined;
     const pinned = this.capturedByOthers(site);
-    const harmful = omitted.filter((region) => !isHarmless(this.signature, region, this.target(site), pinned));
+    const harmful = omitted.filter(
+      (region) =>
+        (isLinted !== false && !isHarmless(this.signature, region, captured, pinned)) ||
+        this.cannotBeShortened(region, captured),
+    );
     return harmful.length > 0 ? harmful : isLinted ? omitted : undefined;
+  }
+
+  /**
+   * A lifetime that the lint calls harmless can still break a caller with a list of its own. Before 2024 we go beyond the
+   * lint only for such a caller in sight; on 2024 the mere chance of one keeps a list.
+   */
+  private cannotBeShortened(region: Region, captured: Captures): boolean {
+    const { calls, is2024 } = this.policy;
+    if (calls?.has(region.owner === 'impl' ? 'through-type' : 'with-lifetimes')) return true;
+    return (is2024 || calls !== undefined) && resistsShortening(this.signature, region, captured);
   }
 
   private mentionedOrHeld(site: Site, counts: (bound: SiteBound) => boolean): Set<Region> {
@@ -78,8 +104,7 @@ export class CaptureTargets {
   }
 
   private capturedByOthers(site: Site): Captures {
-    const encloses = (other: Site, inner = site.parent): boolean =>
-      inner !== undefined && (inner === other || encloses(other, inner.parent));
+    const encloses = ({ node }: Site): boolean => node.start < site.node.start && site.node.end <= node.end;
     // On 2024 an enclosing site captures everything whether it needs to or not; only what its traits say is fixed.
     const capturedBy = (other: Site): Captures =>
       this.policy.is2024 && encloses(other)

@@ -1,6 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { expect } from 'vitest';
+import { caseBlocks } from '../../scripts/lib/case-files.js';
 import { capturesIn, messagesIn, ORACLE_ENV, ORACLE_FLAGS } from '../../scripts/lib/rustc.js';
 import { manifest, Tree } from './tree.js';
 
@@ -49,10 +48,7 @@ function parseCase(block: string): Case {
 }
 
 export function readCases(): [string, Case[]][] {
-  const directory = path.join(import.meta.dirname, '../../fixtures/cases');
-  const casesIn = (file: string) =>
-    fs.readFileSync(path.join(directory, file), 'utf8').split(/^== /m).slice(1).map(parseCase);
-  return fs.readdirSync(directory).map((file) => [file, casesIn(file)]);
+  return caseBlocks().map(([file, blocks]) => [file, blocks.map(parseCase)]);
 }
 
 export function startsProcesses({ directives }: Case) {

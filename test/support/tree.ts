@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { TestContext } from 'vitest';
 import { TOOL } from '../../scripts/lib/shell.js';
 
 export type Files = Record<string, string | Buffer>;
@@ -14,7 +15,7 @@ export const AFTER = 'pub fn size(s: &str) -> impl Copy + use<> { s.len() }\n';
 
 interface Launch {
   cwd?: string;
-  env?: Record<string, string>;
+  env?: NodeJS.ProcessEnv;
   input?: string | Buffer;
 }
 
@@ -74,6 +75,19 @@ export class Tree {
   /** The real command line. */
   migrate(args: string[] = [], launch?: Launch) {
     return this.run([process.execPath, TOOL, ...args], launch);
+  }
+
+  /** A line of bash, in which `rpit-migrate` is the real command line. */
+  shell(line: string, launch?: Launch) {
+    const env = { ...launch?.env, NODE: process.execPath, TOOL };
+    return this.run(['bash', '-c', `rpit-migrate() { "$NODE" "$TOOL" "$@"; }; ${line}`], { ...launch, env });
+  }
+
+  /** The same on a pseudo-terminal, whose screen comes back as `stdout`. */
+  terminal(line: string, { skip }: Pick<TestContext, 'skip'>) {
+    if (process.platform !== 'linux') skip("needs util-linux's `script`");
+    const env = { LINE: line, SHELL: 'bash', TERM: 'xterm', NO_COLOR: undefined };
+    return this.shell('export -f rpit-migrate; script --quiet --command "$LINE" /dev/null', { env });
   }
 
   async json(args: string[] = [], launch?: Launch) {

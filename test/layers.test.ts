@@ -1,0 +1,31 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { PROJECT } from '../scripts/lib/shell.js';
+
+const source = path.join(PROJECT, 'src');
+const imports = fs
+  .readdirSync(source, { recursive: true, encoding: 'utf8' })
+  .filter((file) => file.endsWith('.ts') && file.includes(path.sep))
+  .flatMap((file) =>
+    [...fs.readFileSync(path.join(source, file), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(
+      ([, target]) => ({ folder: path.dirname(file), target }),
+    ),
+  );
+const importersOf = (target: string) =>
+  [...new Set(imports.filter((one) => one.target === target).map(({ folder }) => folder))].sort();
+
+test('the folders are those of the architecture page, and each imports only from those above it', () => {
+  const page = fs.readFileSync(path.join(PROJECT, 'docs/architecture.md'), 'utf8');
+  const order = [...page.matchAll(/^\| `src\/(\w+)` /gm)].map(([, folder]) => folder);
+  expect(order.toSorted()).toEqual([...new Set(imports.map(({ folder }) => folder))].sort());
+  expect(imports.filter(({ folder, target }) => order.indexOf(target.split('/')[1]) > order.indexOf(folder))).toEqual(
+    [],
+  );
+});
+
+test('the parser, the disk and processes stay where the architecture page puts them', () => {
+  expect(importersOf('web-tree-sitter')).toEqual(['syntax']);
+  expect(importersOf('node:child_process')).toEqual(['verify']);
+  expect(importersOf('node:fs')).toEqual(['rewrite', 'syntax', 'verify', 'workspace']);
+});

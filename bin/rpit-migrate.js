@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from '../dist/lib/cli.js';
+import { launch } from '../dist/lib/launch.js';
 
-await main(process.argv.slice(2));
+await launch(process.argv.slice(2));

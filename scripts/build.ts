@@ -1,8 +1,11 @@
 // Bundles the command line and the API into dist/, with the two .wasm files and the licences of all that is bundled.
 // The package then has no dependencies to install, and a run has few files to load.
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { build } from 'esbuild';
+import os from 'node:os';
+import { build, type BuildOptions } from 'esbuild';
+import { caseSources } from './lib/case-files.js';
 
 const WASM_FILES = [
   'node_modules/tree-sitter-rust/tree-sitter-rust.wasm',
@@ -19,19 +22,51 @@ function noticeOf(directory: string): string {
   return `== ${name} ${version} ==\n\n${fs.readFileSync(path.join(directory, licence), 'utf8').trim()}\n`;
 }
 
+/** Runs the bundle once on a sample of everything, and saves the bytecode of the functions that this compiled. */
+function saveBytecode(): void {
+  const sample = fs.mkdtempSync(path.join(os.tmpdir(), 'rpit-build-'));
+  fs.cpSync('fixtures/demo', sample, { recursive: true });
+  fs.mkdirSync(path.join(sample, 'examples'));
+  caseSources().forEach((source, index) => fs.writeFileSync(path.join(sample, `examples/e${index}.rs`), source));
+  const program = `const { launch } = await import('./dist/lib/launch.js');
+    const script = await launch(['--check', process.argv[1]]);
+    // A cache is taken only by a process with the same V8 flags, so those that the run set are put back.
+    process.getBuiltinModule('v8').setFlagsFromString('--wasm-tier-up --wasm-dynamic-tiering');
+    process.getBuiltinModule('fs').writeFileSync('dist/lib/main.cache', script.createCachedData());
+    process.exitCode = 0;`;
+  fs.writeFileSync('dist/lib/main.cache', '');
+  execFileSync(process.execPath, ['--input-type=module', '--eval', program, sample], { stdio: 'pipe' });
+  fs.rmSync(sample, { recursive: true });
+}
+
 fs.rmSync('dist', { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
-  outdir: 'dist/lib',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
-  metafile: true,
+const common = { outdir: 'dist/lib', bundle: true, platform: 'node', target: 'node20.19', metafile: true } as const;
+await build({ ...common, format: 'esm', entryPoints: { index: 'src/index.ts', launch: 'src/cli/launch.ts' } });
+// The command line is a script rather than a module, as Node 20 caches bytecode only for scripts. See launch.ts.
+const script: BuildOptions = {
+  ...common,
+  format: 'cjs',
+  minifyWhitespace: !process.env.PROF,
+  supported: { 'dynamic-import': false },
+  alias: { 'web-tree-sitter': './node_modules/web-tree-sitter/web-tree-sitter.cjs' },
+  define: { 'import.meta.url': 'bundleUrl', __dirname: '"."' },
+};
+const help = await build({
+  ...script,
+  entryPoints: ['src/cli/help.ts'],
+  outExtension: { '.js': '.cjs' },
+  banner: { js: 'const bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
+});
+const main = await build({
+  ...script,
+  entryPoints: ['src/cli/main.ts'],
+  plugins: [{ name: 'help', setup: (plugin) => plugin.onResolve({ filter: /\/help\.js$/ }, () => ({ path: './help.cjs', external: true })) }],
+  banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
+  footer: { js: '})' },
 });
 for (const file of WASM_FILES) fs.writeFileSync(path.join('dist', path.basename(file)), fs.readFileSync(file));
-const bundled = [...Object.keys(metafile.inputs), ...WASM_FILES].flatMap(
+const bundled = [...[main, help].flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {})), ...WASM_FILES].flatMap(
   (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
 );
 fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', [...new Set(bundled)].sort().map(noticeOf).join('\n'));
+saveBytecode();

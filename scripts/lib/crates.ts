@@ -15,7 +15,6 @@ export const CORPUS: readonly PinnedCrate[] = [
   { name: 'bevy_ecs', version: '0.14.2' },
   { name: 'clap_builder', version: '4.5.20', features: 'env,string,unicode,wrap_help' },
   { name: 'combine', version: '4.6.7' },
-  { name: 'cranelift-codegen', version: '0.113.0' },
   {
     name: 'naga',
     version: '22.1.0',

@@ -1,3 +1,4 @@
+import v8 from 'node:v8';
 import manifest from '../../package.json' with { type: 'json' };
 import { reportOnPaths, reportOnText, writeFiles } from '../migrate.js';
 import type { Report } from '../plan/model.js';
@@ -40,6 +41,8 @@ function render(format: Format, report: Report, palette: Palette): string {
 
 async function migrate(run: Run): Promise<number> {
   const { paths, mode, format, options } = run;
+  // Optimising the parser's WebAssembly takes longer than all of its parsing, and the process would wait for it.
+  v8.setFlagsFromString('--no-wasm-tier-up --no-wasm-dynamic-tiering');
   const input = paths.includes('-') ? await readStream(STDIN, process.stdin) : undefined;
   const planned = await (input !== undefined
     ? reportOnText(STDIN, input, options)
@@ -68,13 +71,11 @@ async function migrate(run: Run): Promise<number> {
 }
 
 async function execute(argv: readonly string[]): Promise<number> {
-  const command = await parseArguments(argv);
+  const command = parseArguments(argv);
   if (command.action === 'run') return migrate(command);
-  process.stdout.write(
-    command.action === 'explain'
-      ? renderRule(command.rule)
-      : `${command.action === 'help' ? command.text : manifest.version}\n`,
-  );
+  if (command.action === 'explain') process.stdout.write(renderRule(command.rule));
+  else if (command.action === 'version') process.stdout.write(`${manifest.version}\n`);
+  else process.stdout.write(`${await (await import('./help.js')).helpText()}\n`);
   return 0;
 }
 

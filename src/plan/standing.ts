@@ -4,13 +4,14 @@ import { isInMacroDefinition } from '../resolve/place.js';
 import { filesAround } from '../resolve/references.js';
 import type { Scope } from '../resolve/scope.js';
 import { hasCfgWithin } from '../syntax/attributes.js';
+import { findDoctests } from '../syntax/doctests.js';
 import type { Source } from '../syntax/source.js';
 import { unique } from '../workspace/collections.js';
 import type { Analysis } from './analysis.js';
 import type { Standing } from './outcome.js';
 import type { Subject } from './subjects.js';
 import { updateTurbofish } from './turbofish.js';
-import { doctestsOf, type Selection } from './units.js';
+import { scopeOfDoctest, type Selection } from './units.js';
 
 export interface Context {
   selection: Selection;
@@ -32,13 +33,8 @@ export function outOfReach(context: Context, source: Source): string {
 /** Where the calls of an exported function may be: in any crate of the run, and in doctests. */
 function filesOfCallers({ item, place }: Subject, { crates }: Selection): Scope[] {
   const files = unique([...filesAround(place.scope.crate), ...crates().flatMap((crate) => moduleTreeOf(crate).files)]);
-  const mentions = (text: string): boolean => text.includes(item.name);
-  return [
-    ...files,
-    ...files
-      .filter(({ source }) => mentions(source.raw))
-      .flatMap((file) => doctestsOf(file, mentions).map(({ scope }) => scope)),
-  ];
+  const documenting = files.filter(({ source }) => source.raw.includes(item.name));
+  return [...files, ...documenting.flatMap((file) => findDoctests(file.source, item.name).map((doctest) => scopeOfDoctest(file, doctest)))];
 }
 
 /** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */

@@ -3,8 +3,8 @@ import { Program } from '../resolve/program.js';
 import { Crate, type Scope } from '../resolve/scope.js';
 import { RULE_NAMES, ruleNamed } from '../rules/index.js';
 import type { RuleName } from '../rules/rule.js';
-import { mayHoldSite } from '../syntax/candidates.js';
-import { findDoctests } from '../syntax/doctests.js';
+import { findCandidates, mayHoldSite } from '../syntax/candidates.js';
+import { type Doctest, findDoctests } from '../syntax/doctests.js';
 import type { Source } from '../syntax/source.js';
 import { memoize, unique } from '../workspace/collections.js';
 import { readText, realPath } from '../workspace/disk.js';
@@ -48,40 +48,39 @@ function chosenRules({ rules = RULE_NAMES, skip = [] }: SourceOptions): RuleName
     .map(({ name }) => name);
 }
 
-/** The scopes of a file's doctests, each a crate of its own. */
-export function doctestsOf(
-  host: Scope,
-  isWanted?: (text: string) => boolean,
-): { scope: Scope; edition: Edition | undefined }[] {
-  const { loader, pkg, edition: inherited } = host.crate;
-  return findDoctests(host.source, isWanted).map(({ source, edition }) => ({
-    scope: new Crate(loader, source, 'doctest', edition ?? inherited, pkg).root,
-    edition,
-  }));
+/** Each doctest is a crate of its own. */
+export function scopeOfDoctest({ crate }: Scope, { source, edition }: Doctest): Scope {
+  return new Crate(crate.loader, source, 'doctest', edition ?? crate.edition, crate.pkg).root;
 }
 
-function unitsOf(host: Scope, options: SourceOptions, rules: ReadonlySet<RuleName>): Unit[] {
-  const edition = options.edition ?? host.crate.edition;
-  const doctests = doctestsOf(host).map((doctest) => ({
-    scope: doctest.scope,
-    host,
-    edition: doctest.edition ?? edition,
-    rules,
-  }));
-  return [{ scope: host, host, edition, rules }, ...doctests];
+function hasCandidates({ tokens, code }: Source): boolean {
+  const { unterminated = code.length } = tokens.columns;
+  return findCandidates(tokens).length > 0 || mayHoldSite(code.slice(unterminated));
+}
+
+/** The units of a file. It is placed in its crate, which takes reading others, only if it has any. */
+function unitsOf(file: Source, place: () => Unit): Unit[] {
+  const doctests = findDoctests(file, 'impl', mayHoldSite).filter(({ source }) => mayHoldSite(source.code) && hasCandidates(source));
+  if (doctests.length === 0 && !hasCandidates(file)) return [];
+  const unit = place();
+  return [unit, ...doctests.map((doctest) => ({ ...unit, scope: scopeOfDoctest(unit.host, doctest), edition: doctest.edition ?? unit.edition }))];
+}
+
+function unitOfFile(scope: Scope, options: SourceOptions, rules: readonly RuleName[]): Unit {
+  return { scope, host: scope, edition: options.edition ?? scope.crate.edition, rules: new Set(rules) };
 }
 
 /** Code with no files around it. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests(), false);
   const scope = program.locateLoose(program.adopt(file, text), [], options.edition);
-  const units = unitsOf(scope, options, new Set(chosenRules(options)));
+  const unit = unitOfFile(scope, options, chosenRules(options));
   return {
-    units,
+    units: unitsOf(scope.source, () => unit),
     editable: new Set([file]),
     packages: [],
     crates: () => [scope.crate],
-    unitOf: () => units[0],
+    unitOf: () => unit,
     outwardLinks: [],
     errors: [],
   };
@@ -115,7 +114,7 @@ export function selectPaths(
     readSettings(manifest, manifests.packageOf(manifest)?.root ?? manifest, RULE_NAMES),
   );
   const packages = new Set<Package>();
-  const editable = new Map<string, (source: Source) => Unit[]>();
+  const editable = new Map<string, (source: Source) => Unit>();
 
   const locate = (source: Source, manifest: Manifest | undefined): Scope => {
     const pkg = manifests.packageOf(manifest);
@@ -135,17 +134,17 @@ export function selectPaths(
     if (settings?.exclude.some((patterns) => patterns(file))) return [];
     const text = readText(file);
     if (!isNamed && isGenerated(text)) return [];
-    editable.set(file, (source) =>
-      unitsOf(locate(source, manifest), options, new Set(rules.filter((rule) => !settings?.skip.includes(rule)))),
-    );
+    const inForce = rules.filter((rule) => !settings?.skip.includes(rule));
+    editable.set(file, (source) => unitOfFile(locate(source, manifest), options, inForce));
     if (pkg) packages.add(pkg);
     return mayHoldSite(text) ? [program.adopt(file, text)] : [];
   };
-  const unitsIn = (source: Source | undefined): Unit[] =>
-    (source && guarded(source.path, () => editable.get(source.path)?.(source), report)) ?? [];
+  const place = (source: Source): Unit | undefined => editable.get(source.path)?.(source);
 
   // Files are placed in their crates only after all have been read, so that none is read twice.
-  const units = files.flatMap((file) => attempt(() => read(file), report) ?? []).flatMap(unitsIn);
+  const units = files
+    .flatMap((file) => attempt(() => read(file), report) ?? [])
+    .flatMap((source) => guarded(source.path, () => unitsOf(source, () => place(source) as Unit), report) ?? []);
   for (const directory of packageDirectories.filter((one) => !excluded.some((patterns) => patterns(one, true)))) {
     attempt(() => settingsOf(manifests.nearest(directory) as Manifest), report);
   }
@@ -154,7 +153,10 @@ export function selectPaths(
     editable: new Set(editable.keys()),
     packages: [...packages],
     crates: () => [...packages].flatMap((pkg) => program.cratesOf(pkg)),
-    unitOf: (file) => unitsIn(program.source(file))[0],
+    unitOf: (file) => {
+const source = program.source(file);
+return source && attempt(() => place(source));
+},
     outwardLinks,
     errors,
   };

@@ -28,13 +28,23 @@ const nameableIn = memoize((crate: Crate): Set<Item | Import> => {
   return nameable;
 });
 
+/** The usual ways out, through `pub mod` or a parent's `pub use child::..`, seen without reading the whole crate. */
+function isPlainlyNameable({ parent, declaration, isModule }: Scope, name: string): boolean {
+  if (!parent || !declaration || !isModule) return isModule;
+  if (declaration.visibility === 'public' && isPlainlyNameable(parent, declaration.name)) return true;
+  const reexports = [name, '*'].flatMap((key) => declaredIn(parent).get(key) ?? []).filter(({ item }) => item.visibility === 'public');
+  const isFromChild = ({ path, name: bound }: Import): boolean =>
+    path.names.filter((part) => part !== 'self').join() === [declaration.name, ...(bound === '*' ? [] : [name])].join();
+  return reexports.some(({ scoped }) => scoped && isFromChild(scoped.import)) && isPlainlyNameable(parent, name);
+}
+
 /** Whether code outside the files in sight can name an item or an import. */
 export function isExported(scope: Scope, subject: Item | Import): boolean {
   const { visibility } = 'item' in subject ? subject.item : subject;
   const { crate } = scope;
   // A file on its own may be a module of anything.
   if (crate.kind === 'fragment' || crate.kind === 'loose') return visibility !== 'private';
-  return crate.kind === 'library' && visibility === 'public' && nameableIn(crate).has(subject);
+  return crate.kind === 'library' && visibility === 'public' && (isPlainlyNameable(scope, subject.name) || nameableIn(crate).has(subject));
 }
 
 /** Whether a value of the type may get out through this mention, which is in no body, import or inherent impl of its own. */

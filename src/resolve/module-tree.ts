@@ -14,8 +14,8 @@ export interface ModuleTree {
 }
 
 function declarationsIn(scope: Scope): Item[] {
-  // Most files declare no module, and this spares them the lexer.
-  if (scope.group === FILE_GROUP && !/\bmod\b|\binclude\s*!/.test(scope.source.code)) return [];
+  // Most files load no other, and this spares them the lexer.
+  if (scope.group === FILE_GROUP && !/mod\s+(\S+\s*;|\S*\s*\/[/*])|mod\/|include\s*!/.test(scope.source.code)) return [];
   return membersOf(scope)
     .map(({ item }) => item)
     .filter((item) => item.kind === 'mod' || isInclude(item));

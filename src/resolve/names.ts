@@ -1,5 +1,6 @@
 import { type Import, importsOf, type SimplePath } from '../syntax/imports.js';
 import type { Item, Visibility } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
 import { cached, memoize } from '../workspace/collections.js';
 import { type Crate, isInclude, isWithin, type Member, membersOf, moduleOf, type Scope, scopesOf } from './scope.js';
 import { STD_CRATES, stdEntry } from './std.js';
@@ -163,12 +164,21 @@ function inStd(module: string, name: string): Definition[] {
   return stdEntry(path) ? [{ kind: 'std', path, via: [] }] : [];
 }
 
+const passesNamesOn = memoize((source: Source): boolean => /\bpub\b[^;{}]*\buse\b[^;]*\*|\binclude\s*!/.test(source.code));
+
+/** A test on raw text that spares the lexer most of the files that a glob reaches. */
+function mayProvide(scope: Scope, name: string, viewers: readonly Scope[]): boolean {
+  const { source } = scope;
+  return source.isLexed || viewers.every((viewer) => isWithin(viewer, scope)) || source.code.includes(name) || passesNamesOn(source);
+}
+
 /** Looks a name up in one scope and, breadth first, in what its globs reach. A glob of unknown contents adds nothing. */
 function searchScope(start: Scope, name: string, namespace: Namespace): Definition[] {
   const results: Definition[] = [];
   const pending = [{ scope: start, via: [] as readonly ScopedImport[], viewers: [] as Scope[] }];
   const seen = new Set([start]);
   for (const { scope, via, viewers } of pending) {
+    if (!mayProvide(scope, name, viewers)) continue;
     const { found, isFinal } = explicitIn(scope, name, namespace, viewers);
     results.push(...through(via, found));
     if (isFinal) continue;

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { Source } from '../syntax/source.js';
 import { cached, memoize } from '../workspace/collections.js';
 import { Dependencies } from '../workspace/dependencies.js';
-import { ancestors, isFile, readText, realPath } from '../workspace/disk.js';
+import { ancestors, exists, isInside, readText, realPath } from '../workspace/disk.js';
 import { DEFAULT_EDITION, type Edition } from '../workspace/edition.js';
 import { attempt } from '../workspace/errors.js';
 import type { Manifests, Package } from '../workspace/manifest.js';
@@ -35,7 +35,7 @@ export class Program implements Loader {
 
   source(file: string): Source | undefined {
     return cached(this.sources, file, () => {
-      if (!this.readsDisk || !isFile(file)) return undefined;
+      if (!this.readsDisk || !exists(file)) return undefined;
       return attempt(() => {
         const real = realPath(file);
         return this.sources.get(real) ?? this.adopt(real, readText(real));
@@ -71,12 +71,16 @@ export class Program implements Loader {
   /** A file's scope in its package. Of several crates that share it, the one with the oldest edition counts. */
   locate(source: Source, pkg: Package): Scope {
     if (!hasMixedEditions(pkg)) {
-      const library = this.libraryCrate(pkg);
-      const found = library && findByConvention(library.root, source);
+      const under = (target: Target | undefined): Scope | undefined => {
+        const crate = target && isInside(path.dirname(target.root), source.path) ? this.crateOf(pkg, target) : undefined;
+        return crate && findByConvention(crate.root, source);
+      };
+      const found = under(libraryOf(pkg)) ?? under(targetsOf(pkg).find(({ root }) => root === source.path));
       if (found) return found;
-      const own = targetsOf(pkg).find(({ root }) => root === source.path);
-      const crate = own && this.crateOf(pkg, own);
-      if (crate) return crate.root;
+      for (const target of targetsOf(pkg)) {
+        const scope = under(target);
+        if (scope) return scope;
+      }
     }
     return this.search(source, [pkg]) ?? new Crate(this, source, 'fragment', pkg.edition, pkg).root;
   }

@@ -1,9 +1,9 @@
-import table from './std-table.json' with { type: 'json' };
+import { cached } from '../workspace/collections.js';
+import { STD_TABLE } from './std-table.js';
 
 /** An item of the standard library, as `npm run std-table` reads it from the toolchain. */
 export interface StdEntry {
-  /** `mod`, `type` or `trait`. */
-  kind: string;
+  kind: 'mod' | 'type' | 'trait';
   lifetimes?: number;
   /** One of `+`, `-`, `o` and `*` for each parameter, as rustc prints them. */
   variance?: string;
@@ -17,9 +17,15 @@ export interface StdEntry {
 
 export const STD_CRATES = new Set(['std', 'core', 'alloc', 'proc_macro']);
 
-const entries: Record<string, StdEntry | undefined> = table.items;
+const entries = new Map<string, StdEntry | undefined>();
+
+/** A run needs a few of the table's 2,000 rows, so it is searched as text rather than loaded. */
+function row(path: string): StdEntry | undefined {
+  const start = STD_TABLE.indexOf(`\n${path} `);
+  return start < 0 ? undefined : (JSON.parse(STD_TABLE.slice(start + path.length + 2, STD_TABLE.indexOf('\n', start + 1))) as StdEntry);
+}
 
 /** The table holds `core` and `alloc` only where they differ from `std`. */
 export function stdEntry(path: string): StdEntry | undefined {
-  return entries[path] ?? entries[path.replace(/^(core|alloc)::/, 'std::')];
+  return cached(entries, path, () => row(path) ?? (/^(core|alloc)::/.test(path) ? stdEntry(path.replace(/^\w+/, 'std')) : undefined));
 }

@@ -1,7 +1,8 @@
+import { memoize } from '../workspace/collections.js';
 import { isInType } from './outline.js';
 import { Kind, type Tokens } from './tokens.js';
 
-const LANDMARKS = /\bimpl\b|\w\s*!\s*[([{]|[<,=]\s*\{|\/[/*]|[[\]{;]/g;
+const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|[<,=]\s*\{|\/\/.*|\/\*|[[\]{;]/g;
 
 /**
  * A quick test on raw text that lets most files go unread: does `impl` or a type macro follow a `->` before the body?
@@ -10,19 +11,16 @@ const LANDMARKS = /\bimpl\b|\w\s*!\s*[([{]|[<,=]\s*\{|\/[/*]|[[\]{;]/g;
 export function mayHoldSite(text: string): boolean {
   for (let arrow = text.indexOf('->'); arrow >= 0; arrow = text.indexOf('->', LANDMARKS.lastIndex)) {
     LANDMARKS.lastIndex = arrow + 2;
-    // Braces and semicolons end a return type only outside brackets, const arguments and comments.
-    let brackets = 0;
-    let isObscured = false;
-    for (;;) {
+    // A brace or a semicolon ends a return type, except in brackets, const arguments and comments.
+    for (let brackets = 0; ; ) {
       const landmark = LANDMARKS.exec(text)?.[0];
       if (landmark === undefined) return false;
-      if (landmark === 'impl' || landmark.includes('!')) return true;
+      if (landmark === "{" || landmark === "where" || (landmark === ';' && brackets <= 0)) break;
       if (landmark === '[') brackets++;
       else if (landmark === ']') brackets--;
-      else if (landmark.length > 1) isObscured = true;
-      else if (landmark === '{' || brackets <= 0) break;
+      else if (landmark.startsWith('//') ? landmark.includes('impl ') : landmark === 'impl' || landmark.includes('!')) return true;
+      else if (landmark === '/*' || landmark.endsWith('{') && !landmark.startsWith('//')) return text.includes('impl', arrow);
     }
-    if (isObscured) return text.includes('impl', LANDMARKS.lastIndex);
   }
   return false;
 }
@@ -56,26 +54,22 @@ function returnTypeAt(tokens: Tokens, arrow: number): Omit<Candidate, 'keyword'>
   let end = arrow + 1;
   for (let angles = 0; end < limit; end = tokens.next(end)) {
     const kind = tokens.kind(end);
-    if (kind === Kind.Less) angles++;
+    if (kind === Kind.Word) {
+      if (tokens.is(end, 'where') || (tokens.kind(end + 1) === Kind.Word && tokens.is(end, 'fn'))) break;
+    } else if (kind === Kind.Less) angles++;
     else if (kind === Kind.Greater && --angles < 0) break;
-    else if (
-      kind === Kind.Semicolon ||
-      tokens.is(end, 'where') ||
-      ((kind === Kind.Comma || kind === Kind.Equals) && angles === 0)
-    )
-      break;
+    else if (kind === Kind.Semicolon || ((kind === Kind.Comma || kind === Kind.Equals) && angles === 0)) break;
     else if (kind === Kind.OpenBrace && !isInType(tokens, end, angles > 0)) break;
-    else if (tokens.is(end, 'fn') && tokens.kind(end + 1) === Kind.Word) break;
   }
   const marks: number[] = [];
   for (let at = arrow + 1; at < end; at++) {
-    if (tokens.is(at, 'impl') || (tokens.kind(at) === Kind.Word && tokens.kind(at + 1) === Kind.Bang)) marks.push(at);
+    if (tokens.kind(at) === Kind.Word && (tokens.kind(at + 1) === Kind.Bang || tokens.is(at, 'impl'))) marks.push(at);
   }
   return { marks, end };
 }
 
 /** Every return type of the file that may hold a site, in order. */
-export function findCandidates(tokens: Tokens): Candidate[] {
+export const findCandidates = memoize((tokens: Tokens): Candidate[] => {
   const candidates: Candidate[] = [];
   const { kinds } = tokens.columns;
   let previous: Candidate | undefined;
@@ -94,4 +88,4 @@ export function findCandidates(tokens: Tokens): Candidate[] {
     arrow = kinds.indexOf(Kind.Arrow, end);
   }
   return candidates;
-}
+});

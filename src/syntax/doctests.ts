@@ -1,7 +1,7 @@
+import { groupBy } from '../workspace/collections.js';
 import { type Edition, parseEdition } from '../workspace/edition.js';
-import { mayHoldSite } from './candidates.js';
 import { Source } from './source.js';
-import type { Span, Tokens } from './tokens.js';
+import { Kind, type Span, type Tokens } from './tokens.js';
 
 export interface Doctest {
   source: Source;
@@ -33,21 +33,36 @@ function linesOfBlockComment(text: string, { start, end }: Span): Span[] {
   });
 }
 
-/** The lines of each item's documentation, without their comment markers. Attributes may stand between them. */
-function documents(tokens: Tokens): Span[][] {
+function markerOf(text: string, { start }: Span): string | undefined {
+  return /^(\/\/\/(?!\/)|\/\/!|\/\*\*(?![*/])|\/\*!)/.exec(text.slice(start, start + 4))?.[0];
+}
+
+/** The stretch around an offset that holds nothing but comments and attributes: all that can document one item. */
+function gapAround(tokens: Tokens, offset: number): Span {
+  let after = tokens.at(offset);
+  let before = after - 1;
+  while (tokens.kind(after) === Kind.Hash) after = tokens.next(tokens.kind(after + 1) === Kind.Bang ? after + 2 : after + 1);
+  while (tokens.kind(before) === Kind.CloseBracket) {
+    const opener = tokens.kind(before - 1) === Kind.OpenBracket ? before - 1 : tokens.group(before - 1);
+    const hash = opener - (tokens.kind(opener - 1) === Kind.Bang ? 2 : 1);
+    if (tokens.kind(hash) !== Kind.Hash) break;
+    before = hash - 1;
+  }
+  return { start: before < 0 ? 0 : tokens.end(before), end: tokens.start(after) };
+}
+
+/** The lines, without comment markers, of each item's documentation that has `word` in it and passes the test. */
+function documents(tokens: Tokens, word: string, isWanted: (text: string) => boolean): Span[][] {
   const { text } = tokens;
   const found: Span[][] = [];
-  let previous = { end: 0, marker: '' };
-  for (const comment of tokens.comments(0, text.length)) {
-    const marker = /^(\/\/\/(?!\/)|\/\/!|\/\*\*(?![*/])|\/\*!)/.exec(text.slice(comment.start, comment.start + 4))?.[0];
-    if (marker === undefined) continue;
-    let at = tokens.at(previous.end);
-    while (tokens.start(at) < comment.start && /^[#![]$/.test(tokens.spelling(at))) at = tokens.next(at);
-    if (marker !== previous.marker || tokens.start(at) < comment.start) found.push([]);
-    const lines =
-      marker[1] === '/' ? [{ start: comment.start + 3, end: comment.end }] : linesOfBlockComment(text, comment);
-    for (const line of lines) found.at(-1)?.push(line);
-    previous = { end: comment.end, marker };
+  for (let offset = text.indexOf(word); offset >= 0; ) {
+    const isInComment = !/\w/.test(text.charAt(offset + word.length)) && tokens.start(tokens.at(offset)) > offset;
+    const gap = isInComment ? gapAround(tokens, offset) : undefined;
+    const comments = groupBy(gap && isWanted(text.slice(gap.start, gap.end)) ? tokens.comments(gap.start, gap.end) : [], (comment) => markerOf(text, comment));
+    for (const [marker, own] of comments) {
+      if (marker) found.push(own.flatMap((comment) => (marker[1] === '/' ? [{ start: comment.start + 3, end: comment.end }] : linesOfBlockComment(text, comment))));
+    }
+    offset = text.indexOf(word, Math.max(offset + 1, gap?.end ?? 0));
   }
   return found;
 }
@@ -97,11 +112,10 @@ function sourceOf(file: Source, lines: Span[]): Source {
   return new Source(file.path, text.slice(start, end) + lineBreak, code + lineBreak, start, file);
 }
 
-/** The examples in a file's doc comments that rustdoc compiles and that pass `isWanted`. */
-export function findDoctests(file: Source, isWanted: (text: string) => boolean = mayHoldSite): Doctest[] {
+/** The examples that rustdoc compiles, in those of a file's doc comments that have `word` in them and pass the test. */
+export function findDoctests(file: Source, word: string, isWanted: (text: string) => boolean = () => true): Doctest[] {
   const text = file.raw;
-  return documents(file.tokens)
-    .filter((lines) => isWanted(text.slice(lines[0]?.start, lines.at(-1)?.end)))
+  return documents(file.tokens, word, isWanted)
     .flatMap((lines) => codeBlocks(text, lines))
     .flatMap(({ info, lines }) => {
       const tags = info

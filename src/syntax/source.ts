@@ -23,6 +23,10 @@ export class Source {
     return this.host ?? this;
   }
 
+  get isLexed(): boolean {
+    return this.lexed !== undefined;
+  }
+
   get tokens(): Tokens {
     return (this.lexed ??= tokenize(this.code));
   }

@@ -43,14 +43,13 @@ export const Kind = {
 export const FILE_GROUP = -1;
 
 export interface TokenColumns {
-  count: number;
   kinds: Uint8Array;
   starts: Int32Array;
   ends: Int32Array;
   /** For an opening delimiter, its closer. For any other token, the opener around it. */
   links: Int32Array;
   /** Start and end of each comment, in turn. */
-  comments: number[];
+  comments: Int32Array;
   /** Openers that were never closed; their closers are empty tokens. */
   unclosed: Set<number>;
   /** Where a string or comment starts that never ends. */
@@ -59,25 +58,26 @@ export interface TokenColumns {
 
 /** A file's tokens, addressed by index. A `$name` of a macro is one word. */
 export class Tokens {
+  readonly count: number;
+
   constructor(
     readonly text: string,
     readonly columns: TokenColumns,
-  ) {}
-
-  get count(): number {
-    return this.columns.count;
+  ) {
+    this.count = columns.kinds.length;
   }
 
+  // Reading outside a typed array would make V8 throw its optimised code away, hence the tests.
   kind(index: number): number {
-    return this.columns.kinds[index] ?? Kind.None;
+    return index >= 0 && index < this.count ? (this.columns.kinds[index] ?? 0) : Kind.None;
   }
 
   start(index: number): number {
-    return index < this.count ? (this.columns.starts[index] ?? 0) : this.text.length;
+    return index < 0 ? 0 : index < this.count ? (this.columns.starts[index] ?? 0) : this.text.length;
   }
 
   end(index: number): number {
-    return index < this.count ? (this.columns.ends[index] ?? 0) : this.text.length;
+    return index < 0 ? 0 : index < this.count ? (this.columns.ends[index] ?? 0) : this.text.length;
   }
 
   span(first: number, last = first): Span {

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import path from 'node:path';
 import { FileError, onFile } from './errors.js';
@@ -25,6 +25,7 @@ export function decode(file: string, bytes: Buffer): string {
   if (mark === 0xfffe || mark === 0xfeff || bytes[0] === 0 || bytes[1] === 0) {
     throw new FileError(file, 'not UTF-8: it looks like UTF-16 or UTF-32; save it as UTF-8');
   }
+  if (isAscii(bytes)) return bytes.toString('latin1');
   if (!isUtf8(bytes)) {
     const line = firstInvalidLine(bytes);
     throw new FileError(
@@ -35,12 +36,28 @@ export function decode(file: string, bytes: Buffer): string {
   return bytes.toString('utf8');
 }
 
+/** Most files are read once and dropped, so they share a buffer. */
+const scratch = Buffer.allocUnsafeSlow(256 * 1024);
+
+function readBytes(file: string, descriptor: number): Buffer {
+  const length = fs.readSync(descriptor, scratch, 0, scratch.length, 0);
+  // One read may return less than there is, so only a second one proves the end.
+  if (length < scratch.length && fs.readSync(descriptor, scratch, length, 1, length) === 0) return scratch.subarray(0, length);
+  const stats = fs.fstatSync(descriptor);
+  if (!stats.isFile()) throw new FileError(file, 'not a regular file');
+  refuseIfTooLarge(file, stats.size);
+  return fs.readFileSync(descriptor);
+}
+
 export function readText(file: string): string {
   return onFile(file, () => {
-    const stats = fs.statSync(file);
-    if (!stats.isFile()) throw new FileError(file, 'not a regular file');
-    refuseIfTooLarge(file, stats.size);
-    return decode(file, fs.readFileSync(file));
+    // Without O_NONBLOCK, opening a named pipe would wait for a writer.
+    const descriptor = fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+    try {
+      return decode(file, readBytes(file, descriptor));
+    } finally {
+      fs.closeSync(descriptor);
+    }
   });
 }
 
@@ -62,6 +79,10 @@ export function statOf(file: string): fs.Stats | undefined {
     // Unreachable for another reason (a loop, no permission): to a look-up, that is absent too.
     return undefined;
   }
+}
+
+export function exists(file: string): boolean {
+  return fs.existsSync(file);
 }
 
 export function isFile(file: string): boolean {

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { memoize } from './collections.js';
-import { isFile, namesIn } from './disk.js';
+import { exists, namesIn } from './disk.js';
 import type { Edition } from './edition.js';
 import { editionIn, type Package } from './manifest.js';
 import { stringAt, type Table, tableAt, tablesAt } from './toml.js';
@@ -26,7 +26,7 @@ function target(pkg: Package, file: string, table: Table | undefined, isLibrary 
 export const libraryOf = memoize((pkg: Package): Target | undefined => {
   const table = tableAt(pkg.manifest.table, 'lib');
   const library = target(pkg, stringAt(table, 'path') ?? 'src/lib.rs', table, true);
-  return isFile(library.root) ? library : undefined;
+  return exists(library.root) ? library : undefined;
 });
 
 export function libraryName(pkg: Package): string {
@@ -45,7 +45,7 @@ export const targetsOf = memoize((pkg: Package): Target[] => {
   const library = libraryOf(pkg);
   const found = new Map(library ? [[library.root, library]] : []);
   const add = (files: string[], declared?: Table): void => {
-    const existing = files.map((file) => target(pkg, file, declared)).find(({ root }) => isFile(root));
+    const existing = files.map((file) => target(pkg, file, declared)).find(({ root }) => exists(root));
     if (existing && !found.has(existing.root)) found.set(existing.root, existing);
   };
   for (const [kind, folder] of Object.entries(CONVENTIONAL_FOLDERS)) {

@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import type { Plan } from '../src/index.js';
 import { walk } from '../src/workspace/walk.js';
 import { copyTo, CORPUS, CORPUS_DIRECTORY, download } from './lib/crates.js';
 import { type Job, measure, type Measurement } from './lib/measure.js';
@@ -27,6 +28,10 @@ const ours = (cwd: string, ...args: string[]): Job => ({ cwd, command: [process.
 const cells = ({ seconds, megabytes }: Measurement): string => `${seconds.toFixed(3)} s, ${megabytes.toFixed(0)} MB`;
 const ratio = (a: Measurement, b: Measurement): string => (a.seconds / b.seconds).toFixed(2);
 
+function countSites(cwd: string, ...paths: string[]): number {
+  return (JSON.parse(succeed(cwd, ours(cwd, ...paths, '--format=json').command).stdout) as Plan).siteCount;
+}
+
 /** The corpus as one workspace with one lock file. */
 function workspace(): string {
   const root = path.join(BENCH, 'once');
@@ -35,6 +40,19 @@ function workspace(): string {
       fs.rmSync(path.join(copyTo(download(crate), 'bench', 'once', crate.name), 'Cargo.lock'));
     fs.writeFileSync(path.join(root, 'Cargo.toml'), '[workspace]\nmembers = ["*"]\nresolver = "2"\n');
     succeed(root, ['cargo', 'fetch']);
+  }
+  return root;
+}
+
+/** The crates that the corpus depends on for this machine: real code that was not chosen for its sites. */
+function dependencies(): string {
+  const root = path.join(BENCH, 'dependencies');
+  if (fs.existsSync(root)) return root;
+  const host = /host: (\S+)/.exec(succeed(BENCH, ['rustc', '-vV']).stdout)?.[1] ?? '';
+  const { stdout } = succeed(workspace(), ['cargo', 'metadata', '--format-version=1', `--filter-platform=${host}`]);
+  const { packages } = JSON.parse(stdout) as { packages: { manifest_path: string; source: string | null }[] };
+  for (const directory of packages.flatMap(({ source, manifest_path: file }) => (source ? [path.dirname(file)] : []))) {
+    copyTo(directory, 'bench', 'dependencies', path.basename(directory));
   }
   return root;
 }
@@ -50,7 +68,11 @@ function tree(): void {
     fs.readdirSync(scope).find((name) => name.startsWith('cli-') && !name.endsWith('musl')) ?? '',
     'ast-grep',
   );
-  const rows = [once, tenfold].map((cwd) => {
+  const rows = Object.entries({
+    'the corpus': once,
+    'ten copies of it': tenfold,
+    'its dependencies': dependencies(),
+  }).map(([name, cwd]) => {
     const { files } = walk([cwd]);
     const lines = files.reduce((total, file) => total + fs.readFileSync(file.path, 'utf8').split('\n').length - 1, 0);
     const floor = { cwd, command: [process.execPath, '-e', FLOOR] };
@@ -67,8 +89,8 @@ function tree(): void {
       ],
     };
     return {
-      input: `${lines} lines, ${files.length} files`,
-      ...measure({ floor, scan, ours: ours(cwd) }, cwd === once ? 9 : 3),
+      input: `${name}: ${lines} lines, ${files.length} files, ${countSites(cwd)} sites`,
+      ...measure({ floor, scan, ours: ours(cwd) }, cwd === tenfold ? 3 : 7),
     };
   });
   printTable(
@@ -97,12 +119,9 @@ function hook(): void {
       { empty: { cwd, command: [process.execPath, '-e', ''] }, named: ours(cwd, file) },
       31,
     );
-    const { siteCount } = JSON.parse(succeed(cwd, ours(cwd, file, '--format=json').command).stdout) as {
-      siteCount: number;
-    };
     return {
       'one file': file,
-      sites: siteCount,
+      sites: countSites(cwd, file),
       'empty Node': cells(empty),
       'rpit-migrate': cells(named),
       '/ empty Node': ratio(named, empty),

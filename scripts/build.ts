@@ -1,5 +1,6 @@
 // Bundles the command line and the API into dist/, with the two .wasm files and the licences of all that is bundled.
 // The package then has no dependencies to install, and a run has few files to load.
+import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -28,10 +29,9 @@ function saveBytecode(): void {
   fs.cpSync('fixtures/demo', sample, { recursive: true });
   fs.mkdirSync(path.join(sample, 'examples'));
   caseSources().forEach((source, index) => fs.writeFileSync(path.join(sample, `examples/e${index}.rs`), source));
-  const program = `const { launch } = await import('./dist/lib/launch.js');
+  const program = `const { launch, setOptimisations } = await import('./dist/lib/launch.js');
     const script = await launch(['--check', process.argv[1]]);
-    // A cache is taken only by a process with the same V8 flags, so those that the run set are put back.
-    process.getBuiltinModule('v8').setFlagsFromString('--wasm-tier-up --wasm-dynamic-tiering');
+    setOptimisations(true);
     process.getBuiltinModule('fs').writeFileSync('dist/lib/main.cache', script.createCachedData());
     process.exitCode = 0;`;
   fs.writeFileSync('dist/lib/main.cache', '');
@@ -46,7 +46,7 @@ await build({ ...common, format: 'esm', entryPoints: { index: 'src/index.ts', la
 const script: BuildOptions = {
   ...common,
   format: 'cjs',
-  minifyWhitespace: !process.env.PROF,
+  minifyWhitespace: true,
   supported: { 'dynamic-import': false },
   alias: { 'web-tree-sitter': './node_modules/web-tree-sitter/web-tree-sitter.cjs' },
   define: { 'import.meta.url': 'bundleUrl', __dirname: '"."' },
@@ -60,7 +60,12 @@ const help = await build({
 const main = await build({
   ...script,
   entryPoints: ['src/cli/main.ts'],
-  plugins: [{ name: 'help', setup: (plugin) => plugin.onResolve({ filter: /\/help\.js$/ }, () => ({ path: './help.cjs', external: true })) }],
+  plugins: [
+    {
+      name: 'help',
+      setup: (plugin) => plugin.onResolve({ filter: /\/help\.js$/ }, () => ({ path: './help.cjs', external: true })),
+    },
+  ],
   banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
   footer: { js: '})' },
 });
@@ -69,4 +74,5 @@ const bundled = [...[main, help].flatMap(({ metafile }) => Object.keys(metafile?
   (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
 );
 fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', [...new Set(bundled)].sort().map(noticeOf).join('\n'));
+if (!isAscii(fs.readFileSync('dist/lib/main.js'))) throw new Error('launch.ts reads the bundle as ASCII');
 saveBytecode();

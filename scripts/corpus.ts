@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import type { Finding, Plan } from '../src/index.js';
+import { loadGrammar } from '../src/syntax/grammar.js';
 import { countBounds } from './lib/bounds.js';
 import { copyTo, CORPUS, CORPUS_DIRECTORY, download, featureFlags, type PinnedCrate } from './lib/crates.js';
 import { capturesIn, LINT, LINT_FLAGS, type Message, messagesIn, ORACLE_FLAGS, primarySpan } from './lib/rustc.js';
@@ -58,7 +59,7 @@ class Copy {
   }
 
   /** `cargo fix --edition` and a bump, as often as it takes to reach 2024. */
-  fixAndBump(): void {
+  fixAndBump(beforeLastBump?: () => void): void {
     const manifest = path.join(this.directory, 'Cargo.toml');
     for (const [from, to] of [
       [2018, 2021],
@@ -66,6 +67,7 @@ class Copy {
     ]) {
       if (!fs.readFileSync(manifest, 'utf8').includes(`edition = "${from}"`)) continue;
       this.cargo(['fix', '--edition', '--allow-no-vcs', '--allow-dirty', '--broken-code']);
+      if (to === 2024) beforeLastBump?.();
       fs.writeFileSync(
         manifest,
         fs
@@ -143,21 +145,25 @@ function migrateBeforeBump(copy: Copy): Row & { overcapture: number; unasked: nu
   };
 }
 
-async function migrateAcrossBump(copy: Copy, reported: number): Promise<Row> {
+function migrateAcrossBump(copy: Copy, reported: number): Row {
   const alone = new Copy(copy.crate, 'cargo-fix');
   alone.fixAndBump();
-  const { lists } = await countBounds(copy.directory);
-  copy.fixAndBump();
-  const added = (await countBounds(copy.directory)).lists - lists;
+  const { lists } = countBounds(copy.directory);
+  let added = 0;
+  copy.fixAndBump(() => {
+    added = countBounds(copy.directory).lists - lists;
+    // As the summary advises for the sites that were reported and that cargo fix has left too.
+    if (reported > added) copy.migrate('--write', '--allow-breaking', '--rules=overcapture');
+  });
   copy.expect(added <= reported, '`cargo fix --edition` adds no use<..> beyond the sites that were reported');
   const errorsOf = (one: Copy): string[] =>
     one.check([]).messages.flatMap(({ level, code, message }) => (level === 'error' ? [code?.code ?? message] : []));
   const tidied = copy.migrate('--write').findings.filter(({ patched }) => patched).length;
   copy.expect(copy.migrate().files.length === 0, 'one run on 2024 reaches the end state');
   const [errors, errorsAlone] = [errorsOf(copy), errorsOf(alone)];
-  const isAboutCaptures = (code: string): boolean => /^E0(499|50\d|515|521|597|700|716)$/.test(code);
+  const isAboutCaptures = (code: string): boolean => /^E0(309|310|499|50\d|515|521|597|700|716)$/.test(code);
   const isUnrelated = errors.length > 0 && errors.every((code) => errorsAlone.includes(code) && !isAboutCaptures(code));
-  const [ours, theirs] = [await countBounds(copy.directory), await countBounds(alone.directory)];
+  const [ours, theirs] = [countBounds(copy.directory), countBounds(alone.directory)];
   return {
     crate: copy.crate.name,
     'cargo fix adds': added,
@@ -185,6 +191,7 @@ function tighten(copy: Copy): Row {
 }
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { tighten: { type: 'boolean' } } });
+await loadGrammar();
 const chosen = CORPUS.filter(({ name }) => positionals.length === 0 || positionals.includes(name));
 if (chosen.length < positionals.length)
   throw new Error(`the corpus has only ${CORPUS.map(({ name }) => name).join(', ')}`);
@@ -194,7 +201,7 @@ for (const crate of chosen) {
   const copy = new Copy(crate, 'migrated');
   const row = migrateBeforeBump(copy);
   tables[0].push(row);
-  tables[1].push(await migrateAcrossBump(copy, row.reported));
+  tables[1].push(migrateAcrossBump(copy, row.reported));
   if (values.tighten) tables[2].push(tighten(copy));
 }
 for (const table of tables) if (table.length > 0) printTable(table);

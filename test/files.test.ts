@@ -161,6 +161,7 @@ describe.concurrent('bad input', () => {
       { 'bad/a.rs': `fn f(_: ${'&'.repeat(50_000)}u8) -> impl Sized {}` },
       /^error: bad\/a\.rs: .*limit of 128/,
     ],
+    ['too many sites in one type', { 'bad/a.rs': `fn f(_: &u8) -> (${'impl Sized,'.repeat(257)}) {}` }, /limit of 256/],
     [
       'blocks nested too deeply',
       { 'bad/a.rs': `fn f() ${'{'.repeat(50_000)}${BEFORE}${'}'.repeat(50_000)}` },

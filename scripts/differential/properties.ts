@@ -116,8 +116,12 @@ function tokensOf(text: string): string {
 async function capturesByLine(source: string): Promise<Map<number, string[][]>> {
   // The future of an async function is an opaque type too. It has no span of its own, or comes first at a site's.
   const offsetOf = (message: Message): number => primarySpan(message)?.byte_start ?? 0;
-  const reported = (await rustc(source, 2021, ORACLE_FLAGS)).filter((message) => capturesIn(message) && source.startsWith('impl', offsetOf(message)));
-  const messages = [...new Map(reported.map((message) => [offsetOf(message), message])).values()].sort((a, b) => offsetOf(a) - offsetOf(b));
+  const reported = (await rustc(source, 2021, ORACLE_FLAGS)).filter(
+    (message) => capturesIn(message) && source.startsWith('impl', offsetOf(message)),
+  );
+  const messages = [...new Map(reported.map((message) => [offsetOf(message), message])).values()].sort(
+    (a, b) => offsetOf(a) - offsetOf(b),
+  );
   if (messages.length === 0 && source.includes('-> impl')) throw new Error('this rustc does not report captures');
   return new Map(
     [...groupBy(messages, lineOf)].map(([line, own]) => [line, own.map((message) => capturesIn(message) ?? [])]),

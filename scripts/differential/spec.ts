@@ -166,9 +166,19 @@ const anyFunction: fc.Arbitrary<FunctionSpec> = fc.record({
 /** Borrows one value and mentions that borrow. Here, which chance alone seldom reaches, variance decides on a patch. */
 const borrowing = fc.tuple(anyFunction, type(1), slot).map(([spec, inner, borrow]): FunctionSpec => {
   const isMethod = spec.container !== 'free' && spec.receiver !== 'none';
-  const reference = (to: TypeSpec): TypeSpec => ({ kind: 'lender', form: '&', slot: isMethod ? 'elided' : borrow, inner: to });
+  const reference = (to: TypeSpec): TypeSpec => ({
+    kind: 'lender',
+    form: '&',
+    slot: isMethod ? 'elided' : borrow,
+    inner: to,
+  });
   const first: SiteSpec = { ...spec.sites[0], form: 'item', item: reference({ kind: 'leaf', form: 'u8', index: 0 }) };
-  return { ...spec, lifetimes: isMethod ? 0 : Math.min(spec.lifetimes, 2), arguments: isMethod ? [] : [reference(inner)], sites: [first, spec.sites[1]] };
+  return {
+    ...spec,
+    lifetimes: isMethod ? 0 : Math.min(spec.lifetimes, 2),
+    arguments: isMethod ? [] : [reference(inner)],
+    sites: [first, spec.sites[1]],
+  };
 });
 
 export const functionSpec = fc.oneof(anyFunction, anyFunction, borrowing);

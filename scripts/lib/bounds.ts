@@ -1,15 +1,13 @@
 import fs from 'node:fs';
 import { descendants } from '../../src/syntax/ast.js';
 import { findCandidates } from '../../src/syntax/candidates.js';
-import { loadGrammar } from '../../src/syntax/grammar.js';
 import { headerOf } from '../../src/syntax/header.js';
 import { tokenize } from '../../src/syntax/lexer.js';
 import { itemAt } from '../../src/syntax/outline.js';
 import { walk } from '../../src/workspace/walk.js';
 
 /** Counts, over every returned `impl Trait` under a directory, the `use<..>` bounds and the `Captures` and `+ 'a` bounds. */
-export async function countBounds(directory: string): Promise<{ lists: number; tricks: number }> {
-  await loadGrammar();
+export function countBounds(directory: string): { lists: number; tricks: number } {
   const bounds = walk([directory]).files.flatMap(({ path }) => {
     const tokens = tokenize(fs.readFileSync(path, 'utf8'));
     const items = findCandidates(tokens).flatMap(({ keyword }) =>

@@ -18,8 +18,7 @@ export interface Run {
   options: PlanOptions;
 }
 
-export type Command =
-  Run | { action: 'version' | 'help' } | { action: 'explain'; rule: Rule };
+export type Command = Run | { action: 'version' | 'help' } | { action: 'explain'; rule: Rule };
 
 /** The parser of yargs alone. The rest of it, which only `--help` needs, takes as long to load as a whole run. */
 function parse(argv: readonly string[]): parser.Arguments {
@@ -29,7 +28,14 @@ function parse(argv: readonly string[]): parser.Arguments {
     boolean: ofType('boolean'),
     string: ofType('string'),
     alias: Object.fromEntries(flags.flatMap(([name, { alias }]) => (typeof alias === 'string' ? [[name, alias]] : []))),
-    configuration: { 'boolean-negation': false, 'camel-case-expansion': false, 'dot-notation': false, 'parse-positional-numbers': false, 'unknown-options-as-args': true, 'populate--': true },
+    configuration: {
+      'boolean-negation': false,
+      'camel-case-expansion': false,
+      'dot-notation': false,
+      'parse-positional-numbers': false,
+      'unknown-options-as-args': true,
+      'populate--': true,
+    },
   });
 }
 

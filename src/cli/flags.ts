@@ -31,4 +31,3 @@ export const FLAGS = {
   offline: flag('Do not use the network', CARGO),
 } satisfies Record<string, Options>;
 export type Flag = keyof typeof FLAGS;
-

@@ -4,7 +4,10 @@ import { FLAGS } from './flags.js';
 
 export function helpText(): Promise<string> {
   const rules = RULES.map(({ name, summary }) => `  ${name}\n    ${summary}`).join('\n');
-  return yargs([]).locale('en').help(false).version(false)
+  return yargs([])
+    .locale('en')
+    .help(false)
+    .version(false)
     .scriptName('rpit-migrate')
     .usage(
       'Usage: $0 [paths..] [options]\n\nMigrates return-position impl Trait to the capture rules of Rust\'s edition 2024.\nA path is a directory, a .rs file or a Cargo.toml. The default is "."; "-" reads standard input.',
@@ -13,7 +16,7 @@ export function helpText(): Promise<string> {
       Object.entries(FLAGS).flatMap(([name, { group }]) => (group ? [] : [name])),
       'Options:',
     )
-.options(FLAGS)
+    .options(FLAGS)
     .example('$0 ./crate', 'Print the patch; write nothing')
     .example('$0 --write', 'Apply it in the current directory')
     .example('$0 --check --format github', 'Fail a CI job, with annotations')
@@ -24,4 +27,3 @@ export function helpText(): Promise<string> {
     .wrap(Math.min(110, process.stdout.columns || 110))
     .getHelp();
 }
-

@@ -1,4 +1,3 @@
-import v8 from 'node:v8';
 import manifest from '../../package.json' with { type: 'json' };
 import { reportOnPaths, reportOnText, writeFiles } from '../migrate.js';
 import type { Report } from '../plan/model.js';
@@ -41,8 +40,6 @@ function render(format: Format, report: Report, palette: Palette): string {
 
 async function migrate(run: Run): Promise<number> {
   const { paths, mode, format, options } = run;
-  // Optimising the parser's WebAssembly takes longer than all of its parsing, and the process would wait for it.
-  v8.setFlagsFromString('--no-wasm-tier-up --no-wasm-dynamic-tiering');
   const input = paths.includes('-') ? await readStream(STDIN, process.stdin) : undefined;
   const planned = await (input !== undefined
     ? reportOnText(STDIN, input, options)

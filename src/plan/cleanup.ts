@@ -12,7 +12,7 @@ import { type Import, pathEndingAt } from '../syntax/imports.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { cached, groupBy } from '../workspace/collections.js';
-import { type Going, isGlobUsed } from './glob-use.js';
+import { GlobUse, type Going } from './glob-use.js';
 import { editsIn, type Outcome, patchedSites, type SourceEdit } from './outcome.js';
 
 /** Deletions in one file, and the patches that make them possible. */
@@ -85,8 +85,9 @@ class Sweep implements Going {
     );
     for (const mention of inImpls)
       if (staying.has(itemAt(mention.source.tokens, mention.token) as Item)) this.visit(mention);
+    const globs = new GlobUse(this);
     for (const scoped of this.imports.values())
-      if (scoped.import.name === '*' && isGlobUsed(scoped, this)) this.keepImport(scoped);
+      if (scoped.import.name === '*' && globs.isUsed(scoped)) this.keepImport(scoped);
     return this.deletions();
   }
 

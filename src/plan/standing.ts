@@ -34,7 +34,12 @@ export function outOfReach(context: Context, source: Source): string {
 function filesOfCallers({ item, place }: Subject, { crates }: Selection): Scope[] {
   const files = unique([...filesAround(place.scope.crate), ...crates().flatMap((crate) => moduleTreeOf(crate).files)]);
   const documenting = files.filter(({ source }) => source.raw.includes(item.name));
-  return [...files, ...documenting.flatMap((file) => findDoctests(file.source, item.name).map((doctest) => scopeOfDoctest(file, doctest)))];
+  return [
+    ...files,
+    ...documenting.flatMap((file) =>
+      findDoctests(file.source, item.name).map((doctest) => scopeOfDoctest(file, doctest)),
+    ),
+  ];
 }
 
 /** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */

@@ -8,7 +8,7 @@ import { parseHeader } from '../syntax/header.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { Kind, type Span } from '../syntax/tokens.js';
 import { FileError } from '../workspace/errors.js';
-import { MAX_TYPE_DEPTH } from '../workspace/limits.js';
+import { MAX_SITES_IN_SIGNATURE, MAX_TYPE_DEPTH } from '../workspace/limits.js';
 import { type Embedding, embeddingOf, fragmentNamed, isTraitContainer } from './embedding.js';
 import { rulesInForce } from './opt-out.js';
 import type { Unit } from './units.js';
@@ -123,6 +123,12 @@ function surveyCandidate(unit: Unit, { keyword, marks, end }: Candidate, survey:
     isElsewhere || place.isData ? [] : marks.filter((mark) => tokens.is(mark, 'impl') || expandsToSite(place, mark));
   const embedding = sites.length > 0 ? embeddingOf(place) : undefined;
   if (!embedding || embedding.kind === 'data') return;
+  if (sites.length > MAX_SITES_IN_SIGNATURE) {
+    throw new FileError(
+      unit.scope.source.path,
+      `one return type has more \`impl Trait\` than the limit of ${MAX_SITES_IN_SIGNATURE}`,
+    );
+  }
   survey.siteCount += sites.length;
   const rules = rulesInForce(unit, place, item);
   if (rules.size === 0) return;

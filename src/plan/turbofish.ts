@@ -9,7 +9,7 @@ import { headerOf, isTraitImpl } from '../syntax/header.js';
 import { pathEndingAt } from '../syntax/imports.js';
 import { type Item, itemAt, itemsIn } from '../syntax/outline.js';
 import { Kind } from '../syntax/tokens.js';
-import { memoize } from '../workspace/collections.js';
+import { cached, groupBy, memoize } from '../workspace/collections.js';
 import type { SourceEdit } from './outcome.js';
 import type { Subject } from './subjects.js';
 
@@ -75,20 +75,6 @@ function callsMethod(subject: Subject, { source: { tokens }, token, place }: Occ
   return isDotted ? 'maybe' : agreed(resolvePath(place.scope, { ...path, names }).map(isOwn));
 }
 
-/** Whether the type has another inherent method of this name, under a `cfg` or for other arguments. */
-function hasTwin({ item, place }: Subject, mentions: readonly Occurrence[]): boolean {
-  return mentions.some((mention) => {
-    const other = itemAt(mention.source.tokens, mention.token);
-    const { container } = mention.place;
-    const isMethod =
-      other?.kind === 'fn' &&
-      other.keyword === mention.token - 1 &&
-      container?.kind === 'impl' &&
-      !isTraitImpl(container);
-    return isMethod && other !== item && typeOfImpl(mention.place) === typeOfImpl(place);
-  });
-}
-
 const hasFragmentTurbofish = memoize(({ tokens, keyword, last }: Item): boolean =>
   tokens.some(
     keyword,
@@ -108,19 +94,45 @@ function reachesTurbofishInMacro({ place }: Occurrence): boolean {
   );
 }
 
-/** The function's name and every name that an import gives it, wherever they occur. */
-function mentionsOf({ item }: Subject, files: readonly Scope[]): Occurrence[] {
-  const names = new Set([item.name]);
+/** All that some files do with one name, sorted out once for all the functions that bear it. */
+interface Uses {
+  /** The turbofish calls, by the one free function that they resolve to; the others are under `undefined`. */
+  resolved: Map<Item | undefined, Occurrence[]>;
+  /** The places that hand the name to a macro which writes a turbofish after it. */
+  handedOver: Occurrence[];
+  /** The inherent methods of that name, by their type. */
+  methods: Map<Item | undefined, Occurrence[]>;
+}
+
+function soleTarget({ source: { tokens }, token, place }: Occurrence): Item | undefined {
+  const path =
+    tokens.kind(token - 1) === Kind.Dot || isInMacroDefinition(place) ? undefined : pathEndingAt(tokens, token);
+  const [found, other] = path ? resolvePath(place.scope, path, 'value') : [];
+  return found?.kind === 'item' && !other ? found.item : undefined;
+}
+
+function findUses(files: readonly Scope[], name: string): Uses {
+  const names = new Set([name]);
   const mentions: Occurrence[] = [];
-  for (const name of names) {
-    for (const mention of occurrencesIn(files, name)) {
+  for (const known of names) {
+    for (const mention of occurrencesIn(files, known)) {
       mentions.push(mention);
-      if (mention.source.tokens.is(mention.token + 1, 'as'))
-        for (const scoped of importsAt(mention) ?? []) names.add(scoped.import.name);
+      const renaming = mention.source.tokens.is(mention.token + 1, 'as') ? importsAt(mention) : undefined;
+      for (const scoped of renaming ?? []) names.add(scoped.import.name);
     }
   }
-  return mentions;
+  const hasTurbofish = ({ source: { tokens }, token }: Occurrence): boolean =>
+    tokens.kind(token + 1) === Kind.PathSeparator && tokens.kind(token + 2) === Kind.Less;
+  const isMethod = ({ source: { tokens }, token, place: { container } }: Occurrence): boolean =>
+    tokens.is(token - 1, 'fn') && container?.kind === 'impl' && !isTraitImpl(container);
+  return {
+    resolved: groupBy(mentions.filter(hasTurbofish), soleTarget),
+    handedOver: mentions.filter((mention) => !hasTurbofish(mention) && reachesTurbofishInMacro(mention)),
+    methods: groupBy(mentions.filter(isMethod), ({ place }) => typeOfImpl(place)),
+  };
 }
+
+const usesIn = memoize<readonly Scope[], Map<string, Uses>>(() => new Map());
 
 /**
  * Adds a `_` for each new type parameter to the turbofish calls of a function in `files`. Returns a call that may or
@@ -134,15 +146,16 @@ export function updateTurbofish(
   const { item, header, container, place } = subject;
   if (mayBeUsedUnseen(place.scope.crate, item.name)) return 'unseen';
   const explicit = header.generics.params.filter(({ kind }) => kind !== 'lifetime').length;
-  const mentions = mentionsOf(subject, files);
+  const { resolved, handedOver, methods } = cached(usesIn(files), item.name, () => findUses(files, item.name));
+  if (handedOver[0]) return handedOver[0];
+  // A type can have two methods of one name, under `cfg` or for different arguments.
+  const hasTwin =
+    container !== undefined &&
+    (methods.get(typeOfImpl(place))?.some(({ source, token }) => itemAt(source.tokens, token) !== item) ?? false);
   const edits = new Map<string, SourceEdit>();
-  for (const mention of mentions) {
+  for (const mention of [...(resolved.get(item) ?? []), ...(resolved.get(undefined) ?? [])]) {
     const { source, token } = mention;
     const { tokens } = source;
-    if (tokens.kind(token + 1) !== Kind.PathSeparator || tokens.kind(token + 2) !== Kind.Less) {
-      if (reachesTurbofishInMacro(mention)) return mention;
-      continue;
-    }
     const closing = tokens.closingAngle(token + 2);
     const args = tokens.split(token + 3, closing).filter(([first]) => tokens.kind(first) !== Kind.Lifetime);
     const isRepeated = tokens.some(token + 3, closing, (at) => tokens.kind(at) === Kind.Dollar);
@@ -153,7 +166,7 @@ export function updateTurbofish(
           ? callsMethod(subject, mention)
           : callsFunction(subject, mention);
     if (answer === 'no') continue;
-    if (answer === 'maybe' || isRepeated || (container && hasTwin(subject, mentions))) return mention;
+    if (answer === 'maybe' || isRepeated || hasTwin) return mention;
     const at = tokens.end((args.at(-1)?.[1] ?? closing) - 1);
     // A file that two crates share is met twice.
     edits.set(`${source.path}:${source.offset + at}`, { source, ...insertion(at, ', _'.repeat(added)) });

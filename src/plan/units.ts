@@ -60,10 +60,19 @@ function hasCandidates({ tokens, code }: Source): boolean {
 
 /** The units of a file. It is placed in its crate, which takes reading others, only if it has any. */
 function unitsOf(file: Source, place: () => Unit): Unit[] {
-  const doctests = findDoctests(file, 'impl', mayHoldSite).filter(({ source }) => mayHoldSite(source.code) && hasCandidates(source));
+  const doctests = findDoctests(file, 'impl', mayHoldSite).filter(
+    ({ source }) => mayHoldSite(source.code) && hasCandidates(source),
+  );
   if (doctests.length === 0 && !hasCandidates(file)) return [];
   const unit = place();
-  return [unit, ...doctests.map((doctest) => ({ ...unit, scope: scopeOfDoctest(unit.host, doctest), edition: doctest.edition ?? unit.edition }))];
+  return [
+    unit,
+    ...doctests.map((doctest) => ({
+      ...unit,
+      scope: scopeOfDoctest(unit.host, doctest),
+      edition: doctest.edition ?? unit.edition,
+    })),
+  ];
 }
 
 function unitOfFile(scope: Scope, options: SourceOptions, rules: readonly RuleName[]): Unit {
@@ -154,9 +163,9 @@ export function selectPaths(
     packages: [...packages],
     crates: () => [...packages].flatMap((pkg) => program.cratesOf(pkg)),
     unitOf: (file) => {
-const source = program.source(file);
-return source && attempt(() => place(source));
-},
+      const source = program.source(file);
+      return source && attempt(() => place(source));
+    },
     outwardLinks,
     errors,
   };

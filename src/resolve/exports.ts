@@ -32,7 +32,9 @@ const nameableIn = memoize((crate: Crate): Set<Item | Import> => {
 function isPlainlyNameable({ parent, declaration, isModule }: Scope, name: string): boolean {
   if (!parent || !declaration || !isModule) return isModule;
   if (declaration.visibility === 'public' && isPlainlyNameable(parent, declaration.name)) return true;
-  const reexports = [name, '*'].flatMap((key) => declaredIn(parent).get(key) ?? []).filter(({ item }) => item.visibility === 'public');
+  const reexports = [name, '*']
+    .flatMap((key) => declaredIn(parent).get(key) ?? [])
+    .filter(({ item }) => item.visibility === 'public');
   const isFromChild = ({ path, name: bound }: Import): boolean =>
     path.names.filter((part) => part !== 'self').join() === [declaration.name, ...(bound === '*' ? [] : [name])].join();
   return reexports.some(({ scoped }) => scoped && isFromChild(scoped.import)) && isPlainlyNameable(parent, name);
@@ -44,7 +46,11 @@ export function isExported(scope: Scope, subject: Item | Import): boolean {
   const { crate } = scope;
   // A file on its own may be a module of anything.
   if (crate.kind === 'fragment' || crate.kind === 'loose') return visibility !== 'private';
-  return crate.kind === 'library' && visibility === 'public' && (isPlainlyNameable(scope, subject.name) || nameableIn(crate).has(subject));
+  return (
+    crate.kind === 'library' &&
+    visibility === 'public' &&
+    (isPlainlyNameable(scope, subject.name) || nameableIn(crate).has(subject))
+  );
 }
 
 /** Whether a value of the type may get out through this mention, which is in no body, import or inherent impl of its own. */

@@ -4,12 +4,12 @@ import { fragmentsOf, macroBefore, macroCallsIn, type MacroRule, rulesOf } from 
 import { type Item, itemAt } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/tokens.js';
-import { cached, groupBy, memoize } from '../workspace/collections.js';
+import { cached, groupBy, memoize, unique } from '../workspace/collections.js';
 import { moduleTreeOf } from './module-tree.js';
 import { declaredIn, resolvePath } from './names.js';
 import { fileOf, type Place, placeOf } from './place.js';
 import { filesAround, mayBeUsedUnseen, type Occurrence, occurrencesIn } from './references.js';
-import { type Crate, DATA_MACROS, moduleOf, type Scope } from './scope.js';
+import { type Crate, DATA_MACROS, membersOf, moduleOf, type Scope, scopesOf } from './scope.js';
 
 export interface MacroDefinition {
   item: Item;
@@ -53,11 +53,27 @@ function providersOf(scope: Scope, token: number): Crate[] {
     .flatMap((found) => (found.kind === 'module' && found.scope.crate !== scope.crate ? [found.scope.crate] : []));
 }
 
+const sharedModulesOf = memoize((module: Scope): Scope[] =>
+  membersOf(module)
+    .filter(({ item }) => item.kind === 'mod' && outerAttributes(item).some(({ name }) => name === 'macro_use'))
+    .flatMap(({ item }) => scopesOf(module, item))
+    .flatMap((child) => [child, ...sharedModulesOf(child)]),
+);
+
+/** The files whose macros a module sees without a path: those above it, and their `#[macro_use]` modules. */
+function textualScopeOf(module: Scope): Scope[] {
+  return unique([
+    ...[module, ...sharedModulesOf(module)].map(fileOf),
+    ...(module.parent ? textualScopeOf(moduleOf(module.parent)) : []),
+  ]);
+}
+
 /** Every `macro_rules!` that the call named at `token` may mean. */
 export function definitionsOf(scope: Scope, token: number): MacroDefinition[] {
   const name = scope.source.tokens.name(token);
   const searches = [
     (): readonly Scope[] => [fileOf(scope)],
+    (): readonly Scope[] => textualScopeOf(moduleOf(scope)),
     (): readonly Scope[] => moduleTreeOf(scope.crate).files,
     (): readonly Scope[] => providersOf(scope, token).flatMap((crate) => moduleTreeOf(crate).files),
   ];

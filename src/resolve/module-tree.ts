@@ -15,7 +15,8 @@ export interface ModuleTree {
 
 function declarationsIn(scope: Scope): Item[] {
   // Most files load no other, and this spares them the lexer.
-  if (scope.group === FILE_GROUP && !/mod\s+(\S+\s*;|\S*\s*\/[/*])|mod\/|include\s*!/.test(scope.source.code)) return [];
+  if (scope.group === FILE_GROUP && !/mod\s+(\S+\s*;|\S*\s*\/[/*])|mod\/|include\s*!/.test(scope.source.code))
+    return [];
   return membersOf(scope)
     .map(({ item }) => item)
     .filter((item) => item.kind === 'mod' || isInclude(item));

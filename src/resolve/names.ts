@@ -164,12 +164,19 @@ function inStd(module: string, name: string): Definition[] {
   return stdEntry(path) ? [{ kind: 'std', path, via: [] }] : [];
 }
 
-const passesNamesOn = memoize((source: Source): boolean => /\bpub\b[^;{}]*\buse\b[^;]*\*|\binclude\s*!/.test(source.code));
+const passesNamesOn = memoize((source: Source): boolean =>
+  /\bpub\b[^;{}]*\buse\b[^;]*\*|\binclude\s*!/.test(source.code),
+);
 
 /** A test on raw text that spares the lexer most of the files that a glob reaches. */
 function mayProvide(scope: Scope, name: string, viewers: readonly Scope[]): boolean {
   const { source } = scope;
-  return source.isLexed || viewers.every((viewer) => isWithin(viewer, scope)) || source.code.includes(name) || passesNamesOn(source);
+  return (
+    source.isLexed ||
+    viewers.every((viewer) => isWithin(viewer, scope)) ||
+    source.code.includes(name) ||
+    passesNamesOn(source)
+  );
 }
 
 /** Looks a name up in one scope and, breadth first, in what its globs reach. A glob of unknown contents adds nothing. */

@@ -72,7 +72,8 @@ export class Program implements Loader {
   locate(source: Source, pkg: Package): Scope {
     if (!hasMixedEditions(pkg)) {
       const under = (target: Target | undefined): Scope | undefined => {
-        const crate = target && isInside(path.dirname(target.root), source.path) ? this.crateOf(pkg, target) : undefined;
+        const crate =
+          target && isInside(path.dirname(target.root), source.path) ? this.crateOf(pkg, target) : undefined;
         return crate && findByConvention(crate.root, source);
       };
       const found = under(libraryOf(pkg)) ?? under(targetsOf(pkg).find(({ root }) => root === source.path));

@@ -22,10 +22,16 @@ const entries = new Map<string, StdEntry | undefined>();
 /** A run needs a few of the table's 2,000 rows, so it is searched as text rather than loaded. */
 function row(path: string): StdEntry | undefined {
   const start = STD_TABLE.indexOf(`\n${path} `);
-  return start < 0 ? undefined : (JSON.parse(STD_TABLE.slice(start + path.length + 2, STD_TABLE.indexOf('\n', start + 1))) as StdEntry);
+  return start < 0
+    ? undefined
+    : (JSON.parse(STD_TABLE.slice(start + path.length + 2, STD_TABLE.indexOf('\n', start + 1))) as StdEntry);
 }
 
 /** The table holds `core` and `alloc` only where they differ from `std`. */
 export function stdEntry(path: string): StdEntry | undefined {
-  return cached(entries, path, () => row(path) ?? (/^(core|alloc)::/.test(path) ? stdEntry(path.replace(/^\w+/, 'std')) : undefined));
+  return cached(
+    entries,
+    path,
+    () => row(path) ?? (/^(core|alloc)::/.test(path) ? stdEntry(path.replace(/^\w+/, 'std')) : undefined),
+  );
 }

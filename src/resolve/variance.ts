@@ -22,8 +22,8 @@ import {
   varianceIn,
 } from './types.js';
 
-/** The definitions being solved together; they may refer to each other. */
-let solving: Set<DefinedType> | undefined;
+/** The definitions being solved together, as they may refer to each other, and the one being updated. */
+let round: { all: Set<DefinedType>; pending: Set<DefinedType>; current: DefinedType } | undefined;
 
 /** A struct, enum, union or alias, whose variance and outlives requirements are inferred as rustc infers them. */
 class DefinedType implements Constructor {
@@ -33,6 +33,7 @@ class DefinedType implements Constructor {
   private variances: Variance[] = [];
   private exposed: boolean[] = [];
   private required: number[][] = [];
+  private readonly dependents = new Set<DefinedType>();
   private isSolved = false;
 
   constructor(
@@ -66,19 +67,26 @@ class DefinedType implements Constructor {
   /** Starts from "unused" and widens until nothing changes. A type met on the way joins the round. */
   private solve(): void {
     if (this.isSolved) return;
-    if (solving) {
-      solving.add(this);
+    if (round) {
+      this.dependents.add(round.current);
+      if (!round.all.has(this)) round.pending.add(this);
+      round.all.add(this);
       return;
     }
-    const round = (solving = new Set([this]));
+    const { all, pending } = (round = {
+      all: new Set<DefinedType>([this]),
+      pending: new Set<DefinedType>([this]),
+      current: this,
+    });
     try {
-      for (let hasChanged = true; hasChanged;) {
-        const size = round.size;
-        hasChanged = [...round].reverse().filter((type) => type.update()).length > 0 || round.size > size;
+      for (const type of pending) {
+        pending.delete(type);
+        round.current = type;
+        if (type.update()) for (const dependent of type.dependents) pending.add(dependent);
       }
-      for (const type of round) type.isSolved = true;
+      for (const type of all) type.isSolved = true;
     } finally {
-      solving = undefined;
+      round = undefined;
     }
   }
 

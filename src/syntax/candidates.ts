@@ -1,26 +1,38 @@
-import { memoize } from '../workspace/collections.js';
+import { lazy, memoize } from '../workspace/collections.js';
 import { isInType } from './outline.js';
 import { Kind, type Tokens } from './tokens.js';
 
-const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|[<,=]\s*\{|\/\/.*|\/\*|[[\]{;]/g;
+const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
+
+/** Reads on from an arrow, leaving LANDMARKS where the return type ends at the latest. */
+function mayBeInReturnType(text: string, from: number, lastImpl: () => number): boolean {
+  let brackets = 0;
+  let angles = 0;
+  LANDMARKS.lastIndex = from;
+  for (let match = LANDMARKS.exec(text); match; match = LANDMARKS.exec(text)) {
+    const [landmark] = match;
+    const isNested = brackets > 0 || angles > 0;
+    if (landmark.startsWith('//') ? /\bimpl\b/.test(landmark) : landmark === 'impl' || landmark.includes('!'))
+      return true;
+    // A block comment or a const argument can hold anything.
+    if (landmark === '/*' || (landmark === '{' && isNested)) return lastImpl() > from;
+    if (['{', '}', 'where'].includes(landmark) || (landmark === ';' && brackets === 0)) return false;
+    if (landmark === '[' || landmark === ']') brackets = Math.max(0, brackets + (landmark === '[' ? 1 : -1));
+    else if (brackets === 0 && (landmark === '<' || landmark === '>'))
+      angles = Math.max(0, angles + (landmark === '<' ? 1 : -1));
+  }
+  LANDMARKS.lastIndex = text.length;
+  return false;
+}
 
 /**
  * A quick test on raw text that lets most files go unread: does `impl` or a type macro follow a `->` before the body?
  * It errs only towards yes. Comments are searched too, for doctests.
  */
 export function mayHoldSite(text: string): boolean {
+  const lastImpl = lazy(() => text.lastIndexOf('impl'));
   for (let arrow = text.indexOf('->'); arrow >= 0; arrow = text.indexOf('->', LANDMARKS.lastIndex)) {
-    LANDMARKS.lastIndex = arrow + 2;
-    // A brace or a semicolon ends a return type, except in brackets, const arguments and comments.
-    for (let brackets = 0; ; ) {
-      const landmark = LANDMARKS.exec(text)?.[0];
-      if (landmark === undefined) return false;
-      if (landmark === "{" || landmark === "where" || (landmark === ';' && brackets <= 0)) break;
-      if (landmark === '[') brackets++;
-      else if (landmark === ']') brackets--;
-      else if (landmark.startsWith('//') ? landmark.includes('impl ') : landmark === 'impl' || landmark.includes('!')) return true;
-      else if (landmark === '/*' || landmark.endsWith('{') && !landmark.startsWith('//')) return text.includes('impl', arrow);
-    }
+    if (mayBeInReturnType(text, arrow + 2, lastImpl)) return true;
   }
   return false;
 }

@@ -41,7 +41,8 @@ function markerOf(text: string, { start }: Span): string | undefined {
 function gapAround(tokens: Tokens, offset: number): Span {
   let after = tokens.at(offset);
   let before = after - 1;
-  while (tokens.kind(after) === Kind.Hash) after = tokens.next(tokens.kind(after + 1) === Kind.Bang ? after + 2 : after + 1);
+  while (tokens.kind(after) === Kind.Hash)
+    after = tokens.next(tokens.kind(after + 1) === Kind.Bang ? after + 2 : after + 1);
   while (tokens.kind(before) === Kind.CloseBracket) {
     const opener = tokens.kind(before - 1) === Kind.OpenBracket ? before - 1 : tokens.group(before - 1);
     const hash = opener - (tokens.kind(opener - 1) === Kind.Bang ? 2 : 1);
@@ -55,12 +56,20 @@ function gapAround(tokens: Tokens, offset: number): Span {
 function documents(tokens: Tokens, word: string, isWanted: (text: string) => boolean): Span[][] {
   const { text } = tokens;
   const found: Span[][] = [];
-  for (let offset = text.indexOf(word); offset >= 0; ) {
+  for (let offset = text.indexOf(word); offset >= 0;) {
     const isInComment = !/\w/.test(text.charAt(offset + word.length)) && tokens.start(tokens.at(offset)) > offset;
     const gap = isInComment ? gapAround(tokens, offset) : undefined;
-    const comments = groupBy(gap && isWanted(text.slice(gap.start, gap.end)) ? tokens.comments(gap.start, gap.end) : [], (comment) => markerOf(text, comment));
+    const comments = groupBy(
+      gap && isWanted(text.slice(gap.start, gap.end)) ? tokens.comments(gap.start, gap.end) : [],
+      (comment) => markerOf(text, comment),
+    );
     for (const [marker, own] of comments) {
-      if (marker) found.push(own.flatMap((comment) => (marker[1] === '/' ? [{ start: comment.start + 3, end: comment.end }] : linesOfBlockComment(text, comment))));
+      if (marker)
+        found.push(
+          own.flatMap((comment) =>
+            marker[1] === '/' ? [{ start: comment.start + 3, end: comment.end }] : linesOfBlockComment(text, comment),
+          ),
+        );
     }
     offset = text.indexOf(word, Math.max(offset + 1, gap?.end ?? 0));
   }

@@ -80,7 +80,7 @@ class Scanner implements TokenRows {
     this.text = text;
     this.length = 0;
     this.unterminated = undefined;
-    for (let at = SHEBANG.exec(text)?.[0].length ?? 0; at < text.length; ) {
+    for (let at = SHEBANG.exec(text)?.[0].length ?? 0; at < text.length;) {
       if (this.length === this.rows.length) {
         const rows = new Int32Array(2 * this.length);
         rows.set(this.rows);

@@ -42,7 +42,8 @@ const scratch = Buffer.allocUnsafeSlow(256 * 1024);
 function readBytes(file: string, descriptor: number): Buffer {
   const length = fs.readSync(descriptor, scratch, 0, scratch.length, 0);
   // One read may return less than there is, so only a second one proves the end.
-  if (length < scratch.length && fs.readSync(descriptor, scratch, length, 1, length) === 0) return scratch.subarray(0, length);
+  if (length < scratch.length && fs.readSync(descriptor, scratch, length, 1, length) === 0)
+    return scratch.subarray(0, length);
   const stats = fs.fstatSync(descriptor);
   if (!stats.isFile()) throw new FileError(file, 'not a regular file');
   refuseIfTooLarge(file, stats.size);

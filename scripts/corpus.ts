@@ -153,7 +153,7 @@ function migrateAcrossBump(copy: Copy, reported: number): Row {
   copy.fixAndBump(() => {
     added = countBounds(copy.directory).lists - lists;
     // As the summary advises for the sites that were reported and that cargo fix has left too.
-    if (reported > added) copy.migrate('--write', '--allow-breaking', '--rules=overcapture');
+    if (reported > added) copy.migrate('--write', '--allow-breaking', '--skip=outlives-trick');
   });
   copy.expect(added <= reported, '`cargo fix --edition` adds no use<..> beyond the sites that were reported');
   const errorsOf = (one: Copy): string[] =>

@@ -75,8 +75,28 @@ describe.concurrent('the command line', () => {
       ...member('c', 'rust-version = "1.82"'),
     });
     expect((await tree.json()).notes).toEqual([
-      '`use<..>` needs Rust 1.82, so the patch raises the rust-version of a (1.9), b (1.81.0)',
+      '`use<..>` needs Rust 1.82, so the patch raises the minimum Rust version; update rust-version for a (1.9), b (1.81.0)',
     ]);
+  });
+
+  test('warns that --edition 2024 is no request to migrate', async () => {
+    using tree = demo();
+    expect((await tree.migrate(['--edition', '2024'])).stderr).toContain('compiles only once Cargo.toml says 2024');
+  });
+
+  test('after --write, what is left is reported at its new line, with the names that it needs', async () => {
+    using tree = demo();
+    tree.write({
+      'src/lib.rs': `${tree.read('src/lib.rs')}pub fn left<T>(_s: &str, _k: impl Copy) -> impl Sized {}\n`,
+    });
+    const { stderr } = await tree.migrate(['--write']);
+    const line =
+      tree
+        .read('src/lib.rs')
+        .split('\n')
+        .findIndex((text) => text.includes('fn left')) + 1;
+    expect(stderr).toMatch(new RegExp(`^warning: src/lib.rs:${line}:.*argument gets the name \`U\``));
+    expect(stderr).not.toContain('Next:');
   });
 
   test('needs no other program', async () => {

@@ -185,6 +185,11 @@ describe.concurrent('bad input', () => {
     expect(await tree.migrate()).toMatchObject({ code: 0, stdout: '' });
   });
 
+  test('an upper-case extension and a no-break space hide no site', async () => {
+    using tree = new Tree({ 'A.RS': BEFORE.replace('pub fn', 'pub\u00a0fn') });
+    expect(await patchedPaths(tree)).toEqual(['A.RS']);
+  });
+
   test('types nested just within the limit are patched', async () => {
     const nested = (site: string) => `fn f(_: &u8) -> ${'Box<'.repeat(120)}${site}${'>'.repeat(120)} {}`;
     using tree = new Tree();

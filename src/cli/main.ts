@@ -61,6 +61,12 @@ async function migrate(run: Run): Promise<number> {
     written: new Set(written),
     hasListedFindings: format !== undefined && format !== 'diff',
     isVerified: options.verify ?? false,
+    isPlain:
+      !options.rules &&
+      !options.skip?.length &&
+      !options.edition &&
+      !options.tighten &&
+      !paths.some((path) => path.endsWith('.rs')),
   };
   process.stderr.write(renderSummary(report, circumstances, paletteFor(process.stderr, run)));
   if (report.errors.length > 0) return 2;

@@ -1,5 +1,6 @@
 import { unifiedDiff } from '../rewrite/diff.js';
 import { compareText, groupBy, unique } from '../workspace/collections.js';
+import { EDITIONS } from '../workspace/edition.js';
 import type { FileError } from '../workspace/errors.js';
 import type { Change } from './changes.js';
 import type { Draft, Inventory } from './draft.js';
@@ -37,7 +38,18 @@ function rustVersionNote(outcomes: readonly Outcome[]): string[] {
   if (older.length === 0) return [];
   const named = older.map(({ name, rustVersion = '' }) => `${name} (${rustVersion})`).sort();
   const list = named.slice(0, 3).join(', ') + (named.length > 3 ? ` and ${named.length - 3} more` : '');
-  return [`\`use<..>\` needs Rust 1.${PRECISE_CAPTURING_MINOR}, so the patch raises the rust-version of ${list}`];
+  return [
+    `\`use<..>\` needs Rust 1.${PRECISE_CAPTURING_MINOR}, so the patch raises the minimum Rust version; update rust-version for ${list}`,
+  ];
+}
+
+function prematureEditionNote(outcomes: readonly Outcome[]): string[] {
+  const isPremature = ({ subject: { unit, place } }: Outcome): boolean =>
+    unit.edition === 2024 && place.scope.crate.edition < 2024;
+  if (!outcomes.some((outcome) => isPremature(outcome) && patchedSites(outcome).length > 0)) return [];
+  return [
+    '--edition 2024 says what the code was written for, so this patch compiles only once Cargo.toml says 2024 too; to migrate older code, leave the flag out',
+  ];
 }
 
 function problemsOf(errors: readonly FileError[], locator: Locator): Problem[] {
@@ -89,10 +101,10 @@ export function assemble({ selection, inventory, drafted, changes, verdicts, not
     assumed: results.flatMap(({ assumed }) => assumed).sort(byLocation),
     files: fileChangesOf(changes, locator),
     errors: problemsOf([...selection.errors, ...inventory.errors, ...drafted.errors], locator),
-    notes: [...links, ...notes, ...rustVersionNote(drafted.outcomes)],
+    notes: [...links, ...notes, ...rustVersionNote(drafted.outcomes), ...prematureEditionNote(drafted.outcomes)],
     fileCount: selection.editable.size,
     siteCount: inventory.siteCount,
-    awaitsBump: selection.packages.some(({ edition }) => edition < 2024),
+    oldestEdition: EDITIONS.find((year) => selection.packages.some(({ edition }) => edition === year)),
     excerpts: new Map(
       placed.map(({ finding, source, span }) => [finding, linesOf(source.file).excerpt(inFile(source, span))]),
     ),

@@ -1,5 +1,7 @@
+import { describe } from '../captures/capture-set.js';
 import { applyEdits } from '../rewrite/edits.js';
 import { RULE_NAMES } from '../rules/index.js';
+import type { Decision } from '../rules/merge.js';
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/tokens.js';
 import { unique } from '../workspace/collections.js';
@@ -39,6 +41,12 @@ function replacementOf({ subject, sites }: Outcome, { decision }: SitePatch): st
     .trim();
 }
 
+/** Explains the names in a list that are not in the code yet. */
+function newNamesIn({ names }: Outcome, { list }: Decision): string[] {
+  const listed = [...names].filter(([leaf]) => list && (leaf.kind === 'param' || list.includes(leaf)));
+  return listed.map(([leaf, name]) => `${describe(leaf)} gets the name \`${name}\``);
+}
+
 function findingAt(outcome: Outcome, patch: SitePatch, locator: Locator, extras: FindingExtras): Finding | undefined {
   const { decision } = patch;
   const { proposals, site, isHeldBack, changesMeaning } = decision;
@@ -58,7 +66,7 @@ function findingAt(outcome: Outcome, patch: SitePatch, locator: Locator, extras:
     rules,
     kind,
     ...locator.location(outcome.subject.place.scope.source, site.node),
-    message: unique(proposals.map(({ message }) => message)).join('; '),
+    message: [...unique(proposals.map(({ message }) => message)), ...newNamesIn(outcome, decision)].join('; '),
     reason:
       [outcome.reason, ...risks, verdict?.isCautious && kind === 'breaking' && verdict.objection]
         .filter(Boolean)

@@ -101,6 +101,6 @@ export interface Excerpt {
 /** A plan with what only the reports need. */
 export interface Report extends Plan {
   excerpts: ReadonlyMap<Finding, Excerpt>;
-  /** Some package is still on an edition before 2024. */
-  awaitsBump: boolean;
+  /** The oldest edition in the manifests; undefined if there are none. */
+  oldestEdition: Edition | undefined;
 }

@@ -1,4 +1,5 @@
 import type { Edit } from '../rewrite/edits.js';
+import type { Names } from '../rewrite/naming.js';
 import type { Decision } from '../rules/merge.js';
 import type { Source } from '../syntax/source.js';
 import type { Analysis } from './analysis.js';
@@ -30,6 +31,8 @@ export interface Outcome extends Standing {
   sites: SitePatch[];
   /** The edits that give names in its header and its impl's. Those of the impl are shared with other outcomes. */
   naming: SourceEdit[];
+  /** The names that they give. */
+  names: Names;
 }
 
 export function editsIn(source: Source, edits: readonly Edit[]): SourceEdit[] {

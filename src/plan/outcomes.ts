@@ -103,7 +103,7 @@ function write(judged: Judged, impl: ImplNaming): Outcome {
     ...(implRegionsOf(judged).length > 0 ? impl.edits : []),
     ...editsIn(source, own.size > 0 ? nameInHeader(source, subject.header, own) : []),
   ];
-  return { ...judged, sites, naming };
+  return { ...judged, sites, naming, names };
 }
 
 /** The outcomes of the functions of one impl, which share the names given in its header, or of one free function. */

@@ -1,4 +1,4 @@
-import type { Finding, Report } from '../plan/model.js';
+import type { Finding, Report, TextEdit } from '../plan/model.js';
 import { RULE_NAMES } from '../rules/index.js';
 import { unique } from '../workspace/collections.js';
 import { counted, type Palette, printable } from './terminal.js';
@@ -11,6 +11,8 @@ export interface Circumstances {
   /** Standard output has told of each finding already. */
   hasListedFindings: boolean;
   isVerified: boolean;
+  /** No flag or path has narrowed the run to some rules or files, or set the edition. */
+  isPlain: boolean;
 }
 
 const MAX_ASSUMPTIONS_SHOWN = 3;
@@ -18,21 +20,20 @@ const MAX_ASSUMPTIONS_SHOWN = 3;
 function headline({ findings, fileCount, siteCount, errors }: Report, { mode, written }: Circumstances): string[] {
   const patched = findings.filter((finding) => finding.patched && (mode !== 'write' || written.has(finding.path)));
   const seen = `${counted(siteCount, '`impl Trait` site')} in ${counted(fileCount, 'file')}`;
-  if (patched.length === 0 && errors.length > 0 && fileCount === 0) return [];
-  if (patched.length === 0)
-    return [
-      fileCount === 0
-        ? 'No Rust files found.'
-        : `${mode === 'write' ? 'Nothing patched' : 'Nothing to patch'} (${seen}).`,
-    ];
+  if (patched.length === 0) {
+    if (errors.length > 0) return [];
+    const outcome = findings.some(({ failsCheck }) => failsCheck) ? 'No safe patch' : 'Nothing to patch';
+    return [fileCount === 0 ? 'No Rust files found.' : `${outcome} (${seen}).`];
+  }
   const byRule = RULE_NAMES.map((name) => ({
     name,
     count: patched.filter(({ rules }) => rules.includes(name)).length,
   })).filter(({ count }) => count > 0);
   const files = mode === 'write' ? written.size : unique(patched.map(({ path }) => path)).length;
+  const overlap = patched.some(({ rules }) => rules.length > 1) ? ' (a site can match several rules)' : '';
   const tally = byRule.map(({ name, count }) => `${count} ${name}`).join(', ');
   return [
-    `${mode === 'write' ? 'Patched' : 'Would patch'} ${counted(patched.length, 'site')} in ${counted(files, 'file')}: ${tally}.`,
+    `${mode === 'write' ? 'Patched' : 'Would patch'} ${counted(patched.length, 'site')} in ${counted(files, 'file')}: ${tally}${overlap}.`,
   ];
 }
 
@@ -60,7 +61,7 @@ function leftovers({ findings }: Report): string[] {
     ...line(({ kind }) => kind === 'manual', 'to change by hand (manual), or to mark with `// rpit-migrate: ignore`.'),
     ...line(
       ({ kind, patched, failsCheck }) => kind === 'breaking' && !patched && failsCheck,
-      'to patch with --allow-breaking, which could break callers in other crates.',
+      'to patch with --allow-breaking --skip outlives-trick, which could break callers in other crates.',
     ),
     ...line(
       ({ failsCheck }) => !failsCheck,
@@ -70,12 +71,33 @@ function leftovers({ findings }: Report): string[] {
   ];
 }
 
-function nextStep({ files, findings, errors, awaitsBump }: Report, { mode }: Circumstances): string[] {
+function nextStep(
+  { files, findings, errors, oldestEdition, siteCount }: Report,
+  { mode, isPlain }: Circumstances,
+): string[] {
   if (mode !== 'write' && files.length > 0) return ['Next: run with --write to apply the patches.'];
   const isDone = errors.length === 0 && findings.every(({ patched, failsCheck }) => patched || !failsCheck);
-  return isDone && awaitsBump && mode !== 'check'
-    ? ['Next: run `cargo fix --edition`, set edition = "2024" in Cargo.toml, then run with --write again to tidy up.']
-    : [];
+  if (!isDone || !isPlain || mode === 'check' || oldestEdition === undefined) return [];
+  if (oldestEdition === 2024) {
+    return files.length === 0 && siteCount > 0
+      ? ['If 2024 has brought borrow errors, try `--edition 2021 --verify` for older code, or --tighten.']
+      : [];
+  }
+  const bump =
+    oldestEdition === 2021
+      ? 'set edition = "2024" in Cargo.toml'
+      : 'raise the edition in Cargo.toml by one, repeat up to 2024';
+  return [`Next: run \`cargo fix --edition --allow-dirty\`, ${bump}, then run with --write again to tidy up.`];
+}
+
+/** Where a finding is now, after the edits above it have been written. */
+function moved(finding: Finding, edits: readonly TextEdit[]): Finding {
+  const above = edits.filter(({ end }) => end.offset <= finding.start.offset);
+  const line = above.reduce(
+    (total, { start, end, text }) => total + text.split('\n').length - 1 - (end.line - start.line),
+    finding.start.line,
+  );
+  return { ...finding, start: { ...finding.start, line } };
 }
 
 /** What goes to standard error: errors, what is left to a person, the counts, and what to do next. */
@@ -87,11 +109,14 @@ export function renderSummary(
   const unlisted = circumstances.hasListedFindings
     ? []
     : report.findings.filter(({ patched, failsCheck, verified }) => (!patched && failsCheck) || verified === false);
+  const edits = new Map(
+    report.files.filter(({ path }) => circumstances.written.has(path)).map((file) => [file.path, file.edits]),
+  );
   const lines = [
     ...report.errors.map(({ path, message }) => `${bold(red('error'))}: ${printable(`${path}: ${message}`)}`),
     ...unlisted.map(
       (finding) =>
-        `${bold(yellow(finding.patched ? 'unchecked' : finding.kind))}: ${printable(placeOf(finding))}: ${linesOn(finding).map(printable).join('\n  ')}`,
+        `${bold(yellow('warning'))}: ${printable(placeOf(moved(finding, edits.get(finding.path) ?? [])))}: ${linesOn(finding).map(printable).join('\n  ')}`,
     ),
     ...report.notes.map((note) => `${bold(cyan('note'))}: ${printable(note)}`),
     ...headline(report, circumstances).map(bold),

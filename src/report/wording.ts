@@ -9,7 +9,7 @@ export interface Remark {
 export function remarksOn({ kind, patched, reason, replacement, assumptions, verified }: Finding): Remark[] {
   const help = kind === 'manual' ? 'if that is right here, write' : patched ? 'write' : '--allow-breaking would write';
   const remarks: (Remark | false)[] = [
-    reason !== null && { label: 'note', text: `${kind === 'manual' ? 'not patched' : 'breaking'}: ${reason}` },
+    reason !== null && { label: 'note', text: `${kind}: ${reason}` },
     replacement !== null && { label: 'help', text: `${help} \`${replacement}\`` },
     assumptions.length > 0 && { label: 'note', text: `assumed: ${assumptions.join('; ')}` },
     verified === false && { label: 'note', text: 'unchecked: this build does not compile the function' },

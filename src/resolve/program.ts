@@ -60,8 +60,10 @@ export class Program implements Loader {
     return crate.kind === 'fragment' ? [crate, ...this.cratesOf(crate.pkg)] : this.cratesOf(crate.pkg);
   }
 
-  strays({ pkg, kind }: Crate): Source[] {
-    return pkg && kind !== 'doctest' ? this.straysOf(pkg) : [];
+  strays({ pkg, kind, root }: Crate): Source[] {
+    if (!pkg || kind === 'doctest') return [];
+    const directory = kind === 'fragment' ? pkg.manifest.directory : root.pathDirectory;
+    return this.straysOf(pkg).filter((source) => isInside(directory, source.path));
   }
 
   cratesOf(pkg: Package): Crate[] {

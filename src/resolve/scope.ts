@@ -15,7 +15,7 @@ export interface Loader {
   declaresExtern(crate: Crate, name: string): boolean;
   /** The crates that can share files with this one or call it: those of its package. */
   siblings(crate: Crate): Crate[];
-  /** The files of its package that no module tree reaches. */
+  /** The files among its own that no module tree reaches. */
   strays(crate: Crate): Source[];
 }
 

@@ -14,8 +14,8 @@ const SPECIAL = 255;
 const CLASSES = new Uint8Array(0x10000).fill(WORD).fill(SPACE, 0, 33);
 for (const character of '!#%&()*+,.;<>?@[\\]^`{|}~\x7f') CLASSES[character.charCodeAt(0)] = character.charCodeAt(0);
 for (const character of '/"\':-=$') CLASSES[character.charCodeAt(0)] = SPECIAL;
-// The white space of Rust beyond ASCII, and the byte-order mark.
-for (const code of [0x85, 0x200e, 0x200f, 0x2028, 0x2029, 0xfeff]) CLASSES[code] = SPACE;
+// The white space of Rust beyond ASCII and the byte-order mark; also no-break spaces, which rustc rejects but reads so.
+for (const code of [0x85, 0x200e, 0x200f, 0x2028, 0x2029, 0xfeff, 0xa0, 0x202f, 0x3000]) CLASSES[code] = SPACE;
 
 const CHARACTER = /'(?:\\.[^'\n]{0,16}|[^\\'])'/uy;
 const SHEBANG = /^\uFEFF?#!(?!\s*(\[|\/[/*])).*/;

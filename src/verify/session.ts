@@ -34,6 +34,8 @@ export class Session {
   private readonly blamed = new Map<string, Setback[]>();
   private retrials: Setback[][] = [];
   private onRetrial = new Set<Subject>();
+  /** Under `--tighten`, the functions that have yet to compile without an error. */
+  private awaitingTightening = new Set<Subject>();
   private wasBroken = false;
 
   constructor(
@@ -48,7 +50,8 @@ export class Session {
   async run(tighten: boolean): Promise<Observations> {
     let build = await this.trials.build([], 'the code as it is');
     const baseline = new Observations(build, this.index);
-    this.begin(build, baseline, tighten);
+    this.awaitingTightening = new Set(tighten ? this.subjects : []);
+    this.begin(build, baseline);
     for (let built = '[]'; ;) {
       const drafted = draft(this.subjects, this.context, this.verdicts);
       const edits = [
@@ -59,29 +62,26 @@ export class Session {
       if (state !== built) build = await this.trials.build(edits, 'with the patches');
       built = state;
       const hasLearned = this.observe(new Observations(build, this.index));
-      if (!hasLearned && !this.correct(build, drafted) && !this.retry()) return baseline;
+      if (!hasLearned && !this.correct(build, drafted) && !this.revokeUnchecked() && !this.retry()) return baseline;
     }
   }
 
-  private begin(build: Build, baseline: Observations, tighten: boolean): void {
+  private begin(build: Build, baseline: Observations): void {
     this.wasBroken = baseline.hasErrors;
     for (const diagnostic of build.diagnostics) this.known.add(this.keyOf(diagnostic));
-    const unreached = new Set(
-      this.subjects.filter((subject) => !baseline.isReached(subject)).map(({ item }) => item.name),
-    );
     for (const subject of this.subjects) {
-      const isLinted = baseline.isLinted(subject);
+      const isLinted = baseline.isLinted(subject) && subject.place.scope.crate.edition < 2024;
       this.verdicts.set(subject, {
         isChecked: false,
-        tighten: tighten && isLinted && canTighten(subject, unreached),
-        linted: isLinted && subject.place.scope.crate.edition < 2024 ? baseline.overcaptures(subject) : undefined,
+        tighten: false,
+        linted: isLinted ? baseline.overcaptures(subject) : undefined,
         held: cached(this.holdings, subject, () => new Holdings()).held,
       });
     }
     this.observe(baseline);
   }
 
-  /** True if the build has reached functions that earlier errors kept from the compiler. */
+  /** True if the build has got to functions that earlier errors kept from the compiler. */
   private observe(seen: Observations): boolean {
     let hasLearned = false;
     for (const [subject, verdict] of this.verdicts) {
@@ -90,7 +90,20 @@ export class Session {
       verdict.hidden = seen.hiddenLifetimes(subject);
       hasLearned = true;
     }
+    const unreached = new Set([...this.verdicts].flatMap(([{ item }, { hidden }]) => (hidden ? [] : [item.name])));
+    for (const [subject, verdict] of this.verdicts) {
+      if (!verdict.isChecked || !this.awaitingTightening.delete(subject)) continue;
+      verdict.tighten = canTighten(subject, unreached);
+      hasLearned = true;
+    }
     return hasLearned;
+  }
+
+  /** A narrowing that the last build did not get to is taken back. False if there was none. */
+  private revokeUnchecked(): boolean {
+    const unchecked = [...this.verdicts.values()].filter(({ tighten, isChecked }) => tighten && !isChecked);
+    for (const verdict of unchecked) verdict.tighten = false;
+    return unchecked.length > 0;
   }
 
   /** The same before and after a patch. A patch moves code within a header, so there the function stands for the place. */

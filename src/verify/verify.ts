@@ -48,10 +48,7 @@ async function verifyWorkspace(
     for (const [subject, verdict] of session.verdicts) verdicts.set(subject, verdict);
     const name = packages.length === 1 ? (packages[0]?.name ?? '') : `${packages.length} packages`;
     notes.push(`checked ${name} with ${cargo.builds} ${cargo.builds === 1 ? 'build' : 'builds'}`);
-    if (baseline.hasErrors)
-      notes.push(
-        `${name} had errors before any patch; they are not blamed on the patches${tighten ? ', and a crate with errors is not tightened' : ''}`,
-      );
+    if (baseline.hasErrors) notes.push(`${name} had errors before any patch; they are not blamed on the patches`);
     return baseline.unseenSites(context.selection, inventory.lost);
   } finally {
     shadow.remove();

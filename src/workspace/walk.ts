@@ -25,6 +25,10 @@ const FOREIGN_MARKERS = ['CACHEDIR.TAG', '.cargo-checksum.json', '.rustc_info.js
 const FOREIGN_ANYWHERE = new Set(['.git', '.hg', '.jj', 'node_modules']);
 const FOREIGN_BESIDE_MANIFEST = new Set(['target', 'vendor']);
 
+function isRustFile(name: string): boolean {
+  return /\.rs$/i.test(name);
+}
+
 export function isGenerated(text: string): boolean {
   // rustfmt looks at the first five lines too.
   return text
@@ -53,7 +57,7 @@ export function walk(paths: readonly string[]): Walk {
     const rules = has('.gitignore') ? withRulesOf(directory, outerRules) : outerRules;
     for (const entry of entries) {
       const { name } = entry;
-      if (entry.isFile() && !name.endsWith('.rs')) continue;
+      if (entry.isFile() && !isRustFile(name)) continue;
       const file = path.join(directory, name);
       if (FOREIGN_ANYWHERE.has(name) || isIgnored(rules, file, entry.isDirectory())) continue;
       if (hasManifest && FOREIGN_BESIDE_MANIFEST.has(name) && !isFile(path.join(file, 'Cargo.toml'))) continue;
@@ -69,7 +73,7 @@ export function walk(paths: readonly string[]): Walk {
     if (isDirectory || path.basename(given) === 'Cargo.toml') {
       const directory = isDirectory ? real : realPath(path.dirname(given));
       visit(directory, rulesAbove(directory), true);
-    } else if (given.endsWith('.rs')) {
+    } else if (isRustFile(given)) {
       files.set(real, { path: real, directory: realPath(path.dirname(given)), isNamed: true });
     } else {
       throw new FileError(given, 'not a directory, a .rs file or a Cargo.toml');
@@ -81,7 +85,7 @@ export function walk(paths: readonly string[]): Walk {
   const leadsOutward = (link: string): boolean => {
     const real = attempt(() => realPath(link));
     if (real === undefined || files.has(real) || visited.has(real) || isInside(real, link)) return false;
-    return link.endsWith('.rs') || (statOf(real)?.isDirectory() ?? false);
+    return isRustFile(link) || (statOf(real)?.isDirectory() ?? false);
   };
   return { files: [...files.values()], packageDirectories, outwardLinks: links.filter(leadsOutward).sort(), errors };
 }

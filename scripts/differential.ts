@@ -7,7 +7,7 @@ import { checkProperties, type Violation } from './differential/properties.js';
 import { functionSpec } from './differential/spec.js';
 
 const BATCH = 400;
-const MAX_SHOWN = 12;
+const MAX_FAILURES = 12;
 const options = {
   count: { type: 'string', default: '100000' },
   seed: { type: 'string', default: '1' },
@@ -19,7 +19,7 @@ const failures: (Violation & { seed: number; definition: string })[] = [];
 let nextSeed = Number(values.seed);
 
 async function work(): Promise<void> {
-  while (totals.functions < Number(values.count) && failures.length < MAX_SHOWN) {
+  while (totals.functions < Number(values.count) && failures.length < MAX_FAILURES) {
     const seed = nextSeed++;
     const specs = fc.sample(functionSpec, { seed, numRuns: BATCH, unbiased: true });
     const { violations, ...counts } = await checkProperties(specs, seed);
@@ -29,6 +29,8 @@ async function work(): Promise<void> {
       const spec = specs[violation.index];
       failures.push({ ...violation, seed, definition: spec ? generate(spec, 'f').definition : '' });
     }
+    for (const { property, definition, detail } of failures.filter((one) => one.seed === seed))
+      console.log(`\nProperty ${property}, seed ${seed}:\n${definition}\n${detail}`);
     console.error(`seed ${seed}: ${totals.functions} functions, ${failures.length} failures`);
   }
 }
@@ -50,8 +52,6 @@ async function shrink({ seed, index }: (typeof failures)[number]): Promise<strin
 }
 
 await Promise.all(Array.from({ length: os.availableParallelism() }, work));
-for (const { seed, property, definition, detail } of failures.slice(0, MAX_SHOWN))
-  console.log(`\nProperty ${property}, seed ${seed}:\n${definition}\n${detail}`);
 if (failures[0] && !values['no-shrink']) console.log(`\nThe first, shrunk:\n${await shrink(failures[0])}`);
 console.log(
   `\n${totals.functions} of ${totals.generated} generated functions compile, with ${totals.callers} callers; ${totals.patched} sites patched; ${failures.length} failed.`,

@@ -7,6 +7,8 @@ export interface Generated {
   definition: string;
   /** One line each. rustc may reject some, and those are dropped. */
   callers: string[];
+  /** The declared lifetime that `'_` stands for in its result, if it is one. */
+  elided: string | undefined;
 }
 
 interface WrittenSite {
@@ -68,7 +70,8 @@ class FunctionWriter {
       trait: `struct My; trait Tr: Sized { ${whole} } impl Tr for My {}`,
       'trait-impl': `struct My; trait Tr: Sized { ${head}; } impl Tr for My { ${whole} }`,
     }[spec.container];
-    return { definition, callers: this.callers(result) };
+    const elided = this.types.declared.find((name) => name === this.types.elided);
+    return { definition, callers: this.callers(result), elided };
   }
 
   private readInputs(): void {

@@ -38,6 +38,7 @@ interface Line {
   text: string;
   index: number;
   role: 'frame' | 'definition' | 'caller';
+  elided?: string | undefined;
 }
 
 async function rustc(source: string, edition: number, flags: readonly string[] = []): Promise<Message[]> {
@@ -74,8 +75,8 @@ const textOf = (lines: readonly Line[]): string => lines.map(({ text }) => `${te
 async function compilingPart(specs: readonly FunctionSpec[]): Promise<{ lines: Line[]; lints: Message[] }> {
   let lines = `pub mod prelude {\n${PRELUDE}\n}`.split('\n').map((text): Line => ({ text, index: -1, role: 'frame' }));
   specs.forEach((spec, index) => {
-    const { definition, callers } = generate(spec, `f${index}`);
-    const line = (role: Line['role'], text: string): Line => ({ text, index, role });
+    const { definition, callers, elided } = generate(spec, `f${index}`);
+    const line = (role: Line['role'], text: string): Line => ({ text, index, role, elided });
     lines.push(
       line('frame', `mod m${index} { use crate::prelude::*;`),
       line('definition', definition),
@@ -128,10 +129,20 @@ async function capturesByLine(source: string): Promise<Map<number, string[][]>> 
   );
 }
 
-/** rustc prints a lifetime as the bounds first spell it, so `'_` on either side can stand for any name. */
-function isSameCapture(before: string[] = [], after: string[] = []): boolean {
-  const missing = before.filter((name) => name !== "'_" && !after.includes(name));
-  return before.length === after.length && missing.length <= after.filter((name) => name === "'_").length;
+/**
+ * rustc prints a lifetime as the bounds spell it. So `'_` may since have got a name, and where it stands for the declared
+ * lifetime `elided`, that one can be printed twice.
+ */
+function isSameCapture(before: string[], after: string[], elided: string | undefined): boolean {
+  const readingsOf = (names: string[]): string[][] => {
+    const at = names.indexOf("'_");
+    return elided === undefined || at < 0
+      ? [names]
+      : [names, names.includes(elided) ? names.toSpliced(at, 1) : names.with(at, elided)];
+  };
+  const agree = (old: string[], now: string[]): boolean =>
+    old.length === now.length && old.every((name) => name === "'_" || now.includes(name));
+  return readingsOf(before).some((old) => readingsOf(after).some((now) => agree(old, now)));
 }
 
 export async function checkProperties(specs: readonly FunctionSpec[], seed: number): Promise<Result> {
@@ -164,7 +175,7 @@ export async function checkProperties(specs: readonly FunctionSpec[], seed: numb
   const [before, after] = [await capturesByLine(withoutCallers(source)), await capturesByLine(withoutCallers(output))];
   for (const [line, sites] of before) {
     const now = after.get(line) ?? [];
-    if (!sites.every((site, at) => isSameCapture(site, now[at])))
+    if (!sites.every((site, at) => isSameCapture(site, now[at] ?? [], lines[line]?.elided)))
       violate(2, line, `${JSON.stringify(sites)} became ${JSON.stringify(now)}\n${output.split('\n')[line]}`);
   }
 

@@ -1,5 +1,6 @@
 import { definitionsAt, isTrait } from '../resolve/definitions.js';
 import { isExported } from '../resolve/exports.js';
+import { receivingCall } from '../resolve/macros.js';
 import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
 import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../resolve/references.js';
@@ -11,6 +12,7 @@ import { headerOf } from '../syntax/header.js';
 import { type Import, pathEndingAt } from '../syntax/imports.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
+import { Kind } from '../syntax/tokens.js';
 import { cached, groupBy } from '../workspace/collections.js';
 import { GlobUse, type Going } from './glob-use.js';
 import { editsIn, type Outcome, patchedSites, type SourceEdit } from './outcome.js';
@@ -120,15 +122,20 @@ class Sweep implements Going {
   private visit(mention: Occurrence): void {
     const { source, token, place } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
-    // A macro's body is resolved where the macro is called, which may be anywhere.
-    if (isInMacroDefinition(place)) this.keepAllNamed(source.tokens.name(token));
+    // A name in a macro's body, or handed to a macro, may end up anywhere.
+    if (isInMacroDefinition(place) || receivingCall(mention)) this.keepAllNamed(source.tokens.name(token));
     const imports = importsAt(mention);
     if (imports) {
       for (const scoped of imports) this.visitImport(scoped);
       return;
     }
     const path = pathEndingAt(source.tokens, token);
-    if (path) this.keep([...resolvePath(place.scope, path), ...resolvePath(place.scope, path, 'value')]);
+    const found = path ? [...resolvePath(place.scope, path), ...resolvePath(place.scope, path, 'value')] : [];
+    this.keep(found);
+    // A generic name that leads nowhere in our own crate may come through an import that a macro writes.
+    const isLocal = path?.names.length === 1 || ['crate', 'self', 'super'].includes(path?.names[0] ?? '');
+    const isLost = found.every(({ kind, via }) => kind === 'unknown' && via.length === 0);
+    if (isLocal && isLost && source.tokens.kind(token + 1) === Kind.Less) this.keepAllNamed(source.tokens.name(token));
   }
 
   /** Any other import of a trick trait lives or dies with its own users; an import of something else stays. */
@@ -190,7 +197,7 @@ export function cleanUp(outcomes: readonly Outcome[]): Cleanup[] {
   );
   const packageOf = ({ subject }: Outcome): object => {
     const { crate } = subject.place.scope;
-    return crate.kind === 'library' || crate.kind === 'program' ? (crate.pkg ?? crate) : crate;
+    return crate.loader.siblings(crate)[0] ?? crate;
   };
   return [...groupBy(dropping, packageOf).values()].flatMap((group) => {
     const sweep = group[0] && new Sweep(group[0].subject.place.scope.crate);

@@ -1,8 +1,11 @@
 import { isTrait } from '../resolve/definitions.js';
 import { declaredIn, type Definition, isVisible, resolveImport, type ScopedImport } from '../resolve/names.js';
+import { isExpressionMacro } from '../resolve/macros.js';
 import { isInclude, isWithin, membersOf, type Scope, scopesOf } from '../resolve/scope.js';
 import type { Import } from '../syntax/imports.js';
-import type { Item } from '../syntax/outline.js';
+import { type Item, itemsIn } from '../syntax/outline.js';
+import { macroBefore } from '../syntax/macro-rules.js';
+import { Kind } from '../syntax/tokens.js';
 import type { Source } from '../syntax/source.js';
 import { cached } from '../workspace/collections.js';
 
@@ -36,11 +39,11 @@ export class GlobUse {
     });
   }
 
-  /** The names that a glob of `start` brings `viewer`; undefined if one may be used without being written, as a trait is. */
+  /** The names that a glob of `start` brings `viewer`; methods start with a dot. Undefined if not all are known. */
   private namesBrought(start: Scope, viewer: Scope): Set<string> | undefined {
     const { going } = this;
-    const mayBeTrait = (found: Definition): boolean =>
-      found.kind === 'unknown' || (isTrait(found) && !(found.kind === 'item' && going.has(found.item)));
+    const isOpaque = (found: Definition): boolean =>
+      found.kind === 'unknown' || (found.kind === 'std' && isTrait(found));
     const names = new Set<string>();
     const modules = new Set([start]);
     for (const module of modules) {
@@ -49,7 +52,13 @@ export class GlobUse {
         const declaration = scoped?.import ?? item;
         if (!isVisible(item.visibility, module, viewer) || going.has(declaration)) continue;
         const definitions = scoped ? resolveImport(scoped, 'type') : [];
-        if (item.kind === 'trait' || definitions.some(mayBeTrait)) return undefined;
+        if (definitions.some(isOpaque)) return undefined;
+        // A trait is used through its methods, without being named.
+        for (const one of [item, ...definitions.flatMap((found) => (found.kind === 'item' ? [found.item] : []))]) {
+          const members = one.kind === 'trait' ? itemsIn(one.tokens, one.body ?? one.last) : [];
+          if (members.some(({ kind }) => kind === 'macro-call')) return undefined;
+          for (const { name } of members) names.add(name).add(`.${name}`);
+        }
         if (declaration.name !== '*') names.add(declaration.name);
         for (const found of declaration.name === '*' ? definitions : []) {
           if (found.kind !== 'module') return undefined;
@@ -65,8 +74,15 @@ export class GlobUse {
     const { source, group } = scope;
     const { tokens } = source;
     const isInGlob = (at: number): boolean => tokens === glob.tokens && at >= glob.first && at <= glob.last;
+    const isBrought = (at: number): boolean =>
+      tokens.kind(at - 1) === Kind.Dot && tokens.kind(at - 2) !== Kind.Dot
+        ? names.has(`.${tokens.name(at)}`)
+        : names.has(tokens.name(at));
+    // A macro's body takes names from where it is called.
+    const isMacroCall = (at: number): boolean =>
+      names.size > 0 && macroBefore(tokens, at + 2) === at && !isExpressionMacro(tokens.name(at));
     const isMention = (at: number): boolean =>
-      names.has(tokens.name(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
+      (isBrought(at) || isMacroCall(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
     const children = membersOf(scope).flatMap(({ item }) =>
       item.kind === 'mod' || isInclude(item) ? scopesOf(scope, item) : [],
     );

@@ -1,50 +1,16 @@
-import { fileOf, type Place, placeOf } from '../resolve/place.js';
-import type { Scope } from '../resolve/scope.js';
+import { type Place, placeOf } from '../resolve/place.js';
 import { RULE_NAMES } from '../rules/index.js';
 import type { RuleName } from '../rules/rule.js';
-import { argumentsOf, type Attribute, innerAttributes, outerAttributes } from '../syntax/attributes.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
-import { memoize } from '../workspace/collections.js';
 import { FileError, unknownName } from '../workspace/errors.js';
-import { lintLevel } from '../workspace/settings.js';
+import { levelFinder } from './lint-levels.js';
 import type { Unit } from './units.js';
 
-const LINTS = ['impl_trait_overcaptures', 'rust_2024_compatibility'];
-const LEVELS: Record<string, boolean | undefined> = {
-  allow: true,
-  expect: true,
-  warn: false,
-  deny: false,
-  forbid: false,
-};
+const levelAt = levelFinder(['impl_trait_overcaptures', 'rust_2024_compatibility']);
 
-/** Whether the last of some attributes to speak of rustc's lint turns it off. */
-function allowedBy(attributes: readonly Attribute[]): boolean | undefined {
-  const last = attributes.findLast(
-    (attribute) => Object.hasOwn(LEVELS, attribute.name) && LINTS.some((lint) => argumentsOf(attribute).has(lint)),
-  );
-  return last && LEVELS[last.name];
-}
-
-function isAllowedAboveFile({ parent, declaration, crate: { pkg } }: Scope): boolean {
-  if (parent && declaration) return isAllowed(placeOf(fileOf(parent), declaration.keyword), declaration);
-  const level = pkg && LINTS.map((lint) => lintLevel(pkg, lint)).find(Boolean);
-  return level === 'allow';
-}
-
-const isAllowedIn = memoize((place: Place): boolean => {
-  const { scope, group, parent, owner } = place;
-  return (
-    allowedBy(innerAttributes(scope.source.tokens, group)) ??
-    (parent ? isAllowed(parent, owner) : isAllowedAboveFile(scope))
-  );
-});
-
-/** Whether the nearest attribute on or around an item allows `impl_trait_overcaptures`. */
 function isAllowed(place: Place, item: Item | undefined): boolean {
-  const inner = item?.kind === 'fn' && item.body !== undefined ? innerAttributes(item.tokens, item.body) : [];
-  return allowedBy([...(item ? outerAttributes(item) : []), ...inner]) ?? isAllowedIn(place);
+  return ['allow', 'expect'].includes(levelAt(place, item) ?? '');
 }
 
 /** The rules that `// rpit-migrate: ignore` comments above an item name; all of them where a comment names none. */

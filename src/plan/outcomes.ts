@@ -6,6 +6,7 @@ import { type Analysis, analyze } from './analysis.js';
 import { namesInFunction, namesInImpl } from './fresh-names.js';
 import { editsIn, type Outcome, type SourceEdit, type Standing } from './outcome.js';
 import { type Context, manual, standingOf } from './standing.js';
+import { strandsLifetime } from './stranded-lifetimes.js';
 import type { Subject } from './subjects.js';
 import type { Verdict } from './verdict.js';
 
@@ -39,7 +40,9 @@ function judge(subject: Subject, context: Context, rulings: Rulings, named: Read
   };
   const under = (chosen: Policy): Judged[] => {
     const analysis = analyze(subject, chosen, verdict, named);
-    return analysis ? [{ subject, analysis, ...standingOf(subject, analysis, { ...context, allowBreaking }) }] : [];
+    return analysis && !strandsLifetime(subject, analysis)
+      ? [{ subject, analysis, ...standingOf(subject, analysis, { ...context, allowBreaking }) }]
+      : [];
   };
   // A function that cannot be tightened is still tidied.
   const tightened = verdict?.tighten ? under({ ...policy, tighten: true }).filter(({ isPatched }) => isPatched) : [];

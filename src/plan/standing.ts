@@ -68,7 +68,7 @@ function standingOfNamedArguments(subject: Subject, { signature }: Analysis, con
   if (!Array.isArray(calls)) {
     const at = context.show(calls.source, calls.source.tokens.start(calls.token));
     return manual(
-      `an \`impl Trait\` argument needs a name, and the turbofish call at ${at} may or may not be to this function`,
+      `an \`impl Trait\` argument needs a name, and the code at ${at} may or may not call this function with a turbofish`,
     );
   }
   const unreachable = calls.find(({ source }) => !context.selection.editable.has(source.path));

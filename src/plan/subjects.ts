@@ -1,4 +1,3 @@
-import { definitionsOf } from '../resolve/macros.js';
 import { type Place, placeOf } from '../resolve/place.js';
 import type { RuleName } from '../rules/rule.js';
 import { descendants, type Header } from '../syntax/ast.js';
@@ -6,10 +5,11 @@ import { hasCfgWithin } from '../syntax/attributes.js';
 import { type Candidate, findCandidates, mayHoldSite } from '../syntax/candidates.js';
 import { parseHeader } from '../syntax/header.js';
 import { type Item, itemAt } from '../syntax/outline.js';
-import { Kind, type Span } from '../syntax/tokens.js';
+import { Kind, type Span, type Tokens } from '../syntax/tokens.js';
 import { FileError } from '../workspace/errors.js';
 import { MAX_SITES_IN_SIGNATURE, MAX_TYPE_DEPTH } from '../workspace/limits.js';
-import { type Embedding, embeddingOf, fragmentNamed, isTraitContainer } from './embedding.js';
+import { type Embedding, embeddingOf, isTraitContainer } from './embedding.js';
+import { fragmentNamed, mayExpandToSite } from './macro-contents.js';
 import { rulesInForce } from './opt-out.js';
 import type { Unit } from './units.js';
 
@@ -51,13 +51,6 @@ function parsed(unit: Unit, item: Item): Header | undefined {
       `a type in \`${item.name || 'impl'}\` nests deeper than the limit of ${MAX_TYPE_DEPTH}`,
     );
   return header === 'malformed' ? undefined : header;
-}
-
-/** Whether a macro in a return type expands to `impl ..`, as far as its definition is in sight. */
-function expandsToSite({ scope }: Place, name: number): boolean {
-  return definitionsOf(scope, name).some(({ item: { tokens, keyword, last } }) =>
-    tokens.some(keyword, last, (at) => tokens.is(at, 'impl')),
-  );
 }
 
 /** Why the generic parameters of a header cannot be listed. */
@@ -110,6 +103,11 @@ function readSubject(
   };
 }
 
+function whyUnseen(tokens: Tokens, mark: number): string {
+  if (tokens.is(mark, 'impl')) return 'it is inside a type macro';
+  return `\`${tokens.name(mark)}${tokens.kind(mark + 1) === Kind.Bang ? '!' : ''}\` may expand to \`impl Trait\``;
+}
+
 function surveyCandidate(unit: Unit, { keyword, marks, end }: Candidate, survey: Survey): void {
   const { tokens } = unit.scope.source;
   const anchor = keyword ?? marks[0] ?? end;
@@ -120,7 +118,7 @@ function surveyCandidate(unit: Unit, { keyword, marks, end }: Candidate, survey:
   const isElsewhere =
     !isFunction && (item?.kind === 'alias' || (place.owner?.kind === 'fn' && place.owner.body !== place.group));
   const sites =
-    isElsewhere || place.isData ? [] : marks.filter((mark) => tokens.is(mark, 'impl') || expandsToSite(place, mark));
+    isElsewhere || place.isData ? [] : marks.filter((mark) => tokens.is(mark, 'impl') || mayExpandToSite(place, mark));
   const embedding = sites.length > 0 ? embeddingOf(place) : undefined;
   if (!embedding || embedding.kind === 'data') return;
   if (sites.length > MAX_SITES_IN_SIGNATURE) {
@@ -152,12 +150,7 @@ function surveyCandidate(unit: Unit, { keyword, marks, end }: Candidate, survey:
     (isTraitContainer(place.container) && (embedding.kind !== 'unknown' || embedding.isEnclosed));
   if (unit.edition === 2024 || isInTrait || hasList || !rules.has('overcapture')) return;
   for (const mark of sites.filter((one) => !seen.includes(tokens.start(one)))) {
-    const reason =
-      typeof subject === 'string'
-        ? subject
-        : tokens.is(mark, 'impl')
-          ? 'it is inside a type macro'
-          : `\`${tokens.name(mark)}!\` may expand to \`impl Trait\``;
+    const reason = typeof subject === 'string' ? subject : whyUnseen(tokens, mark);
     survey.lost.push({ unit, span: tokens.span(mark), reason });
   }
 }

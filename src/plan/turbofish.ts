@@ -1,15 +1,17 @@
 import { definitionsAt } from '../resolve/definitions.js';
-import { definitionsOf } from '../resolve/macros.js';
+import { definitionsOf, receivingCall } from '../resolve/macros.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
 import { isInMacroDefinition, type Place } from '../resolve/place.js';
 import { importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../resolve/references.js';
 import type { Scope } from '../resolve/scope.js';
 import { insertion } from '../rewrite/edits.js';
-import { headerOf, isTraitImpl } from '../syntax/header.js';
+import { headerOf } from '../syntax/header.js';
 import { pathEndingAt } from '../syntax/imports.js';
+import { rulesOf } from '../syntax/macro-rules.js';
 import { type Item, itemAt, itemsIn } from '../syntax/outline.js';
 import { Kind } from '../syntax/tokens.js';
 import { cached, groupBy, memoize } from '../workspace/collections.js';
+import { isTraitContainer } from './embedding.js';
 import type { SourceEdit } from './outcome.js';
 import type { Subject } from './subjects.js';
 
@@ -75,32 +77,32 @@ function callsMethod(subject: Subject, { source: { tokens }, token, place }: Occ
   return isDotted ? 'maybe' : agreed(resolvePath(place.scope, { ...path, names }).map(isOwn));
 }
 
-const hasFragmentTurbofish = memoize(({ tokens, keyword, last }: Item): boolean =>
-  tokens.some(
-    keyword,
-    last,
-    (at) =>
-      tokens.word(at).startsWith('$') &&
-      tokens.kind(at + 1) === Kind.PathSeparator &&
-      tokens.kind(at + 2) === Kind.Less,
-  ),
-);
+const matchesTurbofish = memoize((definition: Item): boolean => {
+  const { tokens } = definition;
+  const isTurbofish = (at: number): boolean =>
+    tokens.kind(at) === Kind.PathSeparator && tokens.kind(at + 1) === Kind.Less;
+  return rulesOf(definition).some(({ matcher }) => tokens.some(matcher, tokens.closer(matcher), isTurbofish));
+});
 
-/** Whether the name is handed to a macro that writes `$name::<..>`. */
-function reachesTurbofishInMacro({ place }: Occurrence): boolean {
-  return place.macros.some(
-    (frame) =>
-      frame.kind === 'call' && definitionsOf(frame.scope, frame.name).some(({ item }) => hasFragmentTurbofish(item)),
-  );
+function hasTurbofish({ source: { tokens }, token }: Occurrence): boolean {
+  return tokens.kind(token + 1) === Kind.PathSeparator && tokens.kind(token + 2) === Kind.Less;
+}
+
+/** Whether a macro may put a turbofish after the name, or take apart the one that is there. */
+function isHandedOver(mention: Occurrence): boolean {
+  const call = receivingCall(mention);
+  if (!call) return false;
+  if (hasTurbofish(mention)) return definitionsOf(call.scope, call.name).some(({ item }) => matchesTurbofish(item));
+  return mention.source.tokens.kind(mention.token + 1) !== Kind.OpenParen;
 }
 
 /** All that some files do with one name, sorted out once for all the functions that bear it. */
 interface Uses {
   /** The turbofish calls, by the one free function that they resolve to; the others are under `undefined`. */
   resolved: Map<Item | undefined, Occurrence[]>;
-  /** The places that hand the name to a macro which writes a turbofish after it. */
+  /** The places that hand the name to a macro which may write or read a turbofish. */
   handedOver: Occurrence[];
-  /** The inherent methods of that name, by their type. */
+  /** The methods of that name: inherent ones by their type, those of traits under `undefined`. */
   methods: Map<Item | undefined, Occurrence[]>;
 }
 
@@ -121,14 +123,14 @@ function findUses(files: readonly Scope[], name: string): Uses {
       for (const scoped of renaming ?? []) names.add(scoped.import.name);
     }
   }
-  const hasTurbofish = ({ source: { tokens }, token }: Occurrence): boolean =>
-    tokens.kind(token + 1) === Kind.PathSeparator && tokens.kind(token + 2) === Kind.Less;
   const isMethod = ({ source: { tokens }, token, place: { container } }: Occurrence): boolean =>
-    tokens.is(token - 1, 'fn') && container?.kind === 'impl' && !isTraitImpl(container);
+    tokens.is(token - 1, 'fn') && container !== undefined;
   return {
     resolved: groupBy(mentions.filter(hasTurbofish), soleTarget),
-    handedOver: mentions.filter((mention) => !hasTurbofish(mention) && reachesTurbofishInMacro(mention)),
-    methods: groupBy(mentions.filter(isMethod), ({ place }) => typeOfImpl(place)),
+    handedOver: mentions.filter(isHandedOver),
+    methods: groupBy(mentions.filter(isMethod), ({ place }) =>
+      isTraitContainer(place.container) ? undefined : typeOfImpl(place),
+    ),
   };
 }
 
@@ -148,10 +150,9 @@ export function updateTurbofish(
   const explicit = header.generics.params.filter(({ kind }) => kind !== 'lifetime').length;
   const { resolved, handedOver, methods } = cached(usesIn(files), item.name, () => findUses(files, item.name));
   if (handedOver[0]) return handedOver[0];
-  // A type can have two methods of one name, under `cfg` or for different arguments.
-  const hasTwin =
-    container !== undefined &&
-    (methods.get(typeOfImpl(place))?.some(({ source, token }) => itemAt(source.tokens, token) !== item) ?? false);
+  // A type can have two methods of one name: under `cfg`, for different arguments, or from a trait.
+  const namesakes = container ? [typeOfImpl(place), undefined].flatMap((type) => methods.get(type) ?? []) : [];
+  const hasTwin = namesakes.some(({ source, token }) => itemAt(source.tokens, token) !== item);
   const edits = new Map<string, SourceEdit>();
   for (const mention of [...(resolved.get(item) ?? []), ...(resolved.get(undefined) ?? [])]) {
     const { source, token } = mention;

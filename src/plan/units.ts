@@ -1,4 +1,6 @@
 import path from 'node:path';
+import { mayReachOut } from '../resolve/module-tree.js';
+import { type Homes, placeInPackage, placeLoose } from '../resolve/placement.js';
 import { Program } from '../resolve/program.js';
 import { Crate, type Scope } from '../resolve/scope.js';
 import { RULE_NAMES, ruleNamed } from '../rules/index.js';
@@ -22,6 +24,8 @@ export interface Unit {
   scope: Scope;
   /** For a doctest, the scope of the file that holds it; else the same as `scope`. */
   host: Scope;
+  /** Its scopes in the other crates that have the same file as a module. */
+  twins: Scope[];
   edition: Edition;
   rules: ReadonlySet<RuleName>;
 }
@@ -70,20 +74,25 @@ function unitsOf(file: Source, place: () => Unit): Unit[] {
     ...doctests.map((doctest) => ({
       ...unit,
       scope: scopeOfDoctest(unit.host, doctest),
+      twins: [],
       edition: doctest.edition ?? unit.edition,
     })),
   ];
 }
 
-function unitOfFile(scope: Scope, options: SourceOptions, rules: readonly RuleName[]): Unit {
-  return { scope, host: scope, edition: options.edition ?? scope.crate.edition, rules: new Set(rules) };
+function unitOfFile([scope, ...twins]: Homes, options: SourceOptions, rules: readonly RuleName[]): Unit {
+  return { scope, twins, host: scope, edition: options.edition ?? scope.crate.edition, rules: new Set(rules) };
 }
 
 /** Code with no files around it. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests(), false);
-  const scope = program.locateLoose(program.adopt(file, text), [], options.edition);
-  const unit = unitOfFile(scope, options, chosenRules(options));
+  const unit = unitOfFile(
+    placeLoose(program, program.adopt(file, text), [], options.edition),
+    options,
+    chosenRules(options),
+  );
+  const { scope } = unit;
   return {
     units: unitsOf(scope.source, () => unit),
     editable: new Set([file]),
@@ -125,11 +134,12 @@ export function selectPaths(
   const packages = new Set<Package>();
   const editable = new Map<string, (source: Source) => Unit>();
 
-  const locate = (source: Source, manifest: Manifest | undefined): Scope => {
+  const locate = (source: Source, manifest: Manifest | undefined): Homes => {
     const pkg = manifests.packageOf(manifest);
-    if (pkg) return program.locate(source, pkg);
+    if (pkg) return placeInPackage(program, source, pkg);
     const nearby = packageDirectories.flatMap((one) => attempt(() => manifests.packageOf(manifests.in(one))) ?? []);
-    return program.locateLoose(
+    return placeLoose(
+      program,
       source,
       nearby,
       options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']),
@@ -142,6 +152,7 @@ export function selectPaths(
     const settings = manifest && settingsOf(manifest);
     if (settings?.exclude.some((patterns) => patterns(file))) return [];
     const text = readText(file);
+    if (pkg && mayReachOut(text)) program.reachingOut.add(pkg);
     if (!isNamed && isGenerated(text)) return [];
     const inForce = rules.filter((rule) => !settings?.skip.includes(rule));
     editable.set(file, (source) => unitOfFile(locate(source, manifest), options, inForce));

@@ -5,12 +5,18 @@ import { type Definition, resolvePath } from './names.js';
 import type { Scope } from './scope.js';
 import { stdEntry } from './std.js';
 
-export function simplePath({ isGlobal, segments }: PathType): SimplePath {
+function simplePath({ isGlobal, segments }: PathType): SimplePath {
   return { isGlobal, names: segments.map(({ name }) => name) };
 }
 
 export function definitionsAt(scope: Scope, path: PathType): Definition[] {
-  return resolvePath(scope, simplePath(path));
+  const found = resolvePath(scope, simplePath(path));
+  // Among generic arguments, a path may be a constant.
+  const isConstant = (): boolean =>
+    resolvePath(scope, simplePath(path), 'value').every(
+      (value) => value.kind === 'item' && value.item.kind === 'value',
+    );
+  return found.every(({ kind }) => kind === 'unknown') && isConstant() ? [{ kind: 'plain', via: [] }] : found;
 }
 
 function lifetimesOf(definition: Definition): number | undefined {

@@ -3,26 +3,41 @@ import { headerOf, isTraitImpl } from '../syntax/header.js';
 import type { Import } from '../syntax/imports.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { memoize } from '../workspace/collections.js';
-import { moduleTreeOf } from './module-tree.js';
-import { declaredIn, resolveImport, resolvePath } from './names.js';
+import { macrosUsedBy } from './macros.js';
+import { findAnywhere, moduleTreeOf } from './module-tree.js';
+import { declaredIn, type Definition, lookUpLexically, resolveImport, resolvePath } from './names.js';
 import type { Place } from './place.js';
 import { importsAt, type Occurrence, occurrencesIn } from './references.js';
-import { type Crate, isInclude, type Scope, scopesOf } from './scope.js';
+import { type Crate, isInclude, membersOf, type Scope, scopesOf } from './scope.js';
+
+/** Every name in the calls of macros that write a `pub use`, and in those macros. Any may be what is re-exported. */
+function namesReexportedByMacros(scope: Scope): string[] {
+  const reexports = ({ tokens, keyword, last }: Item): boolean =>
+    tokens.some(keyword, last, (at) => tokens.is(at + 1, 'use') && /^(pub|\$\w+)$/.test(tokens.word(at)));
+  return membersOf(scope).flatMap(({ item: call }) => {
+    const macros = call.kind === 'macro-call' ? macrosUsedBy(scope, call).filter(reexports) : [];
+    return macros.length > 0
+      ? [call, ...macros].flatMap(({ tokens, keyword, last }) => [...tokens.names(keyword, last)])
+      : [];
+  });
+}
 
 /** The items and imports that other crates can name. */
 const nameableIn = memoize((crate: Crate): Set<Item | Import> => {
   const nameable = new Set<Item | Import>();
   const open = new Set([crate.root]);
+  const expose = (found: Definition): void => {
+    for (const step of found.via) nameable.add(step.import);
+    if (found.kind === 'item') nameable.add(found.item);
+    else if (found.kind === 'module' && found.scope.crate === crate) open.add(found.scope);
+  };
   for (const scope of open) {
+    for (const name of namesReexportedByMacros(scope)) lookUpLexically(scope, name, 'type').forEach(expose);
     for (const { item, scoped } of [...declaredIn(scope).values()].flat()) {
       if (item.visibility !== 'public' && !isInclude(item)) continue;
       nameable.add(scoped?.import ?? item);
       if (item.kind === 'mod' || isInclude(item)) for (const child of scopesOf(scope, item)) open.add(child);
-      for (const found of scoped ? [...resolveImport(scoped, 'type'), ...resolveImport(scoped, 'value')] : []) {
-        for (const step of found.via) nameable.add(step.import);
-        if (found.kind === 'item') nameable.add(found.item);
-        else if (found.kind === 'module' && found.scope.crate === crate) open.add(found.scope);
-      }
+      if (scoped) [...resolveImport(scoped, 'type'), ...resolveImport(scoped, 'value')].forEach(expose);
     }
   }
   return nameable;
@@ -46,11 +61,14 @@ export function isExported(scope: Scope, subject: Item | Import): boolean {
   const { crate } = scope;
   // A file on its own may be a module of anything.
   if (crate.kind === 'fragment' || crate.kind === 'loose') return visibility !== 'private';
-  return (
-    crate.kind === 'library' &&
-    visibility === 'public' &&
-    (isPlainlyNameable(scope, subject.name) || nameableIn(crate).has(subject))
-  );
+  if (visibility !== 'public') return false;
+  if (crate.kind === 'library' && isPlainlyNameable(scope, subject.name)) return true;
+  return crate.loader
+    .siblings(crate)
+    .some(
+      (one) =>
+        one.kind === 'library' && (one === crate || findAnywhere(one, scope.source)) && nameableIn(one).has(subject),
+    );
 }
 
 /** Whether a value of the type may get out through this mention, which is in no body, import or inherent impl of its own. */

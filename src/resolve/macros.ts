@@ -2,19 +2,14 @@ import { outerAttributes } from '../syntax/attributes.js';
 import { pathEndingAt } from '../syntax/imports.js';
 import { fragmentsOf, macroBefore, macroCallsIn, type MacroRule, rulesOf } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
-import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/tokens.js';
-import { cached, groupBy, memoize, unique } from '../workspace/collections.js';
+import { cached, memoize } from '../workspace/collections.js';
+import { definitionsIn, type MacroDefinition, nearbyDefinitions } from './macro-definitions.js';
 import { moduleTreeOf } from './module-tree.js';
 import { declaredIn, resolvePath } from './names.js';
-import { fileOf, type Place, placeOf } from './place.js';
+import { fileOf, isEnclosedAfter, type Place, placeOf } from './place.js';
 import { filesAround, mayBeUsedUnseen, type Occurrence, occurrencesIn } from './references.js';
-import { type Crate, DATA_MACROS, membersOf, moduleOf, type Scope, scopesOf } from './scope.js';
-
-export interface MacroDefinition {
-  item: Item;
-  file: Scope;
-}
+import { type Crate, DATA_MACROS, moduleOf, type Scope } from './scope.js';
 
 /** What a macro does with the items in its input: emits them where it stands, reads them as data, or something else. */
 export type Treatment = 'passes' | 'data' | 'unknown';
@@ -23,18 +18,6 @@ const PASSING = new Set(['cfg_if', 'cfg_select', 'cfg_match']);
 /** Macros of the standard library that take expressions, in whose blocks a function is an ordinary one. */
 const EXPRESSION_MACROS =
   /^(vec|dbg|matches|thread_local|format(_args)?|e?print(ln)?|write(ln)?|panic|todo|unreachable|unimplemented|(debug_)?assert(_eq|_ne)?)$/;
-
-const definedIn = memoize((source: Source): Map<string, Item[]> => {
-  const keywords = source.code.includes('macro_rules') ? source.tokens.occurrences('macro_rules') : [];
-  const items = keywords
-    .flatMap((token) => itemAt(source.tokens, token) ?? [])
-    .filter(({ kind }) => kind === 'macro-rules');
-  return groupBy(items, ({ name }) => name);
-});
-
-function definitionsIn(files: readonly Scope[], name: string): MacroDefinition[] {
-  return files.flatMap((file) => (definedIn(file.source).get(name) ?? []).map((item) => ({ item, file })));
-}
 
 /** The other crates that a macro may come from: by its path, by an import, or by `#[macro_use] extern crate`. */
 function providersOf(scope: Scope, token: number): Crate[] {
@@ -53,35 +36,40 @@ function providersOf(scope: Scope, token: number): Crate[] {
     .flatMap((found) => (found.kind === 'module' && found.scope.crate !== scope.crate ? [found.scope.crate] : []));
 }
 
-const sharedModulesOf = memoize((module: Scope): Scope[] =>
-  membersOf(module)
-    .filter(({ item }) => item.kind === 'mod' && outerAttributes(item).some(({ name }) => name === 'macro_use'))
-    .flatMap(({ item }) => scopesOf(module, item))
-    .flatMap((child) => [child, ...sharedModulesOf(child)]),
-);
-
-/** The files whose macros a module sees without a path: those above it, and their `#[macro_use]` modules. */
-function textualScopeOf(module: Scope): Scope[] {
-  return unique([
-    ...[module, ...sharedModulesOf(module)].map(fileOf),
-    ...(module.parent ? textualScopeOf(moduleOf(module.parent)) : []),
-  ]);
-}
-
 /** Every `macro_rules!` that the call named at `token` may mean. */
 export function definitionsOf(scope: Scope, token: number): MacroDefinition[] {
   const name = scope.source.tokens.name(token);
   const searches = [
-    (): readonly Scope[] => [fileOf(scope)],
-    (): readonly Scope[] => textualScopeOf(moduleOf(scope)),
-    (): readonly Scope[] => moduleTreeOf(scope.crate).files,
-    (): readonly Scope[] => providersOf(scope, token).flatMap((crate) => moduleTreeOf(crate).files),
+    (): MacroDefinition[] => nearbyDefinitions(scope, name),
+    (): MacroDefinition[] => definitionsIn(moduleTreeOf(scope.crate).files, name),
+    (): MacroDefinition[] =>
+      definitionsIn(
+        providersOf(scope, token).flatMap((crate) => moduleTreeOf(crate).files),
+        name,
+      ),
   ];
-  for (const files of searches) {
-    const found = definitionsIn(files(), name);
+  for (const search of searches) {
+    const found = search();
     if (found.length > 0) return found;
   }
   return [];
+}
+
+/** Whether a macro takes expressions and uses them as they are, as those of the standard library do. */
+export function isExpressionMacro(name: string): boolean {
+  return EXPRESSION_MACROS.test(name);
+}
+
+/** The innermost macro call around a token that may do anything with it. One of items only passes them on. */
+export function receivingCall({
+  source: { tokens },
+  token,
+  place,
+}: Occurrence): { scope: Scope; name: number } | undefined {
+  const isInItem = ![undefined, 'macro-call', 'repetition'].includes(itemAt(tokens, token)?.kind);
+  const isReceiver = (name: number): boolean =>
+    !isExpressionMacro(tokens.name(name)) && !isInItem && !isEnclosedAfter(place, name);
+  return place.macros.filter((frame) => frame.kind === 'call').findLast(({ name }) => isReceiver(name));
 }
 
 /** The definitions of the macros that an item calls, and of those that they call. */
@@ -158,10 +146,14 @@ export function callersOf(scope: Scope, definition: Item): Callers {
   return cached(callersByDefinition, definition, () => {
     const { crate } = scope;
     const mentions = occurrencesIn(filesAround(crate), definition.name);
-    const isRenamed = mentions.some(({ source, token }) => source.tokens.is(token + 1, 'as'));
+    const isCall = ({ source, token }: Occurrence): boolean => macroBefore(source.tokens, token + 2) === token;
+    // Renamed by an import, or handed to another macro, it is called under some other name.
+    const isRenamed = mentions.some(
+      (mention) => mention.source.tokens.is(mention.token + 1, 'as') || (!isCall(mention) && receivingCall(mention)),
+    );
     const isExported = outerAttributes(definition).some(({ name }) => name === 'macro_export');
     return {
-      calls: mentions.filter(({ source, token }) => macroBefore(source.tokens, token + 2) === token),
+      calls: mentions.filter(isCall),
       isOpen:
         isExported ||
         isRenamed ||

@@ -67,3 +67,8 @@ const filesBySource = memoize(
 export function findAnywhere(crate: Crate, source: Source): Scope | undefined {
   return filesBySource(crate).get(source);
 }
+
+/** A test on raw text: may the file load another by a path that leads upwards? */
+export function mayReachOut(text: string): boolean {
+  return text.includes('"../') && /(\bpath\s*=|\binclude\s*!\s*\()\s*r?#*"\.\.\//.test(text);
+}

@@ -2,6 +2,7 @@ import { type Import, importsOf, type SimplePath } from '../syntax/imports.js';
 import type { Item, Visibility } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { cached, memoize } from '../workspace/collections.js';
+import { namesMadeIn } from './macro-definitions.js';
 import { type Crate, isInclude, isWithin, type Member, membersOf, moduleOf, type Scope, scopesOf } from './scope.js';
 import { STD_CRATES, stdEntry } from './std.js';
 
@@ -19,7 +20,7 @@ export type Definition = { via: readonly ScopedImport[] } & (
   | { kind: 'std'; path: string }
   /** A primitive type, or a name inside a type, such as a variant. */
   | { kind: 'plain' }
-  | { kind: 'unknown' }
+  | { kind: 'unknown'; isMadeByMacro?: boolean }
 );
 
 interface Declared extends Member {
@@ -27,7 +28,7 @@ interface Declared extends Member {
 }
 
 const UNKNOWN: Definition = { kind: 'unknown', via: [] };
-const PRIMITIVE = /^(bool|char|str|[iu](8|16|32|64|128|size)|f(16|32|64|128)|_)$/;
+const PRIMITIVE = /^(bool|char|str|[iu](8|16|32|64|128|size)|f(16|32|64|128)|_|true|false)$/;
 const NAMESPACES: Partial<Record<Item['kind'], Namespace>> = {
   adt: 'type',
   alias: 'type',
@@ -189,6 +190,11 @@ function searchScope(start: Scope, name: string, namespace: Namespace): Definiti
     const { found, isFinal } = explicitIn(scope, name, namespace, viewers);
     results.push(...through(via, found));
     if (isFinal) continue;
+    // What a macro declares hides whatever a glob, an outer scope or the prelude has under that name.
+    if (found.length === 0 && namesMadeIn(scope)[namespace].has(name)) {
+      results.push({ kind: 'unknown', isMadeByMacro: true, via });
+      continue;
+    }
     for (const { item, scoped } of declaredIn(scope).get('*') ?? []) {
       if (scoped && !viewers.every((viewer) => isVisible(item.visibility, scope, viewer))) continue;
       const targets = scoped

@@ -103,3 +103,9 @@ export function fileOf(scope: Scope): Scope {
 export function isInMacroDefinition(place: Place): boolean {
   return place.macros.some(({ kind }) => kind === 'rule');
 }
+
+/** Whether an item that starts after `token` holds the place, so that no macro outside it can add to its scope. */
+export function isEnclosedAfter(place: Place | undefined, token: number): boolean {
+  if (!place || place.group <= token) return false;
+  return ['impl', 'trait', 'mod', 'fn'].includes(place.owner?.kind ?? '') || isEnclosedAfter(place.parent, token);
+}

@@ -1,18 +1,20 @@
 import path from 'node:path';
 import { Source } from '../syntax/source.js';
-import { cached, memoize } from '../workspace/collections.js';
+import { cached, compareText, memoize } from '../workspace/collections.js';
 import { Dependencies } from '../workspace/dependencies.js';
-import { ancestors, exists, isInside, readText, realPath } from '../workspace/disk.js';
-import { DEFAULT_EDITION, type Edition } from '../workspace/edition.js';
+import { exists, isInside, readText, realPath } from '../workspace/disk.js';
+import type { Edition } from '../workspace/edition.js';
 import { attempt } from '../workspace/errors.js';
 import type { Manifests, Package } from '../workspace/manifest.js';
-import { hasMixedEditions, libraryName, libraryOf, type Target, targetsOf } from '../workspace/targets.js';
+import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/targets.js';
 import { walk } from '../workspace/walk.js';
-import { findAnywhere, findByConvention, moduleTreeOf } from './module-tree.js';
+import { moduleTreeOf } from './module-tree.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
 /** All the crates that one run touches, each read as late and as little as possible. */
 export class Program implements Loader {
+  /** The packages that load files by a path that leads upwards, and so may share them with another crate. */
+  readonly reachingOut = new Set<Package>();
   private readonly sources = new Map<string, Source | undefined>();
   private readonly crates = new Map<string, Crate | undefined>();
   private readonly externsByName = memoize<Package, Map<string, (Crate | undefined)[]>>(() => new Map());
@@ -57,7 +59,7 @@ export class Program implements Loader {
 
   siblings(crate: Crate): Crate[] {
     if (!crate.pkg || crate.kind === 'doctest') return [crate];
-    return crate.kind === 'fragment' ? [crate, ...this.cratesOf(crate.pkg)] : this.cratesOf(crate.pkg);
+    return crate.kind === 'fragment' ? [crate, ...this.familyOf(crate.pkg)] : this.familyOf(crate.pkg);
   }
 
   strays({ pkg, kind, root }: Crate): Source[] {
@@ -70,46 +72,31 @@ export class Program implements Loader {
     return targetsOf(pkg).flatMap((target) => this.crateOf(pkg, target) ?? []);
   }
 
-  /** A file's scope in its package. Of several crates that share it, the one with the oldest edition counts. */
-  locate(source: Source, pkg: Package): Scope {
-    if (!hasMixedEditions(pkg)) {
-      const under = (target: Target | undefined): Scope | undefined => {
-        const crate =
-          target && isInside(path.dirname(target.root), source.path) ? this.crateOf(pkg, target) : undefined;
-        return crate && findByConvention(crate.root, source);
-      };
-      const found = under(libraryOf(pkg)) ?? under(targetsOf(pkg).find(({ root }) => root === source.path));
-      if (found) return found;
-      for (const target of targetsOf(pkg)) {
-        const scope = under(target);
-        if (scope) return scope;
-      }
-    }
-    return this.search(source, [pkg]) ?? new Crate(this, source, 'fragment', pkg.edition, pkg).root;
+  looseCrate(root: string, edition: Edition): Crate | undefined {
+    return cached(this.crates, root, () => {
+      const source = this.source(root);
+      return source && new Crate(this, source, 'loose', edition, undefined);
+    });
   }
 
-  /** The scope of a file outside any package: in one that reaches out to it, under a lib.rs or main.rs, or alone. */
-  locateLoose(source: Source, packages: readonly Package[], edition: Edition = DEFAULT_EDITION): Scope {
-    const found = this.search(source, packages);
-    if (found) return found;
-    for (const directory of ancestors(path.dirname(source.path))) {
-      for (const root of ['lib.rs', 'main.rs'].flatMap((name) => this.source(path.join(directory, name)) ?? [])) {
-        const crate = cached(this.crates, root.path, () => new Crate(this, root, 'loose', edition, undefined));
-        const scope = crate && findAnywhere(crate, source);
-        if (scope) return scope;
-      }
-    }
-    return new Crate(this, source, 'loose', edition, undefined).root;
-  }
+  /** The crates of a package, and of those that it shares files with. Each of them gives the same list. */
+  private readonly familyOf = memoize((pkg: Package): Crate[] => {
+    const family = new Set([pkg]);
+    const links = [...this.reachingOut].map((one) => this.packagesIn(one));
+    for (const member of family)
+      for (const linked of links) if (linked.has(member)) for (const other of linked) family.add(other);
+    return [...family]
+      .sort((a, b) => compareText(a.manifest.path, b.manifest.path))
+      .flatMap((one) => this.cratesOf(one));
+  });
 
-  private search(source: Source, packages: readonly Package[]): Scope | undefined {
-    const crates = packages.flatMap((pkg) => this.cratesOf(pkg)).sort((a, b) => a.edition - b.edition);
-    for (const crate of crates) {
-      const found = findAnywhere(crate, source);
-      if (found) return found;
-    }
-    return undefined;
-  }
+  /** The packages whose files are in a package's crates. */
+  private readonly packagesIn = memoize((pkg: Package): Set<Package> => {
+    const files = this.cratesOf(pkg).flatMap((crate) => moduleTreeOf(crate).files);
+    const ownerOf = ({ source }: Scope): Package | undefined =>
+      attempt(() => this.manifests.packageOf(this.manifests.nearest(path.dirname(source.path))));
+    return new Set([pkg, ...files.flatMap((file) => ownerOf(file) ?? [])]);
+  });
 
   private readonly straysOf = memoize((pkg: Package): Source[] => {
     const reached = new Set(
@@ -127,7 +114,7 @@ export class Program implements Loader {
     return target && this.crateOf(pkg, target);
   }
 
-  private crateOf(pkg: Package, { root, edition, isLibrary }: Target): Crate | undefined {
+  crateOf(pkg: Package, { root, edition, isLibrary }: Target): Crate | undefined {
     return cached(this.crates, `${pkg.manifest.path}\0${root}`, () => {
       const source = this.source(root);
       return source && new Crate(this, source, isLibrary ? 'library' : 'program', edition, pkg);

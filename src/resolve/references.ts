@@ -41,7 +41,7 @@ export function occurrencesIn(files: readonly Scope[], name: string): Occurrence
     .filter(({ place }) => !place.isData);
 }
 
-/** Every file of the crates that share a package with this one. */
+/** Every file of the crates that share a package or a file with this one. */
 export const filesAround = memoize((crate: Crate): Scope[] =>
   crate.loader.siblings(crate).flatMap((sibling) => moduleTreeOf(sibling).files),
 );

@@ -13,7 +13,7 @@ export interface Loader {
   /** The crates that an extern name may stand for; undefined for one that is not on disk. */
   externs(crate: Crate, name: string): (Crate | undefined)[];
   declaresExtern(crate: Crate, name: string): boolean;
-  /** The crates that can share files with this one or call it: those of its package. */
+  /** The crates that can share files with this one or call it: those of its package, and of any that shares its files. */
   siblings(crate: Crate): Crate[];
   /** The files among its own that no module tree reaches. */
   strays(crate: Crate): Source[];

@@ -22,6 +22,20 @@ export function outerAttributes({ tokens, attributes }: Item): Attribute[] {
   return attributes.flatMap((bracket) => attributesAt(tokens, bracket + 1));
 }
 
+/** The attributes before the statement or expression that a token is a part of. */
+export function statementAttributes(tokens: Tokens, index: number): Attribute[] {
+  const group = tokens.group(index);
+  const found: Attribute[] = [];
+  for (let at = index - 1; at > group; at--) {
+    if (tokens.group(at) !== group) continue;
+    const endsStatement = tokens.kind(at) === Kind.CloseBrace && !tokens.is(at + 1, 'else');
+    if (endsStatement || tokens.kind(at) === Kind.Semicolon || tokens.kind(at) === Kind.Comma) break;
+    if (tokens.kind(at) === Kind.Hash && tokens.kind(at + 1) === Kind.OpenBracket)
+      found.unshift(...attributesAt(tokens, at + 2));
+  }
+  return found;
+}
+
 /** The first token of a group after its `#![..]` attributes. */
 export function afterInnerAttributes(tokens: Tokens, group: number): number {
   let at = group + 1;

@@ -2,7 +2,7 @@ import { lazy, memoize } from '../workspace/collections.js';
 import { isInType } from './outline.js';
 import { Kind, type Tokens } from './tokens.js';
 
-const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
+const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[$<>[\]{};]/g;
 
 /** Reads on from an arrow, leaving LANDMARKS where the return type ends at the latest. */
 function mayBeInReturnType(text: string, from: number, lastImpl: () => number): boolean {
@@ -12,7 +12,11 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
   for (let match = LANDMARKS.exec(text); match; match = LANDMARKS.exec(text)) {
     const [landmark] = match;
     const isNested = brackets > 0 || angles > 0;
-    if (landmark.startsWith('//') ? /\bimpl\b/.test(landmark) : landmark === 'impl' || landmark.includes('!'))
+    if (
+      landmark.startsWith('//')
+        ? /\bimpl\b/.test(landmark)
+        : landmark === 'impl' || landmark === '$' || landmark.includes('!')
+    )
       return true;
     // A block comment or a const argument can hold anything.
     if (landmark === '/*' || (landmark === '{' && isNested)) return lastImpl() > from;
@@ -26,7 +30,7 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
 }
 
 /**
- * A quick test on raw text that lets most files go unread: does `impl` or a type macro follow a `->` before the body?
+ * A quick test on raw text that lets most files go unread: does `impl`, a macro or a `$fragment` follow a `->` before the body?
  * It errs only towards yes. Comments are searched too, for doctests.
  */
 export function mayHoldSite(text: string): boolean {
@@ -41,7 +45,7 @@ export function mayHoldSite(text: string): boolean {
 export interface Candidate {
   /** The `fn` before it, where there is one. */
   keyword: number | undefined;
-  /** Each `impl`, and the name of each macro. */
+  /** Each `impl`, and the name of each macro and `$fragment`. */
   marks: number[];
   /** The token after the return type. */
   end: number;
@@ -75,7 +79,11 @@ function returnTypeAt(tokens: Tokens, arrow: number): Omit<Candidate, 'keyword'>
   }
   const marks: number[] = [];
   for (let at = arrow + 1; at < end; at++) {
-    if (tokens.kind(at) === Kind.Word && (tokens.kind(at + 1) === Kind.Bang || tokens.is(at, 'impl'))) marks.push(at);
+    if (
+      tokens.kind(at) === Kind.Word &&
+      (tokens.kind(at + 1) === Kind.Bang || tokens.is(at, 'impl') || tokens.text.startsWith('$', tokens.start(at)))
+    )
+      marks.push(at);
   }
   return { marks, end };
 }

@@ -14,6 +14,8 @@ interface Block {
   lines: Span[];
 }
 
+/** A fence, perhaps after the marker of a quotation or a list item. */
+const FENCE = /^[\s>]*(?:(?:[-*+]|\d+[.)])\s+)?(`{3,}(?!.*`)|~{3,})(.*)/;
 const COMPILED_TAGS = /^(rust|should_panic|no_run|test_harness|standalone_crate|edition\d+|ignore-.+|\..+|class=.+)$/;
 
 /** rustdoc compiles a block with no tags, with its own tags only, or marked `rust`. */
@@ -85,19 +87,24 @@ function codeBlocks(text: string, lines: Span[]): Block[] {
   let fence: string | undefined;
   let isIndented = false;
   let isInList = false;
+  let isQuoted = false;
   lines.forEach((span, index) => {
     const line = contents[index] ?? '';
-    const [, marks, info = ''] = /^\s*(`{3,}(?!.*`)|~{3,})(.*)/.exec(line) ?? [];
+    const [, marks, info = ''] = FENCE.exec(line) ?? [];
     const isDeep = indentOf(line) - margin >= 4;
     if (fence !== undefined) {
       if (marks?.startsWith(fence) && !info) fence = undefined;
-      else blocks.at(-1)?.lines.push(span);
+      else
+        blocks
+          .at(-1)
+          ?.lines.push({ ...span, start: span.start + (isQuoted ? (/^[\s>]*>/.exec(line)?.[0].length ?? 0) : 0) });
     } else if (isIndented && (isDeep || !line)) {
       blocks.at(-1)?.lines.push(span);
     } else {
       isIndented = isDeep && !isInList && !contents[index - 1];
       if (line && indentOf(line) === margin) isInList = /^\s*([-*+]|\d+[.)])\s/.test(line);
       if (!isIndented) fence = marks;
+      isQuoted = /^\s*>/.test(line);
       if (isIndented || fence !== undefined)
         blocks.push(isIndented ? { info: '', lines: [span] } : { info, lines: [] });
     }
@@ -131,7 +138,11 @@ export function findDoctests(file: Source, word: string, isWanted: (text: string
         .replace(/\(.*?\)/g, '')
         .split(/[\s,{}]+/)
         .filter(Boolean);
-      if (lines.length === 0 || !isCompiled(tags)) return [];
+      // Where a `#[doc]` attribute supplies some lines, the rest cannot be read alone.
+      const hasGap = lines.some((line, index) =>
+        /\bdoc\s*=/.test(text.slice(lines[index - 1]?.end ?? line.start, line.start)),
+      );
+      if (lines.length === 0 || hasGap || !isCompiled(tags)) return [];
       const edition = parseEdition(tags.find((tag) => tag.startsWith('edition'))?.slice('edition'.length));
       return [{ source: sourceOf(file, lines), edition }];
     });

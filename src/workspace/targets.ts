@@ -33,12 +33,6 @@ export function libraryName(pkg: Package): string {
   return (stringAt(tableAt(pkg.manifest.table, 'lib'), 'name') ?? pkg.name).replaceAll('-', '_');
 }
 
-/** Whether any target overrides the package's edition. */
-export function hasMixedEditions(pkg: Package): boolean {
-  const kinds = ['lib', ...Object.keys(CONVENTIONAL_FOLDERS)];
-  return kinds.some((kind) => tablesAt(pkg.manifest.table, kind).some((table) => 'edition' in table));
-}
-
 /** Every target whose root file exists, declared or found by cargo's conventions; the library first. */
 export const targetsOf = memoize((pkg: Package): Target[] => {
   const { directory, table } = pkg.manifest;

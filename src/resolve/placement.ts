@@ -1,0 +1,53 @@
+import path from 'node:path';
+import type { Source } from '../syntax/source.js';
+import { unique } from '../workspace/collections.js';
+import { ancestors, isInside } from '../workspace/disk.js';
+import { DEFAULT_EDITION, type Edition } from '../workspace/edition.js';
+import type { Package } from '../workspace/manifest.js';
+import { targetsOf } from '../workspace/targets.js';
+import { findAnywhere, findByConvention } from './module-tree.js';
+import type { Program } from './program.js';
+import { Crate, type Scope } from './scope.js';
+
+/** A file's scope in each crate that has it as a module, the oldest edition first. */
+export type Homes = [Scope, ...Scope[]];
+
+function searchAll(program: Program, source: Source, packages: Iterable<Package>): Scope[] {
+  return [...packages].flatMap((pkg) => program.cratesOf(pkg)).flatMap((crate) => findAnywhere(crate, source) ?? []);
+}
+
+function homesOf(scopes: readonly Scope[], alone: () => Crate): Homes {
+  const [first = alone().root, ...others] = unique(scopes).sort((a, b) => a.crate.edition - b.crate.edition);
+  return [first, ...others];
+}
+
+export function placeInPackage(program: Program, source: Source, pkg: Package): Homes {
+  const beside = targetsOf(pkg).filter(({ root }) => isInside(path.dirname(root), source.path));
+  // No crate has another's root as a module, short of a `#[path]`.
+  const own = beside.filter(({ root }) => root === source.path);
+  const near = (own.length > 0 ? own : beside).flatMap((target) => {
+    const crate = program.crateOf(pkg, target);
+    return (crate && findByConvention(crate.root, source)) ?? [];
+  });
+  const hasOneEdition = targetsOf(pkg).every(({ edition }) => edition === pkg.edition);
+  const far = searchAll(program, source, [...program.reachingOut, ...(near.length > 0 && hasOneEdition ? [] : [pkg])]);
+  return homesOf([...near, ...far], () => new Crate(program, source, 'fragment', pkg.edition, pkg));
+}
+
+/** For a file outside any package: in one that reaches out to it, under a lib.rs or main.rs, or alone. */
+export function placeLoose(
+  program: Program,
+  source: Source,
+  packages: readonly Package[],
+  edition: Edition = DEFAULT_EDITION,
+): Homes {
+  const found = searchAll(program, source, packages);
+  for (const directory of ancestors(path.dirname(source.path))) {
+    if (found.length > 0) break;
+    const crates = ['lib.rs', 'main.rs'].flatMap(
+      (name) => program.looseCrate(path.join(directory, name), edition) ?? [],
+    );
+    found.push(...crates.flatMap((crate) => findAnywhere(crate, source) ?? []));
+  }
+  return homesOf(found, () => new Crate(program, source, 'loose', edition, undefined));
+}

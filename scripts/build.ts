@@ -3,8 +3,8 @@
 import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import path from 'node:path';
 import os from 'node:os';
+import path from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
 import { caseSources } from './lib/case-files.js';
 

@@ -222,6 +222,18 @@ describe.concurrent('writing', () => {
     expect(tree.snapshot()).toEqual({ ...before, 'src/other.rs': AFTER });
   });
 
+  test('a file that changes during the run is not overwritten', async () => {
+    // The stand-in for rustfmt runs between the read and the write.
+    using tree = new Tree({ 'a.rs': BEFORE, 'bin/rustfmt': '#!/bin/sh\necho "// newer" > a.rs\n' });
+    fs.chmodSync(tree.path('bin/rustfmt'), 0o755);
+    const result = await tree.migrate(['--write', '--rustfmt'], { env: { PATH: tree.path('bin') } });
+    expect(result).toMatchObject({
+      code: 2,
+      stderr: 'error: a.rs: not written: changed since it was read; run again\n',
+    });
+    expect(tree.read('a.rs')).toBe('// newer\n');
+  });
+
   test('a write that runs out of room leaves the original', async () => {
     const text = BEFORE + '// padding\n'.repeat(2000);
     using tree = new Tree({ 'a.rs': text });

@@ -4,8 +4,8 @@ import fc from 'fast-check';
 /** A lifetime: an index into those declared, or a way to leave it unnamed. */
 export type Slot = number | 'elided' | 'placeholder' | 'static';
 
-export const LEAVES = ['u8', 'param', 'projection', 'inherited', 'self', 'array'] as const;
-export const BORROWERS = [
+const LEAVES = ['u8', 'param', 'projection', 'inherited', 'self', 'array'] as const;
+const BORROWERS = [
   'Co',
   'Inv',
   'Contra',
@@ -17,8 +17,8 @@ export const BORROWERS = [
   'dyn',
   'mut dyn',
 ] as const;
-export const LENDERS = ['&', '&mut', 'Holds', 'Apart', 'std::cell::Ref', 'RefAlias'] as const;
-export const WRAPPERS = [
+const LENDERS = ['&', '&mut', 'Holds', 'Apart', 'std::cell::Ref', 'RefAlias'] as const;
+const WRAPPERS = [
   'Vec',
   'std::cell::Cell',
   'tuple',

@@ -1,6 +1,6 @@
-import type { Finding, Report, TextEdit } from '../plan/model.js';
+import type { Finding, Position, Report, TextEdit } from '../plan/model.js';
 import { RULE_NAMES } from '../rules/index.js';
-import { unique } from '../workspace/collections.js';
+import { partitionPoint, unique } from '../workspace/collections.js';
 import { counted, type Palette, printable } from './terminal.js';
 import { linesOn, placeOf } from './wording.js';
 
@@ -90,14 +90,27 @@ function nextStep(
   return [`Next: run \`cargo fix --edition --allow-dirty\`, ${bump}, then run with --write again to tidy up.`];
 }
 
-/** Where a finding is now, after the edits above it have been written. */
-function moved(finding: Finding, edits: readonly TextEdit[]): Finding {
-  const above = edits.filter(({ end }) => end.offset <= finding.start.offset);
-  const line = above.reduce(
-    (total, { start, end, text }) => total + text.split('\n').length - 1 - (end.line - start.line),
-    finding.start.line,
+/** Tells on which line a position is once a file's edits have been written. */
+function lineAfter(edits: readonly TextEdit[]): (position: Position) => number {
+  let growth = 0;
+  const totals = edits.map(({ start, end, text }) => (growth += text.split('\n').length - 1 - (end.line - start.line)));
+  return ({ line, offset }) =>
+    line + (totals[partitionPoint(edits.length, (at) => (edits[at]?.end.offset ?? 0) <= offset) - 1] ?? 0);
+}
+
+/** The findings that need a person's eye, where no format has listed them. */
+function warnings({ findings, files }: Report, { written, hasListedFindings }: Circumstances): string[] {
+  const lines = new Map(
+    files.filter(({ path }) => written.has(path)).map(({ path, edits }) => [path, lineAfter(edits)]),
   );
-  return { ...finding, start: { ...finding.start, line } };
+  const unlisted = hasListedFindings
+    ? []
+    : findings.filter(({ patched, failsCheck, verified }) => (!patched && failsCheck) || verified === false);
+  return unlisted.map((finding) => {
+    const { path, start } = finding;
+    const place = placeOf({ path, start: { ...start, line: lines.get(path)?.(start) ?? start.line } });
+    return `${printable(place)}: ${linesOn(finding).map(printable).join('\n  ')}`;
+  });
 }
 
 /** What goes to standard error: errors, what is left to a person, the counts, and what to do next. */
@@ -106,18 +119,9 @@ export function renderSummary(
   circumstances: Circumstances,
   { bold, red, yellow, cyan }: Palette,
 ): string {
-  const unlisted = circumstances.hasListedFindings
-    ? []
-    : report.findings.filter(({ patched, failsCheck, verified }) => (!patched && failsCheck) || verified === false);
-  const edits = new Map(
-    report.files.filter(({ path }) => circumstances.written.has(path)).map((file) => [file.path, file.edits]),
-  );
   const lines = [
     ...report.errors.map(({ path, message }) => `${bold(red('error'))}: ${printable(`${path}: ${message}`)}`),
-    ...unlisted.map(
-      (finding) =>
-        `${bold(yellow('warning'))}: ${printable(placeOf(moved(finding, edits.get(finding.path) ?? [])))}: ${linesOn(finding).map(printable).join('\n  ')}`,
-    ),
+    ...warnings(report, circumstances).map((text) => `${bold(yellow('warning'))}: ${text}`),
     ...report.notes.map((note) => `${bold(cyan('note'))}: ${printable(note)}`),
     ...headline(report, circumstances).map(bold),
     ...[...leftovers(report), ...assumptionLine(report, circumstances), ...nextStep(report, circumstances)].map(

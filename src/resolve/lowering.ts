@@ -157,7 +157,7 @@ export function environmentOf(
   return { scope, names, predicates: generics.predicates, constructorOf: outer.constructorOf, binder: [] };
 }
 
-export function boundsOn(predicates: readonly Predicate[], name: string): Bound[] {
+function boundsOn(predicates: readonly Predicate[], name: string): Bound[] {
   return predicates.flatMap(({ subject, bounds }) => (plainName(subject) === name ? bounds : []));
 }
 

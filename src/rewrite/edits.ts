@@ -14,7 +14,7 @@ export function replacement({ start, end }: Span, text: string): Edit {
   return { start, end, text };
 }
 
-export function shifted(edits: readonly Edit[], by: number): Edit[] {
+function shifted(edits: readonly Edit[], by: number): Edit[] {
   return edits.map(({ start, end, text }) => ({ start: start + by, end: end + by, text }));
 }
 

@@ -132,7 +132,7 @@ function typesInPath({ qualifier, segments }: PathType): Type[] {
   ];
 }
 
-export function typesInCall({ inputs, output }: Callable): Type[] {
+function typesInCall({ inputs, output }: Callable): Type[] {
   return output ? [...inputs, output] : inputs;
 }
 

@@ -34,6 +34,8 @@ export class Session {
   private readonly blamed = new Map<string, Setback[]>();
   private retrials: Setback[][] = [];
   private onRetrial = new Set<Subject>();
+  /** No patch is queued again once it has had its retrial, so the rounds come to an end. */
+  private readonly hadRetrial = new Set<Subject>();
   /** Under `--tighten`, the functions that have yet to compile without an error. */
   private awaitingTightening = new Set<Subject>();
   private wasBroken = false;
@@ -135,21 +137,15 @@ export class Session {
     const blame = new Blame(drafted, this.index, this.context.selection);
     const setBack = new Map<Subject, Setback>();
     for (const [owner, diagnostics] of groupBy(fresh, (diagnostic) => blame.owner(diagnostic))) {
-      if (
-        owner &&
-        this.widen(
-          owner,
-          diagnostics.filter(({ isError }) => isError),
-        )
-      )
-        continue;
+      if (owner && this.widen(owner, diagnostics)) continue;
       for (const diagnostic of diagnostics) this.blameFor(diagnostic, blame, setBack);
     }
     return fresh.length > 0;
   }
 
-  private widen(outcome: Outcome, errors: Diagnostic[]): boolean {
+  private widen(outcome: Outcome, diagnostics: readonly Diagnostic[]): boolean {
     const { subject } = outcome;
+    const errors = diagnostics.filter(({ isError }) => isError);
     // Only on a crate that is really on 2024 does a list take away anything that the body might need.
     return (
       errors.length > 0 &&
@@ -172,8 +168,8 @@ export class Session {
       cached(setBack, outcome.subject, () => this.setBack(outcome, diagnostic)),
     );
     this.blamed.set(key, [...earlier, ...setbacks]);
-    const unsure = retried.length > 0 ? [] : [...earlier, ...setbacks];
-    if (unsure.length > 1) this.retrials.push(unsure.slice(0, MAX_RETRIALS));
+    const unsure = [...earlier, ...setbacks].filter(({ subject }) => !this.hadRetrial.has(subject));
+    if (retried.length === 0 && unsure.length > 1) this.retrials.push(unsure.slice(0, MAX_RETRIALS));
   }
 
   private setBack(outcome: Outcome, { code, message }: Diagnostic): Setback {
@@ -192,7 +188,10 @@ export class Session {
     const next = this.retrials.flatMap((queue) => queue.shift() ?? []);
     this.retrials = this.retrials.filter((queue) => queue.length > 0);
     this.onRetrial = new Set(next.map(({ subject }) => subject));
-    for (const { undo } of next) undo();
+    for (const { subject, undo } of next) {
+      this.hadRetrial.add(subject);
+      undo();
+    }
     return [...this.holdings.values()].filter((holdings) => holdings.prune()).length + next.length > 0;
   }
 }

@@ -18,7 +18,7 @@ function firstInvalidLine(bytes: Buffer): number {
 }
 
 /** Strict UTF-8, as rustc and cargo demand. A byte-order mark stays in the text. */
-export function decode(file: string, bytes: Buffer): string {
+function decode(file: string, bytes: Buffer): string {
   refuseIfTooLarge(file, bytes.length);
   const mark = bytes.length > 1 ? bytes.readUInt16BE(0) : -1;
   // Without a mark, UTF-16 shows as a zero byte beside the first character.

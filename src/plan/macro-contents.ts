@@ -7,7 +7,7 @@ import type { Scope } from '../resolve/scope.js';
 import type { Type } from '../syntax/ast.js';
 import { pathEndingAt } from '../syntax/imports.js';
 import { fragmentsOf } from '../syntax/macro-rules.js';
-import type { Item } from '../syntax/outline.js';
+import { type Item, itemAt } from '../syntax/outline.js';
 import { Kind, type Tokens } from '../syntax/tokens.js';
 import { memoize } from '../workspace/collections.js';
 
@@ -93,10 +93,17 @@ export function contentsOf(place: Place, node: Type): Contents | undefined {
   return worst(['unknown', contentsOfGroup(place.scope, name + 2), ...bodies]);
 }
 
+/** An `impl` that starts a type, rather than a block of items. */
+function isImplType(tokens: Tokens, at: number): boolean {
+  if (!tokens.is(at, 'impl')) return false;
+  const item = itemAt(tokens, at);
+  return item?.keyword !== at || item.body === undefined || tokens.split(at, item.body).length > 1;
+}
+
 /** Whether the macro or `$fragment` named at `token` may stand for an `impl ..` type, as far as can be seen. */
 export function mayExpandToSite({ scope, macros }: Place, token: number): boolean {
   const hasImpl = (tokens: Tokens, from: number, to: number): boolean =>
-    tokens.some(from, to, (at) => tokens.is(at, 'impl'));
+    tokens.some(from, to, (at) => isImplType(tokens, at));
   const name = scope.source.tokens.name(token);
   if (!name.startsWith('$'))
     return definitionsOf(scope, token).some(({ item }) => hasImpl(item.tokens, item.keyword, item.last));

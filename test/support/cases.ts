@@ -29,7 +29,7 @@ function parseCase(block: string): Case {
   let file = 'src/lib.rs';
   for (const line of lines) {
     const [, directive, value] = /^@ (\S+) ?(.*)/.exec(line) ?? [];
-    if (directive === 'file') file = value;
+    if (directive === 'file') before[(file = value)] = after[value] = '';
     else if (DIRECTIVES.includes(directive)) directives.set(directive, value);
     else if (!/^([-+ ]|$)/.test(line)) throw new Error(`${name}: cannot read "${line}"`);
     else

@@ -74,6 +74,17 @@ describe.concurrent('--verify', () => {
     expect(tree.read('src/lib.rs')).toBe(BEFORE);
   });
 
+  test("checks the library alone where a declared test's file is missing", async (context) => {
+    needRust(context);
+    using tree = Tree.crate({
+      'Cargo.toml': manifest('2021', '[[test]]\nname = "gone"\npath = "tests/gone.rs"'),
+      'src/lib.rs': BEFORE,
+    });
+    const { findings, notes } = await tree.json(['--verify']);
+    expect(findings).toMatchObject([{ verified: true }]);
+    expect(notes).toContainEqual(expect.stringContaining('tests and examples were not checked'));
+  });
+
   test('takes as many builds for 200 sites as for 2', async (context) => {
     needRust(context);
     const notesFor = async (pairs: number) => {

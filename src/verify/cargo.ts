@@ -72,6 +72,7 @@ function flagsOf({ features = [], allFeatures, noDefaultFeatures, target }: Carg
 /** Runs cargo on the shadow of one workspace. */
 export class Cargo {
   builds = 0;
+  hasAllTargets = true;
   private readonly env: Record<string, string>;
   private selected: string[] = [];
 
@@ -109,7 +110,7 @@ export class Cargo {
     const finished = await this.cargo(
       [
         'check',
-        '--all-targets',
+        ...(this.hasAllTargets ? ['--all-targets'] : []),
         '--keep-going',
         '--message-format=json',
         ...this.selected,
@@ -117,6 +118,12 @@ export class Cargo {
       ],
       onOutput,
     );
+    // Published crates often declare tests whose files were left out; the library can be checked all the same.
+    if (this.hasAllTargets && finished.stderr.includes('target resolution error')) {
+      this.hasAllTargets = false;
+      this.builds--;
+      return this.check(purpose);
+    }
     const lines = finished.stdout.split('\n').filter((line) => line.startsWith('{"reason":"compiler-message"'));
     const messages = lines.map((line) => JSON.parse(line) as CompilerMessage);
     if (finished.code !== 0 && !messages.some(({ message }) => message.level === 'error')) throw this.failure(finished);

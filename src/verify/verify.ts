@@ -48,6 +48,8 @@ async function verifyWorkspace(
     for (const [subject, verdict] of session.verdicts) verdicts.set(subject, verdict);
     const name = packages.length === 1 ? (packages[0]?.name ?? '') : `${packages.length} packages`;
     notes.push(`checked ${name} with ${cargo.builds} ${cargo.builds === 1 ? 'build' : 'builds'}`);
+    if (!cargo.hasAllTargets)
+      notes.push(`${name} declares a target whose file is missing, so tests and examples were not checked`);
     if (baseline.hasErrors) notes.push(`${name} had errors before any patch; they are not blamed on the patches`);
     return baseline.unseenSites(context.selection, inventory.lost);
   } finally {

@@ -1,5 +1,5 @@
 // Migrates pinned real crates the whole way, with rustc as the judge, and prints the tables of docs/figures.md.
-// Usage: npm run corpus [-- [--tighten] NAME..]. Exits 1 if a crate breaks a promise.
+// Usage: npm run corpus [-- --tighten NAME,NAME] [NAME..]. Exits 1 if a crate breaks a promise.
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
@@ -190,7 +190,10 @@ function tighten(copy: Copy): Row {
   };
 }
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { tighten: { type: 'boolean' } } });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { tighten: { type: 'string', default: '' } },
+});
 await loadGrammar();
 const chosen = CORPUS.filter(({ name }) => positionals.length === 0 || positionals.includes(name));
 if (chosen.length < positionals.length)
@@ -202,7 +205,7 @@ for (const crate of chosen) {
   const row = migrateBeforeBump(copy);
   tables[0].push(row);
   tables[1].push(migrateAcrossBump(copy, row.reported));
-  if (values.tighten) tables[2].push(tighten(copy));
+  if (values.tighten.split(',').includes(crate.name)) tables[2].push(tighten(copy));
 }
 for (const table of tables) if (table.length > 0) printTable(table);
 const total = (column: 'unasked' | 'overcapture'): number => tables[0].reduce((sum, row) => sum + row[column], 0);

@@ -2,11 +2,11 @@ import { lifetimeCount } from '../resolve/definitions.js';
 import { callersOf, definitionsOf } from '../resolve/macros.js';
 import { resolvePath } from '../resolve/names.js';
 import type { MacroFrame, Place } from '../resolve/place.js';
-import type { Occurrence } from '../resolve/references.js';
+import { type Occurrence, tokensNamed } from '../resolve/references.js';
 import type { Scope } from '../resolve/scope.js';
 import type { Type } from '../syntax/ast.js';
 import { pathEndingAt } from '../syntax/imports.js';
-import { fragmentsOf } from '../syntax/macro-rules.js';
+import { fragmentsOf, macroBefore } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { Kind, type Tokens } from '../syntax/tokens.js';
 import { memoize } from '../workspace/collections.js';
@@ -108,6 +108,9 @@ export function mayExpandToSite({ scope, macros }: Place, token: number): boolea
   if (!name.startsWith('$'))
     return definitionsOf(scope, token).some(({ item }) => hasImpl(item.tokens, item.keyword, item.last));
   const fragment = fragmentNamed(macros, name);
-  const calls = fragment?.specifier === 'ty' ? callersOf(fragment.scope, fragment.definition).calls : [];
-  return calls.some(({ source: { tokens }, token: call }) => hasImpl(tokens, call, tokens.closer(call + 2)));
+  if (fragment?.specifier !== 'ty') return false;
+  // Only the calls in this file: finding all would read the whole crate for every `-> $t`.
+  const { source } = scope;
+  const calls = tokensNamed(source, fragment.definition.name).filter((at) => macroBefore(source.tokens, at + 2) === at);
+  return calls.some((call) => hasImpl(source.tokens, call, source.tokens.closer(call + 2)));
 }

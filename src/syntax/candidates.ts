@@ -2,7 +2,7 @@ import { lazy, memoize } from '../workspace/collections.js';
 import { isInType } from './outline.js';
 import { Kind, type Tokens } from './tokens.js';
 
-const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[$<>[\]{};]/g;
+const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
 
 /** Reads on from an arrow, leaving LANDMARKS where the return type ends at the latest. */
 function mayBeInReturnType(text: string, from: number, lastImpl: () => number): boolean {
@@ -12,11 +12,7 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
   for (let match = LANDMARKS.exec(text); match; match = LANDMARKS.exec(text)) {
     const [landmark] = match;
     const isNested = brackets > 0 || angles > 0;
-    if (
-      landmark.startsWith('//')
-        ? /\bimpl\b/.test(landmark)
-        : landmark === 'impl' || landmark === '$' || landmark.includes('!')
-    )
+    if (landmark.startsWith('//') ? /\bimpl\b/.test(landmark) : landmark === 'impl' || landmark.includes('!'))
       return true;
     // A block comment or a const argument can hold anything.
     if (landmark === '/*' || (landmark === '{' && isNested)) return lastImpl() > from;
@@ -30,7 +26,7 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
 }
 
 /**
- * A quick test on raw text that lets most files go unread: does `impl`, a macro or a `$fragment` follow a `->` before the body?
+ * A quick test on raw text that lets most files go unread: does `impl` or a macro follow a `->` before the body?
  * It errs only towards yes. Comments are searched too, for doctests.
  */
 export function mayHoldSite(text: string): boolean {
@@ -38,7 +34,8 @@ export function mayHoldSite(text: string): boolean {
   for (let arrow = text.indexOf('->'); arrow >= 0; arrow = text.indexOf('->', LANDMARKS.lastIndex)) {
     if (mayBeInReturnType(text, arrow + 2, lastImpl)) return true;
   }
-  return false;
+  // A macro's `-> $t` is a site only if some call passes it one.
+  return text.includes('macro_rules') && /->[^{;]{0,200}\$/.test(text) && /([(,]|=>)\s*impl\s/.test(text);
 }
 
 /** A return type that holds `impl`, or a macro that might expand to it. Numbers are token indices. */

@@ -31,6 +31,10 @@ export function notOutliving(signature: Signature, site: Site, captured: Capture
   return [...captured, ...types].filter((leaf) => !outlives(leaf));
 }
 
+export function outlivesAny(signature: Signature, region: Region, captured: Captures): boolean {
+  return [...captured].some((shorter) => signature.facts().holds(region, shorter));
+}
+
 /**
  * The test of rustc's `impl_trait_overcaptures` lint: a caller can shorten the lifetime until it equals a captured one,
  * so capturing it too costs nothing. `pinned` are those that other sites capture, which cannot be shortened.
@@ -41,7 +45,7 @@ export function isHarmless(signature: Signature, region: Region, captured: Captu
   const canShorten = (): boolean =>
     signature.inputs.every((input) => '+*'.includes(varianceIn(input, region))) &&
     '-*'.includes(varianceIn(signature.output, region));
-  return [...captured].some((shorter) => signature.facts().holds(region, shorter)) && canShorten();
+  return outlivesAny(signature, region, captured) && canShorten();
 }
 
 /** What the lint overlooks: a trait bound fixes a lifetime, and so does having to outlive more than a captured one does. */

@@ -1,3 +1,4 @@
+import { outlivesAny } from '../captures/capture-set.js';
 import type { CallForm } from '../rules/targets.js';
 import { Kind, type Tokens } from '../syntax/tokens.js';
 import { cached, lazy } from '../workspace/collections.js';
@@ -6,8 +7,7 @@ import type { Outcome } from './outcome.js';
 /** Whether a function's list leaves out a lifetime that it could pass to a callee as a harmless one. */
 function countsOnShortening({ analysis: { signature, omissions } }: Outcome): boolean {
   return omissions.some(
-    ({ captured, omitted, isListed }) =>
-      isListed && omitted.some((region) => [...captured].some((shorter) => signature.facts().holds(region, shorter))),
+    ({ captured, omitted, isListed }) => isListed && omitted.some((region) => outlivesAny(signature, region, captured)),
   );
 }
 

@@ -4,7 +4,7 @@ import { isExpressionMacro } from '../resolve/macros.js';
 import { isInclude, isWithin, membersOf, type Scope, scopesOf } from '../resolve/scope.js';
 import type { Import } from '../syntax/imports.js';
 import { type Item, itemsIn } from '../syntax/outline.js';
-import { macroBefore } from '../syntax/macro-rules.js';
+import { isMacroCall } from '../syntax/macro-rules.js';
 import { Kind } from '../syntax/tokens.js';
 import type { Source } from '../syntax/source.js';
 import { cached } from '../workspace/collections.js';
@@ -79,10 +79,10 @@ export class GlobUse {
         ? names.has(`.${tokens.name(at)}`)
         : names.has(tokens.name(at));
     // A macro's body takes names from where it is called.
-    const isMacroCall = (at: number): boolean =>
-      names.size > 0 && macroBefore(tokens, at + 2) === at && !isExpressionMacro(tokens.name(at));
+    const mayTakeNames = (at: number): boolean =>
+      names.size > 0 && isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
     const isMention = (at: number): boolean =>
-      (isBrought(at) || isMacroCall(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
+      (isBrought(at) || mayTakeNames(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
     const children = membersOf(scope).flatMap(({ item }) =>
       item.kind === 'mod' || isInclude(item) ? scopesOf(scope, item) : [],
     );

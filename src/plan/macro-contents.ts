@@ -6,7 +6,7 @@ import { type Occurrence, tokensNamed } from '../resolve/references.js';
 import type { Scope } from '../resolve/scope.js';
 import type { Type } from '../syntax/ast.js';
 import { pathEndingAt } from '../syntax/imports.js';
-import { fragmentsOf, macroBefore } from '../syntax/macro-rules.js';
+import { fragmentsOf, isMacroCall } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { Kind, type Tokens } from '../syntax/tokens.js';
 import { memoize } from '../workspace/collections.js';
@@ -111,6 +111,6 @@ export function mayExpandToSite({ scope, macros }: Place, token: number): boolea
   if (fragment?.specifier !== 'ty') return false;
   // Only the calls in this file: finding all would read the whole crate for every `-> $t`.
   const { source } = scope;
-  const calls = tokensNamed(source, fragment.definition.name).filter((at) => macroBefore(source.tokens, at + 2) === at);
+  const calls = tokensNamed(source, fragment.definition.name).filter((at) => isMacroCall(source.tokens, at));
   return calls.some((call) => hasImpl(source.tokens, call, source.tokens.closer(call + 2)));
 }

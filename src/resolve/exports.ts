@@ -3,9 +3,10 @@ import { headerOf, isTraitImpl } from '../syntax/header.js';
 import type { Import } from '../syntax/imports.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { memoize } from '../workspace/collections.js';
+import { definitionsAt } from './definitions.js';
 import { macrosUsedBy } from './macros.js';
 import { findAnywhere, moduleTreeOf } from './module-tree.js';
-import { declaredIn, type Definition, lookUpLexically, resolveImport, resolvePath } from './names.js';
+import { declaredIn, type Definition, lookUpLexically, resolveImport } from './names.js';
 import type { Place } from './place.js';
 import { importsAt, type Occurrence, occurrencesIn } from './references.js';
 import { type Crate, isInclude, membersOf, type Scope, scopesOf } from './scope.js';
@@ -105,8 +106,7 @@ export function isCallableOutside(scope: Scope, fn: Item, impl: Item | undefined
   if (fn.visibility !== 'public') return false;
   const type = headerOf(impl)?.type;
   if (type?.kind !== 'path') return true;
-  const definitions = resolvePath(scope, { isGlobal: type.isGlobal, names: type.segments.map(({ name }) => name) });
-  return definitions.some(
+  return definitionsAt(scope, type).some(
     (found) => found.kind !== 'item' || found.item.kind !== 'adt' || isReachable(found.item)(found.scope),
   );
 }

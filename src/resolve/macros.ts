@@ -1,6 +1,6 @@
 import { outerAttributes } from '../syntax/attributes.js';
 import { pathEndingAt } from '../syntax/imports.js';
-import { fragmentsOf, macroBefore, macroCallsIn, type MacroRule, rulesOf } from '../syntax/macro-rules.js';
+import { fragmentsOf, isMacroCall, macroCallsIn, type MacroRule, rulesOf } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { Kind } from '../syntax/tokens.js';
 import { cached, memoize } from '../workspace/collections.js';
@@ -146,7 +146,7 @@ export function callersOf(scope: Scope, definition: Item): Callers {
   return cached(callersByDefinition, definition, () => {
     const { crate } = scope;
     const mentions = occurrencesIn(filesAround(crate), definition.name);
-    const isCall = ({ source, token }: Occurrence): boolean => macroBefore(source.tokens, token + 2) === token;
+    const isCall = ({ source, token }: Occurrence): boolean => isMacroCall(source.tokens, token);
     // Renamed by an import, or handed to another macro, it is called under some other name.
     const isRenamed = mentions.some(
       (mention) => mention.source.tokens.is(mention.token + 1, 'as') || (!isCall(mention) && receivingCall(mention)),

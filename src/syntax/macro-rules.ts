@@ -37,9 +37,14 @@ export function macroBefore(tokens: Tokens, opener: number): number | undefined 
   return isCall && !BEFORE_NEGATION.has(tokens.word(name)) ? name : undefined;
 }
 
+/** Whether a token is the name in `name!(..)`. */
+export function isMacroCall(tokens: Tokens, name: number): boolean {
+  return macroBefore(tokens, name + 2) === name;
+}
+
 /** The token that names each macro called in `from..to`. */
 export function macroCallsIn(tokens: Tokens, from: number, to: number): number[] {
   const calls: number[] = [];
-  for (let at = from; at < to; at++) if (macroBefore(tokens, at + 2) === at) calls.push(at);
+  for (let at = from; at < to; at++) if (isMacroCall(tokens, at)) calls.push(at);
   return calls;
 }

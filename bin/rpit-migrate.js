@@ -1,4 +1,2 @@
 #!/usr/bin/env node
-import { launch } from '../dist/lib/launch.js';
-
-await launch(process.argv.slice(2));
+module.require('../dist/lib/launch.cjs').launch(process.argv.slice(2));

@@ -29,7 +29,7 @@ function saveBytecode(): void {
   fs.cpSync('fixtures/demo', sample, { recursive: true });
   fs.mkdirSync(path.join(sample, 'examples'));
   caseSources().forEach((source, index) => fs.writeFileSync(path.join(sample, `examples/e${index}.rs`), source));
-  const program = `const { launch, setOptimisations } = await import('./dist/lib/launch.js');
+  const program = `const { launch, setOptimisations } = (await import('./dist/lib/launch.cjs')).default;
     const script = await launch(['--check', process.argv[1]]);
     setOptimisations(true);
     process.getBuiltinModule('fs').writeFileSync('dist/lib/main.cache', script.createCachedData());
@@ -41,8 +41,8 @@ function saveBytecode(): void {
 
 fs.rmSync('dist', { recursive: true, force: true });
 const common = { outdir: 'dist/lib', bundle: true, platform: 'node', target: 'node20.19', metafile: true } as const;
-await build({ ...common, format: 'esm', entryPoints: { index: 'src/index.ts', launch: 'src/cli/launch.ts' } });
-// The command line is a script rather than a module, as Node 20 caches bytecode only for scripts. See launch.ts.
+await build({ ...common, format: 'esm', entryPoints: ['src/index.ts'] });
+// The command line is made of scripts: Node 20 starts them faster than modules, and caches bytecode only for them.
 const script: BuildOptions = {
   ...common,
   format: 'cjs',
@@ -51,6 +51,7 @@ const script: BuildOptions = {
   alias: { 'web-tree-sitter': './node_modules/web-tree-sitter/web-tree-sitter.cjs' },
   define: { 'import.meta.url': 'bundleUrl', __dirname: '"."' },
 };
+await build({ ...script, entryPoints: ['src/cli/launch.ts'], outExtension: { '.js': '.cjs' }, define: {} });
 const help = await build({
   ...script,
   entryPoints: ['src/cli/help.ts'],

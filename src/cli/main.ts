@@ -12,21 +12,29 @@ import { renderText } from '../report/text.js';
 import { readStream } from '../workspace/disk.js';
 import { FileError, reasonOf, UsageError } from '../workspace/errors.js';
 import { type Format, parseArguments, type Run } from './arguments.js';
+import { Output } from './output.js';
 import { Interrupted, supervised } from './supervision.js';
 
 const STDIN = '<stdin>';
 
-function paletteFor({ isTTY }: NodeJS.WriteStream, { color }: Run): Palette {
-  return paletteOf(
-    color === 'always' ||
-      (color === 'auto' && isTTY && !process.env['NO_COLOR'] && process.env['TERM'] !== 'dumb') === true,
-  );
+function fail(message: string, exitCode = 2): void {
+  stderr.write(`error: ${printable(message)}\n`);
+  process.exitCode = exitCode;
+}
+
+const stderr = new Output('stderr', () => undefined);
+// A reader that has seen enough, such as `head`, is no error.
+const stdout = new Output('stdout', (error) => error.code !== 'EPIPE' && fail(`standard output: ${reasonOf(error)}`));
+
+function paletteFor({ isTerminal }: Output, { color }: Run): Promise<Palette> {
+  const isWanted = isTerminal && !process.env['NO_COLOR'] && process.env['TERM'] !== 'dumb';
+  return paletteOf(color === 'always' || (color === 'auto' && isWanted));
 }
 
 function render(format: Format, report: Report, palette: Palette): string {
   switch (format) {
     case 'diff':
-      return renderDiff(report, palette, process.stdout.isTTY);
+      return renderDiff(report, palette, stdout.isTerminal);
     case 'text':
       return renderText(report, palette);
     case 'json':
@@ -54,8 +62,8 @@ async function migrate(run: Run): Promise<number> {
         : { written: planned.files.map(({ path }) => path), errors: [] };
   const report = { ...planned, errors: [...planned.errors, ...errors] };
   // Standard input has no file to write to, so the result goes to standard output, as with rustfmt.
-  if (format) process.stdout.write(render(format, report, paletteFor(process.stdout, run)));
-  else if (input !== undefined) process.stdout.write(report.files[0]?.after ?? input);
+  if (format) stdout.write(render(format, report, await paletteFor(stdout, run)));
+  else if (input !== undefined) stdout.write(report.files[0]?.after ?? input);
   const circumstances = {
     mode,
     written: new Set(written),
@@ -68,7 +76,7 @@ async function migrate(run: Run): Promise<number> {
       !options.tighten &&
       !paths.some((path) => path.endsWith('.rs')),
   };
-  process.stderr.write(renderSummary(report, circumstances, paletteFor(process.stderr, run)));
+  stderr.write(renderSummary(report, circumstances, await paletteFor(stderr, run)));
   if (report.errors.length > 0) return 2;
   return mode === 'check' && report.findings.some(({ failsCheck }) => failsCheck) ? 1 : 0;
 }
@@ -76,9 +84,9 @@ async function migrate(run: Run): Promise<number> {
 async function execute(argv: readonly string[]): Promise<number> {
   const command = parseArguments(argv);
   if (command.action === 'run') return migrate(command);
-  if (command.action === 'explain') process.stdout.write(renderRule(command.rule));
-  else if (command.action === 'version') process.stdout.write(`${manifest.version}\n`);
-  else process.stdout.write(`${await (await import('./help.js')).helpText()}\n`);
+  if (command.action === 'explain') stdout.write(renderRule(command.rule));
+  else if (command.action === 'version') stdout.write(`${manifest.version}\n`);
+  else stdout.write(`${await (await import('./help.js')).helpText()}\n`);
   return 0;
 }
 
@@ -91,16 +99,6 @@ function explain(error: unknown): string {
 
 /** Sets the exit code rather than exiting, so that all output gets through a slow pipe. */
 export async function main(argv: readonly string[]): Promise<void> {
-  const fail = (message: string, exitCode = 2): void => {
-    process.stderr.write(`error: ${printable(message)}\n`);
-    process.exitCode = exitCode;
-  };
-  // A reader that has seen enough, such as `head`, is no error.
-  process.stdout.on(
-    'error',
-    (error: NodeJS.ErrnoException) => error.code !== 'EPIPE' && fail(`standard output: ${reasonOf(error)}`),
-  );
-  process.stderr.on('error', () => undefined);
   try {
     const exitCode = await execute(argv);
     process.exitCode ??= exitCode;

@@ -47,7 +47,7 @@ export class GlobUse {
     const names = new Set<string>();
     const modules = new Set([start]);
     for (const module of modules) {
-      if (membersOf(module).some(({ item }) => item.kind === 'macro-call')) return undefined;
+      if (membersOf(module).some((item) => item.kind === 'macro-call')) return undefined;
       for (const { item, scoped } of [...declaredIn(module).values()].flat()) {
         const declaration = scoped?.import ?? item;
         if (!isVisible(item.visibility, module, viewer) || going.has(declaration)) continue;
@@ -83,7 +83,7 @@ export class GlobUse {
       names.size > 0 && isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
     const isMention = (at: number): boolean =>
       (isBrought(at) || mayTakeNames(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
-    const children = membersOf(scope).flatMap(({ item }) =>
+    const children = membersOf(scope).flatMap((item) =>
       item.kind === 'mod' || isInclude(item) ? scopesOf(scope, item) : [],
     );
     return (

@@ -13,6 +13,7 @@ export class LineIndex {
   constructor(readonly text: string) {
     this.lineStarts = [text.startsWith('\uFEFF') ? 1 : 0];
     for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) this.lineStarts.push(at + 1);
+    if (Buffer.byteLength(text) === text.length) return;
     for (const { 0: run, index } of text.matchAll(/[^\p{ASCII}]{1,256}/gu)) {
       this.runs.push({ start: index, end: index + run.length, ...this.surplus(run, this.runs.at(-1)) });
     }

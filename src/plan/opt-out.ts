@@ -1,8 +1,10 @@
 import { type Place, placeOf } from '../resolve/place.js';
 import { RULE_NAMES } from '../rules/index.js';
 import type { RuleName } from '../rules/rule.js';
+import { commentsIn } from '../syntax/comments.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
+import { memoize } from '../workspace/collections.js';
 import { FileError, unknownName } from '../workspace/errors.js';
 import { levelFinder } from './lint-levels.js';
 import type { Unit } from './units.js';
@@ -16,7 +18,7 @@ function isAllowed(place: Place, item: Item | undefined): boolean {
 /** The rules that `// rpit-migrate: ignore` comments above an item name; all of them where a comment names none. */
 function ignoredAbove({ path, code, tokens }: Source, { first, keyword }: Item): string[] {
   const from = first > 0 ? tokens.end(first - 1) : 0;
-  return tokens.comments(from, tokens.start(keyword)).flatMap(({ start, end }): readonly string[] => {
+  return commentsIn(tokens, from, tokens.start(keyword)).flatMap(({ start, end }): readonly string[] => {
     const directive = /^\/[/*]\s*rpit-migrate:\s*(.*?)\s*(?: --.*|\*\/)?$/.exec(
       code.slice(start, Math.min(end, start + 1024)),
     )?.[1];
@@ -39,9 +41,11 @@ function ignoredRules(place: Place | undefined, item: Item | undefined): string[
   return [...(item ? ignoredAbove(place.scope.source, item) : []), ...ignoredRules(place.parent, place.owner)];
 }
 
+const hasDirectives = memoize(({ code }: Source): boolean => code.includes('rpit-migrate:'));
+
 /** The rules that apply to an item, after every way of opting out. A doctest follows the module that holds it. */
 export function rulesInForce({ rules, scope, host }: Unit, place: Place, item: Item | undefined): Set<RuleName> {
-  const ignored = ignoredRules(place, item);
+  const ignored = hasDirectives(scope.source) ? ignoredRules(place, item) : [];
   const isOptedOut = isAllowed(place, item) || (host !== scope && isAllowed(placeOf(host, 0), undefined));
   return new Set(isOptedOut ? [] : [...rules].filter((rule) => !ignored.includes(rule)));
 }

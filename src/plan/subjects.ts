@@ -64,7 +64,7 @@ function parameterFault({ macros }: Place, { tokens }: Item, { generics }: Heade
 }
 
 function hasUnclosedAround({ group, parent, scope }: Place): boolean {
-  return scope.source.tokens.columns.unclosed.has(group) || (parent !== undefined && hasUnclosedAround(parent));
+  return scope.source.tokens.unclosed.has(group) || (parent !== undefined && hasUnclosedAround(parent));
 }
 
 /** A subject, or why the function cannot be one. */
@@ -160,7 +160,7 @@ export function surveyUnit(unit: Unit): Survey {
   const { tokens, code } = unit.scope.source;
   const survey: Survey = { subjects: [], lost: [], siteCount: 0 };
   for (const candidate of findCandidates(tokens)) surveyCandidate(unit, candidate, survey);
-  const { unterminated } = tokens.columns;
+  const { unterminated } = tokens;
   if (
     unterminated !== undefined &&
     unit.edition !== 2024 &&

@@ -158,7 +158,7 @@ export function updateTurbofish(
     const { source, token } = mention;
     const { tokens } = source;
     const closing = tokens.closingAngle(token + 2);
-    const args = tokens.split(token + 3, closing).filter(([first]) => tokens.kind(first) !== Kind.Lifetime);
+    const args = tokens.split(token + 3, closing).filter(({ first }) => tokens.kind(first) !== Kind.Lifetime);
     const isRepeated = tokens.some(token + 3, closing, (at) => tokens.kind(at) === Kind.Dollar);
     const answer =
       args.length !== explicit && !isRepeated
@@ -168,7 +168,7 @@ export function updateTurbofish(
           : callsFunction(subject, mention);
     if (answer === 'no') continue;
     if (answer === 'maybe' || isRepeated || hasTwin) return mention;
-    const at = tokens.end((args.at(-1)?.[1] ?? closing) - 1);
+    const at = tokens.end((args.at(-1)?.end ?? closing) - 1);
     // A file that two crates share is met twice.
     edits.set(`${source.path}:${source.offset + at}`, { source, ...insertion(at, ', _'.repeat(added)) });
   }

@@ -58,7 +58,7 @@ export function scopeOfDoctest({ crate }: Scope, { source, edition }: Doctest): 
 }
 
 function hasCandidates({ tokens, code }: Source): boolean {
-  const { unterminated = code.length } = tokens.columns;
+  const { unterminated = code.length } = tokens;
   return findCandidates(tokens).length > 0 || mayHoldSite(code.slice(unterminated));
 }
 
@@ -86,7 +86,7 @@ function unitOfFile([scope, ...twins]: Homes, options: SourceOptions, rules: rea
 
 /** Code with no files around it. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
-  const program = new Program(new Manifests(), false);
+  const program = new Program(new Manifests());
   const unit = unitOfFile(
     placeLoose(program, program.adopt(file, text), [], options.edition),
     options,
@@ -113,9 +113,9 @@ export function selectPaths(
 ): Selection {
   const rules = chosenRules(options);
   const manifests = new Manifests();
-  const program = new Program(manifests, true);
   const given = paths.map((one) => path.resolve(cwd, one));
   const { files, packageDirectories, outwardLinks, errors } = walk(given);
+  const program = new Program(manifests, new Set(files.map((file) => file.path)));
   const report = (error: FileError): number => errors.push(error);
   // A glob may be meant from the working directory or from a directory that was named.
   const bases =

@@ -1,9 +1,12 @@
-import picocolors from 'picocolors';
+type Style = 'bold' | 'blue' | 'cyan' | 'green' | 'red' | 'yellow';
 
-export type Palette = ReturnType<typeof picocolors.createColors>;
+export type Palette = Record<Style, (text: string) => string> & { isColorSupported: boolean };
 
-export function paletteOf(isColored: boolean): Palette {
-  return picocolors.createColors(isColored);
+const PLAIN: Palette = { bold: String, blue: String, cyan: String, green: String, red: String, yellow: String, isColorSupported: false };
+
+/** The library is loaded only for colour, as it makes Node load its streams. */
+export async function paletteOf(isColored: boolean): Promise<Palette> {
+  return isColored ? (await import('picocolors')).default.createColors(true) : PLAIN;
 }
 
 /** Characters that steer a terminal or reorder what it shows. */

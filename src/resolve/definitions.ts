@@ -1,22 +1,25 @@
 import type { PathType } from '../syntax/ast.js';
 import { countGenerics } from '../syntax/header.js';
 import type { SimplePath } from '../syntax/imports.js';
+import { cached, memoize } from '../workspace/collections.js';
 import { type Definition, resolvePath } from './names.js';
 import type { Scope } from './scope.js';
 import { stdEntry } from './std.js';
 
-function simplePath({ isGlobal, segments }: PathType): SimplePath {
-  return { isGlobal, names: segments.map(({ name }) => name) };
-}
+const definitionsByPath = memoize<Scope, Map<string, Definition[]>>(() => new Map());
 
-export function definitionsAt(scope: Scope, path: PathType): Definition[] {
-  const found = resolvePath(scope, simplePath(path));
+function resolveType(scope: Scope, path: SimplePath): Definition[] {
+  const found = resolvePath(scope, path);
   // Among generic arguments, a path may be a constant.
   const isConstant = (): boolean =>
-    resolvePath(scope, simplePath(path), 'value').every(
-      (value) => value.kind === 'item' && value.item.kind === 'value',
-    );
+    resolvePath(scope, path, 'value').every((value) => value.kind === 'item' && value.item.kind === 'value');
   return found.every(({ kind }) => kind === 'unknown') && isConstant() ? [{ kind: 'plain', via: [] }] : found;
+}
+
+export function definitionsAt(scope: Scope, { isGlobal, segments }: PathType): Definition[] {
+  const names = segments.map(({ name }) => name);
+  const written = (isGlobal ? '::' : '') + names.join('::');
+  return cached(definitionsByPath(scope), written, () => resolveType(scope, { isGlobal, names }));
 }
 
 function lifetimesOf(definition: Definition): number | undefined {
@@ -33,12 +36,11 @@ function lifetimesOf(definition: Definition): number | undefined {
 }
 
 /** How many lifetime parameters a path's definitions have. `disputed` if some have any and others differ or are unknown. */
-export function lifetimeCount(definitions: readonly Definition[]): number | 'unknown' | 'disputed' {
-  const counts = new Set(definitions.map(lifetimesOf));
-  const [only] = counts;
-  if (counts.size === 1) return only ?? 'unknown';
-  return [...counts].some(Boolean) ? 'disputed' : 'unknown';
-}
+export const lifetimeCount = memoize((definitions: readonly Definition[]): number | 'unknown' | 'disputed' => {
+  const counts = definitions.map(lifetimesOf);
+  if (counts.every((count) => count === counts[0])) return counts[0] ?? 'unknown';
+  return counts.some(Boolean) ? 'disputed' : 'unknown';
+});
 
 export function isTrait(definition: Definition): boolean {
   return definition.kind === 'item'

@@ -15,7 +15,7 @@ import { type Crate, isInclude, membersOf, type Scope, scopesOf } from './scope.
 function namesReexportedByMacros(scope: Scope): string[] {
   const reexports = ({ tokens, keyword, last }: Item): boolean =>
     tokens.some(keyword, last, (at) => tokens.is(at + 1, 'use') && /^(pub|\$\w+)$/.test(tokens.word(at)));
-  return membersOf(scope).flatMap(({ item: call }) => {
+  return membersOf(scope).flatMap((call) => {
     const macros = call.kind === 'macro-call' ? macrosUsedBy(scope, call).filter(reexports) : [];
     return macros.length > 0
       ? [call, ...macros].flatMap(({ tokens, keyword, last }) => [...tokens.names(keyword, last)])

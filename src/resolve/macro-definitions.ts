@@ -25,8 +25,8 @@ export function definitionsIn(files: readonly Scope[], name: string): MacroDefin
 
 const sharedModulesOf = memoize((module: Scope): Scope[] =>
   membersOf(module)
-    .filter(({ item }) => item.kind === 'mod' && outerAttributes(item).some(({ name }) => name === 'macro_use'))
-    .flatMap(({ item }) => scopesOf(module, item))
+    .filter((item) => item.kind === 'mod' && outerAttributes(item).some(({ name }) => name === 'macro_use'))
+    .flatMap((item) => scopesOf(module, item))
     .flatMap((child) => [child, ...sharedModulesOf(child)]),
 );
 
@@ -59,7 +59,7 @@ const declaredBy = memoize(({ tokens, keyword, last }: Item): Record<'type' | 'v
 /** The names that the macro calls of a scope may give to a type with a lifetime, or to a generic function. */
 export const namesMadeIn = memoize((scope: Scope): Record<'type' | 'value', Set<string>> => {
   const made = { type: new Set<string>(), value: new Set<string>() };
-  for (const { item: call } of membersOf(scope).filter(({ item }) => item.kind === 'macro-call')) {
+  for (const call of membersOf(scope).filter(({ kind }) => kind === 'macro-call')) {
     for (const { item } of nearbyDefinitions(scope, call.name)) {
       for (const namespace of ['type', 'value'] as const) {
         const declared = declaredBy(item)[namespace];

@@ -13,14 +13,14 @@ export interface ModuleTree {
   hasGaps: boolean;
 }
 
-function declarationsIn(scope: Scope): Item[] {
+const MAY_LOAD = /mod\s+(\S+\s*;|\S*\s*\/[/*])|mod\/|include\s*!/;
+
+const declarationsIn = memoize((scope: Scope): Item[] => {
+  const { source, group } = scope;
   // Most files load no other, and this spares them the lexer.
-  if (scope.group === FILE_GROUP && !/mod\s+(\S+\s*;|\S*\s*\/[/*])|mod\/|include\s*!/.test(scope.source.code))
-    return [];
-  return membersOf(scope)
-    .map(({ item }) => item)
-    .filter((item) => item.kind === 'mod' || isInclude(item));
-}
+  if (group === FILE_GROUP && !source.isLexed && !MAY_LOAD.test(source.code)) return [];
+  return membersOf(scope).filter((item) => item.kind === 'mod' || isInclude(item));
+});
 
 export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {
   const tree: ModuleTree = { files: [], hasGaps: false };
@@ -41,11 +41,13 @@ export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {
 /** Follows only the modules whose folders lead to `source`, which finds nearly every file for a few reads. */
 export function findByConvention(scope: Scope, source: Source): Scope | undefined {
   if (scope.source === source) return scope;
-  const leadsThere = (declaration: Item): boolean =>
-    !loadsFile(declaration) ||
-    filesOf(scope, declaration).some(
-      ({ file, directory }) => file === source.path || isInside(directory, path.dirname(source.path)),
-    );
+  const folder = path.dirname(source.path);
+  const leadsThere = (declaration: Item): boolean => {
+    if (!loadsFile(declaration)) return true;
+    const isPlain = declaration.kind === 'mod' && declaration.attributes.length === 0;
+    if (isPlain && !source.path.includes(declaration.name)) return false;
+    return filesOf(scope, declaration).some(({ file, directory }) => file === source.path || isInside(directory, folder));
+  };
   for (const declaration of declarationsIn(scope)) {
     for (const child of leadsThere(declaration) ? scopesOf(scope, declaration) : []) {
       const found = findByConvention(child, source);

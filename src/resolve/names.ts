@@ -1,9 +1,9 @@
 import { type Import, importsOf, type SimplePath } from '../syntax/imports.js';
 import type { Item, Visibility } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
-import { cached, memoize } from '../workspace/collections.js';
+import { append, cached, memoize } from '../workspace/collections.js';
 import { namesMadeIn } from './macro-definitions.js';
-import { type Crate, isInclude, isWithin, type Member, membersOf, moduleOf, type Scope, scopesOf } from './scope.js';
+import { type Crate, isConditional, isInclude, isWithin, membersOf, moduleOf, type Scope, scopesOf } from './scope.js';
 import { STD_CRATES, stdEntry } from './std.js';
 
 export type Namespace = 'type' | 'value';
@@ -23,8 +23,10 @@ export type Definition = { via: readonly ScopedImport[] } & (
   | { kind: 'unknown'; isMadeByMacro?: boolean }
 );
 
-interface Declared extends Member {
-  scoped?: ScopedImport;
+interface Declared {
+  item: Item;
+  /** Which import, if the item is a `use`. */
+  scoped: ScopedImport | undefined;
 }
 
 const UNKNOWN: Definition = { kind: 'unknown', via: [] };
@@ -42,21 +44,16 @@ const NAMESPACES: Partial<Record<Item['kind'], Namespace>> = {
 /** What a scope declares or imports, by name. Globs and `include!`s are under `*`. */
 export const declaredIn = memoize((scope: Scope): Map<string, Declared[]> => {
   const table = new Map<string, Declared[]>();
-  const add = (name: string, declared: Declared): number => cached(table, name, (): Declared[] => []).push(declared);
-  for (const member of membersOf(scope)) {
-    const { item } = member;
-    if (item.kind === 'use')
-      for (const one of importsOf(item)) add(one.name, { ...member, scoped: { import: one, scope } });
-    else if (NAMESPACES[item.kind]) add(item.name, member);
-    else if (isInclude(item)) add('*', member);
+  for (const item of membersOf(scope)) {
+    if (item.kind === 'use') for (const one of importsOf(item)) append(table, one.name, { item, scoped: { import: one, scope } });
+    else if (NAMESPACES[item.kind]) append(table, item.name, { item, scoped: undefined });
+    else if (isInclude(item)) append(table, '*', { item, scoped: undefined });
   }
   return table;
 });
 
-function through(via: readonly ScopedImport[], definitions: readonly Definition[]): Definition[] {
-  return definitions.map((definition) =>
-    via.length === 0 ? definition : { ...definition, via: [...via, ...definition.via] },
-  );
+function through(via: readonly ScopedImport[], definitions: Definition[]): Definition[] {
+  return via.length === 0 ? definitions : definitions.map((found) => ({ ...found, via: via.concat(found.via) }));
 }
 
 /** Merges the routes that lead to one definition, which also keeps diamonds of re-exports from multiplying. */
@@ -143,12 +140,14 @@ function explicitIn(
   namespace: Namespace,
   viewers: readonly Scope[],
 ): { found: Definition[]; isFinal: boolean } {
-  const entries = (declaredIn(scope).get(name) ?? []).map((declared) => ({
+  const declarations = declaredIn(scope).get(name);
+  if (!declarations) return { found: [], isFinal: false };
+  const entries = declarations.map((declared) => ({
     declared,
     found: define(scope, declared, namespace),
   }));
   const certain = entries.find(
-    ({ declared, found }) => !declared.isConditional && found.some(({ kind }) => kind !== 'unknown'),
+    ({ declared, found }) => !isConditional(scope, declared.item) && found.some(({ kind }) => kind !== 'unknown'),
   );
   const chosen = certain ? [certain] : entries.filter(({ found }) => found.length > 0);
   const visible = chosen.filter(({ declared }) =>
@@ -156,7 +155,7 @@ function explicitIn(
   );
   return {
     found: visible.flatMap(({ found }) => found),
-    isFinal: chosen.some(({ declared }) => !declared.isConditional),
+    isFinal: chosen.some(({ declared }) => !isConditional(scope, declared.item)),
   };
 }
 

@@ -20,10 +20,10 @@ export class Program implements Loader {
   private readonly externsByName = memoize<Package, Map<string, (Crate | undefined)[]>>(() => new Map());
   private readonly dependencies: Dependencies;
 
-  /** `readsDisk` is off for a string or standard input, which has no files around it. */
+  /** `walked` has real paths of files that are known to exist. It is absent for text with no files around it. */
   constructor(
     private readonly manifests: Manifests,
-    private readonly readsDisk: boolean,
+    private readonly walked?: ReadonlySet<string>,
   ) {
     this.dependencies = new Dependencies(manifests);
   }
@@ -37,9 +37,10 @@ export class Program implements Loader {
 
   source(file: string): Source | undefined {
     return cached(this.sources, file, () => {
-      if (!this.readsDisk || !exists(file)) return undefined;
+      const isWalked = this.walked?.has(file);
+      if (!isWalked && !(this.walked && exists(file))) return undefined;
       return attempt(() => {
-        const real = realPath(file);
+        const real = isWalked ? file : realPath(file);
         return this.sources.get(real) ?? this.adopt(real, readText(real));
       });
     });

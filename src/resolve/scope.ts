@@ -1,9 +1,10 @@
 import path from 'node:path';
 import { conditionOf, outerAttributes, valueOf } from '../syntax/attributes.js';
-import { type Item, itemsIn } from '../syntax/outline.js';
+import { type Item, itemAt, itemsIn } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP, Kind, type Tokens } from '../syntax/tokens.js';
 import { cached, memoize } from '../workspace/collections.js';
+import { entryIn } from '../workspace/disk.js';
 import type { Edition } from '../workspace/edition.js';
 import type { Package } from '../workspace/manifest.js';
 
@@ -38,6 +39,7 @@ export class Crate {
       source,
       group: FILE_GROUP,
       isModule: true,
+parent: undefined, declaration: undefined,
       moduleDirectory: directory,
       pathDirectory: directory,
     };
@@ -50,18 +52,12 @@ export interface Scope {
   source: Source;
   group: number;
   isModule: boolean;
-  parent?: Scope;
+  parent: Scope | undefined;
   /** The `mod` or `include!` in the parent. */
-  declaration?: Item;
+  declaration: Item | undefined;
   /** Where `mod x;` looks for its file, and what a `#[path]` is relative to. */
   moduleDirectory: string;
   pathDirectory: string;
-}
-
-export interface Member {
-  item: Item;
-  /** Under a `cfg` or inside a macro call, so that it may not be there. */
-  isConditional: boolean;
 }
 
 /** Macros that take tokens as data. */
@@ -85,13 +81,10 @@ export function isBranch(tokens: Tokens, brace: number, macro: string): boolean 
   );
 }
 
-function collectMembers(tokens: Tokens, group: number, macro: string | undefined, members: Member[]): Member[] {
+function collectMembers(tokens: Tokens, group: number, macro: string | undefined, members: Item[]): Item[] {
   const items = itemsIn(tokens, group);
   for (const item of items) {
-    members.push({
-      item,
-      isConditional: macro !== undefined || (item.attributes.length > 0 && conditionOf(item) !== ''),
-    });
+    members.push(item);
     if (item.body === undefined) continue;
     if (item.kind === 'macro-call' && !DATA_MACROS.has(item.name))
       collectMembers(tokens, item.body, item.name, members);
@@ -101,15 +94,22 @@ function collectMembers(tokens: Tokens, group: number, macro: string | undefined
   if (macro === undefined) return members;
   const bodies = new Set(items.map((item) => item.body));
   for (let at = group + 1; at < tokens.closer(group); at = tokens.next(at)) {
-    if (!bodies.has(at) && isBranch(tokens, at, macro)) collectMembers(tokens, at, macro, members);
+    if (isBranch(tokens, at, macro) && !bodies.has(at)) collectMembers(tokens, at, macro, members);
   }
   return members;
 }
 
 /** The items of a scope, with those that macro calls in it spell out. */
-export const membersOf = memoize(({ source, group }: Scope): Member[] =>
-  collectMembers(source.tokens, group, undefined, []),
-);
+export const membersOf = memoize(({ source, group }: Scope): Item[] => collectMembers(source.tokens, group, undefined, []));
+
+/** Whether a member of a scope may not be there, being under a `cfg` or inside a macro call. */
+export function isConditional(scope: Scope, member: Item): boolean {
+  const { tokens } = member;
+  for (let group = tokens.group(member.keyword); group !== scope.group; group = tokens.group(group)) {
+    if (itemAt(tokens, group)?.kind === 'macro-call') return true;
+  }
+  return conditionOf(member) !== '';
+}
 
 export function moduleOf(scope: Scope): Scope {
   return scope.isModule || !scope.parent ? scope : moduleOf(scope.parent);
@@ -131,8 +131,8 @@ export function loadsFile(item: Item): boolean {
 function pathAttributes(item: Item): { paths: string[]; isCertain: boolean } {
   const attributes = outerAttributes(item).filter(({ name }) => name === 'path');
   return {
-    paths: attributes.flatMap((attribute) => valueOf(attribute) ?? []),
-    isCertain: attributes.some(({ isConditional }) => !isConditional),
+    paths: attributes.map(valueOf).filter((value) => value !== undefined),
+    isCertain: attributes.some((attribute) => !attribute.isConditional),
   };
 }
 
@@ -144,10 +144,8 @@ export function filesOf(scope: Scope, item: Item): { file: string; directory: st
     return relative === undefined ? [] : [beside(path.resolve(path.dirname(scope.source.path), relative))];
   }
   const { paths, isCertain } = pathAttributes(item);
-  const directory = path.join(scope.moduleDirectory, item.name);
-  const conventional = isCertain
-    ? []
-    : [{ file: `${directory}.rs`, directory }, beside(path.join(directory, 'mod.rs'))];
+  const directory = entryIn(scope.moduleDirectory, item.name);
+  const conventional = isCertain ? [] : [{ file: `${directory}.rs`, directory }, { file: entryIn(directory, 'mod.rs'), directory }];
   return [...paths.map((relative) => beside(path.resolve(scope.pathDirectory, relative))), ...conventional];
 }
 
@@ -156,34 +154,26 @@ const children = memoize<Scope, Map<Item, Scope[]>>(() => new Map());
 /** The scope that a `mod` or `include!` opens: several where `cfg_attr` chooses the file, none where it is missing. */
 export function scopesOf(parent: Scope, declaration: Item): Scope[] {
   return cached(children(parent), declaration, () => {
-    const shared = { crate: parent.crate, parent, declaration, isModule: declaration.kind === 'mod' };
+    const open = (source: Source, group: number, moduleDirectory: string, pathDirectory: string): Scope => ({
+      crate: parent.crate, source, group, isModule: declaration.kind === 'mod', parent, declaration, moduleDirectory, pathDirectory });
     if (!loadsFile(declaration)) {
       const [relative] = pathAttributes(declaration).paths;
       const directory =
         relative === undefined
-          ? path.join(parent.moduleDirectory, declaration.name)
+          ? entryIn(parent.moduleDirectory, declaration.name)
           : path.resolve(parent.pathDirectory, relative);
-      return [
-        {
-          ...shared,
-          source: parent.source,
-          group: declaration.body ?? FILE_GROUP,
-          moduleDirectory: directory,
-          pathDirectory: directory,
-        },
-      ];
+      return [open(parent.source, declaration.body ?? FILE_GROUP, directory, directory)];
     }
     const isAbove = (source: Source, scope: Scope | undefined): boolean =>
       scope !== undefined && (scope.source === source || isAbove(source, scope.parent));
     return filesOf(parent, declaration).flatMap(({ file, directory }) => {
       const source = parent.crate.loader.source(file);
-      if (!source || isAbove(source, parent)) return [];
-      return [{ ...shared, source, group: FILE_GROUP, moduleDirectory: directory, pathDirectory: path.dirname(file) }];
+      return source && !isAbove(source, parent) ? [open(source, FILE_GROUP, directory, path.dirname(file))] : [];
     });
   });
 }
 
 export function blockIn(parent: Scope, group: number): Scope {
   const { crate, source, moduleDirectory, pathDirectory } = parent;
-  return { crate, source, group, isModule: false, parent, moduleDirectory, pathDirectory };
+  return { crate, source, group, isModule: false, parent, declaration: undefined, moduleDirectory, pathDirectory };
 }

@@ -1,4 +1,4 @@
-import { cached } from '../workspace/collections.js';
+import { cached, partitionPoint } from '../workspace/collections.js';
 import { STD_TABLE } from './std-table.js';
 
 /** An item of the standard library, as `npm run std-table` reads it from the toolchain. */
@@ -19,12 +19,15 @@ export const STD_CRATES = new Set(['std', 'core', 'alloc', 'proc_macro']);
 
 const entries = new Map<string, StdEntry | undefined>();
 
-/** A run needs a few of the table's 2,000 rows, so it is searched as text rather than loaded. */
+/** A run needs a few of the table's 2,000 sorted rows, so it is bisected as text rather than loaded. */
 function row(path: string): StdEntry | undefined {
-  const start = STD_TABLE.indexOf(`\n${path} `);
-  return start < 0
-    ? undefined
-    : (JSON.parse(STD_TABLE.slice(start + path.length + 2, STD_TABLE.indexOf('\n', start + 1))) as StdEntry);
+  const key = `\n${path} `;
+  const rowAt = (offset: number): number => STD_TABLE.lastIndexOf('\n', offset);
+  const isBefore = (offset: number): boolean => STD_TABLE.slice(rowAt(offset), rowAt(offset) + key.length) < key;
+  const start = partitionPoint(STD_TABLE.length - 1, isBefore);
+  return STD_TABLE.startsWith(key, start)
+    ? (JSON.parse(STD_TABLE.slice(start + key.length, STD_TABLE.indexOf('\n', start + 1))) as StdEntry)
+    : undefined;
 }
 
 /** The table holds `core` and `alloc` only where they differ from `std`. */

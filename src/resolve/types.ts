@@ -81,7 +81,10 @@ export const GROUND = compound(COVARIANT, []);
 
 /** Every lifetime and parameter in a type. */
 export function leavesOf(type: Ty): Leaf[] {
-  return type.kind === 'compound' ? type.args.flatMap(leavesOf) : [type];
+  const leaves: Leaf[] = [];
+  const visit = (inner: Ty): unknown => (inner.kind === 'compound' ? inner.args.forEach(visit) : leaves.push(inner));
+  visit(type);
+  return leaves;
 }
 
 /** The lifetimes and parameters that outlive whatever the type outlives. */

@@ -1,3 +1,4 @@
+import { commentsIn } from '../syntax/comments.js';
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/tokens.js';
 import { type Edit, insertion, replacement } from './edits.js';
@@ -16,7 +17,7 @@ export function lineBreakBefore({ tokens, code, raw }: Source, index: number): s
 /** The end of the token's line, if only comments follow it there. */
 export function endOfLineAfter({ tokens, code }: Source, index: number): number | undefined {
   let from = tokens.end(index);
-  for (const next of [...tokens.comments(from, tokens.start(index + 1)), tokens.span(index + 1)]) {
+  for (const next of [...commentsIn(tokens, from, tokens.start(index + 1)), tokens.span(index + 1)]) {
     const lineBreak = code.slice(from, next.start).search(/\r?\n/);
     if (lineBreak >= 0) return from + lineBreak;
     from = next.end;
@@ -30,7 +31,7 @@ export function deleteCode(source: Source, span: Span): Edit {
   let kept = '';
   let pendingBreak = '';
   let from = span.start;
-  for (const comment of tokens.comments(span.start, span.end)) {
+  for (const comment of commentsIn(tokens, span.start, span.end)) {
     const gapStart = from + code.slice(from, comment.start).trimEnd().length;
     const gap = raw.slice(gapStart, comment.start);
     kept += (gap.includes('\n') ? gap : pendingBreak || gap) + raw.slice(comment.start, comment.end);

@@ -1,3 +1,4 @@
+import { commentsIn } from '../syntax/comments.js';
 import type { Import, UseNode } from '../syntax/imports.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
@@ -8,7 +9,7 @@ import { deleteCode } from './layout.js';
 
 /** An item with its attributes and the doc comments above it. */
 function extentOf({ code }: Source, { tokens, first, last }: Item): Span {
-  const before = tokens.comments(first > 0 ? tokens.end(first - 1) : 0, tokens.start(first));
+  const before = commentsIn(tokens, first > 0 ? tokens.end(first - 1) : 0, tokens.start(first));
   const doc = before.find(({ start }) => /^(\/\/\/(?!\/)|\/\*\*(?![*/]))/.test(code.slice(start, start + 4)));
   return { start: doc?.start ?? tokens.start(first), end: tokens.end(last) };
 }
@@ -64,7 +65,7 @@ function prune(source: Source, node: UseNode, dead: ReadonlySet<UseNode>): Edit[
   const inner = living.flatMap((child) => prune(source, child, dead));
   const [only] = living;
   if (brace === undefined || !only || living.length === children.length) return inner;
-  if (living.length === 1 && tokens.comments(tokens.start(brace), tokens.end(last)).length === 0) {
+  if (living.length === 1 && commentsIn(tokens, tokens.start(brace), tokens.end(last)).length === 0) {
     const isSelf = tokens.is(only.first, 'self') && tokens.kind(only.first + 1) !== Kind.PathSeparator;
     const opening = isSelf
       ? tokens.span(brace - 1, only.first)

@@ -117,19 +117,14 @@ export function plainName(type: Type | Lifetime | undefined): string | undefined
 }
 
 function typesInPath({ qualifier, segments }: PathType): Type[] {
-  const inBinding = ({ args, type, bounds }: Binding): Type[] => [
-    ...args.filter((arg) => arg.kind !== 'lifetime'),
-    ...(type ? [type] : []),
-    ...pathsOf(bounds),
-  ];
-  return [
-    ...(qualifier ? [qualifier.type, ...(qualifier.trait ? [qualifier.trait] : [])] : []),
-    ...segments.flatMap(({ types, bindings, call }) => [
-      ...types,
-      ...bindings.flatMap(inBinding),
-      ...(call ? typesInCall(call) : []),
-    ]),
-  ];
+  const found: Type[] = qualifier ? [qualifier.type, ...(qualifier.trait ? [qualifier.trait] : [])] : [];
+  for (const { types, bindings, call } of segments) {
+    for (const type of types) found.push(type);
+    for (const { args, type, bounds } of bindings)
+      found.push(...args.filter((arg) => arg.kind !== 'lifetime'), ...(type ? [type] : []), ...pathsOf(bounds));
+    for (const type of call ? typesInCall(call) : []) found.push(type);
+  }
+  return found;
 }
 
 function typesInCall({ inputs, output }: Callable): Type[] {
@@ -137,7 +132,7 @@ function typesInCall({ inputs, output }: Callable): Type[] {
 }
 
 export function pathsOf(bounds: readonly Bound[]): PathType[] {
-  return bounds.flatMap((bound) => (bound.kind === 'trait' ? [bound.path] : []));
+  return bounds.filter((bound) => bound.kind === 'trait').map(({ path }) => path);
 }
 
 /** The types and trait paths directly inside a type. */

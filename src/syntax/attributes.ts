@@ -10,16 +10,20 @@ export interface Attribute {
   isConditional: boolean;
 }
 
-function attributesAt(tokens: Tokens, at: number, depth = 0): Attribute[] {
-  if (!tokens.is(at, 'cfg_attr') || tokens.kind(at + 1) !== Kind.OpenParen || depth > 8) {
-    return [{ tokens, name: tokens.word(at), at, isConditional: depth > 0 }];
+function attributesAt(tokens: Tokens, at: number, found: Attribute[] = [], depth = 0): Attribute[] {
+  const name = tokens.word(at);
+  if (name !== 'cfg_attr' || tokens.kind(at + 1) !== Kind.OpenParen || depth > 8) {
+    found.push({ tokens, name, at, isConditional: depth > 0 });
+  } else {
+    for (const { first } of tokens.split(at + 2, tokens.closer(at + 1)).slice(1)) attributesAt(tokens, first, found, depth + 1);
   }
-  const held = tokens.split(at + 2, tokens.closer(at + 1)).slice(1);
-  return held.flatMap(([first]) => attributesAt(tokens, first, depth + 1));
+  return found;
 }
 
 export function outerAttributes({ tokens, attributes }: Item): Attribute[] {
-  return attributes.flatMap((bracket) => attributesAt(tokens, bracket + 1));
+  const found: Attribute[] = [];
+  for (const bracket of attributes) attributesAt(tokens, bracket + 1, found);
+  return found;
 }
 
 /** The attributes before the statement or expression that a token is a part of. */
@@ -46,7 +50,7 @@ export function afterInnerAttributes(tokens: Tokens, group: number): number {
 export function innerAttributes(tokens: Tokens, group: number): Attribute[] {
   const found: Attribute[] = [];
   for (let at = group + 1; isInnerAttribute(tokens, at); at = tokens.next(at + 2))
-    found.push(...attributesAt(tokens, at + 3));
+    attributesAt(tokens, at + 3, found);
   return found;
 }
 

@@ -4,6 +4,9 @@ import { Kind, type Tokens } from './tokens.js';
 
 const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
 
+/** Most return types: up to a `;` or a brace that is no const argument, with no `impl`, macro, comment or array. */
+const PLAIN_RETURN_TYPE = /(?:(?!impl)[^{};![/]){0,400}(?:[;}]|(?<![<,=]\s*)\{)/y;
+
 /** Reads on from an arrow, leaving LANDMARKS where the return type ends at the latest. */
 function mayBeInReturnType(text: string, from: number, lastImpl: () => number): boolean {
   let brackets = 0;
@@ -31,11 +34,14 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
  */
 export function mayHoldSite(text: string): boolean {
   const lastImpl = lazy(() => text.lastIndexOf('impl'));
-  for (let arrow = text.indexOf('->'); arrow >= 0; arrow = text.indexOf('->', LANDMARKS.lastIndex)) {
-    if (mayBeInReturnType(text, arrow + 2, lastImpl)) return true;
+  for (let arrow = text.indexOf('->'); arrow >= 0;) {
+    PLAIN_RETURN_TYPE.lastIndex = arrow + 2;
+    const isPlain = PLAIN_RETURN_TYPE.test(text);
+    if (!isPlain && mayBeInReturnType(text, arrow + 2, lastImpl)) return true;
+    arrow = text.indexOf('->', (isPlain ? PLAIN_RETURN_TYPE : LANDMARKS).lastIndex);
   }
   // A macro's `-> $t` is a site only if some call passes it one.
-  return text.includes('macro_rules') && /->[^{;]{0,200}\$/.test(text) && /([(,]|=>)\s*impl\s/.test(text);
+  return text.includes('$') && text.includes('macro_rules') && /->[^{;]{0,200}\$/.test(text) && /([(,]|=>)\s*impl\s/.test(text);
 }
 
 /** A return type that holds `impl`, or a macro that might expand to it. Numbers are token indices. */
@@ -88,9 +94,8 @@ function returnTypeAt(tokens: Tokens, arrow: number): Omit<Candidate, 'keyword'>
 /** Every return type of the file that may hold a site, in order. */
 export const findCandidates = memoize((tokens: Tokens): Candidate[] => {
   const candidates: Candidate[] = [];
-  const { kinds } = tokens.columns;
   let previous: Candidate | undefined;
-  for (let arrow = kinds.indexOf(Kind.Arrow); arrow >= 0;) {
+  for (let arrow = tokens.indexOf(Kind.Arrow, 0); arrow >= 0;) {
     const { marks, end } = returnTypeAt(tokens, arrow);
     if (marks.length > 0) {
       // Past a nested candidate, such as an argument `impl Fn() -> m!()`, the search must go on.
@@ -102,7 +107,7 @@ export const findCandidates = memoize((tokens: Tokens): Candidate[] => {
       if (keyword !== undefined && keyword === previous?.keyword) previous.marks.push(...marks);
       else candidates.push((previous = { keyword, marks, end }));
     }
-    arrow = kinds.indexOf(Kind.Arrow, end);
+    arrow = tokens.indexOf(Kind.Arrow, end);
   }
   return candidates;
 });

@@ -1,12 +1,4 @@
-import { FILE_GROUP, Kind, type TokenColumns } from './tokens.js';
-
-/** Kind, start and end of each token and comment in turn, in the first `length` numbers. */
-export interface TokenRows {
-  rows: Int32Array;
-  length: number;
-}
-
-type Columns = Omit<TokenColumns, 'unterminated'>;
+import { FILE_GROUP, Kind, type TokenColumns, type TokenRun } from './tokens.js';
 
 /** For an opener, the kind of its closer; for a closer, CLOSER; else 0. */
 const PARTNERS = new Uint8Array(256);
@@ -16,95 +8,94 @@ PARTNERS[Kind.OpenBracket] = Kind.CloseBracket;
 PARTNERS[Kind.OpenBrace] = Kind.CloseBrace;
 for (const kind of [Kind.CloseParen, Kind.CloseBracket, Kind.CloseBrace]) PARTNERS[kind] = CLOSER;
 
-function countComments({ rows, length }: TokenRows): number {
-  let count = 0;
-  for (let at = 0; at < length; at += 3) count += Number(rows[at] === Kind.None);
-  return count;
-}
-
-/** Copies rows into columns and links the delimiters. False if they do not balance. */
-function fillColumns({ rows, length }: TokenRows, { kinds, starts, ends, links, comments }: Columns): boolean {
+/** Links the delimiters, and every other token to its group. False if they do not balance. */
+function link({ kinds, links }: TokenColumns): boolean {
   let group: number = FILE_GROUP;
-  for (let at = 0, index = 0, comment = 0; at < length; at += 3) {
-    const kind = rows[at] ?? 0;
-    if (kind === Kind.None) {
-      comments[comment++] = rows[at + 1] ?? 0;
-      comments[comment++] = rows[at + 2] ?? 0;
-      continue;
-    }
-    kinds[index] = kind;
-    starts[index] = rows[at + 1] ?? 0;
-    ends[index] = rows[at + 2] ?? 0;
+  let expected = 0;
+  for (let index = 0; index < kinds.length; index++) {
+    const kind = kinds[index] ?? 0;
+    const partner = PARTNERS[kind] ?? 0;
     links[index] = group;
-    if (PARTNERS[kind] === CLOSER) {
+    if (partner === CLOSER) {
+      if (kind !== expected) return false;
       const opener = group;
-      if (opener === FILE_GROUP || PARTNERS[kinds[opener] ?? 0] !== kind) return false;
-      group = links[index] = links[opener] ?? FILE_GROUP;
+      group = links[index] = links[opener] ?? 0;
       links[opener] = index;
-    } else if (PARTNERS[kind] !== 0) group = index;
-    index++;
+      expected = group < 0 ? 0 : (PARTNERS[kinds[group] ?? 0] ?? 0);
+    } else if (partner !== 0) {
+      group = index;
+      expected = partner;
+    }
   }
-  return group === FILE_GROUP;
+  return expected === 0;
 }
 
-function toColumns(tokens: TokenRows, unclosed: Set<number>): { columns: Columns; isBalanced: boolean } {
-  const commentCount = countComments(tokens);
-  const count = tokens.length / 3 - commentCount;
-  const buffer = new ArrayBuffer(13 * count + 8 * commentCount);
+/** A copy of just the right size, not linked yet. */
+function columnsOf({ kinds, starts, ends, count }: TokenRun, unclosed: Set<number>): TokenColumns {
+  const buffer = new ArrayBuffer(13 * count);
   const columns = {
     starts: new Int32Array(buffer, 0, count),
     ends: new Int32Array(buffer, 4 * count, count),
     links: new Int32Array(buffer, 8 * count, count),
-    comments: new Int32Array(buffer, 12 * count, 2 * commentCount),
-    kinds: new Uint8Array(buffer, 12 * count + 8 * commentCount, count),
+    kinds: new Uint8Array(buffer, 12 * count, count),
     unclosed,
   };
-  return { columns, isBalanced: fillColumns(tokens, columns) };
+  columns.starts.set(starts.subarray(0, count));
+  columns.ends.set(ends.subarray(0, count));
+  columns.kinds.set(kinds.subarray(0, count));
+  return columns;
 }
 
 /**
  * Balances the delimiters of a broken file. A group ends, with an empty closer, where the text returns to the
  * indentation of its opener, so that a missing brace costs one item only. Stray closers are dropped.
  */
-function repair(text: string, { rows, length }: TokenRows, unclosed: Set<number>): TokenRows {
-  const repaired: number[] = [];
+function repair(text: string, run: TokenRun): TokenColumns {
+  const kinds: number[] = [];
+  const starts: number[] = [];
+  const ends: number[] = [];
+  const unclosed = new Set<number>();
   const open: { index: number; closer: number; indent: number }[] = [];
-  let count = 0;
   let indent = 0;
-  let previousEnd = 0;
+  const put = (kind: number, start: number, end: number): void => {
+    kinds.push(kind);
+    starts.push(start);
+    ends.push(end);
+  };
   const abandon = (): void => {
     const { index = 0, closer = 0 } = open.pop() ?? {};
     unclosed.add(index);
-    repaired.push(closer, previousEnd, previousEnd);
-    count++;
+    put(closer, ends.at(-1) ?? 0, ends.at(-1) ?? 0);
   };
-  for (let at = 0; at < length; at += 3) {
-    const [kind = 0, start = 0, end = 0] = rows.subarray(at, at + 3);
-    if (kind !== Kind.None) {
-      const lineBreak = text.slice(previousEnd, start).lastIndexOf('\n');
-      if (lineBreak >= 0) indent = start - previousEnd - lineBreak - 1;
-      for (let top = open.at(-1); top && lineBreak >= 0 && top.indent >= indent; top = open.at(-1)) {
-        if (top.indent === indent && top.closer === kind) break;
-        abandon();
-      }
-      if (PARTNERS[kind] === CLOSER) {
-        // A brace also ends the parentheses and brackets left open just inside it.
-        const depth = (kind === Kind.CloseBrace ? [1, 2, 3, 4] : [1]).find((one) => open.at(-one)?.closer === kind);
-        if (depth === undefined) continue;
-        for (let inner = 1; inner < depth; inner++) abandon();
-        open.pop();
-      } else if (PARTNERS[kind]) open.push({ index: count, closer: PARTNERS[kind], indent });
-      count++;
-      previousEnd = end;
+  for (let at = 0; at < run.count; at++) {
+    const kind = run.kinds[at] ?? 0;
+    const start = run.starts[at] ?? 0;
+    const previousEnd = ends.at(-1) ?? 0;
+    const lineBreak = text.slice(previousEnd, start).lastIndexOf('\n');
+    if (lineBreak >= 0) indent = start - previousEnd - lineBreak - 1;
+    for (let top = open.at(-1); top && lineBreak >= 0 && top.indent >= indent; top = open.at(-1)) {
+      if (top.indent === indent && top.closer === kind) break;
+      abandon();
     }
-    repaired.push(kind, start, end);
+    if (PARTNERS[kind] === CLOSER) {
+      // A brace also ends the parentheses and brackets left open just inside it.
+      const depth = (kind === Kind.CloseBrace ? [1, 2, 3, 4] : [1]).find((one) => open.at(-one)?.closer === kind);
+      if (depth === undefined) continue;
+      for (let inner = 1; inner < depth; inner++) abandon();
+      open.pop();
+    } else if (PARTNERS[kind]) open.push({ index: kinds.length, closer: PARTNERS[kind], indent });
+    put(kind, start, run.ends[at] ?? 0);
   }
   while (open.length > 0) abandon();
-  return { rows: Int32Array.from(repaired), length: repaired.length };
+  const columns = columnsOf(
+    { kinds: Uint8Array.from(kinds), starts: Int32Array.from(starts), ends: Int32Array.from(ends), count: kinds.length },
+    unclosed,
+  );
+  link(columns);
+  return columns;
 }
 
-export function pairDelimiters(text: string, tokens: TokenRows): Columns {
-  const unclosed = new Set<number>();
-  const { columns, isBalanced } = toColumns(tokens, unclosed);
-  return isBalanced ? columns : toColumns(repair(text, tokens, unclosed), unclosed).columns;
+export function pairDelimiters(text: string, run: TokenRun): TokenColumns {
+  const columns = columnsOf(run, new Set());
+  return link(columns) ? columns : repair(text, run);
 }

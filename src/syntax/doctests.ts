@@ -1,5 +1,6 @@
 import { groupBy } from '../workspace/collections.js';
 import { type Edition, parseEdition } from '../workspace/edition.js';
+import { commentsIn } from './comments.js';
 import { Source } from './source.js';
 import { Kind, type Span, type Tokens } from './tokens.js';
 
@@ -62,7 +63,7 @@ function documents(tokens: Tokens, word: string, isWanted: (text: string) => boo
     const isInComment = !/\w/.test(text.charAt(offset + word.length)) && tokens.start(tokens.at(offset)) > offset;
     const gap = isInComment ? gapAround(tokens, offset) : undefined;
     const comments = groupBy(
-      gap && isWanted(text.slice(gap.start, gap.end)) ? tokens.comments(gap.start, gap.end) : [],
+      gap && isWanted(text.slice(gap.start, gap.end)) ? commentsIn(tokens, gap.start, gap.end) : [],
       (comment) => markerOf(text, comment),
     );
     for (const [marker, own] of comments) {

@@ -43,13 +43,12 @@ function readGenerics({ tokens, kind, keyword }: Item, shape: Shape, reader: Typ
       name: tokens.name(token),
       spelling: tokens.spelling(token),
       default: reader.optionalType(field(param, 'default_type')),
-      ...tokens.span(reader.token(param), after - 1),
+      start: tokens.start(reader.token(param)),
+      end: tokens.end(after - 1),
     });
     if (bounds.length > 0) predicates.push({ subject: reader.typeOrLifetime(name), bounds });
   }
-  for (const predicate of shape.children
-    .filter(({ type }) => type === 'where_clause')
-    .flatMap(({ children }) => children)) {
+  for (const predicate of shape.children.find(({ type }) => type === 'where_clause')?.children ?? []) {
     predicates.push({
       subject: reader.typeOrLifetime(required(field(predicate, 'left'))),
       bounds: reader.bounds(field(predicate, 'bounds')),
@@ -96,7 +95,7 @@ function readHeader(item: Item, shape: Shape, reader: TypeReader): Header {
 /** An item's header as typed data, or why there is none. */
 export const parseHeader = memoize((item: Item): Header | 'malformed' | 'too-deep' => {
   const pieces = skeletonOf(item);
-  if (nestsTooDeeply(pieces)) return 'too-deep';
+  if (pieces.length > MAX_TYPE_DEPTH && nestsTooDeeply(pieces)) return 'too-deep';
   const shape = parseWords(pieces.map(({ text }) => text));
   try {
     return shape ? readHeader(item, shape, new TypeReader(item.tokens, pieces)) : 'malformed';
@@ -115,7 +114,7 @@ export function headerOf(item: Item): Header | undefined {
 export function countGenerics({ tokens, keyword }: Item): { all: number; lifetimes: number } {
   const open = keyword + 2;
   const params = tokens.kind(open) === Kind.Less ? tokens.split(open + 1, tokens.closingAngle(open)) : [];
-  const isLifetime = ([first]: [number, number]): boolean => {
+  const isLifetime = ({ first }: { first: number }): boolean => {
     let at = first;
     while (tokens.kind(at) === Kind.Hash) at = tokens.next(at + 1);
     return tokens.kind(at) === Kind.Lifetime;

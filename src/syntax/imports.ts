@@ -1,7 +1,7 @@
 import { memoize } from '../workspace/collections.js';
 import { MAX_TYPE_DEPTH } from '../workspace/limits.js';
 import type { Item } from './outline.js';
-import { Kind, type Tokens } from './tokens.js';
+import { Kind, type Tokens, withoutRawPrefix } from './tokens.js';
 
 export interface SimplePath {
   /** Whether it starts with `::`. */
@@ -34,21 +34,20 @@ export const importsOf = memoize((item: Item): Import[] => {
   const read = (first: number, to: number, prefix: SimplePath, parent: UseNode | undefined, depth: number): void => {
     const node: UseNode = { first, last: to - 1, parent, brace: undefined, children: [] };
     parent?.children.push(node);
-    const path = { isGlobal: prefix.isGlobal || tokens.kind(first) === Kind.PathSeparator, names: [...prefix.names] };
+    const names = prefix.names.slice();
+    const path = { isGlobal: prefix.isGlobal || tokens.kind(first) === Kind.PathSeparator, names };
     let at = first;
-    for (
-      ;
-      at < to && !tokens.is(at, 'as') && (tokens.kind(at) === Kind.Word || tokens.kind(at) === Kind.PathSeparator);
-      at++
-    ) {
-      const isTrailingSelf = tokens.is(at, 'self') && path.names.length > 0;
-      if (tokens.kind(at) === Kind.Word && !isTrailingSelf) path.names.push(tokens.name(at));
+    for (; at < to; at++) {
+      const word = tokens.word(at);
+      if (word === 'as' || (!word && tokens.kind(at) !== Kind.PathSeparator)) break;
+      const isTrailingSelf = word === 'self' && names.length > 0;
+      if (word && !isTrailingSelf) names.push(withoutRawPrefix(word));
     }
     if (tokens.kind(at) === Kind.OpenBrace && depth < MAX_TYPE_DEPTH) {
       node.brace = at;
-      for (const [from, end] of tokens.split(at + 1, tokens.closer(at))) read(from, end, path, node, depth + 1);
+      for (const part of tokens.split(at + 1, tokens.closer(at))) read(part.first, part.end, path, node, depth + 1);
     } else {
-      const name = tokens.kind(at) === Kind.Star ? '*' : tokens.is(at, 'as') ? tokens.name(at + 1) : path.names.at(-1);
+      const name = tokens.kind(at) === Kind.Star ? '*' : tokens.is(at, 'as') ? tokens.name(at + 1) : names.at(-1);
       if (name !== undefined) imports.push({ item, node, path, name });
     }
   };

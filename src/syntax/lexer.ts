@@ -1,10 +1,10 @@
-import { pairDelimiters, type TokenRows } from './delimiters.js';
-import { Kind, Tokens } from './tokens.js';
+import { blockCommentEnd, codeStart } from './comments.js';
+import { pairDelimiters } from './delimiters.js';
+import { Kind, type TokenRun, Tokens } from './tokens.js';
 
 const SLASH = 47;
 const QUOTE = 34;
 const APOSTROPHE = 39;
-const BACKSLASH = 92;
 const UNTERMINATED = -1;
 
 /** What a character starts. Punctuation that is a token by itself has its own code. */
@@ -12,13 +12,32 @@ const SPACE = 0;
 const WORD = Kind.Word;
 const SPECIAL = 255;
 const CLASSES = new Uint8Array(0x10000).fill(WORD).fill(SPACE, 0, 33);
-for (const character of '!#%&()*+,.;<>?@[\\]^`{|}~\x7f') CLASSES[character.charCodeAt(0)] = character.charCodeAt(0);
-for (const character of '/"\':-=$') CLASSES[character.charCodeAt(0)] = SPECIAL;
+for (const character of '!#%&()*+,-.:;<=>?@[\\]^`{|}~\x7f') CLASSES[character.charCodeAt(0)] = character.charCodeAt(0);
+for (const character of '/"\'$') CLASSES[character.charCodeAt(0)] = SPECIAL;
 // The white space of Rust beyond ASCII and the byte-order mark; also no-break spaces, which rustc rejects but reads so.
 for (const code of [0x85, 0x200e, 0x200f, 0x2028, 0x2029, 0xfeff, 0xa0, 0x202f, 0x3000]) CLASSES[code] = SPACE;
 
+/** The tokens of two characters. By the first one: the second, and the kind that they make. */
+const SECONDS = new Int8Array(256).fill(-1);
+const PAIRS = new Uint8Array(256);
+for (const [first, second, kind] of [
+  [Kind.Colon, Kind.Colon, Kind.PathSeparator],
+  [Kind.Minus, Kind.Greater, Kind.Arrow],
+  [Kind.Equals, Kind.Greater, Kind.FatArrow],
+] as const) {
+  SECONDS[first] = second;
+  PAIRS[first] = kind;
+}
+
+// Repeated groups are bounded, as each round takes room on the stack of the regular expression.
+const LINE_COMMENTS = /(?:\/\/[^\n]*[ \t\r\n]*){1,512}/y;
+const STRING_CONTENTS = /[^"\\]*(?:\\[^][^"\\]*){0,512}/y;
 const CHARACTER = /'(?:\\.[^'\n]{0,16}|[^\\'])'/uy;
-const SHEBANG = /^\uFEFF?#!(?!\s*(\[|\/[/*])).*/;
+
+function matchEnd(pattern: RegExp, text: string, from: number): number {
+  pattern.lastIndex = from;
+  return pattern.test(text) ? pattern.lastIndex : from;
+}
 
 function wordEnd(codes: Uint16Array, from: number): number {
   let at = from;
@@ -26,28 +45,13 @@ function wordEnd(codes: Uint16Array, from: number): number {
   return at;
 }
 
-function lineEnd(text: string, codes: Uint16Array, from: number): number {
-  const found = text.indexOf('\n', from);
-  const end = found < 0 ? text.length : found;
-  return end - Number(codes[end - 1] === 13);
-}
-
-function blockCommentEnd(text: string, start: number): number {
-  const marks = /\/\*|\*\//g;
-  marks.lastIndex = start + 2;
-  let depth = 1;
-  for (let mark = marks.exec(text); mark; mark = marks.exec(text)) {
-    depth += mark[0] === '/*' ? 1 : -1;
-    if (depth === 0) return marks.lastIndex;
+function stringEnd(text: string, quote: number): number {
+  for (let at = quote + 1; ;) {
+    const end = matchEnd(STRING_CONTENTS, text, at);
+    if (text.startsWith('"', end)) return end + 1;
+    if (end === at) return UNTERMINATED;
+    at = end;
   }
-  return UNTERMINATED;
-}
-
-function stringEnd(codes: Uint16Array, length: number, quote: number): number {
-  for (let at = quote + 1; at < length; at += 1 + Number(codes[at] === BACKSLASH)) {
-    if (codes[at] === QUOTE) return at + 1;
-  }
-  return UNTERMINATED;
 }
 
 /** The end of a raw string whose `r` ends at `from`; undefined if none starts there. */
@@ -60,13 +64,21 @@ function rawStringEnd(text: string, from: number): number | undefined {
   return end < 0 ? UNTERMINATED : end + closing.length;
 }
 
+function doubled<T extends Uint8Array | Int32Array>(column: T, Column: new (length: number) => T): T {
+  const longer = new Column(2 * column.length);
+  longer.set(column);
+  return longer;
+}
+
 /**
- * Reads tokens into rows of kind, start and end; a comment is a row of no kind. The loop for words and plain punctuation
- * is kept small and apart, because V8 optimises it anew each time that a branch in it is first taken.
+ * Reads tokens and passes over comments. The loop for words and punctuation is kept small and apart, because V8
+ * optimises it anew each time that a branch in it is first taken.
  */
-class Scanner implements TokenRows {
-  rows: Int32Array = new Int32Array(3 * 4096);
-  length = 0;
+class Scanner implements TokenRun {
+  kinds: Uint8Array = new Uint8Array(1024);
+  starts: Int32Array = new Int32Array(1024);
+  ends: Int32Array = new Int32Array(1024);
+  count = 0;
   unterminated: number | undefined;
   private text = '';
   /** The text's code units, and zeros after them. */
@@ -78,40 +90,49 @@ class Scanner implements TokenRows {
     Buffer.from(this.codes.buffer).write(text, 'utf16le');
     this.codes.fill(0, text.length, text.length + 4);
     this.text = text;
-    this.length = 0;
+    this.count = 0;
     this.unterminated = undefined;
-    for (let at = SHEBANG.exec(text)?.[0].length ?? 0; at < text.length;) {
-      if (this.length === this.rows.length) {
-        const rows = new Int32Array(2 * this.length);
-        rows.set(this.rows);
-        this.rows = rows;
+    for (let at = codeStart(text); at < text.length;) {
+      if (this.count === this.kinds.length) {
+        this.kinds = doubled(this.kinds, Uint8Array);
+        this.starts = doubled(this.starts, Int32Array);
+        this.ends = doubled(this.ends, Int32Array);
       }
-      at = this.fill(at, text.length);
+      // Short stretches, as only a new call runs the optimised loop.
+      at = this.fill(at, Math.min(text.length, at + this.kinds.length - this.count, at + 2048));
     }
   }
 
-  /** Scans until the text ends or the rows are full. */
+  /** Scans the tokens that start in `from..limit`, and returns where the last one ends. */
   private fill(from: number, limit: number): number {
-    const { codes, rows } = this;
-    let { length } = this;
+    const { codes, kinds, starts, ends } = this;
+    const classes = CLASSES;
+    let { count } = this;
     let at = from;
-    while (at < limit && length < rows.length) {
-      let kind = CLASSES[codes[at] ?? 0] ?? SPACE;
-      let end = at + 1;
-      if (kind !== SPACE) {
-        if (kind === WORD) end = wordEnd(codes, end);
-        const isDigit = (codes[at] ?? 0) < 58;
-        if (kind === SPECIAL || (kind === WORD && (isDigit || ((codes[end] ?? 0) | 1) === Kind.Hash))) {
-          end = this.special(at, end);
-          kind = this.kind;
-        }
-        rows[length++] = kind;
-        rows[length++] = at;
-        rows[length++] = end;
+    while (at < limit) {
+      const start = at;
+      const code = codes[at++] ?? 0;
+      let kind = classes[code] ?? 0;
+      if (kind === SPACE) continue;
+      let following = codes[at] ?? 0;
+      if (kind === WORD) {
+        while (classes[following] === WORD) following = codes[++at] ?? 0;
+        // A digit starts a number, and a word before `"` or `#` may be a prefix.
+        if (code < 58 || (following | 1) === 35) kind = SPECIAL;
+      } else if (SECONDS[kind] === following) {
+        kind = PAIRS[kind] ?? 0;
+        at++;
       }
-      at = end;
+      if (kind === SPECIAL) {
+        at = this.special(start, at);
+        kind = this.kind;
+        if (kind === SPACE) continue;
+      }
+      kinds[count] = kind;
+      starts[count] = start;
+      ends[count++] = at;
     }
-    this.length = length;
+    this.count = count;
     return at;
   }
 
@@ -124,7 +145,7 @@ class Scanner implements TokenRows {
     return this.text.length;
   }
 
-  /** A number, or a word before `"` or `#`, which may be the prefix of a raw string or name. */
+  /** A number, or the prefix of a raw string or name. */
   private afterWord(start: number, end: number): number {
     const { text, codes } = this;
     const isNumber = (codes[start] ?? 0) < 58;
@@ -139,16 +160,14 @@ class Scanner implements TokenRows {
     const { text, codes } = this;
     const code = codes[start] ?? 0;
     const following = codes[start + 1] ?? 0;
-    if (code === SLASH && following === SLASH) return this.found(Kind.None, lineEnd(text, codes, start));
-    if (code === Kind.Colon && following === Kind.Colon) return this.found(Kind.PathSeparator, start + 2);
-    if (code === Kind.Minus && following === Kind.Greater) return this.found(Kind.Arrow, start + 2);
-    if (code === Kind.Equals && following === Kind.Greater) return this.found(Kind.FatArrow, start + 2);
-    if (code === QUOTE) return this.found(Kind.Literal, stringEnd(codes, text.length, start));
-    if (code === SLASH && following === Kind.Star) return this.found(Kind.None, blockCommentEnd(text, start));
+    if (code === SLASH && following === SLASH) return this.found(SPACE, matchEnd(LINE_COMMENTS, text, start));
+    if (code === QUOTE) return this.found(Kind.Literal, stringEnd(text, start));
+    if (code === SLASH && following === Kind.Star)
+      return this.found(SPACE, blockCommentEnd(text, start) ?? UNTERMINATED);
     if (code === Kind.Dollar && CLASSES[following] === WORD) return this.found(Kind.Word, wordEnd(codes, start + 1));
     if (code !== APOSTROPHE) return this.found(code, start + 1);
-    CHARACTER.lastIndex = start;
-    if (CHARACTER.test(text)) return this.found(Kind.Literal, CHARACTER.lastIndex);
+    const characterEnd = matchEnd(CHARACTER, text, start);
+    if (characterEnd > start) return this.found(Kind.Literal, characterEnd);
     return this.found(Kind.Lifetime, wordEnd(codes, start + (text.startsWith('r#', start + 1) ? 3 : 1)));
   }
 
@@ -164,5 +183,5 @@ const scanner = new Scanner();
 /** Splits any text into tokens with paired delimiters. It never fails, whatever is left open. */
 export function tokenize(text: string): Tokens {
   scanner.scan(text);
-  return new Tokens(text, { ...pairDelimiters(text, scanner), unterminated: scanner.unterminated });
+  return new Tokens(text, pairDelimiters(text, scanner), scanner.unterminated);
 }

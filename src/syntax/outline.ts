@@ -62,23 +62,23 @@ function isRepetition(tokens: Tokens, at: number): boolean {
 
 /** Whether a new item surely starts here, so that a broken one before it ends. */
 function resumesAt(tokens: Tokens, at: number): boolean {
-  const word = tokens.word(at);
-  return word === 'pub' || (RESUMING.has(word) && tokens.kind(at + 1) === Kind.Word);
+  if (tokens.kind(at) !== Kind.Word) return false;
+  return tokens.is(at, 'pub') || (tokens.kind(at + 1) === Kind.Word && RESUMING.has(tokens.word(at)));
 }
 
-/** Finds the `;` or the body that ends a header. */
-function headerEnd(tokens: Tokens, from: number, limit: number): { body: number | undefined; last: number } {
+/** The `;` or the `{` of a body that ends a header; where it is broken, its last token. */
+function headerEnd(tokens: Tokens, from: number, limit: number): number {
   let angles = 0;
   for (let at = from; at < limit; at = tokens.next(at)) {
     const kind = tokens.kind(at);
-    if (kind === Kind.Semicolon) return { body: undefined, last: at };
+    if (kind === Kind.Semicolon) return at;
     if (kind === Kind.Less) angles++;
     else if (kind === Kind.Greater) angles--;
-    else if (kind === Kind.Word && resumesAt(tokens, at)) return { body: undefined, last: at - 1 };
-    else if (kind === Kind.OpenBrace && !isInType(tokens, at, angles > 0)) return { body: at, last: tokens.closer(at) };
-    else if (tokens.columns.unclosed.has(at)) return { body: undefined, last: tokens.closer(at) };
+    else if (kind === Kind.Word && resumesAt(tokens, at)) return at - 1;
+    else if (kind === Kind.OpenBrace && !isInType(tokens, at, angles > 0)) return at;
+    else if (tokens.unclosed.has(at)) return tokens.closer(at);
   }
-  return { body: undefined, last: limit - 1 };
+  return limit - 1;
 }
 
 /** Whether braces are a const argument or a type macro's, rather than a body. */
@@ -102,8 +102,8 @@ function statementEnd(tokens: Tokens, from: number, limit: number, endsAtBrace: 
 /** Reads `pub`, `pub(..)` or a macro's `$vis`; returns the token after it. */
 export function visibilityAt(tokens: Tokens, at: number): [Visibility, number] {
   const word = tokens.word(at);
-  const following = tokens.word(at + 1);
-  if (word.startsWith('$') && (QUALIFIED.has(following) || NAMED_KINDS.has(following) || following === 'use'))
+  const following = word.startsWith('$') ? tokens.word(at + 1) : '';
+  if (following && (QUALIFIED.has(following) || NAMED_KINDS.has(following) || following === 'use'))
     return ['public', at + 1];
   if (word !== 'pub') return ['private', at];
   const within = tokens.kind(at + 1) === Kind.OpenParen ? tokens.word(at + 2) : '';
@@ -136,28 +136,27 @@ function macroAt(tokens: Tokens, keyword: number): Shape | undefined {
   return { kind, name: tokens.name(isDefinition ? name + 2 : name), body, last: tokens.closer(body) };
 }
 
+function withBody(tokens: Tokens, kind: ItemKind, name: string, end: number): Shape {
+  return { kind, name, body: tokens.isOpener(end) ? end : undefined, last: tokens.next(end) - 1 };
+}
+
 function shapeAt(tokens: Tokens, keyword: number, limit: number): Shape | undefined {
   const word = tokens.word(keyword);
   const following = tokens.kind(keyword + 1);
-  const toSemicolon = (kind: ItemKind, name: string): Shape => ({
-    kind,
-    name,
-    body: undefined,
-    last: statementEnd(tokens, keyword, limit, false),
-  });
   const kind = following === Kind.Word ? NAMED_KINDS.get(word) : undefined;
   if (kind) {
     const name = tokens.name(keyword + (tokens.is(keyword + 1, 'mut') ? 2 : 1));
     return kind === 'value' || kind === 'alias'
-      ? toSemicolon(kind, name)
-      : { kind, name, ...headerEnd(tokens, keyword + 2, limit) };
+      ? { kind, name, body: undefined, last: statementEnd(tokens, keyword, limit, false) }
+      : withBody(tokens, kind, name, headerEnd(tokens, keyword + 2, limit));
   }
-  if (word === 'impl') return { kind: 'impl', name: '', ...headerEnd(tokens, keyword + 1, limit) };
-  if (word === 'use' && following !== Kind.Less) return toSemicolon('use', '');
+  if (word === 'impl') return withBody(tokens, 'impl', '', headerEnd(tokens, keyword + 1, limit));
+  if (word === 'use' && following !== Kind.Less)
+    return { kind: 'use', name: '', body: undefined, last: statementEnd(tokens, keyword, limit, false) };
   if (word === 'extern') {
-    if (tokens.is(keyword + 1, 'crate'))
-      return toSemicolon('extern-crate', tokens.name(keyword + (tokens.is(keyword + 3, 'as') ? 4 : 2)));
-    return { kind: 'extern-block', name: '', ...headerEnd(tokens, keyword + 1, limit) };
+    if (!tokens.is(keyword + 1, 'crate')) return withBody(tokens, 'extern-block', '', headerEnd(tokens, keyword + 1, limit));
+    const name = tokens.name(keyword + (tokens.is(keyword + 3, 'as') ? 4 : 2));
+    return { kind: 'extern-crate', name, body: undefined, last: statementEnd(tokens, keyword, limit, false) };
   }
   if (isRepetition(tokens, keyword))
     return { kind: 'repetition', name: '', body: keyword + 1, last: afterRepetition(tokens, keyword) - 1 };
@@ -188,7 +187,10 @@ function scanItems(tokens: Tokens, group: number): Item[] {
       const [visibility, afterVisibility] = visibilityAt(tokens, at);
       const keyword = skipQualifiers(tokens, afterVisibility);
       const shape = shapeAt(tokens, keyword, limit);
-      if (shape) items.push({ tokens, visibility, attributes, first, keyword, ...shape });
+      if (shape) {
+        const { kind, name, body, last } = shape;
+        items.push({ tokens, kind, name, visibility, attributes, first, keyword, body, last });
+      }
       at = Math.max(at, shape?.last ?? statementEnd(tokens, at, limit, true)) + 1;
     }
     first = at;

@@ -45,7 +45,7 @@ class Skeleton {
     if (kind === 'fn') at = this.putArguments(at);
     if (tokens.is(keyword, 'enum') && body !== undefined) this.putVariants(at, body);
     else this.putRange(at, this.limit);
-    if (isCut) this.put(kind === 'fn' ? ';' : '{}', FILLER);
+    if (isCut) for (const word of kind === 'fn' ? ';' : '{}') this.put(word, FILLER);
   }
 
   private put(text: string, token: number, last = token): void {
@@ -62,7 +62,7 @@ class Skeleton {
     const open = tokens.kind(from) === Kind.Less ? tokens.closingAngle(from) + 1 : from;
     if (tokens.kind(open) !== Kind.OpenParen || open >= this.limit) return from;
     this.putRange(from, open + 1);
-    for (const [start, end] of tokens.split(open + 1, tokens.closer(open))) {
+    for (const { first: start, end } of tokens.split(open + 1, tokens.closer(open))) {
       let first = start;
       while (tokens.kind(first) === Kind.Hash) first = tokens.next(first + 1);
       let colon = first;

@@ -42,42 +42,59 @@ export const Kind = {
 /** Stands for the whole file where an opening delimiter is expected. */
 export const FILE_GROUP = -1;
 
-export interface TokenColumns {
+/** Tokens as they are scanned, in the first `count` places of each column. */
+export interface TokenRun {
   kinds: Uint8Array;
   starts: Int32Array;
   ends: Int32Array;
+  count: number;
+}
+
+export interface TokenColumns extends Omit<TokenRun, 'count'> {
   /** For an opening delimiter, its closer. For any other token, the opener around it. */
   links: Int32Array;
-  /** Start and end of each comment, in turn. */
-  comments: Int32Array;
   /** Openers that were never closed; their closers are empty tokens. */
   unclosed: Set<number>;
-  /** Where a string or comment starts that never ends. */
-  unterminated: number | undefined;
+}
+
+export function withoutRawPrefix(spelling: string): string {
+  return spelling.includes('#') ? spelling.replace('r#', '') : spelling;
 }
 
 /** A file's tokens, addressed by index. A `$name` of a macro is one word. */
 export class Tokens {
   readonly count: number;
+  readonly unclosed: ReadonlySet<number>;
+  private readonly kinds: Uint8Array;
+  private readonly starts: Int32Array;
+  private readonly ends: Int32Array;
+  private readonly links: Int32Array;
 
+  /** @param unterminated where a string or comment starts that never ends */
   constructor(
     readonly text: string,
-    readonly columns: TokenColumns,
+    columns: TokenColumns,
+    readonly unterminated: number | undefined,
   ) {
     this.count = columns.kinds.length;
+    this.unclosed = columns.unclosed;
+    this.kinds = columns.kinds;
+    this.starts = columns.starts;
+    this.ends = columns.ends;
+    this.links = columns.links;
   }
 
   // Reading outside a typed array would make V8 throw its optimised code away, hence the tests.
   kind(index: number): number {
-    return index >= 0 && index < this.count ? (this.columns.kinds[index] ?? 0) : Kind.None;
+    return index >= 0 && index < this.count ? (this.kinds[index] ?? 0) : 0;
   }
 
   start(index: number): number {
-    return index < 0 ? 0 : index < this.count ? (this.columns.starts[index] ?? 0) : this.text.length;
+    return index < 0 ? 0 : index < this.count ? (this.starts[index] ?? 0) : this.text.length;
   }
 
   end(index: number): number {
-    return index < 0 ? 0 : index < this.count ? (this.columns.ends[index] ?? 0) : this.text.length;
+    return index < 0 ? 0 : index < this.count ? (this.ends[index] ?? 0) : this.text.length;
   }
 
   span(first: number, last = first): Span {
@@ -90,45 +107,50 @@ export class Tokens {
 
   /** An identifier or lifetime without its raw prefix. */
   name(index: number): string {
-    const spelling = this.spelling(index);
-    return spelling.includes('#') ? spelling.replace('r#', '') : spelling;
+    return withoutRawPrefix(this.spelling(index));
   }
 
   /** The token's spelling if it is a word, else the empty string. */
   word(index: number): string {
-    return this.kind(index) === Kind.Word ? this.spelling(index) : '';
+    return this.kind(index) === Kind.Word ? this.text.slice(this.starts[index], this.ends[index]) : '';
   }
 
   is(index: number, word: string): boolean {
-    const start = this.start(index);
-    return (
-      this.end(index) - start === word.length && this.kind(index) === Kind.Word && this.text.startsWith(word, start)
-    );
+    if (this.kind(index) !== Kind.Word) return false;
+    const start = this.starts[index] ?? 0;
+    return this.ends[index] === start + word.length && this.text.startsWith(word, start);
   }
 
   isOpener(index: number): boolean {
-    const kind = this.kind(index);
-    return kind === Kind.OpenBrace || kind === Kind.OpenParen || kind === Kind.OpenBracket;
+    return this.next(index) > index + 1;
   }
 
   closer(opener: number): number {
-    return opener === FILE_GROUP ? this.count : (this.columns.links[opener] ?? this.count);
+    return opener === FILE_GROUP ? this.count : (this.links[opener] ?? this.count);
   }
 
   /** The next token at the same depth. */
   next(index: number): number {
-    return (this.isOpener(index) ? this.closer(index) : index) + 1;
+    // Only an opener links forwards.
+    const link = index >= 0 && index < this.count ? (this.links[index] ?? 0) : index;
+    return (link > index ? link : index) + 1;
   }
 
   /** The opening delimiter around a token. */
   group(index: number): number {
     // An opener's own link is taken by its closer, which holds the answer for both.
-    return this.columns.links[this.isOpener(index) ? this.closer(index) : index] ?? FILE_GROUP;
+    return this.links[this.next(index) - 1] ?? FILE_GROUP;
   }
 
   /** The first token that ends after `offset`. */
   at(offset: number): number {
-    return partitionPoint(this.count, (index) => this.end(index) <= offset);
+    const { ends } = this;
+    return partitionPoint(this.count, (index) => (ends[index] ?? 0) <= offset);
+  }
+
+  /** The first token of a kind from `from` on, at any depth; -1 if there is none. */
+  indexOf(kind: number, from: number): number {
+    return this.kinds.indexOf(kind, from);
   }
 
   /** The `>` that closes the `<` at `index`, or where the search had to stop. */
@@ -144,15 +166,16 @@ export class Tokens {
   }
 
   /** The comma-separated parts of `from..to`, each as its first token and the one past its last. */
-  split(from: number, to: number): [number, number][] {
-    const parts: [number, number][] = [];
+  split(from: number, to: number): { first: number; end: number }[] {
+    const parts = [];
     let first = from;
     for (let at = from; at < to; at = this.kind(at) === Kind.Less ? this.closingAngle(at) + 1 : this.next(at)) {
       if (this.kind(at) !== Kind.Comma) continue;
-      parts.push([first, at]);
+      parts.push({ first, end: at });
       first = at + 1;
     }
-    return first < to ? [...parts, [first, to]] : parts;
+    if (first < to) parts.push({ first, end: to });
+    return parts;
   }
 
   /** Whether a token in `from..to`, at any depth, passes the test. */
@@ -178,15 +201,6 @@ export class Tokens {
       if (this.end(index) === offset + name.length && this.kind(index) === Kind.Word && this.name(index) === name)
         found.push(index);
     }
-    return found;
-  }
-
-  /** The comments that start within `start..end`. */
-  comments(start: number, end: number): Span[] {
-    const { comments } = this.columns;
-    const found: Span[] = [];
-    let at = 2 * partitionPoint(comments.length / 2, (index) => (comments[2 * index] ?? 0) < start);
-    for (; (comments[at] ?? end) < end; at += 2) found.push({ start: comments[at] ?? 0, end: comments[at + 1] ?? 0 });
     return found;
   }
 

@@ -7,7 +7,9 @@ import { Kind, type Span, type Tokens } from './tokens.js';
 export class MalformedType extends Error {}
 
 export function field(shape: Shape, name: string): Shape | undefined {
-  return shape.children.find((child) => child.field === name);
+  const { children } = shape;
+  for (let at = 0; at < children.length; at++) if (children[at]?.field === name) return children[at];
+  return undefined;
 }
 
 export function required<T>(value: T | undefined): T {
@@ -16,21 +18,31 @@ export function required<T>(value: T | undefined): T {
 }
 
 /** The children at the right edge of a type, through which a misplaced `+` is found. */
-const RIGHT_EDGE: Record<string, string> = {
-  abstract_type: 'trait',
-  dynamic_type: 'trait',
-  function_type: 'return_type',
-  reference_type: 'type',
-  pointer_type: 'type',
-};
+const RIGHT_EDGE = new Map([
+  ['abstract_type', 'trait'],
+  ['dynamic_type', 'trait'],
+  ['function_type', 'return_type'],
+  ['reference_type', 'type'],
+  ['pointer_type', 'type'],
+]);
+
+function rightEdge(shape: Shape): Shape | undefined {
+  const name = RIGHT_EDGE.get(shape.type);
+  return name === undefined ? undefined : field(shape, name);
+}
+
+function hasPlus(shape: Shape | undefined): boolean {
+  return shape !== undefined && (shape.type === 'bounded_type' || hasPlus(rightEdge(shape)));
+}
 
 /** The operands of a chain of `+`. In valid Rust each belongs to the outermost list, wherever the grammar hung it. */
 function operands(shape: Shape): Shape[] {
+  if (!hasPlus(shape)) return [shape];
   const reversed: Shape[] = [];
   let left = shape;
   for (; left.type === 'bounded_type'; left = required(left.children[0]))
     reversed.push(...operands(required(left.children[1])).reverse());
-  const edge = field(left, RIGHT_EDGE[left.type] ?? '');
+  const edge = rightEdge(left);
   const [own, ...spilled] = edge ? operands(edge) : [];
   if (own && spilled.length > 0) {
     left = {
@@ -76,17 +88,18 @@ export class TypeReader {
   }
 
   type(shape: Shape): Type {
-    const [first = shape, ...rest] = operands(shape);
+    const parts = operands(shape);
+    const first = parts[0] ?? shape;
     const isKeyed = first.type === 'abstract_type' || first.type === 'dynamic_type';
-    if (!isKeyed && rest.length === 0) return this.plainType(first);
-    const bounds = [isKeyed ? required(field(first, 'trait')) : first, ...rest].map((operand) => this.bound(operand));
+    if (!isKeyed && parts.length === 1) return this.plainType(first);
+    const bounds = parts.map((part) => this.bound(isKeyed && part === first ? required(field(first, 'trait')) : part));
     return this.bounded(first.type === 'abstract_type' ? 'impl' : 'dyn', this.span(first).start, bounds);
   }
 
   bounds(list: Shape | undefined): Bound[] {
-    return this.present(list)
-      .flatMap(operands)
-      .map((operand) => this.bound(operand));
+    const bounds: Bound[] = [];
+    for (const shape of this.present(list)) for (const operand of operands(shape)) bounds.push(this.bound(operand));
+    return bounds;
   }
 
   private bounded(kind: BoundedType['kind'], start: number, bounds: Bound[]): BoundedType {
@@ -98,35 +111,36 @@ export class TypeReader {
   }
 
   private lifetimeAt(token: number): Lifetime {
-    return { kind: 'lifetime', name: this.tokens.name(token), ...this.tokens.span(token) };
+    const { tokens } = this;
+    return { kind: 'lifetime', name: tokens.name(token), start: tokens.start(token), end: tokens.end(token) };
   }
 
   private bound(shape: Shape): Bound {
     const { tokens } = this;
     const { first, token, last } = required(this.pieces[shape.from]);
-    const span = this.span(shape);
+    const { start, end } = this.span(shape);
     if (tokens.kind(token) === Kind.Lifetime) return this.lifetimeAt(token);
-    if (tokens.is(token, 'use')) return { kind: 'use', names: [...tokens.names(token + 1, last)], ...span };
-    if (shape.type === 'tuple_type') return { ...this.bound(required(shape.children[0])), ...span };
+    if (tokens.is(token, 'use')) return { kind: 'use', names: [...tokens.names(token + 1, last)], start, end };
+    if (shape.type === 'tuple_type') return { ...this.bound(required(shape.children[0])), start, end };
     const binder: Lifetime[] = [];
     for (let at = first; at < token; at++) if (tokens.kind(at) === Kind.Lifetime) binder.push(this.lifetimeAt(at));
     const isRelaxed = tokens.some(first, token, (at) => tokens.kind(at) === Kind.Question);
-    return { kind: 'trait', path: this.path(shape), binder, isRelaxed, ...span };
+    return { kind: 'trait', path: this.path(shape), binder, isRelaxed, start, end };
   }
 
   private plainType(shape: Shape): Type {
     const { tokens } = this;
-    const span = this.span(shape);
-    const isMutable = shape.children.some((child) => child.type === 'mutable_specifier');
+    const { start, end } = this.span(shape);
+    const isMutable = (): boolean => shape.children.some((child) => child.type === 'mutable_specifier');
     const inner = (): Type => this.type(required(field(shape, 'type')));
     switch (shape.type) {
       case 'reference_type': {
         const [first] = shape.children;
         const lifetime = first?.type === 'lifetime' ? this.lifetimeAt(this.token(first)) : undefined;
-        return { kind: 'reference', lifetime, isMutable, inner: inner(), ...span };
+        return { kind: 'reference', lifetime, isMutable: isMutable(), inner: inner(), start, end };
       }
       case 'pointer_type':
-        return { kind: 'pointer', isMutable, inner: inner(), ...span };
+        return { kind: 'pointer', isMutable: isMutable(), inner: inner(), start, end };
       case 'tuple_type':
       case 'array_type':
       case 'unit_type':
@@ -137,15 +151,15 @@ export class TypeReader {
         const isParenthesized =
           shape.type === 'tuple_type' && elements.length === 1 && this.pieces[shape.to - 1]?.text !== ',';
         return only && isParenthesized
-          ? { kind: 'parenthesized', inner: only, ...span }
-          : { kind: 'tuple', elements, ...span };
+          ? { kind: 'parenthesized', inner: only, start, end }
+          : { kind: 'tuple', elements, start, end };
       }
       default: {
         if (shape.type === 'function_type' && !field(shape, 'trait'))
-          return { kind: 'function', ...this.callable(shape), ...span };
+          return { kind: 'function', ...this.callable(shape), start, end };
         const { token } = required(this.pieces[shape.to]);
         const isMacro = tokens.kind(token) === Kind.Word && tokens.kind(token + 1) === Kind.Bang;
-        return isMacro ? { kind: 'macro', name: tokens.name(token), ...span } : this.path(shape);
+        return isMacro ? { kind: 'macro', name: tokens.name(token), start, end } : this.path(shape);
       }
     }
   }
@@ -159,7 +173,8 @@ export class TypeReader {
 
   path(shape: Shape): PathType {
     const isGlobal = this.pieces[shape.from]?.text === '::';
-    const path: PathType = { kind: 'path', isGlobal, qualifier: undefined, segments: [], ...this.span(shape) };
+    const { start, end } = this.span(shape);
+    const path: PathType = { kind: 'path', isGlobal, qualifier: undefined, segments: [], start, end };
     this.extend(path, shape);
     return path;
   }
@@ -168,7 +183,7 @@ export class TypeReader {
     switch (shape.type) {
       case 'identifier':
       case 'type_identifier': {
-        const span = this.tokens.span(this.token(shape));
+        const { start, end } = this.tokens.span(this.token(shape));
         path.segments.push({
           name: this.name(shape),
           hasAngles: false,
@@ -176,7 +191,7 @@ export class TypeReader {
           types: [],
           bindings: [],
           call: undefined,
-          ...span,
+          start, end,
         });
         return;
       }

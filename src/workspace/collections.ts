@@ -5,10 +5,10 @@ interface Store<K, V> {
 }
 
 /** The value stored under `key`, computed on first use. `undefined` is cached like any other value. */
-export function cached<K, V>(store: Store<K, V>, key: K, compute: () => V): V {
+export function cached<K, V>(store: Store<K, V>, key: K, compute: (key: K) => V): V {
   const known = store.get(key);
   if (known !== undefined || store.has(key)) return known as V;
-  const value = compute();
+  const value = compute(key);
   store.set(key, value);
   return value;
 }
@@ -16,7 +16,7 @@ export function cached<K, V>(store: Store<K, V>, key: K, compute: () => V): V {
 /** A function of one object, computed once for each. */
 export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const store = new WeakMap<K, V>();
-  return (key) => cached(store, key, () => compute(key));
+  return (key) => store.get(key) ?? cached(store, key, compute);
 }
 
 export function lazy<V>(compute: () => V): () => V {
@@ -24,9 +24,15 @@ export function lazy<V>(compute: () => V): () => V {
   return () => (box ??= { value: compute() }).value;
 }
 
+export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
+  const list = lists.get(key);
+  if (list) list.push(value);
+  else lists.set(key, [value]);
+}
+
 export function groupBy<K, V>(values: Iterable<V>, keyOf: (value: V) => K): Map<K, V[]> {
   const groups = new Map<K, V[]>();
-  for (const value of values) cached(groups, keyOf(value), (): V[] => []).push(value);
+  for (const value of values) append(groups, keyOf(value), value);
   return groups;
 }
 

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { cached } from './collections.js';
-import { ancestors, exists, isInside } from './disk.js';
+import { ancestors, entryIn, exists, isInside } from './disk.js';
 import { type Edition, EDITIONS, parseEdition } from './edition.js';
 import { attempt, FileError } from './errors.js';
 import { readToml, stringAt, stringsAt, type Table, tableAt } from './toml.js';
@@ -49,7 +49,7 @@ export class Manifests {
 
   in(directory: string): Manifest | undefined {
     const result = cached(this.manifests, directory, () => {
-      const file = path.join(directory, 'Cargo.toml');
+      const file = entryIn(directory, 'Cargo.toml');
       if (!exists(file)) return undefined;
       let failure: FileError | undefined;
       const table = attempt(

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isFile, isInside, listDirectory, realPath, statOf } from './disk.js';
+import { entryIn, isFile, isInside, listDirectory, realPath, statOf } from './disk.js';
 import { attempt, FileError } from './errors.js';
 import { type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './gitignore.js';
 
@@ -31,10 +31,8 @@ function isRustFile(name: string): boolean {
 
 export function isGenerated(text: string): boolean {
   // rustfmt looks at the first five lines too.
-  return text
-    .slice(0, 4096)
-    .split('\n', 5)
-    .some((line) => /^\uFEFF?\s*(\/\/|\/\*|\*).*@generated/.test(line));
+  const head = text.slice(0, 4096);
+  return head.includes('@generated') && head.split('\n', 5).some((line) => /^\uFEFF?\s*(\/\/|\/\*|\*).*@generated/.test(line));
 }
 
 /** The Rust files under the given absolute paths, each once. */
@@ -49,7 +47,8 @@ export function walk(paths: readonly string[]): Walk {
   function visit(directory: string, outerRules: IgnoreRules, isNamed: boolean): void {
     if (visited.has(directory)) return;
     const entries = attempt(() => listDirectory(directory), report) ?? [];
-    const has = (name: string): boolean => entries.some((entry) => entry.name === name);
+    const names = new Set(entries.map(({ name }) => name));
+    const has = (name: string): boolean => names.has(name);
     if (!isNamed && FOREIGN_MARKERS.some(has)) return;
     visited.add(directory);
     const hasManifest = has('Cargo.toml');
@@ -58,7 +57,7 @@ export function walk(paths: readonly string[]): Walk {
     for (const entry of entries) {
       const { name } = entry;
       if (entry.isFile() && !isRustFile(name)) continue;
-      const file = path.join(directory, name);
+      const file = entryIn(directory, name);
       if (FOREIGN_ANYWHERE.has(name) || isIgnored(rules, file, entry.isDirectory())) continue;
       if (hasManifest && FOREIGN_BESIDE_MANIFEST.has(name) && !isFile(path.join(file, 'Cargo.toml'))) continue;
       if (entry.isDirectory()) visit(file, rules, false);

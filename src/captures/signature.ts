@@ -27,7 +27,7 @@ import {
 } from '../resolve/types.js';
 import { constructorOf } from '../resolve/variance.js';
 import type { Bound, BoundedType, Header, Predicate, Type } from '../syntax/ast.js';
-import { lazy } from '../workspace/collections.js';
+import { lazy, memoize } from '../workspace/collections.js';
 import { Outlives } from './outlives.js';
 
 /** Where a type stands in a signature. */
@@ -111,6 +111,9 @@ function regionsIn(leaves: Leaf[]): Region[] {
   return leaves.filter((leaf) => leaf.kind === 'region');
 }
 
+type Hooks = Pick<ElisionHooks, 'elide' | 'onLifetime'> & Pick<Environment, 'opaque' | 'onGuess'>;
+type Around = Pick<Environment, 'names' | 'binder'>;
+
 class SignatureBuilder {
   private readonly regions: Region[] = [];
   private readonly params: Param[] = [];
@@ -135,7 +138,7 @@ class SignatureBuilder {
     // What an async function returns is inside its future, and implies nothing.
     const wellFormed = [...implTypes, ...inputs, ...(isAsync ? [] : [output])];
     const facts = lazy(
-      () => new Outlives([...this.declaredFacts(this.base.predicates), ...wellFormed.flatMap(impliedBy)]),
+      () => new Outlives([...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)], memoize((param) => this.demandedOf(param))),
     );
     const { regions, params, elided, lacksElided, sites } = this;
     const inTraitBounds = lazy(() => this.lifetimesInTraitBounds());
@@ -154,18 +157,18 @@ class SignatureBuilder {
     }
   }
 
-  private at(position: Position, hooks: Omit<ElisionHooks, 'hiddenBy'>): Environment {
-    return {
-      ...this.base,
-      elision: { ...hooks, hiddenBy: (node, isDisputed) => this.input.hiddenBy(node, position, isDisputed) },
-      onUnseen: (node) => this.input.onUnseen(node, position),
-    };
+  private at(position: Position, { elide, onLifetime, opaque, onGuess }: Hooks, { names, binder }: Around = this.base): Environment {
+    const { input } = this;
+    const elision: ElisionHooks = { elide, onLifetime, hiddenBy: (node, isDisputed) => input.hiddenBy(node, position, isDisputed) };
+    const onUnseen = (node: Type): void => input.onUnseen(node, position);
+    const { scope, predicates } = this.base;
+    return { scope, names, predicates, constructorOf, binder, elision, opaque, onUnseen, onGuess };
   }
 
   private anonymous(owner: Region['owner'], elision: Elision, argument?: string): Region {
     const { start } = elision.span;
     const key = `${start}.${this.regions.filter((region) => region.start === start).length}`;
-    const region: Region = { kind: 'region', owner, key, elision, start, ...(argument && { argument }) };
+    const region: Region = { kind: 'region', owner, key, elision, start, argument };
     this.regions.push(region);
     return region;
   }
@@ -185,8 +188,8 @@ class SignatureBuilder {
     let receiver: Ty | undefined;
     const inputs = this.input.header.arguments.map(({ name, type }) => {
       const onLifetime = (region: Region): unknown => name !== 'self' && written.push(region);
-      const environment = this.at('argument', { elide: (elision) => this.anonymous('fn', elision, name), onLifetime });
-      const lowered = lower({ ...environment, opaque: (node) => this.readArgumentImpl(node, name) }, type);
+      const environment = this.at('argument', { elide: (elision) => this.anonymous('fn', elision, name), onLifetime, opaque: (node) => this.readArgumentImpl(node, name) });
+      const lowered = lower(environment, type);
       if (name === 'self') receiver = only(referenceLifetimes(lowered));
       return lowered;
     });
@@ -210,19 +213,16 @@ class SignatureBuilder {
     return param;
   }
 
-  private returning(position: Position, parent: Site | undefined): Environment {
+  private returning(position: Position, parent: Site | undefined, around?: Around): Environment {
     const elide = (): Region => {
       this.lacksElided ||= !this.elided;
       return this.elided ?? INNER;
     };
-    return {
-      ...this.at(position, { elide }),
-      opaque: (node, { names, binder }) => this.readSite(node, parent, { names, binder }),
-      onGuess: (guess) => parent?.guesses.push(guess),
-    };
+    const opaque = (node: BoundedType, inner: Environment): Ty => this.readSite(node, parent, inner);
+    return this.at(position, { elide, opaque, onGuess: (guess) => parent?.guesses.push(guess) }, around);
   }
 
-  private readSite(node: BoundedType, parent: Site | undefined, around: Pick<Environment, 'names' | 'binder'>): Ty {
+  private readSite(node: BoundedType, parent: Site | undefined, around: Around): Ty {
     const site: Site = {
       node,
       parent,
@@ -233,7 +233,7 @@ class SignatureBuilder {
     };
     parent?.children.push(site);
     this.sites.push(site);
-    const environment = { ...this.returning('bound', site), ...around };
+    const environment = this.returning('bound', site, around);
     const inScope = (leaves: Leaf[]): Region[] => regionsIn(leaves).filter((region) => site.inScope.includes(region));
     site.bounds = node.bounds.map((bound): SiteBound => {
       if (bound.kind === 'use') {
@@ -276,20 +276,25 @@ class SignatureBuilder {
     return regionsIn([...declared, ...this.argumentBounds.flatMap(([, bounds]) => inside(bounds))].flatMap(leavesOf));
   }
 
-  private declaredFacts(predicates: readonly Predicate[]): [Leaf, Region][] {
-    const factsOf = (leaves: Leaf[], bounds: readonly Bound[]): [Leaf, Region][] =>
-      elaborate(this.base, bounds).outlives.flatMap((region) => leaves.map((leaf): [Leaf, Region] => [leaf, region]));
+  /** The facts that are written as `X: 'a`. */
+  private declaredFacts(): [Leaf, Region][] {
+    const factsOf = (leaves: () => Leaf[], bounds: readonly Bound[]): [Leaf, Region][] =>
+      bounds
+        .filter((bound) => bound.kind === 'lifetime')
+        .flatMap((bound) => leaves().map((leaf): [Leaf, Region] => [leaf, lowerLifetime(this.base, bound)]));
     return [
-      ...predicates.flatMap(({ subject, bounds }) => {
-        const type = lower(this.base, subject);
-        // A supertrait's `'static` is taken to speak of a parameter only, not of the parts of a larger type.
-        return factsOf(
-          componentsOf(type),
-          type.kind === 'param' ? bounds : bounds.filter(({ kind }) => kind === 'lifetime'),
-        );
-      }),
-      ...this.argumentBounds.flatMap(([param, bounds]) => factsOf([param], bounds)),
+      ...this.base.predicates.flatMap(({ subject, bounds }) => factsOf(() => componentsOf(lower(this.base, subject)), bounds)),
+      ...this.argumentBounds.flatMap(([param, bounds]) => factsOf(() => [param], bounds)),
     ];
+  }
+
+  /** A supertrait's `'static` is taken to speak of a parameter only, not of the parts of a larger type. */
+  private demandedOf(param: Param): Region[] {
+    const bounds = [
+      ...this.base.predicates.flatMap(({ subject, bounds }) => (lower(this.base, subject) === param ? bounds : [])),
+      ...this.argumentBounds.flatMap(([subject, bounds]) => (subject === param ? bounds : [])),
+    ];
+    return elaborate(this.base, bounds).outlives;
   }
 }
 

@@ -2,11 +2,11 @@ import { isCallableOutside } from '../resolve/exports.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { isInMacroDefinition } from '../resolve/place.js';
 import { filesAround } from '../resolve/references.js';
-import type { Scope } from '../resolve/scope.js';
+import type { Crate, Scope } from '../resolve/scope.js';
 import { hasCfgWithin } from '../syntax/attributes.js';
 import { findDoctests } from '../syntax/doctests.js';
 import type { Source } from '../syntax/source.js';
-import { unique } from '../workspace/collections.js';
+import { cached, memoize, unique } from '../workspace/collections.js';
 import type { Analysis } from './analysis.js';
 import type { Standing } from './outcome.js';
 import type { Subject } from './subjects.js';
@@ -30,16 +30,19 @@ export function outOfReach(context: Context, source: Source): string {
   return `the patch must also change ${context.show(source)}, which is not among the files to edit; run on the whole crate`;
 }
 
-/** Where the calls of an exported function may be: in any crate of the run, and in doctests. */
-function filesOfCallers({ item, place }: Subject, { crates }: Selection): Scope[] {
-  const files = unique([...filesAround(place.scope.crate), ...crates().flatMap((crate) => moduleTreeOf(crate).files)]);
-  const documenting = files.filter(({ source }) => source.raw.includes(item.name));
-  return [
-    ...files,
-    ...documenting.flatMap((file) =>
-      findDoctests(file.source, item.name).map((doctest) => scopeOfDoctest(file, doctest)),
-    ),
-  ];
+const callersByName = memoize((selection: Selection) =>
+  memoize((crate: Crate) => {
+    const files = unique([...filesAround(crate), ...selection.crates().flatMap((one) => moduleTreeOf(one).files)]);
+    return { files, byName: new Map<string, Scope[]>() };
+  }),
+);
+
+/** Where the calls of an exported function may be: in any crate of the run, and in doctests. Namesakes share the list. */
+function filesOfCallers({ item: { name }, place }: Subject, selection: Selection): Scope[] {
+  const { files, byName } = callersByName(selection)(place.scope.crate);
+  const doctestsIn = (file: Scope): Scope[] =>
+    file.source.raw.includes(name) ? findDoctests(file.source, name).map((doctest) => scopeOfDoctest(file, doctest)) : [];
+  return cached(byName, name, () => [...files, ...files.flatMap(doctestsIn)]);
 }
 
 /** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */

@@ -8,7 +8,7 @@ import type { RuleName } from '../rules/rule.js';
 import { findCandidates, mayHoldSite } from '../syntax/candidates.js';
 import { type Doctest, findDoctests } from '../syntax/doctests.js';
 import type { Source } from '../syntax/source.js';
-import { memoize, unique } from '../workspace/collections.js';
+import { lazy, memoize, unique } from '../workspace/collections.js';
 import { readText, realPath } from '../workspace/disk.js';
 import { type Edition, parseEdition } from '../workspace/edition.js';
 import { attempt, type FileError, guarded } from '../workspace/errors.js';
@@ -134,14 +134,14 @@ export function selectPaths(
   const packages = new Set<Package>();
   const editable = new Map<string, (source: Source) => Unit>();
 
+  const nearby = lazy(() => packageDirectories.flatMap((one) => attempt(() => manifests.packageOf(manifests.in(one))) ?? []));
   const locate = (source: Source, manifest: Manifest | undefined): Homes => {
     const pkg = manifests.packageOf(manifest);
     if (pkg) return placeInPackage(program, source, pkg);
-    const nearby = packageDirectories.flatMap((one) => attempt(() => manifests.packageOf(manifests.in(one))) ?? []);
     return placeLoose(
       program,
       source,
-      nearby,
+      nearby(),
       options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']),
     );
   };

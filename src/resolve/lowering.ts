@@ -46,15 +46,15 @@ export interface Environment {
   binder: readonly Region[];
   /** Absent where lifetimes cannot be elided, or belong to an inner `fn(..)`. */
   elision?: ElisionHooks | undefined;
-  opaque?(node: BoundedType, environment: Environment): Ty;
+  opaque?: (node: BoundedType, environment: Environment) => Ty;
   /** Told of each macro and `$fragment` in a type, and of a guess about a projection. */
   onUnseen?(node: Type): void;
-  onGuess?(assumption: string): void;
+  onGuess?: (assumption: string) => void;
 }
 
 export interface ElisionHooks {
-  elide(elision: Elision): Region;
-  onLifetime?(region: Region): void;
+  elide: (elision: Elision) => Region;
+  onLifetime?: (region: Region) => void;
   /** How many lifetimes to take a type of unknown definition to hide. */
   hiddenBy(node: Type, isDisputed: boolean): number;
 }
@@ -90,6 +90,7 @@ function lifetimesOf(
   if (segment.lifetimes.length > 0) return segment.lifetimes.map((lifetime) => lowerLifetime(environment, lifetime));
   const known = lifetimeCount(definitions);
   const count = typeof known === 'number' ? known : (environment.elision?.hiddenBy(path, known === 'disputed') ?? 0);
+  if (count === 0) return [];
   const form = segment.name.startsWith('$') ? 'unseen' : 'path';
   return Array.from({ length: count }, (_, index) => elide(environment, { form, span: path, segment, index, count }));
 }

@@ -57,8 +57,9 @@ export function findByConvention(scope: Scope, source: Source): Scope | undefine
   return undefined;
 }
 
-const filesBySource = memoize(
-  (crate: Crate) =>
+/** Of a file that a crate loads twice, the first scope. */
+export const filesBySource = memoize(
+  (crate: Crate): Map<Source, Scope> =>
     new Map(
       moduleTreeOf(crate)
         .files.map((scope) => [scope.source, scope] as const)

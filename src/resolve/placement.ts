@@ -12,10 +12,6 @@ import { Crate, type Scope } from './scope.js';
 /** A file's scope in each crate that has it as a module, the oldest edition first. */
 export type Homes = [Scope, ...Scope[]];
 
-function searchAll(program: Program, source: Source, packages: Iterable<Package>): Scope[] {
-  return [...packages].flatMap((pkg) => program.cratesOf(pkg)).flatMap((crate) => findAnywhere(crate, source) ?? []);
-}
-
 function homesOf(scopes: readonly Scope[], alone: () => Crate): Homes {
   const [first = alone().root, ...others] = unique(scopes).sort((a, b) => a.crate.edition - b.crate.edition);
   return [first, ...others];
@@ -30,8 +26,9 @@ export function placeInPackage(program: Program, source: Source, pkg: Package): 
     return (crate && findByConvention(crate.root, source)) ?? [];
   });
   const hasOneEdition = targetsOf(pkg).every(({ edition }) => edition === pkg.edition);
-  const far = searchAll(program, source, [...program.reachingOut, ...(near.length > 0 && hasOneEdition ? [] : [pkg])]);
-  return homesOf([...near, ...far], () => new Crate(program, source, 'fragment', pkg.edition, pkg));
+  const shared = program.scopesIn(program.reachingOut).get(source) ?? [];
+  const far = near.length > 0 && hasOneEdition ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
+  return homesOf([...near, ...shared, ...far], () => new Crate(program, source, 'fragment', pkg.edition, pkg));
 }
 
 /** For a file outside any package: in one that reaches out to it, under a lib.rs or main.rs, or alone. */
@@ -41,7 +38,7 @@ export function placeLoose(
   packages: readonly Package[],
   edition: Edition = DEFAULT_EDITION,
 ): Homes {
-  const found = searchAll(program, source, packages);
+  const found = [...(program.scopesIn(packages).get(source) ?? [])];
   for (const directory of ancestors(path.dirname(source.path))) {
     if (found.length > 0) break;
     const crates = ['lib.rs', 'main.rs'].flatMap(

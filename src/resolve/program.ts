@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { Source } from '../syntax/source.js';
-import { cached, compareText, memoize } from '../workspace/collections.js';
+import { cached, compareText, groupBy, memoize } from '../workspace/collections.js';
 import { Dependencies } from '../workspace/dependencies.js';
 import { exists, isInside, readText, realPath } from '../workspace/disk.js';
 import type { Edition } from '../workspace/edition.js';
@@ -8,7 +8,7 @@ import { attempt } from '../workspace/errors.js';
 import type { Manifests, Package } from '../workspace/manifest.js';
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/targets.js';
 import { walk } from '../workspace/walk.js';
-import { moduleTreeOf } from './module-tree.js';
+import { filesBySource, moduleTreeOf } from './module-tree.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
 /** All the crates that one run touches, each read as late and as little as possible. */
@@ -16,7 +16,8 @@ export class Program implements Loader {
   /** The packages that load files by a path that leads upwards, and so may share them with another crate. */
   readonly reachingOut = new Set<Package>();
   private readonly sources = new Map<string, Source | undefined>();
-  private readonly crates = new Map<string, Crate | undefined>();
+  /** By target, or outside a package by root file. */
+  private readonly crates = new Map<Target | string, Crate | undefined>();
   private readonly externsByName = memoize<Package, Map<string, (Crate | undefined)[]>>(() => new Map());
   private readonly dependencies: Dependencies;
 
@@ -69,9 +70,13 @@ export class Program implements Loader {
     return this.straysOf(pkg).filter((source) => isInside(directory, source.path));
   }
 
-  cratesOf(pkg: Package): Crate[] {
-    return targetsOf(pkg).flatMap((target) => this.crateOf(pkg, target) ?? []);
-  }
+  readonly cratesOf = memoize((pkg: Package): Crate[] => targetsOf(pkg).flatMap((target) => this.crateOf(pkg, target) ?? []));
+
+  /** For some packages: each file of their crates, with its scope in each crate that has it. */
+  readonly scopesIn = memoize((packages: Iterable<Package>): Map<Source, Scope[]> => {
+    const crates = [...packages].flatMap((pkg) => this.cratesOf(pkg));
+    return groupBy(crates.flatMap((crate) => [...filesBySource(crate).values()]), ({ source }) => source);
+  });
 
   looseCrate(root: string, edition: Edition): Crate | undefined {
     return cached(this.crates, root, () => {
@@ -115,10 +120,10 @@ export class Program implements Loader {
     return target && this.crateOf(pkg, target);
   }
 
-  crateOf(pkg: Package, { root, edition, isLibrary }: Target): Crate | undefined {
-    return cached(this.crates, `${pkg.manifest.path}\0${root}`, () => {
-      const source = this.source(root);
-      return source && new Crate(this, source, isLibrary ? 'library' : 'program', edition, pkg);
+  crateOf(pkg: Package, target: Target): Crate | undefined {
+    return cached(this.crates, target, () => {
+      const source = this.source(target.root);
+      return source && new Crate(this, source, target.isLibrary ? 'library' : 'program', target.edition, pkg);
     });
   }
 }

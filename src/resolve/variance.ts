@@ -2,7 +2,7 @@ import { descendants, type Header, type Type } from '../syntax/ast.js';
 import { hasCfgWithin } from '../syntax/attributes.js';
 import { headerOf } from '../syntax/header.js';
 import type { Item } from '../syntax/outline.js';
-import { cached, memoize } from '../workspace/collections.js';
+import { cached, lazy, memoize } from '../workspace/collections.js';
 import { environmentOf, lower, lowerLifetime } from './lowering.js';
 import type { Definition } from './names.js';
 import type { Scope } from './scope.js';
@@ -157,9 +157,9 @@ function constructorFor(definition: Definition): Constructor {
 }
 
 /** The constructor that a path stands for. Of several definitions under `cfg`, only what all agree on holds. */
-export function constructorOf(definitions: readonly Definition[]): Constructor {
+export const constructorOf = memoize((definitions: readonly Definition[]): Constructor => {
   // Headers are parsed on the first question, which most types are never asked.
-  const all = (): Constructor[] => definitions.map(constructorFor);
+  const all = lazy(() => definitions.map(constructorFor));
   const isEverywhere = (pair: readonly number[]): boolean =>
     all().every((one) => one.requires().some((other) => other.join() === pair.join()));
   return {
@@ -167,4 +167,4 @@ export function constructorOf(definitions: readonly Definition[]): Constructor {
     exposes: (index) => all().every((one) => one.exposes(index)),
     requires: () => all()[0]?.requires().filter(isEverywhere) ?? [],
   };
-}
+});

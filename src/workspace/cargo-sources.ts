@@ -1,7 +1,7 @@
 import os from 'node:os';
 import path from 'node:path';
 import { memoize } from './collections.js';
-import { ancestors, isFile, listDirectory, namesIn } from './disk.js';
+import { ancestors, exists, isFile, listDirectory, namesIn } from './disk.js';
 import { attempt } from './errors.js';
 import type { LockedPackage } from './lockfile.js';
 import type { Manifest } from './manifest.js';
@@ -20,15 +20,15 @@ export const configsOf = memoize((root: Manifest): { base: string; table: Table 
   }),
 );
 
-function vendorFolders(root: Manifest): string[] {
+const vendorFolders = memoize((root: Manifest): string[] => {
   const configured = configsOf(root).flatMap(({ base, table }) =>
     Object.values(tableAt(table, 'source') ?? {}).flatMap((source) => {
       const directory = stringAt(tableAt(source), 'directory');
       return directory === undefined ? [] : [path.resolve(base, directory)];
     }),
   );
-  return [...configured, path.join(root.directory, 'vendor')];
-}
+  return [...configured, path.join(root.directory, 'vendor')].filter(exists);
+});
 
 function* directoriesWithManifest(directory: string): Generator<string> {
   for (const entry of attempt(() => listDirectory(directory)) ?? []) {

@@ -102,7 +102,8 @@ export function listDirectory(directory: string): fs.Dirent[] {
 /** The names in a directory, sorted; none if it is absent. */
 export function namesIn(directory: string): string[] {
   try {
-    return fs.readdirSync(directory).sort();
+    // Asking first is cheaper than an exception.
+    return exists(directory) ? fs.readdirSync(directory).sort() : [];
   } catch {
     return [];
   }

@@ -27,5 +27,5 @@ test('the folders are those of the architecture page, and each imports only from
 test('the parser, the disk and processes stay where the architecture page puts them', () => {
   expect(importersOf('web-tree-sitter')).toEqual(['syntax']);
   expect(importersOf('node:child_process')).toEqual(['verify']);
-  expect(importersOf('node:fs')).toEqual(['rewrite', 'syntax', 'verify', 'workspace']);
+  expect(importersOf('node:fs')).toEqual(['cli', 'rewrite', 'syntax', 'verify', 'workspace']);
 });

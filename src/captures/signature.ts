@@ -26,7 +26,7 @@ import {
   type Ty,
 } from '../resolve/types.js';
 import { constructorOf } from '../resolve/variance.js';
-import type { Bound, BoundedType, Header, Predicate, Type } from '../syntax/ast.js';
+import type { Bound, BoundedType, Header, Type } from '../syntax/ast.js';
 import { lazy, memoize } from '../workspace/collections.js';
 import { Outlives } from './outlives.js';
 
@@ -138,7 +138,11 @@ class SignatureBuilder {
     // What an async function returns is inside its future, and implies nothing.
     const wellFormed = [...implTypes, ...inputs, ...(isAsync ? [] : [output])];
     const facts = lazy(
-      () => new Outlives([...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)], memoize((param) => this.demandedOf(param))),
+      () =>
+        new Outlives(
+          [...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)],
+          memoize((param) => this.demandedOf(param)),
+        ),
     );
     const { regions, params, elided, lacksElided, sites } = this;
     const inTraitBounds = lazy(() => this.lifetimesInTraitBounds());
@@ -157,9 +161,17 @@ class SignatureBuilder {
     }
   }
 
-  private at(position: Position, { elide, onLifetime, opaque, onGuess }: Hooks, { names, binder }: Around = this.base): Environment {
+  private at(
+    position: Position,
+    { elide, onLifetime, opaque, onGuess }: Hooks,
+    { names, binder }: Around = this.base,
+  ): Environment {
     const { input } = this;
-    const elision: ElisionHooks = { elide, onLifetime, hiddenBy: (node, isDisputed) => input.hiddenBy(node, position, isDisputed) };
+    const elision: ElisionHooks = {
+      elide,
+      onLifetime,
+      hiddenBy: (node, isDisputed) => input.hiddenBy(node, position, isDisputed),
+    };
     const onUnseen = (node: Type): void => input.onUnseen(node, position);
     const { scope, predicates } = this.base;
     return { scope, names, predicates, constructorOf, binder, elision, opaque, onUnseen, onGuess };
@@ -188,7 +200,11 @@ class SignatureBuilder {
     let receiver: Ty | undefined;
     const inputs = this.input.header.arguments.map(({ name, type }) => {
       const onLifetime = (region: Region): unknown => name !== 'self' && written.push(region);
-      const environment = this.at('argument', { elide: (elision) => this.anonymous('fn', elision, name), onLifetime, opaque: (node) => this.readArgumentImpl(node, name) });
+      const environment = this.at('argument', {
+        elide: (elision) => this.anonymous('fn', elision, name),
+        onLifetime,
+        opaque: (node) => this.readArgumentImpl(node, name),
+      });
       const lowered = lower(environment, type);
       if (name === 'self') receiver = only(referenceLifetimes(lowered));
       return lowered;
@@ -283,7 +299,9 @@ class SignatureBuilder {
         .filter((bound) => bound.kind === 'lifetime')
         .flatMap((bound) => leaves().map((leaf): [Leaf, Region] => [leaf, lowerLifetime(this.base, bound)]));
     return [
-      ...this.base.predicates.flatMap(({ subject, bounds }) => factsOf(() => componentsOf(lower(this.base, subject)), bounds)),
+      ...this.base.predicates.flatMap(({ subject, bounds }) =>
+        factsOf(() => componentsOf(lower(this.base, subject)), bounds),
+      ),
       ...this.argumentBounds.flatMap(([param, bounds]) => factsOf(() => [param], bounds)),
     ];
   }

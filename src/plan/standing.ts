@@ -41,7 +41,9 @@ const callersByName = memoize((selection: Selection) =>
 function filesOfCallers({ item: { name }, place }: Subject, selection: Selection): Scope[] {
   const { files, byName } = callersByName(selection)(place.scope.crate);
   const doctestsIn = (file: Scope): Scope[] =>
-    file.source.raw.includes(name) ? findDoctests(file.source, name).map((doctest) => scopeOfDoctest(file, doctest)) : [];
+    file.source.raw.includes(name)
+      ? findDoctests(file.source, name).map((doctest) => scopeOfDoctest(file, doctest))
+      : [];
   return cached(byName, name, () => [...files, ...files.flatMap(doctestsIn)]);
 }
 

@@ -134,7 +134,9 @@ export function selectPaths(
   const packages = new Set<Package>();
   const editable = new Map<string, (source: Source) => Unit>();
 
-  const nearby = lazy(() => packageDirectories.flatMap((one) => attempt(() => manifests.packageOf(manifests.in(one))) ?? []));
+  const nearby = lazy(() =>
+    packageDirectories.flatMap((one) => attempt(() => manifests.packageOf(manifests.in(one))) ?? []),
+  );
   const locate = (source: Source, manifest: Manifest | undefined): Homes => {
     const pkg = manifests.packageOf(manifest);
     if (pkg) return placeInPackage(program, source, pkg);

@@ -2,7 +2,15 @@ type Style = 'bold' | 'blue' | 'cyan' | 'green' | 'red' | 'yellow';
 
 export type Palette = Record<Style, (text: string) => string> & { isColorSupported: boolean };
 
-const PLAIN: Palette = { bold: String, blue: String, cyan: String, green: String, red: String, yellow: String, isColorSupported: false };
+const PLAIN: Palette = {
+  bold: String,
+  blue: String,
+  cyan: String,
+  green: String,
+  red: String,
+  yellow: String,
+  isColorSupported: false,
+};
 
 /** The library is loaded only for colour, as it makes Node load its streams. */
 export async function paletteOf(isColored: boolean): Promise<Palette> {

@@ -46,7 +46,9 @@ export function findByConvention(scope: Scope, source: Source): Scope | undefine
     if (!loadsFile(declaration)) return true;
     const isPlain = declaration.kind === 'mod' && declaration.attributes.length === 0;
     if (isPlain && !source.path.includes(declaration.name)) return false;
-    return filesOf(scope, declaration).some(({ file, directory }) => file === source.path || isInside(directory, folder));
+    return filesOf(scope, declaration).some(
+      ({ file, directory }) => file === source.path || isInside(directory, folder),
+    );
   };
   for (const declaration of declarationsIn(scope)) {
     for (const child of leadsThere(declaration) ? scopesOf(scope, declaration) : []) {

@@ -45,7 +45,8 @@ const NAMESPACES: Partial<Record<Item['kind'], Namespace>> = {
 export const declaredIn = memoize((scope: Scope): Map<string, Declared[]> => {
   const table = new Map<string, Declared[]>();
   for (const item of membersOf(scope)) {
-    if (item.kind === 'use') for (const one of importsOf(item)) append(table, one.name, { item, scoped: { import: one, scope } });
+    if (item.kind === 'use')
+      for (const one of importsOf(item)) append(table, one.name, { item, scoped: { import: one, scope } });
     else if (NAMESPACES[item.kind]) append(table, item.name, { item, scoped: undefined });
     else if (isInclude(item)) append(table, '*', { item, scoped: undefined });
   }

@@ -27,7 +27,8 @@ export function placeInPackage(program: Program, source: Source, pkg: Package): 
   });
   const hasOneEdition = targetsOf(pkg).every(({ edition }) => edition === pkg.edition);
   const shared = program.scopesIn(program.reachingOut).get(source) ?? [];
-  const far = near.length > 0 && hasOneEdition ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
+  const far =
+    near.length > 0 && hasOneEdition ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
   return homesOf([...near, ...shared, ...far], () => new Crate(program, source, 'fragment', pkg.edition, pkg));
 }
 

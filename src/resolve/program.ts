@@ -70,12 +70,17 @@ export class Program implements Loader {
     return this.straysOf(pkg).filter((source) => isInside(directory, source.path));
   }
 
-  readonly cratesOf = memoize((pkg: Package): Crate[] => targetsOf(pkg).flatMap((target) => this.crateOf(pkg, target) ?? []));
+  readonly cratesOf = memoize((pkg: Package): Crate[] =>
+    targetsOf(pkg).flatMap((target) => this.crateOf(pkg, target) ?? []),
+  );
 
   /** For some packages: each file of their crates, with its scope in each crate that has it. */
   readonly scopesIn = memoize((packages: Iterable<Package>): Map<Source, Scope[]> => {
     const crates = [...packages].flatMap((pkg) => this.cratesOf(pkg));
-    return groupBy(crates.flatMap((crate) => [...filesBySource(crate).values()]), ({ source }) => source);
+    return groupBy(
+      crates.flatMap((crate) => [...filesBySource(crate).values()]),
+      ({ source }) => source,
+    );
   });
 
   looseCrate(root: string, edition: Edition): Crate | undefined {

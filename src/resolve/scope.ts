@@ -39,7 +39,8 @@ export class Crate {
       source,
       group: FILE_GROUP,
       isModule: true,
-parent: undefined, declaration: undefined,
+      parent: undefined,
+      declaration: undefined,
       moduleDirectory: directory,
       pathDirectory: directory,
     };
@@ -100,7 +101,9 @@ function collectMembers(tokens: Tokens, group: number, macro: string | undefined
 }
 
 /** The items of a scope, with those that macro calls in it spell out. */
-export const membersOf = memoize(({ source, group }: Scope): Item[] => collectMembers(source.tokens, group, undefined, []));
+export const membersOf = memoize(({ source, group }: Scope): Item[] =>
+  collectMembers(source.tokens, group, undefined, []),
+);
 
 /** Whether a member of a scope may not be there, being under a `cfg` or inside a macro call. */
 export function isConditional(scope: Scope, member: Item): boolean {
@@ -145,7 +148,12 @@ export function filesOf(scope: Scope, item: Item): { file: string; directory: st
   }
   const { paths, isCertain } = pathAttributes(item);
   const directory = entryIn(scope.moduleDirectory, item.name);
-  const conventional = isCertain ? [] : [{ file: `${directory}.rs`, directory }, { file: entryIn(directory, 'mod.rs'), directory }];
+  const conventional = isCertain
+    ? []
+    : [
+        { file: `${directory}.rs`, directory },
+        { file: entryIn(directory, 'mod.rs'), directory },
+      ];
   return [...paths.map((relative) => beside(path.resolve(scope.pathDirectory, relative))), ...conventional];
 }
 
@@ -155,7 +163,15 @@ const children = memoize<Scope, Map<Item, Scope[]>>(() => new Map());
 export function scopesOf(parent: Scope, declaration: Item): Scope[] {
   return cached(children(parent), declaration, () => {
     const open = (source: Source, group: number, moduleDirectory: string, pathDirectory: string): Scope => ({
-      crate: parent.crate, source, group, isModule: declaration.kind === 'mod', parent, declaration, moduleDirectory, pathDirectory });
+      crate: parent.crate,
+      source,
+      group,
+      isModule: declaration.kind === 'mod',
+      parent,
+      declaration,
+      moduleDirectory,
+      pathDirectory,
+    });
     if (!loadsFile(declaration)) {
       const [relative] = pathAttributes(declaration).paths;
       const directory =

@@ -15,7 +15,8 @@ function attributesAt(tokens: Tokens, at: number, found: Attribute[] = [], depth
   if (name !== 'cfg_attr' || tokens.kind(at + 1) !== Kind.OpenParen || depth > 8) {
     found.push({ tokens, name, at, isConditional: depth > 0 });
   } else {
-    for (const { first } of tokens.split(at + 2, tokens.closer(at + 1)).slice(1)) attributesAt(tokens, first, found, depth + 1);
+    for (const { first } of tokens.split(at + 2, tokens.closer(at + 1)).slice(1))
+      attributesAt(tokens, first, found, depth + 1);
   }
   return found;
 }
@@ -49,8 +50,7 @@ export function afterInnerAttributes(tokens: Tokens, group: number): number {
 
 export function innerAttributes(tokens: Tokens, group: number): Attribute[] {
   const found: Attribute[] = [];
-  for (let at = group + 1; isInnerAttribute(tokens, at); at = tokens.next(at + 2))
-    attributesAt(tokens, at + 3, found);
+  for (let at = group + 1; isInnerAttribute(tokens, at); at = tokens.next(at + 2)) attributesAt(tokens, at + 3, found);
   return found;
 }
 

@@ -41,7 +41,12 @@ export function mayHoldSite(text: string): boolean {
     arrow = text.indexOf('->', (isPlain ? PLAIN_RETURN_TYPE : LANDMARKS).lastIndex);
   }
   // A macro's `-> $t` is a site only if some call passes it one.
-  return text.includes('$') && text.includes('macro_rules') && /->[^{;]{0,200}\$/.test(text) && /([(,]|=>)\s*impl\s/.test(text);
+  return (
+    text.includes('$') &&
+    text.includes('macro_rules') &&
+    /->[^{;]{0,200}\$/.test(text) &&
+    /([(,]|=>)\s*impl\s/.test(text)
+  );
 }
 
 /** A return type that holds `impl`, or a macro that might expand to it. Numbers are token indices. */

@@ -88,7 +88,12 @@ function repair(text: string, run: TokenRun): TokenColumns {
   }
   while (open.length > 0) abandon();
   const columns = columnsOf(
-    { kinds: Uint8Array.from(kinds), starts: Int32Array.from(starts), ends: Int32Array.from(ends), count: kinds.length },
+    {
+      kinds: Uint8Array.from(kinds),
+      starts: Int32Array.from(starts),
+      ends: Int32Array.from(ends),
+      count: kinds.length,
+    },
     unclosed,
   );
   link(columns);

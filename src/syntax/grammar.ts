@@ -37,7 +37,14 @@ export const loadGrammar = lazy(async (): Promise<void> => {
 });
 
 /** The named nodes that are one word. */
-const LEAVES = new Set(['identifier', 'type_identifier', 'field_identifier', 'lifetime', 'mutable_specifier', 'integer_literal']);
+const LEAVES = new Set([
+  'identifier',
+  'type_identifier',
+  'field_identifier',
+  'lifetime',
+  'mutable_specifier',
+  'integer_literal',
+]);
 /** By its id, a node's type; empty for punctuation and keywords. */
 const namedTypes = new Map<number, string>();
 

@@ -154,7 +154,8 @@ function shapeAt(tokens: Tokens, keyword: number, limit: number): Shape | undefi
   if (word === 'use' && following !== Kind.Less)
     return { kind: 'use', name: '', body: undefined, last: statementEnd(tokens, keyword, limit, false) };
   if (word === 'extern') {
-    if (!tokens.is(keyword + 1, 'crate')) return withBody(tokens, 'extern-block', '', headerEnd(tokens, keyword + 1, limit));
+    if (!tokens.is(keyword + 1, 'crate'))
+      return withBody(tokens, 'extern-block', '', headerEnd(tokens, keyword + 1, limit));
     const name = tokens.name(keyword + (tokens.is(keyword + 3, 'as') ? 4 : 2));
     return { kind: 'extern-crate', name, body: undefined, last: statementEnd(tokens, keyword, limit, false) };
   }

@@ -191,7 +191,8 @@ export class TypeReader {
           types: [],
           bindings: [],
           call: undefined,
-          start, end,
+          start,
+          end,
         });
         return;
       }

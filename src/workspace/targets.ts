@@ -39,7 +39,9 @@ export const targetsOf = memoize((pkg: Package): Target[] => {
   const library = libraryOf(pkg);
   const found = new Map(library ? [[library.root, library]] : []);
   const add = (files: string[], declared?: Table): void => {
-    const existing = files.map((file) => target(pkg, file, declared)).find(({ root }) => found.has(root) || exists(root));
+    const existing = files
+      .map((file) => target(pkg, file, declared))
+      .find(({ root }) => found.has(root) || exists(root));
     if (existing && !found.has(existing.root)) found.set(existing.root, existing);
   };
   for (const [kind, folder] of Object.entries(CONVENTIONAL_FOLDERS)) {

@@ -32,7 +32,10 @@ function isRustFile(name: string): boolean {
 export function isGenerated(text: string): boolean {
   // rustfmt looks at the first five lines too.
   const head = text.slice(0, 4096);
-  return head.includes('@generated') && head.split('\n', 5).some((line) => /^\uFEFF?\s*(\/\/|\/\*|\*).*@generated/.test(line));
+  return (
+    head.includes('@generated') &&
+    head.split('\n', 5).some((line) => /^\uFEFF?\s*(\/\/|\/\*|\*).*@generated/.test(line))
+  );
 }
 
 /** The Rust files under the given absolute paths, each once. */

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import type { Plan } from '../src/index.js';
+import { type Plan, planMigration } from '../src/index.js';
 import { walk } from '../src/workspace/walk.js';
 import { copyTo, CORPUS, CORPUS_DIRECTORY, download } from './lib/crates.js';
 import { type Job, measure, type Measurement } from './lib/measure.js';
@@ -28,8 +28,8 @@ const ours = (cwd: string, ...args: string[]): Job => ({ cwd, command: [process.
 const cells = ({ seconds, megabytes }: Measurement): string => `${seconds.toFixed(3)} s, ${megabytes.toFixed(0)} MB`;
 const ratio = (a: Measurement, b: Measurement): string => (a.seconds / b.seconds).toFixed(2);
 
-function countSites(cwd: string, ...paths: string[]): number {
-  return (JSON.parse(succeed(cwd, ours(cwd, ...paths, '--format=json').command).stdout) as Plan).siteCount;
+function countSites(cwd: string): number {
+  return (JSON.parse(succeed(cwd, ours(cwd, '--format=json').command).stdout) as Plan).siteCount;
 }
 
 /** The corpus as one workspace with one lock file. */
@@ -106,28 +106,38 @@ function tree(): void {
   );
 }
 
-function hook(): void {
+function besideEmptyNode(cwd: string, file: string, rounds: number): Record<'empty' | 'named', Measurement> {
+  return measure({ empty: { cwd, command: [process.execPath, '-e', ''] }, named: ours(cwd, file) }, rounds);
+}
+
+/** Each file of the corpus with a site, and every twentieth without one, named alone. */
+async function hook(): Promise<void> {
   const cwd = workspace();
-  const files = [
-    'tokio/src/sync/mutex.rs',
-    'toml_edit/src/table.rs',
-    'clap_builder/src/builder/command.rs',
-    'bevy_ecs/src/query/iter.rs',
-  ];
-  const rows = files.map((file) => {
-    const { empty, named } = measure(
-      { empty: { cwd, command: [process.execPath, '-e', ''] }, named: ours(cwd, file) },
-      31,
-    );
-    return {
-      'one file': file,
-      sites: countSites(cwd, file),
-      'empty Node': cells(empty),
-      'rpit-migrate': cells(named),
-      '/ empty Node': ratio(named, empty),
-    };
-  });
-  printTable(rows);
+  const withSites: string[] = [];
+  const without: string[] = [];
+  for (const file of walk([cwd])
+    .files.map((found) => path.relative(cwd, found.path))
+    .sort())
+    ((await planMigration([file], { cwd })).siteCount > 0 ? withSites : without).push(file);
+  const groups = { 'with sites': withSites, without: without.filter((_, index) => index % 20 === 0) };
+  printTable(
+    Object.entries(groups).map(([group, files]) => {
+      const results = files
+        .map((file) => besideEmptyNode(cwd, file, 5))
+        .sort((a, b) => a.named.seconds / a.empty.seconds - b.named.seconds / b.empty.seconds);
+      const at = (share: number): string => {
+        const result = results[Math.round(share * (results.length - 1))];
+        return result ? `${ratio(result.named, result.empty)} (${cells(result.named)})` : '';
+      };
+      return {
+        files: `${files.length} ${group}`,
+        median: at(0.5),
+        '90th percentile': at(0.9),
+        worst: at(1),
+        'at most 3': results.filter(({ empty, named }) => named.seconds <= 3 * empty.seconds).length,
+      };
+    }),
+  );
 }
 
 /** Files of extreme shapes at two sizes, to show that time and memory grow linearly. */
@@ -194,4 +204,4 @@ const chosen = process.argv.slice(2);
 fs.mkdirSync(BENCH, { recursive: true });
 console.log(`${os.cpus()[0]?.model}, ${os.availableParallelism()} cores, Node ${process.version}`);
 for (const [name, part] of Object.entries({ tree, hook, shapes, cargo }))
-  if (chosen.length === 0 || chosen.includes(name)) part();
+  if (chosen.length === 0 || chosen.includes(name)) await part();

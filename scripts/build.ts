@@ -1,11 +1,11 @@
 // Bundles the command line and the API into dist/, with the two .wasm files and the licences of all that is bundled.
 // The package then has no dependencies to install, and a run has few files to load.
+import { build, type BuildOptions } from 'esbuild';
 import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { build, type BuildOptions } from 'esbuild';
 import { caseSources } from './lib/case-files.js';
 
 const WASM_FILES = [

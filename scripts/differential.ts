@@ -1,7 +1,7 @@
 // Checks generated functions against rustc. Usage: npm run differential [-- --count N --seed N]
+import fc from 'fast-check';
 import os from 'node:os';
 import { parseArgs } from 'node:util';
-import fc from 'fast-check';
 import { generate } from './differential/program.js';
 import { checkProperties, type Violation } from './differential/properties.js';
 import { functionSpec } from './differential/spec.js';

@@ -1,15 +1,18 @@
 // Compares our scanner with a full parse on the corpus, then feeds it damaged sources.
 // Usage: npm run fuzz [-- --count N --seed N]
+import fc from 'fast-check';
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
-import fc from 'fast-check';
-import { mayHoldSite } from '../src/syntax/candidates.js';
+import { mayHoldSite } from '../src/syntax/prefilter.js';
 import { walk } from '../src/workspace/walk.js';
 import { caseSources } from './lib/case-files.js';
 import { CORPUS, download } from './lib/crates.js';
-import { compareWithFullParse, mutated, survives } from './lib/fuzzing.js';
+import { compareWithFullParse } from './lib/full-parse.js';
+import { mutated, survives } from './lib/fuzzing.js';
+import { watchdog } from './lib/watchdog.js';
 
 const MAX_FUZZED_LENGTH = 20_000;
+const HANG_SECONDS = 30;
 const { values } = parseArgs({
   options: { count: { type: 'string', default: '100000' }, seed: { type: 'string', default: '1' } },
 });
@@ -33,12 +36,14 @@ const sources = [
   ...caseSources(),
   ...files.map(({ text }) => text).filter((text) => text.length < MAX_FUZZED_LENGTH && mayHoldSite(text)),
 ];
+const watch = watchdog(HANG_SECONDS);
 let slowest = 0;
 const property = fc.asyncProperty(mutated(sources), async (text) => {
+  watch(text);
   const start = performance.now();
   await survives(text);
   slowest = Math.max(slowest, performance.now() - start);
 });
 await fc.assert(property, { seed: Number(values.seed), numRuns: Number(values.count), unbiased: true });
-console.log(`${values.count} damaged sources, no crash; the slowest took ${slowest.toFixed(0)} ms.`);
+console.log(`${values.count} damaged sources, no crash or hang; the slowest took ${slowest.toFixed(0)} ms.`);
 process.exitCode = totals.differences > 0 ? 1 : 0;

@@ -4,7 +4,7 @@ import { changesOf } from './plan/changes.js';
 import { draft, takeInventory } from './plan/draft.js';
 import { Locator } from './plan/locator.js';
 import type { Plan, Problem, Report, SourceOptions } from './plan/model.js';
-import { type Selection, selectPaths, selectText } from './plan/units.js';
+import { type Selection, selectPaths, selectText } from './plan/selection.js';
 import { writeTogether } from './rewrite/write.js';
 import type { VerifyOptions } from './verify/cargo.js';
 import { groupBy } from './workspace/collections.js';

@@ -165,11 +165,21 @@ describe.concurrent.for(['diff', 'text', 'json', 'sarif', 'github'])('%s', (form
     const direct = await tree.migrate(['--format', format]);
     expect(direct.stdout.length).toBeGreaterThan(200_000);
     expect(await tree.shell(`rpit-migrate --format ${format} | { sleep 1; cat; }`)).toEqual(direct);
+    // Opening the stream makes the pipe non-blocking, as some parents hand it over.
+    const env = { NODE_OPTIONS: '--import=data:text/javascript,process.stdout' };
+    expect(await tree.shell(`rpit-migrate --format ${format} | { sleep 1; cat; }`, { env })).toEqual(direct);
     expect(await tree.shell(`set -o pipefail; rpit-migrate --format ${format} | head -c 1`)).toEqual({
       ...direct,
       stdout: direct.stdout[0],
     });
   });
+});
+
+test('output that cannot be written is an error', async () => {
+  using tree = new Tree({ 'a.rs': BEFORE });
+  const { stderr, code } = await tree.shell('rpit-migrate 1< a.rs');
+  expect(stderr).toContain('error: standard output: ');
+  expect(code).toBe(2);
 });
 
 test('the order of findings does not depend on the order of the paths', async () => {

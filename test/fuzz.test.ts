@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { caseSources } from '../scripts/lib/case-files.js';
-import { compareWithFullParse, mutated, survives } from '../scripts/lib/fuzzing.js';
+import { compareWithFullParse } from '../scripts/lib/full-parse.js';
+import { mutated, survives } from '../scripts/lib/fuzzing.js';
 
 test('truncated and mutated sources cause no crash', async () => {
   await fc.assert(fc.asyncProperty(mutated(caseSources()), survives), { seed: 2024, numRuns: 3000, unbiased: true });

@@ -3,7 +3,8 @@ import type { PlanOptions } from '../migrate.js';
 import { ruleNamed } from '../rules/index.js';
 import type { Rule } from '../rules/rule.js';
 import { EDITIONS, parseEdition } from '../workspace/edition.js';
-import { unknownName, UsageError } from '../workspace/errors.js';
+import { UsageError } from '../workspace/errors.js';
+import { unknownName } from '../workspace/suggestions.js';
 import { CARGO, COLORS, type Flag, FLAGS, FORMATS } from './flags.js';
 
 export type Format = (typeof FORMATS)[number];

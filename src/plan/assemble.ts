@@ -8,8 +8,8 @@ import { assumedSitesOf, findingOfLost, findingsOf } from './findings.js';
 import { inFile, linesOf, type Locator } from './locator.js';
 import type { FileChange, Location, Problem, Report } from './model.js';
 import { type Outcome, patchedSites } from './outcome.js';
+import type { Selection } from './selection.js';
 import type { Subject } from './subjects.js';
-import type { Selection } from './units.js';
 import type { Verdict } from './verdict.js';
 
 export interface Parts {

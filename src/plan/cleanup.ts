@@ -1,6 +1,6 @@
 import { definitionsAt, isTrait } from '../resolve/definitions.js';
 import { isExported } from '../resolve/exports.js';
-import { receivingCall } from '../resolve/macros.js';
+import { receivingCall } from '../resolve/macro-callers.js';
 import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
 import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../resolve/references.js';
@@ -9,8 +9,9 @@ import { type ScopedItem, trickImplOf } from '../resolve/trick-trait.js';
 import { removeDeclarations } from '../rewrite/removal.js';
 import { descendants } from '../syntax/ast.js';
 import { headerOf } from '../syntax/header.js';
-import { type Import, pathEndingAt } from '../syntax/imports.js';
+import type { Import } from '../syntax/imports.js';
 import { type Item, itemAt } from '../syntax/outline.js';
+import { pathEndingAt } from '../syntax/simple-path.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/tokens.js';
 import { cached, groupBy } from '../workspace/collections.js';

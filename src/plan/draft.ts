@@ -2,13 +2,13 @@ import type { CallForm } from '../rules/targets.js';
 import { loadGrammar } from '../syntax/grammar.js';
 import { groupBy } from '../workspace/collections.js';
 import { type FileError, guarded } from '../workspace/errors.js';
-import { recordDemandingCalls } from './demanding-calls.js';
 import { type Cleanup, cleanUp } from './cleanup.js';
+import { recordDemandingCalls } from './demanding-calls.js';
 import type { Outcome } from './outcome.js';
 import { outcomesOf } from './outcomes.js';
+import type { Selection } from './selection.js';
 import { type Context, outOfReach } from './standing.js';
 import { type LostSite, type Subject, surveyUnit } from './subjects.js';
-import type { Selection } from './units.js';
 import type { Verdict } from './verdict.js';
 
 /** The sites of a run, before any decision. */

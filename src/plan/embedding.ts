@@ -1,4 +1,5 @@
-import { callersOf, treatmentOf } from '../resolve/macros.js';
+import { callersOf } from '../resolve/macro-callers.js';
+import { treatmentOf } from '../resolve/macro-treatment.js';
 import { isEnclosedAfter, type Place } from '../resolve/place.js';
 import type { Scope } from '../resolve/scope.js';
 import { isTraitImpl } from '../syntax/header.js';

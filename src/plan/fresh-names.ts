@@ -1,8 +1,9 @@
-import { callersOf, macrosUsedBy } from '../resolve/macros.js';
+import { callersOf } from '../resolve/macro-callers.js';
+import { macrosUsedBy } from '../resolve/macro-lookup.js';
 import { lookUpLexically } from '../resolve/names.js';
 import type { Place } from '../resolve/place.js';
 import type { Leaf, Region } from '../resolve/types.js';
-import { lifetimeNameFor, typeNameFor } from '../rewrite/names.js';
+import { lifetimeNameFor, typeNameFor } from '../rewrite/name-choice.js';
 import type { Item } from '../syntax/outline.js';
 import type { Analysis } from './analysis.js';
 import type { Subject } from './subjects.js';

@@ -1,12 +1,14 @@
 import { isTrait } from '../resolve/definitions.js';
+import { isExpressionMacro } from '../resolve/macro-lookup.js';
+import { membersOf } from '../resolve/members.js';
+import { isInclude, scopesOf } from '../resolve/module-scopes.js';
 import { declaredIn, type Definition, isVisible, resolveImport, type ScopedImport } from '../resolve/names.js';
-import { isExpressionMacro } from '../resolve/macros.js';
-import { isInclude, isWithin, membersOf, type Scope, scopesOf } from '../resolve/scope.js';
+import { isWithin, type Scope } from '../resolve/scope.js';
 import type { Import } from '../syntax/imports.js';
-import { type Item, itemsIn } from '../syntax/outline.js';
 import { isMacroCall } from '../syntax/macro-rules.js';
-import { Kind } from '../syntax/tokens.js';
+import { type Item, itemsIn } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
+import { Kind } from '../syntax/tokens.js';
 import { cached } from '../workspace/collections.js';
 
 /** What a clean-up is taking away. */

@@ -2,7 +2,7 @@ import type { Edit } from '../rewrite/edits.js';
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/tokens.js';
 import { cached, memoize } from '../workspace/collections.js';
-import { portablePath } from '../workspace/disk.js';
+import { portablePath } from '../workspace/paths.js';
 import { LineIndex } from './lines.js';
 import type { Location, TextEdit } from './model.js';
 

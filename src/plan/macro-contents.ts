@@ -1,13 +1,14 @@
 import { lifetimeCount } from '../resolve/definitions.js';
-import { callersOf, definitionsOf } from '../resolve/macros.js';
+import { callersOf } from '../resolve/macro-callers.js';
+import { definitionsOf } from '../resolve/macro-lookup.js';
 import { resolvePath } from '../resolve/names.js';
 import type { MacroFrame, Place } from '../resolve/place.js';
 import { type Occurrence, tokensNamed } from '../resolve/references.js';
 import type { Scope } from '../resolve/scope.js';
 import type { Type } from '../syntax/ast.js';
-import { pathEndingAt } from '../syntax/imports.js';
 import { fragmentsOf, isMacroCall } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
+import { pathEndingAt } from '../syntax/simple-path.js';
 import { Kind, type Tokens } from '../syntax/tokens.js';
 import { memoize } from '../workspace/collections.js';
 

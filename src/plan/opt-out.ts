@@ -5,7 +5,8 @@ import { commentsIn } from '../syntax/comments.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { memoize } from '../workspace/collections.js';
-import { FileError, unknownName } from '../workspace/errors.js';
+import { FileError } from '../workspace/errors.js';
+import { unknownName } from '../workspace/suggestions.js';
 import { levelFinder } from './lint-levels.js';
 import type { Unit } from './units.js';
 

@@ -1,4 +1,5 @@
-import { type Position, readSignature, type Signature } from '../captures/signature.js';
+import { type Position, readSignature } from '../captures/read-signature.js';
+import type { Signature } from '../captures/signature.js';
 import { definitionsAt } from '../resolve/definitions.js';
 import { tokensNamed } from '../resolve/references.js';
 import type { Scope } from '../resolve/scope.js';

@@ -9,9 +9,10 @@ import type { Source } from '../syntax/source.js';
 import { cached, memoize, unique } from '../workspace/collections.js';
 import type { Analysis } from './analysis.js';
 import type { Standing } from './outcome.js';
+import type { Selection } from './selection.js';
 import type { Subject } from './subjects.js';
 import { updateTurbofish } from './turbofish.js';
-import { scopeOfDoctest, type Selection } from './units.js';
+import { scopeOfDoctest } from './units.js';
 
 export interface Context {
   selection: Selection;

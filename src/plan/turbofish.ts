@@ -1,14 +1,15 @@
 import { definitionsAt } from '../resolve/definitions.js';
-import { definitionsOf, receivingCall } from '../resolve/macros.js';
+import { receivingCall } from '../resolve/macro-callers.js';
+import { definitionsOf } from '../resolve/macro-lookup.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
 import { isInMacroDefinition, type Place } from '../resolve/place.js';
 import { importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../resolve/references.js';
 import type { Scope } from '../resolve/scope.js';
 import { insertion } from '../rewrite/edits.js';
 import { headerOf } from '../syntax/header.js';
-import { pathEndingAt } from '../syntax/imports.js';
 import { rulesOf } from '../syntax/macro-rules.js';
 import { type Item, itemAt, itemsIn } from '../syntax/outline.js';
+import { pathEndingAt } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
 import { cached, groupBy, memoize } from '../workspace/collections.js';
 import { isTraitContainer } from './embedding.js';

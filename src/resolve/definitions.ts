@@ -1,6 +1,6 @@
 import type { PathType } from '../syntax/ast.js';
 import { countGenerics } from '../syntax/header.js';
-import type { SimplePath } from '../syntax/imports.js';
+import type { SimplePath } from '../syntax/simple-path.js';
 import { cached, memoize } from '../workspace/collections.js';
 import { type Definition, resolvePath } from './names.js';
 import type { Scope } from './scope.js';

@@ -4,12 +4,14 @@ import type { Import } from '../syntax/imports.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { memoize } from '../workspace/collections.js';
 import { definitionsAt } from './definitions.js';
-import { macrosUsedBy } from './macros.js';
+import { macrosUsedBy } from './macro-lookup.js';
+import { membersOf } from './members.js';
+import { isInclude, scopesOf } from './module-scopes.js';
 import { findAnywhere, moduleTreeOf } from './module-tree.js';
 import { declaredIn, type Definition, lookUpLexically, resolveImport } from './names.js';
 import type { Place } from './place.js';
 import { importsAt, type Occurrence, occurrencesIn } from './references.js';
-import { type Crate, isInclude, membersOf, type Scope, scopesOf } from './scope.js';
+import type { Crate, Scope } from './scope.js';
 
 /** Every name in the calls of macros that write a `pub use`, and in those macros. Any may be what is re-exported. */
 function namesReexportedByMacros(scope: Scope): string[] {

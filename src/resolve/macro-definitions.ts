@@ -3,8 +3,10 @@ import { type Item, itemAt } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/tokens.js';
 import { groupBy, memoize, unique } from '../workspace/collections.js';
+import { membersOf } from './members.js';
+import { scopesOf } from './module-scopes.js';
 import { fileOf } from './place.js';
-import { membersOf, moduleOf, type Scope, scopesOf } from './scope.js';
+import { moduleOf, type Scope } from './scope.js';
 
 export interface MacroDefinition {
   item: Item;

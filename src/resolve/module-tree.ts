@@ -3,8 +3,11 @@ import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP } from '../syntax/tokens.js';
 import { memoize } from '../workspace/collections.js';
-import { isFile, isInside } from '../workspace/disk.js';
-import { type Crate, filesOf, isInclude, loadsFile, membersOf, type Scope, scopesOf } from './scope.js';
+import { isFile } from '../workspace/disk.js';
+import { isInside } from '../workspace/paths.js';
+import { membersOf } from './members.js';
+import { filesOf, isInclude, loadsFile, scopesOf } from './module-scopes.js';
+import type { Crate, Scope } from './scope.js';
 
 export interface ModuleTree {
   /** The scope of each file of the crate. */
@@ -18,7 +21,7 @@ const MAY_LOAD = /mod\s+(\S+\s*;|\S*\s*\/[/*])|mod\/|include\s*!/;
 const declarationsIn = memoize((scope: Scope): Item[] => {
   const { source, group } = scope;
   // Most files load no other, and this spares them the lexer.
-  if (group === FILE_GROUP && !source.isLexed && !MAY_LOAD.test(source.code)) return [];
+  if (group === FILE_GROUP && !MAY_LOAD.test(source.code)) return [];
   return membersOf(scope).filter((item) => item.kind === 'mod' || isInclude(item));
 });
 

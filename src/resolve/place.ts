@@ -4,7 +4,9 @@ import { FILE_GROUP } from '../syntax/tokens.js';
 import { memoize } from '../workspace/collections.js';
 import { FileError } from '../workspace/errors.js';
 import { MAX_BLOCK_DEPTH } from '../workspace/limits.js';
-import { blockIn, DATA_MACROS, isBranch, type Scope, scopesOf } from './scope.js';
+import { DATA_MACROS, isBranch } from './members.js';
+import { scopesOf } from './module-scopes.js';
+import { blockIn, type Scope } from './scope.js';
 
 /** A macro around some code: a call, by the token of its name, or one rule of a definition. */
 export type MacroFrame =

@@ -1,7 +1,7 @@
 import { type Import, importsOf } from '../syntax/imports.js';
 import { itemAt } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
-import { cached, memoize } from '../workspace/collections.js';
+import { append, cached, memoize } from '../workspace/collections.js';
 import { moduleTreeOf } from './module-tree.js';
 import { declaredIn, type ScopedImport } from './names.js';
 import { type Place, placeOf } from './place.js';
@@ -26,8 +26,7 @@ export function tokensNamed(source: Source, name: string): number[] {
   const index = cached(fullIndexes, source, () => {
     const { tokens } = source;
     const words = new Map<string, number[]>();
-    for (let at = 0; at < tokens.count; at++)
-      if (tokens.word(at)) cached(words, tokens.name(at), (): number[] => []).push(at);
+    for (let at = 0; at < tokens.count; at++) if (tokens.word(at)) append(words, tokens.name(at), at);
     return words;
   });
   return index.get(name) ?? [];

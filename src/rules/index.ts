@@ -1,4 +1,5 @@
-import { unknownName, UsageError } from '../workspace/errors.js';
+import { UsageError } from '../workspace/errors.js';
+import { unknownName } from '../workspace/suggestions.js';
 import { capturesTrick } from './captures-trick.js';
 import { outlivesTrick } from './outlives-trick.js';
 import { overcapture } from './overcapture.js';

@@ -2,7 +2,7 @@ import { groupBy } from '../workspace/collections.js';
 import { type Edition, parseEdition } from '../workspace/edition.js';
 import { commentsIn } from './comments.js';
 import { Source } from './source.js';
-import { Kind, type Span, type Tokens } from './tokens.js';
+import { Kind, offsetsOf, type Span, type Tokens } from './tokens.js';
 
 export interface Doctest {
   source: Source;
@@ -59,7 +59,9 @@ function gapAround(tokens: Tokens, offset: number): Span {
 function documents(tokens: Tokens, word: string, isWanted: (text: string) => boolean): Span[][] {
   const { text } = tokens;
   const found: Span[][] = [];
-  for (let offset = text.indexOf(word); offset >= 0;) {
+  let searched = 0;
+  for (const offset of offsetsOf(text, word)) {
+    if (offset < searched) continue;
     const isInComment = !/\w/.test(text.charAt(offset + word.length)) && tokens.start(tokens.at(offset)) > offset;
     const gap = isInComment ? gapAround(tokens, offset) : undefined;
     const comments = groupBy(
@@ -74,7 +76,7 @@ function documents(tokens: Tokens, word: string, isWanted: (text: string) => boo
           ),
         );
     }
-    offset = text.indexOf(word, Math.max(offset + 1, gap?.end ?? 0));
+    searched = gap?.end ?? 0;
   }
   return found;
 }

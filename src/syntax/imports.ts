@@ -1,13 +1,8 @@
 import { memoize } from '../workspace/collections.js';
 import { MAX_TYPE_DEPTH } from '../workspace/limits.js';
 import type { Item } from './outline.js';
-import { Kind, type Tokens, withoutRawPrefix } from './tokens.js';
-
-export interface SimplePath {
-  /** Whether it starts with `::`. */
-  isGlobal: boolean;
-  names: string[];
-}
+import type { SimplePath } from './simple-path.js';
+import { Kind, withoutRawPrefix } from './tokens.js';
 
 /** A node of a `use` tree, from its first token to its last. */
 export interface UseNode {
@@ -54,44 +49,3 @@ export const importsOf = memoize((item: Item): Import[] => {
   read(item.keyword + 1, item.last, { isGlobal: false, names: [] }, undefined, 0);
   return imports;
 });
-
-const BEFORE_A_PATH = new Set([
-  'as',
-  'dyn',
-  'else',
-  'for',
-  'if',
-  'impl',
-  'in',
-  'match',
-  'mut',
-  'return',
-  'use',
-  'where',
-  'while',
-]);
-
-/** The `<` that opens the `>` at `index`, searched a short way back. */
-function openingAngle(tokens: Tokens, index: number): number | undefined {
-  for (let at = index, depth = 0; at >= Math.max(0, index - 256); at--) {
-    if (tokens.kind(at) === Kind.Greater) depth++;
-    else if (tokens.kind(at) === Kind.Less && --depth === 0) return at;
-  }
-  return undefined;
-}
-
-/** The path that ends with the word at `index`, without generic arguments; undefined for `<T>::name`. */
-export function pathEndingAt(tokens: Tokens, index: number): SimplePath | undefined {
-  const names = [tokens.name(index)];
-  for (let at = index; tokens.kind(at - 1) === Kind.PathSeparator;) {
-    at -= 2;
-    if (tokens.kind(at) === Kind.Greater) {
-      const opening = openingAngle(tokens, at);
-      if (opening === undefined || tokens.kind(opening - 1) !== Kind.PathSeparator) return undefined;
-      at = opening - 2;
-    }
-    if (tokens.kind(at) !== Kind.Word || BEFORE_A_PATH.has(tokens.word(at))) return { isGlobal: true, names };
-    names.unshift(tokens.name(at));
-  }
-  return { isGlobal: false, names };
-}

@@ -57,6 +57,13 @@ export interface TokenColumns extends Omit<TokenRun, 'count'> {
   unclosed: Set<number>;
 }
 
+/** Where a name stands in a text. An empty one, as damaged code can leave behind, stands nowhere. */
+export function offsetsOf(text: string, name: string): number[] {
+  const offsets: number[] = [];
+  for (let at = name ? text.indexOf(name) : -1; at >= 0; at = text.indexOf(name, at + name.length)) offsets.push(at);
+  return offsets;
+}
+
 export function withoutRawPrefix(spelling: string): string {
   return spelling.includes('#') ? spelling.replace('r#', '') : spelling;
 }
@@ -196,7 +203,7 @@ export class Tokens {
   /** Every token that is this identifier. */
   occurrences(name: string): number[] {
     const found: number[] = [];
-    for (let offset = this.text.indexOf(name); offset >= 0; offset = this.text.indexOf(name, offset + name.length)) {
+    for (const offset of offsetsOf(this.text, name)) {
       const index = this.at(offset);
       if (this.end(index) === offset + name.length && this.kind(index) === Kind.Word && this.name(index) === name)
         found.push(index);

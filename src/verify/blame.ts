@@ -1,12 +1,13 @@
 import type { Draft } from '../plan/draft.js';
 import { editsOf, type Outcome, patchedSites } from '../plan/outcome.js';
+import type { Selection } from '../plan/selection.js';
 import type { Subject } from '../plan/subjects.js';
-import type { Selection } from '../plan/units.js';
 import { itemAt } from '../syntax/outline.js';
 import { FILE_GROUP } from '../syntax/tokens.js';
 import { groupBy } from '../workspace/collections.js';
 import type { SubjectIndex } from './subject-index.js';
-import type { Diagnostic, Mark } from './trial.js';
+import type { Diagnostic } from './trial.js';
+import type { Mark } from './tried-file.js';
 
 /** Whether a patch gives up a promise to callers. */
 export function isRisky(outcome: Outcome): boolean {

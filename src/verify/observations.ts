@@ -1,6 +1,6 @@
 import { rulesInForce } from '../plan/opt-out.js';
+import type { Selection } from '../plan/selection.js';
 import type { LostSite, Subject } from '../plan/subjects.js';
-import type { Selection } from '../plan/units.js';
 import { placeOf } from '../resolve/place.js';
 import { itemAt } from '../syntax/outline.js';
 import { groupBy } from '../workspace/collections.js';

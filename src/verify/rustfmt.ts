@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Change } from '../plan/changes.js';
-import type { Selection } from '../plan/units.js';
+import type { Selection } from '../plan/selection.js';
 import { editsBetween } from '../rewrite/diff.js';
 import { DEFAULT_EDITION } from '../workspace/edition.js';
 import { UsageError } from '../workspace/errors.js';

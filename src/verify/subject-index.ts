@@ -1,6 +1,6 @@
 import type { Subject } from '../plan/subjects.js';
 import { groupBy, partitionPoint } from '../workspace/collections.js';
-import type { Mark } from './trial.js';
+import type { Mark } from './tried-file.js';
 
 /** Finds the function that a place in a file belongs to. */
 export class SubjectIndex {

@@ -1,5 +1,5 @@
 import type { Subject } from '../plan/subjects.js';
-import { macrosUsedBy } from '../resolve/macros.js';
+import { macrosUsedBy } from '../resolve/macro-lookup.js';
 import { type Definition, lookUpLexically } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
 import { conditionOf, hasCfgWithin } from '../syntax/attributes.js';

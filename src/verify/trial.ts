@@ -1,26 +1,17 @@
 import path from 'node:path';
 import { byFile } from '../plan/changes.js';
-import { LineIndex } from '../plan/lines.js';
 import type { SourceEdit } from '../plan/outcome.js';
 import type { Subject } from '../plan/subjects.js';
-import { applyEdits, type Edit, insertion } from '../rewrite/edits.js';
+import { applyEdits, insertion } from '../rewrite/edits.js';
 import { afterInnerAttributes } from '../syntax/attributes.js';
 import type { Source } from '../syntax/source.js';
-import type { Span } from '../syntax/tokens.js';
-import { cached, partitionPoint } from '../workspace/collections.js';
+import { append, cached } from '../workspace/collections.js';
 import { readText } from '../workspace/disk.js';
 import { attempt } from '../workspace/errors.js';
 import type { Manifest } from '../workspace/manifest.js';
 import { type Cargo, PROBE_LINTS, type RustcDiagnostic, type RustcSpan } from './cargo.js';
 import type { Shadow } from './shadow.js';
-
-/** A place that rustc points at, in offsets of the unpatched file. */
-export interface Mark extends Span {
-  file: string;
-  label: string;
-  /** The code there, as rustc saw it. */
-  text: string;
-}
+import { type Mark, TriedFile } from './tried-file.js';
 
 export interface Diagnostic {
   isError: boolean;
@@ -50,44 +41,6 @@ function probeOf({ item: { tokens, body, first }, place }: Subject, index: numbe
       ? insertion(tokens.start(first), `#[allow(${name})] `)
       : insertion(tokens.end(afterInnerAttributes(tokens, body) - 1), ` let mut ${name} = (); let () = ${name};`);
   return { ...edit, source: place.scope.source };
-}
-
-/** A file as rustc saw it, and the way back to the user's offsets. */
-class TriedFile {
-  private readonly lines: LineIndex;
-  /** Where each edit's text starts after the edits. */
-  private readonly starts: number[] = [];
-
-  constructor(
-    readonly text: string,
-    private readonly edits: readonly Edit[],
-  ) {
-    this.lines = new LineIndex(text);
-    let growth = 0;
-    for (const edit of edits) {
-      this.starts.push(edit.start + growth);
-      growth += edit.text.length - (edit.end - edit.start);
-    }
-  }
-
-  mark(file: string, span: RustcSpan): Mark {
-    const [start = 0, end = 0] = [span.byte_start, span.byte_end].map((byte) => this.lines.offsetOfByte(byte));
-    return {
-      file,
-      start: this.original(start),
-      end: this.original(end),
-      label: span.label ?? '',
-      text: this.text.slice(start, end),
-    };
-  }
-
-  private original(offset: number): number {
-    const index = partitionPoint(this.starts.length, (at) => (this.starts[at] ?? 0) <= offset) - 1;
-    const edit = this.edits[index];
-    if (!edit) return offset;
-    const past = offset - (this.starts[index] ?? 0) - edit.text.length;
-    return past < 0 ? edit.start : edit.end + past;
-  }
 }
 
 function withExpansions(span: RustcSpan): RustcSpan[] {
@@ -152,7 +105,7 @@ export class Trials {
       ? new RegExp(`${PROBE}(\\d+)`).exec(marks[0]?.text ?? '')
       : null;
     const subject = probe ? this.subjects[Number(probe[1])] : undefined;
-    if (subject) cached(build.reached, subject, (): string[] => []).push(target);
+    if (subject) append(build.reached, subject, target);
     else
       build.diagnostics.push({
         isError: level === 'error',

@@ -1,5 +1,3 @@
-import { closest, distance } from 'fastest-levenshtein';
-
 /** A request that cannot be carried out at all. */
 export class UsageError extends Error {}
 
@@ -60,12 +58,4 @@ export function guarded<T>(file: string, operation: () => T, report: (error: Fil
     report(new FileError(file, 'its definitions nest too deeply to follow'));
     return undefined;
   }
-}
-
-/** "unknown rule 'x'; did you mean 'y'?", or what there is to choose from where nothing is near. */
-export function unknownName(what: string, name: string, known: readonly string[]): string {
-  const nearest = known.find((candidate) => name.length > 3 && candidate.startsWith(name)) ?? closest(name, known);
-  const isNear = nearest.startsWith(name) || distance(name, nearest) <= Math.max(2, name.length / 2);
-  const otherwise = known.length > 8 ? 'see --help' : `expected one of ${known.join(', ')}`;
-  return `unknown ${what} '${name}'; ${isNear ? `did you mean '${nearest}'?` : otherwise}`;
 }

@@ -1,6 +1,7 @@
-import { FileError, unknownName } from './errors.js';
+import { FileError } from './errors.js';
 import type { Manifest, Package } from './manifest.js';
 import { globsAt, type Patterns } from './patterns.js';
+import { unknownName } from './suggestions.js';
 import { stringAt, stringsAt, tableAt } from './toml.js';
 
 /** What `[package.metadata.rpit-migrate]` and `[workspace.metadata.rpit-migrate]` ask for. */

@@ -1,7 +1,8 @@
 import path from 'node:path';
-import { entryIn, isFile, isInside, listDirectory, realPath, statOf } from './disk.js';
+import { isFile, listDirectory, realPath, statOf } from './disk.js';
 import { attempt, FileError } from './errors.js';
 import { type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './gitignore.js';
+import { entryIn, isInside } from './paths.js';
 
 export interface FoundFile {
   /** With links resolved: the file's identity, and where a patch is written. */

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import type { TestContext } from 'vitest';
 
-export const hasRust = ['cargo', 'rustc', 'rustfmt'].every((program) => spawnSync(program, ['--version']).status === 0);
+const hasRust = ['cargo', 'rustc', 'rustfmt'].every((program) => spawnSync(program, ['--version']).status === 0);
 
-export const NO_RUST = 'no Rust toolchain (cargo, rustc, rustfmt) on the PATH';
+const NO_RUST = 'no Rust toolchain (cargo, rustc, rustfmt) on the PATH';
 
 /** Skips the test where there is no toolchain, and fails it there under CI. */
 export function needRust({ skip }: Pick<TestContext, 'skip'>) {

@@ -1,0 +1,280 @@
+import { definitionsAt } from '../resolve/definitions.js';
+import {
+  elaborate,
+  type ElisionHooks,
+  type Environment,
+  lower,
+  lowerBound,
+  lowerLifetime,
+  lowerTrait,
+} from '../resolve/lowering.js';
+import type { Scope } from '../resolve/scope.js';
+import { trickStatus } from '../resolve/trick-trait.js';
+import {
+  componentsOf,
+  type Constructor,
+  type Elision,
+  GROUND,
+  impliedBy,
+  INNER,
+  type Leaf,
+  leavesOf,
+  MUTABLE_REFERENCE,
+  type Param,
+  type Region,
+  SHARED_REFERENCE,
+  type Ty,
+} from '../resolve/types.js';
+import { constructorOf } from '../resolve/variance.js';
+import type { Bound, BoundedType, Header, Type } from '../syntax/ast.js';
+import { lazy, memoize } from '../workspace/collections.js';
+import { Outlives } from './outlives.js';
+import type { Signature, Site, SiteBound } from './signature.js';
+
+/** Where a type stands in a signature. */
+export type Position = 'impl' | 'argument' | 'bound' | 'result';
+
+/** A function as the analysis needs it. */
+export interface FunctionInput {
+  scope: Scope;
+  header: Header;
+  /** The header of its impl or trait. */
+  outer: Header | undefined;
+  isInTrait: boolean;
+  isAsync: boolean;
+  /** How many lifetimes to take a type of unknown definition to hide. */
+  hiddenBy(node: Type, position: Position, isDisputed: boolean): number;
+  /** Told of each macro and `$fragment` among the types. */
+  onUnseen(node: Type, position: Position): void;
+}
+
+function isReference(of: Constructor): boolean {
+  return of === SHARED_REFERENCE || of === MUTABLE_REFERENCE;
+}
+
+function referenceLifetimes(type: Ty): Ty[] {
+  if (type.kind !== 'compound') return [];
+  return [
+    ...(isReference(type.of) ? type.args.slice(0, 1) : []),
+    ...type.args.slice(isReference(type.of) ? 1 : 0).flatMap(referenceLifetimes),
+  ];
+}
+
+function only<T>(values: Iterable<T>): T | undefined {
+  const distinct = new Set(values);
+  return distinct.size === 1 ? [...distinct][0] : undefined;
+}
+
+function regionsIn(leaves: Leaf[]): Region[] {
+  return leaves.filter((leaf) => leaf.kind === 'region');
+}
+
+type Hooks = Pick<ElisionHooks, 'elide' | 'onLifetime'> & Pick<Environment, 'opaque' | 'onGuess'>;
+type Around = Pick<Environment, 'names' | 'binder'>;
+
+class SignatureBuilder {
+  private readonly regions: Region[] = [];
+  private readonly params: Param[] = [];
+  private readonly sites: Site[] = [];
+  private readonly names = new Map<string, Ty>();
+  private readonly base: Environment;
+  private readonly argumentBounds: [Param, readonly Bound[]][] = [];
+  private elided: Region | undefined;
+  private lacksElided = false;
+
+  constructor(private readonly input: FunctionInput) {
+    const predicates = [...(input.outer?.generics.predicates ?? []), ...input.header.generics.predicates];
+    this.base = { scope: input.scope, names: this.names, predicates, constructorOf, binder: [] };
+  }
+
+  build(): Signature {
+    const { header, outer, isInTrait, isAsync } = this.input;
+    const implTypes = outer ? this.readOuter(outer) : [];
+    this.declare(header, 'fn');
+    const inputs = this.readArguments();
+    const output = header.type ? lower(this.returning('result', undefined), header.type) : GROUND;
+    // What an async function returns is inside its future, and implies nothing.
+    const wellFormed = [...implTypes, ...inputs, ...(isAsync ? [] : [output])];
+    const facts = lazy(
+      () =>
+        new Outlives(
+          [...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)],
+          memoize((param) => this.demandedOf(param)),
+        ),
+    );
+    const { regions, params, elided, lacksElided, sites } = this;
+    const inTraitBounds = lazy(() => this.lifetimesInTraitBounds());
+    return { regions, params, elided, lacksElided, inputs, output, sites, isInTrait, isAsync, facts, inTraitBounds };
+  }
+
+  private declare({ generics }: Header, owner: 'impl' | 'fn'): void {
+    for (const { kind, name, spelling, start } of generics.params) {
+      const leaf: Leaf =
+        kind === 'lifetime'
+          ? { kind: 'region', owner, key: String(start), name: spelling, start }
+          : { kind: 'param', isConst: kind === 'const', name: spelling };
+      if (leaf.kind === 'region') this.regions.push(leaf);
+      else this.params.push(leaf);
+      this.names.set(name, leaf);
+    }
+  }
+
+  private at(
+    position: Position,
+    { elide, onLifetime, opaque, onGuess }: Hooks,
+    { names, binder }: Around = this.base,
+  ): Environment {
+    const { input } = this;
+    const elision: ElisionHooks = {
+      elide,
+      onLifetime,
+      hiddenBy: (node, isDisputed) => input.hiddenBy(node, position, isDisputed),
+    };
+    const onUnseen = (node: Type): void => input.onUnseen(node, position);
+    const { scope, predicates } = this.base;
+    return { scope, names, predicates, constructorOf, binder, elision, opaque, onUnseen, onGuess };
+  }
+
+  private anonymous(owner: Region['owner'], elision: Elision, argument?: string): Region {
+    const { start } = elision.span;
+    const key = `${start}.${this.regions.filter((region) => region.start === start).length}`;
+    const region: Region = { kind: 'region', owner, key, elision, start, argument };
+    this.regions.push(region);
+    return region;
+  }
+
+  private readOuter(outer: Header): Ty[] {
+    this.declare(outer, 'impl');
+    const environment = this.at('impl', { elide: (elision) => this.anonymous('impl', elision) });
+    if (outer.trait) lowerTrait(environment, outer.trait);
+    const self: Ty = outer.type ? lower(environment, outer.type) : { kind: 'param', isConst: false, name: 'Self' };
+    if (self.kind === 'param' && !outer.type) this.params.unshift(self);
+    this.names.set('Self', self);
+    return [self];
+  }
+
+  private readArguments(): Ty[] {
+    const written: Region[] = [];
+    let receiver: Ty | undefined;
+    const inputs = this.input.header.arguments.map(({ name, type }) => {
+      const onLifetime = (region: Region): unknown => name !== 'self' && written.push(region);
+      const environment = this.at('argument', {
+        elide: (elision) => this.anonymous('fn', elision, name),
+        onLifetime,
+        opaque: (node) => this.readArgumentImpl(node, name),
+      });
+      const lowered = lower(environment, type);
+      if (name === 'self') receiver = only(referenceLifetimes(lowered));
+      return lowered;
+    });
+    this.elided = receiver?.kind === 'region' ? receiver : only(written);
+    return inputs;
+  }
+
+  private readArgumentImpl(node: BoundedType, argument: string): Param {
+    // Only an async function may elide lifetimes here, and they take no part in elision.
+    const inside = this.input.isAsync
+      ? this.at('argument', { elide: (elision) => this.anonymous('apit', elision, argument) })
+      : this.base;
+    const environment = { ...inside, opaque: (inner: BoundedType): Param => this.readArgumentImpl(inner, argument) };
+    for (const bound of node.bounds) {
+      if (bound.kind === 'trait') lowerTrait(environment, bound.path, bound.binder);
+      else if (bound.kind === 'lifetime') lowerLifetime(environment, bound);
+    }
+    const param: Param = { kind: 'param', isConst: false, node };
+    this.params.push(param);
+    this.argumentBounds.push([param, node.bounds]);
+    return param;
+  }
+
+  private returning(position: Position, parent: Site | undefined, around?: Around): Environment {
+    const elide = (): Region => {
+      this.lacksElided ||= !this.elided;
+      return this.elided ?? INNER;
+    };
+    const opaque = (node: BoundedType, inner: Environment): Ty => this.readSite(node, parent, inner);
+    return this.at(position, { elide, opaque, onGuess: (guess) => parent?.guesses.push(guess) }, around);
+  }
+
+  private readSite(node: BoundedType, parent: Site | undefined, around: Around): Ty {
+    const site: Site = {
+      node,
+      parent,
+      children: [],
+      inScope: [...this.regions, ...around.binder],
+      bounds: [],
+      guesses: [],
+    };
+    parent?.children.push(site);
+    this.sites.push(site);
+    const environment = this.returning('bound', site, around);
+    const inScope = (leaves: Leaf[]): Region[] => regionsIn(leaves).filter((region) => site.inScope.includes(region));
+    site.bounds = node.bounds.map((bound): SiteBound => {
+      if (bound.kind === 'use') {
+        return {
+          role: 'use',
+          node: bound,
+          mentions: inScope(
+            bound.names.flatMap((name) =>
+              name.startsWith("'") ? [lowerLifetime(environment, { ...bound, kind: 'lifetime', name })] : [],
+            ),
+          ),
+        };
+      }
+      if (bound.kind === 'lifetime') {
+        const mentions = inScope([lowerLifetime(environment, bound)]);
+        return mentions[0]
+          ? { role: 'outlives', node: bound, mentions, region: mentions[0] }
+          : { role: 'static', node: bound, mentions };
+      }
+      const status = trickStatus(bound.path, definitionsAt(environment.scope, bound.path));
+      const { args, bound: types } = lowerTrait(environment, bound.path, bound.binder);
+      const mentions = inScope([...args, ...types].flatMap(leavesOf));
+      if (status !== 'no') return { role: 'captures', node: bound, mentions, isAssumed: status === 'assumed' };
+      return {
+        role: 'trait',
+        node: bound,
+        mentions,
+        entailed: () => (args.length > 0 ? [] : inScope(types.flatMap(componentsOf))),
+      };
+    });
+    return GROUND;
+  }
+
+  private lifetimesInTraitBounds(): Region[] {
+    const inside = (bounds: readonly Bound[]): Ty[] =>
+      bounds.flatMap((bound) => (bound.kind === 'trait' ? [lowerBound(this.base, bound)] : []));
+    const declared = this.base.predicates.flatMap(({ subject, bounds }) =>
+      inside(bounds).flatMap((type) => [type, lower(this.base, subject)]),
+    );
+    return regionsIn([...declared, ...this.argumentBounds.flatMap(([, bounds]) => inside(bounds))].flatMap(leavesOf));
+  }
+
+  /** The facts that are written as `X: 'a`. */
+  private declaredFacts(): [Leaf, Region][] {
+    const factsOf = (leaves: () => Leaf[], bounds: readonly Bound[]): [Leaf, Region][] =>
+      bounds
+        .filter((bound) => bound.kind === 'lifetime')
+        .flatMap((bound) => leaves().map((leaf): [Leaf, Region] => [leaf, lowerLifetime(this.base, bound)]));
+    return [
+      ...this.base.predicates.flatMap(({ subject, bounds }) =>
+        factsOf(() => componentsOf(lower(this.base, subject)), bounds),
+      ),
+      ...this.argumentBounds.flatMap(([param, bounds]) => factsOf(() => [param], bounds)),
+    ];
+  }
+
+  /** A supertrait's `'static` is taken to speak of a parameter only, not of the parts of a larger type. */
+  private demandedOf(param: Param): Region[] {
+    const bounds = [
+      ...this.base.predicates.flatMap(({ subject, bounds }) => (lower(this.base, subject) === param ? bounds : [])),
+      ...this.argumentBounds.flatMap(([subject, bounds]) => (subject === param ? bounds : [])),
+    ];
+    return elaborate(this.base, bounds).outlives;
+  }
+}
+
+/** Works out what is in scope of a function's sites, and what each of their bounds mentions. */
+export function readSignature(input: FunctionInput): Signature {
+  return new SignatureBuilder(input).build();
+}

@@ -1,0 +1,75 @@
+import path from 'node:path';
+import { outerAttributes, valueOf } from '../syntax/attributes.js';
+import type { Item } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
+import { FILE_GROUP } from '../syntax/tokens.js';
+import { cached, memoize } from '../workspace/collections.js';
+import { entryIn } from '../workspace/paths.js';
+import type { Scope } from './scope.js';
+
+export function isInclude(item: Item): boolean {
+  return item.kind === 'macro-call' && item.name === 'include';
+}
+
+/** Whether the item takes its contents from another file. */
+export function loadsFile(item: Item): boolean {
+  return isInclude(item) || (item.kind === 'mod' && item.body === undefined);
+}
+
+function pathAttributes(item: Item): { paths: string[]; isCertain: boolean } {
+  const attributes = outerAttributes(item).filter(({ name }) => name === 'path');
+  return {
+    paths: attributes.map(valueOf).filter((value) => value !== undefined),
+    isCertain: attributes.some((attribute) => !attribute.isConditional),
+  };
+}
+
+/** The files that a `mod x;` or `include!` may load, each with the directory of its own child modules. */
+export function filesOf(scope: Scope, item: Item): { file: string; directory: string }[] {
+  const beside = (file: string): { file: string; directory: string } => ({ file, directory: path.dirname(file) });
+  if (isInclude(item)) {
+    const relative = item.tokens.string((item.body ?? 0) + 1);
+    return relative === undefined ? [] : [beside(path.resolve(path.dirname(scope.source.path), relative))];
+  }
+  const { paths, isCertain } = pathAttributes(item);
+  const directory = entryIn(scope.moduleDirectory, item.name);
+  const conventional = isCertain
+    ? []
+    : [
+        { file: `${directory}.rs`, directory },
+        { file: entryIn(directory, 'mod.rs'), directory },
+      ];
+  return [...paths.map((relative) => beside(path.resolve(scope.pathDirectory, relative))), ...conventional];
+}
+
+const children = memoize<Scope, Map<Item, Scope[]>>(() => new Map());
+
+/** The scope that a `mod` or `include!` opens: several where `cfg_attr` chooses the file, none where it is missing. */
+export function scopesOf(parent: Scope, declaration: Item): Scope[] {
+  return cached(children(parent), declaration, () => {
+    const open = (source: Source, group: number, moduleDirectory: string, pathDirectory: string): Scope => ({
+      crate: parent.crate,
+      source,
+      group,
+      isModule: declaration.kind === 'mod',
+      parent,
+      declaration,
+      moduleDirectory,
+      pathDirectory,
+    });
+    if (!loadsFile(declaration)) {
+      const [relative] = pathAttributes(declaration).paths;
+      const directory =
+        relative === undefined
+          ? entryIn(parent.moduleDirectory, declaration.name)
+          : path.resolve(parent.pathDirectory, relative);
+      return [open(parent.source, declaration.body ?? FILE_GROUP, directory, directory)];
+    }
+    const isAbove = (source: Source, scope: Scope | undefined): boolean =>
+      scope !== undefined && (scope.source === source || isAbove(source, scope.parent));
+    return filesOf(parent, declaration).flatMap(({ file, directory }) => {
+      const source = parent.crate.loader.source(file);
+      return source && !isAbove(source, parent) ? [open(source, FILE_GROUP, directory, path.dirname(file))] : [];
+    });
+  });
+}

@@ -96,9 +96,13 @@ function newWarnings(before: readonly Message[], after: readonly Message[]): Mes
   const keyOf = (message: Message): string =>
     `${message.code?.code ?? message.message} ${primarySpan(message)?.file_name}`;
   const old = before.map(keyOf);
-  return after.filter(
-    (message) => !isLint(message) && (!old.includes(keyOf(message)) || !old.splice(old.indexOf(keyOf(message)), 1)),
-  );
+  const fresh: Message[] = [];
+  for (const message of after.filter((one) => !isLint(one))) {
+    const twin = old.indexOf(keyOf(message));
+    if (twin < 0) fresh.push(message);
+    else old.splice(twin, 1);
+  }
+  return fresh;
 }
 
 function migrateBeforeBump(copy: Copy): Row & { overcapture: number; unasked: number; reported: number } {

@@ -4,14 +4,13 @@ import { expect, test } from 'vitest';
 import { PROJECT } from '../scripts/lib/shell.js';
 
 const source = path.join(PROJECT, 'src');
-const imports = fs
+const files = fs
   .readdirSync(source, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts') && file.includes(path.sep))
-  .flatMap((file) =>
-    [...fs.readFileSync(path.join(source, file), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(
-      ([, target]) => ({ folder: path.dirname(file), target }),
-    ),
-  );
+  .map((file) => ({ file, text: fs.readFileSync(path.join(source, file), 'utf8') }));
+const imports = files.flatMap(({ file, text }) =>
+  [...text.matchAll(/(?:from |import\()'([^']+)'/g)].map(([, target]) => ({ folder: path.dirname(file), target })),
+);
 const importersOf = (target: string) =>
   [...new Set(imports.filter((one) => one.target === target).map(({ folder }) => folder))].sort();
 
@@ -28,4 +27,11 @@ test('the parser, the disk and processes stay where the architecture page puts t
   expect(importersOf('web-tree-sitter')).toEqual(['syntax']);
   expect(importersOf('node:child_process')).toEqual(['verify']);
   expect(importersOf('node:fs')).toEqual(['cli', 'rewrite', 'syntax', 'verify', 'workspace']);
+});
+
+test('only Output takes hold of the standard streams, so that no failed write goes unhandled', () => {
+  const takesStream = /process(\.std(out|err)(?!\.columns)|\[)|std(out|err)\b.*= process\b|console\./;
+  expect(files.filter(({ text }) => takesStream.test(text)).map(({ file }) => path.basename(file))).toEqual([
+    'output.ts',
+  ]);
 });

@@ -29,6 +29,17 @@ test.each([
   expect((await migrateSource(source('impl Copy'))).output).toBe(source('impl Copy + use<>'));
 });
 
+test.each([
+  [
+    'a block comment',
+    (site) => `/**\n * ~~~\n * fn f(s: &str) -> Grid<\n *   { 1 }, ${site}> { todo!() }\n * ~~~\n */`,
+  ],
+  ['a hidden line', (site) => `/**\n~~~\nfn f(s: &str) -> Grid<\n# { 1 }, ${site}> { todo!() }\n~~~\n*/`],
+])('in a doctest, a site is found behind a const block that follows the marker of %s', async (_, doc) => {
+  const source = (site: string) => `${doc(site)}\npub struct A;\n`;
+  expect((await migrateSource(source('impl Copy'))).output).toBe(source('impl Copy + use<>'));
+});
+
 test('an import that is cut off after `as` does not hang the search for calls', async () => {
   const source = 'fn parse<T>(s: &str, a: impl Copy) -> impl Sized {}\nfn caller() {\n    use self::parse as';
   expect((await migrateSource(source)).output).toContain(

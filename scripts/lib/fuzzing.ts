@@ -1,4 +1,4 @@
-// Feeds damaged text to the lexer and the outline, which are ours.
+// Damages Rust sources and migrates them.
 import fc from 'fast-check';
 import { migrateSource } from '../../src/index.js';
 

@@ -52,7 +52,7 @@ async function migrate(run: Run): Promise<number> {
   const planned = await (input !== undefined
     ? reportOnText(STDIN, input, options)
     : options.verify
-      ? supervised((supervision) => reportOnPaths(paths, { ...options, ...supervision }))
+      ? supervised(stderr, (supervision) => reportOnPaths(paths, { ...options, ...supervision }))
       : reportOnPaths(paths, options));
   const { written, errors } =
     mode !== 'write'

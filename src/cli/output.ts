@@ -18,6 +18,10 @@ export class Output {
     return this.needsStream && this.stream().isTTY === true;
   }
 
+  get columns(): number {
+    return this.stream().columns || 80;
+  }
+
   write(text: string): void {
     let rest = Buffer.from(text);
     try {

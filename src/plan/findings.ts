@@ -1,4 +1,4 @@
-import { describe } from '../captures/capture-set.js';
+import { describe } from '../captures/describe.js';
 import { applyEdits } from '../rewrite/edits.js';
 import { RULE_NAMES } from '../rules/index.js';
 import type { Decision } from '../rules/merge.js';

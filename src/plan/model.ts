@@ -51,7 +51,7 @@ export interface Finding extends Location {
   /** Whether the plan's files hold its patch. */
   patched: boolean;
   failsCheck: boolean;
-  /** Whether the compiler has checked the patch; null if it was not asked. */
+  /** Whether the compiler has checked the patch; null if it was not asked, or if nothing is patched. */
   verified: boolean | null;
   /** The edits that patch this finding alone. */
   edits: TextEdit[];

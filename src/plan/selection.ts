@@ -124,7 +124,7 @@ export function selectPaths(
   };
   const place = (source: Source): Unit | undefined => editable.get(source.path)?.(source);
 
-  // Files are placed in their crates only after all have been read, so that none is read twice.
+  // Files are placed in their crates only after all have been read, as any of them may reach out to another.
   const units = files
     .flatMap((file) => attempt(() => read(file), report) ?? [])
     .flatMap((source) => guarded(source.path, () => unitsOf(source, () => place(source) as Unit), report) ?? []);

@@ -31,7 +31,7 @@ export function outOfReach(context: Context, source: Source): string {
   return `the patch must also change ${context.show(source)}, which is not among the files to edit; run on the whole crate`;
 }
 
-const callersByName = memoize((selection: Selection) =>
+const filesToSearch = memoize((selection: Selection) =>
   memoize((crate: Crate) => {
     const files = unique([...filesAround(crate), ...selection.crates().flatMap((one) => moduleTreeOf(one).files)]);
     return { files, byName: new Map<string, Scope[]>() };
@@ -40,7 +40,7 @@ const callersByName = memoize((selection: Selection) =>
 
 /** Where the calls of an exported function may be: in any crate of the run, and in doctests. Namesakes share the list. */
 function filesOfCallers({ item: { name }, place }: Subject, selection: Selection): Scope[] {
-  const { files, byName } = callersByName(selection)(place.scope.crate);
+  const { files, byName } = filesToSearch(selection)(place.scope.crate);
   const doctestsIn = (file: Scope): Scope[] =>
     file.source.raw.includes(name)
       ? findDoctests(file.source, name).map((doctest) => scopeOfDoctest(file, doctest))

@@ -1,8 +1,8 @@
 import type { Finding, Position, Report, TextEdit } from '../plan/model.js';
 import { RULE_NAMES } from '../rules/index.js';
 import { partitionPoint, unique } from '../workspace/collections.js';
-import { counted, type Palette, printable } from './terminal.js';
-import { linesOn, placeOf } from './wording.js';
+import { type Palette, printable } from './terminal.js';
+import { counted, linesOn, placeOf } from './wording.js';
 
 export interface Circumstances {
   mode: 'show' | 'check' | 'write';

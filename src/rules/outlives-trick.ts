@@ -1,4 +1,5 @@
-import { describeAll, notOutliving } from '../captures/capture-set.js';
+import { notOutliving } from '../captures/capture-set.js';
+import { describeAll } from '../captures/describe.js';
 import { needsListInstead, type Proposal, type Rule } from './rule.js';
 
 export const outlivesTrick: Rule = {

@@ -1,4 +1,4 @@
-import { describeAll } from '../captures/capture-set.js';
+import { describeAll } from '../captures/describe.js';
 import type { Rule } from './rule.js';
 
 export const redundantUse: Rule = {

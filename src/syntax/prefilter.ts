@@ -2,8 +2,8 @@ import { lazy } from '../workspace/collections.js';
 
 const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
 
-/** Most return types: up to a `;` or a brace that is no const argument, with no `impl`, macro, comment or array. */
-const PLAIN_RETURN_TYPE = /(?:(?!impl)[^{};![/]){0,400}(?:[;}]|(?<![<,=]\s*)\{)/y;
+/** Most return types: one line up to a `;` or a brace that is no const argument, with no `impl`, macro, comment or array. */
+const PLAIN_RETURN_TYPE = /(?:(?!impl)[^{};![/\n]){0,400}(?:[;}]|(?<![<,=]\s*)\{)/y;
 
 /** Reads on from an arrow, leaving LANDMARKS where the return type ends at the latest. */
 function mayBeInReturnType(text: string, from: number, lastImpl: () => number): boolean {

@@ -8,7 +8,6 @@ export interface Span {
 
 /** A punctuation token's kind is its character code. */
 export const Kind = {
-  None: 0,
   Word: 1,
   Lifetime: 2,
   Literal: 3,
@@ -91,7 +90,7 @@ export class Tokens {
     this.links = columns.links;
   }
 
-  // Reading outside a typed array would make V8 throw its optimised code away, hence the tests.
+  /** Zero outside the file. Reading outside a typed array would make V8 throw its optimised code away. */
   kind(index: number): number {
     return index >= 0 && index < this.count ? (this.kinds[index] ?? 0) : 0;
   }

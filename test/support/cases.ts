@@ -89,14 +89,18 @@ async function capturesOf(files: Texts) {
     'cargo',
     'rustc',
     '--offline',
-    '--lib',
+    '--package=case',
+    'src/main.rs' in files && !('src/lib.rs' in files) ? '--bin=case' : '--lib',
     '--profile=check',
     '--message-format=json',
     '--',
     ...ORACLE_FLAGS,
   ];
-  const { stdout } = await tree.run(command, { env: ORACLE_ENV });
-  return messagesIn(stdout).flatMap((message) => capturesIn(message)?.length ?? []);
+  const { code, stdout, stderr } = await tree.run(command, { env: ORACLE_ENV });
+  const captures = messagesIn(stdout).flatMap((message) => capturesIn(message)?.length ?? []);
+  // rustc reports captures as errors, so a failure with none means that it never got that far.
+  if (captures.length === 0) expect(code, stderr).toBe(0);
+  return captures;
 }
 
 /** rustc agrees that `after` is right: it compiles on both editions, and captures what `before` did. */

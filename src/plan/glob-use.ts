@@ -1,7 +1,7 @@
 import { isTrait } from '../resolve/definitions.js';
 import { isExpressionMacro } from '../resolve/macro-lookup.js';
 import { membersOf } from '../resolve/members.js';
-import { isInclude, scopesOf } from '../resolve/module-scopes.js';
+import { opensScope, scopesOf } from '../resolve/module-scopes.js';
 import { declaredIn, type Definition, isVisible, resolveImport, type ScopedImport } from '../resolve/names.js';
 import { isWithin, type Scope } from '../resolve/scope.js';
 import type { Import } from '../syntax/imports.js';
@@ -85,9 +85,7 @@ export class GlobUse {
       names.size > 0 && isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
     const isMention = (at: number): boolean =>
       (isBrought(at) || mayTakeNames(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
-    const children = membersOf(scope).flatMap((item) =>
-      item.kind === 'mod' || isInclude(item) ? scopesOf(scope, item) : [],
-    );
+    const children = membersOf(scope).flatMap((item) => (opensScope(item) ? scopesOf(scope, item) : []));
     return (
       tokens.some(group + 1, tokens.closer(group), isMention) ||
       children.some((child) => this.mentionsAny(child, names, glob))

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { mayReachOut } from '../resolve/module-tree.js';
 import { type Homes, placeInPackage, placeLoose } from '../resolve/placement.js';
 import { Program } from '../resolve/program.js';
-import { Crate } from '../resolve/scope.js';
+import type { Crate } from '../resolve/scope.js';
 import { RULE_NAMES, ruleNamed } from '../rules/index.js';
 import type { RuleName } from '../rules/rule.js';
 import { mayHoldSite } from '../syntax/prefilter.js';

@@ -11,17 +11,12 @@ import { rulesOf } from '../syntax/macro-rules.js';
 import { type Item, itemAt, itemsIn } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
-import { cached, groupBy, memoize } from '../workspace/collections.js';
+import { agreed, cached, groupBy, memoize } from '../workspace/collections.js';
 import { isTraitContainer } from './embedding.js';
 import type { SourceEdit } from './outcome.js';
 import type { Subject } from './subjects.js';
 
 type Answer = 'yes' | 'no' | 'maybe';
-
-function agreed(answers: readonly Answer[]): Answer {
-  const [first = 'maybe'] = answers;
-  return answers.every((answer) => answer === first) ? first : 'maybe';
-}
 
 /** The struct or enum that an impl is for, if it is just one. */
 function typeOfImpl({ container, scope }: Pick<Place, 'container' | 'scope'>): Item | undefined {
@@ -42,6 +37,7 @@ function callsFunction({ item }: Subject, { source: { tokens }, token, place }: 
     resolvePath(place.scope, path, 'value').map((found) =>
       found.kind === 'unknown' ? 'maybe' : found.kind === 'item' && found.item === item ? 'yes' : 'no',
     ),
+    'maybe',
   );
   // In a macro's body a path means what it means where the macro is called.
   return isInMacroDefinition(place) && path.names[0] !== '$crate' && path.names[0] !== 'crate' && answer === 'no'
@@ -75,7 +71,7 @@ function callsMethod(subject: Subject, { source: { tokens }, token, place }: Occ
     if (found.kind === 'unknown' || (found.kind === 'item' && found.item.kind === 'alias')) return 'maybe';
     return found.kind === 'item' && found.item === own ? 'yes' : 'no';
   };
-  return isDotted ? 'maybe' : agreed(resolvePath(place.scope, { ...path, names }).map(isOwn));
+  return isDotted ? 'maybe' : agreed(resolvePath(place.scope, { ...path, names }).map(isOwn), 'maybe');
 }
 
 const matchesTurbofish = memoize((definition: Item): boolean => {

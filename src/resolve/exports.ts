@@ -6,7 +6,7 @@ import { memoize } from '../workspace/collections.js';
 import { definitionsAt } from './definitions.js';
 import { macrosUsedBy } from './macro-lookup.js';
 import { membersOf } from './members.js';
-import { isInclude, scopesOf } from './module-scopes.js';
+import { isInclude, opensScope, scopesOf } from './module-scopes.js';
 import { findAnywhere, moduleTreeOf } from './module-tree.js';
 import { declaredIn, type Definition, lookUpLexically, resolveImport } from './names.js';
 import type { Place } from './place.js';
@@ -39,7 +39,7 @@ const nameableIn = memoize((crate: Crate): Set<Item | Import> => {
     for (const { item, scoped } of [...declaredIn(scope).values()].flat()) {
       if (item.visibility !== 'public' && !isInclude(item)) continue;
       nameable.add(scoped?.import ?? item);
-      if (item.kind === 'mod' || isInclude(item)) for (const child of scopesOf(scope, item)) open.add(child);
+      if (opensScope(item)) for (const child of scopesOf(scope, item)) open.add(child);
       if (scoped) [...resolveImport(scoped, 'type'), ...resolveImport(scoped, 'value')].forEach(expose);
     }
   }

@@ -1,6 +1,7 @@
 import { macroCallsIn } from '../syntax/macro-rules.js';
 import type { Item } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
+import { firstFound } from '../workspace/collections.js';
 import { definitionsIn, type MacroDefinition, nearbyDefinitions } from './macro-definitions.js';
 import { moduleTreeOf } from './module-tree.js';
 import { declaredIn, resolvePath } from './names.js';
@@ -30,7 +31,7 @@ function providersOf(scope: Scope, token: number): Crate[] {
 /** Every `macro_rules!` that the call named at `token` may mean. */
 export function definitionsOf(scope: Scope, token: number): MacroDefinition[] {
   const name = scope.source.tokens.name(token);
-  const searches = [
+  return firstFound([
     (): MacroDefinition[] => nearbyDefinitions(scope, name),
     (): MacroDefinition[] => definitionsIn(moduleTreeOf(scope.crate).files, name),
     (): MacroDefinition[] =>
@@ -38,12 +39,7 @@ export function definitionsOf(scope: Scope, token: number): MacroDefinition[] {
         providersOf(scope, token).flatMap((crate) => moduleTreeOf(crate).files),
         name,
       ),
-  ];
-  for (const search of searches) {
-    const found = search();
-    if (found.length > 0) return found;
-  }
-  return [];
+  ]);
 }
 
 /** Whether a macro takes expressions and uses them as they are, as those of the standard library do. */

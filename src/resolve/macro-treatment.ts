@@ -1,7 +1,7 @@
 import { fragmentsOf, type MacroRule, rulesOf } from '../syntax/macro-rules.js';
 import type { Item } from '../syntax/outline.js';
 import { Kind } from '../syntax/tokens.js';
-import { cached, memoize } from '../workspace/collections.js';
+import { agreed, cached, memoize } from '../workspace/collections.js';
 import type { MacroDefinition } from './macro-definitions.js';
 import { definitionsOf, isExpressionMacro } from './macro-lookup.js';
 import { DATA_MACROS } from './members.js';
@@ -12,11 +12,6 @@ import type { Scope } from './scope.js';
 export type Treatment = 'passes' | 'data' | 'unknown';
 
 const PASSING = new Set(['cfg_if', 'cfg_select', 'cfg_match']);
-
-function combined(treatments: Treatment[]): Treatment {
-  const [first = 'unknown'] = treatments;
-  return treatments.every((treatment) => treatment === first) ? first : 'unknown';
-}
 
 function treatmentAt(place: Place, { transcriber }: MacroRule): Treatment {
   if (place.isData) return 'data';
@@ -51,7 +46,10 @@ function treatmentBy(definition: MacroDefinition): Treatment {
   return cached(treatmentsByDefinition, definition.item, () => {
     // A macro that calls itself passes items on if its other rules do.
     treatmentsByDefinition.set(definition.item, 'passes');
-    return combined(rulesOf(definition.item).flatMap((rule) => treatmentsByRule(definition, rule)));
+    return agreed(
+      rulesOf(definition.item).flatMap((rule) => treatmentsByRule(definition, rule)),
+      'unknown',
+    );
   });
 }
 
@@ -59,5 +57,7 @@ export function treatmentOf(scope: Scope, token: number): Treatment {
   const name = scope.source.tokens.name(token);
   if (DATA_MACROS.has(name)) return 'data';
   if (PASSING.has(name) || isExpressionMacro(name)) return 'passes';
-  return cached(treatmentsByName(fileOf(scope)), name, () => combined(definitionsOf(scope, token).map(treatmentBy)));
+  return cached(treatmentsByName(fileOf(scope)), name, () =>
+    agreed(definitionsOf(scope, token).map(treatmentBy), 'unknown'),
+  );
 }

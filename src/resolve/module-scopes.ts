@@ -11,6 +11,11 @@ export function isInclude(item: Item): boolean {
   return item.kind === 'macro-call' && item.name === 'include';
 }
 
+/** Whether `scopesOf` applies to the item. */
+export function opensScope(item: Item): boolean {
+  return item.kind === 'mod' || isInclude(item);
+}
+
 /** Whether the item takes its contents from another file. */
 export function loadsFile(item: Item): boolean {
   return isInclude(item) || (item.kind === 'mod' && item.body === undefined);

@@ -6,7 +6,7 @@ import { memoize } from '../workspace/collections.js';
 import { isFile } from '../workspace/disk.js';
 import { isInside } from '../workspace/paths.js';
 import { membersOf } from './members.js';
-import { filesOf, isInclude, loadsFile, scopesOf } from './module-scopes.js';
+import { filesOf, loadsFile, opensScope, scopesOf } from './module-scopes.js';
 import type { Crate, Scope } from './scope.js';
 
 export interface ModuleTree {
@@ -22,7 +22,7 @@ const declarationsIn = memoize((scope: Scope): Item[] => {
   const { source, group } = scope;
   // Most files load no other, and this spares them the lexer.
   if (group === FILE_GROUP && !MAY_LOAD.test(source.code)) return [];
-  return membersOf(scope).filter((item) => item.kind === 'mod' || isInclude(item));
+  return membersOf(scope).filter(opensScope);
 });
 
 export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {

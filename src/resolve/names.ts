@@ -149,17 +149,16 @@ function explicitIn(
   const entries = declarations.map((declared) => ({
     declared,
     found: define(scope, declared, namespace),
+    isAlways: !isConditional(scope, declared.item),
   }));
-  const certain = entries.find(
-    ({ declared, found }) => !isConditional(scope, declared.item) && found.some(({ kind }) => kind !== 'unknown'),
-  );
+  const certain = entries.find(({ isAlways, found }) => isAlways && found.some(({ kind }) => kind !== 'unknown'));
   const chosen = certain ? [certain] : entries.filter(({ found }) => found.length > 0);
   const visible = chosen.filter(({ declared }) =>
     viewers.every((viewer) => isVisible(declared.item.visibility, scope, viewer)),
   );
   return {
     found: visible.flatMap(({ found }) => found),
-    isFinal: chosen.some(({ declared }) => !isConditional(scope, declared.item)),
+    isFinal: chosen.some(({ isAlways }) => isAlways),
   };
 }
 

@@ -1,4 +1,4 @@
-import { commentsIn } from '../syntax/comments.js';
+import { commentsIn, docMarkerOf } from '../syntax/comments.js';
 import type { Import, UseNode } from '../syntax/imports.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
@@ -10,7 +10,7 @@ import { deleteCode } from './layout.js';
 /** An item with its attributes and the doc comments above it. */
 function extentOf({ code }: Source, { tokens, first, last }: Item): Span {
   const before = commentsIn(tokens, first > 0 ? tokens.end(first - 1) : 0, tokens.start(first));
-  const doc = before.find(({ start }) => /^(\/\/\/(?!\/)|\/\*\*(?![*/]))/.test(code.slice(start, start + 4)));
+  const doc = before.find((comment) => ['///', '/**'].includes(docMarkerOf(code, comment) ?? ''));
   return { start: doc?.start ?? tokens.start(first), end: tokens.end(last) };
 }
 

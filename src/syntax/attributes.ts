@@ -1,4 +1,4 @@
-import { isInnerAttribute, type Item } from './outline.js';
+import { isInnerAttribute, isOuterAttribute, type Item } from './outline.js';
 import { Kind, type Tokens } from './tokens.js';
 
 /** One attribute, such as `allow(..)`; a `cfg_attr` gives one for each that it holds. */
@@ -35,10 +35,16 @@ export function statementAttributes(tokens: Tokens, index: number): Attribute[] 
     if (tokens.group(at) !== group) continue;
     const endsStatement = tokens.kind(at) === Kind.CloseBrace && !tokens.is(at + 1, 'else');
     if (endsStatement || tokens.kind(at) === Kind.Semicolon || tokens.kind(at) === Kind.Comma) break;
-    if (tokens.kind(at) === Kind.Hash && tokens.kind(at + 1) === Kind.OpenBracket)
-      found.unshift(...attributesAt(tokens, at + 2));
+    if (isOuterAttribute(tokens, at)) found.unshift(...attributesAt(tokens, at + 2));
   }
   return found;
+}
+
+/** The first token of a parameter or argument after its `#[..]` attributes. */
+export function afterOuterAttributes(tokens: Tokens, first: number): number {
+  let at = first;
+  while (tokens.kind(at) === Kind.Hash) at = tokens.next(at + 1);
+  return at;
 }
 
 /** The first token of a group after its `#![..]` attributes. */
@@ -76,9 +82,5 @@ export function conditionOf(item: Item): string {
 /** Whether a `#[cfg(..)]` stands anywhere in `from..to`. */
 export function hasCfgWithin(tokens: Tokens, from: number, to: number): boolean {
   const isCfg = (at: number): boolean => attributesAt(tokens, at + 2).some(({ name }) => name === 'cfg');
-  return tokens.some(
-    from,
-    to,
-    (at) => tokens.kind(at) === Kind.Hash && tokens.kind(at + 1) === Kind.OpenBracket && isCfg(at),
-  );
+  return tokens.some(from, to, (at) => isOuterAttribute(tokens, at) && isCfg(at));
 }

@@ -40,3 +40,8 @@ export function commentsIn(tokens: Tokens, start: number, end: number): Span[] {
   }
   return found;
 }
+
+/** What makes a comment documentation: `///` or `/**` for the item below, `//!` or `/*!` for the one around. */
+export function docMarkerOf(text: string, { start }: Span): string | undefined {
+  return /^(\/\/\/(?!\/)|\/\/!|\/\*\*(?![*/])|\/\*!)/.exec(text.slice(start, start + 4))?.[0];
+}

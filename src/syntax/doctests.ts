@@ -1,6 +1,6 @@
 import { groupBy } from '../workspace/collections.js';
 import { type Edition, parseEdition } from '../workspace/edition.js';
-import { commentsIn } from './comments.js';
+import { commentsIn, docMarkerOf } from './comments.js';
 import { Source } from './source.js';
 import { Kind, offsetsOf, type Span, type Tokens } from './tokens.js';
 
@@ -36,10 +36,6 @@ function linesOfBlockComment(text: string, { start, end }: Span): Span[] {
   });
 }
 
-function markerOf(text: string, { start }: Span): string | undefined {
-  return /^(\/\/\/(?!\/)|\/\/!|\/\*\*(?![*/])|\/\*!)/.exec(text.slice(start, start + 4))?.[0];
-}
-
 /** The stretch around an offset that holds nothing but comments and attributes: all that can document one item. */
 function gapAround(tokens: Tokens, offset: number): Span {
   let after = tokens.at(offset);
@@ -63,11 +59,11 @@ function documents(tokens: Tokens, word: string, isWanted: (text: string) => boo
   for (const offset of offsetsOf(text, word)) {
     if (offset < searched) continue;
     const isInComment = !/\w/.test(text.charAt(offset + word.length)) && tokens.start(tokens.at(offset)) > offset;
-    const gap = isInComment ? gapAround(tokens, offset) : undefined;
-    const comments = groupBy(
-      gap && isWanted(text.slice(gap.start, gap.end)) ? commentsIn(tokens, gap.start, gap.end) : [],
-      (comment) => markerOf(text, comment),
-    );
+    if (!isInComment) continue;
+    const gap = gapAround(tokens, offset);
+    searched = gap.end;
+    if (!isWanted(text.slice(gap.start, gap.end))) continue;
+    const comments = groupBy(commentsIn(tokens, gap.start, gap.end), (comment) => docMarkerOf(text, comment));
     for (const [marker, own] of comments) {
       if (marker)
         found.push(
@@ -76,7 +72,6 @@ function documents(tokens: Tokens, word: string, isWanted: (text: string) => boo
           ),
         );
     }
-    searched = gap?.end ?? 0;
   }
   return found;
 }

@@ -1,6 +1,7 @@
 import { memoize } from '../workspace/collections.js';
 import { MAX_TYPE_DEPTH } from '../workspace/limits.js';
 import type { Argument, GenericParam, Generics, Header, Predicate, Type } from './ast.js';
+import { afterOuterAttributes } from './attributes.js';
 import { parseWords, type Shape } from './grammar.js';
 import type { Item } from './outline.js';
 import { type Piece, skeletonOf } from './skeleton.js';
@@ -114,11 +115,8 @@ export function headerOf(item: Item): Header | undefined {
 export function countGenerics({ tokens, keyword }: Item): { all: number; lifetimes: number } {
   const open = keyword + 2;
   const params = tokens.kind(open) === Kind.Less ? tokens.split(open + 1, tokens.closingAngle(open)) : [];
-  const isLifetime = ({ first }: { first: number }): boolean => {
-    let at = first;
-    while (tokens.kind(at) === Kind.Hash) at = tokens.next(at + 1);
-    return tokens.kind(at) === Kind.Lifetime;
-  };
+  const isLifetime = ({ first }: { first: number }): boolean =>
+    tokens.kind(afterOuterAttributes(tokens, first)) === Kind.Lifetime;
   return { all: params.length, lifetimes: params.filter(isLifetime).length };
 }
 

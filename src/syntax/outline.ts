@@ -140,6 +140,10 @@ function withBody(tokens: Tokens, kind: ItemKind, name: string, end: number): Sh
   return { kind, name, body: tokens.isOpener(end) ? end : undefined, last: tokens.next(end) - 1 };
 }
 
+function toSemicolon(tokens: Tokens, kind: ItemKind, name: string, keyword: number, limit: number): Shape {
+  return { kind, name, body: undefined, last: statementEnd(tokens, keyword, limit, false) };
+}
+
 function shapeAt(tokens: Tokens, keyword: number, limit: number): Shape | undefined {
   const word = tokens.word(keyword);
   const following = tokens.kind(keyword + 1);
@@ -147,17 +151,16 @@ function shapeAt(tokens: Tokens, keyword: number, limit: number): Shape | undefi
   if (kind) {
     const name = tokens.name(keyword + (tokens.is(keyword + 1, 'mut') ? 2 : 1));
     return kind === 'value' || kind === 'alias'
-      ? { kind, name, body: undefined, last: statementEnd(tokens, keyword, limit, false) }
+      ? toSemicolon(tokens, kind, name, keyword, limit)
       : withBody(tokens, kind, name, headerEnd(tokens, keyword + 2, limit));
   }
   if (word === 'impl') return withBody(tokens, 'impl', '', headerEnd(tokens, keyword + 1, limit));
-  if (word === 'use' && following !== Kind.Less)
-    return { kind: 'use', name: '', body: undefined, last: statementEnd(tokens, keyword, limit, false) };
+  if (word === 'use' && following !== Kind.Less) return toSemicolon(tokens, 'use', '', keyword, limit);
   if (word === 'extern') {
     if (!tokens.is(keyword + 1, 'crate'))
       return withBody(tokens, 'extern-block', '', headerEnd(tokens, keyword + 1, limit));
     const name = tokens.name(keyword + (tokens.is(keyword + 3, 'as') ? 4 : 2));
-    return { kind: 'extern-crate', name, body: undefined, last: statementEnd(tokens, keyword, limit, false) };
+    return toSemicolon(tokens, 'extern-crate', name, keyword, limit);
   }
   if (isRepetition(tokens, keyword))
     return { kind: 'repetition', name: '', body: keyword + 1, last: afterRepetition(tokens, keyword) - 1 };
@@ -169,7 +172,7 @@ function scanItems(tokens: Tokens, group: number): Item[] {
   const limit = tokens.closer(group);
   let attributes: number[] = [];
   for (let first = group + 1, at = first; at < limit;) {
-    if (tokens.kind(at) === Kind.Hash && tokens.kind(at + 1) === Kind.OpenBracket) {
+    if (isOuterAttribute(tokens, at)) {
       attributes.push(at + 1);
       at = tokens.next(at + 1);
       continue;
@@ -198,6 +201,10 @@ function scanItems(tokens: Tokens, group: number): Item[] {
     attributes = [];
   }
   return items;
+}
+
+export function isOuterAttribute(tokens: Tokens, at: number): boolean {
+  return tokens.kind(at) === Kind.Hash && tokens.kind(at + 1) === Kind.OpenBracket;
 }
 
 export function isInnerAttribute(tokens: Tokens, at: number): boolean {

@@ -1,3 +1,4 @@
+import { afterOuterAttributes } from './attributes.js';
 import { afterRepetition, isInType, type Item, visibilityAt } from './outline.js';
 import { Kind } from './tokens.js';
 
@@ -63,8 +64,7 @@ class Skeleton {
     if (tokens.kind(open) !== Kind.OpenParen || open >= this.limit) return from;
     this.putRange(from, open + 1);
     for (const { first: start, end } of tokens.split(open + 1, tokens.closer(open))) {
-      let first = start;
-      while (tokens.kind(first) === Kind.Hash) first = tokens.next(first + 1);
+      const first = afterOuterAttributes(tokens, start);
       let colon = first;
       while (colon < end && tokens.kind(colon) !== Kind.Colon) colon = tokens.next(colon);
       if (tokens.kind(end - 1) === Kind.Dot) continue;

@@ -4,7 +4,7 @@ import type { Selection } from '../plan/selection.js';
 import type { Subject } from '../plan/subjects.js';
 import { itemAt } from '../syntax/outline.js';
 import { FILE_GROUP } from '../syntax/tokens.js';
-import { groupBy } from '../workspace/collections.js';
+import { firstFound, groupBy } from '../workspace/collections.js';
 import type { SubjectIndex } from './subject-index.js';
 import type { Diagnostic } from './trial.js';
 import type { Mark } from './tried-file.js';
@@ -51,7 +51,7 @@ export class Blame {
       [...new Set(names)].flatMap((name) => this.byName.get(name) ?? []);
     const pointedAt = named(marks.flatMap(({ text }) => text.match(/[\p{L}\p{N}_]+/gu) ?? []));
     const calledNearby = (): Outcome[] => named(this.namesAround(marks[0]));
-    const searches = [
+    return firstFound([
       (): Outcome[] => pointedAt.filter(isRisky),
       (): Outcome[] => calledNearby().filter(isRisky),
       (): Outcome[] => (owner ? [owner] : []),
@@ -69,12 +69,7 @@ export class Blame {
             )
           : [],
       (): Outcome[] => (isThorough ? all : []),
-    ];
-    for (const search of searches) {
-      const found = search();
-      if (found.length > 0) return found;
-    }
-    return [];
+    ]);
   }
 
   /** The names in the function around a place. */

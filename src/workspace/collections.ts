@@ -40,6 +40,21 @@ export function unique<V>(values: Iterable<V>): V[] {
   return [...new Set(values)];
 }
 
+/** The value that all share; `otherwise` if they differ or there are none. */
+export function agreed<V>(values: readonly V[], otherwise: V): V {
+  const [first = otherwise] = values;
+  return values.every((value) => value === first) ? first : otherwise;
+}
+
+/** The results of the first search that finds any. The later ones are not run. */
+export function firstFound<V>(searches: readonly (() => V[])[]): V[] {
+  for (const search of searches) {
+    const found = search();
+    if (found.length > 0) return found;
+  }
+  return [];
+}
+
 /** The first index in `0..length` at which `isBefore` turns false; it must be true up to there. */
 export function partitionPoint(length: number, isBefore: (index: number) => boolean): number {
   let low = 0;

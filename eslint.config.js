@@ -6,7 +6,6 @@ export default defineConfig(
   { ignores: ['dist', '.corpus'] },
   { linterOptions: { noInlineConfig: true } },
   js.configs.recommended,
-  { files: ['bin/*.js'], languageOptions: { globals: { module: 'readonly', process: 'readonly' } } },
   { files: ['test/**/*.ts', '*.ts'], extends: [typescript.configs.strict] },
   {
     files: ['src/**/*.ts', 'scripts/**/*.ts'],

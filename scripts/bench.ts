@@ -134,7 +134,6 @@ async function hook(): Promise<void> {
         median: at(0.5),
         '90th percentile': at(0.9),
         worst: at(1),
-        'at most 3': results.filter(({ empty, named }) => named.seconds <= 3 * empty.seconds).length,
       };
     }),
   );

@@ -1,12 +1,8 @@
 // Bundles the command line and the API into dist/, with the two .wasm files and the licences of all that is bundled.
 // The package then has no dependencies to install, and a run has few files to load.
-import { build, type BuildOptions } from 'esbuild';
-import { isAscii } from 'node:buffer';
-import { execFileSync } from 'node:child_process';
+import { build } from 'esbuild';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
-import { caseSources } from './lib/case-files.js';
 
 const WASM_FILES = [
   'node_modules/tree-sitter-rust/tree-sitter-rust.wasm',
@@ -23,57 +19,20 @@ function noticeOf(directory: string): string {
   return `== ${name} ${version} ==\n\n${fs.readFileSync(path.join(directory, licence), 'utf8').trim()}\n`;
 }
 
-/** Runs the bundle once on a sample of everything, and saves the bytecode of the functions that this compiled. */
-function saveBytecode(): void {
-  const sample = fs.mkdtempSync(path.join(os.tmpdir(), 'rpit-build-'));
-  fs.cpSync('fixtures/demo', sample, { recursive: true });
-  fs.mkdirSync(path.join(sample, 'examples'));
-  caseSources().forEach((source, index) => fs.writeFileSync(path.join(sample, `examples/e${index}.rs`), source));
-  const program = `const { launch, setOptimisations } = (await import('./dist/lib/launch.cjs')).default;
-    const script = await launch(['--check', process.argv[1]]);
-    setOptimisations(true);
-    process.getBuiltinModule('fs').writeFileSync('dist/lib/main.cache', script.createCachedData());
-    process.exitCode = 0;`;
-  fs.writeFileSync('dist/lib/main.cache', '');
-  execFileSync(process.execPath, ['--input-type=module', '--eval', program, sample], { stdio: 'pipe' });
-  fs.rmSync(sample, { recursive: true });
-}
-
 fs.rmSync('dist', { recursive: true, force: true });
-const common = { outdir: 'dist/lib', bundle: true, platform: 'node', target: 'node20.19', metafile: true } as const;
-await build({ ...common, format: 'esm', entryPoints: ['src/index.ts'] });
-// The command line is made of scripts: Node 20 starts them faster than modules, and caches bytecode only for them.
-const script: BuildOptions = {
-  ...common,
-  format: 'cjs',
-  minifyWhitespace: true,
-  supported: { 'dynamic-import': false },
-  alias: { 'web-tree-sitter': './node_modules/web-tree-sitter/web-tree-sitter.cjs' },
-  define: { 'import.meta.url': 'bundleUrl', __dirname: '"."' },
-};
-await build({ ...script, entryPoints: ['src/cli/launch.ts'], outExtension: { '.js': '.cjs' }, define: {} });
-const help = await build({
-  ...script,
-  entryPoints: ['src/cli/help.ts'],
-  outExtension: { '.js': '.cjs' },
-  banner: { js: 'const bundleUrl = require("node:url").pathToFileURL(__filename).href;' },
-});
-const main = await build({
-  ...script,
-  entryPoints: ['src/cli/main.ts'],
-  plugins: [
-    {
-      name: 'help',
-      setup: (plugin) => plugin.onResolve({ filter: /\/help\.js$/ }, () => ({ path: './help.cjs', external: true })),
-    },
-  ],
-  banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
-  footer: { js: '})' },
+const { metafile } = await build({
+  entryPoints: { index: 'src/index.ts', main: 'src/cli/main.ts' },
+  outdir: 'dist/lib',
+  bundle: true,
+  // What a dynamic import names is loaded only by the runs that need it.
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  metafile: true,
 });
 for (const file of WASM_FILES) fs.writeFileSync(path.join('dist', path.basename(file)), fs.readFileSync(file));
-const bundled = [...[main, help].flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {})), ...WASM_FILES].flatMap(
+const bundled = [...Object.keys(metafile.inputs), ...WASM_FILES].flatMap(
   (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
 );
 fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', [...new Set(bundled)].sort().map(noticeOf).join('\n'));
-if (!isAscii(fs.readFileSync('dist/lib/main.js'))) throw new Error('launch.ts reads the bundle as ASCII');
-saveBytecode();

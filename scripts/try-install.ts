@@ -1,13 +1,18 @@
-// Installs the committed project as users do, outside the checkout, and runs it: from `npm pack`, from a git URL, and
-// as both hooks of the real `pre-commit` program (`pip install pre-commit`). Usage: npm run try-install
+// Installs the committed project as users do, outside the checkout, and runs it: from `npm pack` (also on the
+// oldest Node that it allows and the newest LTS), from a git URL, and as both hooks of the real `pre-commit` program
+// (`pip install pre-commit`). Usage: npm run try-install
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import manifest from '../package.json' with { type: 'json' };
 import { PROJECT, run, succeed } from './lib/shell.js';
 
 const MAX_INSTALLED_BYTES = 10e6;
+const PATCHED_LINE = /^\+.*impl Display \+ use<> \{$/m;
+const API_CALL =
+  "import { migrateSource } from 'rpit-migrate'; console.log((await migrateSource('fn f(_: &u8) -> impl Sized {}')).output)";
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'rpit-install-'));
 const gitUrl = `git+${pathToFileURL(PROJECT).href}`;
 
@@ -18,14 +23,12 @@ function project(name: string): string {
   return directory;
 }
 
-function tryPackage(name: string, spec: string): void {
+function tryPackage(name: string, spec: string): string {
   const directory = project(name);
   fs.writeFileSync(path.join(directory, 'package.json'), '{ "private": true }');
   succeed(directory, ['npm', 'install', spec]);
-  assert.match(succeed(directory, ['npx', 'rpit-migrate', '.']).stdout, /^\+.*impl Display \+ use<> \{$/m);
-  const api =
-    "import { migrateSource } from 'rpit-migrate'; console.log((await migrateSource('fn f(_: &u8) -> impl Sized {}')).output)";
-  assert.match(succeed(directory, [process.execPath, '--input-type=module', '-e', api]).stdout, /use<>/);
+  assert.match(succeed(directory, ['npx', 'rpit-migrate', '.']).stdout, PATCHED_LINE);
+  assert.match(succeed(directory, [process.execPath, '--input-type=module', '-e', API_CALL]).stdout, /use<>/);
   assert.doesNotMatch(fs.readFileSync(path.join(directory, 'package-lock.json'), 'utf8'), /hasInstallScript/);
   const modules = path.join(directory, 'node_modules');
   assert.match(
@@ -37,6 +40,36 @@ function tryPackage(name: string, spec: string): void {
     .reduce((total, file) => total + fs.lstatSync(path.join(modules, file)).size, 0);
   assert.ok(bytes < MAX_INSTALLED_BYTES, `${bytes} bytes installed`);
   console.log(`${name}: runs; ${(bytes / 1e6).toFixed(1)} MB installed`);
+  return directory;
+}
+
+const NODE_PACKAGE = `node-${process.platform}-${process.arch}`;
+
+function installNode(version: string): string {
+  const prefix = path.join(scratch, `node-${version}`);
+  succeed(scratch, ['npm', 'install', '--prefix', prefix, `${NODE_PACKAGE}@${version}`]);
+  return path.join(prefix, 'node_modules', NODE_PACKAGE, 'bin/node');
+}
+
+/** Only a binary itself knows whether it is a long-term release, so the newest of each major version is asked. */
+function installNewestLts(): string {
+  const versions = JSON.parse(succeed(scratch, ['npm', 'view', '--json', NODE_PACKAGE, 'versions']).stdout) as string[];
+  const ascending = versions.toSorted((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  for (const version of [...new Map(ascending.map((one) => [parseInt(one), one])).values()].reverse()) {
+    const node = installNode(version);
+    if (succeed(scratch, [node, '--print', 'process.release.lts ?? ""']).stdout.trim()) return node;
+  }
+  throw new Error(`${NODE_PACKAGE} has no long-term release`);
+}
+
+function tryOtherNodes(directory: string): void {
+  for (const node of [installNode(manifest.engines.node.replace(/^>=(\d+\.\d+)$/, '$1.0')), installNewestLts()]) {
+    // The second run starts from whatever the first one cached.
+    for (let round = 0; round < 2; round++)
+      assert.match(succeed(directory, [node, 'node_modules/rpit-migrate/bin/rpit-migrate.js']).stdout, PATCHED_LINE);
+    assert.match(succeed(directory, [node, '--input-type=module', '-e', API_CALL]).stdout, /use<>/);
+    console.log(`Node ${succeed(scratch, [node, '--version']).stdout.trim()}: runs`);
+  }
 }
 
 function tryHooks(): void {
@@ -70,10 +103,11 @@ try {
   const clone = path.join(scratch, 'clone');
   succeed(scratch, ['git', 'clone', PROJECT, clone]);
   succeed(clone, ['npm', 'ci']);
-  tryPackage(
+  const packed = tryPackage(
     'packed',
     path.join(clone, succeed(clone, ['npm', 'pack', '--silent']).stdout.trim().split('\n').at(-1) ?? ''),
   );
+  tryOtherNodes(packed);
   tryPackage('git', gitUrl);
   tryHooks();
 } finally {

@@ -12,6 +12,7 @@ import { renderText } from '../report/text.js';
 import { readStream } from '../workspace/disk.js';
 import { FileError, reasonOf, UsageError } from '../workspace/errors.js';
 import { type Format, parseArguments, type Run } from './arguments.js';
+import { commandLine } from './flags.js';
 import { Output } from './output.js';
 import { Interrupted, supervised } from './supervision.js';
 
@@ -26,7 +27,7 @@ const stderr = new Output('stderr', () => undefined);
 // A reader that has seen enough, such as `head`, is no error.
 const stdout = new Output('stdout', (error) => error.code !== 'EPIPE' && fail(`standard output: ${reasonOf(error)}`));
 
-function paletteFor({ isTerminal }: Output, { color }: Run): Promise<Palette> {
+function paletteFor({ isTerminal }: Output, { color }: Run): Palette {
   const isWanted = isTerminal && !process.env['NO_COLOR'] && process.env['TERM'] !== 'dumb';
   return paletteOf(color === 'always' || (color === 'auto' && isWanted));
 }
@@ -62,7 +63,7 @@ async function migrate(run: Run): Promise<number> {
         : { written: planned.files.map(({ path }) => path), errors: [] };
   const report = { ...planned, errors: [...planned.errors, ...errors] };
   // Standard input has no file to write to, so the result goes to standard output, as with rustfmt.
-  if (format) stdout.write(render(format, report, await paletteFor(stdout, run)));
+  if (format) stdout.write(render(format, report, paletteFor(stdout, run)));
   else if (input !== undefined) stdout.write(report.files[0]?.after ?? input);
   const circumstances = {
     mode,
@@ -76,7 +77,7 @@ async function migrate(run: Run): Promise<number> {
       !options.tighten &&
       !paths.some((path) => path.endsWith('.rs')),
   };
-  stderr.write(renderSummary(report, circumstances, await paletteFor(stderr, run)));
+  stderr.write(renderSummary(report, circumstances, paletteFor(stderr, run)));
   if (report.errors.length > 0) return 2;
   return mode === 'check' && report.findings.some(({ failsCheck }) => failsCheck) ? 1 : 0;
 }
@@ -86,7 +87,7 @@ async function execute(argv: readonly string[]): Promise<number> {
   if (command.action === 'run') return migrate(command);
   if (command.action === 'explain') stdout.write(renderRule(command.rule));
   else if (command.action === 'version') stdout.write(`${manifest.version}\n`);
-  else stdout.write(`${await (await import('./help.js')).helpText()}\n`);
+  else stdout.write(`${await commandLine([]).getHelp()}\n`);
   return 0;
 }
 

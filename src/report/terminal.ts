@@ -1,21 +1,8 @@
-type Style = 'bold' | 'blue' | 'cyan' | 'green' | 'red' | 'yellow';
+import colors from 'picocolors';
 
-export type Palette = Record<Style, (text: string) => string> & { isColorSupported: boolean };
+export type Palette = ReturnType<typeof colors.createColors>;
 
-const PLAIN: Palette = {
-  bold: String,
-  blue: String,
-  cyan: String,
-  green: String,
-  red: String,
-  yellow: String,
-  isColorSupported: false,
-};
-
-/** The library is loaded only for colour, as it makes Node load its streams. */
-export async function paletteOf(isColored: boolean): Promise<Palette> {
-  return isColored ? (await import('picocolors')).default.createColors(true) : PLAIN;
-}
+export const paletteOf = colors.createColors;
 
 /** Characters that steer a terminal or reorder what it shows. */
 export const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;

@@ -47,8 +47,6 @@ export function findByConvention(scope: Scope, source: Source): Scope | undefine
   const folder = path.dirname(source.path);
   const leadsThere = (declaration: Item): boolean => {
     if (!loadsFile(declaration)) return true;
-    const isPlain = declaration.kind === 'mod' && declaration.attributes.length === 0;
-    if (isPlain && !source.path.includes(declaration.name)) return false;
     return filesOf(scope, declaration).some(
       ({ file, directory }) => file === source.path || isInside(directory, folder),
     );

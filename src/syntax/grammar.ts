@@ -49,8 +49,7 @@ const LEAVES = new Set([
 const namedTypes = new Map<number, string>();
 
 function namedTypeAt(cursor: TreeCursor): string {
-  const id = cursor.nodeTypeId;
-  return namedTypes.get(id) ?? cached(namedTypes, id, () => (cursor.nodeIsNamed ? cursor.nodeType : ''));
+  return cached(namedTypes, cursor.nodeTypeId, () => (cursor.nodeIsNamed ? cursor.nodeType : ''));
 }
 
 /** Each call of the cursor is costly, so words are counted rather than asked for their offsets. */

@@ -16,7 +16,7 @@ export function cached<K, V>(store: Store<K, V>, key: K, compute: (key: K) => V)
 /** A function of one object, computed once for each. */
 export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const store = new WeakMap<K, V>();
-  return (key) => store.get(key) ?? cached(store, key, compute);
+  return (key) => cached(store, key, compute);
 }
 
 export function lazy<V>(compute: () => V): () => V {

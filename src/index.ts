@@ -1,19 +1,20 @@
+import type { AssumedSite, Finding, Plan } from './findings/model.js';
 import { type Applied, type PlanOptions, reportOnPaths, reportOnText, writeFiles } from './migrate.js';
-import type { AssumedSite, Finding, Plan, SourceOptions } from './plan/model.js';
+import type { SourceOptions } from './survey/options.js';
 
 export type { Applied, PlanOptions } from './migrate.js';
 export type {
   AssumedSite,
   FileChange,
   Finding,
-  FindingKind,
   Location,
   Plan,
   Position,
   Problem,
-  SourceOptions,
   TextEdit,
-} from './plan/model.js';
+} from './findings/model.js';
+export type { FindingKind } from './plan/function-patch.js';
+export type { SourceOptions } from './survey/options.js';
 export type { RuleName } from './rules/rule.js';
 export type { CargoOptions } from './verify/cargo.js';
 export type { Edition } from './workspace/edition.js';

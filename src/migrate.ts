@@ -1,16 +1,20 @@
 import path from 'node:path';
-import { assemble } from './plan/assemble.js';
-import { changesOf } from './plan/changes.js';
-import { draft, takeInventory } from './plan/draft.js';
-import { Locator } from './plan/locator.js';
-import type { Plan, Problem, Report, SourceOptions } from './plan/model.js';
-import { type Selection, selectPaths, selectText } from './plan/selection.js';
+import { Locator } from './findings/locator.js';
+import type { Plan, Problem, Report } from './findings/model.js';
+import { assemble } from './findings/report.js';
+import type { PlanContext } from './plan/context.js';
+import { editedFiles } from './plan/file-edits.js';
+import { planPatches } from './plan/plan.js';
 import { writeTogether } from './rewrite/write.js';
+import { groupBy } from './support/collections.js';
+import { attempt, type FileError, UsageError } from './support/errors.js';
+import type { SourceOptions } from './survey/options.js';
+import { type Selection, selectPaths, selectText } from './survey/selection.js';
+import { takeSurvey } from './survey/survey.js';
+import { Sight } from './uses/sight.js';
 import type { VerifyOptions } from './verify/cargo.js';
-import { groupBy } from './workspace/collections.js';
 import { realPath } from './workspace/disk.js';
 import { EDITIONS } from './workspace/edition.js';
-import { attempt, UsageError } from './workspace/errors.js';
 
 export interface PlanOptions extends SourceOptions, VerifyOptions {
   /** What paths are relative to, both given and reported. Default: the process's working directory. */
@@ -40,19 +44,26 @@ async function report(select: (cwd: string) => Selection, options: PlanOptions):
   const cwd = attempt(() => realPath(given)) ?? given;
   const locator = new Locator(cwd);
   const selection = select(cwd);
-  const context = { selection, allowBreaking, show: locator.show };
-  const surveyed = await takeInventory(selection);
+  const surveyed = await takeSurvey(selection);
+  const errors: FileError[] = [];
+  const context: PlanContext = {
+    selection,
+    sight: new Sight(selection.crates),
+    allowBreaking,
+    show: locator.show,
+    report: (error) => errors.push(error),
+  };
   const verification =
     options.verify || tighten
       ? await (await import('./verify/verify.js')).verify(surveyed, context, tighten, options)
       : undefined;
-  const { inventory = surveyed, verdicts, notes = [] } = verification ?? {};
-  const drafted = draft(inventory.subjects, context, verdicts);
-  const patched = changesOf(drafted);
+  const { survey = surveyed, compilerFacts, notes = [] } = verification ?? {};
+  const patches = planPatches(survey.functions, context, compilerFacts);
+  const patched = editedFiles(patches);
   const changes = options.rustfmt
     ? await (await import('./verify/rustfmt.js')).keepFormatted(patched, selection, options.signal)
     : patched;
-  return assemble({ selection, inventory, drafted, changes, verdicts, notes }, locator);
+  return assemble({ selection, survey, patches, changes, compilerFacts, notes, errors }, locator);
 }
 
 export function reportOnPaths(paths: readonly string[], options: PlanOptions): Promise<Report> {

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { type Finding, migrateSource } from '../../src/index.js';
-import { groupBy } from '../../src/workspace/collections.js';
+import { groupBy } from '../../src/support/collections.js';
 import {
   capturesIn,
   LINT,

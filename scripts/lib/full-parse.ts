@@ -8,7 +8,7 @@ import { headerOf } from '../../src/syntax/header.js';
 import { tokenize } from '../../src/syntax/lexer.js';
 import { itemAt } from '../../src/syntax/outline.js';
 import { mayHoldSite } from '../../src/syntax/prefilter.js';
-import { lazy } from '../../src/workspace/collections.js';
+import { lazy } from '../../src/support/collections.js';
 import { PROJECT } from './shell.js';
 
 const fullParser = lazy(async (): Promise<Parser> => {

@@ -1,5 +1,5 @@
 import { type Leaf, type Param, type Region, STATIC } from '../resolve/types.js';
-import { groupBy } from '../workspace/collections.js';
+import { groupBy } from '../support/collections.js';
 
 function isFree(leaf: Leaf): boolean {
   return leaf.kind === 'param' || leaf.owner !== 'binder';

@@ -9,7 +9,6 @@ import {
   lowerTrait,
 } from '../resolve/lowering.js';
 import type { Scope } from '../resolve/scope.js';
-import { trickStatus } from '../resolve/trick-trait.js';
 import {
   componentsOf,
   type Constructor,
@@ -26,10 +25,11 @@ import {
   type Ty,
 } from '../resolve/types.js';
 import { constructorOf } from '../resolve/variance.js';
+import { lazy, memoize } from '../support/collections.js';
 import type { Bound, BoundedType, Header, Type } from '../syntax/ast.js';
-import { lazy, memoize } from '../workspace/collections.js';
 import { Outlives } from './outlives.js';
 import type { Signature, Site, SiteBound } from './signature.js';
+import { trickStatus } from './trick-trait.js';
 
 /** Where a type stands in a signature. */
 export type Position = 'impl' | 'argument' | 'bound' | 'result';
@@ -87,7 +87,7 @@ class SignatureBuilder {
     this.base = { scope: input.scope, names: this.names, predicates, constructorOf, binder: [] };
   }
 
-  build(): Signature {
+  build(): ReturnType<typeof readSignature> {
     const { header, outer, isInTrait, isAsync } = this.input;
     const implTypes = outer ? this.readOuter(outer) : [];
     this.declare(header, 'fn');
@@ -275,6 +275,6 @@ class SignatureBuilder {
 }
 
 /** Works out what is in scope of a function's sites, and what each of their bounds mentions. */
-export function readSignature(input: FunctionInput): Signature {
+export function readSignature(input: FunctionInput): Omit<Signature, 'unknownTypes' | 'obstacle'> {
   return new SignatureBuilder(input).build();
 }

@@ -44,4 +44,8 @@ export interface Signature {
   facts: () => Outlives;
   /** The lifetimes in the trait bounds of its parameters. */
   inTraitBounds: () => Region[];
+  /** The types of unknown definition that were taken to hide no lifetime, each with whether there are signs that it does. */
+  unknownTypes: ReadonlyMap<string, boolean>;
+  /** Why no list can be trusted here. */
+  obstacle: string | undefined;
 }

@@ -1,9 +1,9 @@
 import type { PlanOptions } from '../migrate.js';
 import { ruleNamed } from '../rules/index.js';
 import type { Rule } from '../rules/rule.js';
+import { UsageError } from '../support/errors.js';
+import { unknownName } from '../support/suggestions.js';
 import { EDITIONS, parseEdition } from '../workspace/edition.js';
-import { UsageError } from '../workspace/errors.js';
-import { unknownName } from '../workspace/suggestions.js';
 import { CARGO, COLORS, commandLine, type Flag, FLAGS, FORMATS } from './flags.js';
 
 export type Format = (typeof FORMATS)[number];

@@ -1,6 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
+import type { Report } from '../findings/model.js';
 import { reportOnPaths, reportOnText, writeFiles } from '../migrate.js';
-import type { Report } from '../plan/model.js';
 import { renderDiff } from '../report/diff.js';
 import { renderRule } from '../report/explain.js';
 import { renderGithub } from '../report/github.js';
@@ -9,8 +9,8 @@ import { renderSarif } from '../report/sarif.js';
 import { renderSummary } from '../report/summary.js';
 import { type Palette, paletteOf, printable } from '../report/terminal.js';
 import { renderText } from '../report/text.js';
+import { FileError, reasonOf, UsageError } from '../support/errors.js';
 import { readStream } from '../workspace/disk.js';
-import { FileError, reasonOf, UsageError } from '../workspace/errors.js';
 import { type Format, parseArguments, type Run } from './arguments.js';
 import { commandLine } from './flags.js';
 import { Output } from './output.js';

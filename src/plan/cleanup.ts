@@ -1,12 +1,11 @@
+import { type ScopedItem, trickImplOf } from '../captures/trick-trait.js';
 import { definitionsAt, isTrait } from '../resolve/definitions.js';
-import { isExported } from '../resolve/exports.js';
-import { receivingCall } from '../resolve/macro-callers.js';
 import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
-import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../resolve/references.js';
 import type { Crate } from '../resolve/scope.js';
-import { type ScopedItem, trickImplOf } from '../resolve/trick-trait.js';
 import { removeDeclarations } from '../rewrite/removal.js';
+import { cached, groupBy } from '../support/collections.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
 import { descendants } from '../syntax/ast.js';
 import { headerOf } from '../syntax/header.js';
 import type { Import } from '../syntax/imports.js';
@@ -14,16 +13,11 @@ import { type Item, itemAt } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/tokens.js';
-import { cached, groupBy } from '../workspace/collections.js';
-import { GlobUse, type Going } from './glob-use.js';
-import { editsIn, type Outcome, patchedSites, type SourceEdit } from './outcome.js';
-
-/** Deletions in one file, and the patches that make them possible. */
-export interface Cleanup {
-  source: Source;
-  edits: SourceEdit[];
-  causes: Set<Outcome>;
-}
+import { isExported } from '../uses/exports.js';
+import { GlobUse, type Going } from '../uses/globs.js';
+import { receivingCall } from '../uses/macro-calls.js';
+import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { changesMade, type Cleanup, editsIn, type FunctionPatch } from './function-patch.js';
 
 interface TrickTrait extends ScopedItem {
   impl: ScopedItem;
@@ -33,7 +27,7 @@ interface TrickTrait extends ScopedItem {
 class Sweep implements Going {
   private readonly imports = new Map<Import, ScopedImport>();
   private readonly traits = new Map<Item, TrickTrait>();
-  private readonly causes = new Map<Item | Import, Set<Outcome>>();
+  private readonly causes = new Map<Item | Import, Set<RpitFunction>>();
   private readonly dropped = new Map<Source, Set<number>>();
   private readonly live = new Set<Item | Import>();
   /** The names under which any of them can be used. */
@@ -41,11 +35,11 @@ class Sweep implements Going {
 
   constructor(private readonly crate: Crate) {}
 
-  /** Takes what an outcome's dropped bounds refer to as suspects. */
-  add(outcome: Outcome): void {
-    const { scope } = outcome.subject.place;
+  /** Takes what a patch's dropped bounds refer to as suspects. */
+  add(patch: FunctionPatch): void {
+    const { scope } = patch.fn.place;
     const { tokens } = scope.source;
-    for (const { role, node } of patchedSites(outcome).flatMap(({ decision }) => decision.drop)) {
+    for (const { role, node } of changesMade(patch).flatMap(({ drop }) => drop)) {
       if (role !== 'captures' || node.kind !== 'trait') continue;
       const offsets = cached(this.dropped, scope.source, () => new Set<number>());
       for (let at = tokens.at(node.start); tokens.start(at) < node.end; at++) offsets.add(tokens.start(at));
@@ -54,7 +48,7 @@ class Sweep implements Going {
         const suspects = definitionsAt(scope, path).filter(
           (found) => path === node.path || (found.kind !== 'unknown' && !isTrait(found)),
         );
-        for (const found of suspects) this.suspect(found, [outcome]);
+        for (const found of suspects) this.suspect(found, [patch.fn]);
       }
     }
   }
@@ -94,10 +88,10 @@ class Sweep implements Going {
     return this.deletions();
   }
 
-  private suspect(found: Definition, causes: Iterable<Outcome>): void {
+  private suspect(found: Definition, causes: Iterable<RpitFunction>): void {
     const blame = (declaration: Item | Import): void => {
       if (declaration.name !== '*' && declaration.name !== '_') this.names.add(declaration.name);
-      for (const cause of causes) cached(this.causes, declaration, () => new Set<Outcome>()).add(cause);
+      for (const cause of causes) cached(this.causes, declaration, () => new Set<RpitFunction>()).add(cause);
     };
     const isOurs = ({ crate }: ScopedItem['scope']): boolean => this.crate.loader.siblings(this.crate).includes(crate);
     for (const scoped of found.via.filter(({ scope }) => isOurs(scope))) {
@@ -192,17 +186,17 @@ class Sweep implements Going {
 }
 
 /** Removes what the dropped Captures bounds leave unused, so that no patch brings a warning. */
-export function cleanUp(outcomes: readonly Outcome[]): Cleanup[] {
-  const dropping = outcomes.filter((outcome) =>
-    patchedSites(outcome).some(({ decision }) => decision.drop.some(({ role }) => role === 'captures')),
+export function cleanUp(patches: readonly FunctionPatch[]): Cleanup[] {
+  const dropping = patches.filter((patch) =>
+    changesMade(patch).some(({ drop }) => drop.some(({ role }) => role === 'captures')),
   );
-  const packageOf = ({ subject }: Outcome): object => {
-    const { crate } = subject.place.scope;
+  const packageOf = ({ fn }: FunctionPatch): object => {
+    const { crate } = fn.place.scope;
     return crate.loader.siblings(crate)[0] ?? crate;
   };
   return [...groupBy(dropping, packageOf).values()].flatMap((group) => {
-    const sweep = group[0] && new Sweep(group[0].subject.place.scope.crate);
-    for (const outcome of group) sweep?.add(outcome);
+    const sweep = group[0] && new Sweep(group[0].fn.place.scope.crate);
+    for (const patch of group) sweep?.add(patch);
     return sweep?.finish() ?? [];
   });
 }

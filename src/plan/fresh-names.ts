@@ -1,12 +1,12 @@
-import { callersOf } from '../resolve/macro-callers.js';
-import { macrosUsedBy } from '../resolve/macro-lookup.js';
+import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { lookUpLexically } from '../resolve/names.js';
 import type { Place } from '../resolve/place.js';
 import type { Leaf, Region } from '../resolve/types.js';
 import { lifetimeNameFor, typeNameFor } from '../rewrite/name-choice.js';
+import { namesArguments, regionsToName } from '../rules/merge.js';
 import type { Item } from '../syntax/outline.js';
-import type { Analysis } from './analysis.js';
-import type { Subject } from './subjects.js';
+import { callersOf } from '../uses/macro-calls.js';
+import type { FunctionPatch } from './function-patch.js';
 
 /** Every name that an item uses, with those that macros may bring into it: only local variables are hygienic. */
 function namesUsedBy(item: Item, place: Place): Set<string> {
@@ -32,13 +32,12 @@ export function namesInImpl(impl: Item, place: Place, regions: readonly Region[]
 
 /** Names for a function's own anonymous lifetimes and `impl Trait` arguments. */
 export function namesInFunction(
-  { item, place, outer }: Subject,
-  analysis: Analysis,
+  { fn: { item, place, outer }, signature, changes }: FunctionPatch,
   ofImpl: Iterable<string>,
 ): Map<Leaf, string> {
   const names = new Map<Leaf, string>();
-  const regions = analysis.namedRegions.filter(({ owner }) => owner !== 'impl');
-  const params = analysis.namesArguments ? analysis.signature.params : [];
+  const regions = regionsToName(signature, changes).filter(({ owner }) => owner !== 'impl');
+  const params = namesArguments(signature, changes) ? signature.params : [];
   if (regions.length + params.length === 0) return names;
   const taken = new Set([
     ...namesUsedBy(item, place),

@@ -1,6 +1,5 @@
-import type { Analysis } from './analysis.js';
-import { levelFinder } from './lint-levels.js';
-import type { Subject } from './subjects.js';
+import { levelFinder } from '../survey/lint-levels.js';
+import type { FunctionPatch } from './function-patch.js';
 
 /** Lints that are off by default, each with the number of uses that a lifetime needs to satisfy it. */
 const LINTS = [
@@ -9,9 +8,9 @@ const LINTS = [
 ];
 
 /** Whether dropping bounds would leave a lifetime with too few uses for a lint that the crate has turned on. */
-export function strandsLifetime({ item, place, container }: Subject, { sites }: Analysis): boolean {
+export function strandsLifetime({ fn: { item, place, container }, changes }: FunctionPatch): boolean {
   const { tokens } = item;
-  const dropped = sites.flatMap(({ drop, list }) => (list ? [] : drop));
+  const dropped = changes.flatMap(({ drop, list }) => (list ? [] : drop));
   const needed =
     dropped.length === 0
       ? 0

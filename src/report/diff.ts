@@ -1,4 +1,4 @@
-import type { Plan } from '../plan/model.js';
+import type { Plan } from '../findings/model.js';
 import { type Palette, printable } from './terminal.js';
 
 function shown(line: string, palette: Palette): string {

@@ -1,4 +1,4 @@
-import type { Finding, Plan } from '../plan/model.js';
+import type { Finding, Plan } from '../findings/model.js';
 import { printable } from './terminal.js';
 import { linesOn } from './wording.js';
 

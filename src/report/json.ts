@@ -1,4 +1,4 @@
-import type { Plan } from '../plan/model.js';
+import type { Plan } from '../findings/model.js';
 import { UNPRINTABLE } from './terminal.js';
 
 /** Raised only if a field is removed or changes meaning. */

@@ -1,6 +1,6 @@
-import type { Finding, Location, Plan } from '../plan/model.js';
+import type { Finding, Location, Plan } from '../findings/model.js';
 import { RULE_NAMES, RULES } from '../rules/index.js';
-import { groupBy } from '../workspace/collections.js';
+import { groupBy } from '../support/collections.js';
 import { toJson } from './json.js';
 import { linesOn } from './wording.js';
 

@@ -1,6 +1,6 @@
-import type { Finding, Position, Report, TextEdit } from '../plan/model.js';
+import type { Finding, Position, Report, TextEdit } from '../findings/model.js';
 import { RULE_NAMES } from '../rules/index.js';
-import { partitionPoint, unique } from '../workspace/collections.js';
+import { partitionPoint, unique } from '../support/collections.js';
 import { type Palette, printable } from './terminal.js';
 import { counted, linesOn, placeOf } from './wording.js';
 

@@ -1,5 +1,5 @@
 import { eastAsianWidth } from 'get-east-asian-width';
-import type { Excerpt, Finding, Report } from '../plan/model.js';
+import type { Excerpt, Finding, Report } from '../findings/model.js';
 import { type Palette, printable } from './terminal.js';
 import { placeOf, remarksOn } from './wording.js';
 

@@ -1,4 +1,4 @@
-import type { Finding } from '../plan/model.js';
+import type { Finding } from '../findings/model.js';
 
 export interface Remark {
   label: 'help' | 'note';

@@ -1,7 +1,7 @@
+import { cached, memoize } from '../support/collections.js';
 import type { PathType } from '../syntax/ast.js';
 import { countGenerics } from '../syntax/header.js';
 import type { SimplePath } from '../syntax/simple-path.js';
-import { cached, memoize } from '../workspace/collections.js';
 import { type Definition, resolvePath } from './names.js';
 import type { Scope } from './scope.js';
 import { stdEntry } from './std.js';

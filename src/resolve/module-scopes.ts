@@ -1,10 +1,10 @@
 import path from 'node:path';
+import { cached, memoize } from '../support/collections.js';
+import { entryIn } from '../support/paths.js';
 import { outerAttributes, valueOf } from '../syntax/attributes.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP } from '../syntax/tokens.js';
-import { cached, memoize } from '../workspace/collections.js';
-import { entryIn } from '../workspace/paths.js';
 import type { Scope } from './scope.js';
 
 export function isInclude(item: Item): boolean {

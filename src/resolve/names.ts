@@ -1,9 +1,9 @@
+import { append, cached, memoize } from '../support/collections.js';
 import { type Import, importsOf } from '../syntax/imports.js';
 import type { Item, Visibility } from '../syntax/outline.js';
 import type { SimplePath } from '../syntax/simple-path.js';
 import type { Source } from '../syntax/source.js';
-import { append, cached, memoize } from '../workspace/collections.js';
-import { namesMadeIn } from './macro-definitions.js';
+import { namesMadeIn } from './macros/definitions.js';
 import { isConditional, membersOf } from './members.js';
 import { isInclude, scopesOf } from './module-scopes.js';
 import { type Crate, isWithin, moduleOf, type Scope } from './scope.js';

@@ -1,9 +1,9 @@
+import { memoize } from '../support/collections.js';
+import { FileError } from '../support/errors.js';
+import { MAX_BLOCK_DEPTH } from '../support/limits.js';
 import { macroBefore, type MacroRule, rulesOf } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { FILE_GROUP } from '../syntax/tokens.js';
-import { memoize } from '../workspace/collections.js';
-import { FileError } from '../workspace/errors.js';
-import { MAX_BLOCK_DEPTH } from '../workspace/limits.js';
 import { DATA_MACROS, isBranch } from './members.js';
 import { scopesOf } from './module-scopes.js';
 import { blockIn, type Scope } from './scope.js';

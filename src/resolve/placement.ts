@@ -1,9 +1,9 @@
 import path from 'node:path';
+import { unique } from '../support/collections.js';
+import { ancestors, isInside } from '../support/paths.js';
 import type { Source } from '../syntax/source.js';
-import { unique } from '../workspace/collections.js';
 import { DEFAULT_EDITION, type Edition } from '../workspace/edition.js';
 import type { Package } from '../workspace/manifest.js';
-import { ancestors, isInside } from '../workspace/paths.js';
 import { targetsOf } from '../workspace/targets.js';
 import { findAnywhere, findByConvention } from './module-tree.js';
 import type { Program } from './program.js';

@@ -1,12 +1,12 @@
 import path from 'node:path';
+import { cached, compareText, groupBy, memoize } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
+import { isInside } from '../support/paths.js';
 import { Source } from '../syntax/source.js';
-import { cached, compareText, groupBy, memoize } from '../workspace/collections.js';
 import { Dependencies } from '../workspace/dependencies.js';
 import { exists, readText, realPath } from '../workspace/disk.js';
 import type { Edition } from '../workspace/edition.js';
-import { attempt } from '../workspace/errors.js';
 import type { Manifests, Package } from '../workspace/manifest.js';
-import { isInside } from '../workspace/paths.js';
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/targets.js';
 import { walk } from '../workspace/walk.js';
 import { filesBySource, moduleTreeOf } from './module-tree.js';

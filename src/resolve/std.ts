@@ -1,4 +1,4 @@
-import { cached, partitionPoint } from '../workspace/collections.js';
+import { cached, partitionPoint } from '../support/collections.js';
 import { STD_TABLE } from './std-table.js';
 
 /** An item of the standard library, as `npm run std-table` reads it from the toolchain. */

@@ -1,8 +1,8 @@
 import type { Leaf, Param, Region } from '../resolve/types.js';
+import { groupBy } from '../support/collections.js';
 import { type BoundedType, descendants, type Generics, type Header } from '../syntax/ast.js';
 import type { Source } from '../syntax/source.js';
 import { Kind, type Span } from '../syntax/tokens.js';
-import { groupBy } from '../workspace/collections.js';
 import { applyEdits, type Edit, insertion, replacement } from './edits.js';
 import { lineBreakBefore, unparenthesize } from './layout.js';
 

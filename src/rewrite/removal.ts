@@ -1,9 +1,9 @@
+import { groupBy } from '../support/collections.js';
 import { commentsIn, docMarkerOf } from '../syntax/comments.js';
 import type { Import, UseNode } from '../syntax/imports.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { Kind, type Span } from '../syntax/tokens.js';
-import { groupBy } from '../workspace/collections.js';
 import { coalesce, type Edit, replacement } from './edits.js';
 import { deleteCode } from './layout.js';
 

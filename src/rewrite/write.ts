@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { attempt, FileError, onFile } from '../support/errors.js';
 import { readText } from '../workspace/disk.js';
-import { attempt, FileError, onFile } from '../workspace/errors.js';
 
 export interface Rewrite {
   /** With links resolved. */

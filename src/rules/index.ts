@@ -1,5 +1,5 @@
-import { UsageError } from '../workspace/errors.js';
-import { unknownName } from '../workspace/suggestions.js';
+import { UsageError } from '../support/errors.js';
+import { unknownName } from '../support/suggestions.js';
 import { capturesTrick } from './captures-trick.js';
 import { outlivesTrick } from './outlives-trick.js';
 import { overcapture } from './overcapture.js';

@@ -1,7 +1,7 @@
 import { type Captures, isNameless, listOf } from '../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../captures/signature.js';
 import type { Region } from '../resolve/types.js';
-import { lazy, unique } from '../workspace/collections.js';
+import { lazy, unique } from '../support/collections.js';
 import { RULES } from './index.js';
 import { overcapture } from './overcapture.js';
 import type { Proposal, RuleName, SiteFacts } from './rule.js';
@@ -10,7 +10,7 @@ import { CaptureTargets, type Policy } from './targets.js';
 export type RuleProposal = Proposal & { rule: RuleName };
 
 /** All that the rules want of one site. */
-export interface Decision {
+export interface SiteChange {
   site: Site;
   proposals: RuleProposal[];
   drop: SiteBound[];
@@ -22,16 +22,7 @@ export interface Decision {
   isHeldBack: boolean;
 }
 
-export interface Decisions {
-  sites: Decision[];
-  /** What must get a name for the lists to be written. */
-  namesArguments: boolean;
-  namedRegions: Region[];
-  /** The sites that omit a lifetime, and whether each ends up with a list that says so. */
-  omissions: { captured: Captures; omitted: Region[]; isListed: boolean }[];
-}
-
-function merge(facts: SiteFacts, proposed: RuleProposal[]): Decision | undefined {
+function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefined {
   const allowed = proposed.filter(({ risk }) => risk === undefined || facts.allowBreaking);
   const proposals = allowed.length > 0 ? allowed : proposed;
   if (proposals.length === 0) return undefined;
@@ -47,10 +38,10 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): Decision | undefined
   };
 }
 
-function willHaveList(site: Site, decision: Decision | undefined): boolean {
+export function willHaveList(site: Site, change: SiteChange | undefined): boolean {
   const list = listOf(site);
-  if (!decision || decision.isHeldBack) return list !== undefined;
-  return decision.list !== undefined || (list !== undefined && !decision.drop.includes(list));
+  if (!change || change.isHeldBack) return list !== undefined;
+  return change.list !== undefined || (list !== undefined && !change.drop.includes(list));
 }
 
 function decideSites(
@@ -58,8 +49,8 @@ function decideSites(
   policy: Policy,
   targets: CaptureTargets,
   canList: (captured: Captures) => boolean,
-): Decision[] {
-  const decisions = new Map<Site, Decision>();
+): SiteChange[] {
+  const changes = new Map<Site, SiteChange>();
   for (const site of signature.sites) {
     const { parent } = site;
     const captured = targets.target(site);
@@ -71,8 +62,7 @@ function decideSites(
       captured,
       omitted: targets.omitted(site),
       harm: lazy(() => targets.harm(site)),
-      isPinned:
-        parent !== undefined && willHaveList(parent, decisions.get(parent)) && targets.omitted(parent).length > 0,
+      isPinned: parent !== undefined && willHaveList(parent, changes.get(parent)) && targets.omitted(parent).length > 0,
       isNarrowed: captured.size < targets.today(site).size,
       canList: canList(captured),
       allowBreaking: policy.allowBreaking,
@@ -83,51 +73,50 @@ function decideSites(
     // A new list around this site would not compile on 2024 without one here, whichever rules were chosen.
     const pinnedBy =
       facts.isPinned && parent && !policy.rules.has('overcapture')
-        ? decisions.get(parent)?.proposals.find(({ list }) => list === 'write')
+        ? changes.get(parent)?.proposals.find(({ list }) => list === 'write')
         : undefined;
     if (pinnedBy)
       proposals.push(...overcapture.decide(facts).map((proposal) => ({ ...proposal, rule: pinnedBy.rule })));
-    const decision = merge(facts, proposals);
-    if (decision) decisions.set(site, decision);
+    const change = merge(facts, proposals);
+    if (change) changes.set(site, change);
   }
-  return [...decisions.values()];
+  return [...changes.values()];
+}
+
+function listsToWrite(changes: readonly SiteChange[]): Region[][] {
+  return changes.flatMap(({ list, isHeldBack }) => (list && !isHeldBack ? [list] : []));
+}
+
+/** Whether the `impl Trait` arguments must become type parameters, as a list has to name them. */
+export function namesArguments(signature: Signature, changes: readonly SiteChange[]): boolean {
+  return signature.params.some(({ name }) => name === undefined) && listsToWrite(changes).length > 0;
+}
+
+/** The anonymous lifetimes that must get a name for the lists to be written. */
+export function regionsToName(signature: Signature, changes: readonly SiteChange[]): Region[] {
+  const listed = listsToWrite(changes)
+    .flat()
+    .filter((region) => isNameless(signature, region));
+  // An elided lifetime cannot move from an `impl Trait` argument into a bound.
+  const moved = namesArguments(signature, changes) ? signature.regions.filter(({ owner }) => owner === 'apit') : [];
+  return unique([...listed, ...moved]);
 }
 
 /** Runs the rules on a function. `alreadyNamed` has the keys of the impl's lifetimes that another function's patch names. */
-export function decide(signature: Signature, policy: Policy, alreadyNamed: ReadonlySet<string> = new Set()): Decisions {
+export function decide(
+  signature: Signature,
+  policy: Policy,
+  alreadyNamed: ReadonlySet<string> = new Set(),
+): SiteChange[] {
   const targets = new CaptureTargets(signature, policy);
-  const hasArguments = signature.params.some(({ name }) => name === undefined);
-  const pass = (namesArguments: boolean, named: readonly Region[]): Decisions => {
+  const after = (earlier: readonly SiteChange[]): SiteChange[] => {
+    const named = regionsToName(signature, earlier);
     const hasName = (region: Region): boolean =>
       !isNameless(signature, region) || named.includes(region) || alreadyNamed.has(region.key);
-    const sites = decideSites(
-      signature,
-      policy,
-      targets,
-      (captured) => (namesArguments || !hasArguments) && [...captured].every(hasName),
-    );
-    const lists = sites.flatMap(({ list, isHeldBack }) => (list && !isHeldBack ? [list] : []));
-    const isNaming = hasArguments && lists.length > 0;
-    // An elided lifetime cannot move from an `impl Trait` argument into a bound.
-    const moved = isNaming ? signature.regions.filter(({ owner }) => owner === 'apit') : [];
-    const omissions = signature.sites
-      .map((site) => ({
-        captured: targets.target(site),
-        omitted: targets.omitted(site),
-        isListed: willHaveList(
-          site,
-          sites.find((decision) => decision.site === site),
-        ),
-      }))
-      .filter(({ omitted }) => omitted.length > 0);
-    return {
-      sites,
-      omissions,
-      namesArguments: isNaming,
-      namedRegions: unique([...lists.flat().filter((region) => isNameless(signature, region)), ...moved]),
-    };
+    const hasParams = namesArguments(signature, earlier) || signature.params.every(({ name }) => name !== undefined);
+    return decideSites(signature, policy, targets, (captured) => hasParams && [...captured].every(hasName));
   };
-  const first = pass(false, []);
+  const first = after([]);
   // Names that one site brings let the outlives rule act on the others, which a second run would otherwise find.
-  return first.namesArguments || first.namedRegions.length > 0 ? pass(first.namesArguments, first.namedRegions) : first;
+  return namesArguments(signature, first) || regionsToName(signature, first).length > 0 ? after(first) : first;
 }

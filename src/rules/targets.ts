@@ -8,7 +8,7 @@ import {
 } from '../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../captures/signature.js';
 import type { Region } from '../resolve/types.js';
-import { cached } from '../workspace/collections.js';
+import { cached } from '../support/collections.js';
 import type { RuleName } from './rule.js';
 
 /** How a function is named in a call: plainly, after its type (`Self::f`), or with lifetimes (`f::<'a>`). */

@@ -1,4 +1,4 @@
-import { memoize } from '../workspace/collections.js';
+import { memoize } from '../support/collections.js';
 import { isInType } from './outline.js';
 import { Kind, type Tokens } from './tokens.js';
 

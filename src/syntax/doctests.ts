@@ -1,4 +1,4 @@
-import { groupBy } from '../workspace/collections.js';
+import { groupBy } from '../support/collections.js';
 import { type Edition, parseEdition } from '../workspace/edition.js';
 import { commentsIn, docMarkerOf } from './comments.js';
 import { Source } from './source.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Parser, TreeCursor } from 'web-tree-sitter';
-import { cached, lazy } from '../workspace/collections.js';
+import { cached, lazy } from '../support/collections.js';
 
 /** A node of tree-sitter's tree as plain data. `from` and `to` index the first and last word that it covers. */
 export interface Shape {

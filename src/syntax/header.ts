@@ -1,5 +1,5 @@
-import { memoize } from '../workspace/collections.js';
-import { MAX_TYPE_DEPTH } from '../workspace/limits.js';
+import { memoize } from '../support/collections.js';
+import { MAX_TYPE_DEPTH } from '../support/limits.js';
 import type { Argument, GenericParam, Generics, Header, Predicate, Type } from './ast.js';
 import { afterOuterAttributes } from './attributes.js';
 import { parseWords, type Shape } from './grammar.js';
@@ -127,4 +127,8 @@ export function isTraitImpl({ tokens, keyword, body, last }: Item): boolean {
       return true;
   }
   return false;
+}
+
+export function isTraitContainer(container: Item | undefined): boolean {
+  return container?.kind === 'trait' || (container?.kind === 'impl' && isTraitImpl(container));
 }

@@ -1,5 +1,5 @@
-import { memoize } from '../workspace/collections.js';
-import { MAX_TYPE_DEPTH } from '../workspace/limits.js';
+import { memoize } from '../support/collections.js';
+import { MAX_TYPE_DEPTH } from '../support/limits.js';
 import type { Item } from './outline.js';
 import type { SimplePath } from './simple-path.js';
 import { Kind, withoutRawPrefix } from './tokens.js';

@@ -1,4 +1,4 @@
-import { cached, memoize, partitionPoint } from '../workspace/collections.js';
+import { cached, memoize, partitionPoint } from '../support/collections.js';
 import { Kind, type Tokens } from './tokens.js';
 
 export type ItemKind =

@@ -1,4 +1,4 @@
-import { lazy } from '../workspace/collections.js';
+import { lazy } from '../support/collections.js';
 
 const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
 

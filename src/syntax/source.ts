@@ -1,5 +1,5 @@
 import { tokenize } from './lexer.js';
-import type { Tokens } from './tokens.js';
+import type { Span, Tokens } from './tokens.js';
 
 /** Rust code: a whole file, or a doctest inside one. */
 export class Source {
@@ -30,4 +30,9 @@ export class Source {
   get tokens(): Tokens {
     return (this.lexed ??= tokenize(this.code));
   }
+}
+
+/** A span of a source as a span of its file, which differs for a doctest. */
+export function inFile<T extends Span>({ offset }: Source, span: T): T {
+  return { ...span, start: span.start + offset, end: span.end + offset };
 }

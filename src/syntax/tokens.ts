@@ -1,4 +1,4 @@
-import { partitionPoint } from '../workspace/collections.js';
+import { partitionPoint } from '../support/collections.js';
 
 /** Offsets in UTF-16 units, as in JavaScript strings; `end` is exclusive. */
 export interface Span {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { FileError } from '../workspace/errors.js';
+import { FileError } from '../support/errors.js';
 import type { Manifest, Package } from '../workspace/manifest.js';
 import { type Finished, run } from './process.js';
 import type { Shadow } from './shadow.js';

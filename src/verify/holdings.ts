@@ -1,6 +1,6 @@
 import type { Site } from '../captures/signature.js';
-import { type Outcome, patchedSites } from '../plan/outcome.js';
-import { cached } from '../workspace/collections.js';
+import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
+import { cached } from '../support/collections.js';
 import type { Diagnostic } from './trial.js';
 
 /** "hidden type captures lifetime that does not appear in bounds" */
@@ -17,13 +17,13 @@ export class Holdings {
   private onTrial: { keys: Set<string>; key: string } | undefined;
 
   /** Adds the lifetimes that the errors in a function ask for. False if its lists are not what they are about. */
-  widen(outcome: Outcome, errors: readonly Diagnostic[], mayGuess: boolean): boolean {
+  widen(patch: FunctionPatch, errors: readonly Diagnostic[], mayGuess: boolean): boolean {
     if (this.onTrial) {
       this.onTrial.keys.add(this.onTrial.key);
       this.onTrial = undefined;
       return true;
     }
-    const listed = patchedSites(outcome).flatMap(({ decision: { site, list } }) =>
+    const listed = changesMade(patch).flatMap(({ site, list }) =>
       list
         ? [{ site, omitted: site.inScope.filter((region) => !list.includes(region) && region.owner !== 'binder') }]
         : [],

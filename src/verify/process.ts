@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { UsageError } from '../workspace/errors.js';
+import { UsageError } from '../support/errors.js';
 
 export interface Finished {
   code: number | null;

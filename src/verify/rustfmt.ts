@@ -1,9 +1,9 @@
 import path from 'node:path';
-import type { Change } from '../plan/changes.js';
-import type { Selection } from '../plan/selection.js';
+import type { EditedFile } from '../plan/file-edits.js';
 import { editsBetween } from '../rewrite/diff.js';
+import { UsageError } from '../support/errors.js';
+import type { Selection } from '../survey/selection.js';
 import { DEFAULT_EDITION } from '../workspace/edition.js';
-import { UsageError } from '../workspace/errors.js';
 import { run } from './process.js';
 
 /** Formats text as if it were the file: rustfmt finds its settings from the working directory. Undefined if it cannot. */
@@ -25,14 +25,14 @@ async function format(
 
 /** Reformats each changed file that rustfmt left alone before the change. */
 export async function keepFormatted(
-  changes: readonly Change[],
+  changes: readonly EditedFile[],
   selection: Selection,
   signal: AbortSignal | undefined,
-): Promise<Change[]> {
-  const formatted: Change[] = [];
+): Promise<EditedFile[]> {
+  const formatted: EditedFile[] = [];
   for (const change of changes) {
     const { path: file, raw } = change.file;
-    const edition = selection.unitOf(file)?.scope.crate.edition ?? DEFAULT_EDITION;
+    const edition = selection.placedSourceOf(file)?.scope.crate.edition ?? DEFAULT_EDITION;
     const [before, after] = await Promise.all([raw, change.after].map((text) => format(text, file, edition, signal)));
     formatted.push(
       before === raw && after !== undefined && after !== change.after

@@ -1,14 +1,14 @@
-import { type Draft, draft } from '../plan/draft.js';
-import { editsOf, type Outcome, type SourceEdit } from '../plan/outcome.js';
-import type { Context } from '../plan/standing.js';
-import type { Subject } from '../plan/subjects.js';
-import type { Verdict } from '../plan/verdict.js';
-import { cached, groupBy } from '../workspace/collections.js';
+import type { CompilerFacts } from '../plan/compiler-facts.js';
+import type { PlanContext } from '../plan/context.js';
+import { editsOf, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { planPatches } from '../plan/plan.js';
+import { cached, groupBy } from '../support/collections.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
 import { Blame, isRisky } from './blame.js';
 import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './cargo.js';
+import { FunctionIndex } from './function-index.js';
 import { Holdings } from './holdings.js';
 import { Observations } from './observations.js';
-import { SubjectIndex } from './subject-index.js';
 import { canTighten } from './tighten.js';
 import type { Build, Diagnostic, Trials } from './trial.js';
 
@@ -19,65 +19,62 @@ const WARNINGS_OF_PATCHES = new Set(['unused_parens', 'unused_imports']);
 
 /** A patch that was withdrawn or made cautious, with the way to undo that. */
 interface Setback {
-  subject: Subject;
+  fn: RpitFunction;
   undo: () => void;
 }
 
 /** Tries the patches of one workspace together, and corrects or withdraws those that fail, until a build is clean. */
 export class Session {
-  readonly verdicts = new Map<Subject, Verdict>();
-  private readonly index: SubjectIndex;
-  private readonly holdings = new Map<Subject, Holdings>();
+  readonly compilerFacts = new Map<RpitFunction, CompilerFacts>();
+  private readonly index: FunctionIndex;
+  private readonly holdings = new Map<RpitFunction, Holdings>();
   /** The diagnostics that are no patch's fault, by key. */
   private readonly known = new Set<string>();
   /** For each diagnostic that has been blamed, on what. */
   private readonly blamed = new Map<string, Setback[]>();
   private retrials: Setback[][] = [];
-  private onRetrial = new Set<Subject>();
+  private onRetrial = new Set<RpitFunction>();
   /** No patch is queued again once it has had its retrial, so the rounds come to an end. */
-  private readonly hadRetrial = new Set<Subject>();
+  private readonly hadRetrial = new Set<RpitFunction>();
   /** Under `--tighten`, the functions that have yet to compile without an error. */
-  private awaitingTightening = new Set<Subject>();
+  private awaitingTightening = new Set<RpitFunction>();
   private wasBroken = false;
 
   constructor(
-    private readonly subjects: readonly Subject[],
-    private readonly context: Context,
+    private readonly functions: readonly RpitFunction[],
+    private readonly context: PlanContext,
     private readonly trials: Trials,
   ) {
-    this.index = new SubjectIndex(subjects);
+    this.index = new FunctionIndex(functions);
   }
 
   /** Returns what the build without patches showed. */
   async run(tighten: boolean): Promise<Observations> {
     let build = await this.trials.build([], 'the code as it is');
     const baseline = new Observations(build, this.index);
-    this.awaitingTightening = new Set(tighten ? this.subjects : []);
+    this.awaitingTightening = new Set(tighten ? this.functions : []);
     this.begin(build, baseline);
     for (let built = '[]'; ;) {
-      const drafted = draft(this.subjects, this.context, this.verdicts);
-      const edits = [
-        ...drafted.outcomes.flatMap(editsOf),
-        ...drafted.cleanups.flatMap((cleanup) => cleanup.edits),
-      ].filter(({ source }) => source === source.file);
+      const patches = planPatches(this.functions, this.context, this.compilerFacts);
+      const edits = editsOf(patches).filter(({ source }) => source === source.file);
       const state = fingerprint(edits);
       if (state !== built) build = await this.trials.build(edits, 'with the patches');
       built = state;
       const hasLearned = this.observe(new Observations(build, this.index));
-      if (!hasLearned && !this.correct(build, drafted) && !this.revokeUnchecked() && !this.retry()) return baseline;
+      if (!hasLearned && !this.correct(build, patches) && !this.revokeUnchecked() && !this.retry()) return baseline;
     }
   }
 
   private begin(build: Build, baseline: Observations): void {
     this.wasBroken = baseline.hasErrors;
     for (const diagnostic of build.diagnostics) this.known.add(this.keyOf(diagnostic));
-    for (const subject of this.subjects) {
-      const isLinted = baseline.isLinted(subject) && subject.place.scope.crate.edition < 2024;
-      this.verdicts.set(subject, {
+    for (const fn of this.functions) {
+      const isLinted = baseline.isLinted(fn) && fn.place.scope.crate.edition < 2024;
+      this.compilerFacts.set(fn, {
         isChecked: false,
         tighten: false,
-        linted: isLinted ? baseline.overcaptures(subject) : undefined,
-        held: cached(this.holdings, subject, () => new Holdings()).held,
+        linted: isLinted ? baseline.overcaptures(fn) : undefined,
+        held: cached(this.holdings, fn, () => new Holdings()).held,
       });
     }
     this.observe(baseline);
@@ -86,16 +83,16 @@ export class Session {
   /** True if the build has got to functions that earlier errors kept from the compiler. */
   private observe(seen: Observations): boolean {
     let hasLearned = false;
-    for (const [subject, verdict] of this.verdicts) {
-      verdict.isChecked = seen.isChecked(subject);
-      if (verdict.hidden || !seen.isReached(subject)) continue;
-      verdict.hidden = seen.hiddenLifetimes(subject);
+    for (const [fn, facts] of this.compilerFacts) {
+      facts.isChecked = seen.isChecked(fn);
+      if (facts.hidden || !seen.isReached(fn)) continue;
+      facts.hidden = seen.hiddenLifetimes(fn);
       hasLearned = true;
     }
-    const unreached = new Set([...this.verdicts].flatMap(([{ item }, { hidden }]) => (hidden ? [] : [item.name])));
-    for (const [subject, verdict] of this.verdicts) {
-      if (!verdict.isChecked || !this.awaitingTightening.delete(subject)) continue;
-      verdict.tighten = canTighten(subject, unreached);
+    const unreached = new Set([...this.compilerFacts].flatMap(([{ item }, { hidden }]) => (hidden ? [] : [item.name])));
+    for (const [fn, facts] of this.compilerFacts) {
+      if (!facts.isChecked || !this.awaitingTightening.delete(fn)) continue;
+      facts.tighten = canTighten(fn, unreached);
       hasLearned = true;
     }
     return hasLearned;
@@ -103,8 +100,8 @@ export class Session {
 
   /** A narrowing that the last build did not get to is taken back. False if there was none. */
   private revokeUnchecked(): boolean {
-    const unchecked = [...this.verdicts.values()].filter(({ tighten, isChecked }) => tighten && !isChecked);
-    for (const verdict of unchecked) verdict.tighten = false;
+    const unchecked = [...this.compilerFacts.values()].filter(({ tighten, isChecked }) => tighten && !isChecked);
+    for (const facts of unchecked) facts.tighten = false;
     return unchecked.length > 0;
   }
 
@@ -126,7 +123,7 @@ export class Session {
   }
 
   /** Acts on every new diagnostic at once. False if there was none to act on. */
-  private correct(build: Build, drafted: Draft): boolean {
+  private correct(build: Build, patches: readonly FunctionPatch[]): boolean {
     const fresh = [
       ...new Map(
         build.diagnostics
@@ -134,8 +131,8 @@ export class Session {
           .map((one) => [this.keyOf(one) + (one.marks[1]?.start ?? ''), one]),
       ).values(),
     ];
-    const blame = new Blame(drafted, this.index, this.context.selection);
-    const setBack = new Map<Subject, Setback>();
+    const blame = new Blame(patches, this.index, this.context.selection);
+    const setBack = new Map<RpitFunction, Setback>();
     for (const [owner, diagnostics] of groupBy(fresh, (diagnostic) => blame.owner(diagnostic))) {
       if (owner && this.widen(owner, diagnostics)) continue;
       for (const diagnostic of diagnostics) this.blameFor(diagnostic, blame, setBack);
@@ -143,53 +140,52 @@ export class Session {
     return fresh.length > 0;
   }
 
-  private widen(outcome: Outcome, diagnostics: readonly Diagnostic[]): boolean {
-    const { subject } = outcome;
+  private widen(patch: FunctionPatch, diagnostics: readonly Diagnostic[]): boolean {
+    const { fn } = patch;
     const errors = diagnostics.filter(({ isError }) => isError);
     // Only on a crate that is really on 2024 does a list take away anything that the body might need.
     return (
-      errors.length > 0 &&
-      (this.holdings.get(subject)?.widen(outcome, errors, subject.place.scope.crate.edition === 2024) ?? false)
+      errors.length > 0 && (this.holdings.get(fn)?.widen(patch, errors, fn.place.scope.crate.edition === 2024) ?? false)
     );
   }
 
-  private blameFor(diagnostic: Diagnostic, blame: Blame, setBack: Map<Subject, Setback>): void {
+  private blameFor(diagnostic: Diagnostic, blame: Blame, setBack: Map<RpitFunction, Setback>): void {
     const key = this.keyOf(diagnostic);
     const earlier = this.blamed.get(key) ?? [];
     const likely = blame.suspects(diagnostic, !this.wasBroken);
-    const retried = likely.filter(({ subject }) => this.onRetrial.has(subject));
+    const retried = likely.filter(({ fn }) => this.onRetrial.has(fn));
     if (likely.length === 0) {
       // It has outlasted all its suspects, so it was there before, hidden by another error.
       this.known.add(key);
       for (const { undo } of earlier.toReversed()) undo();
       return;
     }
-    const setbacks = (retried.length > 0 ? retried : likely).map((outcome) =>
-      cached(setBack, outcome.subject, () => this.setBack(outcome, diagnostic)),
+    const setbacks = (retried.length > 0 ? retried : likely).map((patch) =>
+      cached(setBack, patch.fn, () => this.setBack(patch, diagnostic)),
     );
     this.blamed.set(key, [...earlier, ...setbacks]);
-    const unsure = [...earlier, ...setbacks].filter(({ subject }) => !this.hadRetrial.has(subject));
+    const unsure = [...earlier, ...setbacks].filter(({ fn }) => !this.hadRetrial.has(fn));
     if (retried.length === 0 && unsure.length > 1) this.retrials.push(unsure.slice(0, MAX_RETRIALS));
   }
 
-  private setBack(outcome: Outcome, { code, message }: Diagnostic): Setback {
-    const { subject } = outcome;
-    const verdict = this.verdicts.get(subject) as Verdict;
-    const { tighten, isCautious = false, withdrawn } = verdict;
+  private setBack(patch: FunctionPatch, { code, message }: Diagnostic): Setback {
+    const { fn } = patch;
+    const facts = this.compilerFacts.get(fn) as CompilerFacts;
+    const { tighten, isCautious = false, withdrawn } = facts;
     const reason = `rustc rejects the patch: ${message}${code ? ` [${code}]` : ''}`;
-    if (tighten) verdict.tighten = false;
-    else if (isRisky(outcome) && !isCautious) Object.assign(verdict, { isCautious: true, objection: reason });
-    else verdict.withdrawn = reason;
-    return { subject, undo: () => Object.assign(verdict, { tighten, isCautious, withdrawn }) };
+    if (tighten) facts.tighten = false;
+    else if (isRisky(patch) && !isCautious) Object.assign(facts, { isCautious: true, objection: reason });
+    else facts.withdrawn = reason;
+    return { fn, undo: () => Object.assign(facts, { tighten, isCautious, withdrawn }) };
   }
 
   /** After a clean build, tries to win back what was given up on a guess. False if nothing is left to try. */
   private retry(): boolean {
     const next = this.retrials.flatMap((queue) => queue.shift() ?? []);
     this.retrials = this.retrials.filter((queue) => queue.length > 0);
-    this.onRetrial = new Set(next.map(({ subject }) => subject));
-    for (const { subject, undo } of next) {
-      this.hadRetrial.add(subject);
+    this.onRetrial = new Set(next.map(({ fn }) => fn));
+    for (const { fn, undo } of next) {
+      this.hadRetrial.add(fn);
       undo();
     }
     return [...this.holdings.values()].filter((holdings) => holdings.prune()).length + next.length > 0;

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { attempt, onFile } from '../support/errors.js';
+import { ancestors, isInside } from '../support/paths.js';
 import { isFile, listDirectory, namesIn, realPath, statOf } from '../workspace/disk.js';
-import { attempt, onFile } from '../workspace/errors.js';
-import { ancestors, isInside } from '../workspace/paths.js';
 
 /**
  * A private copy of some directories, in which patches are tried. It repeats their absolute paths, with links to

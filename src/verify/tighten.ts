@@ -1,7 +1,7 @@
-import type { Subject } from '../plan/subjects.js';
-import { macrosUsedBy } from '../resolve/macro-lookup.js';
+import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { type Definition, lookUpLexically } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
 import { conditionOf, hasCfgWithin } from '../syntax/attributes.js';
 
 function dependsOnCfg(definitions: readonly Definition[]): boolean {
@@ -14,9 +14,9 @@ function dependsOnCfg(definitions: readonly Definition[]): boolean {
  * Whether the compiler's word is enough to narrow a function's captures. It is not where a capture may be all that keeps
  * a pointer valid, nor where part of the body, or a twin of something that it names, is left out of this build.
  */
-export function canTighten(subject: Subject, unreachedNames: ReadonlySet<string>): boolean {
-  const { item, place, unit, isInTrait, rules } = subject;
-  if (unit.edition !== 2024 || isInTrait || !rules.has('overcapture') || isInMacroDefinition(place)) return false;
+export function canTighten(fn: RpitFunction, unreachedNames: ReadonlySet<string>): boolean {
+  const { item, place, placed, isInTrait, rules } = fn;
+  if (placed.edition !== 2024 || isInTrait || !rules.has('overcapture') || isInMacroDefinition(place)) return false;
   const hasTwins = (name: string): boolean =>
     (['type', 'value'] as const).some((namespace) => dependsOnCfg(lookUpLexically(place.scope, name, namespace)));
   const isRisky = (name: string): boolean =>

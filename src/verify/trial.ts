@@ -1,13 +1,13 @@
 import path from 'node:path';
-import { byFile } from '../plan/changes.js';
-import type { SourceEdit } from '../plan/outcome.js';
-import type { Subject } from '../plan/subjects.js';
+import { byFile } from '../plan/file-edits.js';
+import type { SourceEdit } from '../plan/function-patch.js';
 import { applyEdits, insertion } from '../rewrite/edits.js';
+import { append, cached } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
 import { afterInnerAttributes } from '../syntax/attributes.js';
 import type { Source } from '../syntax/source.js';
-import { append, cached } from '../workspace/collections.js';
 import { readText } from '../workspace/disk.js';
-import { attempt } from '../workspace/errors.js';
 import type { Manifest } from '../workspace/manifest.js';
 import { type Cargo, PROBE_LINTS, type RustcDiagnostic, type RustcSpan } from './cargo.js';
 import type { Shadow } from './shadow.js';
@@ -28,13 +28,13 @@ export interface Diagnostic {
 export interface Build {
   diagnostics: Diagnostic[];
   /** The functions that rustc got to, each with the crates in which it did. */
-  reached: Map<Subject, string[]>;
+  reached: Map<RpitFunction, string[]>;
 }
 
 const PROBE = 'rpit_probe_';
 
 /** Code that makes rustc warn where it compiles the function. In a body, the warning comes from the borrow checker. */
-function probeOf({ item: { tokens, body, first }, place }: Subject, index: number): SourceEdit {
+function probeOf({ item: { tokens, body, first }, place }: RpitFunction, index: number): SourceEdit {
   const name = PROBE + String(index);
   const edit =
     body === undefined
@@ -53,12 +53,12 @@ export class Trials {
   private readonly written = new Map<Source, string>();
 
   constructor(
-    private readonly subjects: readonly Subject[],
+    private readonly functions: readonly RpitFunction[],
     private readonly root: Manifest,
     private readonly shadow: Shadow,
     private readonly cargo: Cargo,
   ) {
-    this.probes = subjects.map(probeOf);
+    this.probes = functions.map(probeOf);
   }
 
   async build(edits: readonly SourceEdit[], purpose: string): Promise<Build> {
@@ -104,8 +104,8 @@ export class Trials {
     const probe = PROBE_LINTS.includes(code?.code ?? '')
       ? new RegExp(`${PROBE}(\\d+)`).exec(marks[0]?.text ?? '')
       : null;
-    const subject = probe ? this.subjects[Number(probe[1])] : undefined;
-    if (subject) append(build.reached, subject, target);
+    const fn = probe ? this.functions[Number(probe[1])] : undefined;
+    if (fn) append(build.reached, fn, target);
     else
       build.diagnostics.push({
         isError: level === 'error',

@@ -1,7 +1,7 @@
-import { LineIndex } from '../plan/lines.js';
+import { LineIndex } from '../findings/lines.js';
 import type { Edit } from '../rewrite/edits.js';
+import { partitionPoint } from '../support/collections.js';
 import type { Span } from '../syntax/tokens.js';
-import { partitionPoint } from '../workspace/collections.js';
 import type { RustcSpan } from './cargo.js';
 
 /** A place that rustc points at, in offsets of the unpatched file. */

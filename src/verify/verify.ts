@@ -1,9 +1,9 @@
-import type { Inventory } from '../plan/draft.js';
-import type { Context } from '../plan/standing.js';
-import type { LostSite, Subject } from '../plan/subjects.js';
-import type { Verdict } from '../plan/verdict.js';
-import { groupBy, unique } from '../workspace/collections.js';
-import { FileError, UsageError } from '../workspace/errors.js';
+import type { CompilerFacts } from '../plan/compiler-facts.js';
+import type { PlanContext } from '../plan/context.js';
+import { groupBy, unique } from '../support/collections.js';
+import { FileError, UsageError } from '../support/errors.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import type { Survey, UnreadableSite } from '../survey/survey.js';
 import type { Manifest, Package } from '../workspace/manifest.js';
 import { Cargo, type VerifyOptions } from './cargo.js';
 import { Session } from './session.js';
@@ -12,46 +12,44 @@ import { Trials } from './trial.js';
 
 export interface Verification {
   /** With the sites that only rustc saw, and without those of a workspace that cargo could not build. */
-  inventory: Inventory;
-  verdicts: Map<Subject, Verdict>;
+  survey: Survey;
+  compilerFacts: Map<RpitFunction, CompilerFacts>;
   notes: string[];
 }
 
 interface Job {
   root: Manifest;
   packages: Package[];
-  context: Context;
+  context: PlanContext;
   tighten: boolean;
   options: VerifyOptions;
 }
 
-function rootOf({ place }: Subject): Manifest | undefined {
+function rootOf({ place }: RpitFunction): Manifest | undefined {
   return place.scope.crate.pkg?.root;
 }
 
 async function verifyWorkspace(
   { root, packages, context, tighten, options }: Job,
-  { inventory, verdicts, notes }: Verification,
-): Promise<LostSite[]> {
+  { survey, compilerFacts, notes }: Verification,
+): Promise<UnreadableSite[]> {
   const shadow = new Shadow();
   try {
     shadow.copy(unique([root.directory, ...packages.map(({ manifest }) => manifest.directory)]));
-    const isBuilt = (subject: Subject): boolean =>
-      rootOf(subject) === root &&
-      subject.unit.host === subject.unit.scope &&
-      shadow.holds(subject.place.scope.source.path);
-    const subjects = inventory.subjects.filter(isBuilt);
+    const isBuilt = (fn: RpitFunction): boolean =>
+      rootOf(fn) === root && fn.placed.host === fn.placed.scope && shadow.holds(fn.place.scope.source.path);
+    const functions = survey.functions.filter(isBuilt);
     const cargo = new Cargo(root, packages, shadow, options);
     await cargo.selectMembers();
-    const session = new Session(subjects, context, new Trials(subjects, root, shadow, cargo));
+    const session = new Session(functions, context, new Trials(functions, root, shadow, cargo));
     const baseline = await session.run(tighten);
-    for (const [subject, verdict] of session.verdicts) verdicts.set(subject, verdict);
+    for (const [fn, facts] of session.compilerFacts) compilerFacts.set(fn, facts);
     const name = packages.length === 1 ? (packages[0]?.name ?? '') : `${packages.length} packages`;
     notes.push(`checked ${name} with ${cargo.builds} ${cargo.builds === 1 ? 'build' : 'builds'}`);
     if (!cargo.hasAllTargets)
       notes.push(`${name} declares a target whose file is missing, so tests and examples were not checked`);
     if (baseline.hasErrors) notes.push(`${name} had errors before any patch; they are not blamed on the patches`);
-    return baseline.unseenSites(context.selection, inventory.lost);
+    return baseline.unseenSites(context.selection, survey.unreadable);
   } finally {
     shadow.remove();
   }
@@ -59,25 +57,25 @@ async function verifyWorkspace(
 
 /** Asks the compiler about every workspace of a run, in a copy; the user's tree is only read. */
 export async function verify(
-  inventory: Inventory,
-  context: Context,
+  survey: Survey,
+  context: PlanContext,
   tighten: boolean,
   options: VerifyOptions,
 ): Promise<Verification> {
   const { packages, editable } = context.selection;
   if (packages.length === 0 && editable.size > 0)
     throw new UsageError('--verify and --tighten need a cargo package, and no Cargo.toml covers these files');
-  const result: Verification = { inventory, verdicts: new Map(), notes: [] };
+  const result: Verification = { survey, compilerFacts: new Map(), notes: [] };
   for (const [root, members] of groupBy(packages, (pkg) => pkg.root)) {
-    const { subjects, lost, errors } = result.inventory;
+    const { functions, unreadable, errors } = result.survey;
     try {
       const unseen = await verifyWorkspace({ root, packages: members, context, tighten, options }, result);
-      result.inventory = { ...result.inventory, lost: [...lost, ...unseen] };
+      result.survey = { ...result.survey, unreadable: [...unreadable, ...unseen] };
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
-      result.inventory = {
-        ...result.inventory,
-        subjects: subjects.filter((subject) => rootOf(subject) !== root),
+      result.survey = {
+        ...result.survey,
+        functions: functions.filter((fn) => rootOf(fn) !== root),
         errors: [...errors, error],
       };
     }

@@ -1,11 +1,11 @@
 import os from 'node:os';
 import path from 'node:path';
-import { memoize } from './collections.js';
+import { memoize } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
+import { ancestors } from '../support/paths.js';
 import { exists, isFile, listDirectory, namesIn } from './disk.js';
-import { attempt } from './errors.js';
 import type { LockedPackage } from './lockfile.js';
 import type { Manifest } from './manifest.js';
-import { ancestors } from './paths.js';
 import { readToml, stringAt, type Table, tableAt } from './toml.js';
 
 export function cargoHome(): string {

@@ -1,8 +1,8 @@
 import path from 'node:path';
+import { cached, memoize, unique } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
 import { configsOf, sourceDirectories } from './cargo-sources.js';
-import { cached, memoize, unique } from './collections.js';
 import { realPath } from './disk.js';
-import { attempt } from './errors.js';
 import { lockedDependency, type LockedPackage, lockedPackages } from './lockfile.js';
 import type { Manifest, Manifests, Package } from './manifest.js';
 import { libraryName } from './targets.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
+import { FileError, onFile } from '../support/errors.js';
 import { decode, refuseIfTooLarge } from './encoding.js';
-import { FileError, onFile } from './errors.js';
 
 /** Most files are read once and dropped, so they share a buffer. */
 const scratch = Buffer.allocUnsafeSlow(256 * 1024);

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
-import { FileError } from './errors.js';
-import { MAX_FILE_BYTES } from './limits.js';
+import { FileError } from '../support/errors.js';
+import { MAX_FILE_BYTES } from '../support/limits.js';
 
 export function refuseIfTooLarge(file: string, size: number): void {
   if (size > MAX_FILE_BYTES) throw new FileError(file, `larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB`);

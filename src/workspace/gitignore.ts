@@ -1,8 +1,8 @@
 import os from 'node:os';
 import path from 'node:path';
+import { attempt } from '../support/errors.js';
+import { ancestors } from '../support/paths.js';
 import { isFile, readText, statOf } from './disk.js';
-import { attempt } from './errors.js';
-import { ancestors } from './paths.js';
 import { type Patterns, patternsAt } from './patterns.js';
 
 /** The ignore files in force, the one that takes precedence first. */

@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { groupBy, memoize } from './collections.js';
+import { groupBy, memoize } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
 import { readText } from './disk.js';
-import { attempt } from './errors.js';
 import type { Manifest } from './manifest.js';
 import { parseToml, stringAt, stringsAt, tablesAt } from './toml.js';
 

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { cached } from './collections.js';
+import { cached } from '../support/collections.js';
+import { attempt, FileError } from '../support/errors.js';
+import { ancestors, entryIn, isInside } from '../support/paths.js';
 import { exists } from './disk.js';
 import { type Edition, EDITIONS, parseEdition } from './edition.js';
-import { attempt, FileError } from './errors.js';
-import { ancestors, entryIn, isInside } from './paths.js';
 import { readToml, stringAt, stringsAt, type Table, tableAt } from './toml.js';
 
 export interface Manifest {

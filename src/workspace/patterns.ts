@@ -1,5 +1,5 @@
 import ignore from 'ignore';
-import { isInside, portablePath } from './paths.js';
+import { isInside, portablePath } from '../support/paths.js';
 
 /** Patterns in .gitignore syntax, relative to a directory. */
 export interface Patterns {

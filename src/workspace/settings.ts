@@ -1,7 +1,7 @@
-import { FileError } from './errors.js';
+import { FileError } from '../support/errors.js';
+import { unknownName } from '../support/suggestions.js';
 import type { Manifest, Package } from './manifest.js';
 import { globsAt, type Patterns } from './patterns.js';
-import { unknownName } from './suggestions.js';
 import { stringAt, stringsAt, tableAt } from './toml.js';
 
 /** What `[package.metadata.rpit-migrate]` and `[workspace.metadata.rpit-migrate]` ask for. */

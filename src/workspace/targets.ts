@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { memoize } from './collections.js';
+import { memoize } from '../support/collections.js';
 import { exists, namesIn } from './disk.js';
 import type { Edition } from './edition.js';
 import { editionIn, type Package } from './manifest.js';

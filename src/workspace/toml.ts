@@ -1,6 +1,6 @@
 import { parse, TomlError } from 'smol-toml';
+import { FileError } from '../support/errors.js';
 import { readText } from './disk.js';
-import { FileError } from './errors.js';
 
 export type Table = Record<string, unknown>;
 

@@ -1,8 +1,8 @@
 import path from 'node:path';
+import { attempt, FileError } from '../support/errors.js';
+import { entryIn, isInside } from '../support/paths.js';
 import { isFile, listDirectory, realPath, statOf } from './disk.js';
-import { attempt, FileError } from './errors.js';
 import { type IgnoreRules, isIgnored, rulesAbove, withRulesOf } from './gitignore.js';
-import { entryIn, isInside } from './paths.js';
 
 export interface FoundFile {
   /** With links resolved: the file's identity, and where a patch is written. */

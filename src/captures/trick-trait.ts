@@ -1,0 +1,71 @@
+import { definitionsAt } from '../resolve/definitions.js';
+import { moduleTreeOf } from '../resolve/module-tree.js';
+import type { Definition } from '../resolve/names.js';
+import { fileOf } from '../resolve/place.js';
+import type { Scope } from '../resolve/scope.js';
+import { cached } from '../support/collections.js';
+import { type Header, type PathType, plainName } from '../syntax/ast.js';
+import { conditionOf } from '../syntax/attributes.js';
+import { countGenerics, headerOf } from '../syntax/header.js';
+import { hasQualifier, type Item, itemAt } from '../syntax/outline.js';
+import { occurrencesIn } from '../uses/occurrences.js';
+
+export interface ScopedItem {
+  item: Item;
+  scope: Scope;
+}
+
+function isUnbounded({ generics, supertraits }: Header): boolean {
+  const bounds = [...supertraits, ...generics.predicates.flatMap((predicate) => predicate.bounds)];
+  return bounds.every((bound) => bound.kind === 'trait' && bound.isRelaxed);
+}
+
+/** Whether an impl covers every type, with every argument of its trait. */
+function isBlanket(header: Header): boolean {
+  const segment = header.trait?.segments.at(-1);
+  if (!segment || !isUnbounded(header)) return false;
+  const lifetimes = segment.lifetimes.map(({ name }) => name).filter((name) => name !== "'_");
+  const used = [plainName(header.type), ...segment.types.map(plainName), ...lifetimes];
+  return (
+    new Set(used).size === used.length &&
+    used.every((name) => header.generics.params.some((param) => param.name === name))
+  );
+}
+
+function findBlanketImpl(trait: ScopedItem, files: readonly Scope[]): ScopedItem | undefined {
+  for (const { source, token, place } of occurrencesIn(files, trait.item.name)) {
+    const item = itemAt(source.tokens, token);
+    const header = item?.kind === 'impl' ? headerOf(item) : undefined;
+    if (!item || !header?.trait || !isBlanket(header) || !['', conditionOf(trait.item)].includes(conditionOf(item)))
+      continue;
+    const isOfTrait = definitionsAt(place.scope, header.trait).some(
+      (found) => found.kind === 'item' && found.item === trait.item,
+    );
+    if (isOfTrait) return { item, scope: place.scope };
+  }
+  return undefined;
+}
+
+const blanketImpls = new WeakMap<Item, ScopedItem | undefined>();
+
+/** The blanket impl that makes a trait the Captures trick: one with parameters, but no items, supertraits or bounds. */
+export function trickImplOf(definition: Definition): ScopedItem | undefined {
+  if (definition.kind !== 'item' || definition.item.kind !== 'trait') return undefined;
+  const { item, scope } = definition;
+  return cached(blanketImpls, item, () => {
+    if (item.body !== item.last - 1 || countGenerics(item).all === 0 || hasQualifier(item, 'unsafe')) return undefined;
+    const header = headerOf(item);
+    if (!header || !isUnbounded(header)) return undefined;
+    return findBlanketImpl(definition, [fileOf(scope)]) ?? findBlanketImpl(definition, moduleTreeOf(scope.crate).files);
+  });
+}
+
+/** Whether a bound is the Captures trick. Where the definition is out of reach, its name alone is `assumed` to say so. */
+export function trickStatus(path: PathType, definitions: readonly Definition[]): 'yes' | 'assumed' | 'no' {
+  const known = definitions.filter(({ kind }) => kind !== 'unknown');
+  if (!known.every(trickImplOf)) return 'no';
+  if (known.length === definitions.length) return 'yes';
+  const segment = path.segments.at(-1);
+  const names = [segment?.name, ...definitions.flatMap(({ via }) => via.map((step) => step.import.path.names.at(-1)))];
+  return names.includes('Captures') && segment?.bindings.length === 0 && !segment.call ? 'assumed' : 'no';
+}

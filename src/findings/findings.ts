@@ -1,0 +1,144 @@
+import { describe } from '../captures/describe.js';
+import type { CompilerFacts } from '../plan/compiler-facts.js';
+import { byFile } from '../plan/file-edits.js';
+import { editsOfSites, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { applyEdits } from '../rewrite/edits.js';
+import { RULE_NAMES } from '../rules/index.js';
+import type { SiteChange } from '../rules/merge.js';
+import { unique } from '../support/collections.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import type { UnreadableSite } from '../survey/survey.js';
+import type { Source } from '../syntax/source.js';
+import type { Span } from '../syntax/tokens.js';
+import type { Locator } from './locator.js';
+import type { AssumedSite, Finding } from './model.js';
+
+/** A finding with the place that it came from. */
+export interface LocatedFinding {
+  finding: Finding;
+  source: Source;
+  span: Span;
+}
+
+/** The site as patched, on one line and without comments. */
+function replacementOf(patch: FunctionPatch, change: SiteChange): string {
+  const { node } = change.site;
+  const isInside = ({ site, isHeldBack }: SiteChange): boolean =>
+    site.node.start > node.start && site.node.end <= node.end && !isHeldBack;
+  const edits = editsOfSites(
+    patch,
+    patch.changes.filter((other) => other === change || isInside(other)),
+  );
+  const span = {
+    start: Math.min(node.start, ...edits.map(({ start }) => start)),
+    end: Math.max(node.end, ...edits.map(({ end }) => end)),
+  };
+  const text = applyEdits(patch.fn.place.scope.source.code, edits, span);
+  return text
+    .replace(/\/\/.*(\r?\n\s*#(?=\s))?|\/\*.*?\*\//g, ' ')
+    .replace(/\s+/g, ' ')
+    .trim();
+}
+
+/** Explains the names in a list that are not in the code yet. */
+function newNamesIn({ names }: FunctionPatch, { list }: SiteChange): string[] {
+  const listed = [...names].filter(([leaf]) => list && (leaf.kind === 'param' || list.includes(leaf)));
+  return listed.map(([leaf, name]) => `${describe(leaf)} gets the name \`${name}\``);
+}
+
+/** The edits that patch one site alone, with the deletions that follow from nothing else. */
+function ownEdits(patch: FunctionPatch, change: SiteChange): SourceEdit[] {
+  const cleanups = patch.changes.length === 1 ? patch.cleanups.filter(({ causes }) => causes.size === 1) : [];
+  return [
+    ...patch.headerEdits,
+    ...patch.callEdits,
+    ...editsOfSites(patch, [change]),
+    ...cleanups.flatMap(({ edits }) => edits),
+  ];
+}
+
+function findingAt(
+  patch: FunctionPatch,
+  change: SiteChange,
+  locator: Locator,
+  compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined,
+): Finding | undefined {
+  const { proposals, site, isHeldBack, changesMeaning } = change;
+  const rules = RULE_NAMES.filter((name) => proposals.some(({ rule }) => rule === name));
+  const [rule] = rules;
+  const facts = compilerFacts?.get(patch.fn);
+  const isWithdrawn = facts?.withdrawn !== undefined;
+  // An outlives bound that cannot be replaced does no harm where it is.
+  const isOptional = rule === 'outlives-trick' && !patch.isPatched && !isWithdrawn;
+  if (!rule || isOptional) return undefined;
+  const risks = proposals.flatMap(({ risk }) => risk ?? []);
+  const kind = patch.kind === 'safe' && risks.length > 0 ? 'breaking' : patch.kind;
+  const patched = patch.isPatched && !isHeldBack;
+  const edits = patched ? byFile(ownEdits(patch, change)) : [];
+  return {
+    rule,
+    rules,
+    kind,
+    ...locator.location(patch.fn.place.scope.source, site.node),
+    message: [...unique(proposals.map(({ message }) => message)), ...newNamesIn(patch, change)].join('; '),
+    reason:
+      [patch.reason, ...risks, facts?.isCautious && kind === 'breaking' && facts.objection]
+        .filter(Boolean)
+        .join('; ') || null,
+    replacement: isWithdrawn ? null : replacementOf(patch, change),
+    assumptions: unique([
+      ...(patch.assumptions.get(site.node.start) ?? []),
+      ...proposals.flatMap(({ assumption }) => assumption ?? []),
+    ]),
+    patched,
+    failsCheck: patched || kind === 'manual' || changesMeaning,
+    verified: patched && compilerFacts ? (facts?.isChecked ?? false) : null,
+    edits: [...edits].flatMap(([file, own]) => own.map((edit) => locator.edit(file, edit))),
+  };
+}
+
+/** `compilerFacts` is present if the compiler was asked. */
+export function findingsOf(
+  patch: FunctionPatch,
+  locator: Locator,
+  compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined,
+): LocatedFinding[] {
+  const { source } = patch.fn.place.scope;
+  return patch.changes.flatMap((change) => {
+    const finding = findingAt(patch, change, locator, compilerFacts);
+    return finding ? [{ finding, source, span: change.site.node }] : [];
+  });
+}
+
+export function findingOfUnreadable({ placed, span, reason }: UnreadableSite, locator: Locator): LocatedFinding {
+  const { source } = placed.scope;
+  const finding: Finding = {
+    rule: 'overcapture',
+    rules: ['overcapture'],
+    kind: 'manual',
+    ...locator.location(source, span),
+    message: 'on edition 2024 an `impl Trait` here may capture more lifetimes',
+    reason: `${reason}; add \`+ use<..>\` with the lifetimes that its bounds mention and every type and const parameter in scope`,
+    replacement: null,
+    assumptions: [],
+    patched: false,
+    failsCheck: true,
+    verified: null,
+    edits: [],
+  };
+  return { finding, source, span };
+}
+
+/** The sites of a function that have no finding because of an assumption. */
+export function assumedSitesOf(
+  { fn, signature, assumptions: bySite }: FunctionPatch,
+  found: readonly LocatedFinding[],
+  locator: Locator,
+): AssumedSite[] {
+  return signature.sites.flatMap(({ node }) => {
+    const assumptions = bySite.get(node.start);
+    return assumptions && !found.some(({ span }) => span === node)
+      ? [{ ...locator.location(fn.place.scope.source, node), assumptions: unique(assumptions) }]
+      : [];
+  });
+}

@@ -1,0 +1,94 @@
+import type { FindingKind } from '../plan/function-patch.js';
+import type { RuleName } from '../rules/rule.js';
+import type { Edition } from '../workspace/edition.js';
+
+export interface Position {
+  /** From 1. */
+  line: number;
+  /** From 1, in Unicode code points. A byte-order mark does not count. */
+  column: number;
+  /** From 0, in bytes of UTF-8. A byte-order mark counts. */
+  offset: number;
+}
+
+export interface Location {
+  /** Relative to the working directory, with forward slashes. */
+  path: string;
+  start: Position;
+  /** Exclusive. */
+  end: Position;
+}
+
+export interface TextEdit extends Location {
+  text: string;
+}
+
+/** What the rules found at one `impl Trait`. */
+export interface Finding extends Location {
+  /** The first of `rules`. */
+  rule: RuleName;
+  rules: RuleName[];
+  kind: FindingKind;
+  message: string;
+  /** Why a finding is breaking or manual, and what to do about it. */
+  reason: string | null;
+  /** The type as it should be written, where that is known. */
+  replacement: string | null;
+  /** What was taken to be true without proof. */
+  assumptions: string[];
+  /** Whether the plan's files hold its patch. */
+  patched: boolean;
+  failsCheck: boolean;
+  /** Whether the compiler has checked the patch; null if it was not asked, or if nothing is patched. */
+  verified: boolean | null;
+  /** The edits that patch this finding alone. */
+  edits: TextEdit[];
+}
+
+/** A site that was left alone on the strength of an assumption. */
+export interface AssumedSite extends Location {
+  assumptions: string[];
+}
+
+export interface FileChange {
+  path: string;
+  absolutePath: string;
+  before: string;
+  after: string;
+  /** A unified diff from `before` to `after`. */
+  diff: string;
+  /** Sorted, and not overlapping. */
+  edits: TextEdit[];
+  /** Files of one group share a patch, and must be written together or not at all. */
+  group: number;
+}
+
+/** A file that could not be read, understood or written. */
+export interface Problem {
+  path: string;
+  message: string;
+}
+
+export interface Plan {
+  findings: Finding[];
+  assumed: AssumedSite[];
+  files: FileChange[];
+  errors: Problem[];
+  notes: string[];
+  fileCount: number;
+  siteCount: number;
+}
+
+/** The source line of a finding, cut short if it is long, split where the site starts and ends. */
+export interface Excerpt {
+  before: string;
+  site: string;
+  after: string;
+}
+
+/** A plan with what only the reports need. */
+export interface Report extends Plan {
+  excerpts: ReadonlyMap<Finding, Excerpt>;
+  /** The oldest edition in the manifests; undefined if there are none. */
+  oldestEdition: Edition | undefined;
+}

@@ -1,0 +1,87 @@
+import { isNameless, listOf } from '../captures/capture-set.js';
+import type { Signature } from '../captures/signature.js';
+import { placeOf } from '../resolve/place.js';
+import { decide, type SiteChange } from '../rules/merge.js';
+import type { Policy } from '../rules/targets.js';
+import { cached } from '../support/collections.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import { descendants, pathsOf } from '../syntax/ast.js';
+import type { CompilerFacts } from './compiler-facts.js';
+import { asManual, type FunctionPatch, newPatch } from './function-patch.js';
+import { MAX_SEPARATE_TRIALS, signatureIf, validSignature } from './read-function.js';
+
+/** All that a change does to the text. */
+function fingerprint(signature: Signature, changes: readonly SiteChange[], start: number): string {
+  const change = changes.find(({ site }) => site.node.start === start);
+  if (!change || change.isHeldBack) return '';
+  const list = change.list?.map((region) => region.name ?? (isNameless(signature, region) ? region.key : "'_"));
+  return JSON.stringify([change.drop.map(({ node }) => node.start), list]);
+}
+
+/** Whether any rule could act, told from the text alone. It saves resolving most of a 2024 crate, and most traits. */
+function mayChange({ header, isInTrait }: RpitFunction, { is2024, tighten }: Policy): boolean {
+  if (tighten || !(is2024 || isInTrait)) return true;
+  const bounds = descendants(header.type).flatMap((type) => (type.kind === 'impl' ? type.bounds : []));
+  const hasArguments = pathsOf(bounds).some(({ segments }) =>
+    segments.some(({ name, lifetimes, types }) => name === 'Captures' || lifetimes.length + types.length > 0),
+  );
+  return hasArguments || (is2024 && bounds.some(({ kind }) => kind !== 'trait'));
+}
+
+/**
+ * Runs the rules on a function. An assumption counts only where it matters: each type of unknown definition is tried
+ * with a hidden lifetime, to see whether a change depends on it.
+ */
+export function decideWithAssumptions(
+  fn: RpitFunction,
+  policy: Policy,
+  facts: CompilerFacts | undefined,
+  named: ReadonlySet<string>,
+): FunctionPatch | undefined {
+  if (!mayChange(fn, policy)) return undefined;
+  const { signature, hiding } = validSignature(fn, facts);
+  let { obstacle } = signature;
+  const changes = decide(signature, policy, named);
+  const assumptions = new Map<number, string[]>();
+  const assume = (start: number, texts: string[]): unknown =>
+    texts.length > 0 && cached(assumptions, start, (): string[] => []).push(...texts);
+  const sitesDifferingIn = (other: Signature): number[] => {
+    const otherChanges = decide(other, policy, named);
+    return signature.sites
+      .map(({ node }) => node.start)
+      .filter((start) => fingerprint(signature, changes, start) !== fingerprint(other, otherChanges, start));
+  };
+
+  const unknown = [...signature.unknownTypes.keys()];
+  for (const names of unknown.length > MAX_SEPARATE_TRIALS ? [unknown] : unknown.map((name) => [name])) {
+    const other = signatureIf(fn, facts, new Set([...hiding, ...names]));
+    for (const start of other.lacksElided ? [] : sitesDifferingIn(other)) {
+      assume(
+        start,
+        names.map((name) => `\`${name}\` hides no lifetime`),
+      );
+      const suspect = names.find((name) => signature.unknownTypes.get(name));
+      if (suspect !== undefined)
+        obstacle ??= `\`${suspect}\` may hide a lifetime, which the list would need; write its lifetime argument if it has one, or use --verify`;
+    }
+  }
+  for (const twin of fn.placed.twins) {
+    const other = validSignature({ ...fn, place: placeOf(twin, fn.item.keyword) }, facts).signature;
+    if (sitesDifferingIn(other).length === 0) continue;
+    const reason = 'its file is a module of several crates, in which its types differ';
+    // Whichever crate needs a patch supplies the finding.
+    if (!policy.is2024 && changes.length === 0)
+      return asManual(newPatch({ fn, signature: other, changes: decide(other, policy, named), assumptions }), reason);
+    obstacle ??= reason;
+  }
+  // On 2024 the code is right as it stands, so no guess is worth making.
+  if (policy.is2024 && (assumptions.size > 0 || obstacle !== undefined)) {
+    const rules = new Set([...policy.rules].filter((rule) => rule === 'captures-trick' && fn.obstacle === undefined));
+    return newPatch({ fn, signature, changes: decide(signature, { ...policy, rules, tighten: false }), assumptions });
+  }
+  if (signature.isInTrait) obstacle = fn.obstacle;
+  for (const site of signature.sites)
+    if (!signature.isInTrait && !listOf(site) && !policy.is2024) assume(site.node.start, site.guesses);
+  const patch = newPatch({ fn, signature, changes, assumptions });
+  return obstacle === undefined ? patch : asManual(patch, obstacle);
+}

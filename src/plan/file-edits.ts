@@ -1,0 +1,47 @@
+import { applyEdits, coalesce, type Edit } from '../rewrite/edits.js';
+import { groupBy } from '../support/collections.js';
+import { inFile, type Source } from '../syntax/source.js';
+import { editsOf, type FunctionPatch, type SourceEdit } from './function-patch.js';
+
+export interface EditedFile {
+  file: Source;
+  /** Sorted, in offsets of the file. */
+  edits: Edit[];
+  after: string;
+  /** The same for files that a patch ties together. */
+  group: number;
+}
+
+/** Edits by file, sorted and joined. */
+export function byFile(edits: readonly SourceEdit[]): Map<Source, Edit[]> {
+  const files = groupBy(edits, ({ source }) => source.file);
+  return new Map(
+    [...files].map(([file, own]) => [file, coalesce(own.map(({ source, ...edit }) => inFile(source, edit)))]),
+  );
+}
+
+function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
+  const leaders = new Map<Source, Source>();
+  const leaderOf = (file: Source): Source => {
+    let leader = file;
+    for (let next = leaders.get(leader); next; next = leaders.get(leader)) leader = next;
+    return leader;
+  };
+  const tie = (a: Source, b: Source): unknown =>
+    leaderOf(a.file) !== leaderOf(b.file) && leaders.set(leaderOf(a.file), leaderOf(b.file));
+  for (const { fn, callEdits, cleanups } of patches.filter(({ isPatched }) => isPatched))
+    for (const { source } of [...callEdits, ...cleanups]) tie(source, fn.place.scope.source);
+  return leaderOf;
+}
+
+/** What the patches do to each file. */
+export function editedFiles(patches: readonly FunctionPatch[]): EditedFile[] {
+  const leaderOf = groupsOf(patches);
+  const numbers = new Map<Source, number>();
+  const files = byFile(editsOf(patches));
+  return [...files].map(([file, edits]) => {
+    const group = numbers.get(leaderOf(file)) ?? numbers.size;
+    numbers.set(leaderOf(file), group);
+    return { file, edits, after: applyEdits(file.raw, edits), group };
+  });
+}

@@ -1,0 +1,66 @@
+import type { Signature } from '../captures/signature.js';
+import type { Leaf, Region } from '../resolve/types.js';
+import type { Edit } from '../rewrite/edits.js';
+import { nameInHeader, type Names } from '../rewrite/naming.js';
+import { editBounds } from '../rewrite/site.js';
+import { regionsToName, type SiteChange } from '../rules/merge.js';
+import { namesInFunction, namesInImpl } from './fresh-names.js';
+import { editsIn, type FunctionPatch, type SourceEdit } from './function-patch.js';
+
+/** The names given to an impl's anonymous lifetimes, by their keys, and the edits that give them. */
+export interface ImplNames {
+  names: ReadonlyMap<string, string>;
+  edits: SourceEdit[];
+}
+
+function implRegionsOf({ signature, changes }: FunctionPatch): Region[] {
+  return regionsToName(signature, changes).filter(({ owner }) => owner === 'impl');
+}
+
+/** Names what the patches of one impl need named in its header. */
+export function nameImpl(patches: readonly FunctionPatch[]): ImplNames {
+  const regions = [...new Map(patches.flatMap(implRegionsOf).map((region) => [region.key, region])).values()];
+  const { container, outer, place } = patches[0]?.fn ?? {};
+  if (regions.length === 0 || !container || !outer || !place) return { names: new Map(), edits: [] };
+  const names = namesInImpl(container, place, regions);
+  const { source } = place.scope;
+  const byRegion = new Map(regions.map((region) => [region, names.get(region.key) ?? '']));
+  return { names, edits: editsIn(source, nameInHeader(source, outer, byRegion)) };
+}
+
+/** `use<..>` with its named lifetimes, then `'_`, then types and consts. */
+function listText({ params }: Signature, regions: readonly Region[], names: Names): string {
+  const nameOf = (leaf: Leaf): string | undefined => leaf.name ?? names.get(leaf);
+  // A new name is declared after the present ones of its impl or function, and `regions` has them in that order.
+  const named = regions.flatMap((region) => nameOf(region) ?? []);
+  return `use<${[...named, ...(named.length < regions.length ? ["'_"] : []), ...params.map(nameOf)].join(', ')}>`;
+}
+
+/** Adds the edits to a function's header and sites. */
+export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
+  const { fn, signature, changes } = patch;
+  const { source } = fn.place.scope;
+  const own = namesInFunction(patch, impl.names.values());
+  const inherited = signature.regions.filter(({ key }) => impl.names.has(key));
+  const names = new Map([
+    ...own,
+    ...inherited.map((region): [Leaf, string] => [region, impl.names.get(region.key) ?? '']),
+  ]);
+  const editSite = ({ site: { node }, drop, list }: SiteChange): Edit[] =>
+    editBounds(source, {
+      node,
+      root: fn.header.type ?? node,
+      drop: drop.map((bound) => bound.node),
+      list: list && listText(signature, list, names),
+    });
+  const headerEdits = [
+    ...(implRegionsOf(patch).length > 0 ? impl.edits : []),
+    ...editsIn(source, own.size > 0 ? nameInHeader(source, fn.header, own) : []),
+  ];
+  return {
+    ...patch,
+    names,
+    headerEdits,
+    siteEdits: new Map(changes.map((change) => [change, editsIn(source, editSite(change))])),
+  };
+}

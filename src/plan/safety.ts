@@ -1,0 +1,52 @@
+import { isInMacroDefinition } from '../resolve/place.js';
+import { namesArguments, regionsToName } from '../rules/merge.js';
+import { hasCfgWithin } from '../syntax/attributes.js';
+import type { Source } from '../syntax/source.js';
+import { isCallableOutside } from '../uses/exports.js';
+import type { PlanContext } from './context.js';
+import { asManual, type FunctionPatch } from './function-patch.js';
+import { updateTurbofish } from './turbofish.js';
+
+const NEEDS_NAME = 'an `impl Trait` argument needs a name';
+
+export function outOfReach(context: PlanContext, source: Source): string {
+  return `the patch must also change ${context.show(source)}, which is not among the files to edit; run on the whole crate`;
+}
+
+/** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */
+function withNamedArguments(patch: FunctionPatch, context: PlanContext): FunctionPatch {
+  const { fn, signature } = patch;
+  const { item, place, header, container } = fn;
+  if (hasCfgWithin(item.tokens, item.keyword, item.body ?? item.last))
+    return asManual(patch, `${NEEDS_NAME}, but some argument is under \`cfg\``);
+  if (header.generics.params.every(({ kind }) => kind === 'lifetime')) return patch;
+  if (isInMacroDefinition(place))
+    return asManual(patch, `${NEEDS_NAME}, and turbofish calls to a function made by a macro cannot be found`);
+  const isExported = isCallableOutside(place.scope, item, container);
+  const breaking: FunctionPatch = {
+    ...patch,
+    kind: 'breaking',
+    reason: `${NEEDS_NAME}, which would break turbofish calls in other crates`,
+  };
+  if (isExported && !context.allowBreaking) return { ...breaking, isPatched: false };
+  const added = signature.params.filter(({ node }) => node).length;
+  const calls = updateTurbofish(fn, added, context.sight.filesFor(fn, isExported));
+  if (calls === 'unseen')
+    return asManual(patch, `${NEEDS_NAME}, and files outside the module tree may call the function with a turbofish`);
+  if (!Array.isArray(calls)) {
+    const at = context.show(calls.source, calls.source.tokens.start(calls.token));
+    return asManual(patch, `${NEEDS_NAME}, and the code at ${at} may or may not call this function with a turbofish`);
+  }
+  const unreachable = calls.find(({ source }) => !context.selection.editable.has(source.path));
+  if (unreachable) return asManual(patch, outOfReach(context, unreachable.source));
+  return { ...(isExported ? breaking : patch), callEdits: calls };
+}
+
+/** Settles whether the names that a patch must give leave it safe, or make it breaking or manual. */
+export function withSafety(patch: FunctionPatch, context: PlanContext): FunctionPatch {
+  const { signature, changes, isPatched } = patch;
+  if (!isPatched) return patch;
+  if (regionsToName(signature, changes).some(({ elision }) => elision?.form === 'unseen'))
+    return asManual(patch, 'it captures a lifetime inside a macro, which cannot be named here');
+  return namesArguments(signature, changes) ? withNamedArguments(patch, context) : patch;
+}

@@ -1,0 +1,63 @@
+import { agreed, cached, memoize } from '../../support/collections.js';
+import { fragmentsOf, type MacroRule, rulesOf } from '../../syntax/macro-rules.js';
+import type { Item } from '../../syntax/outline.js';
+import { Kind } from '../../syntax/tokens.js';
+import { DATA_MACROS } from '../members.js';
+import { fileOf, type Place, placeOf } from '../place.js';
+import type { Scope } from '../scope.js';
+import type { MacroDefinition } from './definitions.js';
+import { definitionsOf, isExpressionMacro } from './lookup.js';
+
+/** What a macro does with the items in its input: emits them where it stands, reads them as data, or something else. */
+export type Treatment = 'passes' | 'data' | 'unknown';
+
+const PASSING = new Set(['cfg_if', 'cfg_select', 'cfg_match']);
+
+function treatmentAt(place: Place, { transcriber }: MacroRule): Treatment {
+  if (place.isData) return 'data';
+  if (place.container?.kind === 'impl' || place.container?.kind === 'trait') return 'unknown';
+  const calls = place.macros.flatMap((frame) =>
+    frame.kind === 'call' && frame.name > transcriber ? [treatmentOf(frame.scope, frame.name)] : [],
+  );
+  return calls.find((treatment) => treatment !== 'passes') ?? 'passes';
+}
+
+function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: MacroRule): Treatment[] {
+  // A rule that matches on `fn` takes functions apart.
+  if (tokens.some(rule.matcher, tokens.closer(rule.matcher), (at) => tokens.is(at, 'fn'))) return ['unknown'];
+  const fragments = fragmentsOf(tokens, rule);
+  const treatments: Treatment[] = [];
+  for (let at = rule.transcriber; at < tokens.closer(rule.transcriber); at++) {
+    if (!['item', 'tt', 'block', 'stmt', 'expr'].includes(fragments.get(tokens.word(at)) ?? '')) continue;
+    const place = placeOf(file, at);
+    const isInAttribute = (outer: Place | undefined): boolean =>
+      outer !== undefined &&
+      outer.group > rule.transcriber &&
+      (tokens.kind(outer.group - 1) === Kind.Hash || isInAttribute(outer.parent));
+    if (!isInAttribute(place)) treatments.push(treatmentAt(place, rule));
+  }
+  return treatments;
+}
+
+const treatmentsByDefinition = new WeakMap<Item, Treatment>();
+const treatmentsByName = memoize<Scope, Map<string, Treatment>>(() => new Map());
+
+function treatmentBy(definition: MacroDefinition): Treatment {
+  return cached(treatmentsByDefinition, definition.item, () => {
+    // A macro that calls itself passes items on if its other rules do.
+    treatmentsByDefinition.set(definition.item, 'passes');
+    return agreed(
+      rulesOf(definition.item).flatMap((rule) => treatmentsByRule(definition, rule)),
+      'unknown',
+    );
+  });
+}
+
+export function treatmentOf(scope: Scope, token: number): Treatment {
+  const name = scope.source.tokens.name(token);
+  if (DATA_MACROS.has(name)) return 'data';
+  if (PASSING.has(name) || isExpressionMacro(name)) return 'passes';
+  return cached(treatmentsByName(fileOf(scope)), name, () =>
+    agreed(definitionsOf(scope, token).map(treatmentBy), 'unknown'),
+  );
+}

@@ -1,0 +1,56 @@
+import { type Place, placeOf } from '../resolve/place.js';
+import { RULE_NAMES } from '../rules/index.js';
+import type { RuleName } from '../rules/rule.js';
+import { memoize } from '../support/collections.js';
+import { FileError } from '../support/errors.js';
+import { unknownName } from '../support/suggestions.js';
+import { commentsIn } from '../syntax/comments.js';
+import type { Item } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
+import { levelFinder } from './lint-levels.js';
+import type { PlacedSource } from './placed-source.js';
+
+const levelAt = levelFinder(['impl_trait_overcaptures', 'rust_2024_compatibility']);
+
+function isAllowed(place: Place, item: Item | undefined): boolean {
+  return ['allow', 'expect'].includes(levelAt(place, item) ?? '');
+}
+
+/** The rules that `// rpit-migrate: ignore` comments above an item name; all of them where a comment names none. */
+function ignoredAbove({ path, code, tokens }: Source, { first, keyword }: Item): string[] {
+  const from = first > 0 ? tokens.end(first - 1) : 0;
+  return commentsIn(tokens, from, tokens.start(keyword)).flatMap(({ start, end }): readonly string[] => {
+    const directive = /^\/[/*]\s*rpit-migrate:\s*(.*?)\s*(?: --.*|\*\/)?$/.exec(
+      code.slice(start, Math.min(end, start + 1024)),
+    )?.[1];
+    const isTrailing = first > 0 && tokens.group(first) !== first - 1 && !code.slice(from, start).includes('\n');
+    if (directive === undefined || (isTrailing && code.startsWith('//', start))) return [];
+    const [command = '', ...rules] = directive.split(/[\s,()[\]:=]+/).filter(Boolean);
+    const unknown = rules.find((rule) => !RULE_NAMES.some((name) => name === rule));
+    const fault =
+      command !== 'ignore'
+        ? unknownName('directive', command, ['ignore'])
+        : unknown && unknownName('rule', unknown, RULE_NAMES);
+    if (fault) throw new FileError(path, `in the comment "rpit-migrate: ${directive}": ${fault}`);
+    return rules.length > 0 ? rules : RULE_NAMES;
+  });
+}
+
+/** The rules that comments turn off for an item, above it or above one around it. */
+function ignoredRules(place: Place | undefined, item: Item | undefined): string[] {
+  if (!place) return [];
+  return [...(item ? ignoredAbove(place.scope.source, item) : []), ...ignoredRules(place.parent, place.owner)];
+}
+
+const hasDirectives = memoize(({ code }: Source): boolean => code.includes('rpit-migrate:'));
+
+/** The rules that apply to an item, after every way of opting out. A doctest follows the module that holds it. */
+export function rulesInForce(
+  { rules, scope, host }: PlacedSource,
+  place: Place,
+  item: Item | undefined,
+): Set<RuleName> {
+  const ignored = hasDirectives(scope.source) ? ignoredRules(place, item) : [];
+  const isOptedOut = isAllowed(place, item) || (host !== scope && isAllowed(placeOf(host, 0), undefined));
+  return new Set(isOptedOut ? [] : [...rules].filter((rule) => !ignored.includes(rule)));
+}

@@ -1,0 +1,79 @@
+import type { Scope } from '../resolve/scope.js';
+import { cached, groupBy, lazy, memoize } from '../support/collections.js';
+import { isTraitContainer } from '../syntax/header.js';
+import { type Item, itemAt } from '../syntax/outline.js';
+import { type PlacedFunction, refersTo, soleCallee, typeOfImpl } from './callee.js';
+import { formOf, type UseForm } from './forms.js';
+import { importsAt, type Occurrence, occurrencesIn } from './occurrences.js';
+
+/** One place where a function is used, or may be. */
+export interface Use extends Occurrence {
+  form: UseForm;
+  /** False if it may be of another function with the same name. */
+  isCertain: boolean;
+}
+
+type Mention = Omit<Use, 'isCertain'>;
+
+/** All that some files do with one name, sorted out once for all the functions that bear it. */
+class NameIndex {
+  private readonly occurrences: Occurrence[] = [];
+  private readonly byForm: Map<UseForm, Mention[]>;
+  private readonly byCallee = new Map<UseForm, Map<Item | undefined, Mention[]>>();
+
+  constructor(files: readonly Scope[], name: string) {
+    const aliases = new Set([name]);
+    for (const alias of aliases) {
+      for (const occurrence of occurrencesIn(files, alias)) {
+        this.occurrences.push(occurrence);
+        const renaming = occurrence.source.tokens.is(occurrence.token + 1, 'as') ? importsAt(occurrence) : undefined;
+        for (const scoped of renaming ?? []) aliases.add(scoped.import.name);
+      }
+    }
+    const mentions = this.occurrences.flatMap((occurrence) => {
+      const form = formOf(occurrence);
+      return form ? [{ ...occurrence, form }] : [];
+    });
+    this.byForm = groupBy(mentions, ({ form }) => form);
+  }
+
+  /** The mentions in one form, less those that surely mean another free function. */
+  candidates(item: Item, form: UseForm): Mention[] {
+    const all = this.byForm.get(form) ?? [];
+    if (form === 'unresolved') return all;
+    const byCallee = cached(this.byCallee, form, () => groupBy(all, soleCallee));
+    return [...(byCallee.get(item) ?? []), ...(byCallee.get(undefined) ?? [])];
+  }
+
+  /** The methods of that name: inherent ones by their type, those of traits under `undefined`. */
+  readonly methods = lazy(() =>
+    groupBy(
+      this.occurrences.filter(({ source, token, place }) => source.tokens.is(token - 1, 'fn') && place.container),
+      ({ place }) => (isTraitContainer(place.container) ? undefined : typeOfImpl(place)),
+    ),
+  );
+}
+
+const indexes = memoize<readonly Scope[], Map<string, NameIndex>>(() => new Map());
+
+function indexOf(files: readonly Scope[], name: string): NameIndex {
+  return cached(indexes(files), name, () => new NameIndex(files, name));
+}
+
+/** The uses of a function in some forms, through aliases, re-exports and macro bodies. Each is resolved when asked for. */
+export function* usesOf(fn: PlacedFunction, files: readonly Scope[], forms: readonly UseForm[]): Generator<Use> {
+  const index = indexOf(files, fn.item.name);
+  for (const form of forms) {
+    for (const mention of index.candidates(fn.item, form)) {
+      const answer = form === 'unresolved' ? 'maybe' : refersTo(fn, mention);
+      if (answer !== 'no') yield { ...mention, isCertain: answer === 'yes' };
+    }
+  }
+}
+
+/** A type can have two methods of one name: under `cfg`, for different arguments, or from a trait. */
+export function hasNamesake({ item, place, container }: PlacedFunction, files: readonly Scope[]): boolean {
+  const methods = indexOf(files, item.name).methods();
+  const namesakes = container ? [typeOfImpl(place), undefined].flatMap((type) => methods.get(type) ?? []) : [];
+  return namesakes.some(({ source, token }) => itemAt(source.tokens, token) !== item);
+}

@@ -1,0 +1,94 @@
+import { isTrait } from '../resolve/definitions.js';
+import { isExpressionMacro } from '../resolve/macros/lookup.js';
+import { membersOf } from '../resolve/members.js';
+import { opensScope, scopesOf } from '../resolve/module-scopes.js';
+import { declaredIn, type Definition, isVisible, resolveImport, type ScopedImport } from '../resolve/names.js';
+import { isWithin, type Scope } from '../resolve/scope.js';
+import { cached } from '../support/collections.js';
+import type { Import } from '../syntax/imports.js';
+import { isMacroCall } from '../syntax/macro-rules.js';
+import { type Item, itemsIn } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
+import { Kind } from '../syntax/tokens.js';
+
+/** What a clean-up is taking away. */
+export interface Going {
+  /** Traits and imports that no longer count as something that a glob brings. */
+  has(declaration: Item | Import): boolean;
+  covers(source: Source, offset: number): boolean;
+}
+
+/** Tells whether globs are still needed for something else that they bring. It errs towards yes. */
+export class GlobUse {
+  /** By module, for viewers inside it and for those outside. */
+  private readonly brought = [
+    new Map<Scope, Set<string> | undefined>(),
+    new Map<Scope, Set<string> | undefined>(),
+  ] as const;
+
+  constructor(private readonly going: Going) {}
+
+  isUsed(scoped: ScopedImport): boolean {
+    const {
+      scope,
+      import: { item },
+    } = scoped;
+    return resolveImport(scoped, 'type').some((target) => {
+      if (target.kind !== 'module') return true;
+      const store = this.brought[isWithin(scope, target.scope) ? 0 : 1];
+      const names = cached(store, target.scope, () => this.namesBrought(target.scope, scope));
+      return !names || (item.visibility === 'private' ? this.mentionsAny(scope, names, item) : names.size > 0);
+    });
+  }
+
+  /** The names that a glob of `start` brings `viewer`; methods start with a dot. Undefined if not all are known. */
+  private namesBrought(start: Scope, viewer: Scope): Set<string> | undefined {
+    const { going } = this;
+    const isOpaque = (found: Definition): boolean =>
+      found.kind === 'unknown' || (found.kind === 'std' && isTrait(found));
+    const names = new Set<string>();
+    const modules = new Set([start]);
+    for (const module of modules) {
+      if (membersOf(module).some((item) => item.kind === 'macro-call')) return undefined;
+      for (const { item, scoped } of [...declaredIn(module).values()].flat()) {
+        const declaration = scoped?.import ?? item;
+        if (!isVisible(item.visibility, module, viewer) || going.has(declaration)) continue;
+        const definitions = scoped ? resolveImport(scoped, 'type') : [];
+        if (definitions.some(isOpaque)) return undefined;
+        // A trait is used through its methods, without being named.
+        for (const one of [item, ...definitions.flatMap((found) => (found.kind === 'item' ? [found.item] : []))]) {
+          const members = one.kind === 'trait' ? itemsIn(one.tokens, one.body ?? one.last) : [];
+          if (members.some(({ kind }) => kind === 'macro-call')) return undefined;
+          for (const { name } of members) names.add(name).add(`.${name}`);
+        }
+        if (declaration.name !== '*') names.add(declaration.name);
+        for (const found of declaration.name === '*' ? definitions : []) {
+          if (found.kind !== 'module') return undefined;
+          modules.add(found.scope);
+        }
+      }
+    }
+    return names;
+  }
+
+  /** Whether a scope, or a module below it, writes one of the names outside the glob itself and the dropped bounds. */
+  private mentionsAny(scope: Scope, names: ReadonlySet<string>, glob: Item): boolean {
+    const { source, group } = scope;
+    const { tokens } = source;
+    const isInGlob = (at: number): boolean => tokens === glob.tokens && at >= glob.first && at <= glob.last;
+    const isBrought = (at: number): boolean =>
+      tokens.kind(at - 1) === Kind.Dot && tokens.kind(at - 2) !== Kind.Dot
+        ? names.has(`.${tokens.name(at)}`)
+        : names.has(tokens.name(at));
+    // A macro's body takes names from where it is called.
+    const mayTakeNames = (at: number): boolean =>
+      names.size > 0 && isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
+    const isMention = (at: number): boolean =>
+      (isBrought(at) || mayTakeNames(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
+    const children = membersOf(scope).flatMap((item) => (opensScope(item) ? scopesOf(scope, item) : []));
+    return (
+      tokens.some(group + 1, tokens.closer(group), isMention) ||
+      children.some((child) => this.mentionsAny(child, names, glob))
+    );
+  }
+}

@@ -26,6 +26,7 @@ const { metafile } = await build({
   bundle: true,
   // What a dynamic import names is loaded only by the runs that need it.
   splitting: true,
+  minifyWhitespace: true,
   format: 'esm',
   platform: 'node',
   target: 'node20.19',

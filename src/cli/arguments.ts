@@ -1,10 +1,11 @@
+import parser from 'yargs-parser';
 import type { PlanOptions } from '../migrate.js';
 import { ruleNamed } from '../rules/index.js';
 import type { Rule } from '../rules/rule.js';
 import { UsageError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
 import { EDITIONS, parseEdition } from '../workspace/edition.js';
-import { CARGO, COLORS, commandLine, type Flag, FLAGS, FORMATS } from './flags.js';
+import { CARGO, COLORS, type Flag, FLAGS, FORMATS } from './flags.js';
 
 export type Format = (typeof FORMATS)[number];
 
@@ -20,6 +21,25 @@ export interface Run {
 
 export type Command = Run | { action: 'version' | 'help' } | { action: 'explain'; rule: Rule };
 
+/** The parser of yargs alone. The rest of it, which only `--help` needs, takes longer to load than Node takes to start. */
+function parse(argv: readonly string[]): parser.Arguments {
+  const flags = Object.entries(FLAGS);
+  const ofType = (wanted: string): string[] => flags.filter(([, { type }]) => type === wanted).map(([name]) => name);
+  return parser([...argv], {
+    boolean: ofType('boolean'),
+    string: ofType('string'),
+    alias: Object.fromEntries(flags.flatMap(([name, { alias }]) => (typeof alias === 'string' ? [[name, alias]] : []))),
+    configuration: {
+      'boolean-negation': false,
+      'camel-case-expansion': false,
+      'dot-notation': false,
+      'parse-positional-numbers': false,
+      'unknown-options-as-args': true,
+      'populate--': true,
+    },
+  });
+}
+
 function oneOf<T extends string>(what: string, given: string | undefined, known: readonly T[]): T | undefined {
   const found = known.find((name) => name === given);
   if (given !== undefined && !found) throw new UsageError(unknownName(what, given, known));
@@ -27,7 +47,7 @@ function oneOf<T extends string>(what: string, given: string | undefined, known:
 }
 
 export function parseArguments(argv: readonly string[]): Command {
-  const parsed = commandLine(argv).parseSync();
+  const parsed = parse(argv);
   const strings = (values: unknown): string[] => [values ?? []].flat().map(String);
   const has = (name: Flag): boolean => [parsed[name]].flat().includes(true);
   const all = (name: Flag): string[] => {

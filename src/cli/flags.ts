@@ -1,5 +1,4 @@
-import yargs, { type Argv, type Options } from 'yargs';
-import { RULES } from '../rules/index.js';
+import type { Options } from 'yargs';
 import { EDITIONS } from '../workspace/edition.js';
 
 export const FORMATS = ['diff', 'text', 'json', 'sarif', 'github'] as const;
@@ -32,37 +31,3 @@ export const FLAGS = {
   offline: flag('Do not use the network', CARGO),
 } satisfies Record<string, Options>;
 export type Flag = keyof typeof FLAGS;
-
-/** Parses the arguments, and writes `--help`. Values are checked by the caller, whose errors suggest the nearest name. */
-export function commandLine(argv: readonly string[]): Argv {
-  const rules = RULES.map(({ name, summary }) => `  ${name}\n    ${summary}`).join('\n');
-  return yargs([...argv])
-    .parserConfiguration({
-      'boolean-negation': false,
-      'camel-case-expansion': false,
-      'dot-notation': false,
-      'parse-positional-numbers': false,
-      'unknown-options-as-args': true,
-      'populate--': true,
-    })
-    .locale('en')
-    .help(false)
-    .version(false)
-    .scriptName('rpit-migrate')
-    .usage(
-      'Usage: $0 [paths..] [options]\n\nMigrates return-position impl Trait to the capture rules of Rust\'s edition 2024.\nA path is a directory, a .rs file or a Cargo.toml. The default is "."; "-" reads standard input.',
-    )
-    .group(
-      Object.entries(FLAGS).flatMap(([name, { group }]) => (group ? [] : [name])),
-      'Options:',
-    )
-    .options(FLAGS)
-    .example('$0 ./crate', 'Print the patch; write nothing')
-    .example('$0 --write', 'Apply it in the current directory')
-    .example('$0 --check --format github', 'Fail a CI job, with annotations')
-    .example('$0 --edition 2021 --verify --write', 'Restore the old captures after a bump to 2024')
-    .epilogue(
-      `Rules:\n${rules}\n\nExit status: 0 done, 1 --check found something, 2 a usage error or a file that could not be read or written.`,
-    )
-    .wrap(Math.min(110, process.stdout.columns || 110));
-}

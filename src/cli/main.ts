@@ -12,7 +12,6 @@ import { renderText } from '../report/text.js';
 import { FileError, reasonOf, UsageError } from '../support/errors.js';
 import { readStream } from '../workspace/disk.js';
 import { type Format, parseArguments, type Run } from './arguments.js';
-import { commandLine } from './flags.js';
 import { Output } from './output.js';
 import { Interrupted, supervised } from './supervision.js';
 
@@ -87,7 +86,7 @@ async function execute(argv: readonly string[]): Promise<number> {
   if (command.action === 'run') return migrate(command);
   if (command.action === 'explain') stdout.write(renderRule(command.rule));
   else if (command.action === 'version') stdout.write(`${manifest.version}\n`);
-  else stdout.write(`${await commandLine([]).getHelp()}\n`);
+  else stdout.write(`${await (await import('./help.js')).helpText()}\n`);
   return 0;
 }
 
@@ -98,7 +97,6 @@ function explain(error: unknown): string {
     : `internal error: ${reasonOf(error)}`;
 }
 
-/** Sets the exit code rather than exiting, so that all output gets through a slow pipe. */
 export async function main(argv: readonly string[]): Promise<void> {
   try {
     const exitCode = await execute(argv);
@@ -106,4 +104,8 @@ export async function main(argv: readonly string[]): Promise<void> {
   } catch (error) {
     fail(explain(error), error instanceof Interrupted ? error.exitCode : 2);
   }
+  await stdout.flush();
+  await stderr.flush();
+  // Left to end by itself, Node first waits for code that it is optimising and that will never run.
+  process.exit();
 }

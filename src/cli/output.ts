@@ -1,6 +1,7 @@
 /** Standard output or error. A failed write goes to `onError`; unhandled, it would end the process. */
 export class Output {
   private readonly stream: NodeJS.WriteStream;
+  private written = Promise.resolve();
 
   constructor(name: 'stdout' | 'stderr', onError: (error: NodeJS.ErrnoException) => void) {
     this.stream = process[name].on('error', onError);
@@ -15,6 +16,11 @@ export class Output {
   }
 
   write(text: string): void {
-    if (text !== '') this.stream.write(text);
+    if (text !== '') this.written = new Promise((resolve) => this.stream.write(text, () => setImmediate(resolve)));
+  }
+
+  /** Settles once all text has got through, however slow the reader, or its failure has been reported. */
+  flush(): Promise<void> {
+    return this.written;
   }
 }

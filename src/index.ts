@@ -1,8 +1,11 @@
-import type { AssumedSite, Finding, Plan } from './findings/model.js';
-import { type Applied, type PlanOptions, reportOnPaths, reportOnText, writeFiles } from './migrate.js';
+import { type Applied, writeFiles } from './apply.js';
+import type { AssumedSite, Finding, Plan, Skipped } from './findings/model.js';
+import { type PlanOptions, reportOnPaths, reportOnText } from './migrate.js';
 import type { SourceOptions } from './survey/options.js';
 
-export type { Applied, PlanOptions } from './migrate.js';
+export type { Applied } from './apply.js';
+export type { SkipReason } from './survey/skips.js';
+export type { PlanOptions } from './migrate.js';
 export type {
   AssumedSite,
   FileChange,
@@ -11,6 +14,7 @@ export type {
   Plan,
   Position,
   Problem,
+  Skipped,
   TextEdit,
 } from './findings/model.js';
 export type { FindingKind } from './plan/function-patch.js';
@@ -24,27 +28,34 @@ export interface Migrated {
   output: string;
   findings: Finding[];
   assumed: AssumedSite[];
+  skipped: Skipped[];
 }
 
 /** Migrates Rust source that stands alone; no file is read. Rejects on an unknown option value or past a limit. */
 export async function migrateSource(
   source: string,
-  { edition, rules, skip, allowBreaking }: SourceOptions = {},
+  { edition, rules, skip, allowBreaking, exact, ignoreAllow, rustVersion }: SourceOptions = {},
 ): Promise<Migrated> {
-  const { files, findings, assumed, errors } = await reportOnText('<source>', source, {
+  const { files, findings, assumed, skipped, errors } = await reportOnText('<source>', source, {
     edition,
     rules,
     skip,
     allowBreaking,
+    exact,
+    ignoreAllow,
+    rustVersion,
   });
   if (errors[0]) throw new Error(errors[0].message);
-  return { output: files[0]?.after ?? source, findings, assumed };
+  return { output: files[0]?.after ?? source, findings, assumed, skipped };
 }
 
 /** Works out the patches for directories, `.rs` files and manifests, and writes nothing. Faults of single files are in `errors`. */
 export async function planMigration(paths: readonly string[], options: PlanOptions = {}): Promise<Plan> {
-  const { findings, assumed, files, errors, notes, fileCount, siteCount } = await reportOnPaths(paths, options);
-  return { findings, assumed, files, errors, notes, fileCount, siteCount };
+  const { findings, assumed, skipped, files, errors, notes, fileCount, siteCount } = await reportOnPaths(
+    paths,
+    options,
+  );
+  return { findings, assumed, skipped, files, errors, notes, fileCount, siteCount };
 }
 
 /** Writes a plan's files, each atomically. One that has changed since it was read is left as it is, with its whole group. */

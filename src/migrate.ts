@@ -1,14 +1,12 @@
 import path from 'node:path';
 import { Locator } from './findings/locator.js';
-import type { Plan, Problem, Report } from './findings/model.js';
+import type { Report } from './findings/model.js';
 import { assemble } from './findings/report.js';
 import type { PlanContext } from './plan/context.js';
 import { editedFiles } from './plan/file-edits.js';
 import { planPatches } from './plan/plan.js';
-import { writeTogether } from './rewrite/write.js';
-import { groupBy } from './support/collections.js';
 import { attempt, type FileError, UsageError } from './support/errors.js';
-import type { SourceOptions } from './survey/options.js';
+import type { PathOptions } from './survey/options.js';
 import { type Selection, selectPaths, selectText } from './survey/selection.js';
 import { takeSurvey } from './survey/survey.js';
 import { Sight } from './uses/sight.js';
@@ -16,11 +14,9 @@ import type { VerifyOptions } from './verify/cargo.js';
 import { realPath } from './workspace/disk.js';
 import { EDITIONS } from './workspace/edition.js';
 
-export interface PlanOptions extends SourceOptions, VerifyOptions {
+export interface PlanOptions extends PathOptions, VerifyOptions {
   /** What paths are relative to, both given and reported. Default: the process's working directory. */
   cwd?: string | undefined;
-  /** Patterns in .gitignore syntax for paths to leave alone. */
-  exclude?: readonly string[] | undefined;
   /** Try the patches with `cargo check`. This runs the crate's build scripts and macros. */
   verify?: boolean | undefined;
   /** On edition 2024, narrow each site as far as it compiles. Implies `verify`. */
@@ -29,15 +25,9 @@ export interface PlanOptions extends SourceOptions, VerifyOptions {
   rustfmt?: boolean | undefined;
 }
 
-export interface Applied {
-  /** The paths of the files that were changed. */
-  written: string[];
-  errors: Problem[];
-}
-
 /** The whole flow, top to bottom. The parts that start processes are loaded only when asked for. */
 async function report(select: (cwd: string) => Selection, options: PlanOptions): Promise<Report> {
-  const { edition, tighten = false, allowBreaking = false } = options;
+  const { edition, tighten = false } = options;
   if (edition !== undefined && !EDITIONS.includes(edition))
     throw new UsageError(`unknown edition ${String(edition)}; expected one of ${EDITIONS.join(', ')}`);
   const given = path.resolve(options.cwd ?? '.');
@@ -49,7 +39,7 @@ async function report(select: (cwd: string) => Selection, options: PlanOptions):
   const context: PlanContext = {
     selection,
     sight: new Sight(selection.crates),
-    allowBreaking,
+    options,
     show: locator.show,
     report: (error) => errors.push(error),
   };
@@ -60,36 +50,16 @@ async function report(select: (cwd: string) => Selection, options: PlanOptions):
   const { survey = surveyed, compilerFacts, notes = [] } = verification ?? {};
   const patches = planPatches(survey.functions, context, compilerFacts);
   const patched = editedFiles(patches);
-  const changes = options.rustfmt
+  const { changes, skips } = options.rustfmt
     ? await (await import('./verify/rustfmt.js')).keepFormatted(patched, selection, options.signal)
-    : patched;
-  return assemble({ selection, survey, patches, changes, compilerFacts, notes, errors }, locator);
+    : { changes: patched, skips: [] };
+  return assemble({ selection, survey, patches, changes, compilerFacts, notes, skips, errors }, locator);
 }
 
 export function reportOnPaths(paths: readonly string[], options: PlanOptions): Promise<Report> {
-  return report((cwd) => selectPaths(paths, cwd, options.exclude ?? [], options), options);
+  return report((cwd) => selectPaths(paths, cwd, options), options);
 }
 
 export function reportOnText(name: string, text: string, options: PlanOptions): Promise<Report> {
   return report((cwd) => selectText(path.join(cwd, name), text, options), options);
-}
-
-/** Writes each group of files together or not at all; a failure costs only its group. */
-export function writeFiles({ files }: Pick<Plan, 'files'>): Applied {
-  const applied: Applied = { written: [], errors: [] };
-  for (const group of groupBy(files, (file) => file.group).values()) {
-    const write = (): void => {
-      writeTogether(group.map(({ absolutePath, before, after }) => ({ file: absolutePath, before, after })));
-      applied.written.push(...group.map((file) => file.path));
-    };
-    attempt(write, (error) => {
-      const others = group.filter(({ absolutePath }) => absolutePath !== error.path).map((file) => file.path);
-      const consequence = others.length > 0 ? ` (nor was ${others.join(', ')}, which the same patch changes)` : '';
-      applied.errors.push({
-        path: group.find(({ absolutePath }) => absolutePath === error.path)?.path ?? error.path,
-        message: `not written: ${error.message}${consequence}`,
-      });
-    });
-  }
-  return applied;
 }

@@ -15,7 +15,12 @@ test('migrates a string', async () => {
     output: AFTER,
     findings: [{ rule: 'overcapture', start: { line: 1, column: 25 } }],
   });
-  expect(await migrateSource(BEFORE, { edition: 2024 })).toEqual({ output: BEFORE, findings: [], assumed: [] });
+  expect(await migrateSource(BEFORE, { edition: 2024 })).toEqual({
+    output: BEFORE,
+    findings: [],
+    assumed: [],
+    skipped: [],
+  });
 });
 
 test('rejects a wrong option, and returns the faults of files', async () => {

@@ -1,6 +1,7 @@
 import manifest from '../../package.json' with { type: 'json' };
+import { writeFiles } from '../apply.js';
 import type { Report } from '../findings/model.js';
-import { reportOnPaths, reportOnText, writeFiles } from '../migrate.js';
+import { reportOnPaths, reportOnText } from '../migrate.js';
 import { renderDiff } from '../report/diff.js';
 import { renderRule } from '../report/explain.js';
 import { renderGithub } from '../report/github.js';

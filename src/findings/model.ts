@@ -1,5 +1,6 @@
 import type { FindingKind } from '../plan/function-patch.js';
 import type { RuleName } from '../rules/rule.js';
+import type { SkipReason } from '../survey/skips.js';
 import type { Edition } from '../workspace/edition.js';
 
 export interface Position {
@@ -50,6 +51,19 @@ export interface AssumedSite extends Location {
   assumptions: string[];
 }
 
+/** A site or a whole file that was passed over. It does not fail the check. */
+export interface Skipped {
+  path: string;
+  /** Null for a whole file. */
+  start: Position | null;
+  end: Position | null;
+  reason: SkipReason;
+  message: string;
+  cure: string;
+  /** Edition 2024 would change the meaning of the site, or may change that of one in the file. */
+  changesMeaning: boolean;
+}
+
 export interface FileChange {
   path: string;
   absolutePath: string;
@@ -72,6 +86,7 @@ export interface Problem {
 export interface Plan {
   findings: Finding[];
   assumed: AssumedSite[];
+  skipped: Skipped[];
   files: FileChange[];
   errors: Problem[];
   notes: string[];

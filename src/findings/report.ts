@@ -6,12 +6,14 @@ import { compareText, unique } from '../support/collections.js';
 import type { FileError } from '../support/errors.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Selection } from '../survey/selection.js';
+import type { Skip } from '../survey/skips.js';
 import type { Survey } from '../survey/survey.js';
 import { inFile } from '../syntax/source.js';
 import { EDITIONS } from '../workspace/edition.js';
 import { assumedSitesOf, findingOfUnreadable, findingsOf } from './findings.js';
 import { linesOf, type Locator } from './locator.js';
-import type { FileChange, Location, Problem, Report } from './model.js';
+import type { FileChange, Problem, Report, Skipped } from './model.js';
+import { skippedOf } from './skipped.js';
 
 export interface Parts {
   selection: Selection;
@@ -21,6 +23,8 @@ export interface Parts {
   /** Present if the compiler was asked. */
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined;
   notes: string[];
+  /** Those of the steps after planning. */
+  skips: Skip[];
   /** Those of planning. */
   errors: FileError[];
 }
@@ -28,8 +32,8 @@ export interface Parts {
 /** The first release with `use<..>`. */
 const PRECISE_CAPTURING_MINOR = 82;
 
-function byLocation(a: Location, b: Location): number {
-  return compareText(a.path, b.path) || a.start.offset - b.start.offset;
+function byLocation(a: Pick<Skipped, 'path' | 'start'>, b: Pick<Skipped, 'path' | 'start'>): number {
+  return compareText(a.path, b.path) || (a.start?.offset ?? 0) - (b.start?.offset ?? 0);
 }
 
 function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
@@ -82,7 +86,7 @@ function fileChangesOf(changes: readonly EditedFile[], locator: Locator): FileCh
 
 /** Puts the patches into the form that users and reports get, in an order that does not depend on the disk's. */
 export function assemble(
-  { selection, survey, patches, changes, compilerFacts, notes, errors }: Parts,
+  { selection, survey, patches, changes, compilerFacts, notes, skips, errors }: Parts,
   locator: Locator,
 ): Report {
   const results = patches.map((patch) => {
@@ -100,6 +104,7 @@ export function assemble(
   return {
     findings: located.map(({ finding }) => finding).sort(byLocation),
     assumed: results.flatMap(({ assumed }) => assumed).sort(byLocation),
+    skipped: [...selection.skips, ...skips].map((skip) => skippedOf(skip, locator)).sort(byLocation),
     files: fileChangesOf(changes, locator),
     errors: problemsOf([...selection.errors, ...survey.errors, ...errors], locator),
     notes: [...links, ...notes, ...rustVersionNote(patches), ...prematureEditionNote(patches)],

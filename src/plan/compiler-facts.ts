@@ -1,7 +1,7 @@
 import type { Policy } from '../rules/targets.js';
 
 /** What the compiler has said about one function. Offsets are those of the unpatched file. */
-export interface CompilerFacts extends Pick<Policy, 'held' | 'linted' | 'tighten'> {
+export interface CompilerFacts extends Pick<Policy, 'held' | 'linted' | 'tighten' | 'isUnlisted'> {
   /** The function is part of the build. */
   isChecked: boolean;
   /** By the offset of a path: how many lifetimes it hides. Complete for the function's signature where present. */

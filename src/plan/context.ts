@@ -1,4 +1,5 @@
 import type { FileError } from '../support/errors.js';
+import type { SourceOptions } from '../survey/options.js';
 import type { Selection } from '../survey/selection.js';
 import type { Source } from '../syntax/source.js';
 import type { Sight } from '../uses/sight.js';
@@ -7,7 +8,7 @@ import type { Sight } from '../uses/sight.js';
 export interface PlanContext {
   selection: Selection;
   sight: Sight;
-  allowBreaking: boolean;
+  options: SourceOptions;
   /** A place as messages show it: `path:line`, or the path alone. */
   show(source: Source, offset?: number): string;
   /** Takes a fault that costs one file. */

@@ -57,19 +57,20 @@ class Planner {
 
   private planFunction(fn: RpitFunction, named: ReadonlySet<string>): FunctionPatch | undefined {
     const facts = this.compilerFacts.get(fn);
-    const allowBreaking = this.context.allowBreaking && !facts?.isCautious;
+    const allowBreaking = (this.context.options.allowBreaking ?? false) && !facts?.isCautious;
     const policy: Policy = {
       is2024: fn.placed.edition === 2024,
       rules: fn.rules,
       allowBreaking,
       tighten: false,
+      isUnlisted: facts?.isUnlisted,
       held: facts?.held,
       linted: facts?.linted,
       calls: this.calls.get(fn),
     };
     const under = (chosen: Policy): FunctionPatch | undefined => {
       const patch = decideWithAssumptions(fn, chosen, facts, named);
-      return patch && !strandsLifetime(patch) ? withSafety(patch, { ...this.context, allowBreaking }) : undefined;
+      return patch && !strandsLifetime(patch) ? withSafety(patch, this.context, allowBreaking) : undefined;
     };
     const tightened = facts?.tighten ? under({ ...policy, tighten: true }) : undefined;
     // A function that cannot be tightened is still tidied.

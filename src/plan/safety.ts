@@ -14,7 +14,7 @@ export function outOfReach(context: PlanContext, source: Source): string {
 }
 
 /** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */
-function withNamedArguments(patch: FunctionPatch, context: PlanContext): FunctionPatch {
+function withNamedArguments(patch: FunctionPatch, context: PlanContext, allowBreaking: boolean): FunctionPatch {
   const { fn, signature } = patch;
   const { item, place, header, container } = fn;
   if (hasCfgWithin(item.tokens, item.keyword, item.body ?? item.last))
@@ -28,7 +28,7 @@ function withNamedArguments(patch: FunctionPatch, context: PlanContext): Functio
     kind: 'breaking',
     reason: `${NEEDS_NAME}, which would break turbofish calls in other crates`,
   };
-  if (isExported && !context.allowBreaking) return { ...breaking, isPatched: false };
+  if (isExported && !allowBreaking) return { ...breaking, isPatched: false };
   const added = signature.params.filter(({ node }) => node).length;
   const calls = updateTurbofish(fn, added, context.sight.filesFor(fn, isExported));
   if (calls === 'unseen')
@@ -43,10 +43,10 @@ function withNamedArguments(patch: FunctionPatch, context: PlanContext): Functio
 }
 
 /** Settles whether the names that a patch must give leave it safe, or make it breaking or manual. */
-export function withSafety(patch: FunctionPatch, context: PlanContext): FunctionPatch {
+export function withSafety(patch: FunctionPatch, context: PlanContext, allowBreaking: boolean): FunctionPatch {
   const { signature, changes, isPatched } = patch;
   if (!isPatched) return patch;
   if (regionsToName(signature, changes).some(({ elision }) => elision?.form === 'unseen'))
     return asManual(patch, 'it captures a lifetime inside a macro, which cannot be named here');
-  return namesArguments(signature, changes) ? withNamedArguments(patch, context) : patch;
+  return namesArguments(signature, changes) ? withNamedArguments(patch, context, allowBreaking) : patch;
 }

@@ -11,7 +11,17 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2).replace(UNPRINTABLE, escape)}\n`;
 }
 
-export function renderJson({ findings, assumed, files, errors, notes, fileCount, siteCount }: Plan): string {
+export function renderJson({ findings, assumed, skipped, files, errors, notes, fileCount, siteCount }: Plan): string {
   const changes = files.map(({ path, group, edits }) => ({ path, group, edits }));
-  return toJson({ version: FORMAT_VERSION, fileCount, siteCount, findings, assumed, files: changes, errors, notes });
+  return toJson({
+    version: FORMAT_VERSION,
+    fileCount,
+    siteCount,
+    findings,
+    assumed,
+    skipped,
+    files: changes,
+    errors,
+    notes,
+  });
 }

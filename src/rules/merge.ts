@@ -64,6 +64,7 @@ function decideSites(
       harm: lazy(() => targets.harm(site)),
       isPinned: parent !== undefined && willHaveList(parent, changes.get(parent)) && targets.omitted(parent).length > 0,
       isNarrowed: captured.size < targets.today(site).size,
+      isUnlisted: policy.isUnlisted ?? false,
       canList: canList(captured),
       allowBreaking: policy.allowBreaking,
     };
@@ -108,6 +109,7 @@ export function decide(
   policy: Policy,
   alreadyNamed: ReadonlySet<string> = new Set(),
 ): SiteChange[] {
+  if (policy.isUnlisted && !policy.is2024) return [];
   const targets = new CaptureTargets(signature, policy);
   const after = (earlier: readonly SiteChange[]): SiteChange[] => {
     const named = regionsToName(signature, earlier);

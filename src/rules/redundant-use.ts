@@ -13,7 +13,9 @@ export const redundantUse: Rule = {
     before: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + use<'_> {\n    s.bytes()\n}",
     after: 'pub fn bytes(s: &str) -> impl Iterator<Item = u8> {\n    s.bytes()\n}',
   },
-  decide({ signature, is2024, list, omitted, harm, isPinned }) {
+  decide({ signature, is2024, list, omitted, harm, isPinned, isUnlisted }) {
+    if (is2024 && list && isUnlisted && !signature.isInTrait)
+      return [{ list: 'remove', message: 'no caller needs this `use<..>`' }];
     if (!is2024 || !list || isPinned || (omitted.length > 0 && (signature.isInTrait || harm()))) return [];
     const reason =
       omitted.length === 0

@@ -21,6 +21,8 @@ export interface SiteFacts {
   isPinned: boolean;
   /** `--tighten` has found that it can capture less than today. */
   isNarrowed: boolean;
+  /** `--minimal` has found that no caller needs a list. */
+  isUnlisted: boolean;
   /** A list can be written with the names that there are, or that another rule is bringing. */
   canList: boolean;
   allowBreaking: boolean;

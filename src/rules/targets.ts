@@ -20,6 +20,8 @@ export interface Policy {
   allowBreaking: boolean;
   /** Narrow each site to what its bounds mention and its body holds. */
   tighten: boolean;
+  /** No caller needs a list: on 2024 each one goes, and before it nothing is written. */
+  isUnlisted?: boolean | undefined;
   /** By a site's offset: the keys of the lifetimes that rustc has said its body holds. */
   held?: ReadonlyMap<number, ReadonlySet<string>> | undefined;
   /** The offsets of the sites that rustc's own lint lists, where it has run on this function. */

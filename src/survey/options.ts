@@ -10,4 +10,18 @@ export interface SourceOptions {
   skip?: readonly RuleName[] | undefined;
   /** Also make the patches that could break callers in other crates. */
   allowBreaking?: boolean | undefined;
+  /** Take no shortcut that holds only for plain calls, for the sake of callers out of sight. */
+  exact?: boolean | undefined;
+  /** Patch also where `impl_trait_overcaptures` is allowed. */
+  ignoreAllow?: boolean | undefined;
+  /** The oldest Rust that the code must build with, such as "1.82". Overrides manifests and toolchain files. */
+  rustVersion?: string | undefined;
+}
+
+/** Options that choose among the files on disk. */
+export interface PathOptions extends SourceOptions {
+  /** Patterns in .gitignore syntax for paths to leave alone. */
+  exclude?: readonly string[] | undefined;
+  /** Treat a named file as a walk would: pass over it if it is ignored, vendored, generated or data. */
+  forceExclude?: boolean | undefined;
 }

@@ -16,8 +16,9 @@ import { globsAt } from '../workspace/patterns.js';
 import { readSettings, type Settings } from '../workspace/settings.js';
 import { tableAt } from '../workspace/toml.js';
 import { type FoundFile, isGenerated, walk } from '../workspace/walk.js';
-import type { SourceOptions } from './options.js';
+import type { PathOptions, SourceOptions } from './options.js';
 import { type PlacedSource, placedSourcesOf } from './placed-source.js';
+import type { Skip } from './skips.js';
 
 /** What a run works on. */
 export interface Selection {
@@ -30,6 +31,8 @@ export interface Selection {
   /** Any of those files in its crate, also one in which no site was seen. */
   placedSourceOf: (file: string) => PlacedSource | undefined;
   outwardLinks: string[];
+  /** The files with a possible site that are passed over. */
+  skips: Skip[];
   errors: FileError[];
 }
 
@@ -61,17 +64,14 @@ export function selectText(file: string, text: string, options: SourceOptions): 
     crates: () => [scope.crate],
     placedSourceOf: () => placed,
     outwardLinks: [],
+    skips: [],
     errors: [],
   };
 }
 
 /** Finds and reads the files under `paths`, and keeps those that may hold a site. */
-export function selectPaths(
-  paths: readonly string[],
-  cwd: string,
-  exclude: readonly string[],
-  options: SourceOptions,
-): Selection {
+export function selectPaths(paths: readonly string[], cwd: string, options: PathOptions): Selection {
+  const { exclude = [] } = options;
   const rules = chosenRules(options);
   const manifests = new Manifests();
   const given = paths.map((one) => path.resolve(cwd, one));
@@ -136,7 +136,7 @@ export function selectPaths(
   }
   return {
     sources,
-    editable: new Set(editable.keys()),
+    editable: new Set([...editable.keys(), ...sources.map(({ scope }) => scope.source.path)]),
     packages: [...packages],
     crates: () => [...packages].flatMap((pkg) => program.cratesOf(pkg)),
     placedSourceOf: (file) => {
@@ -144,6 +144,7 @@ export function selectPaths(
       return source && attempt(() => place(source));
     },
     outwardLinks,
+    skips: [],
     errors,
   };
 }

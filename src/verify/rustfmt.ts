@@ -3,6 +3,7 @@ import type { EditedFile } from '../plan/file-edits.js';
 import { editsBetween } from '../rewrite/diff.js';
 import { UsageError } from '../support/errors.js';
 import type { Selection } from '../survey/selection.js';
+import type { Skip } from '../survey/skips.js';
 import { DEFAULT_EDITION } from '../workspace/edition.js';
 import { run } from './process.js';
 
@@ -28,7 +29,7 @@ export async function keepFormatted(
   changes: readonly EditedFile[],
   selection: Selection,
   signal: AbortSignal | undefined,
-): Promise<EditedFile[]> {
+): Promise<{ changes: EditedFile[]; skips: Skip[] }> {
   const formatted: EditedFile[] = [];
   for (const change of changes) {
     const { path: file, raw } = change.file;
@@ -40,5 +41,5 @@ export async function keepFormatted(
         : change,
     );
   }
-  return formatted;
+  return { changes: formatted, skips: [] };
 }

@@ -1,12 +1,13 @@
 import path from 'node:path';
-import { cached, compareText, groupBy, memoize } from '../support/collections.js';
+import { cached, compareText, groupBy, lazy, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { Source } from '../syntax/source.js';
 import { Dependencies } from '../workspace/dependencies.js';
 import { exists, readText, realPath } from '../workspace/disk.js';
 import type { Edition } from '../workspace/edition.js';
-import type { Manifests, Package } from '../workspace/manifest.js';
+import type { Manifest, Manifests, Package } from '../workspace/manifest.js';
+import { workspaceMembers } from '../workspace/members.js';
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/targets.js';
 import { walk } from '../workspace/walk.js';
 import { filesBySource, moduleTreeOf } from './module-tree.js';
@@ -60,6 +61,15 @@ export class Program implements Loader {
     return pkg !== undefined && this.dependencies.declares(pkg, name);
   }
 
+  isUnfetched({ pkg }: Crate, name: string): boolean {
+    return pkg !== undefined && this.dependencies.isUnfetched(pkg, name);
+  }
+
+  dependents({ pkg, kind }: Crate): Crate[] {
+    // A fragment may be part of the library.
+    return pkg && (kind === 'library' || kind === 'fragment') ? this.usersOfLibrary(pkg) : [];
+  }
+
   siblings(crate: Crate): Crate[] {
     if (!crate.pkg || crate.kind === 'doctest') return [crate];
     return crate.kind === 'fragment' ? [crate, ...this.familyOf(crate.pkg)] : this.familyOf(crate.pkg);
@@ -91,6 +101,25 @@ export class Program implements Loader {
     });
   }
 
+  private readonly usersOfLibrary = memoize((pkg: Package): Crate[] => {
+    const library = this.libraryCrate(pkg);
+    if (!library) return [];
+    const candidates = unique([...this.membersOf(pkg.root), ...this.walkedPackages()]);
+    return [pkg, ...this.dependencies.dependentsAmong(candidates, pkg)]
+      .flatMap((user) => attempt(() => this.cratesOf(user)) ?? [])
+      .filter((crate) => crate !== library);
+  });
+
+  private readonly membersOf = memoize((root: Manifest): Package[] => workspaceMembers(this.manifests, root));
+
+  private readonly walkedPackages = lazy((): Package[] =>
+    unique([...(this.walked ?? [])].flatMap((file) => this.ownerOf(file) ?? [])),
+  );
+
+  private ownerOf(file: string): Package | undefined {
+    return attempt(() => this.manifests.packageOf(this.manifests.nearest(path.dirname(file))));
+  }
+
   /** The crates of a package, and of those that it shares files with. Each of them gives the same list. */
   private readonly familyOf = memoize((pkg: Package): Crate[] => {
     const family = new Set([pkg]);
@@ -105,9 +134,7 @@ export class Program implements Loader {
   /** The packages whose files are in a package's crates. */
   private readonly packagesIn = memoize((pkg: Package): Set<Package> => {
     const files = this.cratesOf(pkg).flatMap((crate) => moduleTreeOf(crate).files);
-    const ownerOf = ({ source }: Scope): Package | undefined =>
-      attempt(() => this.manifests.packageOf(this.manifests.nearest(path.dirname(source.path))));
-    return new Set([pkg, ...files.flatMap((file) => ownerOf(file) ?? [])]);
+    return new Set([pkg, ...files.flatMap(({ source }) => this.ownerOf(source.path) ?? [])]);
   });
 
   private readonly straysOf = memoize((pkg: Package): Source[] => {

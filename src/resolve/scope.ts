@@ -11,6 +11,13 @@ export interface Loader {
   /** The crates that an extern name may stand for; undefined for one that is not on disk. */
   externs(crate: Crate, name: string): (Crate | undefined)[];
   declaresExtern(crate: Crate, name: string): boolean;
+  /** Whether `cargo fetch` would make the source behind an extern name readable. */
+  isUnfetched(crate: Crate, name: string): boolean;
+  /**
+   * The crates that can name this one's items from outside: its package's other targets, and all crates of the packages
+   * in its workspace or in the run that depend on it, directly or through one another. Only a library has any.
+   */
+  dependents(crate: Crate): Crate[];
   /** The crates that can share files with this one or call it: those of its package, and of any that shares its files. */
   siblings(crate: Crate): Crate[];
   /** The files among its own that no module tree reaches. */

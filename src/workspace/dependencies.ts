@@ -1,43 +1,12 @@
-import path from 'node:path';
-import { cached, memoize, unique } from '../support/collections.js';
+import { cached, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { configsOf, sourceDirectories } from './cargo-sources.js';
+import { type Declaration, declaration, declarationsOf } from './declarations.js';
 import { realPath } from './disk.js';
 import { lockedDependency, type LockedPackage, lockedPackages } from './lockfile.js';
 import type { Manifest, Manifests, Package } from './manifest.js';
 import { libraryName } from './targets.js';
 import { stringAt, type Table, tableAt } from './toml.js';
-
-interface Declaration {
-  key: string;
-  packageName: string;
-  requirement: string;
-  directory: string | undefined;
-}
-
-const SECTIONS = ['dependencies', 'dev-dependencies', 'build-dependencies', 'dev_dependencies', 'build_dependencies'];
-
-function declaration(key: string, value: unknown, base: string): Declaration {
-  const table = tableAt(value);
-  const relative = stringAt(table, 'path');
-  return {
-    key,
-    packageName: stringAt(table, 'package') ?? key,
-    requirement: typeof value === 'string' ? value : (stringAt(table, 'version') ?? ''),
-    directory: relative === undefined ? undefined : path.resolve(base, relative),
-  };
-}
-
-const declarationsOf = memoize(({ manifest, root }: Package): Declaration[] => {
-  const platforms = [manifest.table, ...Object.values(tableAt(manifest.table, 'target') ?? {})];
-  return platforms
-    .flatMap((platform) => SECTIONS.flatMap((section) => Object.entries(tableAt(platform, section) ?? {})))
-    .map(([key, value]) =>
-      tableAt(value)?.['workspace'] === true
-        ? declaration(key, tableAt(root.table, 'workspace', 'dependencies')?.[key], root.directory)
-        : declaration(key, value, manifest.directory),
-    );
-});
 
 function patchedDirectories(root: Manifest, name: string): string[] {
   const inTable = (base: string, table: Table): Declaration[] =>
@@ -70,6 +39,26 @@ export class Dependencies {
 
   declares(pkg: Package, name: string): boolean {
     return declarationsOf(pkg).some(({ key }) => key.replaceAll('-', '_') === name);
+  }
+
+  /** Whether `cargo fetch` would bring the source of what `name` stands for in `pkg`. */
+  isUnfetched(pkg: Package, name: string): boolean {
+    return declarationsOf(pkg).some(
+      (declared) =>
+        declared.key.replaceAll('-', '_') === name && declared.directory === undefined && !this.locate(pkg, declared),
+    );
+  }
+
+  /** Those of `candidates` that depend on `pkg` in any way, directly or through one another. */
+  dependentsAmong(candidates: readonly Package[], pkg: Package): Package[] {
+    const reached = new Set([pkg]);
+    for (const used of reached) {
+      const leadsThere = (user: Package, declared: Declaration): boolean =>
+        declared.packageName === used.name && this.locate(user, declared) === used;
+      for (const user of candidates)
+        if (declarationsOf(user).some((declared) => leadsThere(user, declared))) reached.add(user);
+    }
+    return [...reached].slice(1);
   }
 
   private all(pkg: Package): Package[] {

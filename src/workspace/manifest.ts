@@ -35,7 +35,7 @@ function packageTable(manifest: Manifest): Table | undefined {
   return tableAt(manifest.table, 'package') ?? tableAt(manifest.table, 'project');
 }
 
-function excludes(root: Manifest, directory: string): boolean {
+export function excludes(root: Manifest, directory: string): boolean {
   const workspace = tableAt(root.table, 'workspace');
   const covers = (key: string): boolean =>
     stringsAt(workspace, key).some((entry) => isInside(path.resolve(root.directory, entry), directory));

@@ -77,6 +77,8 @@ export interface GenericParam extends Span {
   /** As written, with any `r#`. */
   spelling: string;
   default: Type | undefined;
+  /** Under a `cfg`, also one that a `cfg_attr` holds. */
+  isConditional: boolean;
 }
 
 /** A bound from a parameter list or a where clause. */
@@ -96,6 +98,8 @@ export interface Argument {
   /** The last word of its pattern; `self` for the receiver. */
   name: string;
   type: Type;
+  /** Under a `cfg`, also one that a `cfg_attr` holds. */
+  isConditional: boolean;
 }
 
 /** The header of a function, impl, trait, struct, enum, union or type alias. */

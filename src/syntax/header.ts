@@ -1,11 +1,11 @@
 import { memoize } from '../support/collections.js';
 import { MAX_TYPE_DEPTH } from '../support/limits.js';
 import type { Argument, GenericParam, Generics, Header, Predicate, Type } from './ast.js';
-import { afterOuterAttributes } from './attributes.js';
+import { afterOuterAttributes, hasCfgWithin } from './attributes.js';
 import { parseWords, type Shape } from './grammar.js';
 import type { Item } from './outline.js';
 import { type Piece, skeletonOf } from './skeleton.js';
-import { Kind } from './tokens.js';
+import { Kind, type Tokens } from './tokens.js';
 import { field, MalformedType, required, TypeReader } from './type-reader.js';
 
 const PARAM_KINDS: Record<string, GenericParam['kind']> = {
@@ -28,10 +28,18 @@ function nestsTooDeeply(pieces: readonly Piece[]): boolean {
   return false;
 }
 
+/** A test of whether a token is in an entry of `list` that stands under a `cfg`. */
+function conditionalIn(tokens: Tokens, list: Shape | undefined, reader: TypeReader): (token: number) => boolean {
+  const entries = list ? tokens.split(reader.token(list) + 1, tokens.at(reader.span(list).end) - 1) : [];
+  const conditional = entries.filter(({ first }) => hasCfgWithin(tokens, first, afterOuterAttributes(tokens, first)));
+  return (token) => conditional.some(({ first, end }) => first <= token && token < end);
+}
+
 function readGenerics({ tokens, kind, keyword }: Item, shape: Shape, reader: TypeReader): Generics {
   const list = field(shape, 'type_parameters');
   const params: GenericParam[] = [];
   const predicates: Predicate[] = [];
+  const isConditional = conditionalIn(tokens, list, reader);
   for (const param of reader.present(list)) {
     const name = required(field(param, 'name'));
     const bounds = reader.bounds(field(param, 'bounds'));
@@ -44,14 +52,16 @@ function readGenerics({ tokens, kind, keyword }: Item, shape: Shape, reader: Typ
       name: tokens.name(token),
       spelling: tokens.spelling(token),
       default: reader.optionalType(field(param, 'default_type')),
+      isConditional: isConditional(token),
       start: tokens.start(reader.token(param)),
       end: tokens.end(after - 1),
     });
     if (bounds.length > 0) predicates.push({ subject: reader.typeOrLifetime(name), bounds });
   }
   for (const predicate of shape.children.find(({ type }) => type === 'where_clause')?.children ?? []) {
+    const left = required(field(predicate, 'left'));
     predicates.push({
-      subject: reader.typeOrLifetime(required(field(predicate, 'left'))),
+      subject: reader.typeOrLifetime(left.type === 'lifetime' ? left : required(left.children[0])),
       bounds: reader.bounds(field(predicate, 'bounds')),
     });
   }
@@ -59,7 +69,7 @@ function readGenerics({ tokens, kind, keyword }: Item, shape: Shape, reader: Typ
   return { params, predicates, list: list ? reader.span(list) : { start: bare, end: bare } };
 }
 
-function readArgument(shape: Shape, reader: TypeReader): Argument {
+function readArgument(shape: Shape, reader: TypeReader): Omit<Argument, 'isConditional'> {
   if (shape.type === 'parameter')
     return {
       name: reader.name(shape),
@@ -83,9 +93,13 @@ function readFields(body: Shape | undefined, reader: TypeReader): Type[] {
 
 function readHeader(item: Item, shape: Shape, reader: TypeReader): Header {
   const trait = field(shape, 'trait');
+  const parameters = field(shape, 'parameters');
+  const isConditional = conditionalIn(item.tokens, parameters, reader);
   return {
     generics: readGenerics(item, shape, reader),
-    arguments: reader.present(field(shape, 'parameters')).map((argument) => readArgument(argument, reader)),
+    arguments: reader
+      .present(parameters)
+      .map((argument) => ({ ...readArgument(argument, reader), isConditional: isConditional(reader.token(argument)) })),
     type: reader.optionalType(field(shape, 'return_type') ?? field(shape, 'type')),
     trait: trait && reader.path(trait),
     supertraits: reader.bounds(field(shape, 'bounds')),

@@ -47,6 +47,8 @@ const NAMED_KINDS = new Map<string, ItemKind>([
 ]);
 const QUALIFIERS = new Set(['default', 'const', 'async', 'unsafe', 'safe', 'auto', 'extern']);
 const QUALIFIED = new Set([...QUALIFIERS, 'fn', 'impl', 'trait', 'type', 'static', 'mod']);
+/** After these a `!` is the never type. */
+const BEFORE_A_TYPE = new Set(['for', 'impl', 'mut', 'const']);
 const RESUMING = new Set(['fn', 'struct', 'enum', 'trait', 'mod']);
 
 /** The token after `$( .. ) sep? op`. */
@@ -84,7 +86,7 @@ function headerEnd(tokens: Tokens, from: number, limit: number): number {
 /** Whether braces are a const argument or a type macro's, rather than a body. */
 export function isInType(tokens: Tokens, brace: number, isInAngles: boolean): boolean {
   const before = tokens.kind(brace - 1);
-  if (before === Kind.Bang) return tokens.kind(brace - 2) === Kind.Word;
+  if (before === Kind.Bang) return tokens.kind(brace - 2) === Kind.Word && !BEFORE_A_TYPE.has(tokens.word(brace - 2));
   return isInAngles && (before === Kind.Less || before === Kind.Comma || before === Kind.Equals);
 }
 

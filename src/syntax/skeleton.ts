@@ -14,9 +14,10 @@ export interface Piece {
 
 export const FILLER = -1;
 const NAME = 'x';
-const STRUCTURAL = new Set(['as', 'const', 'dyn', 'fn', 'for', 'impl', 'mut', 'where']);
+const STRUCTURAL = new Set(['as', 'const', 'dyn', 'fn', 'for', 'impl', 'mut']);
 const AFTER_BOUNDS = new Set<number>([
   Kind.Comma,
+  Kind.Colon,
   Kind.Greater,
   Kind.Equals,
   Kind.Semicolon,
@@ -34,6 +35,7 @@ const AFTER_BOUNDS = new Set<number>([
 class Skeleton {
   readonly pieces: Piece[] = [];
   private prefix: number | undefined;
+  private hasWhereClause = false;
   private readonly limit: number;
 
   constructor(private readonly item: Item) {
@@ -89,6 +91,31 @@ class Skeleton {
       else if (!isDiscriminant) this.putRange(at, tokens.next(at));
     }
     this.put('}', tokens.closer(body));
+  }
+
+  /** The grammar takes few kinds of type as the subject of a predicate, so each is put in parentheses. */
+  private putWhereClause(keyword: number): number {
+    const { tokens, body, last } = this.item;
+    this.hasWhereClause = true;
+    let end = keyword + 1;
+    while (end < this.limit && end !== body && !(end === last && tokens.kind(end) === Kind.Semicolon)) {
+      // An alias may have its clause before the `=`.
+      if (tokens.kind(end) === Kind.Equals) break;
+      end = tokens.nextOutsideAngles(end);
+    }
+    const predicates = tokens.split(keyword + 1, Math.min(end, this.limit));
+    if (predicates.length > 0) this.put('where', keyword);
+    for (const predicate of predicates) {
+      let colon = predicate.first;
+      while (colon < predicate.end && tokens.kind(colon) !== Kind.Colon) colon = tokens.nextOutsideAngles(colon);
+      const isLifetime = tokens.kind(colon - 1) === Kind.Lifetime && colon === predicate.first + 1;
+      if (!isLifetime) this.put('(', FILLER);
+      this.putRange(predicate.first, Math.min(colon, predicate.end));
+      if (!isLifetime) this.put(')', FILLER);
+      this.putRange(colon, predicate.end);
+      this.put(',', FILLER);
+    }
+    return end;
   }
 
   private endsBounds(at: number): boolean {
@@ -152,6 +179,7 @@ class Skeleton {
     const { tokens } = this.item;
     const word = tokens.word(at);
     const following = tokens.kind(at + 1);
+    if (word === 'where' && !this.hasWhereClause) return this.putWhereClause(at);
     if (word === 'pub') return visibilityAt(tokens, at)[1];
     if (
       word === 'for' &&
@@ -167,9 +195,9 @@ class Skeleton {
     }
     let last = at;
     if (word === 'use' && following === Kind.Less) last = tokens.closingAngle(at + 1);
-    else if (following === Kind.Bang && tokens.isOpener(at + 2)) last = tokens.closer(at + 2);
+    else if (following === Kind.Bang && tokens.isOpener(at + 2) && !STRUCTURAL.has(word)) last = tokens.closer(at + 2);
     // On edition 2015 `dyn` is a name wherever no bound follows.
-    const isName = !STRUCTURAL.has(word) || (word === 'dyn' && (following === Kind.Colon || this.endsBounds(at + 1)));
+    const isName = !STRUCTURAL.has(word) || (word === 'dyn' && this.endsBounds(at + 1));
     this.put(isName ? NAME : word, at, last);
     return last + 1;
   }

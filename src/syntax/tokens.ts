@@ -171,11 +171,16 @@ export class Tokens {
     return limit;
   }
 
+  /** The next token at the same depth, where `<..>` counts as a pair of delimiters. */
+  nextOutsideAngles(index: number): number {
+    return this.kind(index) === Kind.Less ? this.closingAngle(index) + 1 : this.next(index);
+  }
+
   /** The comma-separated parts of `from..to`, each as its first token and the one past its last. */
   split(from: number, to: number): { first: number; end: number }[] {
     const parts = [];
     let first = from;
-    for (let at = from; at < to; at = this.kind(at) === Kind.Less ? this.closingAngle(at) + 1 : this.next(at)) {
+    for (let at = from; at < to; at = this.nextOutsideAngles(at)) {
       if (this.kind(at) !== Kind.Comma) continue;
       parts.push({ first, end: at });
       first = at + 1;

@@ -1,0 +1,135 @@
+import { outerAttributes } from '../../syntax/attributes.js';
+import type { Item } from '../../syntax/outline.js';
+import type { SimplePath } from '../../syntax/simple-path.js';
+import { type Requested, requestedAs } from '../../workspace/requested.js';
+import { scopesOf } from '../module-scopes.js';
+import { declaredIn, resolvePath } from '../names.js';
+import { type Crate, moduleOf, type Scope } from '../scope.js';
+import { STD_CRATES } from '../std.js';
+
+/** A dependency that the path of a procedural macro leads through, and what the macro is called there. */
+export interface Hop extends Requested {
+  macro: string;
+}
+
+/** One way from a path to a procedural macro, as far as the sources on disk tell. */
+export interface Origin {
+  /** From the dependency that the user names, through each that re-exports the macro. */
+  hops: Hop[];
+  /** Whether the last of them was seen to define it. */
+  isDefined: boolean;
+  /** It leads through a glob or `#[macro_use]` and was not seen at the end, so it may not be there at all. */
+  isGuess: boolean;
+}
+
+const MAX_PATH_LENGTH = 32;
+
+function hasAttribute(item: Item, ...names: string[]): boolean {
+  return outerAttributes(item).some(({ name }) => names.includes(name));
+}
+
+function asGuesses(origins: Origin[]): Origin[] {
+  return origins.map((origin) => ({ ...origin, isGuess: !origin.isDefined }));
+}
+
+/** Follows paths by their spelling, since `resolvePath` forgets the name of a crate that is not on disk. */
+class Search {
+  private readonly visited = new Map<Scope, Set<string>>();
+  /** The scopes whose globs are being followed. Trying each glob under every other would never end. */
+  private readonly expanding = new Set<Scope>();
+
+  fromPath(scope: Scope, { isGlobal, names }: SimplePath, isImport: boolean): Origin[] {
+    const { crate } = scope;
+    const [first = '', ...rest] = names;
+    if (first === 'crate' || first === '$crate') return this.inScope(crate.root, rest);
+    if (first === 'self' || first === 'super') return this.inScope(moduleOf(scope), first === 'self' ? rest : names);
+    const found: Origin[] = [];
+    const start = crate.edition === 2015 && (isGlobal || isImport) ? crate.root : isGlobal ? undefined : scope;
+    for (let at: Scope | undefined = start; at; at = at.isModule ? undefined : at.parent) {
+      found.push(...this.inScope(at, names));
+      if (found.some(({ isGuess }) => !isGuess)) return found;
+    }
+    const externs = [...declaredIn(crate.root).values()]
+      .flat()
+      .flatMap(({ item }) => (item.kind === 'extern-crate' ? item : []));
+    if (rest.length === 0) {
+      const preludes = externs.filter((item) => hasAttribute(item, 'macro_use'));
+      return [...found, ...asGuesses(preludes.flatMap((item) => this.inExternItem(crate, item, names)))];
+    }
+    const declared = externs.find(({ name }) => name === first);
+    if (declared) return this.inExternItem(crate, declared, rest);
+    return crate.loader.declaresExtern(crate, first)
+      ? this.inDependency(crate, first, rest)
+      : [...found, ...this.inDependency(crate, first, rest)];
+  }
+
+  private inScope(scope: Scope, names: readonly string[]): Origin[] {
+    const [first, ...rest] = names;
+    if (first === undefined || names.length > MAX_PATH_LENGTH || !this.isFirstVisit(scope, names)) return [];
+    if (first === 'super') return scope.parent ? this.inScope(moduleOf(scope.parent), rest) : [];
+    const { crate } = scope;
+    const isCrate = rest.length > 0 && crate.loader.declaresExtern(crate, first);
+    const explicit = (declaredIn(scope).get(first) ?? []).flatMap(({ item, scoped }): Origin[] => {
+      if (scoped) {
+        const { path } = scoped.import;
+        const isModule = (): boolean => resolvePath(scope, path).some(({ kind }) => kind === 'module');
+        // In `use test_case::test_case`, the import is a macro, and does not hide the crate of the same name.
+        const mayBeMacro = rest.length > 0 && path.names.length > 1;
+        if (mayBeMacro && (path.names[0] === first || (isCrate && !isModule()))) return [];
+        return this.fromPath(scope, { ...path, names: [...path.names, ...rest] }, true);
+      }
+      if (rest.length === 0)
+        return hasAttribute(item, 'proc_macro', 'proc_macro_attribute')
+          ? [{ hops: [], isDefined: true, isGuess: false }]
+          : [];
+      if (item.kind === 'extern-crate') return this.inExternItem(crate, item, rest);
+      return item.kind === 'mod' ? scopesOf(scope, item).flatMap((child) => this.inScope(child, rest)) : [];
+    });
+    if (explicit.length > 0 || isCrate || this.expanding.has(scope)) return explicit;
+    this.expanding.add(scope);
+    const globbed = this.inGlobs(scope, names);
+    this.expanding.delete(scope);
+    return globbed;
+  }
+
+  private inGlobs(scope: Scope, names: readonly string[]): Origin[] {
+    return (declaredIn(scope).get('*') ?? []).flatMap(({ item, scoped }) => {
+      if (!scoped) return scopesOf(scope, item).flatMap((included) => this.inScope(included, names));
+      const { path } = scoped.import;
+      const own = resolvePath(scope, path).flatMap((found) =>
+        found.kind === 'module' && found.scope.crate === scope.crate ? found.scope : [],
+      );
+      if (own.length > 0) return own.flatMap((module) => this.inScope(module, names));
+      return asGuesses(this.fromPath(scope, { ...path, names: [...path.names, ...names] }, true));
+    });
+  }
+
+  private inExternItem(crate: Crate, { tokens, keyword }: Item, names: readonly string[]): Origin[] {
+    const name = tokens.name(keyword + 2);
+    return name === 'self' ? this.inScope(crate.root, names) : this.inDependency(crate, name, names);
+  }
+
+  private inDependency(crate: Crate, name: string, names: readonly string[]): Origin[] {
+    if (STD_CRATES.has(name) && !crate.loader.declaresExtern(crate, name)) return [];
+    const libraries = crate.loader.externs(crate, name).flatMap((library) => library ?? []);
+    const further = libraries.flatMap(({ root }) => this.inScope(root, names));
+    const origins = further.length > 0 ? further : [{ hops: [], isDefined: false, isGuess: false }];
+    const pkg = libraries[0]?.pkg;
+    if (pkg && pkg === crate.pkg) return origins;
+    const requested = requestedAs(crate.pkg, name);
+    const hop = { ...requested, packageName: pkg?.name ?? requested.packageName, macro: names.at(-1) ?? '' };
+    return origins.map((origin) => ({ ...origin, hops: [hop, ...origin.hops] }));
+  }
+
+  private isFirstVisit(scope: Scope, names: readonly string[]): boolean {
+    const seen = this.visited.get(scope) ?? new Set();
+    this.visited.set(scope, seen);
+    return seen.size < seen.add(names.join('::')).size;
+  }
+}
+
+/** Where the procedural macro at a path may come from. Empty if no dependency can be its source. */
+export function originsOf(scope: Scope, path: SimplePath): Origin[] {
+  const origins = new Search().fromPath(scope, path, false);
+  return origins.some(({ isDefined }) => isDefined) ? origins.filter(({ isGuess }) => !isGuess) : origins;
+}

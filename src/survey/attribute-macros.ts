@@ -1,0 +1,132 @@
+import { type Origin, originsOf } from '../resolve/macros/origins.js';
+import type { Place } from '../resolve/place.js';
+import type { Scope } from '../resolve/scope.js';
+import { cached, memoize } from '../support/collections.js';
+import { type Attribute, outerAttributes } from '../syntax/attributes.js';
+import { isBuiltIn, isInPrelude } from '../syntax/built-in-attributes.js';
+import type { Item } from '../syntax/outline.js';
+import { pathEndingAt, type SimplePath } from '../syntax/simple-path.js';
+import { Kind } from '../syntax/tokens.js';
+import { lockedChain, lockedSyn } from '../workspace/locked-macros.js';
+import { FIRST_SYN, KNOWN_MACROS, type KnownMacro } from './known-macros.js';
+import type { RpitFunction } from './rpit-function.js';
+
+/** A procedural macro that gets a function as its input, and what it would make of a `use<..>` there. */
+export interface MacroOnFunction {
+  /** As the user writes it: `#[bon::builder]`, `mock!`. */
+  name: string;
+  list: 'accepts' | 'refuses' | 'unknown';
+  why?: string;
+}
+
+type Verdict = Omit<MacroOnFunction, 'name'>;
+
+/** One macro that a path may stand for. */
+interface Provider {
+  known: KnownMacro | undefined;
+  /** From the lock file, else the least that the manifest allows. */
+  version: string | undefined;
+  /** The syn that it is locked to, if that is too old. */
+  oldSyn: string | undefined;
+}
+
+function isOlder(version: string, than: string): boolean {
+  return version.localeCompare(than, 'en', { numeric: true }) < 0;
+}
+
+function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: Origin): Provider[] {
+  const sameName = (a: string, b: string): boolean => a.replaceAll('_', '-') === b.replaceAll('_', '-');
+  const matches = hops.map(({ packageName, macro }) =>
+    KNOWN_MACROS.find(({ packages, name }) => name === macro && packages.some((one) => sameName(one, packageName))),
+  );
+  const at = matches.findIndex(Boolean);
+  const known = matches[at];
+  if (isGuess && !known) return [];
+  const chain = known && !isDefined ? hops.slice(0, at + 1) : hops;
+  const locked = pkg ? lockedChain(pkg, chain) : [];
+  const last = locked[chain.length - 1];
+  const syn = pkg && last ? lockedSyn(pkg, last) : [];
+  return [
+    {
+      known,
+      version: locked[at]?.version ?? /\d+(\.\d+)*/.exec(hops[at]?.requirement ?? '')?.[0],
+      oldSyn: syn.every((version) => isOlder(version, FIRST_SYN)) ? syn[0] : undefined,
+    },
+  ];
+}
+
+const providersByPath = memoize<Scope, Map<string, Provider[]>>(() => new Map());
+
+function spelled({ isGlobal, names }: SimplePath): string {
+  return (isGlobal ? '::' : '') + names.join('::');
+}
+
+function providersOf(scope: Scope, path: SimplePath): Provider[] {
+  return cached(providersByPath(scope), spelled(path), () =>
+    originsOf(scope, path).flatMap((origin) => providerOf(scope, origin)),
+  );
+}
+
+function pathOf({ tokens, at }: Attribute): SimplePath {
+  const isGlobal = tokens.kind(at) === Kind.PathSeparator;
+  let last = isGlobal ? at + 1 : at;
+  const names = [tokens.name(last)];
+  while (tokens.kind(last + 1) === Kind.PathSeparator) names.push(tokens.name((last += 2)));
+  return { isGlobal, names };
+}
+
+/** @param isInBody whether the function is merely inside the body of one that the macro rewrites */
+function verdictOf({ known, version, oldSyn }: Provider, item: Item, isInBody: boolean): Verdict {
+  if (oldSyn) return { list: 'refuses', why: `Cargo.lock gives it syn ${oldSyn}, which cannot parse \`use<..>\`` };
+  if (!known) return { list: 'unknown' };
+  if (!known.refusal || isInBody) return { list: 'accepts' };
+  const { why, onlyWith, until } = known.refusal;
+  const isSpared = onlyWith !== undefined && !outerAttributes(item).some(({ name }) => name === onlyWith);
+  if (isSpared || (until && version && !isOlder(version, until))) return { list: 'accepts' };
+  return { list: 'refuses', why: until ? `${why} before ${known.packages[0]} ${until}` : why };
+}
+
+/** Where `cfg` chooses among several macros, a patch must suit them all. */
+function worstOf(verdicts: readonly Verdict[]): Verdict {
+  const having = (wanted: Verdict['list']): Verdict | undefined => verdicts.find(({ list }) => list === wanted);
+  return having('refuses') ?? having('unknown') ?? having('accepts') ?? { list: 'unknown' };
+}
+
+/** A function and the items around it, outermost first, each with the scope that its attributes are read in. */
+function itemsAround(place: Place, item: Item | undefined): { item: Item; scope: Scope }[] {
+  return [
+    ...(place.parent ? itemsAround(place.parent, place.owner) : []),
+    ...(item ? [{ item, scope: place.scope }] : []),
+  ];
+}
+
+function attributesOn(fn: RpitFunction): MacroOnFunction[] {
+  const around = itemsAround(fn.place, fn.item);
+  const lastBody = around.findLastIndex(({ item }) => item.kind === 'fn' && item !== fn.item);
+  const helpers = new Set<string>();
+  return around.flatMap(({ item, scope }, depth) =>
+    outerAttributes(item).flatMap((attribute) => {
+      const path = pathOf(attribute);
+      if (isBuiltIn(path) || helpers.has(spelled(path))) return [];
+      const providers = providersOf(scope, path);
+      if (providers.length === 0 && isInPrelude(path)) return [];
+      for (const helper of providers.flatMap(({ known }) => known?.helpers ?? [])) helpers.add(helper);
+      const verdicts = providers.map((provider) => verdictOf(provider, fn.item, depth <= lastBody));
+      return { name: `#[${spelled(path)}]`, ...worstOf(verdicts) };
+    }),
+  );
+}
+
+/** Only those that refuse: what any other call does to its input is a question for `embeddingOf`. */
+function callsAround({ place, item }: RpitFunction): MacroOnFunction[] {
+  return place.macros.flatMap((frame) => {
+    const path = frame.kind === 'call' ? pathEndingAt(frame.scope.source.tokens, frame.name) : undefined;
+    if (!path) return [];
+    const known = providersOf(frame.scope, path).filter((provider) => provider.known?.isFunctionLike);
+    const verdict = worstOf(known.map((provider) => verdictOf(provider, item, false)));
+    return verdict.list === 'refuses' ? { name: `${spelled(path)}!`, ...verdict } : [];
+  });
+}
+
+/** The procedural macros on a function and on what encloses it. */
+export const macrosOn = memoize((fn: RpitFunction): MacroOnFunction[] => [...callsAround(fn), ...attributesOn(fn)]);

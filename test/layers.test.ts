@@ -37,5 +37,7 @@ test('only Output takes hold of the standard streams, so that no failed write go
   const takesStream = /process(\.std(out|err)(?!\.columns)|\[)|std(out|err)\b.*= process\b|console\./;
   expect(files.filter(({ text }) => takesStream.test(text)).map(({ file }) => path.basename(file))).toEqual([
     'output.ts',
+    // A program of its own, which only cargo runs.
+    'fix-filter.ts',
   ]);
 });

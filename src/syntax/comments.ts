@@ -1,11 +1,5 @@
+import { codeStart } from './preamble.js';
 import type { Span, Tokens } from './tokens.js';
-
-const SHEBANG = /^\uFEFF?#!(?!\s*(\[|\/[/*])).*/;
-
-/** Where Rust starts in a file: after its `#!` line, if it has one. */
-export function codeStart(text: string): number {
-  return SHEBANG.exec(text)?.[0].length ?? 0;
-}
 
 /** The end of the block comment at `start`, with those nested in it; undefined if it never ends. */
 export function blockCommentEnd(text: string, start: number): number | undefined {

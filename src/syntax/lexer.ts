@@ -1,5 +1,6 @@
-import { blockCommentEnd, codeStart } from './comments.js';
+import { blockCommentEnd } from './comments.js';
 import { pairDelimiters } from './delimiters.js';
+import { codeStart } from './preamble.js';
 import { Kind, type TokenRun, Tokens } from './tokens.js';
 
 const SLASH = 47;

@@ -1,9 +1,10 @@
 import { tokenize } from './lexer.js';
-import type { Span, Tokens } from './tokens.js';
+import { normalized, type Span, type Tokens } from './tokens.js';
 
 /** Rust code: a whole file, or a doctest inside one. */
 export class Source {
   private lexed: Tokens | undefined;
+  private searchable: string | undefined;
 
   /**
    * @param raw the text as it stands in the file
@@ -21,6 +22,11 @@ export class Source {
 
   get file(): Source {
     return this.host ?? this;
+  }
+
+  /** A test on raw text, for a name in NFC. It errs only towards yes. */
+  mayMention(name: string): boolean {
+    return (this.searchable ??= normalized(this.code)).includes(name);
   }
 
   get isLexed(): boolean {

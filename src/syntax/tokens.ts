@@ -63,6 +63,11 @@ export function offsetsOf(text: string, name: string): number[] {
   return offsets;
 }
 
+/** Text in NFC, under which rustc compares identifiers. Nothing below the combining marks can change. */
+export function normalized(text: string): string {
+  return /[\u0300-\uffff]/.test(text) ? text.normalize() : text;
+}
+
 export function withoutRawPrefix(spelling: string): string {
   return spelling.includes('#') ? spelling.replace('r#', '') : spelling;
 }
@@ -75,6 +80,8 @@ export class Tokens {
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
   private readonly links: Int32Array;
+  /** As nearly every text is. Then names can be compared where they stand. */
+  private readonly isNormalized: boolean;
 
   /** @param unterminated where a string or comment starts that never ends */
   constructor(
@@ -88,6 +95,7 @@ export class Tokens {
     this.starts = columns.starts;
     this.ends = columns.ends;
     this.links = columns.links;
+    this.isNormalized = normalized(text) === text;
   }
 
   /** Zero outside the file. Reading outside a typed array would make V8 throw its optimised code away. */
@@ -111,18 +119,21 @@ export class Tokens {
     return this.text.slice(this.start(index), this.end(index));
   }
 
-  /** An identifier or lifetime without its raw prefix. */
+  /** An identifier or lifetime in NFC, without its raw prefix. */
   name(index: number): string {
-    return withoutRawPrefix(this.spelling(index));
+    const name = withoutRawPrefix(this.spelling(index));
+    return this.isNormalized ? name : normalized(name);
   }
 
-  /** The token's spelling if it is a word, else the empty string. */
+  /** The token's spelling in NFC if it is a word, else the empty string. */
   word(index: number): string {
-    return this.kind(index) === Kind.Word ? this.text.slice(this.starts[index], this.ends[index]) : '';
+    const word = this.kind(index) === Kind.Word ? this.text.slice(this.starts[index], this.ends[index]) : '';
+    return this.isNormalized ? word : normalized(word);
   }
 
   is(index: number, word: string): boolean {
     if (this.kind(index) !== Kind.Word) return false;
+    if (!this.isNormalized) return this.word(index) === word;
     const start = this.starts[index] ?? 0;
     return this.ends[index] === start + word.length && this.text.startsWith(word, start);
   }
@@ -207,6 +218,10 @@ export class Tokens {
   /** Every token that is this identifier. */
   occurrences(name: string): number[] {
     const found: number[] = [];
+    if (!this.isNormalized) {
+      for (let at = 0; at < this.count; at++) if (this.kind(at) === Kind.Word && this.name(at) === name) found.push(at);
+      return found;
+    }
     for (const offset of offsetsOf(this.text, name)) {
       const index = this.at(offset);
       if (this.end(index) === offset + name.length && this.kind(index) === Kind.Word && this.name(index) === name)

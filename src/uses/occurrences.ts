@@ -22,7 +22,7 @@ const SEARCHES_BEFORE_INDEXING = 16;
 export function tokensNamed(source: Source, name: string): number[] {
   const searched = wordIndexes(source);
   if (searched.size < SEARCHES_BEFORE_INDEXING)
-    return cached(searched, name, () => (source.code.includes(name) ? source.tokens.occurrences(name) : []));
+    return cached(searched, name, () => (source.mayMention(name) ? source.tokens.occurrences(name) : []));
   const index = cached(fullIndexes, source, () => {
     const { tokens } = source;
     const words = new Map<string, number[]>();

@@ -1,7 +1,7 @@
 - id: rpit-migrate
   name: rpit-migrate
   description: Patch return-position `impl Trait` for the capture rules of Rust's edition 2024.
-  entry: rpit-migrate --write
+  entry: rpit-migrate --write --force-exclude
   language: node
   types: [rust]
   # A patch can span files, so one process must see all of them.
@@ -10,7 +10,7 @@
 - id: rpit-migrate-check
   name: rpit-migrate (check)
   description: Fail where return-position `impl Trait` needs a patch for edition 2024; change nothing.
-  entry: rpit-migrate --check
+  entry: rpit-migrate --check --force-exclude
   language: node
   types: [rust]
   require_serial: true

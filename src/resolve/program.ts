@@ -8,6 +8,7 @@ import { exists, readText, realPath } from '../workspace/disk.js';
 import type { Edition } from '../workspace/edition.js';
 import type { Manifest, Manifests, Package } from '../workspace/manifest.js';
 import { workspaceMembers } from '../workspace/members.js';
+import { isRunByCargo } from '../workspace/script.js';
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/targets.js';
 import { walk } from '../workspace/walk.js';
 import { filesBySource, moduleTreeOf } from './module-tree.js';
@@ -17,6 +18,8 @@ import { Crate, type Loader, type Scope } from './scope.js';
 export class Program implements Loader {
   /** The packages that load files by a path that leads upwards, and so may share them with another crate. */
   readonly reachingOut = new Set<Package>();
+  /** The cargo scripts among the run's files. */
+  readonly scripts: Source[] = [];
   private readonly sources = new Map<string, Source | undefined>();
   /** By target, or outside a package by root file. */
   private readonly crates = new Map<Target | string, Crate | undefined>();
@@ -36,6 +39,11 @@ export class Program implements Loader {
     const source = this.sources.get(file) ?? new Source(file, text);
     this.sources.set(file, source);
     return source;
+  }
+
+  /** Remembers a file if it is a script, as its modules have its edition. */
+  noteScript(file: string, text: string): void {
+    if (isRunByCargo(text)) this.scripts.push(this.adopt(file, text));
   }
 
   source(file: string): Source | undefined {
@@ -143,7 +151,7 @@ export class Program implements Loader {
     );
     const isStray = (file: string, directory: string): boolean =>
       !reached.has(file) && attempt(() => this.manifests.nearest(directory)) === pkg.manifest;
-    return walk([pkg.manifest.directory]).files.flatMap(({ path: file, directory }) =>
+    return walk([pkg.manifest.directory], { manifests: this.manifests }).files.flatMap(({ path: file, directory }) =>
       isStray(file, directory) ? (this.source(file) ?? []) : [],
     );
   });

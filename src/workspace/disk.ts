@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { FileError, onFile } from '../support/errors.js';
+import { attempt, FileError, onFile } from '../support/errors.js';
 import { decode, refuseIfTooLarge } from './encoding.js';
 
 /** Most files are read once and dropped, so they share a buffer. */
@@ -28,6 +28,11 @@ export function readText(file: string): string {
   });
 }
 
+/** The bytes of a regular file; undefined if there is none to read. */
+export function bytesOf(file: string): Buffer | undefined {
+  return isFile(file) ? attempt(() => onFile(file, () => fs.readFileSync(file))) : undefined;
+}
+
 export async function readStream(name: string, stream: AsyncIterable<Buffer>): Promise<string> {
   const chunks: Buffer[] = [];
   let size = 0;
@@ -54,6 +59,10 @@ export function exists(file: string): boolean {
 
 export function isFile(file: string): boolean {
   return statOf(file)?.isFile() ?? false;
+}
+
+export function isLink(file: string): boolean {
+  return attempt(() => onFile(file, () => fs.lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink())) ?? false;
 }
 
 export function realPath(file: string): string {

@@ -2,7 +2,8 @@ import path from 'node:path';
 import { cached } from '../support/collections.js';
 import { attempt, FileError } from '../support/errors.js';
 import { ancestors, entryIn, isInside } from '../support/paths.js';
-import { exists } from './disk.js';
+import { cargoHome } from './cargo-sources.js';
+import { exists, realPath } from './disk.js';
 import { type Edition, EDITIONS, parseEdition } from './edition.js';
 import { readToml, stringAt, stringsAt, type Table, tableAt } from './toml.js';
 
@@ -33,6 +34,19 @@ export function editionIn(manifest: Manifest, value: unknown): Edition {
 
 function packageTable(manifest: Manifest): Table | undefined {
   return tableAt(manifest.table, 'package') ?? tableAt(manifest.table, 'project');
+}
+
+export function isRoot(manifest: Manifest): boolean {
+  return tableAt(manifest.table, 'workspace') !== undefined;
+}
+
+/** Cargo looks for a root neither above its own home nor from the copy that `cargo package` builds. */
+function* rootCandidates(start: string): Generator<string> {
+  for (const directory of ancestors(start)) {
+    if (directory.endsWith(path.join(path.sep, 'target', 'package'))) return;
+    yield directory;
+    if (directory === cargoHome()) return;
+  }
 }
 
 export function excludes(root: Manifest, directory: string): boolean {
@@ -75,10 +89,15 @@ export class Manifests {
     return manifest && cached(this.packages, manifest, () => this.readPackage(manifest));
   }
 
+  /** Whether the manifest that covers a directory cannot be read, or the one that it inherits from. */
+  isBrokenAt(directory: string): boolean {
+    return attempt(() => [this.packageOf(this.nearest(directory))]) === undefined;
+  }
+
   private readPackage(manifest: Manifest): Package | undefined {
     const table = packageTable(manifest);
     if (!table) {
-      if (tableAt(manifest.table, 'workspace')) return undefined;
+      if (isRoot(manifest)) return undefined;
       throw new FileError(manifest.path, 'has neither a [package] nor a [workspace] table');
     }
     const isInherited = (key: string): boolean => tableAt(table, key)?.['workspace'] === true;
@@ -100,12 +119,19 @@ export class Manifests {
 
   /** A broken manifest further up is an error only where the edition depends on it. */
   private rootOf(manifest: Manifest, isNeeded: boolean): Manifest {
-    if (tableAt(manifest.table, 'workspace')) return manifest;
-    const named = stringAt(packageTable(manifest), 'workspace');
-    const candidates = named === undefined ? ancestors(manifest.directory) : [path.resolve(manifest.directory, named)];
-    for (const directory of candidates) {
-      const root = isNeeded ? this.in(directory) : attempt(() => this.in(directory));
-      if (root && tableAt(root.table, 'workspace') && !excludes(root, manifest.directory)) return root;
+    if (isRoot(manifest)) return manifest;
+    const read = (directory: string): Manifest | undefined =>
+      isNeeded ? this.in(directory) : attempt(() => this.in(directory));
+    for (const directory of rootCandidates(manifest.directory)) {
+      const above = read(directory);
+      if (!above) continue;
+      if (isRoot(above) && !excludes(above, manifest.directory)) return above;
+      // The pointer of a package holds for those in its subfolders too.
+      const pointer = stringAt(packageTable(above), 'workspace');
+      if (pointer === undefined) continue;
+      const target = attempt(() => realPath(path.resolve(directory, pointer)));
+      const root = target === undefined ? undefined : read(target);
+      return root && isRoot(root) ? root : manifest;
     }
     return manifest;
   }

@@ -3,7 +3,7 @@ import { attempt, type FileError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { declarationsOf } from './declarations.js';
 import { listDirectory, namesIn, realPath, statOf } from './disk.js';
-import { excludes, type Manifest, type Manifests, type Package } from './manifest.js';
+import { excludes, isRoot, type Manifest, type Manifests, type Package } from './manifest.js';
 import { stringsAt, tableAt } from './toml.js';
 
 /** One step of a member's glob. Unlike in a shell, `*` matches a leading dot and a backslash escapes nothing. */
@@ -53,7 +53,7 @@ export function workspaceMembers(manifests: Manifests, root: Manifest, report?: 
     if (pkg && (!mayBeForeign || pkg.root === root)) members.add(pkg);
   };
   for (const directory of [root.directory, ...listedDirectories(root)]) add(directory, false);
-  if (!tableAt(root.table, 'workspace')) return [...members];
+  if (!isRoot(root)) return [...members];
   for (const member of members)
     for (const { directory } of declarationsOf(member)) if (directory !== undefined) add(directory, true);
   return [...members];

@@ -1,0 +1,24 @@
+import path from 'node:path';
+import { editionIn, type Package } from './manifest.js';
+import { parseToml, stringAt, tableAt } from './toml.js';
+
+/** Unlike a Cargo.toml, a script that names no edition gets the newest. */
+const SCRIPT_EDITION = '2024';
+
+/** Whether the first line runs the file as a cargo script, which then needs no frontmatter. */
+export function isRunByCargo(text: string): boolean {
+  return /^\uFEFF?#!.*[\s/]cargo([ \t]+[+-]\S*|[ \t]+script)*[ \t]*\r?$/.test(/^[^\n]*/.exec(text)?.[0] ?? '');
+}
+
+/** The package of a cargo script, whose manifest is the file itself. It belongs to no workspace. */
+export function scriptPackage(file: string, frontmatter: string): Package {
+  const manifest = { path: file, directory: path.dirname(file), table: parseToml(file, frontmatter) };
+  const table = tableAt(manifest.table, 'package');
+  return {
+    manifest,
+    root: manifest,
+    name: stringAt(table, 'name') ?? path.parse(file).name,
+    edition: editionIn(manifest, table?.['edition'] ?? SCRIPT_EDITION),
+    rustVersion: stringAt(table, 'rust-version'),
+  };
+}

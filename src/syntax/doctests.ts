@@ -123,7 +123,12 @@ function sourceOf(file: Source, lines: Span[]): Source {
     end = line.end;
   }
   const lineBreak = /^\r?\n/.exec(text.slice(end, end + 2))?.[0] ?? '';
-  return new Source(file.path, text.slice(start, end) + lineBreak, code + lineBreak, start, file);
+  return new Source(file.path, text.slice(start, end) + lineBreak, code + lineBreak, {
+    host: file,
+    offset: start,
+    verbatim: undefined,
+    isPartial: false,
+  });
 }
 
 /** The examples that rustdoc compiles, in those of a file's doc comments that have `word` in them and pass the test. */

@@ -1,5 +1,18 @@
+import { partitionPoint } from '../support/collections.js';
 import { tokenize } from './lexer.js';
 import { normalized, type Span, type Tokens } from './tokens.js';
+
+/** Where a doctest stands. */
+export interface Excerpt {
+  /** The file that holds it. */
+  host: Source;
+  /** Where it starts there. */
+  offset: number;
+  /** Set if attributes or escapes spell some of it: the stretches that stand in the file as they are, in order. */
+  verbatim: readonly Span[] | undefined;
+  /** Whether some of its code comes from a macro or from another file. */
+  isPartial: boolean;
+}
 
 /** Rust code: a whole file, or a doctest inside one. */
 export class Source {
@@ -9,19 +22,29 @@ export class Source {
   /**
    * @param raw the text as it stands in the file
    * @param code the same, with a doctest's comment markers blanked, so that offsets agree
-   * @param offset where it starts in the file
-   * @param host the file that holds a doctest
    */
   constructor(
     readonly path: string,
     readonly raw: string,
     readonly code = raw,
-    readonly offset = 0,
-    private readonly host?: Source,
+    readonly excerpt?: Excerpt,
   ) {}
 
   get file(): Source {
-    return this.host ?? this;
+    return this.excerpt?.host ?? this;
+  }
+
+  /** Where it starts in its file. */
+  get offset(): number {
+    return this.excerpt?.offset ?? 0;
+  }
+
+  /** Whether an edit of the code can be made to the raw text, without harm to a string that spells it. */
+  accepts({ start, end, text }: Span & { text: string }): boolean {
+    const verbatim = this.excerpt?.verbatim;
+    if (!verbatim) return true;
+    const stretch = verbatim[partitionPoint(verbatim.length, (at) => (verbatim[at]?.end ?? 0) < end)];
+    return stretch !== undefined && stretch.start <= start && !/["\\\n]/.test(text);
   }
 
   /** A test on raw text, for a name in NFC. It errs only towards yes. */

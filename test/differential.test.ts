@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { checkProperties } from '../scripts/differential/properties.js';
-import { functionSpec } from '../scripts/differential/spec.js';
+import { functionsOf, type Kind, KINDS } from '../scripts/differential/kinds.js';
+import { checkProperties, type Property, type Tool } from '../scripts/differential/properties.js';
+import { migrateSource } from '../src/index.js';
 import { capturesTrick } from '../src/rules/captures-trick.js';
 import { outlivesTrick } from '../src/rules/outlives-trick.js';
 import { overcapture } from '../src/rules/overcapture.js';
@@ -9,43 +10,55 @@ import { redundantUse } from '../src/rules/redundant-use.js';
 import type { Rule } from '../src/rules/rule.js';
 import { needRust } from './support/toolchain.js';
 
-const run = (seed: number, numRuns: number) =>
-  checkProperties(fc.sample(functionSpec, { seed, numRuns, unbiased: true }), seed);
+const sample = (kinds: readonly Kind[], seed: number, numRuns: number) =>
+  fc.sample(functionsOf(kinds), { seed, numRuns, unbiased: true });
+
+async function violated(tool: Tool, kind: Kind, count: number): Promise<Property[]> {
+  const { violations } = await checkProperties(tool, sample([kind], 8, count), 8);
+  return violations.map(({ property }) => property);
+}
 
 afterEach(() => vi.restoreAllMocks());
 
-test('generated functions keep all five properties', async (context) => {
+test.for([2024, 2025])('generated functions of every kind keep all properties: seed %i', async (seed, context) => {
   needRust(context);
-  const { functions, callers, patched, violations } = await run(2024, 600);
+  const specs = sample(KINDS, seed, 200);
+  const { tested, callers, patched, violations } = await checkProperties(migrateSource, specs, seed);
   expect(violations).toEqual([]);
-  expect(Math.min(functions, callers, patched)).toBeGreaterThan(300);
+  expect(new Set(tested.flatMap((id) => specs[id]?.kinds))).toEqual(new Set(KINDS));
+  expect(Math.min(tested.length, callers, patched)).toBeGreaterThan(70);
 });
 
 type Decide = Rule['decide'];
 
-test.for<[string, number, Rule, (decide: Decide) => Decide]>([
+test.for<[string, Property, Rule, (decide: Decide) => Decide]>([
   [
     'replacing unproven outlives bounds',
-    1,
+    'compiles',
     outlivesTrick,
     (decide) => (facts) => decide(facts).map((proposal) => ({ ...proposal, risk: undefined })),
   ],
   [
     'dropping Captures with no list',
-    2,
+    'same-captures',
     capturesTrick,
     (decide) => (facts) => decide(facts).map((proposal) => ({ ...proposal, list: undefined })),
   ],
   [
     'patching harmless lifetimes',
-    3,
+    'as-the-lint',
     overcapture,
     (decide) => (facts) => decide({ ...facts, harm: () => (facts.omitted.length > 0 ? facts.omitted : undefined) }),
   ],
-  ['dropping every list on 2024', 4, redundantUse, (decide) => (facts) => decide({ ...facts, harm: () => undefined })],
+  [
+    'dropping every list on 2024',
+    'compiles',
+    redundantUse,
+    (decide) => (facts) => decide({ ...facts, harm: () => undefined }),
+  ],
   [
     'minding the layout',
-    5,
+    'any-layout',
     overcapture,
     (decide) => (facts) =>
       facts.site.node.bounds[0].start > facts.site.node.start + 'impl '.length ? [] : decide(facts),
@@ -54,5 +67,17 @@ test.for<[string, number, Rule, (decide: Decide) => Decide]>([
   needRust(context);
   const broken = breakRule(rule.decide);
   vi.spyOn(rule, 'decide').mockImplementation(broken);
-  expect((await run(7, 150)).violations.map((violation) => violation.property)).toContain(property);
+  expect(await violated(migrateSource, 'plain', 60)).toContain(property);
+});
+
+test.for<[string, Property, (output: string) => string]>([
+  ['leaving a lifetime that nothing uses', 'no-new-warning', (output) => output.replace(/(fn f\d+)\(/g, "$1<'idle>(")],
+  ['changing the text on every run', 'final', (output) => output.replaceAll('use<', ' use<')],
+])('a patch spoiled on purpose is caught: %s', async ([, property, spoil], context) => {
+  needRust(context);
+  const spoiled: Tool = async (source, options) => {
+    const migrated = await migrateSource(source, options);
+    return { ...migrated, output: spoil(migrated.output) };
+  };
+  expect(await violated(spoiled, 'plain', 20)).toContain(property);
 });

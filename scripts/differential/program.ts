@@ -1,12 +1,12 @@
-// Writes a function whose body holds what its result captures, and callers that rely on its signature.
+// Writes a function whose body holds what its result captures.
+import { unique } from '../../src/support/collections.js';
+import { type Callee, writeCallers } from './callers.js';
 import type { FunctionSpec, SiteSpec, Slot } from './spec.js';
-import { plain, TypeWriter, type Written } from './types.js';
+import { angled, isReal, plain, TypeWriter, type Written } from './types.js';
 
 export interface Generated {
-  /** The function, with its impl or trait, on one line. */
-  definition: string;
-  /** One line each. rustc may reject some, and those are dropped. */
-  callers: string[];
+  /** A module with the function, and with callers on a line each. rustc may reject some, and those are dropped. */
+  text: string;
   /** The declared lifetime that `'_` stands for in its result, if it is one. */
   elided: string | undefined;
 }
@@ -15,14 +15,25 @@ interface WrittenSite {
   text: string;
   value: string;
   mentioned: string[];
-  /** For each outlives bound: its lifetime, and how to get from the outer value to the one that it is on. */
-  promises: { lifetime: string; access: string }[];
+  promises: Callee['promises'];
 }
 
-const angled = (parts: readonly string[]): string => (parts.length > 0 ? `<${parts.join(', ')}>` : '');
-const isReal = (lifetime: string): boolean => lifetime !== "'static";
+const OWN_TRAIT = "#[warn(dead_code)] mod trick { pub trait Own<'o> {} }";
+const OWN_TRICKS: Record<NonNullable<FunctionSpec['ownTrick']>, string> = {
+  trait: `${OWN_TRAIT}\nmod blanket { use super::trick::Own; impl<T: ?Sized> Own<'_> for T {} }\nuse trick::Own;`,
+  'renamed-trait': `${OWN_TRAIT}\nuse trick::{Own, Own as Blanket};\nimpl<T: ?Sized> Blanket<'_> for T {}`,
+  glob: `${OWN_TRAIT}\nmod blanket { use super::trick::*; impl<T: ?Sized> Own<'_> for T {} }\nuse trick::Own;`,
+  bound: `${OWN_TRAIT}\nuse std::marker;\nuse trick::Own;\nimpl<T: ?marker::Sized> Own<'_> for T {}`,
+};
+const OPT_OUTS: Record<NonNullable<FunctionSpec['withheld']>, string> = {
+  breaking: '',
+  allow: '#[allow(impl_trait_overcaptures)] ',
+  expect: '#[expect(impl_trait_overcaptures)] ',
+  comment: '\n// rpit-migrate: ignore\n',
+};
 
 class FunctionWriter {
+  private readonly name: string;
   private readonly types: TypeWriter;
   private readonly own: string[];
   /** The generic parameters of the impl, as declared. */
@@ -32,8 +43,9 @@ class FunctionWriter {
 
   constructor(
     private readonly spec: FunctionSpec,
-    private readonly name: string,
+    private readonly id: number,
   ) {
+    this.name = `f${id}`;
     const { form, isNamed } = spec.container === 'inherent' ? spec.selfType : { form: 'Plain', isNamed: false };
     const isGeneric = form === 'Holds' || form === 'Apart';
     const [lifetimes, types] = [form !== 'Plain' && isNamed ? ["'s"] : [], isGeneric ? ['S'] : []];
@@ -60,18 +72,33 @@ class FunctionWriter {
     const { spec } = this;
     const result = this.result();
     const inputs = this.inputs.map(({ name, text }) => (name === 'self' ? text : `${name}: ${text}`));
+    if (spec.conditional?.isOn) inputs.push(`#[cfg(not(test))] ${inputs.pop()}`);
+    else if (spec.conditional) {
+      // A writer of its own keeps the argument from the callers.
+      const { text } = new TypeWriter(spec, this.types.declared, this.types.params).argument(spec.conditional.argument);
+      inputs.push(`#[cfg(test)] _absent: ${text}`);
+    }
     const head = `${spec.isAsync ? 'async ' : ''}fn ${this.name}${angled(this.generics(this.own))}(${inputs.join(', ')}) -> ${result.text}${this.where()}`;
-    const whole = `${head} { ${result.value} }`;
+    const visibility = spec.withheld === 'breaking' ? 'pub ' : '';
+    const attributes = `${spec.withheld ? OPT_OUTS[spec.withheld] : ''}${spec.expects ? `#[expect(${spec.expects})] ` : ''}`;
+    const whole = `${attributes}${visibility}${head} { ${result.value} }`;
     const { form } = spec.selfType;
     const params = form === 'Plain' ? '' : angled(["'s", ...this.outer.filter((one) => one === 'S')]);
     const definition = {
       free: whole,
-      inherent: `struct My${params}(${form}${params}); impl${angled(this.outer)} ${this.selfType.text} { ${whole} }`,
+      inherent: `${visibility}struct My${params}(${form}${params}); impl${angled(this.outer)} ${this.selfType.text} { ${whole} }`,
       trait: `struct My; trait Tr: Sized { ${whole} } impl Tr for My {}`,
       'trait-impl': `struct My; trait Tr: Sized { ${head}; } impl Tr for My { ${whole} }`,
     }[spec.container];
     const elided = this.types.declared.find((name) => name === this.types.elided);
-    return { definition, callers: this.callers(result), elided };
+    const lines = [
+      `${visibility}mod m${this.id} { use crate::prelude::*;`,
+      ...(spec.ownTrick ? [OWN_TRICKS[spec.ownTrick]] : []),
+      definition,
+      ...writeCallers(this.callee(result)),
+      '}',
+    ];
+    return { text: `${lines.join('\n')}\n`, elided };
   }
 
   private readInputs(): void {
@@ -94,8 +121,8 @@ class FunctionWriter {
       });
       types.elided = named;
     }
-    for (const argument of spec.arguments)
-      this.inputs.push({ ...types.argument(argument), name: `x${this.inputs.length}` });
+    for (const argument of [...spec.arguments, ...(spec.conditional?.isOn ? [spec.conditional.argument] : [])])
+      this.inputs.push({ ...types.argument(argument), name: `_x${this.inputs.length}` });
     const [source, second] = this.inputs.filter(({ candidates }) => candidates.length > 0);
     if (source && !second && new Set(source.candidates).size === 1) types.elided ??= source.candidates[0];
   }
@@ -112,11 +139,11 @@ class FunctionWriter {
     }[bound];
   }
 
-  private generics(lifetimes: readonly string[], types: readonly string[] = []): string[] {
+  private generics(leading: readonly string[]): string[] {
     const params = this.spec.params.map((param, index) =>
       param.isInWhere ? `T${index}` : `T${index}: ${this.boundOf(param)}`,
     );
-    return [...lifetimes, ...types, ...params, ...(this.spec.hasConst ? ['const N: usize'] : [])];
+    return [...leading, ...params, ...(this.spec.hasConst ? ['const N: usize'] : [])];
   }
 
   private where(): string {
@@ -128,6 +155,15 @@ class FunctionWriter {
       ...edges.map((pair) => pair.join(': ')),
       ...spec.params.flatMap((param, index) => (param.isInWhere ? [`T${index}: ${this.boundOf(param)}`] : [])),
     ];
+    if (spec.predicate) {
+      const { form, type, lifetimes } = spec.predicate;
+      predicates.push(
+        form
+          .replaceAll('X', types.params[type % types.params.length] ?? 'u8')
+          .replaceAll("'x", types.pick(lifetimes[0]))
+          .replaceAll("'y", types.pick(lifetimes[1])),
+      );
+    }
     return predicates.length > 0 ? ` where ${predicates.join(', ')}` : '';
   }
 
@@ -180,7 +216,8 @@ class FunctionWriter {
     const allLimits = [...limits, ...outlives.map(({ named }) => named)];
     const inner =
       spec.inner && (spec.form === 'nested' || spec.form === 'ranked') ? this.site(spec.inner, allLimits) : undefined;
-    const item = spec.form === 'item' || spec.form === 'argument' ? types.type(spec.item, 'result') : plain('u8');
+    const hasItem = !['Sized', 'closure', 'nested', 'ranked'].includes(spec.form);
+    const item = hasItem ? types.type(spec.item, 'result') : plain('u8');
     const mentioned = [
       ...new Set([...outlives, ...captures].map(({ named }) => named).concat(item.lifetimes, inner?.mentioned ?? [])),
     ].filter(isReal);
@@ -192,18 +229,26 @@ class FunctionWriter {
       .filter((one) => types.declared.includes(one) && allLimits.every((limit) => limit === one))
       .map((one) => `PhantomData::<Inv<${one}>>,`);
     const held = `(${[...this.inputs.filter(canHold).map(({ name }) => `ghost(&${name}),`), ...phantoms].join(' ')})`;
+    const lazily = (head: string): string => `{ let held = ${held}; ${head} { let _held = &held; never() } }`;
+    const future = `std::future::Future<Output = ${item.text}>`;
     const [trait = 'Sized', value = held] = {
       Sized: [],
       item: [`Iterator<Item = ${item.text}>`, `Hold(None, ${held})`],
       argument: [`With<${item.text}>`, `Hold(Some(()), ${held})`],
       closure: ['Fn(&u8) -> &u8', `{ let held = ${held}; move |n| { let _held = &held; n } }`],
+      'lazy-item': [`Iterator<Item = ${item.text}>`, `std::iter::from_fn(${lazily('move ||')})`],
+      'lazy-call': [`Fn() -> (${item.text},)`, lazily('move ||')],
+      future: [future, lazily('async move')],
+      'async-block': [future, `async move { let _held = ${held}; never() }`],
       nested: inner ? [`Iterator<Item = ${inner.text}>`, `Hold(Some(${inner.value}), ${held})`] : [],
       ranked: inner ? [`for<'l> Lend<'l, Out = ${inner.text}>`, `Hold(Some(${inner.value}), ${held})`] : [],
     }[spec.form];
 
     const extras = [
       ...outlives.map(({ text }) => text),
-      ...captures.map(({ text, isTypeForm }) => (isTypeForm ? `Keeps<&${text} ()>` : `Captures<${text}>`)),
+      ...captures.map(({ text, isTypeForm }) =>
+        this.spec.ownTrick ? `Own<${text}>` : isTypeForm ? `Keeps<&${text} ()>` : `Captures<${text}>`,
+      ),
     ];
     const listed = mentioned.map((one) => (types.declared.includes(one) ? one : one === types.elided ? "'_" : ''));
     const canList =
@@ -222,43 +267,24 @@ class FunctionWriter {
     };
   }
 
-  private callers({ mentioned, promises }: WrittenSite): string[] {
-    const { spec, types, inputs } = this;
-    const generics = [
-      ...this.generics(
-        [...types.declared, ...types.anonymous],
-        this.outer.filter((one) => one === 'S'),
-      ),
-      ...types.apits,
-    ];
-    const explicit = this.typeNames().filter((one) => one !== 'S');
-    const prefix = spec.container === 'free' ? '' : `${this.selfType.named.replace('<', '::<')}::`;
-    const call = (local = -1): string =>
-      `${prefix}${this.name}${explicit.length > 0 ? `::${angled(explicit)}` : ''}(${inputs.map((_, index) => (index === local ? '&local' : `y${index}`)).join(', ')})${spec.isAsync ? '.await' : ''}`;
-    const parameters = [
-      ...inputs.map(({ named }, index) => `y${index}: ${named}`),
-      ...(spec.container === 'inherent' ? [`_: PhantomData<${this.selfType.named}>`] : []),
-    ];
-    const caller = (body: string, result = ''): string =>
-      `${angled(generics)}(${parameters.join(', ')})${result}${this.where()} { ${body} }`;
-    const list = [
-      ...new Set(mentioned.filter(isReal)),
-      ...this.typeNames(),
-      ...types.apits.map((one) => one.split(':')[0]),
-    ];
-    const isFree = ({ named, lifetimes }: Written): boolean =>
-      /^&'\w+ +u8$/.test(named) && lifetimes.every((one) => isReal(one) && !mentioned.includes(one));
-    const signatures = [
-      ...promises.map(({ lifetime, access }) => caller(`outlives::<${lifetime}, _>(&${call()}${access});`)),
-      ...(spec.container.startsWith('trait') ? [] : [caller(call(), ` -> impl Sized + use<${list.join(', ')}>`)]),
-      ...inputs.flatMap((input, index) =>
-        isFree(input) ? [caller(`let result = { let local = 0; ${call(index)} }; drop(result);`)] : [],
-      ),
-    ];
-    return signatures.map((signature, index) => `${spec.isAsync ? 'async ' : ''}fn caller${index}${signature}`);
+  private callee({ mentioned, promises }: WrittenSite): Callee {
+    const { spec, types } = this;
+    return {
+      spec,
+      name: this.name,
+      selfType: spec.container === 'free' ? undefined : this.selfType,
+      inputs: this.inputs,
+      lifetimes: [...types.declared, ...types.anonymous],
+      ownLifetimes: this.own,
+      params: [...this.generics(this.outer.filter((one) => one === 'S')), ...types.apits],
+      explicit: this.typeNames().filter((one) => one !== 'S'),
+      where: this.where(),
+      mentioned: unique(mentioned.filter(isReal)),
+      promises,
+    };
   }
 }
 
-export function generate(spec: FunctionSpec, name: string): Generated {
-  return new FunctionWriter(spec, name).generate();
+export function generate(spec: FunctionSpec, id: number): Generated {
+  return new FunctionWriter(spec, id).generate();
 }

@@ -1,133 +1,55 @@
-// The five properties, checked for many functions in one crate.
-import { spawn } from 'node:child_process';
-import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
-import { type Finding, migrateSource } from '../../src/index.js';
-import { groupBy } from '../../src/support/collections.js';
+// The properties, checked for many functions in one crate.
+import type { Migrated, SourceOptions } from '../../src/index.js';
+import { LINT, surplus } from '../lib/rustc.js';
 import {
-  capturesIn,
-  LINT,
-  LINT_FLAGS,
-  type Message,
-  messagesIn,
-  ORACLE_ENV,
-  ORACLE_FLAGS,
-  primarySpan,
-} from '../lib/rustc.js';
+  changedIn,
+  filterModules,
+  isCaller,
+  lineAt,
+  locator,
+  mapModules,
+  type Modules,
+  modulesIn,
+  sourceOf,
+  type Spot,
+  withoutCallers,
+} from './batch.js';
+import { type Captures, compilingPart, type Diagnostic, examine, lint } from './compiler.js';
+import { disturbed, withoutLayout } from './layout.js';
 import { generate } from './program.js';
 import type { FunctionSpec } from './spec.js';
-import { PRELUDE } from './types.js';
+
+export type Property = 'compiles' | 'same-captures' | 'as-the-lint' | 'final' | 'any-layout' | 'no-new-warning';
+
+/** `migrateSource` of some build. Those of the first release have no `skipped`. */
+export type Tool = (source: string, options: SourceOptions) => Promise<Omit<Migrated, 'skipped'> & Partial<Migrated>>;
 
 export interface Violation {
-  /** Of the spec. */
-  index: number;
-  property: 1 | 2 | 3 | 4 | 5;
+  /** The index of the spec. */
+  id: number;
+  property: Property;
+  /** A word or two that violations of one cause share, such as an error code. */
+  cause: string;
   detail: string;
+  /** The function and its callers, before any patch. */
+  input: string;
 }
 
 export interface Result {
-  /** How many of the generated functions and callers compile, and so were tested. */
-  functions: number;
+  /** The functions that compile, and so were tested. */
+  tested: number[];
   callers: number;
   patched: number;
   violations: Violation[];
 }
 
-interface Line {
-  text: string;
-  index: number;
-  role: 'frame' | 'definition' | 'caller';
-  elided?: string | undefined;
-}
-
-async function rustc(source: string, edition: number, flags: readonly string[] = []): Promise<Message[]> {
-  const directory = fs.mkdtempSync(path.join(os.tmpdir(), 'rpit-differential-'));
-  const args = [
-    '-',
-    `--edition=${edition}`,
-    '--crate-type=lib',
-    '--emit=metadata',
-    '--error-format=json',
-    '--json=diagnostic-short',
-    '-Awarnings',
-    ...flags,
-  ];
-  const child = spawn('rustc', args, {
-    cwd: directory,
-    env: { ...process.env, ...(flags === ORACLE_FLAGS && ORACLE_ENV) },
-  });
-  let output = '';
-  child.stderr.setEncoding('utf8').on('data', (chunk: string) => (output += chunk));
-  child.stdin.end(source);
-  const code = await new Promise((resolve, reject) => child.on('close', resolve).on('error', reject));
-  fs.rmSync(directory, { recursive: true });
-  const messages = messagesIn(output);
-  if (code !== 0 && messages.length === 0) throw new Error(`rustc failed:\n${output}`);
-  return messages;
-}
-
-const lineOf = (message: Message): number => (primarySpan(message)?.line_start ?? 0) - 1;
-const errorsIn = (messages: Message[]): Message[] => messages.filter(({ level }) => level === 'error');
-const textOf = (lines: readonly Line[]): string => lines.map(({ text }) => `${text}\n`).join('');
-
-/** Drops what rustc rejects until the rest compiles; returns that with its lint messages. */
-async function compilingPart(specs: readonly FunctionSpec[]): Promise<{ lines: Line[]; lints: Message[] }> {
-  let lines = `pub mod prelude {\n${PRELUDE}\n}`.split('\n').map((text): Line => ({ text, index: -1, role: 'frame' }));
-  specs.forEach((spec, index) => {
-    const { definition, callers, elided } = generate(spec, `f${index}`);
-    const line = (role: Line['role'], text: string): Line => ({ text, index, role, elided });
-    lines.push(
-      line('frame', `mod m${index} { use crate::prelude::*;`),
-      line('definition', definition),
-      ...callers.map((text) => line('caller', text)),
-      line('frame', '}'),
-    );
-  });
-  for (;;) {
-    const messages = await rustc(textOf(lines), 2021, LINT_FLAGS);
-    const rejected = new Set(errorsIn(messages).flatMap((error) => lines[lineOf(error)] ?? []));
-    if (rejected.size === 0) return { lines, lints: messages.filter(({ code }) => code?.code === LINT) };
-    if ([...rejected].some(({ role }) => role === 'frame'))
-      throw new Error(`the prelude does not compile: ${errorsIn(messages)[0]?.rendered}`);
-    const dead = new Set([...rejected].filter(({ role }) => role === 'definition').map(({ index }) => index));
-    lines = lines.filter((line) => !rejected.has(line) && !dead.has(line.index));
-  }
-}
-
-const TOKEN = /'?\w+|::|->|=>|\S/g;
-const GAPS = [' ', ' ', ' ', '', '  ', '\t', '\r\n    ', ' /* -> impl X { */ ', " // 'a; }\r\n"];
-
-/** The same tokens, with other spacing, comments and line endings. Each old line starts with a marker comment. */
-function disturbed(lines: readonly Line[], seed: number): string {
-  let state = seed >>> 0;
-  const gap = (token: string): string => {
-    state = (Math.imul(state, 1103515245) + 12345) >>> 0;
-    return GAPS[(state >>> 16) % GAPS.length] || (/[([{,]/.test(token) ? '' : ' ');
-  };
-  return lines
-    .map(({ text }) => `/*@*/${(text.match(TOKEN) ?? []).map((token) => token + gap(token)).join('')}\r\n`)
-    .join('');
-}
-
-function tokensOf(text: string): string {
-  return (text.replace(/\/\*.*?\*\/|\/\/.*/g, ' ').match(TOKEN) ?? []).join(' ');
-}
-
-async function capturesByLine(source: string): Promise<Map<number, string[][]>> {
-  // The future of an async function is an opaque type too. It has no span of its own, or comes first at a site's.
-  const offsetOf = (message: Message): number => primarySpan(message)?.byte_start ?? 0;
-  const reported = (await rustc(source, 2021, ORACLE_FLAGS)).filter(
-    (message) => capturesIn(message) && source.startsWith('impl', offsetOf(message)),
-  );
-  const messages = [...new Map(reported.map((message) => [offsetOf(message), message])).values()].sort(
-    (a, b) => offsetOf(a) - offsetOf(b),
-  );
-  if (messages.length === 0 && source.includes('-> impl')) throw new Error('this rustc does not report captures');
-  return new Map(
-    [...groupBy(messages, lineOf)].map(([line, own]) => [line, own.map((message) => capturesIn(message) ?? [])]),
-  );
-}
+/** Batches take turns. With only the needed edits before the bump, the tricks reach the tidy-up on 2024. */
+const ROUTES: { before: SourceOptions; after: SourceOptions }[] = [
+  { before: {}, after: {} },
+  { before: { rules: ['overcapture'] }, after: {} },
+  { before: {}, after: {} },
+  { before: { exact: true }, after: { exact: true } },
+];
 
 /**
  * rustc prints a lifetime as the bounds spell it. So `'_` may since have got a name, and where it stands for the declared
@@ -145,75 +67,151 @@ function isSameCapture(before: string[], after: string[], elided: string | undef
   return readingsOf(before).some((old) => readingsOf(after).some((now) => agree(old, now)));
 }
 
-export async function checkProperties(specs: readonly FunctionSpec[], seed: number): Promise<Result> {
-  const { lines, lints } = await compilingPart(specs);
-  const source = textOf(lines);
-  const violations: Violation[] = [];
-  const violate = (property: Violation['property'], line: number, detail: string): number =>
-    violations.push({ property, index: lines[line]?.index ?? -1, detail });
-  const mustCompile = async (property: 1 | 4, text: string, edition: number): Promise<void> => {
-    for (const error of errorsIn(await rustc(text, edition)))
-      violate(property, lineOf(error), `on ${edition}: ${error.rendered}${text.split('\n')[lineOf(error)]}`);
-  };
-  const mustMatch = (property: 4 | 5, expected: string[], actual: string[]): void =>
-    expected.forEach(
-      (text, line) => text !== actual[line] && violate(property, line, `${text}\nbecame\n${actual[line]}`),
-    );
+class BatchCheck {
+  readonly violations: Violation[] = [];
 
-  const withoutCallers = (text: string): string =>
-    text
-      .split('\n')
-      .map((line, at) => (lines[at]?.role === 'caller' ? ' '.repeat(line.length) : line))
-      .join('\n');
+  constructor(
+    private readonly tool: Tool,
+    private readonly specs: readonly FunctionSpec[],
+    private readonly original: Modules,
+  ) {}
 
-  const { output, findings } = await migrateSource(source);
-  for (const { start, reason } of findings.filter(({ patched, failsCheck }) => failsCheck && !patched))
-    violate(1, start.line - 1, `not patched: ${reason}`);
-  await mustCompile(1, output, 2021);
-  await mustCompile(1, output, 2024);
-
-  const [before, after] = [await capturesByLine(withoutCallers(source)), await capturesByLine(withoutCallers(output))];
-  for (const [line, sites] of before) {
-    const now = after.get(line) ?? [];
-    if (!sites.every((site, at) => isSameCapture(site, now[at] ?? [], lines[line]?.elided)))
-      violate(2, line, `${JSON.stringify(sites)} became ${JSON.stringify(now)}\n${output.split('\n')[line]}`);
+  async migrate(modules: Modules, options: SourceOptions): Promise<Modules> {
+    return modulesIn((await this.tool(sourceOf(modules), options)).output);
   }
 
-  // The rule goes beyond the lint in two places, where 2024 would break the code: for a caller's list, and inside an
-  // author's own list. Property 1 covers both; here the callers are blanked out, and such inner sites are let pass.
-  const fired = (await migrateSource(withoutCallers(source), { rules: ['overcapture'] })).findings;
-  const isInsideList = ({ start, end }: Finding): boolean => {
-    const text = lines[start.line - 1]?.text ?? '';
-    return (
-      /impl [^()]*= $/.test(text.slice(text.indexOf(') -> '), start.column - 1).replace(/\([^()]*\)/g, '')) &&
-      text.includes('use<', end.column - 1)
-    );
-  };
-  const linted = new Map(lints.map((lint) => [primarySpan(lint)?.byte_start, lineOf(lint)]));
-  for (const finding of fired) {
-    if (!linted.delete(finding.start.offset) && !isInsideList(finding))
-      violate(3, finding.start.line - 1, `unasked: ${finding.message}`);
+  /** The patch before the bump, which must leave nothing that fails the check. */
+  async patch(options: SourceOptions): Promise<{ modules: Modules; patched: number }> {
+    const { output, findings } = await this.tool(sourceOf(this.original), options);
+    const locate = locator(this.original);
+    for (const { start, reason } of findings.filter(({ patched, failsCheck }) => failsCheck && !patched)) {
+      const { id } = locate(start.offset);
+      if (!this.specs[id]?.withheld) this.violate('compiles', id, 'not patched', reason ?? '');
+    }
+    return { modules: modulesIn(output), patched: findings.filter(({ patched }) => patched).length };
   }
-  for (const line of linted.values()) violate(3, line, 'missed');
 
-  const tidied = (await migrateSource(output, { edition: 2024 })).output;
-  mustMatch(4, output.split('\n'), (await migrateSource(output)).output.split('\n'));
-  mustMatch(4, tidied.split('\n'), (await migrateSource(tidied, { edition: 2024 })).output.split('\n'));
-  await mustCompile(4, tidied, 2024);
-
-  const noisy = (await migrateSource(disturbed(lines, seed))).output;
-  const noisyTidied = (await migrateSource(noisy, { edition: 2024 })).output;
-  for (const [clean, other] of [
-    [output, noisy],
-    [tidied, noisyTidied],
-  ] as const) {
-    mustMatch(5, clean.trimEnd().split('\n').map(tokensOf), other.split('/*@*/').slice(1).map(tokensOf));
+  /** Returns the modules that compile, with the warnings outside their callers. */
+  async mustCompile(
+    all: Modules,
+    edition: number,
+    step: string,
+  ): Promise<{ modules: Modules; warnings: Diagnostic[] }> {
+    // Lints run only in a crate without errors.
+    for (let modules = all; ;) {
+      const diagnostics = await lint(modules, edition);
+      const errors = diagnostics.filter(({ isError }) => isError);
+      for (const error of errors) this.blame('compiles', error, modules, step);
+      const rest = filterModules(modules, (_, id) => !errors.some((error) => error.id === id));
+      if (rest.size === modules.size)
+        return { modules, warnings: diagnostics.filter((one) => !isCaller(lineAt(modules, one))) };
+      modules = rest;
+    }
   }
-  const count = (wanted: Line['role']): number => lines.filter(({ role }) => role === wanted).length;
-  return {
-    functions: count('definition'),
-    callers: count('caller'),
-    patched: findings.filter(({ patched }) => patched).length,
-    violations,
-  };
+
+  async mustStayClean(changed: Modules, edition: number, old: readonly Diagnostic[], step: string): Promise<Modules> {
+    const { modules, warnings } = await this.mustCompile(changed, edition, step);
+    for (const warning of surplus(warnings, old, ({ id, name }) => `${id} ${name}`))
+      this.blame('no-new-warning', warning, modules, step);
+    return modules;
+  }
+
+  async mustCaptureAsBefore(
+    patched: Modules,
+    before: Captures,
+    elided: readonly (string | undefined)[],
+  ): Promise<void> {
+    const { captures } = await examine(withoutCallers(patched));
+    for (const id of patched.keys()) {
+      const [sites = [], now = []] = [before.get(id), captures.get(id)];
+      if (!sites.every((site, at) => isSameCapture(site, now[at] ?? [], elided[id])))
+        this.violate(
+          'same-captures',
+          id,
+          'other captures',
+          `${JSON.stringify(sites)} became ${JSON.stringify(now)}\n${patched.get(id)}`,
+        );
+    }
+  }
+
+  /**
+   * The rule goes beyond the lint where 2024 would break the code: for the sake of a use, inside an author's own list, and
+   * for an argument that this build leaves out. So the callers are blanked out here, and the other two are let pass.
+   */
+  async mustAgreeWithLint(warnings: readonly Diagnostic[]): Promise<void> {
+    const modules = withoutCallers(this.original);
+    const { findings, skipped = [] } = await this.tool(sourceOf(modules), { rules: ['overcapture'] });
+    const locate = locator(modules);
+    const keyOf = ({ id, offset }: Spot): string => `${id}:${offset}`;
+    const linted = new Map(warnings.filter((one) => one.name === LINT).map((one) => [keyOf(one), one]));
+    for (const { start, end, message } of findings) {
+      const spot = locate(start.offset);
+      const line = lineAt(modules, spot);
+      const isInsideList =
+        /impl [^()]*= $/.test(line.slice(line.indexOf(') -> '), start.column - 1).replace(/\([^()]*\)/g, '')) &&
+        line.includes('use<', end.column - 1);
+      if (!linted.delete(keyOf(spot)) && !isInsideList && !this.specs[spot.id]?.conditional)
+        this.violate('as-the-lint', spot.id, 'unasked', message);
+    }
+    // A site that was opted out must still be counted.
+    for (const { start, changesMeaning } of skipped) {
+      const spot = start && locate(start.offset);
+      if (spot && changesMeaning && this.specs[spot.id]?.withheld) linted.delete(keyOf(spot));
+    }
+    for (const { id, message } of linted.values()) this.violate('as-the-lint', id, 'missed', message.rendered);
+  }
+
+  mustMatch(property: Property, step: string, expected: Modules, actual: Modules): void {
+    for (const [id, text] of changedIn(expected, actual))
+      this.violate(property, id, step, `${text}\nbecame\n${actual.get(id)}`);
+  }
+
+  private blame(property: Property, { id, name, message }: Diagnostic, modules: Modules, step: string): void {
+    this.violate(property, id, name, `${step}: ${message.rendered}${modules.get(id)}`);
+  }
+
+  private violate(property: Property, id: number, cause: string, detail: string): void {
+    this.violations.push({ id, property, cause, detail, input: this.original.get(id) ?? '' });
+  }
+}
+
+export async function checkProperties(tool: Tool, specs: readonly FunctionSpec[], seed: number): Promise<Result> {
+  const generated = specs.map(generate);
+  const {
+    modules: original,
+    captures,
+    warnings,
+  } = await compilingPart(new Map(generated.map(({ text }, id) => [id, text])));
+  const check = new BatchCheck(tool, specs, original);
+  const route = ROUTES[seed % ROUTES.length];
+  const [before, after]: [SourceOptions, SourceOptions] = [{ ...route?.before }, { ...route?.after, edition: 2024 }];
+
+  const { modules: output, patched } = await check.patch(before);
+  const changed = changedIn(output, original);
+  const sound = await check.mustStayClean(changed, 2021, warnings, 'patched, on 2021');
+  await check.mustCaptureAsBefore(
+    sound,
+    captures,
+    generated.map(({ elided }) => elided),
+  );
+  await check.mustAgreeWithLint(warnings);
+  check.mustMatch('final', 'second run', changed, await check.migrate(changed, before));
+
+  const bumped = await check.mustCompile(output, 2024, 'patched, on 2024');
+  const tidied = await check.migrate(bumped.modules, after);
+  const retouched = changedIn(tidied, output);
+  await check.mustStayClean(retouched, 2024, bumped.warnings, 'tidied on 2024');
+  check.mustMatch('final', 'second tidy-up', retouched, await check.migrate(retouched, after));
+
+  const noisy = await check.migrate(disturbed(original, seed), before);
+  check.mustMatch('any-layout', 'other patch', withoutLayout(output), withoutLayout(noisy));
+  check.mustMatch(
+    'any-layout',
+    'other tidy-up',
+    withoutLayout(tidied),
+    withoutLayout(await check.migrate(noisy, after)),
+  );
+
+  const callers = [...original.values()].flatMap((text) => text.split('\n').filter(isCaller)).length;
+  return { tested: [...original.keys()], callers, patched, violations: check.violations };
 }

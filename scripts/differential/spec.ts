@@ -1,4 +1,4 @@
-// The random choices that make up one function. program.ts turns any of them into Rust.
+// The random choices that make up one function. kinds.ts adds the rarer ones, and program.ts turns any of them into Rust.
 import fc from 'fast-check';
 
 /** A lifetime: an index into those declared, or a way to leave it unnamed. */
@@ -30,17 +30,76 @@ const WRAPPERS = [
   'Projected',
 ] as const;
 
+/** With and without a `T: 'a` that gives a `dyn` argument its lifetime. */
+export const OBJECT_HOLDERS = [
+  'Guard of dyn',
+  'std::sync::MutexGuard of dyn',
+  'std::cell::RefMut of dyn',
+  'Printer',
+  'Loose of dyn',
+  'std::cell::Ref of dyn',
+] as const;
+/** Their second parameter has a default, which may change the variance of the first. */
+export const WITH_DEFAULTS = ['Cache', 'Table', 'Stack', 'Cache of u8'] as const;
+/** `X` stands for a type, and `'x` and `'y` for lifetimes. */
+export const PREDICATES = [
+  '(): Tag<X>',
+  "(): Tag<&'x u8>",
+  'fn(X) -> u8: Copy',
+  'fn(&u8) -> !: Copy',
+  "dyn Send + 'x: Send",
+  "(dyn Fn(X) -> u8 + 'x): 'y",
+  "for<'r> fn(&'r X): Copy",
+  "for<'r> &'r X: Sized",
+  "(X, &'x u8): 'y",
+  "&'x X: 'y",
+  "[X; 1]: 'x",
+  '*const X: Copy',
+  "<X as Same>::Out: 'x",
+  "fn(&'x u8): 'y",
+  'X:',
+  "'x:",
+] as const;
+/** Lints that a change to a signature can start or stop. */
+export const EXPECTED_LINTS = [
+  'clippy::needless_lifetimes',
+  'clippy::elidable_lifetime_names',
+  'clippy::extra_unused_lifetimes',
+  'clippy::manual_async_fn',
+  'clippy::impl_trait_in_params',
+  'clippy::type_complexity',
+  'impl_trait_redundant_captures',
+  'mismatched_lifetime_syntaxes',
+  'single_use_lifetimes',
+] as const;
+
 export type TypeSpec =
   | { kind: 'leaf'; form: (typeof LEAVES)[number]; index: number }
-  | { kind: 'borrower'; form: (typeof BORROWERS)[number]; slot: Slot; other: Slot }
+  | { kind: 'borrower'; form: (typeof BORROWERS | typeof OBJECT_HOLDERS)[number]; slot: Slot; other: Slot }
   | { kind: 'lender'; form: (typeof LENDERS)[number]; slot: Slot; inner: TypeSpec }
-  | { kind: 'wrapper'; form: (typeof WRAPPERS)[number]; inner: TypeSpec };
+  | { kind: 'wrapper'; form: (typeof WRAPPERS | typeof WITH_DEFAULTS)[number]; inner: TypeSpec };
 
 export type ArgumentSpec =
   TypeSpec | { kind: 'apit'; form: 'plain' | 'item' | 'closure' | 'behind' | 'nested'; slot: Slot };
 
+/** Sites whose value is a closure or an async block, and so does not hold the type that it yields. */
+export type LazyForm = 'lazy-item' | 'lazy-call' | 'future' | 'async-block';
+
+/** How a caller gets at the function. */
+export type UseSpec =
+  | 'call'
+  | 'value'
+  | 'pointer'
+  | 'ranked'
+  | 'alias'
+  | 'macro-body'
+  | 'macro-argument'
+  | 'full-path'
+  | 'qualified-path'
+  | 'type-alias';
+
 export interface SiteSpec {
-  form: 'Sized' | 'item' | 'nested' | 'closure' | 'ranked' | 'argument';
+  form: 'Sized' | 'item' | 'nested' | 'closure' | 'ranked' | 'argument' | LazyForm;
   item: TypeSpec;
   inner: SiteSpec | null;
   outlives: Slot[];
@@ -52,7 +111,7 @@ export interface SiteSpec {
 
 export interface FunctionSpec {
   container: 'free' | 'inherent' | 'trait' | 'trait-impl';
-  selfType: { form: 'Plain' | 'Co' | 'Inv' | 'Holds' | 'Apart'; isNamed: boolean };
+  selfType: { form: 'Plain' | 'Co' | 'Inv' | 'Holds' | 'Apart' | 'Printer' | 'Cached'; isNamed: boolean };
   receiver: '&self' | '&mut self' | 'self' | 'named' | 'pinned' | 'none';
   isAsync: boolean;
   lifetimes: number;
@@ -64,16 +123,27 @@ export interface FunctionSpec {
   result: 'bare' | 'Option' | 'pair' | 'with-reference' | 'behind-reference';
   sites: [SiteSpec, SiteSpec];
   other: Slot;
+  uses: UseSpec[];
+  /** The caller that returns the result has a `use<..>`, rather than bounds that mention its lifetimes. */
+  callerHasList: boolean;
+  /** A last argument under `cfg`. */
+  conditional?: { argument: ArgumentSpec; isOn: boolean };
+  predicate?: { form: (typeof PREDICATES)[number]; type: number; lifetimes: [number, number] };
+  expects?: (typeof EXPECTED_LINTS)[number];
+  /** Why the tool must leave the function as it is, if it needs a list. */
+  withheld?: 'breaking' | 'allow' | 'expect' | 'comment';
+  /** Its module has a Captures trait of its own, whose impl needs this import. */
+  ownTrick?: 'trait' | 'renamed-trait' | 'glob' | 'bound';
 }
 
-const index = fc.nat(3);
+export const index = fc.nat(3);
 const rarely = fc.constantFrom(false, false, false, false, false, true);
-const slot: fc.Arbitrary<Slot> = fc.oneof(
+export const slot: fc.Arbitrary<Slot> = fc.oneof(
   { arbitrary: index, weight: 6 },
   { arbitrary: fc.constantFrom<Slot>('elided', 'elided', 'elided', 'placeholder', 'placeholder', 'static'), weight: 5 },
 );
 
-function type(depth: number): fc.Arbitrary<TypeSpec> {
+export function type(depth: number): fc.Arbitrary<TypeSpec> {
   const leaf = fc.record({
     kind: fc.constant('leaf' as const),
     form: fc.constantFrom('u8' as const, ...LEAVES),
@@ -127,7 +197,9 @@ const apit = fc.record({
   slot,
 });
 
-const anyFunction: fc.Arbitrary<FunctionSpec> = fc.record({
+export const argument = fc.oneof({ arbitrary: type(2), weight: 7 }, { arbitrary: apit, weight: 1 });
+
+export const anyFunction: fc.Arbitrary<FunctionSpec> = fc.record({
   container: fc.constantFrom(
     'free',
     'free',
@@ -157,28 +229,10 @@ const anyFunction: fc.Arbitrary<FunctionSpec> = fc.record({
     ),
   ),
   hasConst: rarely,
-  arguments: fc.array(fc.oneof({ arbitrary: type(2), weight: 7 }, { arbitrary: apit, weight: 1 }), { maxLength: 3 }),
+  arguments: fc.array(argument, { maxLength: 3 }),
   result: fc.constantFrom('bare', 'bare', 'bare', 'bare', 'Option', 'pair', 'with-reference', 'behind-reference'),
   sites: fc.tuple(site(2), site(0)),
   other: slot,
+  uses: fc.constant<UseSpec[]>(['call']),
+  callerHasList: fc.boolean(),
 });
-
-/** Borrows one value and mentions that borrow. Here, which chance alone seldom reaches, variance decides on a patch. */
-const borrowing = fc.tuple(anyFunction, type(1), slot).map(([spec, inner, borrow]): FunctionSpec => {
-  const isMethod = spec.container !== 'free' && spec.receiver !== 'none';
-  const reference = (to: TypeSpec): TypeSpec => ({
-    kind: 'lender',
-    form: '&',
-    slot: isMethod ? 'elided' : borrow,
-    inner: to,
-  });
-  const first: SiteSpec = { ...spec.sites[0], form: 'item', item: reference({ kind: 'leaf', form: 'u8', index: 0 }) };
-  return {
-    ...spec,
-    lifetimes: isMethod ? 0 : Math.min(spec.lifetimes, 2),
-    arguments: isMethod ? [] : [reference(inner)],
-    sites: [first, spec.sites[1]],
-  };
-});
-
-export const functionSpec = fc.oneof(anyFunction, anyFunction, borrowing);

@@ -1,37 +1,6 @@
 // Writes types, and keeps track of the lifetimes in them.
 import type { ArgumentSpec, FunctionSpec, Slot, TypeSpec } from './spec.js';
 
-/** The definitions that every generated function may use. */
-export const PRELUDE = `pub use std::marker::PhantomData;
-pub struct Plain;
-pub struct Co<'c>(&'c u8);
-pub struct Inv<'i>(std::cell::Cell<&'i u8>);
-pub struct Contra<'c>(fn(&'c u8));
-pub enum Ring<'r> { End(Co<'r>), More(Box<Ring<'r>>) }
-pub struct Two<'x, 'y>(&'x Inv<'y>);
-pub struct Holds<'h, T>(Option<&'h T>);
-pub struct Apart<'p, T>(&'p u8, T);
-pub type Alias<'l> = Vec<Co<'l>>;
-pub type RefAlias<'l, T> = &'l [T];
-pub trait Same { type Out: ?Sized; }
-impl<T> Same for T { type Out = u8; }
-pub type Projected<T> = Box<<T as Same>::Out>;
-pub trait Decode<'de> { type Out; }
-pub trait Base { type Up; }
-pub trait Sub<'s>: Base {}
-pub trait Lend<'l> { type Out; }
-pub trait With<T> {}
-pub trait Captures<'a> {}
-impl<T: ?Sized> Captures<'_> for T {}
-pub trait Keeps<T: ?Sized> {}
-impl<T: ?Sized, U: ?Sized> Keeps<T> for U {}
-pub struct Hold<I, H>(pub Option<I>, pub H);
-impl<I, H> Iterator for Hold<I, H> { type Item = I; fn next(&mut self) -> Option<I> { self.0.take() } }
-impl<I, H> Lend<'_> for Hold<I, H> { type Out = I; }
-impl<T, H> With<T> for Hold<(), H> {}
-pub fn ghost<T>(_: &T) -> PhantomData<T> { PhantomData }
-pub fn outlives<'x, T: 'x>(_: &T) {}`;
-
 /** A type as the function writes it, and as a caller does, who names everything. */
 export interface Written {
   text: string;
@@ -53,6 +22,9 @@ function combine(parts: Written[], shape: (texts: string[]) => string): Written 
     candidates: all('candidates'),
   };
 }
+
+export const angled = (parts: readonly string[]): string => (parts.length > 0 ? `<${parts.join(', ')}>` : '');
+export const isReal = (lifetime: string): boolean => lifetime !== "'static";
 
 export function plain(text: string, lifetimes: string[] = []): Written {
   return { text, named: text, lifetimes, candidates: [] };
@@ -112,6 +84,8 @@ export class TypeWriter {
     }
     if (spec.form === 'dyn') return combine([lifetime], ([name]) => `Box<dyn Send + ${name || "'_"}>`);
     if (spec.form === 'mut dyn') return combine([lifetime], ([name]) => `&${name} mut dyn Send`);
+    if (spec.form.endsWith(' of dyn'))
+      return generic(spec.form.replace(' of dyn', ''), [lifetime], [plain('dyn Send')]);
     return generic(spec.form, spec.form === 'Two' ? [lifetime, this.lifetime(spec.other, place)] : [lifetime]);
   }
 
@@ -159,6 +133,7 @@ export class TypeWriter {
       '*const': (text) => `*const ${text}`,
       '*mut': (text) => `*mut ${text}`,
       'dyn Fn': (text) => `Box<dyn Fn(&u8, ${text})>`,
+      'Cache of u8': (text) => `Cache<${text}, u8>`,
     };
     const shape = shapes[form] ?? ((text: string): string => `${form}<${text}>`);
     return combine([this.type(inner, /fn/i.test(form) ? 'callable' : place)], ([text = '']) => shape(text));

@@ -1,3 +1,4 @@
+import { groupBy } from '../../src/support/collections.js';
 import type { RustcDiagnostic } from '../../src/verify/cargo.js';
 
 export interface Message extends RustcDiagnostic {
@@ -31,4 +32,10 @@ export function capturesIn({ message }: Message): string[] | undefined {
 
 export function primarySpan({ spans }: Message): Message['spans'][number] | undefined {
   return spans.find((span) => span.is_primary);
+}
+
+/** The warnings of `now` that `old` has no twin for. Places shift with a patch, so twins are counted by a key. */
+export function surplus<T>(now: readonly T[], old: readonly T[], keyOf: (warning: T) => string): T[] {
+  const twins = groupBy(old, keyOf);
+  return now.filter((warning) => twins.get(keyOf(warning))?.pop() === undefined);
 }

@@ -1,0 +1,181 @@
+// Writes callers that rely on a signature: on each outlives bound, and on each borrow not being held.
+import type { FunctionSpec, UseSpec } from './spec.js';
+import { angled, isReal, type Written } from './types.js';
+
+/** A function as its callers see it, who name every lifetime and every `impl Trait` argument. */
+export interface Callee {
+  spec: FunctionSpec;
+  name: string;
+  selfType: Written | undefined;
+  inputs: readonly (Written & { name: string })[];
+  lifetimes: string[];
+  /** Those that the function itself declares. */
+  ownLifetimes: string[];
+  /** The types and consts in scope, with their bounds. */
+  params: string[];
+  /** Those of them that a turbofish gives. */
+  explicit: string[];
+  where: string;
+  /** The lifetimes that its result captures before 2024. */
+  mentioned: string[];
+  /** For each outlives bound: its lifetime, and how to get from the outer value to the one that it is on. */
+  promises: { lifetime: string; access: string }[];
+}
+
+/** A call, and the item that it needs beside it. */
+interface Call {
+  item?: string;
+  expression: string;
+}
+
+const turbofish = (parts: readonly string[]): string => (parts.length > 0 ? `::${angled(parts)}` : '');
+const nameOf = (param: string): string => param.replace(/^const |:.*/g, '');
+/** Printing the warnings of callers takes time, and nothing reads them. */
+const QUIET = '#[allow(warnings)] ';
+
+class CallerWriter {
+  private readonly lines: string[] = [];
+  /** The path that leaves every lifetime to inference. */
+  private readonly path: string;
+
+  constructor(private readonly callee: Callee) {
+    const { selfType, name, explicit, params } = callee;
+    this.path = `${selfType ? `My${turbofish(params.filter((one) => one === 'S'))}::` : ''}${name}${turbofish(explicit)}`;
+  }
+
+  write(): string[] {
+    const { spec } = this.callee;
+    for (const use of spec.uses) {
+      // Of a function that stays unpatched, only this caller compiles on 2024 as it is written.
+      if (spec.withheld) this.returning(use === 'ranked' ? 'call' : use, false);
+      else if (use === 'ranked') this.ranked();
+      else this.calling(use);
+    }
+    return this.lines;
+  }
+
+  /** Unique in the batch. */
+  private fresh(role: string): string {
+    return `${role}_${this.callee.name}_${this.lines.length}`;
+  }
+
+  private add({ item }: Call, body: string, result = ''): void {
+    const { spec, inputs, selfType, lifetimes, params, where } = this.callee;
+    const parameters = [
+      ...inputs.map(({ named }, index) => `y${index}: ${named}`),
+      ...(spec.container === 'inherent' ? [`_: PhantomData<${selfType?.named}>`] : []),
+    ];
+    const head = `${result ? '' : QUIET}${spec.isAsync ? 'async ' : ''}fn ${this.fresh('caller')}`;
+    this.lines.push(
+      `${item ? `${item} ` : ''}${head}${angled([...lifetimes, ...params])}(${parameters.join(', ')})${result}${where} { ${body} }`,
+    );
+  }
+
+  private calling(use: Exclude<UseSpec, 'ranked'>): void {
+    const { spec, inputs, mentioned, promises } = this.callee;
+    for (const { lifetime, access } of promises) {
+      const call = this.call(use);
+      this.add(call, `outlives::<${lifetime}, _>(&${call.expression}${access});`);
+    }
+    if (!spec.container.startsWith('trait')) this.returning(use, spec.callerHasList);
+    inputs.forEach(({ named, lifetimes }, index) => {
+      if (!/^&'\w+ +u8$/.test(named) || !lifetimes.every((one) => isReal(one) && !mentioned.includes(one))) return;
+      const call = this.call(use, index);
+      this.add(call, `let result = { let local = 0; ${call.expression} }; drop(result);`);
+    });
+  }
+
+  /** Passes the result on, and captures no more than it does. */
+  private returning(use: Exclude<UseSpec, 'ranked'>, hasList: boolean): void {
+    const { mentioned, params } = this.callee;
+    const bounds = hasList
+      ? `Sized + use<${[...mentioned, ...params.map(nameOf)].join(', ')}>`
+      : `Mentions<(${mentioned.map((one) => `&${one} (),`).join(' ')})>`;
+    const call = this.call(use);
+    this.add(call, call.expression, ` -> impl ${bounds}`);
+  }
+
+  /** Asks of the function, for every choice of one lifetime, that its result outlive it, or that it be the same type. */
+  private ranked(): void {
+    const { inputs, lifetimes, params, where, mentioned, promises } = this.callee;
+    const types = inputs.map(({ named }) => `${named},`).join(' ');
+    const demand = (lifetime: string, bound: string, extra: string[]): void => {
+      const generics = [...lifetimes.filter((one) => one !== lifetime), ...params];
+      if (`${params.join()}${where}`.includes(lifetime)) return;
+      const wants = this.fresh('wants');
+      const given = turbofish([...params.map(nameOf), ...extra.map(() => '_')]);
+      this.lines.push(
+        `${QUIET}fn ${wants}${angled([...generics, ...extra])}(_: impl for<${lifetime}> ${bound})${where} {} ` +
+          `${QUIET}fn ${this.fresh('caller')}${angled(generics)}()${where} { ${wants}${given}(${this.path}) }`,
+      );
+    };
+    for (const { lifetime, access } of promises)
+      if (isReal(lifetime) && access === '') demand(lifetime, `Handler<${lifetime}, (${types})>`, []);
+    const free = lifetimes.findLast(
+      (one) => !mentioned.includes(one) && inputs.some((input) => input.lifetimes.includes(one)),
+    );
+    if (free) demand(free, `Fn(${types}) -> R`, ['R']);
+  }
+
+  /** @param local the argument that borrows a local variable */
+  private call(use: Exclude<UseSpec, 'ranked'>, local = -1): Call {
+    const call = this.invocation(
+      use,
+      this.callee.inputs.map((_, index) => (index === local ? '&local' : `y${index}`)),
+      this.callee.inputs.map(({ named }, index) => (index === local ? '_' : named)),
+    );
+    return { ...call, expression: `${call.expression}${this.callee.spec.isAsync ? '.await' : ''}` };
+  }
+
+  private invocation(use: Exclude<UseSpec, 'ranked'>, values: string[], types: string[]): Call {
+    const { name, selfType, inputs, explicit, ownLifetimes } = this.callee;
+    const [list, member, helper] = [values.join(', '), `${name}${turbofish(explicit)}`, this.fresh('via')];
+    const fullPath = selfType
+      ? `${selfType.named.replace('<', '::<')}::${member}`
+      : `${name}${turbofish([...ownLifetimes, ...explicit])}`;
+    // Through a type that names its lifetimes, a call fixes them.
+    const target = selfType ? fullPath : this.path;
+    const selfParams = selfType?.named.slice('My'.length) ?? '';
+    switch (use) {
+      case 'call':
+        return {
+          expression:
+            inputs[0]?.name === 'self' ? `y0.${member}(${values.slice(1).join(', ')})` : `${this.path}(${list})`,
+        };
+      case 'value':
+        return {
+          expression: `apply${values.length}${turbofish([...types, '_'])}(${[...values, this.path].join(', ')})`,
+        };
+      case 'pointer':
+        return { expression: `({ let pointer: fn(${types.join(', ')}) -> _ = ${this.path}; pointer })(${list})` };
+      case 'full-path':
+        return { expression: `${fullPath}(${list})` };
+      case 'qualified-path':
+        return { expression: `${selfType ? `<${selfType.named}>::${member}` : `self::${fullPath}`}(${list})` };
+      case 'alias':
+      case 'type-alias': {
+        const item = !selfType
+          ? `use self::${name} as ${helper};`
+          : use === 'alias'
+            ? `use self::My as ${helper};`
+            : `${QUIET}type ${helper}${selfParams} = My${selfParams};`;
+        return { item, expression: `${target.replace(/^\w+/, helper)}(${list})` };
+      }
+      case 'macro-body':
+        return {
+          item: `macro_rules! ${helper} { ($($value:expr),*) => { ${target}($($value),*) }; }`,
+          expression: `${helper}!(${list})`,
+        };
+      case 'macro-argument':
+        return {
+          item: `macro_rules! ${helper} { ($callee:expr $(, $value:expr)*) => { $callee($($value),*) }; }`,
+          expression: `${helper}!(${[target, ...values].join(', ')})`,
+        };
+    }
+  }
+}
+
+/** One line each. */
+export function writeCallers(callee: Callee): string[] {
+  return new CallerWriter(callee).write();
+}

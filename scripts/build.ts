@@ -21,7 +21,7 @@ function noticeOf(directory: string): string {
 
 fs.rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: { index: 'src/index.ts', main: 'src/cli/main.ts' },
+  entryPoints: { index: 'src/index.ts', main: 'src/cli/main.ts', 'fix-filter': 'src/verify/fix-filter.ts' },
   outdir: 'dist/lib',
   bundle: true,
   // What a dynamic import names is loaded only by the runs that need it.

@@ -9,7 +9,6 @@ import { attempt, type FileError, UsageError } from './support/errors.js';
 import type { PathOptions } from './survey/options.js';
 import { type Selection, selectPaths, selectText } from './survey/selection.js';
 import { takeSurvey } from './survey/survey.js';
-import { Sight } from './uses/sight.js';
 import type { VerifyOptions } from './verify/cargo.js';
 import { realPath } from './workspace/disk.js';
 import { EDITIONS } from './workspace/edition.js';
@@ -34,11 +33,11 @@ async function report(select: (cwd: string) => Selection, options: PlanOptions):
   const cwd = attempt(() => realPath(given)) ?? given;
   const locator = new Locator(cwd);
   const selection = select(cwd);
-  const surveyed = await takeSurvey(selection);
+  const surveyed = await takeSurvey(selection, options);
   const errors: FileError[] = [];
   const context: PlanContext = {
     selection,
-    sight: new Sight(selection.crates),
+    unreadable: surveyed.unreadable,
     options,
     show: locator.show,
     report: (error) => errors.push(error),

@@ -1,4 +1,5 @@
 import { type Leaf, type Region, STATIC, varianceIn } from '../resolve/types.js';
+import type { Outlives } from './outlives.js';
 import type { Signature, Site, SiteBound } from './signature.js';
 
 export type Captures = ReadonlySet<Region>;
@@ -18,20 +19,12 @@ export function mentionedBy(
 }
 
 /** The captured lifetimes and the type parameters that are not known to outlive `region`. */
-export function notOutliving(signature: Signature, site: Site, captured: Captures, region: Region): Leaf[] {
-  const types = signature.params.filter(({ isConst }) => !isConst);
-  // Through a type parameter, an associated type can hold a lifetime that the hidden type does not.
-  const entailed =
-    types.length > 0
-      ? []
-      : site.bounds.flatMap((bound) => (bound.role === 'trait' && captured.size > 1 ? bound.entailed() : []));
-  const outlives = (leaf: Leaf): boolean =>
-    leaf === region ||
-    [region, ...entailed].some((shorter) => leaf === shorter || signature.facts().holds(leaf, shorter));
-  return [...captured, ...types].filter((leaf) => !outlives(leaf));
+export function notOutliving({ params }: Signature, facts: () => Outlives, captured: Captures, region: Region): Leaf[] {
+  const types = params.filter(({ isConst }) => !isConst);
+  return [...captured, ...types].filter((leaf) => leaf !== region && !facts().holds(leaf, region));
 }
 
-export function outlivesAny(signature: Signature, region: Region, captured: Captures): boolean {
+function outlivesAny(signature: Signature, region: Region, captured: Captures): boolean {
   return [...captured].some((shorter) => signature.facts().holds(region, shorter));
 }
 

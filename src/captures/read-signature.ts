@@ -93,18 +93,28 @@ class SignatureBuilder {
     this.declare(header, 'fn');
     const inputs = this.readArguments();
     const output = header.type ? lower(this.returning('result', undefined), header.type) : GROUND;
-    // What an async function returns is inside its future, and implies nothing.
-    const wellFormed = [...implTypes, ...inputs, ...(isAsync ? [] : [output])];
-    const facts = lazy(
-      () =>
-        new Outlives(
-          [...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)],
-          memoize((param) => this.demandedOf(param)),
-        ),
-    );
+    // An argument under `cfg` may be absent, and what an async function returns is inside its future: neither implies anything.
+    const present = inputs.filter((_, index) => !header.arguments[index]?.isConditional);
+    const wellFormed = [...implTypes, ...present, ...(isAsync ? [] : [output])];
+    const demandedOf = memoize((param: Param) => this.demandedOf(param));
+    const declaredFacts = lazy(() => new Outlives(this.declaredFacts(), demandedOf));
+    const facts = lazy(() => new Outlives([...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)], demandedOf));
     const { regions, params, elided, lacksElided, sites } = this;
     const inTraitBounds = lazy(() => this.lifetimesInTraitBounds());
-    return { regions, params, elided, lacksElided, inputs, output, sites, isInTrait, isAsync, facts, inTraitBounds };
+    return {
+      regions,
+      params,
+      elided,
+      lacksElided,
+      inputs,
+      output,
+      sites,
+      isInTrait,
+      isAsync,
+      facts,
+      declaredFacts,
+      inTraitBounds,
+    };
   }
 
   private declare({ generics }: Header, owner: 'impl' | 'fn'): void {
@@ -231,12 +241,7 @@ class SignatureBuilder {
       const { args, bound: types } = lowerTrait(environment, bound.path, bound.binder);
       const mentions = inScope([...args, ...types].flatMap(leavesOf));
       if (status !== 'no') return { role: 'captures', node: bound, mentions, isAssumed: status === 'assumed' };
-      return {
-        role: 'trait',
-        node: bound,
-        mentions,
-        entailed: () => (args.length > 0 ? [] : inScope(types.flatMap(componentsOf))),
-      };
+      return { role: 'trait', node: bound, mentions };
     });
     return GROUND;
   }

@@ -1,13 +1,9 @@
 import type { Param, Region, Ty } from '../resolve/types.js';
-import type { Bound, BoundedType } from '../syntax/ast.js';
+import type { Bound, BoundedType, Type } from '../syntax/ast.js';
 import type { Outlives } from './outlives.js';
 
 export type SiteBound = { node: Bound; mentions: Region[] } & (
-  | {
-      role: 'trait';
-      /** The lifetimes that must outlive whatever the hidden type outlives. */
-      entailed: () => Region[];
-    }
+  | { role: 'trait' }
   | { role: 'captures'; isAssumed: boolean }
   | { role: 'outlives'; region: Region }
   | { role: 'static' }
@@ -26,6 +22,12 @@ export interface Site {
   guesses: string[];
 }
 
+export interface UnknownType {
+  node: Type;
+  /** There are signs that it hides a lifetime. */
+  isSuspect: boolean;
+}
+
 export interface Signature {
   /** In order of declaration: the impl's, then the function's. */
   regions: Region[];
@@ -41,11 +43,14 @@ export interface Signature {
   sites: Site[];
   isInTrait: boolean;
   isAsync: boolean;
+  /** What is declared, and what its types imply. */
   facts: () => Outlives;
+  /** What is declared alone, which holds for every use of the function. */
+  declaredFacts: () => Outlives;
   /** The lifetimes in the trait bounds of its parameters. */
   inTraitBounds: () => Region[];
-  /** The types of unknown definition that were taken to hide no lifetime, each with whether there are signs that it does. */
-  unknownTypes: ReadonlyMap<string, boolean>;
+  /** The types of unknown definition that were taken to hide no lifetime, by name. */
+  unknownTypes: ReadonlyMap<string, UnknownType>;
   /** Why no list can be trusted here. */
   obstacle: string | undefined;
 }

@@ -1,7 +1,7 @@
 import { describe } from '../captures/describe.js';
 import type { CompilerFacts } from '../plan/compiler-facts.js';
 import { byFile } from '../plan/file-edits.js';
-import { editsOfSites, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { changesMade, editsOfSites, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
 import { applyEdits } from '../rewrite/edits.js';
 import { RULE_NAMES } from '../rules/index.js';
 import type { SiteChange } from '../rules/merge.js';
@@ -33,7 +33,7 @@ function replacementOf(patch: FunctionPatch, change: SiteChange): string {
     start: Math.min(node.start, ...edits.map(({ start }) => start)),
     end: Math.max(node.end, ...edits.map(({ end }) => end)),
   };
-  const text = applyEdits(patch.fn.place.scope.source.code, edits, span);
+  const text = applyEdits(patch.fn.place.scope.source.code, [...patch.headerEdits, ...edits], span);
   return text
     .replace(/\/\/.*(\r?\n\s*#(?=\s))?|\/\*.*?\*\//g, ' ')
     .replace(/\s+/g, ' ')
@@ -46,13 +46,18 @@ function newNamesIn({ names }: FunctionPatch, { list }: SiteChange): string[] {
   return listed.map(([leaf, name]) => `${describe(leaf)} gets the name \`${name}\``);
 }
 
+function elidedNamesIn({ elided }: FunctionPatch, { drop }: SiteChange): string[] {
+  return drop.length > 0 ? elided.map(({ param }) => `the name \`${param.name}\` is no longer needed`) : [];
+}
+
 /** The edits that patch one site alone, with the deletions that follow from nothing else. */
 function ownEdits(patch: FunctionPatch, change: SiteChange): SourceEdit[] {
   const cleanups = patch.changes.length === 1 ? patch.cleanups.filter(({ causes }) => causes.size === 1) : [];
   return [
     ...patch.headerEdits,
     ...patch.callEdits,
-    ...editsOfSites(patch, [change]),
+    // A name goes only once every bound that wrote it has gone.
+    ...editsOfSites(patch, patch.elided.length > 0 ? changesMade(patch) : [change]),
     ...cleanups.flatMap(({ edits }) => edits),
   ];
 }
@@ -74,25 +79,32 @@ function findingAt(
   const risks = proposals.flatMap(({ risk }) => risk ?? []);
   const kind = patch.kind === 'safe' && risks.length > 0 ? 'breaking' : patch.kind;
   const patched = patch.isPatched && !isHeldBack;
+  const verified = patched && compilerFacts ? (facts?.isChecked ?? false) : null;
   const edits = patched ? byFile(ownEdits(patch, change)) : [];
   return {
     rule,
     rules,
     kind,
     ...locator.location(patch.fn.place.scope.source, site.node),
-    message: [...unique(proposals.map(({ message }) => message)), ...newNamesIn(patch, change)].join('; '),
+    message: [
+      ...unique(proposals.map(({ message }) => message)),
+      ...newNamesIn(patch, change),
+      ...elidedNamesIn(patch, change),
+    ].join('; '),
     reason:
       [patch.reason, ...risks, facts?.isCautious && kind === 'breaking' && facts.objection]
         .filter(Boolean)
         .join('; ') || null,
     replacement: isWithdrawn ? null : replacementOf(patch, change),
-    assumptions: unique([
-      ...(patch.assumptions.get(site.node.start) ?? []),
-      ...proposals.flatMap(({ assumption }) => assumption ?? []),
-    ]),
+    assumptions: verified
+      ? []
+      : unique([
+          ...(patch.assumptions.get(site.node.start) ?? []),
+          ...proposals.flatMap(({ assumption }) => assumption ?? []),
+        ]),
     patched,
     failsCheck: patched || kind === 'manual' || changesMeaning,
-    verified: patched && compilerFacts ? (facts?.isChecked ?? false) : null,
+    verified,
     edits: [...edits].flatMap(([file, own]) => own.map((edit) => locator.edit(file, edit))),
   };
 }

@@ -80,6 +80,8 @@ export interface FileChange {
 /** A file that could not be read, understood or written. */
 export interface Problem {
   path: string;
+  /** Where in the file, for an error of the compiler. */
+  start?: Position;
   message: string;
 }
 
@@ -104,6 +106,8 @@ export interface Excerpt {
 /** A plan with what only the reports need. */
 export interface Report extends Plan {
   excerpts: ReadonlyMap<Finding, Excerpt>;
+  /** Fetching the dependencies may settle an assumption. */
+  lacksDependency: boolean;
   /** The oldest edition in the manifests; undefined if there are none. */
   oldestEdition: Edition | undefined;
 }

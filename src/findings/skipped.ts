@@ -18,6 +18,10 @@ export const SKIP_WORDING: Record<SkipReason, { phrase: string; cure: string }> 
     phrase: 'under a macro that may reject the tidied signature',
     cure: 'Add --verify to tidy where the compiler agrees',
   },
+  'new-warning': {
+    phrase: 'where tidying would bring a new warning',
+    cure: 'The code is right as it stands; --format json gives each cause',
+  },
   unproven: {
     phrase: 'where tidying is not proven harmless',
     cure: 'The code is right as it stands; --format json gives each cause',

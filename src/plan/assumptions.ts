@@ -5,10 +5,11 @@ import { decide, type SiteChange } from '../rules/merge.js';
 import type { Policy } from '../rules/targets.js';
 import { cached } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants, pathsOf } from '../syntax/ast.js';
+import { descendants, pathsOf, type PathType } from '../syntax/ast.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import { asManual, type FunctionPatch, newPatch } from './function-patch.js';
 import { MAX_SEPARATE_TRIALS, signatureIf, validSignature } from './read-function.js';
+import { mayBeFetched, provesNoLifetime } from './unknown-types.js';
 
 /** All that a change does to the text. */
 function fingerprint(signature: Signature, changes: readonly SiteChange[], start: number): string {
@@ -52,18 +53,21 @@ export function decideWithAssumptions(
       .filter((start) => fingerprint(signature, changes, start) !== fingerprint(other, otherChanges, start));
   };
 
-  const unknown = [...signature.unknownTypes.keys()];
-  for (const names of unknown.length > MAX_SEPARATE_TRIALS ? [unknown] : unknown.map((name) => [name])) {
-    const other = signatureIf(fn, facts, new Set([...hiding, ...names]));
-    for (const start of other.lacksElided ? [] : sitesDifferingIn(other)) {
+  const unknown = [...signature.unknownTypes];
+  let lacksDependency = false;
+  for (const types of unknown.length > MAX_SEPARATE_TRIALS ? [unknown] : unknown.map((type) => [type])) {
+    const other = signatureIf(fn, facts, new Set([...hiding, ...types.map(([name]) => name)]));
+    const differing = other.lacksElided ? [] : sitesDifferingIn(other);
+    const doubted = differing.length > 0 ? types.filter(([, { node }]) => !provesNoLifetime(fn, node)) : [];
+    for (const start of differing)
       assume(
         start,
-        names.map((name) => `\`${name}\` hides no lifetime`),
+        doubted.map(([name]) => `\`${name}\` hides no lifetime`),
       );
-      const suspect = names.find((name) => signature.unknownTypes.get(name));
-      if (suspect !== undefined)
-        obstacle ??= `\`${suspect}\` may hide a lifetime, which the list would need; write its lifetime argument if it has one, or use --verify`;
-    }
+    lacksDependency ||= doubted.some(([, { node }]) => node.kind === 'path' && mayBeFetched(fn.place.scope, node));
+    const [suspect] = doubted.find(([, { isSuspect }]) => isSuspect) ?? [];
+    if (suspect !== undefined)
+      obstacle ??= `\`${suspect}\` may hide a lifetime, which the list would need; write its lifetime argument if it has one, or use --verify`;
   }
   for (const twin of fn.placed.twins) {
     const other = validSignature({ ...fn, place: placeOf(twin, fn.item.keyword) }, facts).signature;
@@ -74,14 +78,21 @@ export function decideWithAssumptions(
       return asManual(newPatch({ fn, signature: other, changes: decide(other, policy, named), assumptions }), reason);
     obstacle ??= reason;
   }
-  // On 2024 the code is right as it stands, so no guess is worth making.
-  if (policy.is2024 && (assumptions.size > 0 || obstacle !== undefined)) {
-    const rules = new Set([...policy.rules].filter((rule) => rule === 'captures-trick' && fn.obstacle === undefined));
-    return newPatch({ fn, signature, changes: decide(signature, { ...policy, rules, tighten: false }), assumptions });
-  }
-  if (signature.isInTrait) obstacle = fn.obstacle;
+  // The Captures trick goes without a list here, so what is in scope does not matter to it.
+  const isCapturesAlone = changes.every(({ proposals }) => proposals.every(({ rule }) => rule === 'captures-trick'));
+  if (signature.isInTrait || (policy.is2024 && isCapturesAlone)) obstacle = fn.obstacle;
   for (const site of signature.sites)
-    if (!signature.isInTrait && !listOf(site) && !policy.is2024) assume(site.node.start, site.guesses);
-  const patch = newPatch({ fn, signature, changes, assumptions });
+    if (!signature.isInTrait && !listOf(site) && !policy.is2024 && !facts?.linted)
+      assume(site.node.start, site.guesses);
+  const traitPaths = (): PathType[] => [
+    ...pathsOf(changes.flatMap(({ drop }) => drop.map(({ node }) => node))),
+    ...(signature.sites.some(({ guesses }) => guesses.length > 0)
+      ? [fn.header, fn.outer]
+          .flatMap((header) => header?.generics.predicates ?? [])
+          .flatMap(({ bounds }) => pathsOf(bounds))
+      : []),
+  ];
+  lacksDependency ||= traitPaths().some((path) => mayBeFetched(fn.place.scope, path));
+  const patch = { ...newPatch({ fn, signature, changes, assumptions }), lacksDependency };
   return obstacle === undefined ? patch : asManual(patch, obstacle);
 }

@@ -1,12 +1,13 @@
 import { type ScopedItem, trickImplOf } from '../captures/trick-trait.js';
+import { conditionsAround } from '../resolve/conditions.js';
 import { definitionsAt, isTrait } from '../resolve/definitions.js';
 import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../resolve/names.js';
-import { isInMacroDefinition } from '../resolve/place.js';
-import type { Crate } from '../resolve/scope.js';
+import { fileOf, isInMacroDefinition, placeOf } from '../resolve/place.js';
+import type { Crate, Scope } from '../resolve/scope.js';
 import { removeDeclarations } from '../rewrite/removal.js';
 import { cached, groupBy } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants } from '../syntax/ast.js';
+import { descendants, pathsOf } from '../syntax/ast.js';
 import { headerOf } from '../syntax/header.js';
 import type { Import } from '../syntax/imports.js';
 import { type Item, itemAt } from '../syntax/outline.js';
@@ -17,10 +18,19 @@ import { isExported } from '../uses/exports.js';
 import { GlobUse, type Going } from '../uses/globs.js';
 import { receivingCall } from '../uses/macro-calls.js';
 import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
-import { changesMade, type Cleanup, editsIn, type FunctionPatch } from './function-patch.js';
+import { changesMade, type Cleanup, drops, editsIn, type FunctionPatch } from './function-patch.js';
 
 interface TrickTrait extends ScopedItem {
   impl: ScopedItem;
+}
+
+/** The imports that the header of a trait or an impl goes through. */
+function importsUsedBy({ item, scope }: ScopedItem): ScopedImport[] {
+  const { trait, supertraits = [], generics } = headerOf(item) ?? {};
+  const bounds = [...supertraits, ...(generics?.predicates.flatMap((predicate) => predicate.bounds) ?? [])];
+  return [...(trait ? [trait] : []), ...pathsOf(bounds)].flatMap((path) =>
+    definitionsAt(scope, path).flatMap(({ via }) => via),
+  );
 }
 
 /** Finds the imports and traits of one package that only dropped Captures bounds were using. */
@@ -30,6 +40,8 @@ class Sweep implements Going {
   private readonly causes = new Map<Item | Import, Set<RpitFunction>>();
   private readonly dropped = new Map<Source, Set<number>>();
   private readonly live = new Set<Item | Import>();
+  /** Those of the living that no build is without a use of. */
+  private readonly alwaysLive = new Set<Item | Import>();
   /** The names under which any of them can be used. */
   private readonly names = new Set<string>();
 
@@ -65,23 +77,25 @@ class Sweep implements Going {
 
   finish(): Cleanup[] {
     const files = filesAround(this.crate);
-    const inImpls: Occurrence[] = [];
-    const impls = new Set([...this.traits.values()].map(({ impl }) => impl.item));
+    const inTricks = new Map<Occurrence, Item>();
+    const traitOf = new Map(
+      [...this.traits.values()].flatMap(({ item, impl }) => [
+        [item, item],
+        [impl.item, item],
+      ]),
+    );
     for (const name of this.names) {
       if (mayBeUsedUnseen(this.crate, name)) this.keepAllNamed(name);
       for (const mention of occurrencesIn(files, name)) {
         const item = itemAt(mention.source.tokens, mention.token);
-        if (item && impls.has(item)) inImpls.push(mention);
-        else if (!(item && this.traits.has(item))) this.visit(mention);
+        const trait = item && traitOf.get(item);
+        if (trait) inTricks.set(mention, trait);
+        else this.visit(mention);
       }
     }
-    for (const { item, scope } of this.traits.values()) if (isExported(scope, item)) this.live.add(item);
+    for (const { item, scope } of this.traits.values()) if (isExported(scope, item)) this.keepTrait(item);
     for (const scoped of this.imports.values()) if (isExported(scoped.scope, scoped.import)) this.keepImport(scoped);
-    const staying = new Set(
-      [...this.traits.values()].filter(({ item }) => this.live.has(item)).map(({ impl }) => impl.item),
-    );
-    for (const mention of inImpls)
-      if (staying.has(itemAt(mention.source.tokens, mention.token) as Item)) this.visit(mention);
+    for (const [mention, trait] of inTricks) if (this.live.has(trait)) this.visit(mention, trait);
     const globs = new GlobUse(this);
     for (const scoped of this.imports.values())
       if (scoped.import.name === '*' && globs.isUsed(scoped)) this.keepImport(scoped);
@@ -103,18 +117,18 @@ class Sweep implements Going {
     if (!isOurs(found.scope)) {
       // The trait of another package stays, but a glob may bring it under this name.
       this.names.add(found.item.name);
-      this.live.add(found.item);
+      this.keepTrait(found.item);
     }
     this.traits.set(found.item, { item: found.item, scope: found.scope, impl });
     blame(found.item);
-    const path = headerOf(impl.item)?.trait;
-    for (const scoped of path && isOurs(found.scope) ? definitionsAt(impl.scope, path).flatMap(({ via }) => via) : []) {
+    for (const scoped of isOurs(found.scope) ? [found, impl].flatMap(importsUsedBy) : []) {
       this.imports.set(scoped.import, scoped);
       blame(scoped.import);
     }
   }
 
-  private visit(mention: Occurrence): void {
+  /** `within` is the trick trait whose own declaration or impl the mention is in, which is no use of that trait. */
+  private visit(mention: Occurrence, within?: Item): void {
     const { source, token, place } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
     // A name in a macro's body, or handed to a macro, may end up anywhere.
@@ -126,7 +140,10 @@ class Sweep implements Going {
     }
     const path = pathEndingAt(source.tokens, token);
     const found = path ? [...resolvePath(place.scope, path), ...resolvePath(place.scope, path, 'value')] : [];
-    this.keep(found);
+    const used = found.map((one): Definition =>
+      one.kind === 'item' && one.item === within ? { kind: 'plain', via: one.via } : one,
+    );
+    this.keep(used, conditionsAround(place, itemAt(source.tokens, token)));
     // A generic name that leads nowhere in our own crate may come through an import that a macro writes.
     const isLocal = path?.names.length === 1 || ['crate', 'self', 'super'].includes(path?.names[0] ?? '');
     const isLost = found.every(({ kind, via }) => kind === 'unknown' && via.length === 0);
@@ -141,11 +158,28 @@ class Sweep implements Going {
     else this.keepImport(scoped);
   }
 
-  private keep(definitions: readonly Definition[]): void {
+  /** `conditions` are the `cfg`s under which the use is there. */
+  private keep(definitions: readonly Definition[], conditions: readonly string[] = []): void {
+    const keepOne = (declaration: Item | Import, item: Item, scope: Scope): void => {
+      this.live.add(declaration);
+      const own = conditions.length > 0 ? conditionsAround(placeOf(fileOf(scope), item.keyword), item) : [];
+      if (conditions.every((condition) => own.includes(condition))) this.alwaysLive.add(declaration);
+    };
     for (const found of definitions) {
-      for (const scoped of found.via) this.live.add(scoped.import);
-      if (found.kind === 'item') this.live.add(found.item);
+      for (const scoped of found.via) keepOne(scoped.import, scoped.import.item, scoped.scope);
+      if (found.kind === 'item') keepOne(found.item, found.item, found.scope);
     }
+  }
+
+  private keepTrait(item: Item): void {
+    this.live.add(item);
+    this.alwaysLive.add(item);
+  }
+
+  /** The functions whose bounds are all that some build has to use an import or a trait that must stay. */
+  stranding(): RpitFunction[] {
+    const stranded = [...this.live].filter((declaration) => !this.alwaysLive.has(declaration));
+    return stranded.flatMap((declaration) => [...(this.causes.get(declaration) ?? [])]);
   }
 
   private keepImport(scoped: ScopedImport): void {
@@ -153,7 +187,7 @@ class Sweep implements Going {
   }
 
   private keepAllNamed(name: string): void {
-    for (const { item } of this.traits.values()) if (item.name === name) this.live.add(item);
+    for (const { item } of this.traits.values()) if (item.name === name) this.keepTrait(item);
     for (const scoped of this.imports.values())
       if (scoped.import.name === name || scoped.import.name === '*') this.keepImport(scoped);
   }
@@ -186,17 +220,17 @@ class Sweep implements Going {
 }
 
 /** Removes what the dropped Captures bounds leave unused, so that no patch brings a warning. */
-export function cleanUp(patches: readonly FunctionPatch[]): Cleanup[] {
-  const dropping = patches.filter((patch) =>
-    changesMade(patch).some(({ drop }) => drop.some(({ role }) => role === 'captures')),
-  );
+export function cleanUp(patches: readonly FunctionPatch[]): { cleanups: Cleanup[]; stranding: RpitFunction[] } {
+  const dropping = patches.filter((patch) => drops(patch, 'captures'));
   const packageOf = ({ fn }: FunctionPatch): object => {
     const { crate } = fn.place.scope;
     return crate.loader.siblings(crate)[0] ?? crate;
   };
-  return [...groupBy(dropping, packageOf).values()].flatMap((group) => {
+  const sweeps = [...groupBy(dropping, packageOf).values()].flatMap((group) => {
     const sweep = group[0] && new Sweep(group[0].fn.place.scope.crate);
     for (const patch of group) sweep?.add(patch);
-    return sweep?.finish() ?? [];
+    return sweep ?? [];
   });
+  const cleanups = sweeps.flatMap((sweep) => sweep.finish());
+  return { cleanups, stranding: sweeps.flatMap((sweep) => sweep.stranding()) };
 }

@@ -10,6 +10,10 @@ export interface CompilerFacts extends Pick<Policy, 'held' | 'linted' | 'tighten
   isCautious?: boolean;
   /** What rustc said against the breaking one. */
   objection?: string;
+  /** Why `--tighten` leaves it as wide as it is. */
+  notTightened?: string | undefined;
+  /** What rustc said against its cosmetic changes, which are therefore left out. */
+  untidied?: string | undefined;
   /** Why its patch was withdrawn. */
   withdrawn?: string | undefined;
 }

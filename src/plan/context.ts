@@ -1,13 +1,14 @@
 import type { FileError } from '../support/errors.js';
 import type { SourceOptions } from '../survey/options.js';
 import type { Selection } from '../survey/selection.js';
+import type { UnreadableSite } from '../survey/survey.js';
 import type { Source } from '../syntax/source.js';
-import type { Sight } from '../uses/sight.js';
 
 /** What planning needs to know of the run. */
 export interface PlanContext {
   selection: Selection;
-  sight: Sight;
+  /** The sites of the run that are no part of any function that can be planned. */
+  unreadable: readonly UnreadableSite[];
   options: SourceOptions;
   /** A place as messages show it: `path:line`, or the path alone. */
   show(source: Source, offset?: number): string;

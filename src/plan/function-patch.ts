@@ -1,9 +1,10 @@
-import type { Signature } from '../captures/signature.js';
+import type { Signature, SiteBound } from '../captures/signature.js';
 import type { Edit } from '../rewrite/edits.js';
-import type { Names } from '../rewrite/naming.js';
+import type { ElidedLifetime, Names } from '../rewrite/naming.js';
 import type { SiteChange } from '../rules/merge.js';
 import { unique } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
+import type { Skip } from '../survey/skips.js';
 import type { Source } from '../syntax/source.js';
 
 export interface SourceEdit extends Edit {
@@ -12,7 +13,7 @@ export interface SourceEdit extends Edit {
 
 export type FindingKind = 'safe' | 'breaking' | 'manual';
 
-/** Deletions in one file, and the functions whose patches make them possible. */
+/** Edits in one file that follow from patches, such as an import that goes, and the functions of those patches. */
 export interface Cleanup {
   source: Source;
   edits: SourceEdit[];
@@ -32,12 +33,18 @@ export interface FunctionPatch {
   reason: string | undefined;
   /** The names that it gives to anonymous lifetimes and `impl Trait` arguments. */
   names: Names;
+  /** The lifetimes whose names go, as only its dropped bounds needed them. */
+  elided: ElidedLifetime[];
   siteEdits: ReadonlyMap<SiteChange, SourceEdit[]>;
   /** In its own header and its impl's. Those of the impl are shared with other patches. */
   headerEdits: SourceEdit[];
   /** In its turbofish calls. */
   callEdits: SourceEdit[];
   cleanups: Cleanup[];
+  /** What it leaves undone. */
+  skips: Skip[];
+  /** Fetching the dependencies may settle one of its assumptions. */
+  lacksDependency: boolean;
 }
 
 /** A patch before anything has spoken against it, and before its text is written. */
@@ -48,10 +55,13 @@ export function newPatch(decided: Pick<FunctionPatch, 'fn' | 'signature' | 'chan
     isPatched: true,
     reason: undefined,
     names: new Map(),
+    elided: [],
     siteEdits: new Map(),
     headerEdits: [],
     callEdits: [],
     cleanups: [],
+    skips: [],
+    lacksDependency: false,
   };
 }
 
@@ -67,6 +77,19 @@ export function changesMade({ isPatched, changes }: FunctionPatch): SiteChange[]
   return isPatched ? changes.filter(({ isHeldBack }) => !isHeldBack) : [];
 }
 
+/** Whether a site's change is asked for in its own right, rather than to tidy. */
+export function isNeeded({ proposals }: SiteChange): boolean {
+  return proposals.some(({ rule }) => rule === 'overcapture');
+}
+
+/** The patch with one more assumption at each site that it changes. */
+export function assuming(patch: FunctionPatch, assumption: string): FunctionPatch {
+  const assumptions = new Map(patch.assumptions);
+  for (const { site } of changesMade(patch))
+    assumptions.set(site.node.start, [...(assumptions.get(site.node.start) ?? []), assumption]);
+  return { ...patch, assumptions };
+}
+
 /** Where sites end at one offset, the inner one's text comes first. */
 export function editsOfSites({ siteEdits }: FunctionPatch, changes: readonly SiteChange[]): SourceEdit[] {
   return changes.toReversed().flatMap((change) => siteEdits.get(change) ?? []);
@@ -79,4 +102,15 @@ export function editsOf(patches: readonly FunctionPatch[]): SourceEdit[] {
     ...made.flatMap((patch) => [...patch.headerEdits, ...patch.callEdits, ...editsOfSites(patch, changesMade(patch))]),
     ...unique(made.flatMap(({ cleanups }) => cleanups)).flatMap(({ edits }) => edits),
   ]);
+}
+
+/** Whether edition 2024 will change what one of the function's sites means, for want of a patch. */
+export function leavesMeaningToChange(patch: FunctionPatch): boolean {
+  const left = patch.changes.filter((change) => !changesMade(patch).includes(change));
+  return [...left, ...patch.skips].some(({ changesMeaning }) => changesMeaning);
+}
+
+/** Whether a patch takes a bound of one of some roles away. */
+export function drops(patch: FunctionPatch, ...roles: SiteBound['role'][]): boolean {
+  return changesMade(patch).some(({ drop }) => drop.some(({ role }) => roles.includes(role)));
 }

@@ -55,7 +55,7 @@ export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
     });
   const headerEdits = [
     ...(implRegionsOf(patch).length > 0 ? impl.edits : []),
-    ...editsIn(source, own.size > 0 ? nameInHeader(source, fn.header, own) : []),
+    ...editsIn(source, nameInHeader(source, fn.header, own, patch.elided)),
   ];
   return {
     ...patch,

@@ -1,22 +1,25 @@
-import type { CallForm, Policy } from '../rules/targets.js';
 import { append, groupBy } from '../support/collections.js';
 import { guarded } from '../support/errors.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import { decideWithAssumptions } from './assumptions.js';
+import type { SkipReason } from '../survey/skips.js';
 import { cleanUp } from './cleanup.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
-import { recordDemandingCalls } from './demanding-calls.js';
-import { asManual, type Cleanup, type FunctionPatch } from './function-patch.js';
+import { settleExpectations } from './expectations.js';
+import type { Cleanup, FunctionPatch } from './function-patch.js';
 import { nameImpl, withText } from './patch-text.js';
-import { outOfReach, withSafety } from './safety.js';
-import { strandsLifetime } from './stranded-lifetimes.js';
+import { planFunction } from './plan-function.js';
+import { leftBehindByImpls } from './refinement.js';
+import type { Cause } from './restrictions.js';
+import { outOfReach } from './safety.js';
+import { findWaiting, type Wait } from './waiting.js';
 
 /** Plans the patches of a run. One function's patch can bear on another's, and then that one is planned again. */
 class Planner {
   /** Functions that must not be patched, with the reason. */
   private readonly refusals = new Map<RpitFunction, string>();
-  private readonly calls = new Map<RpitFunction, Set<CallForm>>();
+  private readonly capturesObstacles = new Map<RpitFunction, Cause>();
+  private readonly waits = new Map<RpitFunction, Wait>();
 
   constructor(
     private readonly context: PlanContext,
@@ -24,7 +27,7 @@ class Planner {
   ) {}
 
   plan(functions: readonly RpitFunction[]): FunctionPatch[] {
-    const { context, refusals } = this;
+    const { context, refusals, waits } = this;
     const groups = [...groupBy(functions, ({ container, item }) => container ?? item).values()];
     const byGroup = new Map<RpitFunction[], FunctionPatch[]>();
     for (let stale = groups; ;) {
@@ -33,50 +36,62 @@ class Planner {
         byGroup.set(group, guarded(file, () => this.planGroup(group), context.report) ?? []);
       }
       const patches = [...byGroup.values()].flat();
-      const called = recordDemandingCalls(patches, this.calls);
-      stale = groups.filter((group) => group.some((fn) => called.has(fn)));
+      const waiting = findWaiting(patches, context);
+      for (const [fn, wait] of waiting) waits.set(fn, wait);
+      stale = groups.filter((group) => group.some((fn) => waiting.has(fn)));
       if (stale.length > 0) continue;
-      const cleanups = cleanUp(patches);
-      const blocked = cleanups.filter(({ source }) => !context.selection.editable.has(source.path));
-      if (blocked.length === 0) return withCleanups(patches, cleanups);
-      for (const { source, causes } of blocked) for (const fn of causes) refusals.set(fn, outOfReach(context, source));
-      stale = groups.filter((group) => group.some((fn) => refusals.has(fn)));
+      const { cleanups, stranding } = cleanUp(patches);
+      const settled = settleExpectations(patches, context);
+      const blocked = new Set([
+        ...this.keepCaptures(
+          stranding,
+          'new-warning',
+          'under some `cfg`, its trait or an import of it would be left unused',
+        ),
+        ...this.keepCaptures(leftBehindByImpls(patches), 'new-warning', 'an impl of the method keeps the bound'),
+        ...this.outOfReach(cleanups).flatMap(({ causes, reason }) => this.keepCaptures(causes, 'unproven', reason)),
+      ]);
+      for (const { causes, reason } of this.outOfReach(settled)) {
+        for (const fn of causes) refusals.set(fn, reason);
+        for (const fn of causes) blocked.add(fn);
+      }
+      if (blocked.size === 0) return withCleanups(patches, [...cleanups, ...settled]);
+      stale = groups.filter((group) => group.some((fn) => blocked.has(fn)));
     }
+  }
+
+  private keepCaptures(functions: RpitFunction[], reason: SkipReason, detail: string): RpitFunction[] {
+    for (const fn of functions) this.capturesObstacles.set(fn, { reason, detail });
+    return functions;
+  }
+
+  /** The clean-ups in files that may not be edited. */
+  private outOfReach(cleanups: readonly Cleanup[]): { causes: RpitFunction[]; reason: string }[] {
+    return cleanups
+      .filter(({ source }) => !this.context.selection.editable.has(source.path))
+      .map(({ source, causes }) => ({ causes: [...causes], reason: outOfReach(this.context, source) }));
   }
 
   /** The functions of one impl, which share the names given in its header, or one free function. */
   private planGroup(functions: readonly RpitFunction[]): FunctionPatch[] {
-    const planAll = (named: Iterable<string>): FunctionPatch[] =>
-      functions.flatMap((fn) => this.planFunction(fn, new Set(named)) ?? []);
-    const first = planAll([]);
+    const { context, compilerFacts, refusals, capturesObstacles, waits } = this;
+    const planAll = (named: ReadonlySet<string>): FunctionPatch[] =>
+      functions.flatMap(
+        (fn) =>
+          planFunction(fn, {
+            context,
+            named,
+            facts: compilerFacts.get(fn),
+            refusal: refusals.get(fn),
+            capturesObstacle: capturesObstacles.get(fn),
+            wait: waits.get(fn),
+          }) ?? [],
+      );
+    const first = planAll(new Set());
     const impl = nameImpl(first.filter(({ isPatched }) => isPatched));
     // A name in the header may let the outlives rule act on other functions, which a second run would otherwise find.
-    const patches = impl.names.size > 0 ? planAll(impl.names.keys()) : first;
+    const patches = impl.names.size > 0 ? planAll(new Set(impl.names.keys())) : first;
     return patches.map((patch) => withText(patch, patch.isPatched ? impl : nameImpl([patch])));
-  }
-
-  private planFunction(fn: RpitFunction, named: ReadonlySet<string>): FunctionPatch | undefined {
-    const facts = this.compilerFacts.get(fn);
-    const allowBreaking = (this.context.options.allowBreaking ?? false) && !facts?.isCautious;
-    const policy: Policy = {
-      is2024: fn.placed.edition === 2024,
-      rules: fn.rules,
-      allowBreaking,
-      tighten: false,
-      isUnlisted: facts?.isUnlisted,
-      held: facts?.held,
-      linted: facts?.linted,
-      calls: this.calls.get(fn),
-    };
-    const under = (chosen: Policy): FunctionPatch | undefined => {
-      const patch = decideWithAssumptions(fn, chosen, facts, named);
-      return patch && !strandsLifetime(patch) ? withSafety(patch, this.context, allowBreaking) : undefined;
-    };
-    const tightened = facts?.tighten ? under({ ...policy, tighten: true }) : undefined;
-    // A function that cannot be tightened is still tidied.
-    const patch = tightened?.isPatched ? tightened : under(policy);
-    const refusal = facts?.withdrawn ?? this.refusals.get(fn);
-    return patch && refusal !== undefined ? asManual(patch, refusal) : patch;
   }
 }
 

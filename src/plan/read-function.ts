@@ -1,33 +1,14 @@
 import { type Position, readSignature } from '../captures/read-signature.js';
-import type { Signature } from '../captures/signature.js';
-import { definitionsAt } from '../resolve/definitions.js';
-import type { Scope } from '../resolve/scope.js';
-import { cached, memoize } from '../support/collections.js';
+import type { Signature, UnknownType } from '../captures/signature.js';
 import { contentsOf } from '../survey/macro-contents.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Type } from '../syntax/ast.js';
 import { hasQualifier } from '../syntax/outline.js';
-import type { Source } from '../syntax/source.js';
-import { Kind } from '../syntax/tokens.js';
-import { tokensNamed } from '../uses/occurrences.js';
 import type { CompilerFacts } from './compiler-facts.js';
+import { showsSignOfLifetime } from './unknown-types.js';
 
 /** Past this many unknown types in a signature, they are tried together rather than one by one. */
 export const MAX_SEPARATE_TRIALS = 12;
-
-const takesLifetime = memoize<Source, Map<string, boolean>>(() => new Map());
-
-/** Whether an unknown type gives itself away: a macro may declare it with a lifetime, or the file writes `Name<'..`. */
-function showsSignOfLifetime(scope: Scope, node: Type): boolean {
-  if (node.kind !== 'path') return false;
-  const { source } = scope;
-  const { tokens } = source;
-  const name = node.segments.at(-1)?.name ?? '';
-  const hasLifetime = (at: number): boolean =>
-    tokens.kind(at + 1) === Kind.Less && tokens.kind(at + 2) === Kind.Lifetime;
-  const isMade = definitionsAt(scope, node).some((found) => found.kind === 'unknown' && found.isMadeByMacro);
-  return isMade || cached(takesLifetime(source), name, () => tokensNamed(source, name).some(hasLifetime));
-}
 
 function nameOf(node: Type): string {
   return node.kind === 'path'
@@ -44,7 +25,8 @@ export function signatureIf(
   hiding: ReadonlySet<string>,
 ): Signature {
   const { place, header, outer, isInTrait, item } = fn;
-  const unknownTypes = new Map<string, boolean>();
+  const unknownTypes = new Map<string, UnknownType>();
+  const isAsync = hasQualifier(item, 'async');
   let { obstacle } = fn;
   const onUnseen = (node: Type, position: Position): void => {
     const contents = contentsOf(place, node);
@@ -57,13 +39,16 @@ export function signatureIf(
   const hiddenBy = (node: Type, position: Position, isDisputed: boolean): number => {
     const contents = contentsOf(place, node) ?? 'unknown';
     if (contents !== 'unknown') return Number(contents !== 'nothing' && position !== 'bound');
-    // An impl header may hide no lifetime, and what the result hides outside its sites changes no list.
-    if (position === 'impl' || position === 'result') return 0;
+    // An impl header and the arguments of an async function may hide no lifetime, and what the result hides outside
+    // its sites changes no list.
+    if (position === 'impl' || position === 'result' || (position === 'argument' && isAsync && node.kind === 'path'))
+      return 0;
     const last = node.kind === 'path' ? node.segments.at(-1) : undefined;
     if (facts?.hidden && last && !isDisputed) return facts.hidden.get(node.start) ?? facts.hidden.get(last.start) ?? 0;
     const name = nameOf(node);
     const isSuspect = position === 'bound' && (isDisputed || showsSignOfLifetime(place.scope, node));
-    if (!hiding.has(name)) unknownTypes.set(name, isSuspect || (unknownTypes.get(name) ?? false));
+    if (!hiding.has(name))
+      unknownTypes.set(name, { node, isSuspect: isSuspect || (unknownTypes.get(name)?.isSuspect ?? false) });
     return Number(hiding.has(name));
   };
   const signature = readSignature({
@@ -71,7 +56,7 @@ export function signatureIf(
     header,
     outer,
     isInTrait,
-    isAsync: hasQualifier(item, 'async'),
+    isAsync,
     hiddenBy,
     onUnseen,
   });

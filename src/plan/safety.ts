@@ -30,9 +30,9 @@ function withNamedArguments(patch: FunctionPatch, context: PlanContext, allowBre
   };
   if (isExported && !allowBreaking) return { ...breaking, isPatched: false };
   const added = signature.params.filter(({ node }) => node).length;
-  const calls = updateTurbofish(fn, added, context.sight.filesFor(fn, isExported));
+  const calls = updateTurbofish(fn, added);
   if (calls === 'unseen')
-    return asManual(patch, `${NEEDS_NAME}, and files outside the module tree may call the function with a turbofish`);
+    return asManual(patch, `${NEEDS_NAME}, and a module that could not be read may call the function with a turbofish`);
   if (!Array.isArray(calls)) {
     const at = context.show(calls.source, calls.source.tokens.start(calls.token));
     return asManual(patch, `${NEEDS_NAME}, and the code at ${at} may or may not call this function with a turbofish`);

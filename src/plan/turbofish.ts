@@ -1,23 +1,20 @@
-import type { Scope } from '../resolve/scope.js';
+import { moduleTreeOf } from '../resolve/module-tree.js';
 import { insertion } from '../rewrite/edits.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { Kind } from '../syntax/tokens.js';
 import { hasTurbofish } from '../uses/forms.js';
 import { hasNamesake, type Use, usesOf } from '../uses/function-uses.js';
-import { mayBeUsedUnseen } from '../uses/occurrences.js';
+import { filesInSight } from '../uses/sight.js';
 import type { SourceEdit } from './function-patch.js';
 
 /**
- * Adds a `_` for each new type parameter to the turbofish calls of a function in `files`. Returns a use that may or
+ * Adds a `_` for each new type parameter to the turbofish calls of a function. Returns a use that may or
  * may not be such a call instead, or 'unseen' if some file could not be searched.
  */
-export function updateTurbofish(
-  fn: RpitFunction,
-  added: number,
-  files: readonly Scope[],
-): SourceEdit[] | Use | 'unseen' {
-  const { item, header, place } = fn;
-  if (mayBeUsedUnseen(place.scope.crate, item.name)) return 'unseen';
+export function updateTurbofish(fn: RpitFunction, added: number): SourceEdit[] | Use | 'unseen' {
+  const { header, place } = fn;
+  if (moduleTreeOf(place.scope.crate).hasGaps) return 'unseen';
+  const files = filesInSight(fn);
   const explicit = header.generics.params.filter(({ kind }) => kind !== 'lifetime').length;
   const edits = new Map<string, SourceEdit>();
   for (const use of usesOf(fn, files, ['unresolved', 'turbofish', 'value'])) {

@@ -1,6 +1,7 @@
 import type { Finding, Position, Report, TextEdit } from '../findings/model.js';
+import { SKIP_WORDING } from '../findings/skipped.js';
 import { RULE_NAMES } from '../rules/index.js';
-import { partitionPoint, unique } from '../support/collections.js';
+import { groupBy, partitionPoint, unique } from '../support/collections.js';
 import { type Palette, printable } from './terminal.js';
 import { counted, linesOn, placeOf } from './wording.js';
 
@@ -17,13 +18,21 @@ export interface Circumstances {
 
 const MAX_ASSUMPTIONS_SHOWN = 3;
 
-function headline({ findings, fileCount, siteCount, errors }: Report, { mode, written }: Circumstances): string[] {
+function headline(
+  { findings, skipped, fileCount, siteCount, errors }: Report,
+  { mode, written }: Circumstances,
+): string[] {
   const patched = findings.filter((finding) => finding.patched && (mode !== 'write' || written.has(finding.path)));
   const seen = `${counted(siteCount, '`impl Trait` site')} in ${counted(fileCount, 'file')}`;
   if (patched.length === 0) {
     if (errors.length > 0) return [];
-    const outcome = findings.some(({ failsCheck }) => failsCheck) ? 'No safe patch' : 'Nothing to patch';
-    return [fileCount === 0 ? 'No Rust files found.' : `${outcome} (${seen}).`];
+    const isNeeded = skipped.some(({ changesMeaning }) => changesMeaning);
+    const outcome = findings.some(({ failsCheck }) => failsCheck)
+      ? 'No safe patch'
+      : isNeeded
+        ? 'No patch made'
+        : 'Nothing to patch';
+    return [fileCount === 0 && skipped.length === 0 ? 'No Rust files found.' : `${outcome} (${seen}).`];
   }
   const byRule = RULE_NAMES.map((name) => ({
     name,
@@ -37,19 +46,19 @@ function headline({ findings, fileCount, siteCount, errors }: Report, { mode, wr
   ];
 }
 
-function assumptionLine({ findings, assumed }: Report, { isVerified }: Circumstances): string[] {
+function assumptionLine({ findings, assumed, lacksDependency }: Report, { isVerified }: Circumstances): string[] {
   const sites = [...findings, ...assumed].filter(({ assumptions }) => assumptions.length > 0);
   const all = unique(sites.flatMap(({ assumptions }) => assumptions));
   const shown = [
     ...all.slice(0, MAX_ASSUMPTIONS_SHOWN),
     ...(all.length > MAX_ASSUMPTIONS_SHOWN ? ['and more'] : []),
   ].join('; ');
-  const cure = isVerified
-    ? 'Run `cargo fetch`, or --verify with the features or target that compile them.'
-    : 'To be sure, run `cargo fetch` first, or add --verify.';
-  return sites.length > 0
-    ? [`${counted(sites.length, 'site')} assumed, for want of a definition: ${shown}. ${cure}`]
-    : [];
+  const cures = [
+    ...(lacksDependency ? ['run `cargo fetch` first'] : []),
+    isVerified ? 'give --verify the features or target that compile them' : 'add --verify',
+  ];
+  const cure = `To be sure, ${cures.join(', or ')}.`;
+  return sites.length > 0 ? [`${counted(sites.length, 'site')} assumed: ${shown}. ${cure}`] : [];
 }
 
 function leftovers({ findings }: Report): string[] {
@@ -71,8 +80,27 @@ function leftovers({ findings }: Report): string[] {
   ];
 }
 
+/** One line for each reason, with its cure. */
+function skippedLines({ skipped }: Report): string[] {
+  return [...groupBy(skipped, ({ reason }) => reason)].map(([reason, all]) => {
+    const sites = all.filter(({ start }) => start);
+    const counts = [
+      ...(sites.length > 0 ? [counted(sites.length, 'site')] : []),
+      ...(sites.length < all.length ? [counted(all.length - sites.length, 'file')] : []),
+    ];
+    const changing = sites.filter(({ changesMeaning }) => changesMeaning).length;
+    const [first] = all.map(({ path, start }) => (start ? placeOf({ path, start }) : path));
+    const where = `${first ?? ''}${all.length > 1 ? ', ..' : ''}`;
+    const effect =
+      changing > 0
+        ? `; edition 2024 would change ${changing === sites.length ? (changing === 1 ? 'it' : 'them') : changing}`
+        : '';
+    return `Passed over ${counts.join(' and ')} ${SKIP_WORDING[reason].phrase} (${where})${effect}. ${SKIP_WORDING[reason].cure}.`;
+  });
+}
+
 function nextStep(
-  { files, findings, errors, oldestEdition, siteCount }: Report,
+  { files, findings, skipped, errors, oldestEdition, siteCount }: Report,
   { mode, isPlain }: Circumstances,
 ): string[] {
   if (mode !== 'write' && files.length > 0) return ['Next: run with --write to apply the patches.'];
@@ -83,6 +111,10 @@ function nextStep(
       ? ['If 2024 has brought borrow errors, try `--edition 2021 --verify` for older code, or --tighten.']
       : [];
   }
+  if (skipped.some(({ start, changesMeaning }) => start && changesMeaning))
+    return [
+      'Before you raise the edition, patch the sites that were passed over, or make sure that they may capture more.',
+    ];
   const bump =
     oldestEdition === 2021
       ? 'set edition = "2024" in Cargo.toml'
@@ -120,13 +152,19 @@ export function renderSummary(
   { bold, red, yellow, cyan }: Palette,
 ): string {
   const lines = [
-    ...report.errors.map(({ path, message }) => `${bold(red('error'))}: ${printable(`${path}: ${message}`)}`),
+    ...report.errors.map(
+      ({ path, start, message }) =>
+        `${bold(red('error'))}: ${printable(`${start ? placeOf({ path, start }) : path}: ${message}`)}`,
+    ),
     ...warnings(report, circumstances).map((text) => `${bold(yellow('warning'))}: ${text}`),
     ...report.notes.map((note) => `${bold(cyan('note'))}: ${printable(note)}`),
     ...headline(report, circumstances).map(bold),
-    ...[...leftovers(report), ...assumptionLine(report, circumstances), ...nextStep(report, circumstances)].map(
-      printable,
-    ),
+    ...[
+      ...leftovers(report),
+      ...skippedLines(report),
+      ...assumptionLine(report, circumstances),
+      ...nextStep(report, circumstances),
+    ].map(printable),
   ];
   return lines.map((line) => `${line}\n`).join('');
 }

@@ -11,7 +11,7 @@ import {
   type Segment,
   type Type,
 } from '../syntax/ast.js';
-import { headerOf } from '../syntax/header.js';
+import { countGenerics, headerOf } from '../syntax/header.js';
 import { type Item, itemsIn } from '../syntax/outline.js';
 import { definitionsAt, isTrait, lifetimeCount } from './definitions.js';
 import type { Definition } from './names.js';
@@ -158,7 +158,7 @@ export function environmentOf(
   return { scope, names, predicates: generics.predicates, constructorOf: outer.constructorOf, binder: [] };
 }
 
-function boundsOn(predicates: readonly Predicate[], name: string): Bound[] {
+export function boundsOn(predicates: readonly Predicate[], name: string): Bound[] {
   return predicates.flatMap(({ subject, bounds }) => (plainName(subject) === name ? bounds : []));
 }
 
@@ -259,14 +259,43 @@ function lowerPath(environment: Environment, path: PathType, objectLifetime: Reg
     ]);
   }
   if (segments.some(({ name }) => name.startsWith('$') && name !== '$crate')) environment.onUnseen?.(path);
+  return lowerNamedType(environment, path, last, definitions);
+}
+
+/** The arguments of a type, followed by the defaults of those that are left out. Undefined if the defaults are unknown. */
+function withDefaults(environment: Environment, definitions: readonly Definition[], written: Ty[]): Ty[] | undefined {
+  const [only, other] = definitions;
+  const takesMore = (found: Definition): boolean =>
+    found.kind === 'item' && countGenerics(found.item).all > written.length;
+  if (!definitions.some(takesMore)) return written;
+  const header = only?.kind === 'item' && !other ? headerOf(only.item) : undefined;
+  if (only?.kind !== 'item' || !header) return undefined;
+  const args = [...written];
+  for (const param of header.generics.params.slice(written.length))
+    args.push(param.default ? lower(environmentOf(environment, only.scope, header, args), param.default) : GROUND);
+  return args;
+}
+
+function lowerNamedType(
+  environment: Environment,
+  path: PathType,
+  last: Segment,
+  definitions: readonly Definition[],
+): Ty {
   const lifetimes = lifetimesOf(environment, path, last, definitions);
-  const args = [...lifetimes, ...last.types.map((type) => lower(environment, type))];
-  return compound(
-    typeof lifetimeCount(definitions) === 'number' && args.length > 0
-      ? environment.constructorOf(definitions)
-      : OBSCURE,
-    args,
-  );
+  const isKnown = typeof lifetimeCount(definitions) === 'number' && lifetimes.length + last.types.length > 0;
+  const of = isKnown ? environment.constructorOf(definitions) : OBSCURE;
+  // Asking reads the type's definition, so only an argument that may be an object does.
+  const objectLifetimeOf = (type: Type, index: number): Region | undefined =>
+    lifetimes.length > 0 && (type.kind !== 'path' || environment.scope.crate.edition < 2021)
+      ? lifetimes[of.objectDefault(lifetimes.length + index) ?? lifetimes.length]
+      : undefined;
+  const written = [
+    ...lifetimes,
+    ...last.types.map((type, index) => lower(environment, type, objectLifetimeOf(type, index))),
+  ];
+  const args = isKnown ? withDefaults(environment, definitions, written) : undefined;
+  return args ? compound(of, args) : compound(OBSCURE, written);
 }
 
 /** Resolves a written type. `objectLifetime` is what a `dyn` with no lifetime of its own gets here. */

@@ -23,7 +23,8 @@ export type Definition = { via: readonly ScopedImport[] } & (
   | { kind: 'std'; path: string }
   /** A primitive type, or a name inside a type, such as a variant. */
   | { kind: 'plain' }
-  | { kind: 'unknown'; isMadeByMacro?: boolean }
+  /** `origin` is its path from a dependency that is not on disk, and the crate that depends on that. */
+  | { kind: 'unknown'; isMadeByMacro?: boolean; origin?: { crate: Crate; names: string[] } }
 );
 
 interface Declared {
@@ -32,8 +33,8 @@ interface Declared {
   scoped: ScopedImport | undefined;
 }
 
-const UNKNOWN: Definition = { kind: 'unknown', via: [] };
-const PRIMITIVE = /^(bool|char|str|[iu](8|16|32|64|128|size)|f(16|32|64|128)|_|true|false)$/;
+const UNKNOWN = { kind: 'unknown', via: [] } satisfies Definition;
+export const PRIMITIVE = /^(bool|char|str|[iu](8|16|32|64|128|size)|f(16|32|64|128)|_|true|false)$/;
 const NAMESPACES: Partial<Record<Item['kind'], Namespace>> = {
   adt: 'type',
   alias: 'type',
@@ -111,7 +112,9 @@ function externCrate(crate: Crate, name: string): Definition[] {
   if (STD_CRATES.has(name) && !crate.loader.declaresExtern(crate, name)) return [{ kind: 'std', path: name, via: [] }];
   return crate.loader
     .externs(crate, name)
-    .map((found) => (found ? { kind: 'module', scope: found.root, via: [] } : UNKNOWN));
+    .map((found) =>
+      found ? { kind: 'module', scope: found.root, via: [] } : { ...UNKNOWN, origin: { crate, names: [name] } },
+    );
 }
 
 function define(scope: Scope, { item, scoped }: Declared, namespace: Namespace): Definition[] {
@@ -282,9 +285,11 @@ function step(from: Definition, name: string, namespace: Namespace): Definition[
     case 'module':
       return name === 'super' ? asModule(from.scope.parent) : lookUp(from.scope, name, namespace);
     case 'std':
-      return namespace === 'value' ? [{ kind: 'plain', via: [] }] : inStd(from.path, name);
+      return namespace === 'value' || from.path.endsWith('::primitive')
+        ? [{ kind: 'plain', via: [] }]
+        : inStd(from.path, name);
     case 'unknown':
-      return [UNKNOWN];
+      return [from.origin ? { ...UNKNOWN, origin: { ...from.origin, names: [...from.origin.names, name] } } : UNKNOWN];
     default:
       return [{ kind: 'plain', via: [] }];
   }

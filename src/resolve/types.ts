@@ -40,6 +40,8 @@ export interface Constructor {
   exposes(index: number): boolean;
   /** Pairs of arguments of which the first must outlive the second for the type to be well formed. */
   requires(): readonly (readonly number[])[];
+  /** The lifetime argument that a `dyn` takes by default as this argument: the one that its parameter is declared to outlive. */
+  objectDefault(index: number): number | undefined;
 }
 
 export interface Compound {
@@ -58,7 +60,12 @@ export const STATIC: Region = { kind: 'region', owner: 'static', key: 'static', 
 export const INNER: Region = { kind: 'region', owner: 'binder', key: 'inner', start: -1 };
 
 function fixed(first: Variance, rest: Variance, exposes = true, requires: number[][] = []): Constructor {
-  return { variance: (index) => (index === 0 ? first : rest), exposes: () => exposes, requires: () => requires };
+  return {
+    variance: (index) => (index === 0 ? first : rest),
+    exposes: () => exposes,
+    requires: () => requires,
+    objectDefault: () => undefined,
+  };
 }
 
 export const COVARIANT = fixed('+', '+');

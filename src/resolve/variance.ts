@@ -3,7 +3,7 @@ import { descendants, type Header, type Type } from '../syntax/ast.js';
 import { hasCfgWithin } from '../syntax/attributes.js';
 import { headerOf } from '../syntax/header.js';
 import type { Item } from '../syntax/outline.js';
-import { environmentOf, lower, lowerLifetime } from './lowering.js';
+import { boundsOn, environmentOf, lower, lowerLifetime } from './lowering.js';
 import type { Definition } from './names.js';
 import type { Scope } from './scope.js';
 import { type StdEntry, stdEntry } from './std.js';
@@ -14,7 +14,6 @@ import {
   impliedBy,
   join,
   type Leaf,
-  leavesOf,
   OBSCURE,
   type Region,
   type Ty,
@@ -64,6 +63,13 @@ class DefinedType implements Constructor {
     return this.required;
   }
 
+  objectDefault(index: number): number | undefined {
+    const { params, predicates } = this.header.generics;
+    const bounds = boundsOn(predicates, params[index]?.name ?? '');
+    const at = params.findIndex(({ name }) => bounds.some((bound) => bound.kind === 'lifetime' && bound.name === name));
+    return at < 0 ? undefined : at;
+  }
+
   /** Starts from "unused" and widens until nothing changes. A type met on the way joins the round. */
   private solve(): void {
     if (this.isSolved) return;
@@ -106,13 +112,9 @@ class DefinedType implements Constructor {
     }
     const fields = (header.type ? [header.type] : header.fields).filter(isGeneric);
     const isMacro = fields.some((field) => descendants(field).some(({ kind }) => kind === 'macro'));
-    // A default such as `T = &'a mut u8` brings parameters in where a use shows no argument.
-    const defaults = header.generics.params.flatMap((param) =>
-      param.default && isGeneric(param.default) ? leavesOf(lower(environment, param.default)) : [],
-    );
     return [
       ...fields.map((field) => lower({ ...environment, names }, field)),
-      compound(OBSCURE, isMacro ? params : defaults.filter(({ kind }) => kind === 'region')),
+      compound(OBSCURE, isMacro ? params : []),
     ];
   }
 
@@ -141,6 +143,7 @@ const stdType = memoize(({ variance = '', outlives = [] }: StdEntry): Constructo
   variance: (index) => (variance[index] ?? 'o') as Variance,
   exposes: () => true,
   requires: () => outlives,
+  objectDefault: (index) => outlives.find(([longer]) => longer === index)?.[1],
 }));
 
 function constructorFor(definition: Definition): Constructor {
@@ -166,5 +169,6 @@ export const constructorOf = memoize((definitions: readonly Definition[]): Const
     variance: (index) => all().reduce<Variance>((total, one) => join(total, one.variance(index)), '*'),
     exposes: (index) => all().every((one) => one.exposes(index)),
     requires: () => all()[0]?.requires().filter(isEverywhere) ?? [],
+    objectDefault: (index) => all().flatMap((one) => one.objectDefault(index) ?? [])[0],
   };
 });

@@ -1,7 +1,7 @@
 import { commentsIn } from '../syntax/comments.js';
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/tokens.js';
-import { type Edit, insertion, replacement } from './edits.js';
+import { coalesce, type Edit, insertion, replacement } from './edits.js';
 
 /**
  * If the token at `index` starts a line: the line break and indentation before it, as they stand in the file (so with
@@ -55,4 +55,16 @@ export function unparenthesize({ code }: Source, { start, end }: Span): Edit[] {
     { start, end: start + 1, text: /\w/.test(code.charAt(start - 1)) ? ' ' : '' },
     { start: end - 1, end, text: '' },
   ];
+}
+
+/** Deletes some entries of a list with their separators. An entry goes with what follows it; those at the end go with what precedes them. */
+export function removeFromList(source: Source, entries: readonly Span[], removed: readonly Span[]): Edit[] {
+  const lastKept = entries.findLastIndex((entry) => !removed.includes(entry));
+  const spans = entries.flatMap((entry, index): Span[] => {
+    if (!removed.includes(entry)) return [];
+    return index < lastKept
+      ? [{ start: entry.start, end: entries[index + 1]?.start ?? entry.end }]
+      : [{ start: entries[index - 1]?.end ?? entry.start, end: entry.end }];
+  });
+  return coalesce(spans.map((span) => replacement(span, ''))).map((span) => deleteCode(source, span));
 }

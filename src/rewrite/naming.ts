@@ -1,10 +1,10 @@
 import type { Leaf, Param, Region } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
-import { type BoundedType, descendants, type Generics, type Header } from '../syntax/ast.js';
+import { type BoundedType, descendants, type GenericParam, type Generics, type Header } from '../syntax/ast.js';
 import type { Source } from '../syntax/source.js';
 import { Kind, type Span } from '../syntax/tokens.js';
 import { applyEdits, type Edit, insertion, replacement } from './edits.js';
-import { lineBreakBefore, unparenthesize } from './layout.js';
+import { deleteCode, lineBreakBefore, removeFromList, unparenthesize } from './layout.js';
 
 export type Names = ReadonlyMap<Leaf, string>;
 
@@ -33,15 +33,25 @@ function lifetimeEdits(source: Source, regions: readonly Region[], names: Names)
   });
 }
 
-/** Declares new parameters: lifetimes after the present lifetimes, types at the end. */
-function declare(source: Source, { params, list }: Generics, lifetimes: string[], types: string[]): Edit[] {
+/** Takes parameters out and declares new ones: lifetimes after the present lifetimes, types at the end. */
+function declare(
+  source: Source,
+  generics: Generics,
+  lifetimes: string[],
+  types: string[],
+  removed: readonly GenericParam[],
+): Edit[] {
+  const params = generics.params.filter((param) => !removed.includes(param));
   const [first] = params;
-  if (lifetimes.length + types.length === 0) return [];
-  if (!first) return [replacement(list, `<${[...lifetimes, ...types].join(', ')}>`)];
+  const added = [...lifetimes, ...types];
+  if (added.length + removed.length === 0) return [];
+  if (!first)
+    return [added.length > 0 ? replacement(generics.list, `<${added.join(', ')}>`) : deleteCode(source, generics.list)];
   const separator = `,${lineBreakBefore(source, source.tokens.at(first.start)) ?? ' '}`;
   const lastLifetime = params.findLast(({ kind }) => kind === 'lifetime');
   const after = (param: Span, texts: string[]): Edit[] => texts.map((text) => insertion(param.end, separator + text));
   return [
+    ...removeFromList(source, generics.params, removed),
     ...(lastLifetime
       ? after(lastLifetime, lifetimes)
       : lifetimes.map((name) => insertion(first.start, name + separator))),
@@ -56,8 +66,29 @@ function replaceArgument(source: Source, header: Header, node: BoundedType, name
   return [replacement(node, name), ...(around ? unparenthesize(source, around) : [])];
 }
 
-/** Gives names to anonymous lifetimes and `impl Trait` arguments of one header. Inner arguments must come first. */
-export function nameInHeader(source: Source, header: Header, names: Names): Edit[] {
+/** A lifetime that loses its name, with the tokens that write it. */
+export interface ElidedLifetime {
+  param: GenericParam;
+  inputs: readonly number[];
+  output: readonly number[];
+}
+
+function elide({ tokens, code }: Source, at: number): Edit {
+  const { start, end } = tokens.span(at);
+  if (tokens.kind(at - 1) !== Kind.Ampersand) return { start, end, text: "'_" };
+  return { start, end: code.slice(end, tokens.start(at + 1)) === ' ' ? end + 1 : end, text: '' };
+}
+
+/**
+ * Gives names to anonymous lifetimes and `impl Trait` arguments of one header, and takes away those of the `elided`.
+ * Inner arguments must come first.
+ */
+export function nameInHeader(
+  source: Source,
+  header: Header,
+  names: Names,
+  elided: readonly ElidedLifetime[] = [],
+): Edit[] {
   const regions = [...names.keys()].filter((leaf) => leaf.kind === 'region').sort((a, b) => a.start - b.start);
   const params = [...names.keys()].filter((leaf): leaf is Param => leaf.kind === 'param');
   let edits = lifetimeEdits(source, regions, names);
@@ -76,7 +107,9 @@ export function nameInHeader(source: Source, header: Header, names: Names): Edit
       header.generics,
       regions.map((region) => names.get(region) ?? ''),
       types,
+      elided.map(({ param }) => param),
     ),
     ...edits,
+    ...elided.flatMap(({ inputs, output }) => [...inputs, ...output].map((at) => elide(source, at))),
   ];
 }

@@ -1,11 +1,12 @@
 import { groupBy } from '../support/collections.js';
+import type { Attribute } from '../syntax/attributes.js';
 import { commentsIn, docMarkerOf } from '../syntax/comments.js';
 import type { Import, UseNode } from '../syntax/imports.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { Kind, type Span } from '../syntax/tokens.js';
-import { coalesce, type Edit, replacement } from './edits.js';
-import { deleteCode } from './layout.js';
+import { type Edit, replacement } from './edits.js';
+import { removeFromList } from './layout.js';
 
 /** An item with its attributes and the doc comments above it. */
 function extentOf({ code }: Source, { tokens, first, last }: Item): Span {
@@ -23,12 +24,12 @@ function lineEnd(code: string, offset: number): number {
   return code.indexOf('\n', offset) + 1 || code.length;
 }
 
-/** Deletes items: whole lines where they have them to themselves, and a blank line that would be left doubled. */
-function removeItems(source: Source, items: readonly Item[]): Edit[] {
+/** Deletes code: whole lines where it has them to itself, and a blank line that would be left doubled. */
+function removeLines(source: Source, extents: Span[]): Edit[] {
   const { code } = source;
   const isBlank = (start: number, end: number): boolean => code.slice(start, end).trim() === '';
   const runs: Span[] = [];
-  for (const extent of items.map((item) => extentOf(source, item)).sort((a, b) => a.start - b.start)) {
+  for (const extent of extents.sort((a, b) => a.start - b.start)) {
     const previous = runs.at(-1);
     if (previous && isBlank(previous.end, extent.start)) previous.end = extent.end;
     else runs.push(extent);
@@ -72,15 +73,9 @@ function prune(source: Source, node: UseNode, dead: ReadonlySet<UseNode>): Edit[
       : { start: tokens.start(brace), end: tokens.start(only.first) };
     return [replacement(opening, ''), ...inner, { start: tokens.end(only.last), end: tokens.end(last), text: '' }];
   }
-  const spans = children.flatMap((child, index): Span[] => {
-    const next = children[index + 1];
-    if (living.includes(child)) return [];
-    // An entry goes with what follows it; those at the end go with what precedes them.
-    if (next && child.first < (living.at(-1)?.first ?? 0))
-      return [{ start: tokens.start(child.first), end: tokens.start(next.first) }];
-    return [{ start: tokens.end(children[index - 1]?.last ?? brace), end: tokens.end(child.last) }];
-  });
-  return [...inner, ...coalesce(spans.map((span) => replacement(span, ''))).map((span) => deleteCode(source, span))];
+  const spans = new Map(children.map((child) => [child, tokens.span(child.first, child.last)]));
+  const removed = [...spans].flatMap(([child, span]) => (living.includes(child) ? [] : [span]));
+  return [...inner, ...removeFromList(source, [...spans.values()], removed)];
 }
 
 function rootOf(node: UseNode): UseNode {
@@ -94,5 +89,27 @@ export function removeDeclarations(source: Source, items: readonly Item[], impor
     first ? [{ item, root: rootOf(first.node) }] : [],
   );
   const whole = trees.filter(({ root }) => isDead(root, dead)).map(({ item }) => item);
-  return [...removeItems(source, [...items, ...whole]), ...trees.flatMap(({ root }) => prune(source, root, dead))];
+  return [
+    ...removeLines(
+      source,
+      [...items, ...whole].map((item) => extentOf(source, item)),
+    ),
+    ...trees.flatMap(({ root }) => prune(source, root, dead)),
+  ];
+}
+
+/** Takes the lint at token `name` out of an attribute such as `#[expect(..)]`, and the attribute with its last lint. */
+export function removeLint(source: Source, { tokens, at }: Attribute, name: number): Edit[] {
+  const parts = tokens.split(at + 2, tokens.closer(at + 1));
+  const lints = parts.filter(({ first }) => !tokens.is(first, 'reason'));
+  if (lints.length === 1) {
+    const hash = at - (tokens.kind(at - 2) === Kind.Bang ? 3 : 2);
+    return removeLines(source, [tokens.span(hash, tokens.closer(at - 1))]);
+  }
+  const spans = parts.map(({ first, end }) => tokens.span(first, end - 1));
+  return removeFromList(
+    source,
+    spans,
+    spans.filter(({ start }) => start === tokens.start(name)),
+  );
 }

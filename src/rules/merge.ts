@@ -38,7 +38,7 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefin
   };
 }
 
-export function willHaveList(site: Site, change: SiteChange | undefined): boolean {
+function willHaveList(site: Site, change: SiteChange | undefined): boolean {
   const list = listOf(site);
   if (!change || change.isHeldBack) return list !== undefined;
   return change.list !== undefined || (list !== undefined && !change.drop.includes(list));
@@ -67,6 +67,7 @@ function decideSites(
       isUnlisted: policy.isUnlisted ?? false,
       canList: canList(captured),
       allowBreaking: policy.allowBreaking,
+      needsDeclaredBounds: policy.needsDeclaredBounds ?? false,
     };
     const proposals = RULES.filter(({ name }) => policy.rules.has(name)).flatMap((rule) =>
       rule.decide(facts).map((proposal) => ({ ...proposal, rule: rule.name })),
@@ -78,7 +79,8 @@ function decideSites(
         : undefined;
     if (pinnedBy)
       proposals.push(...overcapture.decide(facts).map((proposal) => ({ ...proposal, rule: pinnedBy.rule })));
-    const change = merge(facts, proposals);
+    const mayList = !policy.avoidsLists || proposals.some(({ rule }) => rule === 'overcapture');
+    const change = merge(facts, mayList ? proposals : proposals.filter(({ list }) => list !== 'write'));
     if (change) changes.set(site, change);
   }
   return [...changes.values()];

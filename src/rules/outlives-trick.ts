@@ -7,7 +7,7 @@ export const outlivesTrick: Rule = {
   summary: "Replaces a `+ 'a` that only captures with `use<..>`, or drops it on edition 2024",
   doc: [
     "The outlives trick writes `+ 'a` only so that an `impl Trait` captures `'a`. But the bound also demands that the whole type outlives `'a`, which often forces needless bounds on other parameters. Before edition 2024 this rule writes `use<..>` instead; on 2024 it drops the bound.",
-    "The patch is safe, because it is made only where everything captured is known to outlive `'a`: from declared bounds, from `'static`, or from the argument types. Callers can then still prove that the result outlives `'a`.",
+    "The patch is safe, because it is made only where everything captured is known to outlive `'a`: from declared bounds, from `'static`, or from the argument types if every use in sight is a plain call. Callers can then still prove that the result outlives `'a`.",
     'Otherwise the bound is a real promise and stays; before 2024, `--allow-breaking` replaces it all the same. Bounds in traits and trait impls always stay, and a bound alone is no reason to name an `impl Trait` argument or an anonymous lifetime.',
   ],
   example: {
@@ -16,18 +16,21 @@ export const outlivesTrick: Rule = {
     after: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + use<'_> {\n    s.bytes()\n}",
   },
   decide(facts) {
-    const { signature, site, captured, is2024, canList } = facts;
+    const { signature, site, captured, is2024, canList, needsDeclaredBounds } = facts;
     const needsList = needsListInstead(facts);
     if (signature.isInTrait || (needsList && !canList)) return [];
     return site.bounds.flatMap((bound): Proposal[] => {
       if (bound.role !== 'outlives' || bound.node.kind !== 'lifetime') return [];
       const { name } = bound.node;
       const change = { drop: [bound], ...(needsList && { list: 'write' as const }) };
-      const unproven = notOutliving(signature, site, captured, bound.region);
+      const unproven = notOutliving(signature, signature.facts, captured, bound.region);
       if (unproven.length === 0) {
+        const isImplied = notOutliving(signature, signature.declaredFacts, captured, bound.region).length > 0;
+        if (isImplied && needsDeclaredBounds) return [];
         return [
           {
             ...change,
+            isImplied,
             message: needsList
               ? `\`+ ${name}\` only captures the lifetime, which \`use<..>\` says exactly`
               : `\`+ ${name}\` has no effect here: all that the type captures outlives it`,

@@ -5,7 +5,7 @@ export const redundantUse: Rule = {
   name: 'redundant-use',
   summary: 'Drops a `use<..>` that says no more than the default of edition 2024',
   doc: [
-    'On edition 2024 an `impl Trait` captures everything in scope, so a `use<..>` that lists all of it is noise. This rule drops such a list, and one that omits only harmless lifetimes: covariant in the arguments, and known to outlive a listed one. It does nothing before 2024.',
+    'On edition 2024 an `impl Trait` captures everything in scope, so a `use<..>` that lists all of it is noise. This rule drops such a list, and one that omits only harmless lifetimes: covariant in the arguments, and known to outlive a listed one, if every use in sight is a plain call. It does nothing before 2024.',
     "The patch is safe. A list stays if an enclosing type's list depends on it, and in a trait or trait impl it goes only if it omits nothing.",
   ],
   example: {

@@ -1,6 +1,7 @@
 import type { Captures } from '../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../captures/signature.js';
 import type { Region } from '../resolve/types.js';
+import type { Harm } from './targets.js';
 
 export type RuleName = 'overcapture' | 'captures-trick' | 'outlives-trick' | 'redundant-use';
 
@@ -16,7 +17,7 @@ export interface SiteFacts {
   /** The lifetimes in scope that it is not to capture. */
   omitted: Region[];
   /** Whether capturing all of them would cost callers anything, and which are to blame. */
-  harm: () => Region[] | undefined;
+  harm: () => Harm | undefined;
   /** An enclosing site's `use<..>` leaves out a lifetime that this one would capture without a list of its own. */
   isPinned: boolean;
   /** `--tighten` has found that it can capture less than today. */
@@ -26,6 +27,8 @@ export interface SiteFacts {
   /** A list can be written with the names that there are, or that another rule is bringing. */
   canList: boolean;
   allowBreaking: boolean;
+  /** What the argument types imply cannot make up for an outlives bound. */
+  needsDeclaredBounds: boolean;
 }
 
 /** What a rule wants of a site. Rules edit no text. */
@@ -37,6 +40,8 @@ export interface Proposal {
   /** Why this could break callers. */
   risk?: string;
   assumption?: string;
+  /** It rests on what the argument types imply, which only a call has to prove. */
+  isImplied?: boolean;
 }
 
 export interface Rule {

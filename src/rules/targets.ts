@@ -11,8 +11,8 @@ import type { Region } from '../resolve/types.js';
 import { cached } from '../support/collections.js';
 import type { RuleName } from './rule.js';
 
-/** How a function is named in a call: plainly, after its type (`Self::f`), or with lifetimes (`f::<'a>`). */
-export type CallForm = 'plain' | 'through-type' | 'with-lifetimes';
+/** Why callers cannot count on shortening a harmless lifetime, if they cannot. `resists` tells whether a bound fixes it. */
+export type ShorteningObstacle = (region: Region, resists: boolean) => string | undefined;
 
 export interface Policy {
   is2024: boolean;
@@ -26,8 +26,17 @@ export interface Policy {
   held?: ReadonlyMap<number, ReadonlySet<string>> | undefined;
   /** The offsets of the sites that rustc's own lint lists, where it has run on this function. */
   linted?: ReadonlySet<number> | undefined;
-  /** The calls from functions whose own `use<..>` counts on harmless lifetimes being shortened. */
-  calls?: ReadonlySet<CallForm> | undefined;
+  shorteningObstacle: ShorteningObstacle;
+  /** An outlives bound goes only where declared bounds make up for it, whatever the argument types imply. */
+  needsDeclaredBounds?: boolean;
+  /** A list is written only where it is needed, never to tidy. */
+  avoidsLists?: boolean;
+}
+
+/** The omitted lifetimes that it would cost callers to capture, and why where rustc's lint would not say so. */
+export interface Harm {
+  regions: Region[];
+  cause?: string | undefined;
 }
 
 /** What each site of a function captures today, what it is to capture, and what the difference from 2024 costs. */
@@ -55,29 +64,22 @@ export class CaptureTargets {
     return site.inScope.filter((region) => !captured.has(region));
   }
 
-  /** The omitted lifetimes that are not harmless; undefined if there is no harm. */
-  harm(site: Site): Region[] | undefined {
-    const { linted, is2024 } = this.policy;
+  harm(site: Site): Harm | undefined {
+    const { signature, policy } = this;
     const omitted = this.omitted(site);
     const captured = this.target(site);
-    const isLinted = is2024 ? undefined : linted?.has(site.node.start);
+    const isLinted = policy.is2024 ? undefined : policy.linted?.has(site.node.start);
     const pinned = this.capturedByOthers(site);
-    const harmful = omitted.filter(
-      (region) =>
-        (isLinted !== false && !isHarmless(this.signature, region, captured, pinned)) ||
-        this.cannotBeShortened(region, captured),
-    );
-    return harmful.length > 0 ? harmful : isLinted ? omitted : undefined;
-  }
-
-  /**
-   * A lifetime that the lint calls harmless can still break a caller with a list of its own. Before 2024 we go beyond the
-   * lint only for such a caller in sight; on 2024 the mere chance of one keeps a list.
-   */
-  private cannotBeShortened(region: Region, captured: Captures): boolean {
-    const { calls, is2024 } = this.policy;
-    if (calls?.has(region.owner === 'impl' ? 'through-type' : 'with-lifetimes')) return true;
-    return (is2024 || calls !== undefined) && resistsShortening(this.signature, region, captured);
+    const harmful =
+      isLinted === false ? [] : omitted.filter((region) => !isHarmless(signature, region, captured, pinned));
+    if (harmful.length > 0 || isLinted) return { regions: harmful.length > 0 ? harmful : omitted };
+    const causes = omitted.map((region) => {
+      const resists = resistsShortening(signature, region, captured);
+      // On 2024 the list is there already, so the mere chance of a caller keeps it.
+      return resists && policy.is2024 ? 'a bound fixes it' : policy.shorteningObstacle(region, resists);
+    });
+    const regions = omitted.filter((_, index) => causes[index] !== undefined);
+    return regions.length > 0 ? { regions, cause: causes.find(Boolean) } : undefined;
   }
 
   private mentionedOrHeld(site: Site, counts: (bound: SiteBound) => boolean): Set<Region> {
@@ -88,7 +90,9 @@ export class CaptureTargets {
   }
 
   private narrowest(site: Site): Captures {
-    const { rules } = this.policy;
+    const { signature } = this;
+    const { rules, needsDeclaredBounds } = this.policy;
+    const facts = needsDeclaredBounds ? signature.declaredFacts : signature.facts;
     const stays = ({ role }: SiteBound): boolean =>
       role === 'trait' ||
       (role === 'captures' && !rules.has('captures-trick')) ||
@@ -98,7 +102,7 @@ export class CaptureTargets {
     for (let size = -1; size !== captured.size;) {
       size = captured.size;
       for (const bound of site.bounds) {
-        if (bound.role === 'outlives' && notOutliving(this.signature, site, captured, bound.region).length > 0)
+        if (bound.role === 'outlives' && notOutliving(signature, facts, captured, bound.region).length > 0)
           captured.add(bound.region);
       }
     }

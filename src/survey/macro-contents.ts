@@ -5,7 +5,7 @@ import type { MacroFrame, Place } from '../resolve/place.js';
 import type { Scope } from '../resolve/scope.js';
 import { memoize } from '../support/collections.js';
 import type { Type } from '../syntax/ast.js';
-import { fragmentsOf, isMacroCall } from '../syntax/macro-rules.js';
+import { fragmentsOf, isMacroCall, rulesOf } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
 import { Kind, type Tokens } from '../syntax/tokens.js';
@@ -42,6 +42,16 @@ function contentsOfGroup(scope: Scope, group: number, wordsOnly = false): Conten
   const all = new Set<Contents>();
   for (let at = group + 1; at < tokens.closer(group); at++) all.add(contentsOfToken(scope, tokens, at, wordsOnly));
   return worst([...all]);
+}
+
+/** Whether some tokens surely neither write nor hide a lifetime. A single capital letter is taken for a type parameter. */
+export function holdsNoLifetime(scope: Scope, { first, end }: { first: number; end: number }): boolean {
+  const { tokens } = scope.source;
+  const isUnknown = (at: number): boolean => {
+    const path = /^\p{Lu}./u.test(tokens.word(at)) ? pathEndingAt(tokens, at) : undefined;
+    return /^[$#!]/.test(tokens.spelling(at)) || (path !== undefined && lifetimeCount(resolvePath(scope, path)) !== 0);
+  };
+  return !tokens.some(first, end, (at) => isUnknown(at) || contentsOfToken(scope, tokens, at, false) !== 'nothing');
 }
 
 function contentsOfCall({ source: { tokens }, token, place }: Occurrence, wordsOnly: boolean): Contents {
@@ -94,9 +104,14 @@ export function contentsOf(place: Place, node: Type): Contents | undefined {
   return worst(['unknown', contentsOfGroup(place.scope, name + 2), ...bodies]);
 }
 
+/** False for the bare keyword, as in `Token![impl]`. */
+export function hasBoundsAfterImpl(tokens: Tokens, at: number): boolean {
+  return tokens.is(at, 'impl') && at + 1 < tokens.closer(tokens.group(at));
+}
+
 /** An `impl` that starts a type, rather than a block of items. */
 function isImplType(tokens: Tokens, at: number): boolean {
-  if (!tokens.is(at, 'impl')) return false;
+  if (!hasBoundsAfterImpl(tokens, at)) return false;
   const item = itemAt(tokens, at);
   return item?.keyword !== at || item.body === undefined || tokens.split(at, item.body).length > 1;
 }
@@ -107,7 +122,9 @@ export function mayExpandToSite({ scope, macros }: Place, token: number): boolea
     tokens.some(from, to, (at) => isImplType(tokens, at));
   const name = scope.source.tokens.name(token);
   if (!name.startsWith('$'))
-    return definitionsOf(scope, token).some(({ item }) => hasImpl(item.tokens, item.keyword, item.last));
+    return definitionsOf(scope, token).some(({ item }) =>
+      rulesOf(item).some(({ transcriber }) => hasImpl(item.tokens, transcriber, item.tokens.closer(transcriber))),
+    );
   const fragment = fragmentNamed(macros, name);
   if (fragment?.specifier !== 'ty') return false;
   // Only the calls in this file: finding all would read the whole crate for every `-> $t`.

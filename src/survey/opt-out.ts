@@ -7,13 +7,19 @@ import { unknownName } from '../support/suggestions.js';
 import { commentsIn } from '../syntax/comments.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
-import { levelFinder } from './lint-levels.js';
+import { overcaptureLevel } from './lint-levels.js';
+import { chosenRules, type SourceOptions } from './options.js';
 import type { PlacedSource } from './placed-source.js';
+import type { SkipReason } from './skips.js';
 
-const levelAt = levelFinder(['impl_trait_overcaptures', 'rust_2024_compatibility']);
+/** One way in which the user has turned rules off. */
+export interface OptOut {
+  reason: SkipReason;
+  rules: readonly string[];
+}
 
 function isAllowed(place: Place, item: Item | undefined): boolean {
-  return ['allow', 'expect'].includes(levelAt(place, item) ?? '');
+  return ['allow', 'expect'].includes(overcaptureLevel(place, item)?.level ?? '');
 }
 
 /** The rules that `// rpit-migrate: ignore` comments above an item name; all of them where a comment names none. */
@@ -44,13 +50,23 @@ function ignoredRules(place: Place | undefined, item: Item | undefined): string[
 
 const hasDirectives = memoize(({ code }: Source): boolean => code.includes('rpit-migrate:'));
 
-/** The rules that apply to an item, after every way of opting out. A doctest follows the module that holds it. */
-export function rulesInForce(
+/** The opt-outs that cover an item, those that no flag overrides first. A doctest follows the module that holds it. */
+export function optOutsAt(
   { rules, scope, host }: PlacedSource,
   place: Place,
   item: Item | undefined,
-): Set<RuleName> {
-  const ignored = hasDirectives(scope.source) ? ignoredRules(place, item) : [];
-  const isOptedOut = isAllowed(place, item) || (host !== scope && isAllowed(placeOf(host, 0), undefined));
-  return new Set(isOptedOut ? [] : [...rules].filter((rule) => !ignored.includes(rule)));
+  options: SourceOptions,
+): OptOut[] {
+  const isLintAllowed =
+    !options.ignoreAllow && (isAllowed(place, item) || (host !== scope && isAllowed(placeOf(host, 0), undefined)));
+  const all: OptOut[] = [
+    { reason: 'ignore-comment', rules: hasDirectives(scope.source) ? ignoredRules(place, item) : [] },
+    { reason: 'skip-setting', rules: chosenRules(options).filter((rule) => !rules.has(rule)) },
+    { reason: 'lint-allowed', rules: isLintAllowed ? RULE_NAMES : [] },
+  ];
+  return all.filter((optOut) => optOut.rules.length > 0);
+}
+
+export function optOutOf(optOuts: readonly OptOut[], rule: RuleName): OptOut | undefined {
+  return optOuts.find(({ rules }) => rules.includes(rule));
 }

@@ -1,3 +1,4 @@
+import { RULE_NAMES, ruleNamed } from '../rules/index.js';
 import type { RuleName } from '../rules/rule.js';
 import type { Edition } from '../workspace/edition.js';
 
@@ -24,4 +25,13 @@ export interface PathOptions extends SourceOptions {
   exclude?: readonly string[] | undefined;
   /** Treat a named file as a walk would: pass over it if it is ignored, vendored, generated or data. */
   forceExclude?: boolean | undefined;
+}
+
+/** The rules that the options ask for. An unknown name is an error. */
+export function chosenRules({ rules = RULE_NAMES, skip = [] }: SourceOptions): RuleName[] {
+  const skipped = skip.map(ruleNamed);
+  return rules
+    .map(ruleNamed)
+    .filter((rule) => !skipped.includes(rule))
+    .map(({ name }) => name);
 }

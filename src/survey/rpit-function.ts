@@ -9,6 +9,7 @@ import type { Item } from '../syntax/outline.js';
 import type { PlacedFunction } from '../uses/callee.js';
 import type { Embedding } from './embedding.js';
 import { fragmentNamed } from './macro-contents.js';
+import type { OptOut } from './opt-out.js';
 import type { PlacedSource } from './placed-source.js';
 
 /** A function that returns `impl Trait`, with its headers parsed. */
@@ -17,7 +18,9 @@ export interface RpitFunction extends PlacedFunction {
   /** The header of its impl or trait. */
   outer: Header | undefined;
   isInTrait: boolean;
+  /** The rules that the run asks for, before `optOuts`. */
   rules: ReadonlySet<RuleName>;
+  optOuts: OptOut[];
   /** Why no patch can be trusted here, though the sites can be judged. */
   obstacle: string | undefined;
 }
@@ -54,7 +57,7 @@ export function readRpitFunction(
   place: Place,
   item: Item,
   embedding: Embedding,
-  rules: ReadonlySet<RuleName>,
+  { rules, optOuts }: Pick<RpitFunction, 'rules' | 'optOuts'>,
 ): RpitFunction | string {
   if (embedding.kind === 'unknown' && !embedding.isEnclosed) return embedding.reason;
   const container = place.container?.kind === 'macro-rules' ? undefined : place.container;
@@ -80,6 +83,7 @@ export function readRpitFunction(
     outer,
     isInTrait: embedding.kind === 'in-trait' || isTraitContainer(container),
     rules,
+    optOuts,
     obstacle,
   };
 }

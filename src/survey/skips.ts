@@ -8,6 +8,7 @@ export type SkipReason =
   | 'skip-setting'
   | 'rust-version'
   | 'attribute-macro'
+  | 'new-warning'
   | 'unproven'
   | 'not-tightened'
   | 'excluded'
@@ -28,4 +29,8 @@ export interface Skip {
   detail?: string | undefined;
   /** Edition 2024 would change the meaning of the site, or may change that of one in the file. */
   changesMeaning: boolean;
+}
+
+export function skipAt(source: Source, span: Span, why: Omit<Skip, 'file' | 'site'>): Skip {
+  return { ...why, file: source.path, site: { source, span } };
 }

@@ -1,6 +1,7 @@
-import { placeOf } from '../resolve/place.js';
+import { type Place, placeOf } from '../resolve/place.js';
+import type { RuleName } from '../rules/rule.js';
 import { groupBy } from '../support/collections.js';
-import { FileError, guarded } from '../support/errors.js';
+import { attempt, FileError, guarded, UsageError } from '../support/errors.js';
 import { MAX_SITES_IN_SIGNATURE } from '../support/limits.js';
 import { descendants } from '../syntax/ast.js';
 import { type Candidate, findCandidates } from '../syntax/candidates.js';
@@ -9,17 +10,23 @@ import { isTraitContainer } from '../syntax/header.js';
 import { itemAt } from '../syntax/outline.js';
 import { mayHoldSite } from '../syntax/prefilter.js';
 import { Kind, type Span, type Tokens } from '../syntax/tokens.js';
+import { minorOf } from '../workspace/rust-version.js';
 import { embeddingOf } from './embedding.js';
-import { mayExpandToSite } from './macro-contents.js';
-import { rulesInForce } from './opt-out.js';
+import { hasNoLifetimeInScope } from './empty-scope.js';
+import { hasBoundsAfterImpl, mayExpandToSite } from './macro-contents.js';
+import { type OptOut, optOutOf, optOutsAt } from './opt-out.js';
+import { chosenRules, type SourceOptions } from './options.js';
 import type { PlacedSource } from './placed-source.js';
 import { readRpitFunction, type RpitFunction, UNREADABLE } from './rpit-function.js';
 import type { Selection } from './selection.js';
+import { type Skip, skipAt } from './skips.js';
 
 /** A possible site that cannot even be judged. */
 export interface UnreadableSite {
   placed: PlacedSource;
   span: Span;
+  /** Its function's, where that is known. */
+  name?: string | undefined;
   reason: string;
 }
 
@@ -27,6 +34,10 @@ export interface UnreadableSite {
 export interface Survey {
   functions: RpitFunction[];
   unreadable: UnreadableSite[];
+  /** The unreadable sites that are opted out. */
+  skips: Skip[];
+  /** The `impl` of each return type in a template such as `quote!`, whose code is compiled elsewhere. */
+  templates: Pick<UnreadableSite, 'placed' | 'span'>[];
   siteCount: number;
   errors: FileError[];
 }
@@ -36,90 +47,136 @@ function whyUnseen(tokens: Tokens, mark: number): string {
   return `\`${tokens.name(mark)}${tokens.kind(mark + 1) === Kind.Bang ? '!' : ''}\` may expand to \`impl Trait\``;
 }
 
-function surveyCandidate(placed: PlacedSource, { keyword, marks, end }: Candidate, survey: Survey): void {
-  const { tokens } = placed.scope.source;
-  const anchor = keyword ?? marks[0] ?? end;
-  const place = placeOf(placed.scope, anchor);
-  const item = itemAt(tokens, anchor);
-  const isFunction = item?.kind === 'fn' && item.keyword === keyword;
-  // In a function's arguments or in an alias, `-> impl` is no site of ours.
-  const isElsewhere =
-    !isFunction && (item?.kind === 'alias' || (place.owner?.kind === 'fn' && place.owner.body !== place.group));
-  const sites =
-    isElsewhere || place.isData ? [] : marks.filter((mark) => tokens.is(mark, 'impl') || mayExpandToSite(place, mark));
-  const embedding = sites.length > 0 ? embeddingOf(place) : undefined;
-  if (!embedding || embedding.kind === 'data') return;
-  if (sites.length > MAX_SITES_IN_SIGNATURE) {
-    throw new FileError(
-      placed.scope.source.path,
-      `one return type has more \`impl Trait\` than the limit of ${MAX_SITES_IN_SIGNATURE}`,
+function isInTemplate({ macros }: Place): boolean {
+  return macros.some((frame) => frame.kind === 'call' && frame.scope.source.tokens.name(frame.name).includes('quote'));
+}
+
+/** Whether a return type has a `use<..>` somewhere. */
+export function hasList(tokens: Tokens, { marks: [first = 0], end }: Candidate): boolean {
+  return tokens.some(first, end, (at) => tokens.is(at, 'use') && tokens.kind(at + 1) === Kind.Less);
+}
+
+/** Surveys the sources of one file. */
+class Surveyor {
+  readonly survey = emptySurvey();
+
+  constructor(
+    private readonly options: SourceOptions,
+    private readonly rules: ReadonlySet<RuleName>,
+  ) {}
+
+  add(placed: PlacedSource): void {
+    const { tokens, code } = placed.scope.source;
+    for (const candidate of findCandidates(tokens)) this.addCandidate(placed, candidate);
+    const { unterminated } = tokens;
+    if (unterminated === undefined || !mayHoldSite(code.slice(unterminated))) return;
+    const span = { start: unterminated, end: unterminated + 1 };
+    const optOuts = optOutsAt(placed, placeOf(placed.scope, 0), undefined, this.options);
+    this.addUnreadable(
+      { placed, span, reason: 'the rest of the file is in a string or comment that never ends' },
+      optOuts,
     );
   }
-  survey.siteCount += sites.length;
-  const rules = rulesInForce(placed, place, item);
-  if (rules.size === 0) return;
 
-  const fn = isFunction
-    ? readRpitFunction(placed, place, item, embedding, rules)
-    : embedding.kind === 'unknown'
-      ? embedding.reason
-      : UNREADABLE;
-  const seen =
-    typeof fn === 'string'
-      ? []
-      : descendants(fn.header.type)
-          .filter(({ kind }) => kind === 'impl')
-          .map(({ start }) => start);
-  if (typeof fn !== 'string' && seen.length > 0) survey.functions.push(fn);
-  // What is unreadable matters only where 2024 would change it.
-  const hasList = tokens.some(sites[0] ?? end, end, (at) => tokens.is(at, 'use') && tokens.kind(at + 1) === Kind.Less);
-  const isInTrait =
-    embedding.kind === 'in-trait' ||
-    (isTraitContainer(place.container) && (embedding.kind !== 'unknown' || embedding.isEnclosed));
-  if (placed.edition === 2024 || isInTrait || hasList || !rules.has('overcapture')) return;
-  for (const mark of sites.filter((one) => !seen.includes(tokens.start(one)))) {
-    const reason = typeof fn === 'string' ? fn : whyUnseen(tokens, mark);
-    survey.unreadable.push({ placed, span: tokens.span(mark), reason });
+  private addCandidate(placed: PlacedSource, candidate: Candidate): void {
+    const { keyword, marks, end } = candidate;
+    const { tokens, path } = placed.scope.source;
+    const anchor = keyword ?? marks[0] ?? end;
+    const place = placeOf(placed.scope, anchor);
+    const item = itemAt(tokens, anchor);
+    const fnItem = item?.kind === 'fn' && item.keyword === keyword ? item : undefined;
+    // In a function's arguments or in an alias, `-> impl` is no site of ours.
+    if (!fnItem && (item?.kind === 'alias' || (place.owner?.kind === 'fn' && place.owner.body !== place.group))) return;
+    const sites = marks.filter(
+      (mark) => hasBoundsAfterImpl(tokens, mark) || (!place.isData && mayExpandToSite(place, mark)),
+    );
+    const [first] = sites;
+    if (first === undefined) return;
+    if (place.isData && isInTemplate(place) && !hasList(tokens, candidate))
+      this.survey.templates.push({ placed, span: tokens.span(first) });
+    const embedding = embeddingOf(place);
+    if (embedding.kind === 'data') return;
+    if (sites.length > MAX_SITES_IN_SIGNATURE)
+      throw new FileError(path, `one return type has more \`impl Trait\` than the limit of ${MAX_SITES_IN_SIGNATURE}`);
+    this.survey.siteCount += sites.length;
+
+    const optOuts = optOutsAt(placed, place, item, this.options);
+    const read = (): RpitFunction | string =>
+      fnItem
+        ? readRpitFunction(placed, place, fnItem, embedding, { rules: this.rules, optOuts })
+        : embedding.kind === 'unknown'
+          ? embedding.reason
+          : UNREADABLE;
+    // Opting out is also the way past a limit.
+    const fn = [...this.rules].every((rule) => optOutOf(optOuts, rule)) ? (attempt(read) ?? UNREADABLE) : read();
+    const seen =
+      typeof fn === 'string'
+        ? []
+        : descendants(fn.header.type)
+            .filter(({ kind }) => kind === 'impl')
+            .map(({ start }) => start);
+    if (typeof fn !== 'string' && seen.length > 0) this.survey.functions.push(fn);
+
+    // What is unreadable matters only where 2024 would change it.
+    const unseen = sites.filter((mark) => !seen.includes(tokens.start(mark)));
+    const isInTrait =
+      embedding.kind === 'in-trait' ||
+      (isTraitContainer(place.container) && (embedding.kind !== 'unknown' || embedding.isEnclosed));
+    if (
+      unseen.length === 0 ||
+      isInTrait ||
+      hasList(tokens, candidate) ||
+      (fnItem && hasNoLifetimeInScope(place, fnItem))
+    )
+      return;
+    for (const mark of unseen) {
+      const reason = typeof fn === 'string' ? fn : whyUnseen(tokens, mark);
+      this.addUnreadable({ placed, span: tokens.span(mark), name: fnItem?.name, reason }, optOuts);
+    }
+  }
+
+  private addUnreadable(site: UnreadableSite, optOuts: readonly OptOut[]): void {
+    const {
+      placed: { edition, scope },
+      span,
+    } = site;
+    if (edition === 2024 || !this.rules.has('overcapture')) return;
+    const optOut = optOutOf(optOuts, 'overcapture');
+    if (optOut) this.survey.skips.push(skipAt(scope.source, span, { reason: optOut.reason, changesMeaning: true }));
+    else this.survey.unreadable.push(site);
   }
 }
 
-function surveySource(placed: PlacedSource, survey: Survey): void {
-  const { tokens, code } = placed.scope.source;
-  for (const candidate of findCandidates(tokens)) surveyCandidate(placed, candidate, survey);
-  const { unterminated } = tokens;
-  if (
-    unterminated !== undefined &&
-    placed.edition !== 2024 &&
-    placed.rules.has('overcapture') &&
-    mayHoldSite(code.slice(unterminated))
-  ) {
-    survey.unreadable.push({
-      placed,
-      span: { start: unterminated, end: unterminated + 1 },
-      reason: 'the rest of the file is in a string or comment that never ends',
-    });
-  }
+function emptySurvey(): Survey {
+  return { functions: [], unreadable: [], skips: [], templates: [], siteCount: 0, errors: [] };
 }
 
 /** A file past a limit gives an error and nothing else. */
-function surveyFile(file: string, sources: readonly PlacedSource[]): Survey {
-  const empty = (): Survey => ({ functions: [], unreadable: [], siteCount: 0, errors: [] });
-  let survey = empty();
+function surveyFile(file: string, sources: readonly PlacedSource[], surveyor: Surveyor): Survey {
+  let { survey } = surveyor;
   guarded(
     file,
-    () => sources.forEach((placed) => surveySource(placed, survey)),
-    (error) => (survey = { ...empty(), errors: [error] }),
+    () => sources.forEach((placed) => surveyor.add(placed)),
+    (error) => (survey = { ...emptySurvey(), errors: [error] }),
   );
   return survey;
 }
 
 /** Finds the functions that return `impl Trait` in the selected files. */
-export async function takeSurvey({ sources }: Selection): Promise<Survey> {
+export async function takeSurvey({ sources }: Selection, options: SourceOptions): Promise<Survey> {
+  const { rustVersion } = options;
+  if (rustVersion !== undefined && minorOf(rustVersion) === undefined)
+    throw new UsageError(`"${rustVersion}" is no Rust version; expected one such as 1.82 or 1.82.0`);
+  const rules = new Set(chosenRules(options));
   if (sources.length > 0) await loadGrammar();
-  const files = [...groupBy(sources, ({ scope }) => scope.source.path)].map(([file, own]) => surveyFile(file, own));
+  const files = [...groupBy(sources, ({ scope }) => scope.source.path)].map(([file, own]) =>
+    surveyFile(file, own, new Surveyor(options, rules)),
+  );
   return {
     functions: files.flatMap(({ functions }) => functions),
     unreadable: files.flatMap(({ unreadable }) => unreadable),
+    skips: files.flatMap(({ skips }) => skips),
+    templates: files.flatMap(({ templates }) => templates),
     siteCount: files.reduce((total, { siteCount }) => total + siteCount, 0),
     errors: files.flatMap(({ errors }) => errors),
   };

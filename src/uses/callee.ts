@@ -7,6 +7,7 @@ import { headerOf } from '../syntax/header.js';
 import { type Item, itemsIn } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
+import { followsDot } from './forms.js';
 import type { Occurrence } from './occurrences.js';
 
 /** A function where it is declared. */
@@ -33,7 +34,7 @@ function enclosingImpl(place: Place | undefined): Place | undefined {
 
 function callsFunction({ item }: PlacedFunction, { source: { tokens }, token, place }: Occurrence): Answer {
   const path = pathEndingAt(tokens, token);
-  if (tokens.kind(token - 1) === Kind.Dot && tokens.kind(token - 2) !== Kind.Dot) return 'no';
+  if (followsDot(tokens, token)) return 'no';
   if (!path || path.names[0] === 'Self') return 'no';
   const answer = agreed(
     resolvePath(place.scope, path, 'value').map((found) =>
@@ -50,7 +51,7 @@ function callsFunction({ item }: PlacedFunction, { source: { tokens }, token, pl
 function callsMethod(fn: PlacedFunction, { source: { tokens }, token, place }: Occurrence): Answer {
   const { item, header } = fn;
   const own = typeOfImpl(fn.place);
-  const isDotted = tokens.kind(token - 1) === Kind.Dot;
+  const isDotted = followsDot(tokens, token);
   const path = pathEndingAt(tokens, token);
   if (
     !isInMacroDefinition(place) &&
@@ -59,6 +60,10 @@ function callsMethod(fn: PlacedFunction, { source: { tokens }, token, place }: O
   )
     return 'no';
   if (isDotted ? header.arguments[0]?.name !== 'self' : path?.names.length === 1) return 'no';
+  const isCalled = isDotted && tokens.kind(token + 1) === Kind.OpenParen && place.macros.length === 0;
+  const hasFixedCount = !header.arguments.some(({ isConditional }) => isConditional);
+  if (isCalled && hasFixedCount && (tokens.kind(token + 2) === Kind.CloseParen) !== (header.arguments.length === 1))
+    return 'no';
   if (!own || !path) return 'maybe';
   const names = path.names.slice(0, -1);
   if (isDotted ? tokens.is(token - 2, 'self') : names.join() === 'Self') {
@@ -83,8 +88,7 @@ export function refersTo(fn: PlacedFunction, occurrence: Occurrence): Answer {
 
 /** The one free function that an occurrence surely means, if there is one. */
 export function soleCallee({ source: { tokens }, token, place }: Occurrence): Item | undefined {
-  const path =
-    tokens.kind(token - 1) === Kind.Dot || isInMacroDefinition(place) ? undefined : pathEndingAt(tokens, token);
+  const path = followsDot(tokens, token) || isInMacroDefinition(place) ? undefined : pathEndingAt(tokens, token);
   const [found, other] = path ? resolvePath(place.scope, path, 'value') : [];
   return found?.kind === 'item' && !other ? found.item : undefined;
 }

@@ -3,6 +3,7 @@ import { memoize } from '../support/collections.js';
 import { isMacroCall, rulesOf } from '../syntax/macro-rules.js';
 import type { Item } from '../syntax/outline.js';
 import { Kind, type Tokens } from '../syntax/tokens.js';
+import { isLocalVariable } from './locals.js';
 import { receivingCall } from './macro-calls.js';
 import { importsAt, type Occurrence } from './occurrences.js';
 
@@ -18,6 +19,8 @@ export type UseForm =
   | 'value'
   /** Handed to a macro, which may do anything with it. */
   | 'unresolved';
+
+export const USE_FORMS: readonly UseForm[] = ['plain', 'through-type', 'turbofish', 'value', 'unresolved'];
 
 const DECLARING = new Set(['fn', 'mod', 'struct', 'enum', 'trait', 'type', 'as']);
 
@@ -40,10 +43,14 @@ function isHandedOver(mention: Occurrence): boolean {
   return mention.source.tokens.kind(mention.token + 1) !== Kind.OpenParen;
 }
 
+export function followsDot(tokens: Tokens, token: number): boolean {
+  return tokens.kind(token - 1) === Kind.Dot && tokens.kind(token - 2) !== Kind.Dot;
+}
+
 function followsType(tokens: Tokens, token: number): boolean {
   return (
     tokens.kind(token - 1) === Kind.PathSeparator &&
-    (tokens.kind(token - 2) === Kind.Greater || /^\$?\p{Lu}|^\$(?!crate)/u.test(tokens.word(token - 2)))
+    (tokens.kind(token - 2) !== Kind.Word || /^\$?\p{Lu}|^\$(?!crate)/u.test(tokens.word(token - 2)))
   );
 }
 
@@ -55,7 +62,7 @@ function namesNoFunction(tokens: Tokens, token: number): boolean {
     following === Kind.Colon ||
     following === Kind.PathSeparator ||
     isMacroCall(tokens, token) ||
-    (tokens.kind(token - 1) === Kind.Dot && tokens.kind(token - 2) !== Kind.Dot)
+    followsDot(tokens, token)
   );
 }
 
@@ -65,10 +72,10 @@ export function formOf(occurrence: Occurrence): UseForm | undefined {
     source: { tokens },
     token,
   } = occurrence;
-  if (isHandedOver(occurrence)) return 'unresolved';
+  if (isHandedOver(occurrence)) return isLocalVariable(occurrence) ? undefined : 'unresolved';
   if (hasTurbofish(occurrence))
     return tokens.kind(tokens.closingAngle(token + 2) + 1) === Kind.OpenParen ? 'turbofish' : 'value';
   if (tokens.kind(token + 1) === Kind.OpenParen && !DECLARING.has(tokens.word(token - 1)))
     return followsType(tokens, token) ? 'through-type' : 'plain';
-  return namesNoFunction(tokens, token) || importsAt(occurrence) ? undefined : 'value';
+  return namesNoFunction(tokens, token) || importsAt(occurrence) || isLocalVariable(occurrence) ? undefined : 'value';
 }

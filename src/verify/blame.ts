@@ -1,4 +1,4 @@
-import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
+import { changesMade, drops, type FunctionPatch } from '../plan/function-patch.js';
 import { firstFound, groupBy } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Selection } from '../survey/selection.js';
@@ -57,10 +57,7 @@ export class Blame {
       (): FunctionPatch[] =>
         all.filter(({ cleanups }) => cleanups.some(({ source }) => source.path === marks[0]?.file)),
       (): FunctionPatch[] => (isThorough ? all.filter(isRisky) : []),
-      (): FunctionPatch[] =>
-        isThorough
-          ? all.filter((patch) => changesMade(patch).some(({ drop }) => drop.some(({ role }) => role === 'captures')))
-          : [],
+      (): FunctionPatch[] => (isThorough ? all.filter((patch) => drops(patch, 'captures')) : []),
       (): FunctionPatch[] => (isThorough ? all : []),
     ]);
   }

@@ -1,8 +1,8 @@
+import type { PlanContext } from '../plan/context.js';
 import { placeOf } from '../resolve/place.js';
 import { groupBy } from '../support/collections.js';
-import { rulesInForce } from '../survey/opt-out.js';
+import { optOutOf, optOutsAt } from '../survey/opt-out.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Selection } from '../survey/selection.js';
 import type { UnreadableSite } from '../survey/survey.js';
 import { itemAt } from '../syntax/outline.js';
 import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './cargo.js';
@@ -52,7 +52,7 @@ export class Observations {
   }
 
   /** The sites that rustc's lint lists outside every function and possible site that we know of: those made by macros. */
-  unseenSites(selection: Selection, unreadable: readonly UnreadableSite[]): UnreadableSite[] {
+  unseenSites({ selection, unreadable, options }: PlanContext): UnreadableSite[] {
     const known = new Set(unreadable.map(({ placed, span }) => `${placed.scope.source.path}:${span.start}`));
     return this.withCode(undefined, OVERCAPTURE_LINT).flatMap(({ marks }) => {
       const mark = marks.find(({ file }) => selection.editable.has(file));
@@ -62,7 +62,9 @@ export class Observations {
       known.add(`${mark.file}:${mark.start}`);
       const { tokens } = placed.scope.source;
       const token = tokens.at(mark.start);
-      const isWanted = rulesInForce(placed, placeOf(placed.scope, token), itemAt(tokens, token)).has('overcapture');
+      const isWanted =
+        placed.rules.has('overcapture') &&
+        !optOutOf(optOutsAt(placed, placeOf(placed.scope, token), itemAt(tokens, token), options), 'overcapture');
       return isWanted ? [{ placed, span: mark, reason: 'rustc finds one in code that a macro generates' }] : [];
     });
   }

@@ -1,6 +1,6 @@
 import type { CompilerFacts } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
-import { editsOf, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { changesMade, editsOf, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
 import { planPatches } from '../plan/plan.js';
 import { cached, groupBy } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
@@ -9,7 +9,7 @@ import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './cargo.js';
 import { FunctionIndex } from './function-index.js';
 import { Holdings } from './holdings.js';
 import { Observations } from './observations.js';
-import { canTighten } from './tighten.js';
+import { isTightenable, objectionToTightening } from './tighten.js';
 import type { Build, Diagnostic, Trials } from './trial.js';
 
 /** How many patches that were set back on one shared suspicion get a build each to clear themselves. */
@@ -71,6 +71,8 @@ export class Session {
     for (const fn of this.functions) {
       const isLinted = baseline.isLinted(fn) && fn.place.scope.crate.edition < 2024;
       this.compilerFacts.set(fn, {
+        notTightened:
+          this.awaitingTightening.has(fn) && isTightenable(fn) ? 'this build does not compile it' : undefined,
         isChecked: false,
         tighten: false,
         linted: isLinted ? baseline.overcaptures(fn) : undefined,
@@ -92,7 +94,9 @@ export class Session {
     const unreached = new Set([...this.compilerFacts].flatMap(([{ item }, { hidden }]) => (hidden ? [] : [item.name])));
     for (const [fn, facts] of this.compilerFacts) {
       if (!facts.isChecked || !this.awaitingTightening.delete(fn)) continue;
-      facts.tighten = canTighten(fn, unreached);
+      const isWanted = isTightenable(fn);
+      facts.notTightened = isWanted ? objectionToTightening(fn, unreached) : undefined;
+      facts.tighten = isWanted && facts.notTightened === undefined;
       hasLearned = true;
     }
     return hasLearned;
@@ -101,7 +105,8 @@ export class Session {
   /** A narrowing that the last build did not get to is taken back. False if there was none. */
   private revokeUnchecked(): boolean {
     const unchecked = [...this.compilerFacts.values()].filter(({ tighten, isChecked }) => tighten && !isChecked);
-    for (const facts of unchecked) facts.tighten = false;
+    for (const facts of unchecked)
+      Object.assign(facts, { tighten: false, notTightened: 'an error kept the build from checking it' });
     return unchecked.length > 0;
   }
 
@@ -171,12 +176,14 @@ export class Session {
   private setBack(patch: FunctionPatch, { code, message }: Diagnostic): Setback {
     const { fn } = patch;
     const facts = this.compilerFacts.get(fn) as CompilerFacts;
-    const { tighten, isCautious = false, withdrawn } = facts;
+    const { tighten, notTightened, isCautious = false, untidied, withdrawn } = facts;
     const reason = `rustc rejects the patch: ${message}${code ? ` [${code}]` : ''}`;
-    if (tighten) facts.tighten = false;
+    const isTidying = changesMade(patch).some(({ proposals }) => proposals.some(({ rule }) => rule !== 'overcapture'));
+    if (tighten) Object.assign(facts, { tighten: false, notTightened: reason });
     else if (isRisky(patch) && !isCautious) Object.assign(facts, { isCautious: true, objection: reason });
+    else if (isTidying && untidied === undefined) facts.untidied = reason;
     else facts.withdrawn = reason;
-    return { fn, undo: () => Object.assign(facts, { tighten, isCautious, withdrawn }) };
+    return { fn, undo: () => Object.assign(facts, { tighten, notTightened, isCautious, untidied, withdrawn }) };
   }
 
   /** After a clean build, tries to win back what was given up on a guess. False if nothing is left to try. */

@@ -1,8 +1,10 @@
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { type Definition, lookUpLexically } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
+import { optOutOf } from '../survey/opt-out.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { conditionOf, hasCfgWithin } from '../syntax/attributes.js';
+import { uncheckedCodeReachedFrom } from '../uses/unchecked-code.js';
 
 function dependsOnCfg(definitions: readonly Definition[]): boolean {
   return (
@@ -10,21 +12,31 @@ function dependsOnCfg(definitions: readonly Definition[]): boolean {
   );
 }
 
+/** Whether `--tighten` is meant for a function at all. */
+export function isTightenable({ placed, isInTrait, rules, optOuts }: RpitFunction): boolean {
+  return placed.edition === 2024 && !isInTrait && rules.has('overcapture') && !optOutOf(optOuts, 'overcapture');
+}
+
 /**
- * Whether the compiler's word is enough to narrow a function's captures. It is not where a capture may be all that keeps
+ * Why the compiler's word is not enough to narrow a function's captures. It is not where a capture may be all that keeps
  * a pointer valid, nor where part of the body, or a twin of something that it names, is left out of this build.
  */
-export function canTighten(fn: RpitFunction, unreachedNames: ReadonlySet<string>): boolean {
-  const { item, place, placed, isInTrait, rules } = fn;
-  if (placed.edition !== 2024 || isInTrait || !rules.has('overcapture') || isInMacroDefinition(place)) return false;
+export function objectionToTightening(fn: RpitFunction, unreachedNames: ReadonlySet<string>): string | undefined {
+  const { item, place } = fn;
+  if (isInMacroDefinition(place)) return 'a macro writes it, and other calls of the macro may hold more';
   const hasTwins = (name: string): boolean =>
     (['type', 'value'] as const).some((namespace) => dependsOnCfg(lookUpLexically(place.scope, name, namespace)));
-  const isRisky = (name: string): boolean =>
+  const varies = (name: string): boolean =>
     /^cfg_(if|select|match)$/.test(name) || unreachedNames.has(name) || hasTwins(name);
-  return [item, ...macrosUsedBy(place.scope, item)].every(
-    ({ tokens, first, keyword, last }) =>
-      !tokens.names(first, last).has('unsafe') &&
-      !hasCfgWithin(tokens, keyword, last) &&
-      ![...tokens.names(keyword + 2, last)].some(isRisky),
+  const dependsOnBuild = [item, ...macrosUsedBy(place.scope, item)].some(
+    ({ tokens, keyword, last }) =>
+      hasCfgWithin(tokens, keyword, last) || [...tokens.names(keyword + 2, last)].some(varies),
+  );
+  if (dependsOnBuild) return 'what it holds may differ under another `cfg`';
+  const unchecked = uncheckedCodeReachedFrom(fn);
+  const where = unchecked && unchecked !== item && unchecked.name ? `\`${unchecked.name}\`, which it may use,` : 'it';
+  return (
+    unchecked &&
+    `${where} has a raw pointer or \`unsafe\`, so a borrow that rustc sees no need for may keep memory alive`
   );
 }

@@ -49,7 +49,7 @@ async function verifyWorkspace(
     if (!cargo.hasAllTargets)
       notes.push(`${name} declares a target whose file is missing, so tests and examples were not checked`);
     if (baseline.hasErrors) notes.push(`${name} had errors before any patch; they are not blamed on the patches`);
-    return baseline.unseenSites(context.selection, survey.unreadable);
+    return baseline.unseenSites(context);
   } finally {
     shadow.remove();
   }

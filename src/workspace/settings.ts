@@ -1,8 +1,8 @@
 import { FileError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
-import type { Manifest, Package } from './manifest.js';
+import type { Manifest } from './manifest.js';
 import { globsAt, type Patterns } from './patterns.js';
-import { stringAt, stringsAt, tableAt } from './toml.js';
+import { stringsAt, tableAt } from './toml.js';
 
 /** What `[package.metadata.rpit-migrate]` and `[workspace.metadata.rpit-migrate]` ask for. */
 export interface Settings {
@@ -33,12 +33,4 @@ function settingsIn(manifest: Manifest, section: string, ruleNames: readonly str
 export function readSettings(manifest: Manifest, root: Manifest, ruleNames: readonly string[]): Settings {
   const parts = [settingsIn(root, 'workspace', ruleNames), settingsIn(manifest, 'package', ruleNames)];
   return { exclude: parts.flatMap((part) => part.exclude), skip: parts.flatMap((part) => part.skip) };
-}
-
-/** The level that the manifest's `[lints.rust]` gives a lint. */
-export function lintLevel({ manifest, root }: Package, lint: string): string | undefined {
-  const own = tableAt(manifest.table, 'lints');
-  const lints = tableAt(own?.['workspace'] === true ? tableAt(root.table, 'workspace', 'lints') : own, 'rust');
-  const levelOf = (key: string): string | undefined => stringAt(lints, key) ?? stringAt(tableAt(lints, key), 'level');
-  return levelOf(lint) ?? levelOf(lint.replaceAll('_', '-'));
 }

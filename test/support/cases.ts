@@ -14,7 +14,9 @@ export interface Case {
 }
 
 const DIRECTIVES =
-  'edition args paths remains says quiet broken invalid stays doctests bom crlf no-final-newline'.split(' ');
+  'edition args paths remains says skips quiet broken invalid stays doctests clippy bom crlf no-final-newline'.split(
+    ' ',
+  );
 
 function mapTexts(texts: Texts, extension: string, change: (text: string) => string): Texts {
   return Object.fromEntries(
@@ -65,6 +67,12 @@ export async function check({ before, after, directives }: Case) {
   if (stdout) expect((await dry.run(['git', 'apply'], { input: stdout })).code).toBe(0);
   expect(dry.snapshot()).toEqual(after);
   if (directives.has('quiet')) expect(stderr).not.toContain('assumed');
+  if (directives.has('skips')) {
+    using tree = new Tree(before);
+    const { skipped } = await tree.json(args);
+    const lines = skipped.map(({ reason, message }: Record<string, string>) => `${reason}: ${message}`);
+    expect(lines).toContainEqual(expect.stringMatching(new RegExp(directives.get('skips')!)));
+  }
 
   using written = new Tree(before);
   const report = await written.migrate([...args, '--write', '--format', 'text']);
@@ -81,6 +89,20 @@ async function expectToCompile(files: Texts, denied: string[], withDoctests = fa
     const { code, stdout, stderr } = await tree.run(['cargo', ...command, '--workspace', '--offline'], { env });
     expect(code, stdout + stderr).toBe(0);
   }
+}
+
+async function expectNoWarning(files: Texts) {
+  using tree = new Tree(files);
+  const { code, stderr } = await tree.run([
+    'cargo',
+    'clippy',
+    '--all-targets',
+    '--workspace',
+    '--offline',
+    '--',
+    '-Dwarnings',
+  ]);
+  expect(code, stderr).toBe(0);
 }
 
 async function capturesOf(files: Texts) {
@@ -112,6 +134,7 @@ export async function checkWithRustc({ before, after, directives }: Case) {
     isComplete ? [...denied, 'impl_trait_overcaptures'] : denied,
     directives.has('doctests'),
   );
+  if (directives.has('clippy')) await expectNoWarning(after);
   if (directives.get('edition') === '2024') return;
   const bumped = mapTexts(after, 'Cargo.toml', (text) => text.replace(/"20(15|18|21)"/g, '"2024"'));
   if (isComplete) await expectToCompile(bumped, denied, directives.has('doctests'));

@@ -1,9 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import type { TestContext } from 'vitest';
 
-const hasRust = ['cargo', 'rustc', 'rustfmt'].every((program) => spawnSync(program, ['--version']).status === 0);
+const hasRust = ['cargo', 'rustc', 'rustfmt', 'cargo-clippy'].every(
+  (program) => spawnSync(program, ['--version']).status === 0,
+);
 
-const NO_RUST = 'no Rust toolchain (cargo, rustc, rustfmt) on the PATH';
+const NO_RUST = 'no Rust toolchain (cargo, rustc, rustfmt, clippy) on the PATH';
 
 /** Skips the test where there is no toolchain, and fails it there under CI. */
 export function needRust({ skip }: Pick<TestContext, 'skip'>) {

@@ -1,0 +1,80 @@
+import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
+import { describeVersion } from '../plan/rust-version.js';
+import { unique } from '../support/collections.js';
+import type { Selection } from '../survey/selection.js';
+import type { Survey } from '../survey/survey.js';
+import { RELEASES, versionsBefore } from '../workspace/rust-version.js';
+import type { Locator } from './locator.js';
+
+const MAX_NAMED = 3;
+
+function someOf(names: readonly string[]): string {
+  const sorted = unique(names).sort();
+  return (
+    sorted.slice(0, MAX_NAMED).join(', ') + (sorted.length > MAX_NAMED ? ` and ${sorted.length - MAX_NAMED} more` : '')
+  );
+}
+
+function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
+  const listing = patches.filter((patch) => changesMade(patch).some(({ list }) => list));
+  const packages = unique(listing.flatMap(({ fn }) => fn.place.scope.crate.pkg ?? []));
+  const older = packages.flatMap((pkg) =>
+    versionsBefore(pkg, RELEASES.list).map((version) => describeVersion(pkg, version)),
+  );
+  return older.length === 0
+    ? []
+    : [
+        `\`use<..>\` needs Rust 1.${RELEASES.list}, so the patch raises the minimum Rust version; update it where ${someOf(older)}`,
+      ];
+}
+
+function prematureEditionNote(patches: readonly FunctionPatch[]): string[] {
+  const isPremature = ({ fn: { placed, place } }: FunctionPatch): boolean =>
+    placed.edition === 2024 && place.scope.crate.edition < 2024;
+  if (!patches.some((patch) => isPremature(patch) && changesMade(patch).length > 0)) return [];
+  return [
+    '--edition 2024 says what the code was written for, so this patch compiles only once Cargo.toml says 2024 too; to migrate older code, leave the flag out',
+  ];
+}
+
+/** Code that is written only when the crate is built. On 2024 there is nothing left to miss. */
+function unseenCodeNotes(
+  { buildOutputUsers = [] }: Selection & { buildOutputUsers?: string[] },
+  { templates }: Survey,
+  locator: Locator,
+): string[] {
+  const places = templates.flatMap(({ placed, span }) =>
+    placed.edition < 2024 ? [locator.show(placed.scope.source, span.start)] : [],
+  );
+  return [
+    ...(buildOutputUsers.length === 0
+      ? []
+      : [
+          `the output of a build script is included in ${someOf(buildOutputUsers.map((file) => locator.path(file)))}, and its sites cannot be seen; if it returns \`impl Trait\`, make the script write \`use<..>\``,
+        ]),
+    ...(places.length === 0
+      ? []
+      : [
+          `a \`quote!\` template returns \`impl Trait\` at ${someOf(places)}, and the sites that it generates cannot be seen; check by hand whether they need \`use<..>\``,
+        ]),
+  ];
+}
+
+/** What a run says once, rather than of each site. */
+export function notesOn(
+  selection: Selection,
+  survey: Survey,
+  patches: readonly FunctionPatch[],
+  locator: Locator,
+): string[] {
+  const links = selection.outwardLinks.map(
+    (link) =>
+      `${locator.path(link)} is a link to somewhere outside the given paths and was skipped; name it to include it`,
+  );
+  return [
+    ...links,
+    ...unseenCodeNotes(selection, survey, locator),
+    ...rustVersionNote(patches),
+    ...prematureEditionNote(patches),
+  ];
+}

@@ -1,0 +1,120 @@
+import { describe } from '../captures/describe.js';
+import { isInMacroDefinition } from '../resolve/place.js';
+import type { Region } from '../resolve/types.js';
+import { isWarned, levelFinder } from '../survey/lint-levels.js';
+import { findCandidates } from '../syntax/candidates.js';
+import { Kind, type Tokens } from '../syntax/tokens.js';
+import { isCallableOutside } from '../uses/exports.js';
+import { useWithLifetimes } from '../uses/plain-calls.js';
+import type { PlanContext } from './context.js';
+import { changesMade, type FunctionPatch } from './function-patch.js';
+import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime } from './lifetime-uses.js';
+
+const elidableNamesLevel = levelFinder('clippy::elidable_lifetime_names', 'clippy::pedantic');
+const singleUseLevel = levelFinder('single_use_lifetimes');
+
+/** The names that go with a patch's dropped bounds, and why a bound must stay if one that has to go cannot. */
+export interface ElisionPlan {
+  elided: NamedLifetime[];
+  objection?: string | undefined;
+}
+
+/** The lifetimes that the rules of elision can supply. */
+function elidableIn({ own, inputCount }: LifetimeUses): NamedLifetime[] {
+  return own.filter(
+    ({ inputs, output, isWrittenElsewhere }) =>
+      !isWrittenElsewhere && inputs.length === 1 && (output.length === 0 || inputCount === 1),
+  );
+}
+
+/** The lifetimes of `clippy::needless_lifetimes`, which speaks only if each of them is written as `&'a` alone. */
+function needlessIn(tokens: Tokens, uses: LifetimeUses): NamedLifetime[] {
+  const elidable = elidableIn(uses);
+  const isReference = (at: number): boolean => tokens.kind(at - 1) === Kind.Ampersand;
+  return !uses.isBeyondClippy && elidable.every(({ inputs, output }) => [...inputs, ...output].every(isReference))
+    ? elidable
+    : [];
+}
+
+/** A lifetime that no argument has is one that a turbofish can give, and that an impl must share with its trait. */
+function objectionToRemoval(
+  { fn }: FunctionPatch,
+  { param, isWrittenElsewhere }: NamedLifetime,
+  context: PlanContext,
+): string | undefined {
+  const isNoticed =
+    isWrittenElsewhere ||
+    fn.isInTrait ||
+    isInMacroDefinition(fn.place) ||
+    (!context.options.allowBreaking && isCallableOutside(fn.place.scope, fn.item, fn.container)) ||
+    useWithLifetimes(fn) !== undefined;
+  return isNoticed ? `\`${param.name}\` would be unused, and removing it could break code that gives it` : undefined;
+}
+
+/** An impl's header is not ours to tidy, so its lifetime must keep a use that no patch can drop. */
+function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], isStrict: boolean): string | undefined {
+  const {
+    container,
+    item: { tokens },
+  } = fn;
+  const isInResult = (at: number): boolean =>
+    findCandidates(tokens).some(({ marks: [first = 0], end }) => first < at && at < end);
+  const isStranded = ({ owner, name }: Region): boolean => {
+    if (owner !== 'impl' || name === undefined || container?.kind !== 'impl') return false;
+    const uses: number[] = [];
+    for (let at = container.keyword; at < container.last && uses.length < 3; at++)
+      if (tokens.spelling(at) === name && !isInResult(at)) uses.push(at);
+    // The first is its declaration.
+    return uses.length === 2 && (isStrict || tokens.kind((uses[1] ?? 0) - 1) === Kind.Ampersand);
+  };
+  const stranded = dropped.find(isStranded);
+  return stranded && `the impl would be left with a needless name, ${describe(stranded)}`;
+}
+
+/**
+ * Finds the lifetimes whose names a lint would call needless once a patch's bounds are gone: clippy's default lints,
+ * and the stricter ones where the crate has them on. With `isEager`, every name that those bounds alone kept.
+ */
+export function planElision(patch: FunctionPatch, context: PlanContext, isEager: boolean): ElisionPlan {
+  const { fn, signature } = patch;
+  const { item, place } = fn;
+  const changes = changesMade(patch);
+  const listed = changes.flatMap(({ list }) => list ?? []);
+  const bounds = changes.flatMap(({ drop }) => drop);
+  const dropped = bounds
+    .flatMap(({ mentions }) => mentions)
+    .filter((region) => region.name !== undefined && !listed.includes(region));
+  if (dropped.length === 0) return { elided: [] };
+
+  const isStrict = isWarned(elidableNamesLevel(place, item)) || isWarned(singleUseLevel(place, item));
+  const before = lifetimeUsesOf(fn, signature, []);
+  const after = lifetimeUsesOf(
+    fn,
+    signature,
+    bounds.map(({ node }) => node),
+  );
+  const among =
+    (regions: readonly Region[]) =>
+    ({ param }: NamedLifetime): boolean =>
+      regions.some(({ start }) => start === param.start);
+  const wereNeedless = needlessIn(item.tokens, before).map(({ param }) => param);
+  const elidable = elidableIn(after).filter((lifetime) => !among(listed)(lifetime));
+  const needless = needlessIn(item.tokens, after).filter(({ param }) => !wereNeedless.includes(param));
+  const wanted = elidable.filter(
+    (lifetime) => needless.includes(lifetime) || ((isEager || isStrict) && among(dropped)(lifetime)),
+  );
+  const unused = after.own.filter((lifetime) => !lifetime.isInSignature && among(dropped)(lifetime));
+
+  // An argument of unknown type may hide a second lifetime, and then the result could not elide its own.
+  const isDoubtful = ({ inputs: [input = 0], output }: NamedLifetime): boolean =>
+    output.length > 0 &&
+    !item.tokens.is(input + 1, 'self') &&
+    !item.tokens.is(input + 2, 'self') &&
+    [...signature.unknownTypes.values()].some(({ node }) => node.start < (fn.header.type?.start ?? 0));
+  const doubtful = wanted.find(isDoubtful);
+  const objection =
+    (doubtful && `\`${doubtful.param.name}\` might be a needless name, and might not be elidable`) ??
+    unused.map((lifetime) => objectionToRemoval(patch, lifetime, context)).find(Boolean) ??
+    objectionFromImpl(patch, dropped, isStrict);
+  return { elided: [...wanted, ...unused], objection };
+}

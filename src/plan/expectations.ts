@@ -1,0 +1,101 @@
+import { moduleTreeOf } from '../resolve/module-tree.js';
+import { replacement } from '../rewrite/edits.js';
+import { removeLint } from '../rewrite/removal.js';
+import { namesArguments, regionsToName } from '../rules/merge.js';
+import { groupBy } from '../support/collections.js';
+import { type LevelFinder, levelFinder, type LintLevel, overcaptureLevel } from '../survey/lint-levels.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import { itemAt } from '../syntax/outline.js';
+import type { PlanContext } from './context.js';
+import {
+  changesMade,
+  type Cleanup,
+  drops,
+  editsIn,
+  type FunctionPatch,
+  leavesMeaningToChange,
+} from './function-patch.js';
+
+const dropsLifetime = (patch: FunctionPatch): boolean => drops(patch, 'captures', 'outlives', 'use');
+const listsName = (patch: FunctionPatch): boolean =>
+  changesMade(patch).some(({ list }) => list?.some(({ name }) => name !== undefined));
+const movesName = (patch: FunctionPatch): boolean => dropsLifetime(patch) || listsName(patch);
+const namesLifetime = ({ signature, changes }: FunctionPatch): boolean => regionsToName(signature, changes).length > 0;
+
+/** The lints that an edit of ours can silence, each with the test of whether a patch may. */
+const SILENCEABLE: [LevelFinder, (patch: FunctionPatch) => boolean][] = [
+  [levelFinder('impl_trait_redundant_captures'), (patch): boolean => drops(patch, 'use')],
+  [levelFinder('refining_impl_trait', 'refining_impl_trait_internal', 'refining_impl_trait_reachable'), dropsLifetime],
+  [levelFinder('mismatched_lifetime_syntaxes'), (patch): boolean => dropsLifetime(patch) || namesLifetime(patch)],
+  [levelFinder('elided_lifetimes_in_paths', 'rust_2018_idioms'), namesLifetime],
+  [levelFinder('unused_parens'), (patch): boolean => changesMade(patch).length > 0],
+  [levelFinder('single_use_lifetimes'), movesName],
+  [levelFinder('clippy::needless_lifetimes'), movesName],
+  [levelFinder('clippy::elidable_lifetime_names'), movesName],
+  [
+    levelFinder('clippy::impl_trait_in_params'),
+    ({ signature, changes }): boolean => namesArguments(signature, changes),
+  ],
+];
+
+type Expectation = NonNullable<LintLevel['setBy']>;
+
+function expectationOf(levelAt: LevelFinder, { place, item }: RpitFunction): Expectation[] {
+  const found = levelAt(place, item);
+  return found?.level === 'expect' && found.setBy ? [found.setBy] : [];
+}
+
+/** The `#[expect]`s of other lints than `impl_trait_overcaptures` that a patch may leave unfulfilled. */
+export function expectationsAtRisk(patch: FunctionPatch): Expectation[] {
+  if (changesMade(patch).length === 0) return [];
+  return SILENCEABLE.flatMap(([levelAt, maySilence]) => (maySilence(patch) ? expectationOf(levelAt, patch.fn) : []));
+}
+
+/** Whether all the code that an attribute covers is in this run. */
+function isWhollyInRun({ scope, attribute: { tokens, at } }: Expectation, { selection }: PlanContext): boolean {
+  const kind = itemAt(tokens, tokens.group(at))?.kind;
+  return (
+    kind === 'fn' ||
+    kind === 'impl' ||
+    moduleTreeOf(scope.crate).files.every(({ source }) => selection.editable.has(source.path))
+  );
+}
+
+/**
+ * A needed patch must not leave an `#[expect]` unfulfilled. One of `impl_trait_overcaptures` goes with the last site
+ * that it covers. Any other may or may not still be met, so it becomes an `allow`.
+ */
+export function settleExpectations(patches: readonly FunctionPatch[], context: PlanContext): Cleanup[] {
+  const ofOvercapture = ({ fn }: FunctionPatch): Expectation[] => expectationOf(overcaptureLevel, fn);
+  const keyOf = ({ scope: { source }, attribute }: Expectation): string =>
+    `${source.path}:${source.offset}:${attribute.at}`;
+  const atRisk = patches.flatMap((patch) => [
+    ...(changesMade(patch).length > 0 ? ofOvercapture(patch) : []).map((expectation) => ({
+      expectation,
+      patch,
+      isOurs: true,
+    })),
+    ...expectationsAtRisk(patch).map((expectation) => ({ expectation, patch, isOurs: false })),
+  ]);
+  if (atRisk.length === 0) return [];
+  const stillMet = new Set(patches.filter(leavesMeaningToChange).flatMap(ofOvercapture).map(keyOf));
+  return [...groupBy(atRisk, ({ expectation }) => keyOf(expectation))].flatMap(([key, all]) =>
+    all.slice(0, 1).map(({ expectation }) => {
+      const {
+        scope: { source },
+        attribute,
+        name,
+      } = expectation;
+      const goes =
+        all.every(({ isOurs }) => isOurs) &&
+        source.tokens.is(name, 'impl_trait_overcaptures') &&
+        !attribute.isConditional &&
+        !stillMet.has(key) &&
+        isWhollyInRun(expectation, context);
+      const edits = goes
+        ? removeLint(source, attribute, name)
+        : [replacement(source.tokens.span(attribute.at), 'allow')];
+      return { source, edits: editsIn(source, edits), causes: new Set(all.map(({ patch }) => patch.fn)) };
+    }),
+  );
+}

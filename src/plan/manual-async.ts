@@ -1,0 +1,44 @@
+import { listOf, mentionedBy } from '../captures/capture-set.js';
+import type { Site, SiteBound } from '../captures/signature.js';
+import { levelFinder } from '../survey/lint-levels.js';
+import { pathsOf } from '../syntax/ast.js';
+import { afterInnerAttributes, afterOuterAttributes } from '../syntax/attributes.js';
+import { hasQualifier, type Item } from '../syntax/outline.js';
+import { changesMade, type FunctionPatch } from './function-patch.js';
+
+const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy::all');
+
+function isOneAsyncBlock(item: Item): boolean {
+  const { tokens, body, last } = item;
+  if (body === undefined || hasQualifier(item, 'async')) return false;
+  const first = afterOuterAttributes(tokens, afterInnerAttributes(tokens, body));
+  return tokens.is(first, 'async') && tokens.next(first + (tokens.is(first + 1, 'move') ? 2 : 1)) === last;
+}
+
+/** Whether `clippy::manual_async_fn` speaks of a site, given its bounds and what it captures. */
+function isReported({ inScope }: Site, bounds: readonly SiteBound[], captured: number): boolean {
+  const segment = pathsOf(bounds.map(({ node }) => node))[0]?.segments.at(-1);
+  return captured === inScope.length && segment?.bindings[0]?.name === 'Output' && segment.name.endsWith('Future');
+}
+
+/** Whether a patch makes clippy ask for `async fn`, or ends a request that the code expects. */
+export function upsetsManualAsyncLint(patch: FunctionPatch): boolean {
+  const { fn, signature } = patch;
+  const change = changesMade(patch).find(({ site }) => site.node === fn.header.type);
+  if (!change || !isOneAsyncBlock(fn.item)) return false;
+  const { site, drop, list } = change;
+  const own = listOf(site);
+  const byDefault =
+    fn.placed.edition === 2024 || signature.isInTrait
+      ? site.inScope.length
+      : mentionedBy(
+          site,
+          () => true,
+          () => new Set(),
+        ).size;
+  const before = isReported(site, site.bounds, own?.mentions.length ?? byDefault);
+  const kept = site.bounds.filter((bound) => !drop.includes(bound));
+  const after = isReported(site, kept, list?.length ?? (own && kept.includes(own) ? own.mentions.length : byDefault));
+  const level = levelAt(fn.place, fn.item)?.level ?? 'warn';
+  return level === 'expect' ? before && !after : level !== 'allow' && after && !before;
+}

@@ -1,0 +1,118 @@
+import type { Site } from '../captures/signature.js';
+import type { Policy } from '../rules/targets.js';
+import { macrosOn } from '../survey/attribute-macros.js';
+import { optOutOf } from '../survey/opt-out.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import { type Skip, skipAt } from '../survey/skips.js';
+import { decideWithAssumptions } from './assumptions.js';
+import type { CompilerFacts } from './compiler-facts.js';
+import type { PlanContext } from './context.js';
+import { planElision } from './elision.js';
+import { asManual, assuming, changesMade, type FunctionPatch, isNeeded, newPatch } from './function-patch.js';
+import { validSignature } from './read-function.js';
+import { type Cause, describeMacro, restrictionOf, skipsBetween } from './restrictions.js';
+import { withSafety } from './safety.js';
+import { shorteningObstacleOf } from './shortcuts.js';
+import type { Wait } from './waiting.js';
+
+/** What bears on one function from outside it. */
+export interface Surroundings {
+  context: PlanContext;
+  facts: CompilerFacts | undefined;
+  /** The keys of its impl's lifetimes that another function's patch names. */
+  named: ReadonlySet<string>;
+  /** Why it must not be patched. */
+  refusal: string | undefined;
+  /** Why its Captures bounds must stay. */
+  capturesObstacle: Cause | undefined;
+  wait: Wait | undefined;
+}
+
+/** A needed list is written under a macro unless that is known to fail. */
+function underMacros(patch: FunctionPatch): FunctionPatch {
+  const macros = changesMade(patch).some(({ list }) => list) ? macrosOn(patch.fn) : [];
+  const refusing = macros.find(({ list }) => list === 'refuses');
+  if (refusing) return asManual(patch, describeMacro(refusing));
+  return macros
+    .filter(({ list }) => list === 'unknown')
+    .reduce((result, { name }) => assuming(result, `\`${name}\` accepts \`use<..>\``), patch);
+}
+
+function attemptUnder(
+  fn: RpitFunction,
+  policy: Policy,
+  { context, facts, named, refusal, wait }: Surroundings,
+): FunctionPatch | undefined {
+  const decided = decideWithAssumptions(fn, policy, facts, named);
+  const patch = decided && withSafety(decided, context, policy.allowBreaking);
+  if (!patch) return undefined;
+  const reason = facts?.withdrawn ?? refusal;
+  if (reason !== undefined) return asManual(patch, reason);
+  if (!wait || !patch.isPatched || !patch.changes.some(({ list }) => list)) return patch;
+  return { ...asManual(patch, wait.reason), kind: patch.changes.some(isNeeded) ? wait.kind : 'manual' };
+}
+
+/** Does as much as the policy asks and no restriction forbids, and counts the rest. */
+function planUnder(fn: RpitFunction, widest: Policy, surroundings: Surroundings): FunctionPatch | undefined {
+  const { context, facts, capturesObstacle } = surroundings;
+  let policy = widest;
+  let patch = attemptUnder(fn, policy, surroundings);
+  const skips: Skip[] = [];
+  while (patch) {
+    const restriction = restrictionOf({ patch, policy, facts, capturesObstacle, context });
+    if (!restriction) break;
+    ({ policy } = restriction);
+    const narrower =
+      attemptUnder(fn, policy, surroundings) ?? newPatch({ ...patch, changes: [], assumptions: new Map() });
+    skips.push(
+      ...skipsBetween(patch, narrower, restriction).filter(
+        ({ site }) => !skips.some((skip) => skip.site?.span === site?.span && skip.changesMeaning),
+      ),
+    );
+    patch = { ...narrower, lacksDependency: narrower.lacksDependency || patch.lacksDependency };
+  }
+  if (!patch) return undefined;
+  // Where the user has opted out, nothing is assumed.
+  const assumptions =
+    optOutOf(fn.optOuts, 'overcapture') && patch.changes.length === 0 ? new Map<number, string[]>() : patch.assumptions;
+  const made = underMacros({
+    ...patch,
+    assumptions,
+    skips: [...new Map(skips.map((skip) => [skip.site?.span, skip])).values()],
+  });
+  return { ...made, elided: planElision(made, context, policy.tighten).elided };
+}
+
+/** The sites that could capture less than they do, as far as their signature tells. */
+function narrowableSites(fn: RpitFunction, policy: Policy, { facts, named }: Surroundings): Site[] {
+  const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, named);
+  return widest?.changes.filter(isNeeded).map(({ site }) => site) ?? [];
+}
+
+/** Plans one function's patch, short of its text. Undefined if no rule can apply to it. */
+export function planFunction(fn: RpitFunction, surroundings: Surroundings): FunctionPatch | undefined {
+  const { context, facts } = surroundings;
+  const policy: Policy = {
+    is2024: fn.placed.edition === 2024,
+    rules: fn.rules,
+    allowBreaking: (context.options.allowBreaking ?? false) && !facts?.isCautious,
+    tighten: false,
+    isUnlisted: facts?.isUnlisted,
+    held: facts?.held,
+    linted: facts?.linted,
+    shorteningObstacle: shorteningObstacleOf(fn, context),
+  };
+  const tightened = facts?.tighten ? planUnder(fn, { ...policy, tighten: true }, surroundings) : undefined;
+  if (tightened?.isPatched) return tightened;
+  // A function that cannot be tightened is still tidied.
+  const patch = planUnder(fn, policy, surroundings);
+  const detail = tightened?.reason ?? facts?.notTightened;
+  const sites = detail === undefined ? [] : narrowableSites(fn, policy, surroundings);
+  const skips = sites.map(({ node }) =>
+    skipAt(fn.place.scope.source, node, { reason: 'not-tightened', detail, changesMeaning: false }),
+  );
+  if (skips.length === 0) return patch;
+  const untouched =
+    patch ?? newPatch({ fn, signature: validSignature(fn, facts).signature, changes: [], assumptions: new Map() });
+  return { ...untouched, skips: [...untouched.skips, ...skips] };
+}

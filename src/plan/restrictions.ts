@@ -1,0 +1,151 @@
+import { RULE_NAMES } from '../rules/index.js';
+import type { RuleName } from '../rules/rule.js';
+import type { Policy } from '../rules/targets.js';
+import { type MacroOnFunction, macrosOn } from '../survey/attribute-macros.js';
+import { type Skip, skipAt, type SkipReason } from '../survey/skips.js';
+import { RELEASES } from '../workspace/rust-version.js';
+import type { CompilerFacts } from './compiler-facts.js';
+import type { PlanContext } from './context.js';
+import { planElision } from './elision.js';
+import { expectationsAtRisk } from './expectations.js';
+import type { FunctionPatch } from './function-patch.js';
+import { upsetsManualAsyncLint } from './manual-async.js';
+import { versionsWithoutLists } from './rust-version.js';
+import { obstacleToShortcuts } from './shortcuts.js';
+
+export type Cause = Pick<Skip, 'reason' | 'detail'>;
+
+/** A reason to do less to a function than the rules ask, and the policy under which less is done. */
+export interface Restriction extends Cause {
+  policy: Policy;
+}
+
+/** A patch as it would be made under a policy. */
+export interface Attempt {
+  patch: FunctionPatch;
+  policy: Policy;
+  facts: CompilerFacts | undefined;
+  capturesObstacle: Cause | undefined;
+  context: PlanContext;
+}
+
+const COSMETIC: readonly RuleName[] = RULE_NAMES.filter((rule) => rule !== 'overcapture');
+
+/** Undefined if none of the rules has a part in the patch, so that every restriction makes it smaller. */
+function without(
+  rules: readonly string[],
+  { patch, policy }: Attempt,
+  reason: SkipReason,
+  detail?: string,
+): Restriction | undefined {
+  const isAffected = patch.changes.some(({ proposals }) => proposals.some(({ rule }) => rules.includes(rule)));
+  const left = new Set([...policy.rules].filter((rule) => !rules.includes(rule)));
+  return isAffected
+    ? { reason, detail, policy: { ...policy, rules: left, tighten: policy.tighten && left.has('overcapture') } }
+    : undefined;
+}
+
+function byOptOuts(attempt: Attempt): Restriction | undefined {
+  return attempt.patch.fn.optOuts.map(({ rules, reason }) => without(rules, attempt, reason)).find(Boolean);
+}
+
+function byRustVersion({ patch, policy, context }: Attempt): Restriction | undefined {
+  if (policy.avoidsLists || !patch.changes.some(({ list }) => list)) return undefined;
+  const [version] = versionsWithoutLists(patch.fn, context.options);
+  return version === undefined
+    ? undefined
+    : {
+        reason: 'rust-version',
+        detail: `\`use<..>\` needs Rust 1.${RELEASES.list}, and ${version}`,
+        policy: { ...policy, avoidsLists: true },
+      };
+}
+
+function byCleanup(attempt: Attempt): Restriction | undefined {
+  const { capturesObstacle } = attempt;
+  return capturesObstacle && without(['captures-trick'], attempt, capturesObstacle.reason, capturesObstacle.detail);
+}
+
+function byUses({ patch, policy, context }: Attempt): Restriction | undefined {
+  const isImplied = patch.changes.some(({ proposals }) => proposals.some((proposal) => proposal.isImplied));
+  const detail = isImplied ? obstacleToShortcuts(patch.fn, context) : undefined;
+  return detail === undefined
+    ? undefined
+    : { reason: 'unproven', detail, policy: { ...policy, needsDeclaredBounds: true } };
+}
+
+export function describeMacro({ name, why = 'it is not known what it accepts' }: MacroOnFunction): string {
+  return `it is input to \`${name}\`, and ${why}`;
+}
+
+function byMacros(attempt: Attempt): Restriction | undefined {
+  const { patch, facts } = attempt;
+  const macro = macrosOn(patch.fn).find(({ list }) => list === 'refuses' || (list === 'unknown' && !facts?.hidden));
+  return macro && without(COSMETIC, attempt, 'attribute-macro', describeMacro(macro));
+}
+
+/** Tidying is not worth a guess, nor a person's time. */
+function byDoubt(attempt: Attempt): Restriction | undefined {
+  const { patch, policy, facts } = attempt;
+  if (facts?.untidied !== undefined) return without(COSMETIC, attempt, 'unproven', facts.untidied);
+  const assumed = patch.changes.flatMap(({ site }) => patch.assumptions.get(site.node.start) ?? []);
+  const detail =
+    patch.kind === 'manual'
+      ? patch.reason
+      : assumed.length > 0
+        ? `it would assume that ${assumed.join(' and ')}`
+        : undefined;
+  // Beside a needed change, the same list would be written anyway.
+  if (detail === undefined || patch.changes.some((change) => change.changesMeaning && !change.site.parent))
+    return undefined;
+  const allButCaptures = policy.is2024
+    ? without(['overcapture', 'outlives-trick', 'redundant-use'], attempt, 'unproven', detail)
+    : undefined;
+  return allButCaptures ?? without(COSMETIC, attempt, 'unproven', detail);
+}
+
+function byLints(attempt: Attempt): Restriction | undefined {
+  const { patch, context } = attempt;
+  const decline = (rules: readonly string[], detail: string): Restriction | undefined =>
+    without(rules, attempt, 'new-warning', detail);
+  if (upsetsManualAsyncLint(patch)) {
+    const detail = 'it would change what `clippy::manual_async_fn` says';
+    return decline(['redundant-use'], detail) ?? decline(COSMETIC, detail);
+  }
+  const objection =
+    planElision(patch, context, false).objection ??
+    (expectationsAtRisk(patch).length > 0 ? 'an `#[expect]` might no longer be met' : undefined);
+  return objection === undefined ? undefined : decline(COSMETIC, objection);
+}
+
+/** The first reason, if there is one, not to make a patch as it stands. Needed changes yield to opt-outs alone. */
+export function restrictionOf(attempt: Attempt): Restriction | undefined {
+  if (attempt.patch.changes.length === 0) return undefined;
+  for (const find of [byOptOuts, byRustVersion, byMacros, byCleanup, byDoubt, byUses, byLints]) {
+    const found = find(attempt);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** The sites at which a restriction has cost a change. */
+export function skipsBetween(
+  wider: FunctionPatch,
+  narrower: FunctionPatch | undefined,
+  { reason, detail }: Restriction,
+): Skip[] {
+  return wider.changes.flatMap(({ site: { node }, proposals, isHeldBack, changesMeaning }) => {
+    const left = narrower?.changes.find(({ site }) => site.node === node);
+    const isLost = !isHeldBack && (left?.proposals.length ?? 0) < proposals.length;
+    const isOptOut = wider.fn.optOuts.some((optOut) => optOut.reason === reason);
+    return isLost
+      ? [
+          skipAt(wider.fn.place.scope.source, node, {
+            reason,
+            detail,
+            changesMeaning: isOptOut && changesMeaning && !left?.changesMeaning,
+          }),
+        ]
+      : [];
+  });
+}

@@ -1,0 +1,120 @@
+import { definitionsAt, lifetimeCount } from '../resolve/definitions.js';
+import { moduleTreeOf } from '../resolve/module-tree.js';
+import { declaredIn, type Definition, PRIMITIVE, resolveImport } from '../resolve/names.js';
+import { fileOf, type Place } from '../resolve/place.js';
+import { moduleOf, type Scope } from '../resolve/scope.js';
+import { cached, memoize } from '../support/collections.js';
+import { levelFinder } from '../survey/lint-levels.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import { childrenOf, type Header, pathsOf, type PathType, type Type } from '../syntax/ast.js';
+import { headerOf } from '../syntax/header.js';
+import { hasQualifier, type Item, itemAt } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
+import { Kind } from '../syntax/tokens.js';
+import { type Occurrence, occurrencesIn, tokensNamed } from '../uses/occurrences.js';
+
+const hiddenLifetimeLevel = levelFinder('elided_lifetimes_in_paths', 'rust_2018_idioms');
+
+const takesLifetime = memoize<Source, Map<string, boolean>>(() => new Map());
+
+/** Whether an unknown type gives itself away: a macro may declare it with a lifetime, or the file writes `Name<'..`. */
+export function showsSignOfLifetime(scope: Scope, node: Type): boolean {
+  if (node.kind !== 'path') return false;
+  const { source } = scope;
+  const { tokens } = source;
+  const name = node.segments.at(-1)?.name ?? '';
+  const hasLifetime = (at: number): boolean =>
+    tokens.kind(at + 1) === Kind.Less && tokens.kind(at + 2) === Kind.Lifetime;
+  const isMade = definitionsAt(scope, node).some((found) => found.kind === 'unknown' && found.isMadeByMacro);
+  return isMade || cached(takesLifetime(source), name, () => tokensNamed(source, name).some(hasLifetime));
+}
+
+/** The paths in a type, but for those in an inner `fn(..)` or `Fn(..)`, where lifetimes can always be elided. */
+function outerPaths(type: Type): PathType[] {
+  if (type.kind === 'function' || (type.kind === 'path' && type.segments.some(({ call }) => call))) return [];
+  return [...(type.kind === 'path' ? [type] : []), ...childrenOf(type).flatMap(outerPaths)];
+}
+
+/** The types of a header in which Rust lets no path hide a lifetime. */
+function strictTypesOf(item: Item, header: Header): Type[] {
+  const { generics, type, trait, fields, supertraits } = header;
+  const inputs = header.arguments.map((argument) => argument.type);
+  const bounds = generics.predicates.flatMap((predicate) => pathsOf(predicate.bounds));
+  if (item.kind !== 'fn')
+    return [...fields, ...[type, trait].filter((one) => one !== undefined), ...pathsOf(supertraits), ...bounds];
+  // With no argument, a result has no lifetime to take.
+  return [...bounds, ...(hasQualifier(item, 'async') ? inputs : []), ...(inputs.length === 0 && type ? [type] : [])];
+}
+
+/** The same for two paths that surely mean one unknown type: its path from a dependency, or else its spelling in a scope. */
+function identityOf(scope: Scope, path: PathType): string {
+  const [found, other] = definitionsAt(scope, path);
+  if (found?.kind === 'unknown' && found.origin && !other) return found.origin.names.join('::');
+  const { source, group } = scope;
+  return JSON.stringify([source.path, source.offset, group, path.segments.map(({ name }) => name)]);
+}
+
+/** The type, impl or function whose header holds an occurrence, with the place where that stands. */
+function declarationAround({ source, token, place }: Occurrence): { item: Item; place: Place } | undefined {
+  let item = itemAt(source.tokens, token);
+  for (let inner: Place | undefined = place; inner; inner = inner.parent) {
+    if (item && ['adt', 'alias', 'impl', 'trait', 'fn'].includes(item.kind)) return { item, place: inner };
+    item = inner.owner;
+  }
+  return undefined;
+}
+
+function isWrittenBareWhereStrict(scope: Scope, path: PathType): boolean {
+  const identity = identityOf(scope, path);
+  const proves = (occurrence: Occurrence): boolean => {
+    const { item, place } = declarationAround(occurrence) ?? {};
+    const header = item && headerOf(item);
+    if (!item || !place || !header || occurrence.place.macros.length > 0) return false;
+    const name = item.tokens.name(occurrence.token);
+    const headers = [header, place.container && headerOf(place.container)];
+    if (headers.some((one) => one?.generics.params.some((param) => param.name === name))) return false;
+    const start = item.tokens.start(occurrence.token);
+    return strictTypesOf(item, header)
+      .flatMap(outerPaths)
+      .some((other) => {
+        const last = other.segments.at(-1);
+        return last?.start === start && last.lifetimes.length === 0 && identityOf(place.scope, other) === identity;
+      });
+  };
+  const name = path.segments.at(-1)?.name ?? '';
+  return [[fileOf(scope)], moduleTreeOf(scope.crate).files].some((files) => occurrencesIn(files, name).some(proves));
+}
+
+/** Whether the code proves that a type of unknown definition hides no lifetime, given that it compiles. */
+export function provesNoLifetime({ place, item }: RpitFunction, node: Type): boolean {
+  if (node.kind !== 'path' || node.segments.some(({ name }) => name.startsWith('$'))) return false;
+  if (lifetimeCount(definitionsAt(place.scope, node)) === 'disputed') return false;
+  const level = hiddenLifetimeLevel(place, item);
+  return (
+    PRIMITIVE.test(node.segments.at(-1)?.name ?? '') ||
+    (['deny', 'forbid'].includes(level?.level ?? '') &&
+      !level?.setBy?.attribute.isConditional &&
+      place.scope.crate.kind !== 'doctest') ||
+    isWrittenBareWhereStrict(place.scope, node)
+  );
+}
+
+/** Whether `cargo fetch` may bring the definition of a path: it comes from a missing dependency, or may through a glob. */
+export function mayBeFetched(scope: Scope, path: PathType): boolean {
+  const isUnfetched = (found: Definition): boolean =>
+    found.kind === 'unknown' &&
+    found.origin !== undefined &&
+    scope.crate.loader.isUnfetched(found.origin.crate, found.origin.names[0] ?? '');
+  const definitions = definitionsAt(scope, path);
+  if (definitions.some(isUnfetched)) return true;
+  if (!definitions.some((found) => found.kind === 'unknown' && !found.origin && !found.isMadeByMacro)) return false;
+  const reached = new Set([scope, moduleOf(scope)]);
+  for (const module of reached) {
+    const targets = (declaredIn(module).get('*') ?? []).flatMap(({ scoped }) =>
+      scoped ? resolveImport(scoped, 'type') : [],
+    );
+    if (targets.some(isUnfetched)) return true;
+    for (const target of targets) if (target.kind === 'module') reached.add(target.scope);
+  }
+  return false;
+}

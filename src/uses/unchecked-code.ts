@@ -1,0 +1,103 @@
+import { definitionsOf, isExpressionMacro } from '../resolve/macros/lookup.js';
+import { moduleTreeOf } from '../resolve/module-tree.js';
+import { type Definition, resolvePath } from '../resolve/names.js';
+import { fileOf, type Place, placeOf } from '../resolve/place.js';
+import type { Crate, Scope } from '../resolve/scope.js';
+import { isMacroCall } from '../syntax/macro-rules.js';
+import { type Item, itemAt } from '../syntax/outline.js';
+import { pathEndingAt } from '../syntax/simple-path.js';
+import { Kind } from '../syntax/tokens.js';
+import type { PlacedFunction } from './callee.js';
+import { followsDot } from './forms.js';
+import { occurrencesIn } from './occurrences.js';
+
+/** Words of the language and of the standard library that make or stand for a raw pointer or handle. */
+const UNCHECKED =
+  /^(unsafe|NonNull|AtomicPtr|UnsafeCell|addr_of(_mut)?|(as|into)_(mut_|non_null_)?(ptr|raw)(_\w+)?|expose_provenance|Raw(Fd|Handle|Socket))$/;
+
+interface Code {
+  item: Item;
+  place: Place;
+}
+
+function isUnchecked({ tokens, first, last }: Item): boolean {
+  const isPointer = (at: number): boolean =>
+    (tokens.kind(at) === Kind.Star || tokens.is(at, 'raw')) && (tokens.is(at + 1, 'const') || tokens.is(at + 1, 'mut'));
+  const isFromPtrModule = (at: number): boolean => tokens.is(at, 'ptr') && /^from_(ref|mut)$/.test(tokens.word(at + 2));
+  return tokens.some(first, last, (at) => UNCHECKED.test(tokens.word(at)) || isPointer(at) || isFromPtrModule(at));
+}
+
+function codeAt(scope: Scope, item: Item): Code {
+  return { item, place: placeOf(fileOf(scope), item.keyword) };
+}
+
+/** Every method and associated function of that name in a crate. */
+function methodsNamed(crate: Crate, name: string): Code[] {
+  return occurrencesIn(moduleTreeOf(crate).files, name).flatMap(({ source: { tokens }, token, place }) => {
+    const item = tokens.is(token - 1, 'fn') && place.container ? itemAt(tokens, token) : undefined;
+    return item ? [{ item, place }] : [];
+  });
+}
+
+function itemsAt(scope: Scope, token: number): Definition[] {
+  const path = pathEndingAt(scope.source.tokens, token);
+  return path ? [...resolvePath(scope, path), ...resolvePath(scope, path, 'value')] : [];
+}
+
+/** The functions, types and macros that an item names, as far as they are in the workspace. A method is found by its name. */
+function namedBy({ item, place }: Code, crates: Set<Crate>, isOurs: (crate: Crate) => boolean): Code[] {
+  const { tokens, keyword, last } = item;
+  const file = fileOf(place.scope);
+  const found: Code[] = [];
+  const from = place.container?.kind === 'impl' ? [[place.container.keyword, place.container.body ?? 0]] : [];
+  for (const [first = 0, end = 0] of [[keyword + 2, last], ...from]) {
+    for (let at = first; at < end; at++) {
+      if (!tokens.word(at)) continue;
+      const { scope } = placeOf(file, at);
+      if (isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at)))
+        found.push(...definitionsOf(scope, at).map((macro) => codeAt(macro.file, macro.item)));
+      const definitions = followsDot(tokens, at) ? [] : itemsAt(scope, at);
+      for (const definition of definitions) {
+        // An import can hide the name of a pointer's type or function.
+        found.push(
+          ...definition.via
+            .filter(
+              ({ import: { path, name } }) =>
+                name !== '*' && path.names.some((part) => part === 'ptr' || UNCHECKED.test(part)),
+            )
+            .map((one) => codeAt(one.scope, one.import.item)),
+        );
+        if (definition.kind !== 'item' || definition.item.kind === 'trait' || !isOurs(definition.scope.crate)) continue;
+        crates.add(definition.scope.crate);
+        found.push(codeAt(definition.scope, definition.item));
+      }
+      const isCalled = tokens.kind(at + 1) === Kind.OpenParen || tokens.kind(at + 1) === Kind.PathSeparator;
+      const isMember = followsDot(tokens, at)
+        ? isCalled
+        : tokens.kind(at - 1) === Kind.PathSeparator && !isOfStd(scope, at - 2);
+      if (isMember) found.push(...[...crates].flatMap((crate) => methodsNamed(crate, tokens.name(at))));
+    }
+  }
+  return found;
+}
+
+function isOfStd(scope: Scope, token: number): boolean {
+  const path = scope.source.tokens.word(token) ? pathEndingAt(scope.source.tokens, token) : undefined;
+  return path !== undefined && resolvePath(scope, path).every(({ kind }) => kind === 'std' || kind === 'module');
+}
+
+/**
+ * The first item with a raw pointer or `unsafe` among a function and all that it leads to in its workspace: what it calls,
+ * and the types that it names, with their fields. There the borrow checker does not see all that a value holds.
+ */
+export function uncheckedCodeReachedFrom({ item, place }: PlacedFunction): Item | undefined {
+  const { crate } = place.scope;
+  const isOurs = ({ pkg }: Crate): boolean => pkg?.root === crate.pkg?.root;
+  const crates = new Set([crate]);
+  const reached = new Map<Item, Code>([[item, { item, place }]]);
+  for (const code of reached.values()) {
+    if (code.item.kind === 'use' || isUnchecked(code.item)) return code.item;
+    for (const next of namedBy(code, crates, isOurs)) if (!reached.has(next.item)) reached.set(next.item, next);
+  }
+  return undefined;
+}

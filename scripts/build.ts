@@ -32,8 +32,19 @@ const { metafile } = await build({
   target: 'node20.19',
   metafile: true,
 });
+// Needed only in the middle of some runs, where nothing can be awaited.
+const markdown = await build({
+  entryPoints: ['src/syntax/markdown-parser.ts'],
+  outfile: 'dist/markdown-parser.cjs',
+  bundle: true,
+  minify: true,
+  format: 'cjs',
+  platform: 'node',
+  target: 'node20.19',
+  metafile: true,
+});
 for (const file of WASM_FILES) fs.writeFileSync(path.join('dist', path.basename(file)), fs.readFileSync(file));
-const bundled = [...Object.keys(metafile.inputs), ...WASM_FILES].flatMap(
+const bundled = [...Object.keys({ ...metafile.inputs, ...markdown.metafile.inputs }), ...WASM_FILES].flatMap(
   (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
 );
 fs.writeFileSync('dist/THIRD-PARTY-LICENSES.txt', [...new Set(bundled)].sort().map(noticeOf).join('\n'));

@@ -59,11 +59,12 @@ function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], is
   } = fn;
   const isInResult = (at: number): boolean =>
     findCandidates(tokens).some(({ marks: [first = 0], end }) => first < at && at < end);
-  const isStranded = ({ owner, name }: Region): boolean => {
+  const isStranded = ({ owner, name, start }: Region): boolean => {
     if (owner !== 'impl' || name === undefined || container?.kind !== 'impl') return false;
+    const own = tokens.name(tokens.at(start));
     const uses: number[] = [];
     for (let at = container.keyword; at < container.last && uses.length < 3; at++)
-      if (tokens.spelling(at) === name && !isInResult(at)) uses.push(at);
+      if (tokens.name(at) === own && !isInResult(at)) uses.push(at);
     // The first is its declaration.
     return uses.length === 2 && (isStrict || tokens.kind((uses[1] ?? 0) - 1) === Kind.Ampersand);
   };

@@ -6,12 +6,12 @@ import { cleanUp } from './cleanup.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { settleExpectations } from './expectations.js';
-import type { Cleanup, FunctionPatch } from './function-patch.js';
+import { type Cleanup, editsOf, type FunctionPatch } from './function-patch.js';
 import { nameImpl, withText } from './patch-text.js';
 import { planFunction } from './plan-function.js';
 import { leftBehindByImpls } from './refinement.js';
 import type { Cause } from './restrictions.js';
-import { outOfReach } from './safety.js';
+import { whyUnwritable } from './safety.js';
 import { findWaiting, type Wait } from './waiting.js';
 
 /** Plans the patches of a run. One function's patch can bear on another's, and then that one is planned again. */
@@ -49,9 +49,10 @@ class Planner {
           'under some `cfg`, its trait or an import of it would be left unused',
         ),
         ...this.keepCaptures(leftBehindByImpls(patches), 'new-warning', 'an impl of the method keeps the bound'),
-        ...this.outOfReach(cleanups).flatMap(({ causes, reason }) => this.keepCaptures(causes, 'unproven', reason)),
+        ...this.unwritable(cleanups).flatMap(({ causes, reason }) => this.keepCaptures(causes, 'unproven', reason)),
       ]);
-      for (const { causes, reason } of this.outOfReach(settled)) {
+      const own = patches.map((patch) => ({ edits: editsOf([patch]), causes: new Set([patch.fn]) }));
+      for (const { causes, reason } of this.unwritable([...own, ...settled])) {
         for (const fn of causes) refusals.set(fn, reason);
         for (const fn of causes) blocked.add(fn);
       }
@@ -65,11 +66,11 @@ class Planner {
     return functions;
   }
 
-  /** The clean-ups in files that may not be edited. */
-  private outOfReach(cleanups: readonly Cleanup[]): { causes: RpitFunction[]; reason: string }[] {
-    return cleanups
-      .filter(({ source }) => !this.context.selection.editable.has(source.path))
-      .map(({ source, causes }) => ({ causes: [...causes], reason: outOfReach(this.context, source) }));
+  private unwritable(all: readonly Omit<Cleanup, 'source'>[]): { causes: RpitFunction[]; reason: string }[] {
+    return all.flatMap(({ edits, causes }) => {
+      const reason = whyUnwritable(edits, this.context);
+      return reason === undefined ? [] : [{ causes: [...causes], reason }];
+    });
   }
 
   /** The functions of one impl, which share the names given in its header, or one free function. */

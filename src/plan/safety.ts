@@ -1,16 +1,21 @@
 import { isInMacroDefinition } from '../resolve/place.js';
 import { namesArguments, regionsToName } from '../rules/merge.js';
 import { hasCfgWithin } from '../syntax/attributes.js';
-import type { Source } from '../syntax/source.js';
 import { isCallableOutside } from '../uses/exports.js';
 import type { PlanContext } from './context.js';
-import { asManual, type FunctionPatch } from './function-patch.js';
+import { asManual, type FunctionPatch, type SourceEdit } from './function-patch.js';
 import { updateTurbofish } from './turbofish.js';
 
 const NEEDS_NAME = 'an `impl Trait` argument needs a name';
 
-export function outOfReach(context: PlanContext, source: Source): string {
-  return `the patch must also change ${context.show(source)}, which is not among the files to edit; run on the whole crate`;
+/** Why one of some edits cannot be made, if one cannot. */
+export function whyUnwritable(edits: readonly SourceEdit[], context: PlanContext): string | undefined {
+  const outside = edits.find(({ source }) => !context.selection.editable.has(source.path));
+  if (outside)
+    return `the patch must also change ${context.show(outside.source)}, which is not among the files to edit; run on the whole crate`;
+  return edits.every((edit) => edit.source.accepts(edit))
+    ? undefined
+    : 'the patch would cut through the quotes or escapes of a `#[doc]` attribute';
 }
 
 /** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */
@@ -37,8 +42,6 @@ function withNamedArguments(patch: FunctionPatch, context: PlanContext, allowBre
     const at = context.show(calls.source, calls.source.tokens.start(calls.token));
     return asManual(patch, `${NEEDS_NAME}, and the code at ${at} may or may not call this function with a turbofish`);
   }
-  const unreachable = calls.find(({ source }) => !context.selection.editable.has(source.path));
-  if (unreachable) return asManual(patch, outOfReach(context, unreachable.source));
   return { ...(isExported ? breaking : patch), callEdits: calls };
 }
 

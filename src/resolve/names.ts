@@ -180,7 +180,7 @@ function mayProvide(scope: Scope, name: string, viewers: readonly Scope[]): bool
   return (
     source.isLexed ||
     viewers.every((viewer) => isWithin(viewer, scope)) ||
-    source.code.includes(name) ||
+    source.mayMention(name) ||
     passesNamesOn(source)
   );
 }

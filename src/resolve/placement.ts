@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { unique } from '../support/collections.js';
 import { ancestors, isInside } from '../support/paths.js';
+import { frontmatterOf } from '../syntax/preamble.js';
 import type { Source } from '../syntax/source.js';
 import { DEFAULT_EDITION, type Edition } from '../workspace/edition.js';
 import type { Package } from '../workspace/manifest.js';
@@ -18,6 +19,9 @@ function homesOf(scopes: readonly Scope[], alone: () => Crate): Homes {
 }
 
 export function placeInPackage(program: Program, source: Source, pkg: Package): Homes {
+  // A package cannot build a file with frontmatter, while it passes over a `#!` line.
+  const script = frontmatterOf(source.raw) === undefined ? undefined : program.scriptCrate(source);
+  if (script) return [script.root];
   const beside = targetsOf(pkg).filter(({ root }) => isInside(path.dirname(root), source.path));
   // No crate has another's root as a module, short of a `#[path]`.
   const own = beside.filter(({ root }) => root === source.path);
@@ -29,17 +33,20 @@ export function placeInPackage(program: Program, source: Source, pkg: Package): 
   const shared = program.scopesIn(program.reachingOut).get(source) ?? [];
   const far =
     near.length > 0 && hasOneEdition ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
-  return homesOf([...near, ...shared, ...far], () => new Crate(program, source, 'fragment', pkg.edition, pkg));
+  const found = [...near, ...shared, ...far, ...program.scopesInScripts(source)];
+  return homesOf(found, () => new Crate(program, source, 'fragment', pkg.edition, pkg));
 }
 
-/** For a file outside any package: in one that reaches out to it, under a lib.rs or main.rs, or alone. */
+/** For a file outside any package: as a script, in a crate that reaches out to it, under a lib.rs or main.rs, or alone. */
 export function placeLoose(
   program: Program,
   source: Source,
   packages: readonly Package[],
   edition: Edition = DEFAULT_EDITION,
 ): Homes {
-  const found = [...(program.scopesIn(packages).get(source) ?? [])];
+  const script = program.scriptCrate(source);
+  if (script) return [script.root];
+  const found = [...(program.scopesIn(packages).get(source) ?? []), ...program.scopesInScripts(source)];
   for (const directory of ancestors(path.dirname(source.path))) {
     if (found.length > 0) break;
     const crates = ['lib.rs', 'main.rs'].flatMap(

@@ -2,24 +2,24 @@ import path from 'node:path';
 import { cached, compareText, groupBy, lazy, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
+import { frontmatterOf } from '../syntax/preamble.js';
 import { Source } from '../syntax/source.js';
 import { Dependencies } from '../workspace/dependencies.js';
 import { exists, readText, realPath } from '../workspace/disk.js';
 import type { Edition } from '../workspace/edition.js';
 import type { Manifest, Manifests, Package } from '../workspace/manifest.js';
 import { workspaceMembers } from '../workspace/members.js';
-import { isRunByCargo } from '../workspace/script.js';
+import { isRunByCargo, isScript, scriptPackage } from '../workspace/script.js';
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/targets.js';
 import { walk } from '../workspace/walk.js';
-import { filesBySource, moduleTreeOf } from './module-tree.js';
+import { filesBySource, findAnywhere, moduleTreeOf } from './module-tree.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
 /** All the crates that one run touches, each read as late and as little as possible. */
 export class Program implements Loader {
   /** The packages that load files by a path that leads upwards, and so may share them with another crate. */
   readonly reachingOut = new Set<Package>();
-  /** The cargo scripts among the run's files. */
-  readonly scripts: Source[] = [];
+  private readonly scripts: Source[] = [];
   private readonly sources = new Map<string, Source | undefined>();
   /** By target, or outside a package by root file. */
   private readonly crates = new Map<Target | string, Crate | undefined>();
@@ -30,8 +30,9 @@ export class Program implements Loader {
   constructor(
     private readonly manifests: Manifests,
     private readonly walked?: ReadonlySet<string>,
+    cwd = process.cwd(),
   ) {
-    this.dependencies = new Dependencies(manifests);
+    this.dependencies = new Dependencies(manifests, attempt(() => realPath(cwd)) ?? cwd);
   }
 
   /** The Source of a file that the caller has read already. */
@@ -43,7 +44,7 @@ export class Program implements Loader {
 
   /** Remembers a file if it is a script, as its modules have its edition. */
   noteScript(file: string, text: string): void {
-    if (isRunByCargo(text)) this.scripts.push(this.adopt(file, text));
+    if (frontmatterOf(text) !== undefined || isRunByCargo(text)) this.scripts.push(this.adopt(file, text));
   }
 
   source(file: string): Source | undefined {
@@ -84,7 +85,7 @@ export class Program implements Loader {
   }
 
   strays({ pkg, kind, root }: Crate): Source[] {
-    if (!pkg || kind === 'doctest') return [];
+    if (!pkg || kind === 'doctest' || isScript(pkg.manifest)) return [];
     const directory = kind === 'fragment' ? pkg.manifest.directory : root.pathDirectory;
     return this.straysOf(pkg).filter((source) => isInside(directory, source.path));
   }
@@ -101,6 +102,23 @@ export class Program implements Loader {
       ({ source }) => source,
     );
   });
+
+  /** The crate of a file that is a cargo script. Throws a FileError if its frontmatter is broken. */
+  readonly scriptCrate = memoize(({ path: file, raw }: Source): Crate | undefined => {
+    const frontmatter = frontmatterOf(raw);
+    if (frontmatter === undefined && !isRunByCargo(raw)) return undefined;
+    // Blank lines stand in for those above it, so that an error names the line of the file.
+    const above = raw.slice(0, raw.indexOf(frontmatter ?? '')).replace(/[^\n]/g, '');
+    return this.cratesOf(scriptPackage(file, above + (frontmatter ?? '')))[0];
+  });
+
+  /** A file's scope in each of the run's scripts that has it as a module. */
+  scopesInScripts(source: Source): Scope[] {
+    return this.scripts.flatMap((script) => {
+      const crate = attempt(() => this.scriptCrate(script));
+      return (crate && findAnywhere(crate, source)) ?? [];
+    });
+  }
 
   looseCrate(root: string, edition: Edition): Crate | undefined {
     return cached(this.crates, root, () => {

@@ -1,65 +1,157 @@
-import os from 'node:os';
 import path from 'node:path';
-import { memoize } from '../support/collections.js';
+import { cached, groupBy } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
-import { ancestors } from '../support/paths.js';
-import { exists, isFile, listDirectory, namesIn } from './disk.js';
+import { type CargoConfig, cargoHome } from './cargo-config.js';
+import { registryNamed } from './declarations.js';
+import { bytesOf, exists, listDirectory, namesIn } from './disk.js';
+import { CHECKSUMS } from './foreign.js';
 import type { LockedPackage } from './lockfile.js';
-import type { Manifest } from './manifest.js';
-import { readToml, stringAt, type Table, tableAt } from './toml.js';
+import type { Manifests, Package } from './manifest.js';
+import {
+  CRATES_IO,
+  CRATES_IO_NAME,
+  CRATES_IO_SPARSE_HOST,
+  gitSource,
+  hostOf,
+  isSameSource,
+  registrySource,
+  type SourceId,
+} from './source-id.js';
 
-export function cargoHome(): string {
-  return path.resolve(process.env['CARGO_HOME'] || path.join(os.homedir(), '.cargo'));
+/** Where cargo takes the packages of a source from. */
+export type Supply = SourceId | { kind: 'directory'; directory: string } | { kind: 'local-registry' };
+
+function configuredSupply(name: string, config: CargoConfig): Supply | undefined {
+  const field = (key: string): string | undefined => config.string(['source', name], key);
+  const [registry, git, directory] = [field('registry'), field('git'), config.path(['source', name], 'directory')];
+  if (directory !== undefined) return { kind: 'directory', directory };
+  if (field('local-registry') !== undefined) return { kind: 'local-registry' };
+  if (registry !== undefined) return registrySource(registry);
+  if (git !== undefined) return gitSource(git, field);
+  return name === CRATES_IO_NAME ? CRATES_IO : undefined;
 }
 
-/** Each cargo configuration that applies in a workspace, with the directory that its paths start from. */
-export const configsOf = memoize((root: Manifest): { base: string; table: Table }[] =>
-  [...ancestors(root.directory)].flatMap((base) => {
-    const file = ['config', 'config.toml'].map((name) => path.join(base, '.cargo', name)).find(isFile);
-    const table = file === undefined ? undefined : attempt(() => readToml(file));
-    return table ? [{ base, table }] : [];
-  }),
-);
+/** Follows the chain of `replace-with`; undefined if it leads nowhere. */
+export function supplyOf(source: SourceId, config: CargoConfig): Supply | undefined {
+  const names = config.keys('source');
+  const isThis = (name: string): boolean => {
+    if (name === CRATES_IO_NAME && isSameSource(source, CRATES_IO)) return true;
+    const supply = configuredSupply(name, config);
+    return supply !== undefined && 'url' in supply && isSameSource(supply, source);
+  };
+  const first = names.find(isThis);
+  if (first === undefined) return source;
+  const chain = new Set([first]);
+  for (const name of chain) {
+    if (!names.includes(name)) return registryNamed(name, config);
+    const next = config.string(['source', name], 'replace-with');
+    if (next === undefined) return configuredSupply(name, config);
+    chain.add(next);
+  }
+  return undefined;
+}
 
-const vendorFolders = memoize((root: Manifest): string[] => {
-  const configured = configsOf(root).flatMap(({ base, table }) =>
-    Object.values(tableAt(table, 'source') ?? {}).flatMap((source) => {
-      const directory = stringAt(tableAt(source), 'directory');
-      return directory === undefined ? [] : [path.resolve(base, directory)];
-    }),
-  );
-  return [...configured, path.join(root.directory, 'vendor')].filter(exists);
-});
-
-function* directoriesWithManifest(directory: string): Generator<string> {
-  for (const entry of attempt(() => listDirectory(directory)) ?? []) {
-    if (entry.name === 'Cargo.toml') yield directory;
-    else if (entry.isDirectory() && entry.name !== '.git')
-      yield* directoriesWithManifest(path.join(directory, entry.name));
+function* manifestDirectories(directory: string): Generator<string> {
+  const entries = attempt(() => listDirectory(directory)) ?? [];
+  const hasManifest = entries.some(({ name }) => name === 'Cargo.toml');
+  if (hasManifest) yield directory;
+  for (const entry of entries) {
+    if (entry.isDirectory() && entry.name !== '.git' && !(hasManifest && entry.name === 'target'))
+      yield* manifestDirectories(path.join(directory, entry.name));
   }
 }
 
-/** Cargo names a checkout after the start of its commit, which ends the lock file's `source`. */
-function* gitCheckouts(source: string): Generator<string> {
-  const commit = source.slice(source.lastIndexOf('#') + 1);
-  const checkouts = path.join(cargoHome(), 'git', 'checkouts');
-  for (const repository of namesIn(checkouts)) {
-    for (const revision of namesIn(path.join(checkouts, repository))) {
-      if (commit.startsWith(revision)) yield* directoriesWithManifest(path.join(checkouts, repository, revision));
+/** A folder of cargo's caches is named `<label>-<hash>`, with a hash that differs between its releases. */
+function cacheFolders(parent: string, labels: readonly string[]): string[] {
+  return namesIn(parent).filter((name) => labels.includes(name.replace(/-[\da-f]+(-shallow)?$/, '')));
+}
+
+function checksumOf(archive: string): string | undefined {
+  const bytes = bytesOf(archive);
+  // Few runs come here, and the module is slow to load.
+  return bytes && process.getBuiltinModule('node:crypto').createHash('sha256').update(bytes).digest('hex');
+}
+
+/** Finds packages in cargo's caches and in vendor folders. Where it gives several, cargo's choice is unknown. */
+export class Stores {
+  private readonly trees = new Map<string, Map<string, Package[]>>();
+
+  constructor(private readonly manifests: Manifests) {}
+
+  find(locked: LockedPackage, supply: Supply): Package[] {
+    if (supply.kind === 'directory') return this.vendored(locked, supply.directory);
+    if (supply.kind === 'git') return this.checkedOut(locked, supply);
+    if (supply.kind === 'local-registry') return this.unpacked(locked, '');
+    return isSameSource(supply, CRATES_IO) ? this.fromCratesIo(locked) : this.unpacked(locked, hostOf(supply));
+  }
+
+  /** The packages of a name at any depth under a directory. */
+  under(directory: string, name: string): Package[] {
+    const byName = cached(this.trees, directory, () =>
+      groupBy(
+        [...manifestDirectories(directory)].flatMap((one) => this.manifests.packageAt(one) ?? []),
+        (pkg) => pkg.name,
+      ),
+    );
+    return byName.get(name) ?? [];
+  }
+
+  /** Copies of the very archive that is locked, in a vendor folder that cargo is not told of. */
+  copies(locked: LockedPackage, directory: string): Package[] {
+    const isCopy = ({ manifest }: Package): boolean =>
+      bytesOf(path.join(manifest.directory, CHECKSUMS))?.includes(`"package":"${locked.checksum}"`) ?? false;
+    return this.among(locked, directory, [`${locked.name}-${locked.version}`, locked.name]).filter(isCopy);
+  }
+
+  private among({ name, version }: LockedPackage, parent: string, folders: readonly string[]): Package[] {
+    return folders
+      .flatMap((folder) => this.manifests.packageAt(path.join(parent, folder)) ?? [])
+      .filter((pkg) => pkg.name === name && pkg.version === version);
+  }
+
+  private vendored(locked: LockedPackage, directory: string): Package[] {
+    const usual = this.among(locked, directory, [`${locked.name}-${locked.version}`, locked.name]);
+    if (usual.length > 0) return usual;
+    // Cargo goes by the manifests, whatever the folders are called.
+    const visible = namesIn(directory).filter((name) => !name.startsWith('.'));
+    return this.among(locked, directory, visible);
+  }
+
+  private checkedOut({ name, version, commit }: LockedPackage, { url }: SourceId): Package[] {
+    const checkouts = path.join(cargoHome(), 'git', 'checkouts');
+    const checkout = cacheFolders(checkouts, [url.slice(url.lastIndexOf('/') + 1), '_empty'])
+      .flatMap((repository) => namesIn(path.join(checkouts, repository)).map((one) => path.join(repository, one)))
+      .find((folder) => commit?.startsWith(path.basename(folder)));
+    if (checkout === undefined) return [];
+    return this.under(path.join(checkouts, checkout), name).filter((pkg) => pkg.version === version);
+  }
+
+  /** Each release of cargo and each protocol has its own cache of crates.io, and all agree. */
+  private fromCratesIo(locked: LockedPackage): Package[] {
+    const sources = path.join(cargoHome(), 'registry', 'src');
+    const isOfCratesIo = (folder: string): boolean =>
+      folder.startsWith(CRATES_IO_SPARSE_HOST) || this.isLockedArchive(locked, folder) !== false;
+    for (const folder of cacheFolders(sources, [CRATES_IO_SPARSE_HOST, hostOf(CRATES_IO)]).reverse()) {
+      const found = this.among(locked, path.join(sources, folder), [`${locked.name}-${locked.version}`]);
+      if (found.length > 0 && isOfCratesIo(folder)) return found;
     }
+    return [];
   }
-}
 
-/** Directories where cargo may have put the sources of a registry or git package. */
-export function* sourceDirectories(root: Manifest, { name, version, source }: LockedPackage): Generator<string> {
-  for (const vendor of vendorFolders(root)) {
-    yield path.join(vendor, `${name}-${version}`);
-    yield path.join(vendor, name);
+  /** Registries on one host are told apart by the checksum of the archive. */
+  private unpacked(locked: LockedPackage, host: string): Package[] {
+    const sources = path.join(cargoHome(), 'registry', 'src');
+    const release = `${locked.name}-${locked.version}`;
+    const byVerdict = groupBy(
+      cacheFolders(sources, [host]).filter((folder) => exists(path.join(sources, folder, release))),
+      (folder) => this.isLockedArchive(locked, folder),
+    );
+    const folders = byVerdict.get(true)?.slice(0, 1) ?? byVerdict.get(undefined) ?? [];
+    return folders.flatMap((folder) => this.among(locked, path.join(sources, folder), [release]));
   }
-  if (source?.startsWith('git+')) {
-    yield* gitCheckouts(source);
-  } else {
-    const registries = path.join(cargoHome(), 'registry', 'src');
-    for (const registry of namesIn(registries)) yield path.join(registries, registry, `${name}-${version}`);
+
+  private isLockedArchive({ name, version, checksum }: LockedPackage, folder: string): boolean | undefined {
+    const actual = checksumOf(path.join(cargoHome(), 'registry', 'cache', folder, `${name}-${version}.crate`));
+    return actual === undefined || checksum === undefined ? undefined : actual === checksum;
   }
 }

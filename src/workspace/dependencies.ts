@@ -1,52 +1,49 @@
-import { cached, unique } from '../support/collections.js';
+import { cached, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
-import { configsOf, sourceDirectories } from './cargo-sources.js';
-import { type Declaration, declaration, declarationsOf } from './declarations.js';
-import { realPath } from './disk.js';
-import { lockedDependency, type LockedPackage, lockedPackages } from './lockfile.js';
+import { isInside } from '../support/paths.js';
+import { CargoConfig } from './cargo-config.js';
+import { Stores } from './cargo-sources.js';
+import { type Declaration, declarationsOf } from './declarations.js';
 import type { Manifest, Manifests, Package } from './manifest.js';
+import { type Choice, type Chosen, Resolution } from './resolution.js';
 import { libraryName } from './targets.js';
-import { stringAt, type Table, tableAt } from './toml.js';
-
-function patchedDirectories(root: Manifest, name: string): string[] {
-  const inTable = (base: string, table: Table): Declaration[] =>
-    Object.values(tableAt(table, 'patch') ?? {})
-      .flatMap((patches) => Object.entries(tableAt(patches) ?? {}))
-      .map(([key, value]) => declaration(key, value, base));
-  return [{ base: root.directory, table: root.table }, ...configsOf(root)]
-    .flatMap(({ base, table }) => inTable(base, table))
-    .flatMap(({ packageName, directory }) => (packageName === name && directory !== undefined ? [directory] : []));
-}
 
 /** Finds the sources of a package's dependencies, where they are on disk. */
 export class Dependencies {
-  /** For a dependency, the workspace whose lock file chose it, and its entry there. */
-  private readonly origins = new Map<Package, { root: Manifest; locked: LockedPackage | undefined }>();
-  private readonly located = new Map<Declaration, Package | undefined>();
+  /** For a dependency, the workspace whose build chose it. */
+  private readonly origins = new Map<Package, { root: Manifest; chosen: Chosen }>();
+  private readonly choices = new Map<Declaration, Choice>();
+  private readonly stores: Stores;
 
-  constructor(private readonly manifests: Manifests) {}
+  /** `cwd` is a real path. */
+  constructor(
+    private readonly manifests: Manifests,
+    private readonly cwd: string,
+  ) {
+    this.stores = new Stores(manifests);
+  }
 
   /** The packages that `name` may stand for in `pkg`, as platforms can differ; undefined for one not on disk. */
   named(pkg: Package, name: string): (Package | undefined)[] {
-    const declarations = declarationsOf(pkg);
-    const byKey = declarations.filter(({ key }) => key.replaceAll('-', '_') === name);
+    const byKey = this.withKey(pkg, name);
     if (byKey.length > 0) return unique(byKey.map((declared) => this.locate(pkg, declared)));
-    // A library may be named unlike its package, as md5 is in md-5.
-    return this.all(pkg)
-      .filter((dependency) => libraryName(dependency) === name)
-      .slice(0, 1);
+    // A library may be named unlike its package, as md5 is in md-5, unless the dependency is renamed.
+    return unique(
+      this.inForce(pkg)
+        .filter((declared) => declared.field('package') === undefined)
+        .flatMap((declared) => this.locate(pkg, declared) ?? [])
+        .filter((dependency) => libraryName(dependency) === name),
+    );
   }
 
   declares(pkg: Package, name: string): boolean {
-    return declarationsOf(pkg).some(({ key }) => key.replaceAll('-', '_') === name);
+    return this.withKey(pkg, name).length > 0;
   }
 
   /** Whether `cargo fetch` would bring the source of what `name` stands for in `pkg`. */
   isUnfetched(pkg: Package, name: string): boolean {
-    return declarationsOf(pkg).some(
-      (declared) =>
-        declared.key.replaceAll('-', '_') === name && declared.directory === undefined && !this.locate(pkg, declared),
-    );
+    const choices = this.withKey(pkg, name).map((declared) => this.choose(pkg, declared));
+    return choices.includes('unfetched') && !choices.includes('unknown');
   }
 
   /** Those of `candidates` that depend on `pkg` in any way, directly or through one another. */
@@ -61,34 +58,33 @@ export class Dependencies {
     return [...reached].slice(1);
   }
 
-  private all(pkg: Package): Package[] {
-    return declarationsOf(pkg).flatMap((declared) => this.locate(pkg, declared) ?? []);
+  /** Nobody builds the tests of a package from a registry or from git. */
+  private inForce(pkg: Package): Declaration[] {
+    const isForeign = this.origins.get(pkg)?.chosen.locked !== undefined;
+    return declarationsOf(pkg).filter(({ isDevelopment }) => !(isForeign && isDevelopment));
+  }
+
+  private withKey(pkg: Package, name: string): Declaration[] {
+    return this.inForce(pkg).filter(({ key }) => key.replaceAll('-', '_') === name);
   }
 
   private locate(pkg: Package, declared: Declaration): Package | undefined {
-    return cached(this.located, declared, () => {
-      const origin = this.origins.get(pkg);
-      const root = origin?.root ?? pkg.root;
-      if (declared.directory !== undefined) return this.open(declared.directory, root, undefined);
-      const dependent = origin?.locked ?? lockedPackages(root, pkg.name).find(({ source }) => source === undefined);
-      const locked = lockedDependency(root, dependent, declared.packageName, declared.requirement);
-      const directories = locked?.source
-        ? sourceDirectories(root, locked)
-        : patchedDirectories(root, declared.packageName);
-      for (const directory of directories) {
-        const found = this.open(directory, root, locked);
-        if (found) return found;
-      }
-      return undefined;
+    const choice = this.choose(pkg, declared);
+    return typeof choice === 'string' ? undefined : choice.pkg;
+  }
+
+  private choose(pkg: Package, declared: Declaration): Choice {
+    return cached(this.choices, declared, () => {
+      const { root, chosen } = this.origins.get(pkg) ?? { root: pkg.root, chosen: { pkg } };
+      const choice = attempt(() => this.resolutionOf(root)?.choose(chosen, declared)) ?? 'unknown';
+      if (typeof choice !== 'string') cached(this.origins, choice.pkg, () => ({ root, chosen: choice }));
+      return choice;
     });
   }
 
-  private open(directory: string, root: Manifest, locked: LockedPackage | undefined): Package | undefined {
-    const pkg = attempt(() => this.manifests.packageOf(this.manifests.in(realPath(directory))));
-    if (!pkg) return undefined;
-    const version = stringAt(tableAt(pkg.manifest.table, 'package'), 'version');
-    if (locked && (pkg.name !== locked.name || (version ?? locked.version) !== locked.version)) return undefined;
-    if (!this.origins.has(pkg)) this.origins.set(pkg, { root, locked });
-    return pkg;
-  }
+  /** Cargo reads its configuration from where it is run, which for a workspace elsewhere we take to be the root. */
+  private readonly resolutionOf = memoize((root: Manifest): Resolution | undefined => {
+    const config = attempt(() => new CargoConfig(isInside(root.directory, this.cwd) ? this.cwd : root.directory));
+    return config && new Resolution(root, config, this.manifests, this.stores);
+  });
 }

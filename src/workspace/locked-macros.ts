@@ -1,13 +1,15 @@
-import { lockedDependency, type LockedPackage, lockedPackages } from './lockfile.js';
+import { type LockedPackage, lockfileOf } from './lockfile.js';
 import type { Package } from './manifest.js';
 import type { Requested } from './requested.js';
+import { satisfies } from './versions.js';
 
 /** The lock file's entry for each link of a chain of dependencies, as far as it has them. */
-export function lockedChain({ root, name }: Package, chain: readonly Requested[]): LockedPackage[] {
+export function lockedChain(pkg: Package, chain: readonly Requested[]): LockedPackage[] {
   const entries: LockedPackage[] = [];
-  const start = lockedPackages(root, name).find(({ source }) => source === undefined);
+  const lockfile = lockfileOf(pkg.root);
   for (const { packageName, requirement } of chain) {
-    const entry = lockedDependency(root, entries.at(-1) ?? start, packageName, requirement);
+    const listed = lockfile?.dependenciesOf(entries.at(-1) ?? lockfile.entryOf(pkg), packageName) ?? [];
+    const entry = listed.find(({ version }) => listed.length === 1 || satisfies(version, requirement));
     if (!entry) break;
     entries.push(entry);
   }
@@ -27,9 +29,9 @@ export function lockedSyn({ root }: Package, start: LockedPackage): string[] {
   for (let level = [start]; level.length > 0;) {
     const dependencies = level.flatMap((dependent) =>
       dependent.dependencies.flatMap((entry) => {
-        const [name = '', version = ''] = entry.split(' ');
+        const [name = ''] = entry.split(' ');
         const isWanted = name === 'syn' || (familyOf(name) === familyOf(start.name) && !seen.has(name));
-        return (isWanted ? lockedDependency(root, dependent, name, version) : undefined) ?? [];
+        return (isWanted ? lockfileOf(root)?.referredTo(entry) : undefined) ?? [];
       }),
     );
     const versions = dependencies.filter(({ name }) => name === 'syn').map(({ version }) => version);

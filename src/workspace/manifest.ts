@@ -2,7 +2,7 @@ import path from 'node:path';
 import { cached } from '../support/collections.js';
 import { attempt, FileError } from '../support/errors.js';
 import { ancestors, entryIn, isInside } from '../support/paths.js';
-import { cargoHome } from './cargo-sources.js';
+import { cargoHome } from './cargo-config.js';
 import { exists, realPath } from './disk.js';
 import { type Edition, EDITIONS, parseEdition } from './edition.js';
 import { readToml, stringAt, stringsAt, type Table, tableAt } from './toml.js';
@@ -18,9 +18,12 @@ export interface Package {
   /** The manifest of its workspace root, which may be its own. */
   root: Manifest;
   name: string;
+  version: string;
   edition: Edition;
   rustVersion: string | undefined;
 }
+
+export const UNVERSIONED = '0.0.0';
 
 export function editionIn(manifest: Manifest, value: unknown): Edition {
   const edition = parseEdition(value);
@@ -89,6 +92,11 @@ export class Manifests {
     return manifest && cached(this.packages, manifest, () => this.readPackage(manifest));
   }
 
+  /** The package in a directory, if there is one that can be read. */
+  packageAt(directory: string): Package | undefined {
+    return exists(directory) ? attempt(() => this.packageOf(this.in(realPath(directory)))) : undefined;
+  }
+
   /** Whether the manifest that covers a directory cannot be read, or the one that it inherits from. */
   isBrokenAt(directory: string): boolean {
     return attempt(() => [this.packageOf(this.nearest(directory))]) === undefined;
@@ -107,11 +115,12 @@ export class Manifests {
     if (isInherited('edition') && field('edition') === undefined) {
       throw new FileError(manifest.path, 'inherits its edition, but no workspace root sets workspace.package.edition');
     }
-    const rustVersion = field('rust-version');
+    const [version, rustVersion] = [field('version'), field('rust-version')];
     return {
       manifest,
       root,
       name: stringAt(table, 'name') ?? path.basename(manifest.directory),
+      version: typeof version === 'string' ? version : UNVERSIONED,
       edition: editionIn(manifest, field('edition') ?? '2015'),
       rustVersion: typeof rustVersion === 'string' ? rustVersion : undefined,
     };

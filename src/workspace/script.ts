@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { editionIn, type Package } from './manifest.js';
+import { editionIn, type Manifest, type Package, UNVERSIONED } from './manifest.js';
 import { parseToml, stringAt, tableAt } from './toml.js';
 
 /** Unlike a Cargo.toml, a script that names no edition gets the newest. */
@@ -10,6 +10,10 @@ export function isRunByCargo(text: string): boolean {
   return /^\uFEFF?#!.*[\s/]cargo([ \t]+[+-]\S*|[ \t]+script)*[ \t]*\r?$/.test(/^[^\n]*/.exec(text)?.[0] ?? '');
 }
 
+export function isScript(manifest: Manifest): boolean {
+  return path.basename(manifest.path) !== 'Cargo.toml';
+}
+
 /** The package of a cargo script, whose manifest is the file itself. It belongs to no workspace. */
 export function scriptPackage(file: string, frontmatter: string): Package {
   const manifest = { path: file, directory: path.dirname(file), table: parseToml(file, frontmatter) };
@@ -18,6 +22,7 @@ export function scriptPackage(file: string, frontmatter: string): Package {
     manifest,
     root: manifest,
     name: stringAt(table, 'name') ?? path.parse(file).name,
+    version: stringAt(table, 'version') ?? UNVERSIONED,
     edition: editionIn(manifest, table?.['edition'] ?? SCRIPT_EDITION),
     rustVersion: stringAt(table, 'rust-version'),
   };

@@ -3,6 +3,7 @@ import { memoize } from '../support/collections.js';
 import { exists, namesIn } from './disk.js';
 import type { Edition } from './edition.js';
 import { editionIn, type Package } from './manifest.js';
+import { isScript } from './script.js';
 import { stringAt, type Table, tableAt, tablesAt } from './toml.js';
 
 /** One crate of a package. */
@@ -24,6 +25,7 @@ function target(pkg: Package, file: string, table: Table | undefined, isLibrary 
 }
 
 export const libraryOf = memoize((pkg: Package): Target | undefined => {
+  if (isScript(pkg.manifest)) return undefined;
   const table = tableAt(pkg.manifest.table, 'lib');
   const library = target(pkg, stringAt(table, 'path') ?? 'src/lib.rs', table, true);
   return exists(library.root) ? library : undefined;
@@ -35,6 +37,7 @@ export function libraryName(pkg: Package): string {
 
 /** Every target whose root file exists, declared or found by cargo's conventions; the library first. */
 export const targetsOf = memoize((pkg: Package): Target[] => {
+  if (isScript(pkg.manifest)) return [target(pkg, pkg.manifest.path, undefined)];
   const { directory, table } = pkg.manifest;
   const library = libraryOf(pkg);
   const found = new Map(library ? [[library.root, library]] : []);

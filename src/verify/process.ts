@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { UsageError } from '../support/errors.js';
+import { endTree } from './process-tree.js';
 
 export interface Finished {
   code: number | null;
@@ -15,15 +16,26 @@ export interface Launch {
   /** The flag that needs the program, for the error if it is missing. */
   neededBy: string;
   onOutput?: (chunk: string) => void;
+  onErrorOutput?: (chunk: string) => void;
 }
 
-/** Runs a program without a shell. After an abort it rejects only once the program has ended. */
+/** Runs a program without a shell. After an abort it rejects only once it and its descendants have ended. */
 export function run(
   program: string,
   args: readonly string[],
-  { cwd, env, input, signal, neededBy, onOutput }: Launch,
+  { cwd, env, input, signal, neededBy, onOutput, onErrorOutput }: Launch,
 ): Promise<Finished> {
   return new Promise((resolve, reject) => {
+    let ending = Promise.resolve();
+    const end = (): void => {
+      const { pid, exitCode, signalCode } = child;
+      if (pid !== undefined && exitCode === null && signalCode === null) ending = endTree(pid);
+      // A daemon that has left the tree may hold the pipes open for good.
+      child.stdout.destroy();
+      child.stderr.destroy();
+    };
+    // This must come before the listener of `spawn`, which ends the program and so orphans its children.
+    signal?.addEventListener('abort', end);
     const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, signal });
     const finished: Finished = { code: null, stdout: '', stderr: '' };
     let failure: Error | undefined;
@@ -31,7 +43,10 @@ export function run(
       finished.stdout += chunk;
       onOutput?.(chunk);
     });
-    child.stderr.setEncoding('utf8').on('data', (chunk: string) => (finished.stderr += chunk));
+    child.stderr.setEncoding('utf8').on('data', (chunk: string) => {
+      finished.stderr += chunk;
+      onErrorOutput?.(chunk);
+    });
     // A program that exits without reading its input is judged by its exit code.
     child.stdin.on('error', () => undefined).end(input);
     child.on('error', (error: NodeJS.ErrnoException) => {
@@ -42,6 +57,10 @@ export function run(
             )
           : error;
     });
-    child.on('close', (code) => (failure ? reject(failure) : resolve({ ...finished, code })));
+    child.on('close', (code) => {
+      signal?.removeEventListener('abort', end);
+      if (signal?.aborted) failure ??= new DOMException('The operation was aborted', 'AbortError');
+      ending.then(() => (failure ? reject(failure) : resolve({ ...finished, code })), reject);
+    });
   });
 }

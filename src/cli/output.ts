@@ -1,3 +1,7 @@
+import { closeLostTerminals } from '../workspace/standard-streams.js';
+
+process.once('exit', closeLostTerminals);
+
 /** Standard output or error. A failed write goes to `onError`; unhandled, it would end the process. */
 export class Output {
   private readonly stream: NodeJS.WriteStream;

@@ -1,9 +1,13 @@
 import os from 'node:os';
+import path from 'node:path';
+import { type Applied, applyChanges } from '../apply.js';
+import type { Plan } from '../findings/model.js';
+import { STOP_SIGNALS } from '../support/signals.js';
 import type { VerifyOptions } from '../verify/cargo.js';
+import { walk } from '../workspace/walk.js';
 import type { Output } from './output.js';
 
 const CLEAR_LINE = '\r\u001b[2K';
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Ctrl-C or a kill stopped the run before anything was written. */
 export class Interrupted extends Error {
@@ -12,18 +16,37 @@ export class Interrupted extends Error {
   }
 }
 
-/** Runs long work with a progress line on a terminal. A signal aborts it in time for it to clean up after itself. */
-export async function supervised<T>(stderr: Output, work: (options: VerifyOptions) => Promise<T>): Promise<T> {
+/** Turns signals into an abort, until `stop` is called. */
+function listen(): { signal: AbortSignal; stop: () => void } {
   const controller = new AbortController();
   const abort = (signal: NodeJS.Signals): void => controller.abort(new Interrupted(128 + os.constants.signals[signal]));
+  for (const signal of STOP_SIGNALS) process.on(signal, abort);
+  return { signal: controller.signal, stop: () => STOP_SIGNALS.forEach((signal) => process.off(signal, abort)) };
+}
+
+/** Runs long work with a progress line on a terminal. A signal aborts it in time for it to clean up after itself. */
+export async function supervised<T>(stderr: Output, work: (options: VerifyOptions) => Promise<T>): Promise<T> {
+  const { signal, stop } = listen();
   const onProgress = (message: string): unknown =>
     stderr.isTerminal && stderr.write(CLEAR_LINE + message.slice(0, stderr.columns - 1));
-  for (const signal of SIGNALS) process.on(signal, abort);
   try {
-    return await work({ signal: controller.signal, onProgress });
+    return await work({ signal, onProgress });
   } finally {
-    for (const signal of SIGNALS) process.off(signal, abort);
+    stop();
     onProgress('');
-    controller.signal.throwIfAborted();
+    signal.throwIfAborted();
+  }
+}
+
+/** A signal stops the writing after the group in hand and sets the exit status; the summary still tells what was done. */
+export async function writeSupervised(plan: Plan, paths: readonly string[]): Promise<Applied> {
+  const { files, packageDirectories } = walk(paths.map((one) => path.resolve(one)));
+  const directories = [...packageDirectories, ...files.map((file) => path.dirname(file.path))];
+  const { signal, stop } = listen();
+  try {
+    return await applyChanges(plan, { signal, directories });
+  } finally {
+    stop();
+    if (signal.reason instanceof Interrupted) process.exitCode = signal.reason.exitCode;
   }
 }

@@ -1,29 +1,42 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { attempt, FileError, onFile } from '../support/errors.js';
-import { readText } from '../workspace/disk.js';
+import { readText, realPath } from '../workspace/disk.js';
+import { discard, temporaryBeside } from './temporaries.js';
 
 export interface Rewrite {
-  /** With links resolved. */
   file: string;
   before: string;
   after: string;
 }
 
-let temporaries = 0;
+/** A group that was not written, or in the worst case not wholly undone. */
+export interface WriteFailure {
+  cause: FileError;
+  /** The files that have their new text, as the old one could not be put back. */
+  stuck: string[];
+}
+
+/** The new text of `target`, ready beside it. */
+interface Staged {
+  file: string;
+  target: string;
+  temporary: string;
+}
 
 function checkUnchanged({ file, before }: Rewrite): void {
   if (readText(file) !== before) throw new FileError(file, 'changed since it was read; run again');
 }
 
-/** Writes the new text beside the file, with its mode and owner, and returns the temporary name. */
-function stage(file: string, text: string): string {
+/** Writes the new text beside the file, with its mode and owner. */
+function stage(file: string, text: string): Staged {
+  // A rename onto a link would replace the link.
+  const target = realPath(file);
   return onFile(file, () => {
     const { mode, uid, gid } = fs.statSync(file);
     // A rename would get past the file's own permissions, and root would too.
     if ((mode & 0o222) === 0) throw new FileError(file, 'the file is read-only');
     fs.accessSync(file, fs.constants.W_OK);
-    const temporary = path.join(path.dirname(file), `.rpit-migrate-${process.pid}-${Date.now()}-${temporaries++}.tmp`);
+    const temporary = temporaryBeside(target);
     const descriptor = fs.openSync(temporary, 'wx', 0o600);
     try {
       try {
@@ -36,31 +49,45 @@ function stage(file: string, text: string): string {
         fs.closeSync(descriptor);
       }
     } catch (error) {
-      fs.rmSync(temporary, { force: true });
+      discard(temporary);
       throw error;
     }
-    return temporary;
+    return { file, target, temporary };
   });
 }
 
-function replace(file: string, temporary: string): void {
-  onFile(file, () => fs.renameSync(temporary, file));
+function replace({ file, target, temporary }: Staged): void {
+  onFile(file, () => fs.renameSync(temporary, target));
 }
 
-/** Rewrites all of the files or none, each by a rename. Throws a FileError that names the one in the way. */
-export function writeTogether(rewrites: readonly Rewrite[]): void {
-  const staged = new Map<Rewrite, string>();
-  const done: Rewrite[] = [];
+/** Stages every file before it replaces any, and tells of each one replaced. */
+function replaceAll(rewrites: readonly Rewrite[], onReplaced: (rewrite: Rewrite) => void): void {
+  const pending = new Map<Rewrite, Staged>();
   try {
-    for (const rewrite of rewrites) staged.set(rewrite, stage(rewrite.file, rewrite.after));
+    for (const rewrite of rewrites) pending.set(rewrite, stage(rewrite.file, rewrite.after));
     rewrites.forEach(checkUnchanged);
-    for (const [rewrite, temporary] of staged) {
-      replace(rewrite.file, temporary);
-      done.push(rewrite);
+    for (const [rewrite, staged] of pending) {
+      replace(staged);
+      pending.delete(rewrite);
+      onReplaced(rewrite);
     }
-  } catch (error) {
-    for (const temporary of staged.values()) fs.rmSync(temporary, { force: true });
-    for (const { file, before } of done) replace(file, stage(file, before));
-    throw error;
+  } finally {
+    for (const { temporary } of pending.values()) discard(temporary);
+  }
+}
+
+/** Rewrites all of the files or none, each by a rename. */
+export function writeTogether(rewrites: readonly Rewrite[]): WriteFailure | undefined {
+  const replaced = new Set<Rewrite>();
+  try {
+    replaceAll(rewrites, (rewrite) => replaced.add(rewrite));
+    return undefined;
+  } catch (cause) {
+    for (const rewrite of replaced) {
+      const { file, before, after } = rewrite;
+      attempt(() => replaceAll([{ file, before: after, after: before }], () => replaced.delete(rewrite)));
+    }
+    if (!(cause instanceof FileError)) throw cause;
+    return { cause, stuck: [...replaced].map(({ file }) => file) };
   }
 }

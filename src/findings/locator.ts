@@ -1,6 +1,6 @@
 import type { Edit } from '../rewrite/edits.js';
 import { cached, memoize } from '../support/collections.js';
-import { portablePath } from '../support/paths.js';
+import { ancestors, isInside, portablePath } from '../support/paths.js';
 import { inFile, type Source } from '../syntax/source.js';
 import type { Span } from '../syntax/tokens.js';
 import { LineIndex } from './lines.js';
@@ -16,6 +16,11 @@ export class Locator {
 
   path(file: string): string {
     return cached(this.paths, file, () => portablePath(this.cwd, file) || '.');
+  }
+
+  /** Where a diff of some files applies: `git apply` and `patch` refuse a path that leads upwards. */
+  commonParent(files: readonly string[]): string {
+    return [...ancestors(this.cwd)].find((one) => files.every((file) => isInside(one, file))) ?? this.cwd;
   }
 
   location(source: Source, span: Span): Location {

@@ -1,4 +1,5 @@
 import type { Finding, Plan } from '../findings/model.js';
+import type { FromRoot } from '../findings/repository-paths.js';
 import { printable } from './terminal.js';
 import { linesOn } from './wording.js';
 
@@ -9,13 +10,13 @@ function command(level: string, properties: Record<string, string | number>, lin
   return `::${level} ${list.join(',')}::${lines.map((line) => printable(line).replaceAll('%', '%25')).join('%0A')}\n`;
 }
 
-function annotation(finding: Finding): string {
+function annotation(finding: Finding, fromRoot: FromRoot): string {
   const { path, start, end, rules, failsCheck } = finding;
   // GitHub takes columns only within one line, and counts the last one in.
   const columns: Record<string, number> =
     start.line === end.line ? { col: start.column, endColumn: end.column - 1 } : {};
   const properties = {
-    file: path,
+    file: fromRoot(path),
     line: start.line,
     endLine: end.line,
     ...columns,
@@ -24,9 +25,9 @@ function annotation(finding: Finding): string {
   return command(failsCheck ? 'error' : 'notice', properties, linesOn(finding));
 }
 
-export function renderGithub({ findings, errors }: Plan): string {
+export function renderGithub({ findings, errors }: Plan, fromRoot: FromRoot = String): string {
   return [
-    ...findings.map(annotation),
-    ...errors.map(({ path, message }) => command('error', { file: path, title: 'rpit-migrate' }, [message])),
+    ...findings.map((finding) => annotation(finding, fromRoot)),
+    ...errors.map(({ path, message }) => command('error', { file: fromRoot(path), title: 'rpit-migrate' }, [message])),
   ].join('');
 }

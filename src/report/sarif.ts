@@ -1,4 +1,5 @@
 import type { Finding, Location, Plan } from '../findings/model.js';
+import type { FromRoot } from '../findings/repository-paths.js';
 import { RULE_NAMES, RULES } from '../rules/index.js';
 import { groupBy } from '../support/collections.js';
 import { toJson } from './json.js';
@@ -17,10 +18,10 @@ function region({ start, end }: Location): object {
   return { startLine: start.line, startColumn: start.column, endLine: end.line, endColumn: end.column };
 }
 
-function result(finding: Finding): object {
+function result(finding: Finding, fromRoot: FromRoot): object {
   const { rule, rules, kind, path, edits, failsCheck, assumptions, replacement } = finding;
   const artifactChanges = [...groupBy(edits, (edit) => edit.path)].map(([file, own]) => ({
-    artifactLocation: artifact(file),
+    artifactLocation: artifact(fromRoot(file)),
     replacements: own.map((edit) => ({ deletedRegion: region(edit), insertedContent: { text: edit.text } })),
   }));
   return {
@@ -28,13 +29,13 @@ function result(finding: Finding): object {
     ruleIndex: RULE_NAMES.indexOf(rule),
     level: failsCheck ? 'warning' : 'note',
     message: message(linesOn(finding).join('\n')),
-    locations: [{ physicalLocation: { artifactLocation: artifact(path), region: region(finding) } }],
+    locations: [{ physicalLocation: { artifactLocation: artifact(fromRoot(path)), region: region(finding) } }],
     ...(edits.length > 0 && { fixes: [{ description: message(`Write \`${replacement ?? ''}\``), artifactChanges }] }),
     properties: { kind, rules, assumptions },
   };
 }
 
-export function renderSarif({ findings, errors }: Plan, version: string): string {
+export function renderSarif({ findings, errors }: Plan, version: string, fromRoot: FromRoot = String): string {
   const rules = RULES.map(({ name, summary, doc }) => ({
     id: name,
     shortDescription: message(summary),
@@ -44,13 +45,13 @@ export function renderSarif({ findings, errors }: Plan, version: string): string
   const toolExecutionNotifications = errors.map((error) => ({
     level: 'error',
     message: message(error.message),
-    locations: [{ physicalLocation: { artifactLocation: artifact(error.path) } }],
+    locations: [{ physicalLocation: { artifactLocation: artifact(fromRoot(error.path)) } }],
   }));
   const run = {
     tool: { driver: { name: 'rpit-migrate', version, rules } },
     invocations: [{ executionSuccessful: errors.length === 0, toolExecutionNotifications }],
     columnKind: 'unicodeCodePoints',
-    results: findings.map(result),
+    results: findings.map((finding) => result(finding, fromRoot)),
   };
   return toJson({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] });
 }

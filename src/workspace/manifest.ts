@@ -35,7 +35,7 @@ export function editionIn(manifest: Manifest, value: unknown): Edition {
   );
 }
 
-function packageTable(manifest: Manifest): Table | undefined {
+export function packageTable(manifest: Manifest): Table | undefined {
   return tableAt(manifest.table, 'package') ?? tableAt(manifest.table, 'project');
 }
 

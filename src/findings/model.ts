@@ -2,6 +2,7 @@ import type { FindingKind } from '../plan/function-patch.js';
 import type { RuleName } from '../rules/rule.js';
 import type { SkipReason } from '../survey/skips.js';
 import type { Edition } from '../workspace/edition.js';
+import type { Upgrade } from './upgrade.js';
 
 export interface Position {
   /** From 1. */
@@ -69,7 +70,7 @@ export interface FileChange {
   absolutePath: string;
   before: string;
   after: string;
-  /** A unified diff from `before` to `after`. */
+  /** A unified diff from `before` to `after`. It applies from the common parent of the working directory and all files. */
   diff: string;
   /** Sorted, and not overlapping. */
   edits: TextEdit[];
@@ -92,6 +93,8 @@ export interface Plan {
   files: FileChange[];
   errors: Problem[];
   notes: string[];
+  /** Present under `upgrade`. */
+  upgrade?: Upgrade;
   fileCount: number;
   siteCount: number;
 }
@@ -106,6 +109,8 @@ export interface Excerpt {
 /** A plan with what only the reports need. */
 export interface Report extends Plan {
   excerpts: ReadonlyMap<Finding, Excerpt>;
+  /** Where the diffs apply, from the working directory: `.`, or a directory above it. */
+  diffBase: string;
   /** Fetching the dependencies may settle an assumption. */
   lacksDependency: boolean;
   /** The oldest edition in the manifests; undefined if there are none. */

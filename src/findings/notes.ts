@@ -1,19 +1,11 @@
 import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
 import { describeVersion } from '../plan/rust-version.js';
 import { unique } from '../support/collections.js';
+import { someOf } from '../support/counting.js';
 import type { Selection } from '../survey/selection.js';
 import type { Survey } from '../survey/survey.js';
 import { RELEASES, versionsBefore } from '../workspace/rust-version.js';
 import type { Locator } from './locator.js';
-
-const MAX_NAMED = 3;
-
-function someOf(names: readonly string[]): string {
-  const sorted = unique(names).sort();
-  return (
-    sorted.slice(0, MAX_NAMED).join(', ') + (sorted.length > MAX_NAMED ? ` and ${sorted.length - MAX_NAMED} more` : '')
-  );
-}
 
 function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
   const listing = patches.filter((patch) => changesMade(patch).some(({ list }) => list));
@@ -24,7 +16,7 @@ function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
   return older.length === 0
     ? []
     : [
-        `\`use<..>\` needs Rust 1.${RELEASES.list}, so the patch raises the minimum Rust version; update it where ${someOf(older)}`,
+        `\`use<..>\` needs Rust 1.${RELEASES.list}, so the patch raises the minimum Rust version; update it where ${someOf(unique(older).sort())}`,
       ];
 }
 
@@ -50,12 +42,12 @@ function unseenCodeNotes(
     ...(buildOutputUsers.length === 0
       ? []
       : [
-          `the output of a build script is included in ${someOf(buildOutputUsers.map((file) => locator.path(file)))}, and its sites cannot be seen; if it returns \`impl Trait\`, make the script write \`use<..>\``,
+          `the output of a build script is included in ${someOf(buildOutputUsers.map((file) => locator.path(file)).sort())}, and its sites cannot be seen; if it returns \`impl Trait\`, make the script write \`use<..>\``,
         ]),
     ...(places.length === 0
       ? []
       : [
-          `a \`quote!\` template returns \`impl Trait\` at ${someOf(places)}, and the sites that it generates cannot be seen; check by hand whether they need \`use<..>\``,
+          `a \`quote!\` template returns \`impl Trait\` at ${someOf(places.sort())}, and the sites that it generates cannot be seen; check by hand whether they need \`use<..>\``,
         ]),
   ];
 }

@@ -4,6 +4,7 @@ import type { FunctionPatch } from '../plan/function-patch.js';
 import { unifiedDiff } from '../rewrite/diff.js';
 import { compareText, unique } from '../support/collections.js';
 import type { FileError } from '../support/errors.js';
+import { portablePath } from '../support/paths.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Selection } from '../survey/selection.js';
 import type { Skip } from '../survey/skips.js';
@@ -41,12 +42,12 @@ function problemsOf(errors: readonly FileError[], locator: Locator): Problem[] {
   return [...problems.values()].sort((a, b) => compareText(a.path, b.path) || compareText(a.message, b.message));
 }
 
-function fileChangesOf(changes: readonly EditedFile[], locator: Locator): FileChange[] {
+function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator: Locator): FileChange[] {
   const sorted = changes.toSorted((a, b) => compareText(locator.path(a.file.path), locator.path(b.file.path)));
   const groups = new Map(unique(sorted.map(({ group }) => group)).map((group, index) => [group, index]));
   return sorted.map(({ file, edits, after, group }) => {
     const path = locator.path(file.path);
-    const diff = unifiedDiff(path, file.raw, edits);
+    const diff = unifiedDiff(portablePath(diffBase, file.path), file.raw, edits);
     return {
       path,
       absolutePath: file.path,
@@ -72,13 +73,15 @@ export function assemble(
     ...results.flatMap((result) => result.located),
     ...survey.unreadable.map((site) => findingOfUnreadable(site, locator)),
   ];
+  const diffBase = locator.commonParent(changes.map(({ file }) => file.path));
   return {
     findings: located.map(({ finding }) => finding).sort(byLocation),
     assumed: results.flatMap(({ assumed }) => assumed).sort(byLocation),
     skipped: [...selection.skips, ...survey.skips, ...patches.flatMap((patch) => patch.skips), ...skips]
       .map((skip) => skippedOf(skip, locator))
       .sort(byLocation),
-    files: fileChangesOf(changes, locator),
+    files: fileChangesOf(changes, diffBase, locator),
+    diffBase: locator.path(diffBase),
     errors: problemsOf([...selection.errors, ...survey.errors, ...errors], locator),
     notes: [...notes, ...notesOn(selection, survey, patches, locator)],
     fileCount: selection.editable.size,

@@ -11,7 +11,8 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2).replace(UNPRINTABLE, escape)}\n`;
 }
 
-export function renderJson({ findings, assumed, skipped, files, errors, notes, fileCount, siteCount }: Plan): string {
+export function renderJson(plan: Plan): string {
+  const { findings, assumed, skipped, files, errors, notes, upgrade, fileCount, siteCount } = plan;
   const changes = files.map(({ path, group, edits }) => ({ path, group, edits }));
   return toJson({
     version: FORMAT_VERSION,
@@ -23,5 +24,6 @@ export function renderJson({ findings, assumed, skipped, files, errors, notes, f
     files: changes,
     errors,
     notes,
+    upgrade,
   });
 }

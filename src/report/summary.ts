@@ -2,8 +2,9 @@ import type { Finding, Position, Report, TextEdit } from '../findings/model.js';
 import { SKIP_WORDING } from '../findings/skipped.js';
 import { RULE_NAMES } from '../rules/index.js';
 import { groupBy, partitionPoint, unique } from '../support/collections.js';
+import { counted } from '../support/counting.js';
 import { type Palette, printable } from './terminal.js';
-import { counted, linesOn, placeOf } from './wording.js';
+import { linesOn, placeOf } from './wording.js';
 
 export interface Circumstances {
   mode: 'show' | 'check' | 'write';
@@ -99,6 +100,11 @@ function skippedLines({ skipped }: Report): string[] {
   });
 }
 
+function diffBaseLine({ diffBase }: Report, { mode, hasListedFindings }: Circumstances): string[] {
+  if (diffBase === '.' || mode === 'write' || hasListedFindings) return [];
+  return [`The diff applies from ${diffBase}, as it changes files outside the working directory.`];
+}
+
 function nextStep(
   { files, findings, skipped, errors, oldestEdition, siteCount }: Report,
   { mode, isPlain }: Circumstances,
@@ -123,7 +129,7 @@ function nextStep(
 }
 
 /** Tells on which line a position is once a file's edits have been written. */
-function lineAfter(edits: readonly TextEdit[]): (position: Position) => number {
+export function lineAfter(edits: readonly TextEdit[]): (position: Position) => number {
   let growth = 0;
   const totals = edits.map(({ start, end, text }) => (growth += text.split('\n').length - 1 - (end.line - start.line)));
   return ({ line, offset }) =>
@@ -163,6 +169,7 @@ export function renderSummary(
       ...leftovers(report),
       ...skippedLines(report),
       ...assumptionLine(report, circumstances),
+      ...diffBaseLine(report, circumstances),
       ...nextStep(report, circumstances),
     ].map(printable),
   ];

@@ -25,7 +25,3 @@ export function linesOn(finding: Finding): string[] {
 export function placeOf({ path, start }: Pick<Finding, 'path' | 'start'>): string {
   return `${path}:${start.line}:${start.column}`;
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}

@@ -38,7 +38,7 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefin
   };
 }
 
-function willHaveList(site: Site, change: SiteChange | undefined): boolean {
+export function willHaveList(site: Site, change: SiteChange | undefined): boolean {
   const list = listOf(site);
   if (!change || change.isHeldBack) return list !== undefined;
   return change.list !== undefined || (list !== undefined && !change.drop.includes(list));

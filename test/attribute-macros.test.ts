@@ -19,7 +19,7 @@ fake = { package = "mockall_derive", version = "0.13" }
 /** The macros on the one function of `src` that returns `impl Trait`. */
 async function macrosIn(code: string, files: Files = {}) {
   using tree = new Tree({ 'Cargo.toml': manifest('2021', DEPENDENCIES), 'src/lib.rs': code, ...files });
-  const { functions } = await takeSurvey(await selectPaths(['src'], tree.root, {}));
+  const { functions } = await takeSurvey(selectPaths(['src'], tree.root, {}), {});
   expect(functions).toHaveLength(1);
   return macrosOn(functions[0]);
 }
@@ -59,6 +59,9 @@ test.for([
   [`#[cfg(a)] use tracing::instrument as x; #[cfg(not(a))] use other::x; #[x] ${FN}`, '#[x] unknown'],
   [`use a::x; mod a { pub use super::b::*; } mod b { pub use super::a::*; } #[x] ${FN}`, '#[x] unknown'],
   [`use mockall::mock; mock! { impl T for A { ${FN} } }`, 'mock! refuses'],
+  [`macro_rules! m { ($($i:item)*) => { $(#[bon::builder] #[inline] $i)* } } m! { ${FN} }`, '#[bon::builder] refuses'],
+  [`macro_rules! m { ($(#[$a:meta])*) => { $(#[$a])* ${FN} } } m!(#[bon::builder]);`, '#[bon::builder] refuses'],
+  [`macro_rules! m { (#[$a:meta] $t:item) => { $t #[$a] ${FN} } } m!(#[inline] #[serde(x)] struct A;);`, ''],
   [`cfg_if::cfg_if! { if #[cfg(a)] { ${FN} } }`, ''],
 ])('%s', async ([code, expected]) => {
   expect(await verdictsIn(code)).toBe(expected);
@@ -79,7 +82,8 @@ function lock(...packages: string[]) {
 test.for([
   ['1.0.109', 'refuses'],
   ['2.0.9', 'refuses'],
-  ['2.0.60', 'refuses'],
+  ['2.0.71', 'refuses'],
+  ['2.0.72', 'accepts'],
   ['2.0.100', 'accepts'],
   ['3.0.0', 'accepts'],
 ])('a facade whose macros are locked to syn %s %s, whatever syn others have', async ([version, list]) => {

@@ -1,13 +1,13 @@
 import { type Origin, originsOf } from '../resolve/macros/origins.js';
-import type { Place } from '../resolve/place.js';
 import type { Scope } from '../resolve/scope.js';
-import { cached, memoize } from '../support/collections.js';
+import { cached, groupBy, memoize } from '../support/collections.js';
 import { type Attribute, outerAttributes } from '../syntax/attributes.js';
 import { isBuiltIn, isInPrelude } from '../syntax/built-in-attributes.js';
 import type { Item } from '../syntax/outline.js';
 import { pathEndingAt, type SimplePath } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
 import { lockedChain, lockedSyn } from '../workspace/locked-macros.js';
+import { attributesAround } from './attributes-around.js';
 import { FIRST_SYN, KNOWN_MACROS, type KnownMacro } from './known-macros.js';
 import type { RpitFunction } from './rpit-function.js';
 
@@ -92,29 +92,19 @@ function worstOf(verdicts: readonly Verdict[]): Verdict {
   return having('refuses') ?? having('unknown') ?? having('accepts') ?? { list: 'unknown' };
 }
 
-/** A function and the items around it, outermost first, each with the scope that its attributes are read in. */
-function itemsAround(place: Place, item: Item | undefined): { item: Item; scope: Scope }[] {
-  return [
-    ...(place.parent ? itemsAround(place.parent, place.owner) : []),
-    ...(item ? [{ item, scope: place.scope }] : []),
-  ];
-}
-
-function attributesOn(fn: RpitFunction): MacroOnFunction[] {
-  const around = itemsAround(fn.place, fn.item);
-  const lastBody = around.findLastIndex(({ item }) => item.kind === 'fn' && item !== fn.item);
+function attributesOn({ place, item }: RpitFunction): MacroOnFunction[] {
   const helpers = new Set<string>();
-  return around.flatMap(({ item, scope }, depth) =>
-    outerAttributes(item).flatMap((attribute) => {
-      const path = pathOf(attribute);
-      if (isBuiltIn(path) || helpers.has(spelled(path))) return [];
-      const providers = providersOf(scope, path);
-      if (providers.length === 0 && isInPrelude(path)) return [];
-      for (const helper of providers.flatMap(({ known }) => known?.helpers ?? [])) helpers.add(helper);
-      const verdicts = providers.map((provider) => verdictOf(provider, fn.item, depth <= lastBody));
-      return { name: `#[${spelled(path)}]`, ...worstOf(verdicts) };
-    }),
-  );
+  const macros = attributesAround(place, item).flatMap(({ attribute, scope, isInBody, isRelayed }) => {
+    const path = pathOf(attribute);
+    if (isBuiltIn(path) || helpers.has(spelled(path))) return [];
+    const providers = providersOf(scope, path);
+    // A relayed attribute that no dependency provides is a derive's helper, meant for a type.
+    if (providers.length === 0 && (isRelayed || isInPrelude(path))) return [];
+    for (const helper of providers.flatMap(({ known }) => known?.helpers ?? [])) helpers.add(helper);
+    const verdicts = providers.map((provider) => verdictOf(provider, item, isInBody));
+    return { name: `#[${spelled(path)}]`, ...worstOf(verdicts) };
+  });
+  return [...groupBy(macros, ({ name }) => name)].map(([name, verdicts]) => ({ name, ...worstOf(verdicts) }));
 }
 
 /** Only those that refuse: what any other call does to its input is a question for `embeddingOf`. */

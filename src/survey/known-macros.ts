@@ -17,7 +17,7 @@ export interface KnownMacro {
 }
 
 /** The first syn that parses `use<..>`. */
-export const FIRST_SYN = '2.0.68';
+export const FIRST_SYN = '2.0.72';
 
 const ADDS_PARAMETER = 'it adds a type parameter that no list can name';
 const REJECTS = 'it rejects `use<..>`';

@@ -8,7 +8,9 @@ const FN = 'pub fn f(s: &str) -> impl Copy { s.len() }';
 const DEPENDENCIES = `[dependencies]
 bon = "3"
 mockall = "0.13"
-leptos = "0.7"
+leptos = "0.8"
+rstest = "0.29"
+old_tokio = { package = "tokio", version = "0.2" }
 tokio = "1"
 tracing = "0.1"
 async-recursion = "1"
@@ -54,6 +56,9 @@ test.for([
   [`use async_recursion::async_recursion; #[async_recursion] ${FN}`, '#[async_recursion] accepts'],
   [`use bon::bon; #[bon::bon] impl A { #[builder] ${FN} }`, '#[bon::bon] refuses'],
   [`use bon::bon; #[bon] impl A { ${FN} }`, '#[bon] accepts'],
+  [`#[rstest::fixture] #[once] ${FN}`, '#[rstest::fixture] accepts'],
+  [`#[rstest::fixture] ${FN.replace('&str', '&impl Len')}`, '#[rstest::fixture] refuses'],
+  [`#[old_tokio::main] ${FN}`, '#[old_tokio::main] unknown'],
   [`#[leptos::component] fn Outer() { ${FN} }`, '#[leptos::component] accepts'],
   [`#[other::x] mod m { #[tokio::main] fn main() { ${FN} } }`, '#[other::x] unknown, #[tokio::main] accepts'],
   [`#[cfg(a)] use tracing::instrument as x; #[cfg(not(a))] use other::x; #[x] ${FN}`, '#[x] unknown'],
@@ -95,7 +100,7 @@ test.for([
     `syn ${version}`,
     'syn 0.15.0',
   );
-  const why = `Cargo.lock gives it syn ${version}, which cannot parse \`use<..>\``;
+  const why = `Cargo.lock gives that macro syn ${version}, which cannot parse \`use<..>\``;
   expect(await macrosIn(`#[tracing::instrument] ${FN}`, files)).toEqual([
     { name: '#[tracing::instrument]', list, ...(list === 'refuses' && { why }) },
   ]);

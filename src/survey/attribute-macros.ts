@@ -1,12 +1,12 @@
 import { type Origin, originsOf } from '../resolve/macros/origins.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached, groupBy, memoize } from '../support/collections.js';
-import { type Attribute, outerAttributes } from '../syntax/attributes.js';
+import type { Attribute } from '../syntax/attributes.js';
 import { isBuiltIn, isInPrelude } from '../syntax/built-in-attributes.js';
-import type { Item } from '../syntax/outline.js';
 import { pathEndingAt, type SimplePath } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
 import { lockedChain, lockedSyn } from '../workspace/locked-macros.js';
+import { satisfies } from '../workspace/versions.js';
 import { attributesAround } from './attributes-around.js';
 import { FIRST_SYN, KNOWN_MACROS, type KnownMacro } from './known-macros.js';
 import type { RpitFunction } from './rpit-function.js';
@@ -28,6 +28,8 @@ interface Provider {
   version: string | undefined;
   /** The syn that it is locked to, if that is too old. */
   oldSyn: string | undefined;
+  /** It is not locked, and the manifest asks for a release before the one that was tried. */
+  mayBeOld: boolean;
 }
 
 function isOlder(version: string, than: string): boolean {
@@ -46,10 +48,14 @@ function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: Ori
   const locked = pkg ? lockedChain(pkg, chain) : [];
   const last = locked[chain.length - 1];
   const syn = pkg && last ? lockedSyn(pkg, last) : [];
+  const requirement = hops[at]?.requirement ?? '';
+  const least = /\d+(\.\d+)*/.exec(requirement)?.[0];
   return [
     {
       known,
-      version: locked[at]?.version ?? /\d+(\.\d+)*/.exec(hops[at]?.requirement ?? '')?.[0],
+      version: locked[at]?.version ?? least,
+      mayBeOld:
+        !!known && !!least && !locked[at] && isOlder(least, known.tried) && !satisfies(known.tried, requirement),
       oldSyn: syn.every((version) => isOlder(version, FIRST_SYN)) ? syn[0] : undefined,
     },
   ];
@@ -75,15 +81,15 @@ function pathOf({ tokens, at }: Attribute): SimplePath {
   return { isGlobal, names };
 }
 
-/** @param isInBody whether the function is merely inside the body of one that the macro rewrites */
-function verdictOf({ known, version, oldSyn }: Provider, item: Item, isInBody: boolean): Verdict {
-  if (oldSyn) return { list: 'refuses', why: `Cargo.lock gives it syn ${oldSyn}, which cannot parse \`use<..>\`` };
+function verdictOf({ known, version, oldSyn, mayBeOld }: Provider, fn: RpitFunction, isInBody: boolean): Verdict {
+  if (oldSyn)
+    return { list: 'refuses', why: `Cargo.lock gives that macro syn ${oldSyn}, which cannot parse \`use<..>\`` };
   if (!known) return { list: 'unknown' };
-  if (!known.refusal || isInBody) return { list: 'accepts' };
-  const { why, onlyWith, until } = known.refusal;
-  const isSpared = onlyWith !== undefined && !outerAttributes(item).some(({ name }) => name === onlyWith);
-  if (isSpared || (until && version && !isOlder(version, until))) return { list: 'accepts' };
-  return { list: 'refuses', why: until ? `${why} before ${known.packages[0]} ${until}` : why };
+  const { refusal, packages } = known;
+  const isMended = refusal?.until !== undefined && version !== undefined && !isOlder(version, refusal.until);
+  if (refusal && !isInBody && !isMended && (refusal.only?.(fn) ?? true))
+    return { list: 'refuses', why: refusal.why + (refusal.until ? ` before ${packages[0]} ${refusal.until}` : '') };
+  return mayBeOld ? { list: 'unknown', why: 'no Cargo.lock tells which syn that macro has' } : { list: 'accepts' };
 }
 
 /** Where `cfg` chooses among several macros, a patch must suit them all. */
@@ -92,28 +98,28 @@ function worstOf(verdicts: readonly Verdict[]): Verdict {
   return having('refuses') ?? having('unknown') ?? having('accepts') ?? { list: 'unknown' };
 }
 
-function attributesOn({ place, item }: RpitFunction): MacroOnFunction[] {
+function attributesOn(fn: RpitFunction): MacroOnFunction[] {
   const helpers = new Set<string>();
-  const macros = attributesAround(place, item).flatMap(({ attribute, scope, isInBody, isRelayed }) => {
+  const macros = attributesAround(fn.place, fn.item).flatMap(({ attribute, scope, isInBody, isRelayed }) => {
     const path = pathOf(attribute);
     if (isBuiltIn(path) || helpers.has(spelled(path))) return [];
     const providers = providersOf(scope, path);
     // A relayed attribute that no dependency provides is a derive's helper, meant for a type.
     if (providers.length === 0 && (isRelayed || isInPrelude(path))) return [];
     for (const helper of providers.flatMap(({ known }) => known?.helpers ?? [])) helpers.add(helper);
-    const verdicts = providers.map((provider) => verdictOf(provider, item, isInBody));
+    const verdicts = providers.map((provider) => verdictOf(provider, fn, isInBody));
     return { name: `#[${spelled(path)}]`, ...worstOf(verdicts) };
   });
   return [...groupBy(macros, ({ name }) => name)].map(([name, verdicts]) => ({ name, ...worstOf(verdicts) }));
 }
 
 /** Only those that refuse: what any other call does to its input is a question for `embeddingOf`. */
-function callsAround({ place, item }: RpitFunction): MacroOnFunction[] {
-  return place.macros.flatMap((frame) => {
+function callsAround(fn: RpitFunction): MacroOnFunction[] {
+  return fn.place.macros.flatMap((frame) => {
     const path = frame.kind === 'call' ? pathEndingAt(frame.scope.source.tokens, frame.name) : undefined;
     if (!path) return [];
     const known = providersOf(frame.scope, path).filter((provider) => provider.known?.isFunctionLike);
-    const verdict = worstOf(known.map((provider) => verdictOf(provider, item, false)));
+    const verdict = worstOf(known.map((provider) => verdictOf(provider, fn, false)));
     return verdict.list === 'refuses' ? { name: `${spelled(path)}!`, ...verdict } : [];
   });
 }

@@ -1,0 +1,57 @@
+import type { Edition } from '../../src/workspace/edition.js';
+
+/** A signature before and after one kind of edit. `R` stands for the site's trait. */
+export interface SignatureEdit {
+  name: string;
+  edition: Edition;
+  before: string;
+  after: string;
+  /** The arguments of the function that has the macro, if the edited one merely stands in its body. */
+  outer?: string;
+  /** The result holds the borrow in `s`. */
+  borrows?: true;
+  /** A caller can keep the result longer than `s`, and must still be able to. */
+  isKept?: true;
+  needsTrait?: true;
+}
+
+const PLAIN = '(s: &str, k: u8) -> impl R';
+const BORROWING = "(s: &str, k: u8) -> impl R + '_";
+const NAMED = "<'a>(s: &'a str, k: u8) -> impl R + 'a";
+
+export const LIST_EDITS: readonly SignatureEdit[] = [
+  { name: 'no arguments', edition: 2021, before: '() -> impl R', after: '() -> impl R + use<>' },
+  { name: 'use<>', isKept: true, edition: 2021, before: PLAIN, after: `${PLAIN} + use<>` },
+  { name: 'use<> on 2024', edition: 2024, before: PLAIN, after: `${PLAIN} + use<>` },
+  { name: "use<'_>", edition: 2021, before: BORROWING, after: `${PLAIN} + use<'_>`, borrows: true },
+  { name: "use<'a>", edition: 2021, before: NAMED, after: NAMED.replace(/'a$/, "use<'a>"), borrows: true },
+  {
+    name: 'use<K>',
+    isKept: true,
+    edition: 2021,
+    before: '<K: Copy + Send>(s: &str, k: K) -> impl R',
+    after: '<K: Copy + Send>(s: &str, k: K) -> impl R + use<K>',
+  },
+  { name: 'nested', edition: 2021, before: PLAIN, after: `${PLAIN} + use<>`, outer: '()' },
+  { name: 'nested with arguments', edition: 2021, before: PLAIN, after: `${PLAIN} + use<>`, outer: '(s: &str, k: u8)' },
+];
+
+export const OTHER_EDITS: readonly SignatureEdit[] = [
+  { name: "drop '_", edition: 2024, before: BORROWING, after: PLAIN, borrows: true },
+  { name: 'name a lifetime', edition: 2021, before: BORROWING, after: NAMED, borrows: true },
+  { name: 'elide a lifetime', edition: 2024, before: NAMED, after: PLAIN, borrows: true },
+  {
+    name: 'drop Captures in a trait',
+    edition: 2021,
+    before: NAMED.replace(/'a$/, "Captures<'a>"),
+    after: NAMED.replace(/ \+ 'a$/, ''),
+    borrows: true,
+    needsTrait: true,
+  },
+  {
+    name: 'name an argument',
+    edition: 2021,
+    before: '(s: &str, k: impl Copy + Send) -> impl R',
+    after: '<K: Copy + Send>(s: &str, k: K) -> impl R',
+  },
+];

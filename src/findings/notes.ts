@@ -30,11 +30,7 @@ function prematureEditionNote(patches: readonly FunctionPatch[]): string[] {
 }
 
 /** Code that is written only when the crate is built. On 2024 there is nothing left to miss. */
-function unseenCodeNotes(
-  { buildOutputUsers = [] }: Selection & { buildOutputUsers?: string[] },
-  { templates }: Survey,
-  locator: Locator,
-): string[] {
+function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Survey, locator: Locator): string[] {
   const places = templates.flatMap(({ placed, span }) =>
     placed.edition < 2024 ? [locator.show(placed.scope.source, span.start)] : [],
   );

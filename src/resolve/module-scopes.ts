@@ -4,6 +4,7 @@ import { entryIn } from '../support/paths.js';
 import { outerAttributes, valueOf } from '../syntax/attributes.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
+import { literalAt } from '../syntax/strings.js';
 import { FILE_GROUP } from '../syntax/tokens.js';
 import type { Scope } from './scope.js';
 
@@ -33,7 +34,7 @@ function pathAttributes(item: Item): { paths: string[]; isCertain: boolean } {
 export function filesOf(scope: Scope, item: Item): { file: string; directory: string }[] {
   const beside = (file: string): { file: string; directory: string } => ({ file, directory: path.dirname(file) });
   if (isInclude(item)) {
-    const relative = item.tokens.string((item.body ?? 0) + 1);
+    const relative = literalAt(item.tokens, (item.body ?? 0) + 1);
     return relative === undefined ? [] : [beside(path.resolve(path.dirname(scope.source.path), relative))];
   }
   const { paths, isCertain } = pathAttributes(item);

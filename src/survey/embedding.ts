@@ -36,6 +36,12 @@ export function embeddingOf(place: Place, visited: readonly Item[] = []): Embedd
     .filter((frame) => frame.kind === 'call')
     .map((frame) => ({ ...frame, treatment: treatmentOf(frame.scope, frame.name) }));
   if (calls.some(({ treatment }) => treatment === 'data')) return { kind: 'data' };
+  if (place.scope.source.excerpt?.isPartial)
+    return {
+      kind: 'unknown',
+      reason: 'part of its doctest comes from a macro or from another file',
+      isEnclosed: false,
+    };
   const unknown = calls.findLast(({ treatment }) => treatment === 'unknown');
   if (unknown) {
     const reason = `it is input to \`${unknown.scope.source.tokens.name(unknown.name)}!\`, which may change it or its scope`;

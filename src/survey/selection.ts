@@ -1,47 +1,45 @@
 import path from 'node:path';
+import { includedDocs, mayIncludeDocs } from '../resolve/doctests.js';
 import { mayReachOut } from '../resolve/module-tree.js';
 import { type Homes, placeInPackage, placeLoose } from '../resolve/placement.js';
 import { Program } from '../resolve/program.js';
 import type { Crate } from '../resolve/scope.js';
-import { RULE_NAMES, ruleNamed } from '../rules/index.js';
 import type { RuleName } from '../rules/rule.js';
-import { lazy, memoize, unique } from '../support/collections.js';
+import { groupBy, lazy, memoize, unique } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
+import { isInside } from '../support/paths.js';
+import { includesBuildOutput, mayInclude } from '../syntax/includes.js';
 import { mayHoldSite } from '../syntax/prefilter.js';
-import type { Source } from '../syntax/source.js';
-import { readText, realPath } from '../workspace/disk.js';
+import { Source } from '../syntax/source.js';
+import { isFile, readText } from '../workspace/disk.js';
 import { parseEdition } from '../workspace/edition.js';
+import { isIgnored, rulesIn } from '../workspace/git/ignore.js';
 import { type Manifest, Manifests, type Package } from '../workspace/manifest.js';
-import { globsAt } from '../workspace/patterns.js';
-import { readSettings, type Settings } from '../workspace/settings.js';
+import { workspaceMembers } from '../workspace/members.js';
 import { tableAt } from '../workspace/toml.js';
-import { type FoundFile, isGenerated, walk } from '../workspace/walk.js';
-import type { PathOptions, SourceOptions } from './options.js';
-import { type PlacedSource, placedSourcesOf } from './placed-source.js';
-import type { Skip } from './skips.js';
+import { type FoundFile, isGenerated, type PassedOver, type Walk, walk } from '../workspace/walk.js';
+import { DataFiles, isReached } from './data-files.js';
+import { Exclusions } from './exclusions.js';
+import { chosenRules, type PathOptions, type SourceOptions } from './options.js';
+import { hasPossibleSite, type PlacedSource, placedSourcesOf, withoutRepeats } from './placed-source.js';
+import type { Skip, SkipReason } from './skips.js';
 
 /** What a run works on. */
 export interface Selection {
   sources: PlacedSource[];
-  /** The real paths of the files that a patch may touch. */
+  /** The real paths of the files that a patch may touch. A file that documentation includes may not be among them. */
   editable: ReadonlySet<string>;
   /** The packages that those files are in, and all of their crates. */
   packages: Package[];
   crates: () => Crate[];
-  /** Any of those files in its crate, also one in which no site was seen. */
+  /** Any of those Rust files in its crate, also one in which no site was seen. */
   placedSourceOf: (file: string) => PlacedSource | undefined;
+  /** Those of them, in packages older than 2024, that include code which a build script writes. */
+  buildOutputUsers: string[];
   outwardLinks: string[];
   /** The files with a possible site that are passed over. */
   skips: Skip[];
   errors: FileError[];
-}
-
-function chosenRules({ rules = RULE_NAMES, skip = [] }: SourceOptions): RuleName[] {
-  const skipped = skip.map(ruleNamed);
-  return rules
-    .map(ruleNamed)
-    .filter((rule) => !skipped.includes(rule))
-    .map(({ name }) => name);
 }
 
 function placeFile([scope, ...twins]: Homes, options: SourceOptions, rules: readonly RuleName[]): PlacedSource {
@@ -51,100 +49,229 @@ function placeFile([scope, ...twins]: Homes, options: SourceOptions, rules: read
 /** Code with no files around it. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests());
-  const placed = placeFile(
-    placeLoose(program, program.adopt(file, text), [], options.edition),
-    options,
-    chosenRules(options),
-  );
-  const { scope } = placed;
+  const homes = placeLoose(program, program.adopt(file, text), [], options.edition);
+  const placed = placeFile(homes, options, chosenRules(options));
   return {
-    sources: placedSourcesOf(scope.source, () => placed),
+    sources: withoutRepeats(placedSourcesOf(placed.scope.source, placed.scope.crate, () => placed)),
     editable: new Set([file]),
     packages: [],
-    crates: () => [scope.crate],
+    crates: () => [placed.scope.crate],
     placedSourceOf: () => placed,
+    buildOutputUsers: [],
     outwardLinks: [],
     skips: [],
     errors: [],
   };
 }
 
+function mayMatter(text: string): boolean {
+  return mayHoldSite(text) || mayIncludeDocs(text);
+}
+
+class Selector {
+  private readonly manifests = new Manifests();
+  private readonly rules: RuleName[];
+  private readonly walked: Walk;
+  private readonly program: Program;
+  private readonly exclusions: Exclusions;
+  private readonly dataFiles: DataFiles;
+  private readonly packages = new Set<Package>();
+  private readonly taken = new Map<string, FoundFile>();
+  /** The files that their documentation includes. */
+  private readonly included = new Set<string>();
+  /** The files that are not to be patched, whatever they hold. */
+  private readonly declined: [FoundFile, SkipReason][] = [];
+  private readonly unreadable: [FoundFile, FileError][] = [];
+  private readonly buildOutputUsers: string[] = [];
+  private readonly skips = new Map<string, Skip>();
+  private readonly report = (error: FileError): number => this.walked.errors.push(error);
+
+  constructor(
+    given: readonly string[],
+    cwd: string,
+    private readonly options: PathOptions,
+  ) {
+    const { manifests } = this;
+    this.rules = chosenRules(options);
+    this.walked = walk(given, { manifests, forceExcludeFrom: options.forceExclude ? cwd : undefined });
+    this.program = new Program(manifests, new Set(this.walked.files.map((file) => file.path)), cwd);
+    this.exclusions = new Exclusions(manifests, given, cwd, options.exclude);
+    this.dataFiles = new DataFiles(this.program, manifests);
+  }
+
+  select(): Selection {
+    const { walked, program, exclusions, manifests, taken, report } = this;
+    // Files are placed in their crates only after all have been read, as any of them may reach out to another.
+    const possible = walked.files.filter((file) => attempt(() => this.read(file), report));
+    const placed = possible.flatMap((file) => guarded(file.path, () => this.sourcesIn(file), report) ?? []);
+    for (const [file, error] of this.unreadable) if (!attempt(() => this.passesOver(file, undefined))) report(error);
+    for (const [file, reason] of this.declined) attempt(() => this.count(file, reason));
+    for (const passed of walked.passedOver) attempt(() => this.countUnwalked(passed));
+    for (const directory of walked.packageDirectories.filter((one) => !exclusions.isExcludedByFlag(one, true)))
+      attempt(() => exclusions.settingsOf(manifests.nearest(directory) as Manifest), report);
+
+    const included = [...this.included].filter((file) => exclusions.isGiven(file) && !this.whyNotIncluded(file));
+    const sources = [...groupBy(withoutRepeats(placed), ({ scope }) => scope.source.path)].flatMap(([file, own]) =>
+      taken.has(file) || this.admitsIncluded(file, own) ? own : [],
+    );
+    return {
+      sources,
+      editable: new Set([...taken.keys(), ...included]),
+      packages: [...this.packages],
+      crates: () => [...this.packages].flatMap((pkg) => program.cratesOf(pkg)),
+      placedSourceOf: (file) => {
+        const found = taken.get(file);
+        const source = found && program.source(file);
+        return source && attempt(() => this.place(source, found));
+      },
+      buildOutputUsers: this.buildOutputUsers.filter((file) => taken.has(file)),
+      outwardLinks: walked.outwardLinks,
+      skips: [...this.skips.values()],
+      errors: walked.errors,
+    };
+  }
+
+  /** Takes a file in, or declines it. Tells whether it was taken and may hold a site. */
+  private read(found: FoundFile): boolean {
+    const { path: file, directory, isNamed } = found;
+    const { manifests, program } = this;
+    // A broken manifest, such as a template or a test's input, matters only to a site under it.
+    if (manifests.isBrokenAt(directory) && !mayHoldSite(attempt(() => readText(file)) ?? '')) return false;
+    if (this.exclusions.isExcluded(file, directory)) return this.decline(found, 'excluded');
+    const pkg = this.packageAt(directory);
+    const text = attempt(
+      () => readText(file),
+      (error) => this.unreadable.push([found, error]),
+    );
+    if (text === undefined) return false;
+    if (pkg && mayReachOut(text)) program.reachingOut.add(pkg);
+    program.noteScript(file, text);
+    const includes = mayInclude(text);
+    if (includes) this.dataFiles.includers.push(file);
+    if (!isNamed && isGenerated(text)) return this.decline(found, 'generated');
+    this.taken.set(file, found);
+    if (pkg) this.packages.add(pkg);
+    if (includes && pkg && pkg.edition < 2024 && includesBuildOutput(new Source(file, text)))
+      this.buildOutputUsers.push(file);
+    if (!mayHoldSite(text) && !(includes && mayIncludeDocs(text))) return false;
+    program.adopt(file, text);
+    return true;
+  }
+
+  private decline(found: FoundFile, reason: SkipReason): false {
+    this.declined.push([found, reason]);
+    return false;
+  }
+
+  private packageAt(directory: string): Package | undefined {
+    return this.manifests.packageOf(this.manifests.nearest(directory));
+  }
+
+  private sourcesIn(found: FoundFile): PlacedSource[] {
+    const source = this.program.source(found.path);
+    if (!source) return [];
+    const origin = { loader: this.program, pkg: this.packageAt(found.directory) };
+    const sources = placedSourcesOf(source, origin, () => this.place(source, found));
+    const [own] = sources;
+    if (!own || !this.passesOver(found, own)) {
+      for (const { path: file } of includedDocs(source, origin)) this.included.add(file);
+      return sources;
+    }
+    if (!hasPossibleSite(source, origin)) this.skips.delete(found.path);
+    return [];
+  }
+
+  private whyNotCode({ path: file, directory }: FoundFile, placed: PlacedSource | undefined): SkipReason | undefined {
+    const manifest = this.manifests.nearest(directory);
+    return placed && isReached(placed.scope, manifest) ? undefined : this.dataFiles.whyNotCode(file, manifest);
+  }
+
+  /** Lets go of a file that is no code, unless it was named. */
+  private passesOver(found: FoundFile, placed: PlacedSource | undefined): boolean {
+    const reason = found.isNamed ? undefined : this.whyNotCode(found, placed);
+    if (reason === undefined) return false;
+    this.taken.delete(found.path);
+    this.skips.set(found.path, { reason, file: found.path, changesMeaning: false });
+    return true;
+  }
+
+  private readonly nearby = lazy((): Package[] =>
+    this.walked.packageDirectories.flatMap((one) => attempt(() => this.packageAt(one)) ?? []),
+  );
+
+  private readonly nearbyOrMembers = memoize((root: Manifest): Package[] =>
+    unique([...this.nearby(), ...workspaceMembers(this.manifests, root)]),
+  );
+
+  private place(source: Source, { directory, isNamed }: FoundFile): PlacedSource {
+    const { program, options } = this;
+    const manifest = this.manifests.nearest(directory);
+    const pkg = this.manifests.packageOf(manifest);
+    const skipped = manifest ? this.exclusions.settingsOf(manifest).skip : [];
+    const rules = this.rules.filter((rule) => !skipped.includes(rule));
+    if (pkg) return placeFile(placeInPackage(program, source, pkg), options, rules);
+    const edition = options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']);
+    // Before a file is passed over as no one's, every member has a say.
+    const packages = manifest && !isNamed ? this.nearbyOrMembers(manifest) : this.nearby();
+    return placeFile(placeLoose(program, source, packages, edition), options, rules);
+  }
+
+  /** Counts a declined file if it has a possible site. */
+  private count(found: FoundFile, reason: SkipReason, canChange = true): void {
+    const { path: file, directory } = found;
+    const text = readText(file);
+    if (!mayMatter(text)) return;
+    const source = this.program.adopt(file, text);
+    if (!hasPossibleSite(source, { loader: this.program, pkg: attempt(() => this.packageAt(directory)) })) return;
+    const changesMeaning =
+      canChange &&
+      guarded(
+        file,
+        () => this.isMigrated(source, found),
+        () => undefined,
+      );
+    this.skips.set(file, { reason, file, changesMeaning: changesMeaning ?? false });
+  }
+
+  /** Whether a file is code that would move to edition 2024 with the files of the run. */
+  private isMigrated(source: Source, found: FoundFile): boolean {
+    const root = this.packageAt(found.directory)?.root;
+    if (root && this.packages.size > 0 && ![...this.packages].some((pkg) => pkg.root === root)) return false;
+    const placed = this.place(source, found);
+    return placed.edition < 2024 && this.whyNotCode(found, placed) === undefined;
+  }
+
+  /** Of what the walk left out, that which was named counts, and an ignored file among the code. No folder is entered. */
+  private countUnwalked({ path: file, reason, isNamed }: PassedOver): void {
+    const found = { path: file, directory: path.dirname(file), isNamed: false };
+    if (isNamed && !isFile(file))
+      this.skips.set(file, { reason: 'vendored', file, detail: 'the whole folder', changesMeaning: false });
+    else if (isNamed || (reason === 'ignored' && isFile(file))) this.count(found, 'vendored', reason === 'ignored');
+    if (!isNamed && !this.skips.get(file)?.changesMeaning) this.skips.delete(file);
+  }
+
+  /** Whether to look at the doctests of a file that documentation includes. */
+  private admitsIncluded(file: string, doctests: readonly PlacedSource[]): boolean {
+    const reason = this.whyNotIncluded(file);
+    this.skips.delete(file);
+    if (reason) this.skips.set(file, { reason, file, changesMeaning: doctests.some(({ edition }) => edition < 2024) });
+    return reason === undefined;
+  }
+
+  private whyNotIncluded(file: string): SkipReason | undefined {
+    const directory = path.dirname(file);
+    if (attempt(() => this.exclusions.isExcluded(file, directory))) return 'excluded';
+    const isUnwalked = this.walked.passedOver.some((passed) => isInside(passed.path, file));
+    if (isUnwalked || isIgnored(rulesIn(directory), file, false)) return 'vendored';
+    return isGenerated(this.program.source(file)?.raw ?? '') ? 'generated' : undefined;
+  }
+}
+
 /** Finds and reads the files under `paths`, and keeps those that may hold a site. */
 export function selectPaths(paths: readonly string[], cwd: string, options: PathOptions): Selection {
-  const { exclude = [] } = options;
-  const rules = chosenRules(options);
-  const manifests = new Manifests();
-  const given = paths.map((one) => path.resolve(cwd, one));
-  const { files, packageDirectories, outwardLinks, errors } = walk(given);
-  const program = new Program(manifests, new Set(files.map((file) => file.path)));
-  const report = (error: FileError): number => errors.push(error);
-  // A glob may be meant from the working directory or from a directory that was named.
-  const bases =
-    exclude.length === 0
-      ? []
-      : unique([
-          cwd,
-          ...given.flatMap(
-            (one) => attempt(() => realPath(path.basename(one) === 'Cargo.toml' ? path.dirname(one) : one)) ?? [],
-          ),
-        ]);
-  const excluded = bases.map((base) => globsAt(base, exclude));
-  const settingsOf = memoize((manifest: Manifest): Settings =>
-    readSettings(manifest, manifests.packageOf(manifest)?.root ?? manifest, RULE_NAMES),
-  );
-  const packages = new Set<Package>();
-  const editable = new Map<string, (source: Source) => PlacedSource>();
-
-  const nearby = lazy(() =>
-    packageDirectories.flatMap((one) => attempt(() => manifests.packageOf(manifests.in(one))) ?? []),
-  );
-  const locate = (source: Source, manifest: Manifest | undefined): Homes => {
-    const pkg = manifests.packageOf(manifest);
-    if (pkg) return placeInPackage(program, source, pkg);
-    return placeLoose(
-      program,
-      source,
-      nearby(),
-      options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']),
-    );
-  };
-  const read = ({ path: file, directory, isNamed }: FoundFile): Source[] => {
-    if (excluded.some((patterns) => patterns(file))) return [];
-    const manifest = manifests.nearest(directory);
-    const pkg = manifests.packageOf(manifest);
-    const settings = manifest && settingsOf(manifest);
-    if (settings?.exclude.some((patterns) => patterns(file))) return [];
-    const text = readText(file);
-    if (pkg && mayReachOut(text)) program.reachingOut.add(pkg);
-    if (!isNamed && isGenerated(text)) return [];
-    const inForce = rules.filter((rule) => !settings?.skip.includes(rule));
-    editable.set(file, (source) => placeFile(locate(source, manifest), options, inForce));
-    if (pkg) packages.add(pkg);
-    return mayHoldSite(text) ? [program.adopt(file, text)] : [];
-  };
-  const place = (source: Source): PlacedSource | undefined => editable.get(source.path)?.(source);
-
-  // Files are placed in their crates only after all have been read, as any of them may reach out to another.
-  const sources = files
-    .flatMap((file) => attempt(() => read(file), report) ?? [])
-    .flatMap(
-      (source) =>
-        guarded(source.path, () => placedSourcesOf(source, () => place(source) as PlacedSource), report) ?? [],
-    );
-  for (const directory of packageDirectories.filter((one) => !excluded.some((patterns) => patterns(one, true)))) {
-    attempt(() => settingsOf(manifests.nearest(directory) as Manifest), report);
-  }
-  return {
-    sources,
-    editable: new Set([...editable.keys(), ...sources.map(({ scope }) => scope.source.path)]),
-    packages: [...packages],
-    crates: () => [...packages].flatMap((pkg) => program.cratesOf(pkg)),
-    placedSourceOf: (file) => {
-      const source = program.source(file);
-      return source && attempt(() => place(source));
-    },
-    outwardLinks,
-    skips: [],
-    errors,
-  };
+  return new Selector(
+    paths.map((one) => path.resolve(cwd, one)),
+    cwd,
+    options,
+  ).select();
 }

@@ -1,4 +1,5 @@
 import { isInnerAttribute, isOuterAttribute, type Item } from './outline.js';
+import { literalAt } from './strings.js';
 import { Kind, type Tokens } from './tokens.js';
 
 /** One attribute, such as `allow(..)`; a `cfg_attr` gives one for each that it holds. */
@@ -67,7 +68,7 @@ export function argumentsOf({ tokens, at }: Attribute): Set<string> {
 
 /** The string in `name = "value"`. */
 export function valueOf({ tokens, at }: Attribute): string | undefined {
-  return tokens.kind(at + 1) === Kind.Equals ? tokens.string(at + 2) : undefined;
+  return tokens.kind(at + 1) === Kind.Equals ? literalAt(tokens, at + 2) : undefined;
 }
 
 /** The item's `cfg` conditions without white space; empty if it is always there. */

@@ -11,8 +11,10 @@ export interface CodeBlock {
   lines: string[];
 }
 
-/** Of the extensions that rustdoc turns on, tables and footnotes bear on where a block starts. */
-const parser = new MarkdownIt('commonmark', { maxNesting: 200 }).enable('table').use(footnotes);
+/** Of the extensions that rustdoc turns on, only footnotes hold blocks. A table ends as a paragraph does. */
+const parser = new MarkdownIt('commonmark', { maxNesting: 200 }).use(footnotes);
+// Read as a paragraph, a link's definition takes in an indented line after it, as CommonMark says.
+parser.disable('reference');
 
 export function parseCodeBlocks(markdown: string): CodeBlock[] {
   const tokens: Token[] = [];

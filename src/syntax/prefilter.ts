@@ -1,6 +1,7 @@
 import { lazy } from '../support/collections.js';
 
-const LANDMARKS = /\b(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
+// In a `#[doc]` string, an escape such as `\n` may stand right before a word.
+const LANDMARKS = /(?:\b|(?<=\\[nrt]))(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
 
 /** Most return types: one line up to a `;` or a brace that is no const argument, with no `impl`, macro, comment or array. */
 const PLAIN_RETURN_TYPE = /(?:(?!impl)[^{};![/\n]){0,400}(?:[;}]|(?<![<,=]\s*)\{)/y;
@@ -13,7 +14,7 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
   for (let match = LANDMARKS.exec(text); match; match = LANDMARKS.exec(text)) {
     const [landmark] = match;
     const isNested = brackets > 0 || angles > 0;
-    if (landmark.startsWith('//') ? /\bimpl\b/.test(landmark) : landmark === 'impl' || landmark.includes('!'))
+    if (landmark.startsWith('//') ? /impl\b/.test(landmark) : landmark === 'impl' || landmark.includes('!'))
       return true;
     // A block comment or a const argument can hold anything.
     if (landmark === '/*' || (landmark === '{' && isNested)) return lastImpl() > from;

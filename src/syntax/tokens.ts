@@ -229,10 +229,4 @@ export class Tokens {
     }
     return found;
   }
-
-  /** The value of a string literal, as far as paths need: quotes and doubled backslashes go. */
-  string(index: number): string | undefined {
-    const match = /^(r#*)?"(.*)"#*$/s.exec(this.spelling(index));
-    return match?.[1] ? match[2] : match?.[2]?.replaceAll('\\\\', '\\');
-  }
 }

@@ -1,0 +1,119 @@
+import { cached, memoize, unique } from '../support/collections.js';
+import { fragmentsIn, gapAround, type Include } from '../syntax/doc-fragments.js';
+import { type Doctest, doctestsIn } from '../syntax/doctests.js';
+import { includedPath } from '../syntax/includes.js';
+import type { Source } from '../syntax/source.js';
+import { normalized, offsetsOf, type Span } from '../syntax/tokens.js';
+import type { Package } from '../workspace/manifest.js';
+import { Crate, type Loader, type Scope } from './scope.js';
+
+/** What a file needs to reach those that its documentation includes. */
+export interface Origin {
+  loader: Loader;
+  pkg: Package | undefined;
+}
+
+const SEARCHES_BEFORE_INDEXING = 16;
+
+/** A test on raw text. */
+export function mayIncludeDocs(text: string): boolean {
+  return text.includes('include_str') && /\bdoc\s*=\s*[^"\s]/.test(text);
+}
+
+/** Where a text has a word, perhaps after an escape such as `\n`. In one that is not in NFC, where it might. */
+function offsetsOfWord(text: string, word: string, isNormalized: boolean): number[] {
+  const standsAlone = (at: number): boolean =>
+    !/\w/.test(text.charAt(at + word.length)) && (!/\w/.test(text.charAt(at - 1)) || text[at - 2] === '\\');
+  const offsets = offsetsOf(text, word).filter(standsAlone);
+  if (isNormalized) return offsets;
+  return [...offsets, ...Array.from(text.matchAll(/[\u0300-\uffff]+/g), ({ index }) => index)].sort((a, b) => a - b);
+}
+
+/** A file's documentation. Only that of an item in which something is looked for is read as Markdown. */
+class Documentation {
+  private readonly byGap = new Map<number, Doctest[]>();
+  private readonly include: Include;
+  readonly including: { gap: Span; files: Source[] }[];
+  private readonly searchable: string;
+  private searches = 0;
+  private words: Set<string> | undefined;
+
+  constructor(
+    private readonly file: Source,
+    { loader, pkg }: Origin,
+  ) {
+    this.searchable = normalized(file.raw);
+    this.include = (argument) => {
+      const path = includedPath(file, argument, pkg?.manifest.directory);
+      const included = path === undefined ? undefined : loader.source(path);
+      return included === file ? undefined : included;
+    };
+    this.including = (mayIncludeDocs(file.raw) ? this.gapsWith('include_str') : []).map((gap) => {
+      const lines = fragmentsIn(file, gap, this.include).flatMap((fragment) => fragment.lines);
+      return { gap, files: unique(lines.map((line) => line.file)).filter((one) => one !== file) };
+    });
+  }
+
+  find(word: string, isWanted: (text: string) => boolean): Doctest[] {
+    const { file } = this;
+    const own = this.mayHave(word) ? this.gapsWith(word) : [];
+    const gaps = [
+      ...own.filter(({ start, end }) => isWanted(file.raw.slice(start, end))),
+      ...this.including.flatMap(({ gap, files }) =>
+        files.some((one) => one.mayMention(word) && isWanted(one.raw)) ? gap : [],
+      ),
+    ];
+    const doctests = gaps.flatMap((gap) => cached(this.byGap, gap.start, () => doctestsIn(file, gap, this.include)));
+    return unique(doctests).filter(({ source }) => source.mayMention(word) && isWanted(source.code));
+  }
+
+  /** After a few searches every word is indexed, which keeps the total linear. */
+  private mayHave(word: string): boolean {
+    if (++this.searches < SEARCHES_BEFORE_INDEXING || !/^\w+$/.test(word)) return this.searchable.includes(word);
+    return (this.words ??= new Set(this.searchable.match(/\\[nrt]|\w+/g))).has(word);
+  }
+
+  private gapsWith(word: string): Span[] {
+    const { file } = this;
+    const gaps: Span[] = [];
+    for (const offset of offsetsOfWord(file.raw, word, this.searchable === file.raw)) {
+      const gap = offset < (gaps.at(-1)?.end ?? 0) ? undefined : gapAround(file.tokens, offset);
+      if (gap) gaps.push(gap);
+    }
+    return gaps;
+  }
+}
+
+const documentation = new WeakMap<Source, Documentation>();
+
+function documentationOf(file: Source, origin: Origin): Documentation {
+  return cached(documentation, file, () => new Documentation(file, origin));
+}
+
+/** The files that `#[doc = include_str!(..)]` brings into a file. */
+export function includedDocs(file: Source, origin: Origin): Source[] {
+  return mayIncludeDocs(file.raw) ? documentationOf(file, origin).including.flatMap(({ files }) => files) : [];
+}
+
+/** The examples that rustdoc compiles for a file, also from files that it includes, that have `word` and pass the test. */
+export function findDoctests(
+  file: Source,
+  origin: Origin,
+  word: string,
+  isWanted: (text: string) => boolean = () => true,
+): Doctest[] {
+  // The documentation inside an example is never tested.
+  return file.excerpt ? [] : documentationOf(file, origin).find(word, isWanted);
+}
+
+const scopes = memoize<Crate, Map<Doctest, Scope>>(() => new Map());
+
+/** Each doctest is a crate of its own. */
+export function scopeOfDoctest({ crate }: Scope, doctest: Doctest): Scope {
+  const { source, edition = crate.edition } = doctest;
+  return cached(scopes(crate), doctest, () => new Crate(crate.loader, source, 'doctest', edition, crate.pkg).root);
+}
+
+export function doctestsMentioning(file: Scope, name: string): Scope[] {
+  return findDoctests(file.source, file.crate, name).map((doctest) => scopeOfDoctest(file, doctest));
+}

@@ -45,7 +45,8 @@ afterEach(() => void vi.unstubAllEnvs());
 
 describe('the files of a walk are those of git ls-files', () => {
   const FOLDERS = ['a', 'b', 'ab', 'A', 'é', 'É', 'a b', '[a]', '!a', '#a'];
-  const WILDCARDS = String.raw`* * ** ** *.rs a* *b ? ?? ?.rs ??.rs [ab] [!a] [^a]* [a-b].rs [b-a]* [[:upper:]]* []a]* [a a**b a** **.rs \[a] \!a \#a \a *\ b`;
+  // Left out: `a**/b`, where git 2.47 goes against its manual and takes the stars for any number of folders.
+  const WILDCARDS = String.raw`* * ** ** *.rs a* *b ? ?? ?.rs ??.rs [ab] [!a] [^a]* [a-b].rs [b-a]* [[:upper:]]* []a]* [a a**b **.rs \[a] \!a \#a \a *\ b`;
   const folder = fc.constantFrom(...FOLDERS);
   const file = fc.tuple(fc.array(folder, { maxLength: 3 }), folder).map(([above, name]) => [...above, `${name}.rs`]);
   const step = fc.oneof(

@@ -187,6 +187,14 @@ describe('the source of a dependency is the one that cargo metadata names', () =
 
   test.for<[string, Setup]>([
     ['inherited', { needs: 'dep.workspace = true\n[workspace.dependencies]\ndep.path = "../fork"' }],
+    [
+      'newly declared, and locked already for another package',
+      {
+        needs: 'via.path = "../via"\n',
+        files: library('via', 'via', '0.1.0', `[dependencies]\n${dep}`),
+        first: append(dep),
+      },
+    ],
     ['[patch]', { needs: dep + patch('../fork') }],
     [
       "[patch] in cargo's home, over the manifest's",
@@ -257,6 +265,10 @@ describe('a dependency that is not found', () => {
     ['a broken configuration', { needs: 'dep = "0.1"', first: 'cargo fetch; echo [ > ../home/config.toml' }],
     ['a lock file with a conflict', { needs: 'dep = "0.1"', first: 'cargo fetch; echo ======= >> Cargo.lock' }],
     ['a gap in the vendor folder', { needs: 'dep = "0.1"', first: `${VENDOR}; rm -r ../third/dep` }],
+    [
+      'a download that cannot be read',
+      { needs: 'dep = "0.1"', first: 'cargo fetch; echo [ | tee ../home/registry/src/*/dep-*/Cargo.toml' },
+    ],
     ['a name that is not declared', { needs: '' }],
   ])('is not left to cargo fetch for %s', async ([, setup], context) => {
     needRust(context);

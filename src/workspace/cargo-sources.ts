@@ -66,10 +66,33 @@ function cacheFolders(parent: string, labels: readonly string[]): string[] {
   return namesIn(parent).filter((name) => labels.includes(name.replace(/-[\da-f]+(-shallow)?$/, '')));
 }
 
-function checksumOf(archive: string): string | undefined {
-  const bytes = bytesOf(archive);
+function registryPath(...steps: string[]): string {
+  return path.join(cargoHome(), 'registry', ...steps);
+}
+
+function releaseOf({ name, version }: LockedPackage): string {
+  return `${name}-${version}`;
+}
+
+/** Whether the archive that a registry's folder has is the locked one; undefined if nothing tells. */
+function hasLockedArchive(folder: string, locked: LockedPackage): boolean | undefined {
+  const archive = bytesOf(registryPath('cache', folder, `${releaseOf(locked)}.crate`));
+  if (!archive || locked.checksum === undefined) return undefined;
   // Few runs come here, and the module is slow to load.
-  return bytes && process.getBuiltinModule('node:crypto').createHash('sha256').update(bytes).digest('hex');
+  return process.getBuiltinModule('node:crypto').createHash('sha256').update(archive).digest('hex') === locked.checksum;
+}
+
+/** The folders in which cargo may have unpacked a package. Registries on one host are told apart by its checksum. */
+function registryFolders(locked: LockedPackage, registry: SourceId | { kind: 'local-registry' }): string[] {
+  const onHost = (host: string): string[] =>
+    cacheFolders(registryPath('src'), [host]).filter((folder) =>
+      exists(registryPath('src', folder, releaseOf(locked))),
+    );
+  const isRemote = registry.kind !== 'local-registry';
+  const [ofCratesIo] = isRemote && isSameSource(registry, CRATES_IO) ? onHost(CRATES_IO_SPARSE_HOST) : [];
+  if (ofCratesIo !== undefined) return [ofCratesIo];
+  const byVerdict = groupBy(onHost(isRemote ? hostOf(registry) : ''), (folder) => hasLockedArchive(folder, locked));
+  return byVerdict.get(true)?.slice(0, 1) ?? byVerdict.get(undefined) ?? [];
 }
 
 /** Finds packages in cargo's caches and in vendor folders. Where it gives several, cargo's choice is unknown. */
@@ -78,11 +101,13 @@ export class Stores {
 
   constructor(private readonly manifests: Manifests) {}
 
-  find(locked: LockedPackage, supply: Supply): Package[] {
+  /** Undefined if it has not been downloaded; none if it should be there and cannot be read. */
+  find(locked: LockedPackage, supply: Supply): Package[] | undefined {
     if (supply.kind === 'directory') return this.vendored(locked, supply.directory);
     if (supply.kind === 'git') return this.checkedOut(locked, supply);
-    if (supply.kind === 'local-registry') return this.unpacked(locked, '');
-    return isSameSource(supply, CRATES_IO) ? this.fromCratesIo(locked) : this.unpacked(locked, hostOf(supply));
+    const folders = registryFolders(locked, supply);
+    if (folders.length === 0) return undefined;
+    return folders.flatMap((folder) => this.among(locked, registryPath('src', folder), [releaseOf(locked)]));
   }
 
   /** The packages of a name at any depth under a directory. */
@@ -100,7 +125,7 @@ export class Stores {
   copies(locked: LockedPackage, directory: string): Package[] {
     const isCopy = ({ manifest }: Package): boolean =>
       bytesOf(path.join(manifest.directory, CHECKSUMS))?.includes(`"package":"${locked.checksum}"`) ?? false;
-    return this.among(locked, directory, [`${locked.name}-${locked.version}`, locked.name]).filter(isCopy);
+    return this.among(locked, directory, [releaseOf(locked), locked.name]).filter(isCopy);
   }
 
   private among({ name, version }: LockedPackage, parent: string, folders: readonly string[]): Package[] {
@@ -110,48 +135,19 @@ export class Stores {
   }
 
   private vendored(locked: LockedPackage, directory: string): Package[] {
-    const usual = this.among(locked, directory, [`${locked.name}-${locked.version}`, locked.name]);
+    const usual = this.among(locked, directory, [releaseOf(locked), locked.name]);
     if (usual.length > 0) return usual;
     // Cargo goes by the manifests, whatever the folders are called.
     const visible = namesIn(directory).filter((name) => !name.startsWith('.'));
     return this.among(locked, directory, visible);
   }
 
-  private checkedOut({ name, version, commit }: LockedPackage, { url }: SourceId): Package[] {
+  private checkedOut({ name, version, commit }: LockedPackage, { url }: SourceId): Package[] | undefined {
     const checkouts = path.join(cargoHome(), 'git', 'checkouts');
     const checkout = cacheFolders(checkouts, [url.slice(url.lastIndexOf('/') + 1), '_empty'])
       .flatMap((repository) => namesIn(path.join(checkouts, repository)).map((one) => path.join(repository, one)))
       .find((folder) => commit?.startsWith(path.basename(folder)));
-    if (checkout === undefined) return [];
+    if (checkout === undefined) return undefined;
     return this.under(path.join(checkouts, checkout), name).filter((pkg) => pkg.version === version);
-  }
-
-  /** Each release of cargo and each protocol has its own cache of crates.io, and all agree. */
-  private fromCratesIo(locked: LockedPackage): Package[] {
-    const sources = path.join(cargoHome(), 'registry', 'src');
-    const isOfCratesIo = (folder: string): boolean =>
-      folder.startsWith(CRATES_IO_SPARSE_HOST) || this.isLockedArchive(locked, folder) !== false;
-    for (const folder of cacheFolders(sources, [CRATES_IO_SPARSE_HOST, hostOf(CRATES_IO)]).reverse()) {
-      const found = this.among(locked, path.join(sources, folder), [`${locked.name}-${locked.version}`]);
-      if (found.length > 0 && isOfCratesIo(folder)) return found;
-    }
-    return [];
-  }
-
-  /** Registries on one host are told apart by the checksum of the archive. */
-  private unpacked(locked: LockedPackage, host: string): Package[] {
-    const sources = path.join(cargoHome(), 'registry', 'src');
-    const release = `${locked.name}-${locked.version}`;
-    const byVerdict = groupBy(
-      cacheFolders(sources, [host]).filter((folder) => exists(path.join(sources, folder, release))),
-      (folder) => this.isLockedArchive(locked, folder),
-    );
-    const folders = byVerdict.get(true)?.slice(0, 1) ?? byVerdict.get(undefined) ?? [];
-    return folders.flatMap((folder) => this.among(locked, path.join(sources, folder), [release]));
-  }
-
-  private isLockedArchive({ name, version, checksum }: LockedPackage, folder: string): boolean | undefined {
-    const actual = checksumOf(path.join(cargoHome(), 'registry', 'cache', folder, `${name}-${version}.crate`));
-    return actual === undefined || checksum === undefined ? undefined : actual === checksum;
   }
 }

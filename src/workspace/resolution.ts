@@ -66,11 +66,13 @@ export class Resolution {
     const isAsked = ({ source }: LockedPackage): boolean =>
       isSameSource(source, asked) || (dependent.locked?.source?.kind === 'registry' && source?.kind === 'registry');
     // An entry that the manifest has outgrown is one that cargo would choose afresh.
-    const [locked, other] = listed.filter(
+    // For a dependency that is new to a package, it keeps to what is locked for the others.
+    const isNew = listed.length === 0 && !dependent.locked && patches.length === 0;
+    const [locked, other] = (isNew ? lockfile.named(packageName) : listed).filter(
       (one) =>
         satisfies(one.version, requirement) && (isAsked(one) || patches.some((patch) => this.provides(patch, one))),
     );
-    if (other) return 'unknown';
+    if (other) return isNew ? 'unfetched' : 'unknown';
     if (locked) return this.afterPatches(locked, patches);
     // Such as an optional dependency that no feature turns on.
     if (dependent.locked && listed.length === 0) return 'unknown';
@@ -112,10 +114,8 @@ export class Resolution {
   private stored(locked: LockedPackage, source: SourceId): Choice {
     const supply = supplyOf(source, this.config);
     if (!supply) return 'unknown';
-    const [pkg, other] = this.stores.find(locked, supply);
-    if (pkg) return other ? 'unknown' : { pkg, locked };
-    // Nothing is fetched into a vendor folder.
-    if (supply.kind === 'directory') return 'unknown';
+    const found = this.stores.find(locked, supply);
+    if (found) return found[0] && found.length === 1 ? { pkg: found[0], locked } : 'unknown';
     const [copy] = this.stores.copies(locked, path.join(this.root.directory, 'vendor'));
     return copy ? { pkg: copy, locked } : 'unfetched';
   }

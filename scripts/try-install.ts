@@ -1,6 +1,6 @@
 // Installs the committed project as users do, outside the checkout, and runs it: from `npm pack` (also on the
 // oldest Node that it allows and the newest LTS), from a git URL, and as both hooks of the real `pre-commit` program
-// (`pip install pre-commit`). Usage: npm run try-install
+// (`pip install pre-commit`). It needs cargo too. Usage: npm run try-install
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import os from 'node:os';
@@ -28,6 +28,8 @@ function tryPackage(name: string, spec: string): string {
   fs.writeFileSync(path.join(directory, 'package.json'), '{ "private": true }');
   succeed(directory, ['npm', 'install', spec]);
   assert.match(succeed(directory, ['npx', 'rpit-migrate', '.']).stdout, PATCHED_LINE);
+  // `npm exec` puts the package's commands on the PATH, where cargo looks for its subcommands.
+  assert.match(succeed(directory, ['npm', 'exec', '--call', 'cargo rpit-migrate .']).stdout, PATCHED_LINE);
   assert.match(succeed(directory, [process.execPath, '--input-type=module', '-e', API_CALL]).stdout, /use<>/);
   assert.doesNotMatch(fs.readFileSync(path.join(directory, 'package-lock.json'), 'utf8'), /hasInstallScript/);
   const modules = path.join(directory, 'node_modules');
@@ -39,7 +41,7 @@ function tryPackage(name: string, spec: string): string {
     .readdirSync(modules, { recursive: true, encoding: 'utf8' })
     .reduce((total, file) => total + fs.lstatSync(path.join(modules, file)).size, 0);
   assert.ok(bytes < MAX_INSTALLED_BYTES, `${bytes} bytes installed`);
-  console.log(`${name}: runs; ${(bytes / 1e6).toFixed(1)} MB installed`);
+  console.log(`${name}: runs, also through cargo; ${(bytes / 1e6).toFixed(1)} MB installed`);
   return directory;
 }
 

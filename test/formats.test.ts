@@ -2,6 +2,8 @@ import sarifSchema from '@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.jso
 import Ajv from 'ajv-draft-04';
 import addFormats from 'ajv-formats';
 import { describe, expect, test } from 'vitest';
+import { renderGithub } from '../src/report/github.js';
+import { renderSarif } from '../src/report/sarif.js';
 import { BEFORE, Tree } from './support/tree.js';
 
 const ESCAPE = '\u001b';
@@ -81,6 +83,7 @@ describe.concurrent('json', () => {
         },
       ],
       assumed: [],
+      skipped: [],
       files: [{ path: 'a.rs', group: 0, edits }],
       errors: [],
       notes: [],
@@ -173,6 +176,15 @@ describe.concurrent.for(['diff', 'text', 'json', 'sarif', 'github'])('%s', (form
       stdout: direct.stdout[0],
     });
   });
+});
+
+test("a compiler's error keeps its place in annotations and SARIF", () => {
+  const plan = { findings: [], errors: [{ path: 'a.rs', start: { line: 3, column: 5, offset: 9 }, message: 'no' }] };
+  const fromRoot = (path: string) => `rust/${path}`;
+  expect(renderGithub(plan, fromRoot)).toBe('::error file=rust/a.rs,line=3,col=5,title=rpit-migrate::no\n');
+  expect(JSON.parse(renderSarif(plan, '1', fromRoot)).runs[0].invocations[0].toolExecutionNotifications).toMatchObject([
+    { locations: [{ physicalLocation: { region: { startLine: 3, startColumn: 5 } } }] },
+  ]);
 });
 
 test('output that cannot be written is an error', async () => {

@@ -1,4 +1,4 @@
-import type { Finding, Plan } from '../findings/model.js';
+import type { Finding, Plan, Problem } from '../findings/model.js';
 import type { FromRoot } from '../findings/repository-paths.js';
 import { printable } from './terminal.js';
 import { linesOn } from './wording.js';
@@ -25,9 +25,14 @@ function annotation(finding: Finding, fromRoot: FromRoot): string {
   return command(failsCheck ? 'error' : 'notice', properties, linesOn(finding));
 }
 
+function problem({ path, start, message }: Problem, fromRoot: FromRoot): string {
+  const place = start && { line: start.line, col: start.column };
+  return command('error', { file: fromRoot(path), ...place, title: 'rpit-migrate' }, message.split('\n'));
+}
+
 export function renderGithub({ findings, errors }: Plan, fromRoot: FromRoot = String): string {
   return [
     ...findings.map((finding) => annotation(finding, fromRoot)),
-    ...errors.map(({ path, message }) => command('error', { file: fromRoot(path), title: 'rpit-migrate' }, [message])),
+    ...errors.map((error) => problem(error, fromRoot)),
   ].join('');
 }

@@ -45,7 +45,14 @@ export function renderSarif({ findings, errors }: Plan, version: string, fromRoo
   const toolExecutionNotifications = errors.map((error) => ({
     level: 'error',
     message: message(error.message),
-    locations: [{ physicalLocation: { artifactLocation: artifact(fromRoot(error.path)) } }],
+    locations: [
+      {
+        physicalLocation: {
+          artifactLocation: artifact(fromRoot(error.path)),
+          ...(error.start && { region: { startLine: error.start.line, startColumn: error.start.column } }),
+        },
+      },
+    ],
   }));
   const run = {
     tool: { driver: { name: 'rpit-migrate', version, rules } },

@@ -14,7 +14,7 @@ export function temporaryBeside(file: string): string {
   return path.join(path.dirname(file), `.rpit-migrate-${process.pid}-${Date.now()}-${count++}.tmp`);
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -276,6 +276,13 @@ describe('a dependency that is not found', () => {
     expect(answerOf(tree)).toEqual({ found: [], isUnfetched: false });
   });
 
+  test.each(['.cargo/config.toml', 'app/Cargo.lock'])('is blamed on a broken %s', (file) => {
+    using tree = new Tree({ ...library('app', 'app', '0.1.0', '[dependencies]\ndep = "1"'), [file]: '\n=======\n' });
+    const { app, dependencies } = open(tree);
+    expect(dependencies.named(app, 'dep')).toEqual([undefined]);
+    expect(dependencies.faults.get(tree.path(file))?.message).toMatch(/^invalid TOML at line 2/);
+  });
+
   test('is assumed to hide no lifetime, until it is in the cache of crates.io', async () => {
     const source = 'source = "registry+https://github.com/rust-lang/crates.io-index"';
     using tree = Tree.crate({

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { cached, compareText, groupBy, lazy, memoize, unique } from '../support/collections.js';
-import { attempt } from '../support/errors.js';
+import { attempt, type FileError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { frontmatterOf } from '../syntax/preamble.js';
 import { Source } from '../syntax/source.js';
@@ -72,6 +72,11 @@ export class Program implements Loader {
 
   isUnfetched({ pkg }: Crate, name: string): boolean {
     return pkg !== undefined && this.dependencies.isUnfetched(pkg, name);
+  }
+
+  /** Cargo's files that have so far kept a dependency from being found. */
+  cargoFaults(): FileError[] {
+    return [...this.dependencies.faults.values()];
   }
 
   dependents({ pkg, kind }: Crate): Crate[] {

@@ -1,5 +1,5 @@
 import { cached, memoize, unique } from '../support/collections.js';
-import { attempt } from '../support/errors.js';
+import { attempt, type FileError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { CargoConfig } from './cargo-config.js';
 import { Stores } from './cargo-sources.js';
@@ -10,6 +10,9 @@ import { libraryName } from './targets.js';
 
 /** Finds the sources of a package's dependencies, where they are on disk. */
 export class Dependencies {
+  /** By path, the lock and configuration files that a look-up needed and could not read. */
+  readonly faults = new Map<string, FileError>();
+  private readonly noteFault = (fault: FileError): unknown => this.faults.set(fault.path, fault);
   /** For a dependency, the workspace whose build chose it. */
   private readonly origins = new Map<Package, { root: Manifest; chosen: Chosen }>();
   private readonly choices = new Map<Declaration, Choice>();
@@ -76,7 +79,7 @@ export class Dependencies {
   private choose(pkg: Package, declared: Declaration): Choice {
     return cached(this.choices, declared, () => {
       const { root, chosen } = this.origins.get(pkg) ?? { root: pkg.root, chosen: { pkg } };
-      const choice = attempt(() => this.resolutionOf(root)?.choose(chosen, declared)) ?? 'unknown';
+      const choice = attempt(() => this.resolutionOf(root)?.choose(chosen, declared), this.noteFault) ?? 'unknown';
       if (typeof choice !== 'string') cached(this.origins, choice.pkg, () => ({ root, chosen: choice }));
       return choice;
     });
@@ -84,7 +87,8 @@ export class Dependencies {
 
   /** Cargo reads its configuration from where it is run, which for a workspace elsewhere we take to be the root. */
   private readonly resolutionOf = memoize((root: Manifest): Resolution | undefined => {
-    const config = attempt(() => new CargoConfig(isInside(root.directory, this.cwd) ? this.cwd : root.directory));
+    const start = isInside(root.directory, this.cwd) ? this.cwd : root.directory;
+    const config = attempt(() => new CargoConfig(start), this.noteFault);
     return config && new Resolution(root, config, this.manifests, this.stores);
   });
 }

@@ -8,7 +8,7 @@ export function lockedChain(pkg: Package, chain: readonly Requested[]): LockedPa
   const entries: LockedPackage[] = [];
   const lockfile = lockfileOf(pkg.root);
   for (const { packageName, requirement } of chain) {
-    const listed = lockfile?.dependenciesOf(entries.at(-1) ?? lockfile.entryOf(pkg), packageName) ?? [];
+    const listed = lockfile.dependenciesOf(entries.at(-1) ?? lockfile.entryOf(pkg), packageName);
     const entry = listed.find(({ version }) => listed.length === 1 || satisfies(version, requirement));
     if (!entry) break;
     entries.push(entry);
@@ -31,7 +31,7 @@ export function lockedSyn({ root }: Package, start: LockedPackage): string[] {
       dependent.dependencies.flatMap((entry) => {
         const [name = ''] = entry.split(' ');
         const isWanted = name === 'syn' || (familyOf(name) === familyOf(start.name) && !seen.has(name));
-        return (isWanted ? lockfileOf(root)?.referredTo(entry) : undefined) ?? [];
+        return (isWanted ? lockfileOf(root).referredTo(entry) : undefined) ?? [];
       }),
     );
     const versions = dependencies.filter(({ name }) => name === 'syn').map(({ version }) => version);

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { cached, groupBy, memoize } from '../support/collections.js';
-import { attempt } from '../support/errors.js';
+import { attempt, type FileError } from '../support/errors.js';
 import { exists, readText } from './disk.js';
 import type { Manifest, Package } from './manifest.js';
 import { isScript } from './script.js';
@@ -25,33 +25,42 @@ export interface LockedPackage {
 /** A line that cargo would not write so, in the versions since 2. */
 const UNUSUAL_LINE = /^(?!(#.*|\[\[package\]\]|[a-z]+ = (\d|\[|"[^"\\\n]*")| "[^"\\\n]*",|\])?$)/m;
 
-/** A Cargo.lock of any version. An absent one is empty, and one that cannot be read throws a FileError. */
+interface Contents {
+  tablesOf: (name: string) => Table[];
+  /** Has at least what is not a package. */
+  rest: Table;
+}
+
+function contentsOf(file: string, text: string): Contents {
+  if (UNUSUAL_LINE.test(text)) {
+    const rest = parseToml(file, text);
+    const packages = ['root', 'package'].flatMap((key) => tablesAt(rest, key));
+    const tables = groupBy(packages, (table) => stringAt(table, 'name'));
+    return { rest, tablesOf: (name) => tables.get(name) ?? [] };
+  }
+  // It runs to thousands of lines and a run wants a few entries, so each is parsed on its own.
+  const [head = '', ...entries] = text.split('[[package]]');
+  const texts = groupBy(entries, (entry) => /^name = "(.*)"/m.exec(entry)?.[1]);
+  return {
+    rest: parseToml(file, head),
+    tablesOf: (name) => texts.get(name)?.map((entry) => attempt(() => parseToml(file, entry)) ?? {}) ?? [],
+  };
+}
+
+/** A Cargo.lock of any version. One that is absent or cannot be read is empty. */
 export class Lockfile {
-  private readonly tablesOf: (name: string) => Table[];
-  /** All but the packages, or all. */
-  private readonly rest: Table;
+  /** Why it cannot be read. */
+  fault: FileError | undefined;
+  private readonly contents: Contents;
   private readonly packages = new Map<string, LockedPackage[]>();
 
   constructor(file = '') {
-    const text = exists(file) ? readText(file) : '';
-    if (UNUSUAL_LINE.test(text)) {
-      this.rest = parseToml(file, text);
-      const tables = groupBy(
-        ['root', 'package'].flatMap((key) => tablesAt(this.rest, key)),
-        (table) => stringAt(table, 'name'),
-      );
-      this.tablesOf = (name) => tables.get(name) ?? [];
-    } else {
-      // It runs to thousands of lines and a run wants a few entries, so each is parsed on its own.
-      const [head = '', ...entries] = text.split('[[package]]');
-      const texts = groupBy(entries, (entry) => /^name = "(.*)"/m.exec(entry)?.[1]);
-      this.rest = parseToml(file, head);
-      this.tablesOf = (name) => texts.get(name)?.map((entry) => attempt(() => parseToml(file, entry)) ?? {}) ?? [];
-    }
+    const read = (): Contents => contentsOf(file, exists(file) ? readText(file) : '');
+    this.contents = attempt(read, (fault) => (this.fault = fault)) ?? contentsOf(file, '');
   }
 
   named(name: string): LockedPackage[] {
-    return cached(this.packages, name, () => this.tablesOf(name).map((table) => this.packageIn(table)));
+    return cached(this.packages, name, () => this.contents.tablesOf(name).map((table) => this.packageIn(table)));
   }
 
   /** The entry of a package that is reached by its path. */
@@ -70,7 +79,7 @@ export class Lockfile {
 
   /** The patches that cargo saw and had no use for. */
   unusedPatches(): LockedPackage[] {
-    return tablesAt(tableAt(this.rest, 'patch'), 'unused').map((table) => this.packageIn(table));
+    return tablesAt(tableAt(this.contents.rest, 'patch'), 'unused').map((table) => this.packageIn(table));
   }
 
   /** The package that an entry of `dependencies` stands for. It gives only what tells it from the others. */
@@ -87,7 +96,7 @@ export class Lockfile {
   }
 
   private sourceOf(text: string | undefined): SourceId | undefined {
-    return text === undefined ? undefined : lockedSource(text, Number(this.rest['version']) >= 4);
+    return text === undefined ? undefined : lockedSource(text, Number(this.contents.rest['version']) >= 4);
   }
 
   private packageIn(table: Table): LockedPackage {
@@ -99,14 +108,14 @@ export class Lockfile {
       commit: /#([\da-f]+)$/.exec(source ?? '')?.[1],
       checksum:
         stringAt(table, 'checksum') ??
-        stringAt(tableAt(this.rest, 'metadata'), `checksum ${name} ${version} (${source})`),
+        stringAt(tableAt(this.contents.rest, 'metadata'), `checksum ${name} ${version} (${source})`),
       dependencies: stringsAt(table, 'dependencies'),
       replacement: stringAt(table, 'replace'),
     };
   }
 }
 
-/** The lock file beside a workspace's root; undefined if it is broken. A script's is in a folder that we cannot name. */
-export const lockfileOf = memoize((root: Manifest): Lockfile | undefined =>
-  isScript(root) ? new Lockfile() : attempt(() => new Lockfile(path.join(root.directory, 'Cargo.lock'))),
+/** The lock file beside a workspace's root. A script's is in a folder that we cannot name. */
+export const lockfileOf = memoize((root: Manifest): Lockfile =>
+  isScript(root) ? new Lockfile() : new Lockfile(path.join(root.directory, 'Cargo.lock')),
 );

@@ -1,6 +1,5 @@
 import path from 'node:path';
 import { lazy } from '../support/collections.js';
-import { FileError } from '../support/errors.js';
 import type { CargoConfig } from './cargo-config.js';
 import { type Stores, supplyOf } from './cargo-sources.js';
 import { type Declaration, sourceAskedBy } from './declarations.js';
@@ -34,9 +33,7 @@ export class Resolution {
 
   private readonly lockfile = lazy((): Lockfile => {
     const moved = this.config.path(['resolver'], 'lockfile-path');
-    const lockfile = moved !== undefined && exists(moved) ? new Lockfile(moved) : lockfileOf(this.root);
-    if (!lockfile) throw new FileError(this.root.path, 'its lock file cannot be read');
-    return lockfile;
+    return moved !== undefined && exists(moved) ? new Lockfile(moved) : lockfileOf(this.root);
   });
 
   /** Throws a FileError if that takes the lock file and it is broken. */
@@ -60,6 +57,7 @@ export class Resolution {
   private fromSource(dependent: Chosen, declared: Declaration, asked: SourceId): Choice {
     const { packageName, requirement } = declared;
     const lockfile = this.lockfile();
+    if (lockfile.fault) throw lockfile.fault;
     const patches = this.patches().filter((patch) => patch.packageName === packageName && patch.url === asked.url);
     const listed = lockfile.dependenciesOf(dependent.locked ?? lockfile.entryOf(dependent.pkg), packageName);
     // For a published package, its registry's index has the last word on where its dependencies come from.

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { tokenize } from '../src/syntax/lexer.js';
 import { frontmatterOf } from '../src/syntax/preamble.js';
 import { needRust } from './support/toolchain.js';
-import { Tree } from './support/tree.js';
+import { AFTER, BEFORE, Tree } from './support/tree.js';
 
 async function complaintsAbout(text: string, ...flags: string[]) {
   using tree = new Tree({ 'lib.rs': text });
@@ -61,4 +61,17 @@ test.for(SCRIPTS)('frontmatter %s is no code', async ([, preamble, toml], contex
   expect(tokenize(text).start(0)).toBe(preamble.length);
   needRust(context);
   expect(await complaintsAbout(text, '-Zcrate-attr=feature(frontmatter)')).toBe('');
+});
+
+test.for([
+  ['in a doc comment', `\n/// a\r${BEFORE}`, undefined],
+  ['in a plain comment', `// a\r${BEFORE}`, `// a\r${BEFORE}`],
+  ['between items', `struct A;\r${BEFORE}`, `struct A;\r${AFTER}`],
+] as const)('a carriage return alone %s is read as rustc reads it', async ([, before, after], context) => {
+  using tree = new Tree({ 'lib.rs': before });
+  const { code, stderr } = await tree.migrate(['--write']);
+  expect([code, tree.read('lib.rs')]).toEqual(after ? [0, after] : [2, before]);
+  if (!after) expect(stderr).toContain('lib.rs: the doc comment on line 2 holds a carriage return');
+  needRust(context);
+  expect((await complaintsAbout(before)).includes('bare CR')).toBe(!after);
 });

@@ -9,6 +9,7 @@ import { groupBy, lazy, memoize, unique } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { includesBuildOutput, mayInclude } from '../syntax/includes.js';
+import { faultOfLineEndings } from '../syntax/line-endings.js';
 import { mayHoldSite } from '../syntax/prefilter.js';
 import { Source } from '../syntax/source.js';
 import { isFile, readText } from '../workspace/disk.js';
@@ -51,8 +52,9 @@ export function selectText(file: string, text: string, options: SourceOptions): 
   const program = new Program(new Manifests());
   const homes = placeLoose(program, program.adopt(file, text), [], options.edition);
   const placed = placeFile(homes, options, chosenRules(options));
+  const fault = faultOfLineEndings(file, text);
   return {
-    sources: withoutRepeats(placedSourcesOf(placed.scope.source, placed.scope.crate, () => placed)),
+    sources: fault ? [] : withoutRepeats(placedSourcesOf(placed.scope.source, placed.scope.crate, () => placed)),
     editable: new Set([file]),
     packages: [],
     crates: () => [placed.scope.crate],
@@ -60,7 +62,7 @@ export function selectText(file: string, text: string, options: SourceOptions): 
     buildOutputUsers: [],
     outwardLinks: [],
     skips: [],
-    errors: [],
+    errors: fault ? [fault] : [],
   };
 }
 
@@ -154,8 +156,10 @@ class Selector {
     if (includes && pkg && pkg.edition < 2024 && includesBuildOutput(new Source(file, text)))
       this.buildOutputUsers.push(file);
     if (!mayHoldSite(text) && !(includes && mayIncludeDocs(text))) return false;
-    program.adopt(file, text);
-    return true;
+    const fault = faultOfLineEndings(file, text);
+    if (fault) this.unreadable.push([found, fault]);
+    else program.adopt(file, text);
+    return !fault;
   }
 
   private decline(found: FoundFile, reason: SkipReason): false {

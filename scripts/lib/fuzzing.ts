@@ -19,6 +19,13 @@ const SNIPPETS = [
     'where ',
     'macro_rules! m',
     'Captures<',
+    '#[doc = ',
+    '#[cfg_attr(a, doc = "```")]',
+    'concat!(',
+    '\\n',
+    '\\u{',
+    '---\n',
+    'e\u0301',
     '\n',
     '\r',
   ],
@@ -51,7 +58,7 @@ export function mutated(sources: readonly string[]): fc.Arbitrary<string> {
 export async function survives(text: string): Promise<void> {
   for (const edition of [2021, 2024] as const) {
     await migrateSource(text, { edition, allowBreaking: true }).catch((error: Error) => {
-      if (!/^in the comment|than the limit/.test(error.message)) throw error;
+      if (!/^in the comment|than the limit|carriage return/.test(error.message)) throw error;
     });
   }
 }

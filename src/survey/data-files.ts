@@ -5,7 +5,7 @@ import type { Scope } from '../resolve/scope.js';
 import { lazy, memoize } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import { type LoadedPaths, matchesPath, pathsLoadedBy } from '../syntax/includes.js';
+import { type LoadedPaths, matcherOf, pathsLoadedBy } from '../syntax/includes.js';
 import type { Source } from '../syntax/source.js';
 import { realPath } from '../workspace/disk.js';
 import type { Manifest, Manifests, Package } from '../workspace/manifest.js';
@@ -40,8 +40,7 @@ export class DataFiles {
   whyNotCode(file: string, manifest: Manifest | undefined): 'data-file' | 'outside-targets' | undefined {
     const pkg = this.manifests.packageOf(manifest);
     const loaded = [this.loadedByRun(), ...(pkg ? [this.loadedByPackage(pkg)] : [])];
-    const isLoaded = (how: keyof LoadedPaths): boolean =>
-      loaded.some((paths) => paths[how].some((pattern) => matchesPath(pattern, file)));
+    const isLoaded = (how: keyof LoadedPaths): boolean => loaded.some((matchers) => matchers[how](file));
     // Left as it is, a file that is both would stop compiling; its text as data is meant to mirror the code.
     if (isLoaded('asCode')) return undefined;
     if (isLoaded('asData')) return 'data-file';
@@ -57,14 +56,15 @@ export class DataFiles {
     this.loadedBy(this.program.cratesOf(pkg).flatMap((crate) => moduleTreeOf(crate).files.map(({ source }) => source))),
   );
 
-  private loadedBy(sources: readonly Source[]): LoadedPaths {
+  private loadedBy(sources: readonly Source[]): Record<keyof LoadedPaths, (file: string) => boolean> {
     const all = sources.map((source) =>
       pathsLoadedBy(source, attempt(() => this.manifests.nearest(path.dirname(source.path)))?.directory),
     );
-    const real = (pattern: string): string => attempt(() => realPath(pattern)) ?? pattern;
-    return {
-      asData: all.flatMap(({ asData }) => asData.map(real)),
-      asCode: all.flatMap(({ asCode }) => asCode.map(real)),
-    };
+    const matcher = (how: keyof LoadedPaths): ((file: string) => boolean) =>
+      matcherOf(
+        all.flatMap((paths) => paths[how]),
+        (file) => attempt(() => realPath(file)) ?? file,
+      );
+    return { asData: matcher('asData'), asCode: matcher('asCode') };
   }
 }

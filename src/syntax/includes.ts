@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { unique } from '../support/collections.js';
 import type { Source } from './source.js';
 import { partsAt, literalAt, type StringPart, textOf } from './strings.js';
 import { Kind, type Tokens } from './tokens.js';
@@ -35,16 +36,15 @@ export function includedPath(file: Source, first: number, manifestDirectory: str
   return pattern?.includes(ANY) ? undefined : pattern;
 }
 
-/** The paths that a file names. One that a macro's input completes has gaps, which `matchesPath` fills. */
+/** The paths that a file names. One that a macro's input completes has gaps, which `matcherOf` fills. */
 export interface LoadedPaths {
   asData: string[];
   asCode: string[];
 }
 
-export function matchesPath(pattern: string, file: string): boolean {
+function fillsGaps(pattern: string, file: string): boolean {
   const [head = '', ...rest] = pattern.split(ANY);
-  const tail = rest.pop();
-  if (tail === undefined) return file === head;
+  const tail = rest.pop() ?? '';
   let from = head.length;
   for (const middle of rest) {
     const at = file.indexOf(middle, from);
@@ -52,6 +52,13 @@ export function matchesPath(pattern: string, file: string): boolean {
     from = at + middle.length;
   }
   return file.startsWith(head) && file.slice(from).endsWith(tail);
+}
+
+/** A test of whether a file is one that some paths name. `identify` resolves the links in a path with no gaps. */
+export function matcherOf(paths: readonly string[], identify: (file: string) => string): (file: string) => boolean {
+  const whole = new Set(paths.filter((one) => !one.includes(ANY)).map(identify));
+  const patterns = unique(paths.filter((one) => one.includes(ANY)));
+  return (file) => whole.has(file) || patterns.some((pattern) => fillsGaps(pattern, file));
 }
 
 /** Where a macro is handed a whole path, any string of the file that names a Rust file may be the one. */

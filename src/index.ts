@@ -1,4 +1,4 @@
-import { type Applied, writeFiles } from './apply.js';
+import { type Applied, applyChanges } from './apply.js';
 import type { AssumedSite, Finding, Plan, Skipped } from './findings/model.js';
 import { type PlanOptions, reportOnPaths, reportOnText } from './migrate.js';
 import type { SourceOptions } from './survey/options.js';
@@ -17,6 +17,7 @@ export type {
   Skipped,
   TextEdit,
 } from './findings/model.js';
+export type { LeftOutCode, MigrationWarning, MovedPackage, Upgrade } from './findings/upgrade.js';
 export type { FindingKind } from './plan/function-patch.js';
 export type { SourceOptions } from './survey/options.js';
 export type { RuleName } from './rules/rule.js';
@@ -51,14 +52,14 @@ export async function migrateSource(
 
 /** Works out the patches for directories, `.rs` files and manifests, and writes nothing. Faults of single files are in `errors`. */
 export async function planMigration(paths: readonly string[], options: PlanOptions = {}): Promise<Plan> {
-  const { findings, assumed, skipped, files, errors, notes, fileCount, siteCount } = await reportOnPaths(
+  const { findings, assumed, skipped, files, errors, notes, fileCount, siteCount, upgrade } = await reportOnPaths(
     paths,
     options,
   );
-  return { findings, assumed, skipped, files, errors, notes, fileCount, siteCount };
+  return { findings, assumed, skipped, files, errors, notes, fileCount, siteCount, ...(upgrade && { upgrade }) };
 }
 
 /** Writes a plan's files, each atomically. One that has changed since it was read is left as it is, with its whole group. */
 export function applyPlan(plan: Plan): Promise<Applied> {
-  return Promise.resolve(plan).then(writeFiles);
+  return Promise.resolve(plan).then(applyChanges);
 }

@@ -9,13 +9,18 @@ import { attempt, type FileError, UsageError } from './support/errors.js';
 import type { PathOptions } from './survey/options.js';
 import { type Selection, selectPaths, selectText } from './survey/selection.js';
 import { takeSurvey } from './survey/survey.js';
+import type { UpgradeOptions } from './upgrade/steps.js';
 import type { VerifyOptions } from './verify/cargo.js';
 import { realPath } from './workspace/disk.js';
 import { EDITIONS } from './workspace/edition.js';
 
-export interface PlanOptions extends PathOptions, VerifyOptions {
+export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions {
   /** What paths are relative to, both given and reported. Default: the process's working directory. */
   cwd?: string | undefined;
+  /** Work on these members of the workspace only. Each is a name, a glob or `name@version`, as for cargo's `-p`. */
+  packages?: readonly string[] | undefined;
+  /** Take the packages to edition 2024 as one patch, with cargo. This runs their build scripts and macros. */
+  upgrade?: boolean | undefined;
   /** Try the patches with `cargo check`. This runs the crate's build scripts and macros. */
   verify?: boolean | undefined;
   /** On edition 2024, narrow each site as far as it compiles. Implies `verify`. */
@@ -24,15 +29,28 @@ export interface PlanOptions extends PathOptions, VerifyOptions {
   rustfmt?: boolean | undefined;
 }
 
+function checkOptions({ edition, upgrade, tighten, minimal, noCargoFix }: PlanOptions): void {
+  const faults = [
+    edition !== undefined &&
+      !EDITIONS.includes(edition) &&
+      `unknown edition ${String(edition)}; expected one of ${EDITIONS.join(', ')}`,
+    upgrade && edition && '--upgrade always goes from the editions in the manifests to 2024; leave out --edition',
+    upgrade && tighten && '--upgrade and --tighten cannot be used together; tighten afterwards',
+    minimal && tighten && '--minimal and --tighten cannot be used together: one removes lists, the other adds them',
+    noCargoFix && !upgrade && '--no-cargo-fix has an effect only with --upgrade',
+  ];
+  const fault = faults.find(Boolean);
+  if (fault) throw new UsageError(fault);
+}
+
+function workingDirectory({ cwd = '.' }: PlanOptions): string {
+  const given = path.resolve(cwd);
+  return attempt(() => realPath(given)) ?? given;
+}
+
 /** The whole flow, top to bottom. The parts that start processes are loaded only when asked for. */
-async function report(select: (cwd: string) => Selection, options: PlanOptions): Promise<Report> {
-  const { edition, tighten = false } = options;
-  if (edition !== undefined && !EDITIONS.includes(edition))
-    throw new UsageError(`unknown edition ${String(edition)}; expected one of ${EDITIONS.join(', ')}`);
-  const given = path.resolve(options.cwd ?? '.');
-  const cwd = attempt(() => realPath(given)) ?? given;
+async function report(selection: Selection, cwd: string, options: PlanOptions): Promise<Report> {
   const locator = new Locator(cwd);
-  const selection = select(cwd);
   const surveyed = await takeSurvey(selection, options);
   const errors: FileError[] = [];
   const context: PlanContext = {
@@ -42,10 +60,8 @@ async function report(select: (cwd: string) => Selection, options: PlanOptions):
     show: locator.show,
     report: (error) => errors.push(error),
   };
-  const verification =
-    options.verify || tighten
-      ? await (await import('./verify/verify.js')).verify(surveyed, context, tighten, options)
-      : undefined;
+  const goal = (['minimal', 'tighten', 'verify'] as const).find((name) => options[name]);
+  const verification = goal && (await (await import('./verify/verify.js')).verify(surveyed, context, goal, options));
   const { survey = surveyed, compilerFacts, notes = [] } = verification ?? {};
   const patches = planPatches(survey.functions, context, compilerFacts);
   const patched = editedFiles(patches);
@@ -55,10 +71,19 @@ async function report(select: (cwd: string) => Selection, options: PlanOptions):
   return assemble({ selection, survey, patches, changes, compilerFacts, notes, skips, errors }, locator);
 }
 
-export function reportOnPaths(paths: readonly string[], options: PlanOptions): Promise<Report> {
-  return report((cwd) => selectPaths(paths, cwd, options), options);
+export async function reportOnPaths(paths: readonly string[], options: PlanOptions): Promise<Report> {
+  checkOptions(options);
+  const cwd = workingDirectory(options);
+  const { packages = [], upgrade } = options;
+  if (!upgrade && packages.length === 0) return report(selectPaths(paths, cwd, options), cwd, options);
+  const { selection, outsiders } = (await import('./survey/packages.js')).selectPackages(paths, cwd, packages, options);
+  if (!upgrade) return report(selection, cwd, options);
+  const surroundings = { selection, cwd, locator: new Locator(cwd), options };
+  return (await import('./upgrade/upgrade.js')).upgrade(surroundings, outsiders, options);
 }
 
-export function reportOnText(name: string, text: string, options: PlanOptions): Promise<Report> {
-  return report((cwd) => selectText(path.join(cwd, name), text, options), options);
+export async function reportOnText(name: string, text: string, options: PlanOptions): Promise<Report> {
+  checkOptions(options);
+  const cwd = workingDirectory(options);
+  return report(selectText(path.join(cwd, name), text, options), cwd, options);
 }

@@ -5,7 +5,7 @@ import type { Rule } from '../rules/rule.js';
 import { UsageError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
 import { EDITIONS, parseEdition } from '../workspace/edition.js';
-import { CARGO, COLORS, type Flag, FLAGS, FORMATS } from './flags.js';
+import { COLORS, type Flag, FLAGS, FORMATS, GROUPS } from './flags.js';
 
 export type Format = (typeof FORMATS)[number];
 
@@ -25,7 +25,10 @@ export type Command = Run | { action: 'version' | 'help' } | { action: 'explain'
 function parse(argv: readonly string[]): parser.Arguments {
   const flags = Object.entries(FLAGS);
   const ofType = (wanted: string): string[] => flags.filter(([, { type }]) => type === wanted).map(([name]) => name);
-  return parser([...argv], {
+  // As cargo does, take `-pNAME` for `-p NAME`.
+  const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  const words = argv.map((word, index) => (index < end ? word.replace(/^-p=?(?=.)/, '--package=') : word));
+  return parser(words, {
     boolean: ofType('boolean'),
     string: ofType('string'),
     alias: Object.fromEntries(flags.flatMap(([name, { alias }]) => (typeof alias === 'string' ? [[name, alias]] : []))),
@@ -76,14 +79,16 @@ export function parseArguments(argv: readonly string[]): Command {
   if (explained !== undefined) return { action: 'explain', rule: ruleNamed(explained) };
 
   const paths = [...strings(parsed._), ...strings(parsed['--'])];
-  const verify = has('verify') || has('tighten');
-  const forCargo = Object.entries(FLAGS).find(([name, { group }]) => group === CARGO && parsed[name] !== undefined);
+  const verify = (['verify', 'tighten', 'minimal', 'upgrade'] as const).some(has);
+  const forCargo = Object.entries(FLAGS).find(
+    ([name, { group }]) => group === GROUPS.cargo && parsed[name] !== undefined,
+  );
   if (has('write') && has('check')) throw new UsageError('--write and --check cannot be used together');
-  if (paths.includes('-') && (paths.length > 1 || verify))
-    throw new UsageError('standard input cannot be used with other paths, --verify or --tighten');
+  if (paths.includes('-') && (paths.length > 1 || verify || all('package').length > 0))
+    throw new UsageError('standard input cannot be used with other paths, --verify or any flag that needs a package');
   if (forCargo && !verify)
     throw new UsageError(
-      `--${forCargo[0]} has an effect only with --verify or --tighten; without them, all code is read whatever its cfg`,
+      `--${forCargo[0]} has an effect only with --verify, --upgrade, --minimal or --tighten; without them, all code is read whatever its cfg`,
     );
   const mode = has('write') ? 'write' : has('check') ? 'check' : 'show';
   return {
@@ -103,6 +108,10 @@ export function parseArguments(argv: readonly string[]): Command {
       rustVersion: last('rust-version'),
       exact: has('exact'),
       allowBreaking: has('allow-breaking'),
+      packages: all('package'),
+      upgrade: has('upgrade'),
+      noCargoFix: has('no-cargo-fix'),
+      minimal: has('minimal'),
       verify,
       tighten: has('tighten'),
       rustfmt: has('rustfmt'),

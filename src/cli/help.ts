@@ -12,17 +12,14 @@ export function helpText(): Promise<string> {
     .usage(
       'Usage: $0 [paths..] [options]\n\nMigrates return-position impl Trait to the capture rules of Rust\'s edition 2024.\nA path is a directory, a .rs file or a Cargo.toml. The default is "."; "-" reads standard input.',
     )
-    .group(
-      Object.entries(FLAGS).flatMap(([name, { group }]) => (group ? [] : [name])),
-      'Options:',
-    )
     .options(FLAGS)
-    .example('$0 ./crate', 'Print the patch; write nothing')
-    .example('$0 --write', 'Apply it in the current directory')
+    .example('$0 --upgrade', 'Print the patch that takes this workspace to 2024')
+    .example('$0 --upgrade --minimal --write', 'Apply it, with the fewest use<..>')
+    .example('$0 ./crate --write', 'Patch the captures alone, with no toolchain')
     .example('$0 --check --format github', 'Fail a CI job, with annotations')
     .example('$0 --edition 2021 --verify --write', 'Restore the old captures after a bump to 2024')
     .epilogue(
-      `Rules:\n${rules}\n\nExit status: 0 done, 1 --check found something, 2 a usage error or a file that could not be read or written.`,
+      `Rules:\n${rules}\n\nExit status: 0 done, 1 --check found something, 2 a usage error, a file that could not be read or written, or an upgrade that does not compile.`,
     )
     .wrap(Math.min(110, process.stdout.columns || 110))
     .getHelp();

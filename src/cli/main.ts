@@ -1,6 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
-import { writeFiles } from '../apply.js';
 import type { Report } from '../findings/model.js';
+import { pathsFromRoot } from '../findings/repository-paths.js';
 import { reportOnPaths, reportOnText } from '../migrate.js';
 import { renderDiff } from '../report/diff.js';
 import { renderRule } from '../report/explain.js';
@@ -10,11 +10,12 @@ import { renderSarif } from '../report/sarif.js';
 import { renderSummary } from '../report/summary.js';
 import { type Palette, paletteOf, printable } from '../report/terminal.js';
 import { renderText } from '../report/text.js';
+import { renderUpgradeSummary } from '../report/upgrade-summary.js';
 import { FileError, reasonOf, UsageError } from '../support/errors.js';
 import { readStream } from '../workspace/disk.js';
 import { type Format, parseArguments, type Run } from './arguments.js';
 import { Output } from './output.js';
-import { Interrupted, supervised } from './supervision.js';
+import { Interrupted, supervised, writeSupervised } from './supervision.js';
 
 const STDIN = '<stdin>';
 
@@ -41,9 +42,9 @@ function render(format: Format, report: Report, palette: Palette): string {
     case 'json':
       return renderJson(report);
     case 'sarif':
-      return renderSarif(report, manifest.version);
+      return renderSarif(report, manifest.version, pathsFromRoot('.', process.env));
     case 'github':
-      return renderGithub(report);
+      return renderGithub(report, pathsFromRoot('.', process.env));
   }
 }
 
@@ -59,7 +60,7 @@ async function migrate(run: Run): Promise<number> {
     mode !== 'write'
       ? { written: [], errors: [] }
       : input === undefined
-        ? writeFiles(planned)
+        ? await writeSupervised(planned, paths)
         : { written: planned.files.map(({ path }) => path), errors: [] };
   const report = { ...planned, errors: [...planned.errors, ...errors] };
   // Standard input has no file to write to, so the result goes to standard output, as with rustfmt.
@@ -75,11 +76,19 @@ async function migrate(run: Run): Promise<number> {
       !options.skip?.length &&
       !options.edition &&
       !options.tighten &&
+      !options.minimal &&
       !paths.some((path) => path.endsWith('.rs')),
   };
-  stderr.write(renderSummary(report, circumstances, paletteFor(stderr, run)));
+  const { upgrade } = report;
+  const palette = paletteFor(stderr, run);
+  stderr.write(
+    upgrade
+      ? renderUpgradeSummary(report, upgrade, circumstances, palette)
+      : renderSummary(report, circumstances, palette),
+  );
   if (report.errors.length > 0) return 2;
-  return mode === 'check' && report.findings.some(({ failsCheck }) => failsCheck) ? 1 : 0;
+  const isUndone = report.findings.some(({ failsCheck }) => failsCheck) || (upgrade?.moved.length ?? 0) > 0;
+  return mode === 'check' && isUndone ? 1 : 0;
 }
 
 async function execute(argv: readonly string[]): Promise<number> {

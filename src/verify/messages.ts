@@ -3,6 +3,8 @@ export interface RustcSpan {
   byte_start: number;
   byte_end: number;
   is_primary: boolean;
+  /** The lines that it touches. */
+  text: { text: string }[];
   label: string | null;
   suggested_replacement: string | null;
   expansion: { span: RustcSpan } | null;
@@ -19,6 +21,7 @@ export interface RustcDiagnostic {
 export interface CargoTarget {
   name: string;
   kind: string[];
+  edition: string;
   src_path: string;
 }
 
@@ -32,6 +35,7 @@ export interface CompilerMessage {
 /** A crate that compiled, now or in an earlier build. */
 export interface CompilerArtifact {
   reason: 'compiler-artifact';
+  manifest_path: string;
   target: CargoTarget;
   profile: { test: boolean };
 }

@@ -5,7 +5,7 @@ import { optOutOf, optOutsAt } from '../survey/opt-out.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { UnreadableSite } from '../survey/survey.js';
 import { itemAt } from '../syntax/outline.js';
-import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './cargo.js';
+import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './messages.js';
 import type { FunctionIndex } from './function-index.js';
 import type { Build, Diagnostic } from './trial.js';
 

@@ -5,7 +5,7 @@ import { planPatches } from '../plan/plan.js';
 import { cached, groupBy } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { Blame, isRisky } from './blame.js';
-import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './cargo.js';
+import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './messages.js';
 import { FunctionIndex } from './function-index.js';
 import { Holdings } from './holdings.js';
 import { Observations } from './observations.js';

@@ -1,22 +1,87 @@
-import fs from 'node:fs';
-import os from 'node:os';
+import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { attempt, onFile } from '../support/errors.js';
-import { ancestors, isInside } from '../support/paths.js';
-import { isFile, listDirectory, namesIn, realPath, statOf } from '../workspace/disk.js';
+import { applyEdits, replacement } from '../rewrite/edits.js';
+import { TomlText } from '../rewrite/toml-text.js';
+import { unique } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
+import { isInside } from '../support/paths.js';
+import { namesIn, realPath } from '../workspace/disk.js';
+import { type BuildFolder, removeTree } from './build-folder.js';
+import { Mirror, writeIfChanged } from './mirror.js';
+
+/** The keys of a manifest that name a package or a source file. */
+const PATH_KEYS = new Set<unknown>(['path', 'build', 'workspace', 'members', 'default-members', 'exclude']);
+const ABSOLUTE_PATH = /["'](\/|[a-z]:[\\/])/i;
+
+export function digestOf(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 10);
+}
 
 /**
  * A private copy of some directories, in which patches are tried. It repeats their absolute paths, with links to
  * everything beside them, so that relative paths that lead out (`../dep`, `include_str!`) still arrive.
  */
 export class Shadow {
-  readonly directory = realPath(fs.mkdtempSync(path.join(os.tmpdir(), 'rpit-migrate-')));
-  private readonly tree = path.join(this.directory, 'tree');
+  /** Cargo may know a package by its path from the workspace root alone, so each set of roots gets another name. */
+  readonly name: string;
+  /** The user's files whose copies have been written to. */
+  readonly written = new Set<string>();
+  private readonly roots: string[];
+  private readonly tree: string;
+  private readonly mirror: Mirror;
 
-  /** The path of a user's file in the copy. A Windows drive becomes a folder. */
+  constructor(
+    private readonly folder: BuildFolder,
+    directories: readonly string[],
+  ) {
+    this.roots = unique(directories)
+      .filter((directory) => !directories.some((other) => other !== directory && isInside(other, directory)))
+      .sort();
+    this.name = digestOf(this.roots.join('\0'));
+    this.tree = path.join(folder.copies, this.name);
+    this.mirror = new Mirror({
+      roots: this.roots,
+      home: folder.home,
+      pathOf: (file) => this.pathOf(file),
+      adapt: (file, bytes) => this.adapt(file, bytes),
+    });
+  }
+
+  /** Brings the copy of an earlier run up to date, or makes one. */
+  open(): void {
+    const { copies } = this.folder;
+    for (const name of namesIn(copies)) if (name !== this.name) removeTree(path.join(copies, name));
+    this.mirror.update();
+    if (!this.mirror.hasLeftovers) return;
+    // A build script may have made them, and would not run again to make them anew.
+    this.mirror.unlink();
+    removeTree(this.tree);
+    this.mirror.update();
+  }
+
+  close(): void {
+    this.mirror.unlink();
+  }
+
+  /** The path of a user's file in the copy. A Windows drive becomes a folder, and a path in the copy stays as it is. */
   pathOf(file: string): string {
+    if (isInside(this.tree, file)) return file;
     const { root } = path.parse(file);
     return path.join(this.tree, root.replace(/\W/g, ''), file.slice(root.length));
+  }
+
+  /** The reverse of `pathOf`. */
+  userPathOf(copy: string): string {
+    if (!isInside(this.tree, copy)) return copy;
+    const relative = path.relative(this.tree, copy);
+    return process.platform === 'win32' ? relative.replace(/^\w/, '$&:') : path.sep + relative;
+  }
+
+  /** A message of cargo's, with the user's paths for those of the copy. */
+  inUserPaths(message: string): string {
+    return this.roots
+      .reduce((text, root) => text.replaceAll(this.pathOf(root), root), message)
+      .replaceAll(this.tree, '');
   }
 
   /** Whether the file has a copy of its own, rather than a link back into the user's tree. */
@@ -25,65 +90,32 @@ export class Shadow {
     return attempt(() => realPath(copy)) === copy;
   }
 
-  /** The user's file that a path in the copy stands for. */
+  /** The file that a path in the copy stands for, in the tree that `sibling` is in: the user's, or the copy itself. */
   originalOf(copy: string, sibling: string): string | undefined {
     const real = attempt(() => realPath(copy));
-    const { root } = path.parse(sibling);
-    return real !== undefined && isInside(this.tree, real)
-      ? path.join(root, path.relative(this.pathOf(root), real))
-      : real;
-  }
-
-  copy(directories: readonly string[]): void {
-    const roots = directories.filter(
-      (directory) => !directories.some((other) => other !== directory && isInside(other, directory)),
-    );
-    for (const root of roots) this.copyDirectory(root, roots);
-    for (const above of new Set(roots.flatMap((root) => [...ancestors(root)].slice(1)))) {
-      for (const name of namesIn(above).filter((one) => one !== '.git')) {
-        const original = path.join(above, name);
-        if (original !== this.directory && !statOf(this.pathOf(original))) this.link(original, this.pathOf(original));
-      }
-    }
+    return real === undefined || isInside(this.tree, sibling) ? real : this.userPathOf(real);
   }
 
   write(file: string, text: string): void {
-    const copy = this.pathOf(file);
-    onFile(copy, () => {
-      // The copy may be read-only, as its original is.
-      fs.rmSync(copy);
-      fs.writeFileSync(copy, text);
+    if (!this.holds(file)) throw new Error(`${file} has no copy`);
+    this.written.add(this.userPathOf(file));
+    writeIfChanged(this.pathOf(file), this.adapt(file, Buffer.from(text)));
+  }
+
+  /** Where an absolute path must lead for cargo to stay in the copy; undefined if it leads to nothing that is copied. */
+  redirected(file: string): string | undefined {
+    const real = attempt(() => realPath(file)) ?? path.normalize(file);
+    return this.roots.some((root) => isInside(root, real)) ? this.pathOf(real) : undefined;
+  }
+
+  private adapt(file: string, bytes: Buffer): Buffer {
+    const text = path.basename(file) === 'Cargo.toml' ? bytes.toString() : '';
+    const strings = ABSOLUTE_PATH.test(text) ? (attempt(() => new TomlText(file, text))?.strings ?? []) : [];
+    const edits = strings.flatMap((string) => {
+      const key = string.path.findLast((step) => typeof step === 'string');
+      const copy = PATH_KEYS.has(key) && path.isAbsolute(string.value) ? this.redirected(string.value) : undefined;
+      return copy === undefined ? [] : [replacement(string, JSON.stringify(copy))];
     });
-  }
-
-  remove(): void {
-    fs.rmSync(this.directory, { recursive: true, force: true, maxRetries: 5 });
-  }
-
-  private link(target: string, copy: string): void {
-    // Windows lets anyone make a junction, but not a link to a file.
-    const isCopied = process.platform === 'win32' && isFile(target);
-    attempt(() =>
-      onFile(copy, () => (isCopied ? fs.copyFileSync(target, copy) : fs.symlinkSync(target, copy, 'junction'))),
-    );
-  }
-
-  private copyDirectory(directory: string, roots: readonly string[]): void {
-    onFile(directory, () => fs.mkdirSync(this.pathOf(directory), { recursive: true }));
-    const entries = attempt(() => listDirectory(directory)) ?? [];
-    for (const entry of entries) {
-      const original = path.join(directory, entry.name);
-      const copy = this.pathOf(original);
-      const marks = (name: string): boolean => entry.isDirectory() && isFile(path.join(original, name));
-      if (entry.name === '.git' || original === this.directory || marks('CACHEDIR.TAG') || marks('.rustc_info.json'))
-        continue;
-      if (entry.isSymbolicLink()) {
-        const target = attempt(() => realPath(original));
-        if (target !== undefined)
-          this.link(roots.some((root) => isInside(root, target)) ? this.pathOf(target) : target, copy);
-      } else if (entry.name === 'node_modules' || marks('.cargo-checksum.json')) this.link(original, copy);
-      else if (entry.isDirectory()) this.copyDirectory(original, roots);
-      else if (entry.isFile()) onFile(original, () => fs.copyFileSync(original, copy, fs.constants.COPYFILE_FICLONE));
-    }
+    return edits.length > 0 ? Buffer.from(applyEdits(text, edits)) : bytes;
   }
 }

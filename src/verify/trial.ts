@@ -9,7 +9,8 @@ import { afterInnerAttributes } from '../syntax/attributes.js';
 import type { Source } from '../syntax/source.js';
 import { readText } from '../workspace/disk.js';
 import type { Manifest } from '../workspace/manifest.js';
-import { type Cargo, PROBE_LINTS, type RustcDiagnostic, type RustcSpan } from './cargo.js';
+import type { Cargo } from './cargo.js';
+import { PROBE_LINTS, type RustcDiagnostic, type RustcSpan } from './messages.js';
 import type { Shadow } from './shadow.js';
 import { type Mark, TriedFile } from './tried-file.js';
 

@@ -2,7 +2,7 @@ import { LineIndex } from '../findings/lines.js';
 import type { Edit } from '../rewrite/edits.js';
 import { partitionPoint } from '../support/collections.js';
 import type { Span } from '../syntax/tokens.js';
-import type { RustcSpan } from './cargo.js';
+import type { RustcSpan } from './messages.js';
 
 /** A place that rustc points at, in offsets of the unpatched file. */
 export interface Mark extends Span {

@@ -1,14 +1,16 @@
 import type { CompilerFacts } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
-import { groupBy, unique } from '../support/collections.js';
+import { groupBy } from '../support/collections.js';
 import { FileError, UsageError } from '../support/errors.js';
+import { isInside } from '../support/paths.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Survey, UnreadableSite } from '../survey/survey.js';
-import type { Manifest, Package } from '../workspace/manifest.js';
-import { Cargo, type VerifyOptions } from './cargo.js';
+import type { Manifest } from '../workspace/manifest.js';
+import type { VerifyOptions } from './cargo.js';
+import { minimise, notesOnUntried } from './minimal.js';
 import { Session } from './session.js';
-import { Shadow } from './shadow.js';
 import { Trials } from './trial.js';
+import { type Job, nameOf, notesOnBuilds, withWorkbench, type Workbench } from './workbench.js';
 
 export interface Verification {
   /** With the sites that only rustc saw, and without those of a workspace that cargo could not build. */
@@ -17,70 +19,96 @@ export interface Verification {
   notes: string[];
 }
 
-interface Job {
-  root: Manifest;
-  packages: Package[];
-  context: PlanContext;
-  tighten: boolean;
-  options: VerifyOptions;
+/** What the compiler has said of the functions in one workspace, and the means to ask it more. */
+export interface Consultation {
+  functions: RpitFunction[];
+  compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>;
+  trials: Trials;
+  /** The sites that only rustc saw. */
+  unseen: UnreadableSite[];
+  hadErrors: boolean;
 }
+
+/** What the compiler is asked for beyond checking the patches. */
+export type Goal = 'verify' | 'tighten' | 'minimal';
 
 function rootOf({ place }: RpitFunction): Manifest | undefined {
   return place.scope.crate.pkg?.root;
 }
 
-async function verifyWorkspace(
-  { root, packages, context, tighten, options }: Job,
-  { survey, compilerFacts, notes }: Verification,
-): Promise<UnreadableSite[]> {
-  const shadow = new Shadow();
-  try {
-    shadow.copy(unique([root.directory, ...packages.map(({ manifest }) => manifest.directory)]));
-    const isBuilt = (fn: RpitFunction): boolean =>
-      rootOf(fn) === root && fn.placed.host === fn.placed.scope && shadow.holds(fn.place.scope.source.path);
-    const functions = survey.functions.filter(isBuilt);
-    const cargo = new Cargo(root, packages, shadow, options);
-    await cargo.selectMembers();
-    const session = new Session(functions, context, new Trials(functions, root, shadow, cargo));
-    const baseline = await session.run(tighten);
-    for (const [fn, facts] of session.compilerFacts) compilerFacts.set(fn, facts);
-    const name = packages.length === 1 ? (packages[0]?.name ?? '') : `${packages.length} packages`;
-    notes.push(`checked ${name} with ${cargo.builds} ${cargo.builds === 1 ? 'build' : 'builds'}`);
-    if (!cargo.hasAllTargets)
-      notes.push(`${name} declares a target whose file is missing, so tests and examples were not checked`);
-    if (baseline.hasErrors) notes.push(`${name} had errors before any patch; they are not blamed on the patches`);
-    return baseline.unseenSites(context);
-  } finally {
-    shadow.remove();
-  }
+/** Tries the patches of one workspace until a build is clean. */
+export async function consult(
+  survey: Survey,
+  context: PlanContext,
+  root: Manifest,
+  { shadow, cargo }: Workbench,
+  tighten: boolean,
+): Promise<Consultation> {
+  const isBuilt = (fn: RpitFunction): boolean =>
+    rootOf(fn) === root && fn.placed.host === fn.placed.scope && shadow.holds(fn.place.scope.source.path);
+  const functions = survey.functions.filter(isBuilt);
+  const trials = new Trials(functions, root, shadow, cargo);
+  const session = new Session(functions, context, trials);
+  const baseline = await session.run(tighten);
+  return {
+    functions,
+    compilerFacts: session.compilerFacts,
+    trials,
+    unseen: baseline.unseenSites(context),
+    hadErrors: baseline.hasErrors,
+  };
 }
 
-/** Asks the compiler about every workspace of a run, in a copy; the user's tree is only read. */
+function verifyWorkspace(job: Job, context: PlanContext, goal: Goal, result: Verification): Promise<void> {
+  return withWorkbench(job, async (bench) => {
+    const { survey, notes } = result;
+    const answer = await consult(survey, context, job.root, bench, goal === 'tighten');
+    const isWanted = ({ place }: RpitFunction): boolean => place.scope.crate.edition === 2024;
+    const untried = goal === 'minimal' ? await minimise({ ...answer, context, bench, isWanted }) : [];
+    for (const [fn, facts] of answer.compilerFacts) result.compilerFacts.set(fn, facts);
+    notes.push(...notesOnBuilds(job, bench.cargo), ...notesOnUntried(untried));
+    if (answer.hadErrors) notes.push(`${nameOf(job)} had errors before any patch; they are not blamed on the patches`);
+    result.survey = { ...survey, unreadable: [...survey.unreadable, ...answer.unseen] };
+  });
+}
+
+/** Asks the compiler about every workspace of a run, in a copy; the user's sources are only read. */
 export async function verify(
   survey: Survey,
   context: PlanContext,
-  tighten: boolean,
+  goal: Goal,
   options: VerifyOptions,
 ): Promise<Verification> {
-  const { packages, editable } = context.selection;
+  const { packages, editable, sources } = context.selection;
   if (packages.length === 0 && editable.size > 0)
-    throw new UsageError('--verify and --tighten need a cargo package, and no Cargo.toml covers these files');
+    throw new UsageError(`--${goal} needs a cargo package, and no Cargo.toml covers these files`);
   const result: Verification = { survey, compilerFacts: new Map(), notes: [] };
-  for (const [root, members] of groupBy(packages, (pkg) => pkg.root)) {
-    const { functions, unreadable, errors } = result.survey;
+  const workspaces = groupBy(packages, (pkg) => pkg.root);
+  for (const [root, members] of workspaces) {
+    const job = { root, packages: members, neededBy: `--${goal}`, buildsDependents: goal === 'minimal', options };
     try {
-      const unseen = await verifyWorkspace({ root, packages: members, context, tighten, options }, result);
-      result.survey = { ...result.survey, unreadable: [...unreadable, ...unseen] };
+      await verifyWorkspace(job, context, goal, result);
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
-      result.survey = {
-        ...result.survey,
-        functions: functions.filter((fn) => rootOf(fn) !== root),
-        errors: [...errors, error],
-      };
+      // Such as a template or a test's fixture, which the user's own `cargo check` never reads.
+      const isAside =
+        [...workspaces.keys()].some((other) => other !== root && isInside(other.directory, root.directory)) &&
+        !sources.some(({ scope }) => scope.crate.pkg?.root === root);
+      const { functions, errors } = result.survey;
+      if (isAside) result.notes.push(`${nameOf(job)} holds no site that is in sight, and cargo cannot build it`);
+      else
+        result.survey = {
+          ...result.survey,
+          functions: functions.filter((fn) => rootOf(fn) !== root),
+          errors: [...errors, error],
+        };
     }
   }
-  if (tighten && packages.some(({ edition }) => edition < 2024))
-    result.notes.push('--tighten acts on edition 2024 only; older crates were verified, not tightened');
+  if (goal !== 'verify' && packages.some(({ edition }) => edition < 2024))
+    result.notes.push(
+      goal === 'tighten'
+        ? '--tighten acts on edition 2024 only; older crates were verified, not tightened'
+        : '--minimal acts on edition 2024 only, or with --upgrade; older crates were verified and get every list',
+    );
   return result;
 }

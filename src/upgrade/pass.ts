@@ -1,0 +1,77 @@
+import { Locator } from '../findings/locator.js';
+import type { Report } from '../findings/model.js';
+import { assemble } from '../findings/report.js';
+import type { PlanContext } from '../plan/context.js';
+import { type EditedFile, editedFiles } from '../plan/file-edits.js';
+import { planPatches } from '../plan/plan.js';
+import { unique } from '../support/collections.js';
+import type { FileError } from '../support/errors.js';
+import type { SourceOptions } from '../survey/options.js';
+import { narrowed } from '../survey/packages.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import { selectPaths } from '../survey/selection.js';
+import { type Survey, takeSurvey } from '../survey/survey.js';
+import { minimise } from '../verify/minimal.js';
+import type { Untried } from '../verify/removable.js';
+import { consult, type Consultation } from '../verify/verify.js';
+import type { Workbench } from '../verify/workbench.js';
+import type { Manifest } from '../workspace/manifest.js';
+
+/** Where a pass runs. */
+export interface Ground {
+  bench: Workbench;
+  root: Manifest;
+  cwd: string;
+  /** By the user's paths: the files that may change, and the manifests of their packages. */
+  files: ReadonlySet<string>;
+}
+
+/** One run of the rules over the copy as it stands, checked by the compiler. Its paths read as the user's. */
+export class Pass {
+  private constructor(
+    private readonly bench: Workbench,
+    private readonly survey: Survey,
+    private readonly context: PlanContext,
+    private readonly answer: Consultation | undefined,
+    private readonly locator: Locator,
+    private readonly errors: FileError[],
+  ) {}
+
+  /** @param needsBuild whether to ask the compiler even if no function is in sight, as macros may make some */
+  static async run({ bench, root, cwd, files }: Ground, options: SourceOptions, needsBuild: boolean): Promise<Pass> {
+    const { shadow, metadata } = bench;
+    const directories = unique([root, ...metadata.members].map(({ directory }) => shadow.pathOf(directory)));
+    const whole = selectPaths(directories, shadow.pathOf(cwd), options);
+    // The files that are passed over have been counted in the user's own tree.
+    const selection = { ...narrowed(whole, (file) => files.has(shadow.userPathOf(file))), skips: [] };
+    const survey = await takeSurvey(selection, options);
+    const locator = new Locator(shadow.pathOf(cwd));
+    const errors: FileError[] = [];
+    const report = (error: FileError): number => errors.push(error);
+    const context = { selection, unreadable: survey.unreadable, options, show: locator.show, report };
+    const copiedRoot = selection.packages[0]?.root;
+    const answer =
+      copiedRoot && (needsBuild || survey.functions.length > 0)
+        ? await consult(survey, context, copiedRoot, bench, false)
+        : undefined;
+    return new Pass(bench, survey, context, answer, locator, errors);
+  }
+
+  /** The copy must be on edition 2024 by now. */
+  async minimise(isWanted: (fn: RpitFunction) => boolean): Promise<Untried[]> {
+    const { answer, context, bench } = this;
+    return answer ? minimise({ ...answer, context, bench, isWanted }) : [];
+  }
+
+  finish(): { report: Report; changes: EditedFile[] } {
+    const { context, errors } = this;
+    const { compilerFacts = new Map(), unseen = [] } = this.answer ?? {};
+    const survey = { ...this.survey, unreadable: [...this.survey.unreadable, ...unseen] };
+    const patches = planPatches(survey.functions, context, compilerFacts);
+    const parts = { selection: context.selection, survey, patches, compilerFacts, errors };
+    return {
+      report: assemble({ ...parts, changes: [], notes: [], skips: [] }, this.locator),
+      changes: editedFiles(patches),
+    };
+  }
+}

@@ -1,28 +1,25 @@
 import path from 'node:path';
 import { includedDocs, mayIncludeDocs } from '../resolve/doctests.js';
 import { mayReachOut } from '../resolve/module-tree.js';
-import { type Homes, placeInPackage, placeLoose } from '../resolve/placement.js';
+import { placeLoose } from '../resolve/placement.js';
 import { Program } from '../resolve/program.js';
 import type { Crate } from '../resolve/scope.js';
-import type { RuleName } from '../rules/rule.js';
-import { groupBy, lazy, memoize, unique } from '../support/collections.js';
+import { groupBy } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { includesBuildOutput, mayInclude } from '../syntax/includes.js';
 import { faultOfLineEndings } from '../syntax/line-endings.js';
 import { mayHoldSite } from '../syntax/prefilter.js';
 import { Source } from '../syntax/source.js';
-import { isFile, readText } from '../workspace/disk.js';
-import { parseEdition } from '../workspace/edition.js';
+import { readText } from '../workspace/disk.js';
 import { isIgnored, rulesIn } from '../workspace/git/ignore.js';
 import { type Manifest, Manifests, type Package } from '../workspace/manifest.js';
-import { workspaceMembers } from '../workspace/members.js';
-import { tableAt } from '../workspace/toml.js';
-import { type FoundFile, isGenerated, type PassedOver, type Walk, walk } from '../workspace/walk.js';
-import { DataFiles, isReached } from './data-files.js';
+import { type FoundFile, isGenerated, type Walk, walk } from '../workspace/walk.js';
+import { DeclinedFiles } from './declined-files.js';
 import { Exclusions } from './exclusions.js';
 import { chosenRules, type PathOptions, type SourceOptions } from './options.js';
 import { hasPossibleSite, type PlacedSource, placedSourcesOf, withoutRepeats } from './placed-source.js';
+import { placeFile, Placer } from './placer.js';
 import type { Skip, SkipReason } from './skips.js';
 
 /** What a run works on. */
@@ -40,11 +37,9 @@ export interface Selection {
   outwardLinks: string[];
   /** The files with a possible site that are passed over. */
   skips: Skip[];
+  /** The lock and configuration files of cargo that a look-up has so far failed to read. */
+  cargoFaults: () => FileError[];
   errors: FileError[];
-}
-
-function placeFile([scope, ...twins]: Homes, options: SourceOptions, rules: readonly RuleName[]): PlacedSource {
-  return { scope, twins, host: scope, edition: options.edition ?? scope.crate.edition, rules: new Set(rules) };
 }
 
 /** Code with no files around it. */
@@ -62,21 +57,17 @@ export function selectText(file: string, text: string, options: SourceOptions): 
     buildOutputUsers: [],
     outwardLinks: [],
     skips: [],
+    cargoFaults: () => [],
     errors: fault ? [fault] : [],
   };
 }
 
-function mayMatter(text: string): boolean {
-  return mayHoldSite(text) || mayIncludeDocs(text);
-}
-
 class Selector {
   private readonly manifests = new Manifests();
-  private readonly rules: RuleName[];
   private readonly walked: Walk;
   private readonly program: Program;
   private readonly exclusions: Exclusions;
-  private readonly dataFiles: DataFiles;
+  private readonly placer: Placer;
   private readonly packages = new Set<Package>();
   private readonly taken = new Map<string, FoundFile>();
   /** The files that their documentation includes. */
@@ -88,27 +79,25 @@ class Selector {
   private readonly skips = new Map<string, Skip>();
   private readonly report = (error: FileError): number => this.walked.errors.push(error);
 
-  constructor(
-    given: readonly string[],
-    cwd: string,
-    private readonly options: PathOptions,
-  ) {
+  constructor(given: readonly string[], cwd: string, options: PathOptions) {
     const { manifests } = this;
-    this.rules = chosenRules(options);
     this.walked = walk(given, { manifests, forceExcludeFrom: options.forceExclude ? cwd : undefined });
     this.program = new Program(manifests, new Set(this.walked.files.map((file) => file.path)), cwd);
     this.exclusions = new Exclusions(manifests, given, cwd, options.exclude);
-    this.dataFiles = new DataFiles(this.program, manifests);
+    this.placer = new Placer(this.program, manifests, this.exclusions, this.walked.packageDirectories, options);
   }
 
   select(): Selection {
     const { walked, program, exclusions, manifests, taken, report } = this;
-    // Files are placed in their crates only after all have been read, as any of them may reach out to another.
     const possible = walked.files.filter((file) => attempt(() => this.read(file), report));
     const placed = possible.flatMap((file) => guarded(file.path, () => this.sourcesIn(file), report) ?? []);
     for (const [file, error] of this.unreadable) if (!attempt(() => this.passesOver(file, undefined))) report(error);
-    for (const [file, reason] of this.declined) attempt(() => this.count(file, reason));
-    for (const passed of walked.passedOver) attempt(() => this.countUnwalked(passed));
+    const declined = new DeclinedFiles(this.placer, [...this.packages]);
+    const skips = [
+      ...this.declined.map(([file, reason]) => declined.skipOf(file, reason)),
+      ...walked.passedOver.map((passed) => declined.skipOfUnwalked(passed)),
+    ];
+    for (const skip of skips) if (skip) this.skips.set(skip.file, skip);
     for (const directory of walked.packageDirectories.filter((one) => !exclusions.isExcludedByFlag(one, true)))
       attempt(() => exclusions.settingsOf(manifests.nearest(directory) as Manifest), report);
 
@@ -124,11 +113,12 @@ class Selector {
       placedSourceOf: (file) => {
         const found = taken.get(file);
         const source = found && program.source(file);
-        return source && attempt(() => this.place(source, found));
+        return source && attempt(() => this.placer.place(source, found));
       },
       buildOutputUsers: this.buildOutputUsers.filter((file) => taken.has(file)),
       outwardLinks: walked.outwardLinks,
       skips: [...this.skips.values()],
+      cargoFaults: () => program.cargoFaults(),
       errors: walked.errors,
     };
   }
@@ -140,7 +130,7 @@ class Selector {
     // A broken manifest, such as a template or a test's input, matters only to a site under it.
     if (manifests.isBrokenAt(directory) && !mayHoldSite(attempt(() => readText(file)) ?? '')) return false;
     if (this.exclusions.isExcluded(file, directory)) return this.decline(found, 'excluded');
-    const pkg = this.packageAt(directory);
+    const pkg = this.placer.packageAt(directory);
     const text = attempt(
       () => readText(file),
       (error) => this.unreadable.push([found, error]),
@@ -149,7 +139,7 @@ class Selector {
     if (pkg && mayReachOut(text)) program.reachingOut.add(pkg);
     program.noteScript(file, text);
     const includes = mayInclude(text);
-    if (includes) this.dataFiles.includers.push(file);
+    if (includes) this.placer.dataFiles.includers.push(file);
     if (!isNamed && isGenerated(text)) return this.decline(found, 'generated');
     this.taken.set(file, found);
     if (pkg) this.packages.add(pkg);
@@ -167,15 +157,11 @@ class Selector {
     return false;
   }
 
-  private packageAt(directory: string): Package | undefined {
-    return this.manifests.packageOf(this.manifests.nearest(directory));
-  }
-
   private sourcesIn(found: FoundFile): PlacedSource[] {
     const source = this.program.source(found.path);
     if (!source) return [];
-    const origin = { loader: this.program, pkg: this.packageAt(found.directory) };
-    const sources = placedSourcesOf(source, origin, () => this.place(source, found));
+    const origin = { loader: this.program, pkg: this.placer.packageAt(found.directory) };
+    const sources = placedSourcesOf(source, origin, () => this.placer.place(source, found));
     const [own] = sources;
     if (!own || !this.passesOver(found, own)) {
       for (const { path: file } of includedDocs(source, origin)) this.included.add(file);
@@ -185,73 +171,13 @@ class Selector {
     return [];
   }
 
-  private whyNotCode({ path: file, directory }: FoundFile, placed: PlacedSource | undefined): SkipReason | undefined {
-    const manifest = this.manifests.nearest(directory);
-    return placed && isReached(placed.scope, manifest) ? undefined : this.dataFiles.whyNotCode(file, manifest);
-  }
-
   /** Lets go of a file that is no code, unless it was named. */
   private passesOver(found: FoundFile, placed: PlacedSource | undefined): boolean {
-    const reason = found.isNamed ? undefined : this.whyNotCode(found, placed);
+    const reason = found.isNamed ? undefined : this.placer.whyNotCode(found, placed);
     if (reason === undefined) return false;
     this.taken.delete(found.path);
     this.skips.set(found.path, { reason, file: found.path, changesMeaning: false });
     return true;
-  }
-
-  private readonly nearby = lazy((): Package[] =>
-    this.walked.packageDirectories.flatMap((one) => attempt(() => this.packageAt(one)) ?? []),
-  );
-
-  private readonly nearbyOrMembers = memoize((root: Manifest): Package[] =>
-    unique([...this.nearby(), ...workspaceMembers(this.manifests, root)]),
-  );
-
-  private place(source: Source, { directory, isNamed }: FoundFile): PlacedSource {
-    const { program, options } = this;
-    const manifest = this.manifests.nearest(directory);
-    const pkg = this.manifests.packageOf(manifest);
-    const skipped = manifest ? this.exclusions.settingsOf(manifest).skip : [];
-    const rules = this.rules.filter((rule) => !skipped.includes(rule));
-    if (pkg) return placeFile(placeInPackage(program, source, pkg), options, rules);
-    const edition = options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']);
-    // Before a file is passed over as no one's, every member has a say.
-    const packages = manifest && !isNamed ? this.nearbyOrMembers(manifest) : this.nearby();
-    return placeFile(placeLoose(program, source, packages, edition), options, rules);
-  }
-
-  /** Counts a declined file if it has a possible site. */
-  private count(found: FoundFile, reason: SkipReason, canChange = true): void {
-    const { path: file, directory } = found;
-    const text = readText(file);
-    if (!mayMatter(text)) return;
-    const source = this.program.adopt(file, text);
-    if (!hasPossibleSite(source, { loader: this.program, pkg: attempt(() => this.packageAt(directory)) })) return;
-    const changesMeaning =
-      canChange &&
-      guarded(
-        file,
-        () => this.isMigrated(source, found),
-        () => undefined,
-      );
-    this.skips.set(file, { reason, file, changesMeaning: changesMeaning ?? false });
-  }
-
-  /** Whether a file is code that would move to edition 2024 with the files of the run. */
-  private isMigrated(source: Source, found: FoundFile): boolean {
-    const root = this.packageAt(found.directory)?.root;
-    if (root && this.packages.size > 0 && ![...this.packages].some((pkg) => pkg.root === root)) return false;
-    const placed = this.place(source, found);
-    return placed.edition < 2024 && this.whyNotCode(found, placed) === undefined;
-  }
-
-  /** Of what the walk left out, that which was named counts, and an ignored file among the code. No folder is entered. */
-  private countUnwalked({ path: file, reason, isNamed }: PassedOver): void {
-    const found = { path: file, directory: path.dirname(file), isNamed: false };
-    if (isNamed && !isFile(file))
-      this.skips.set(file, { reason: 'vendored', file, detail: 'the whole folder', changesMeaning: false });
-    else if (isNamed || (reason === 'ignored' && isFile(file))) this.count(found, 'vendored', reason === 'ignored');
-    if (!isNamed && !this.skips.get(file)?.changesMeaning) this.skips.delete(file);
   }
 
   /** Whether to look at the doctests of a file that documentation includes. */

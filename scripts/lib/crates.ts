@@ -35,6 +35,9 @@ export const CORPUS: readonly PinnedCrate[] = [
 /** Other people's code lives only here, and git ignores it. */
 export const CORPUS_DIRECTORY = path.join(PROJECT, '.corpus');
 
+/** One for all crates, so that what they have in common is built once. */
+export const TARGET_DIRECTORY = path.join(CORPUS_DIRECTORY, 'target');
+
 /** Downloads a crate with cargo once, with its dependencies, and returns the directory of the untouched copy. */
 export function download({ name, version }: PinnedCrate): string {
   const directory = path.join(CORPUS_DIRECTORY, 'original', `${name}-${version}`);
@@ -63,3 +66,6 @@ export function copyTo(original: string, ...names: string[]): string {
 export function featureFlags({ features }: PinnedCrate): string[] {
   return features === undefined ? [] : ['--features', features];
 }
+
+/** Most of the crates state an older Rust, for which no cosmetic edit would be made. */
+export const ALL_EDITS = '--rust-version=1.85';

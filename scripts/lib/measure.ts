@@ -31,7 +31,9 @@ function once({ cwd, command, prepare, env }: Job): Measurement {
 /** The median time and the peak memory of each job, by GNU time. The jobs take turns, so that noise hits all alike. */
 export function measure<Name extends string>(jobs: Record<Name, Job>, rounds: number): Record<Name, Measurement> {
   const entries = Object.entries<Job>(jobs);
-  const samples = Array.from({ length: rounds }, () => entries.map(([, job]) => once(job)));
+  const samples = Array.from({ length: Number(process.env.BENCH_ROUNDS ?? rounds) }, () =>
+    entries.map(([, job]) => once(job)),
+  );
   const summaries = entries.map(([name], index) => {
     const own = samples.flatMap((round) => round[index] ?? []).sort((a, b) => a.seconds - b.seconds);
     return [

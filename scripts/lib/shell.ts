@@ -41,3 +41,10 @@ export function printTable(rows: readonly Record<string, string | number>[]): vo
     ].join('\n'),
   );
 }
+
+/** The things that some words of a command line name. */
+export function chosenAmong<T extends { name: string }>(all: readonly T[], words: readonly string[]): T[] {
+  const unknown = words.find((word) => !all.some(({ name }) => name === word));
+  if (unknown !== undefined) throw new Error(`"${unknown}" is none of ${all.map(({ name }) => name).join(', ')}`);
+  return all.filter(({ name }) => words.includes(name));
+}

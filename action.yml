@@ -4,6 +4,9 @@ inputs:
   paths:
     description: Directories, files or manifests to check, one to a line.
     default: .
+  since:
+    description: A git revision. Fail if a public function captures more than it did there. The checkout must hold it.
+    default: ''
   args:
     description: More flags for rpit-migrate, separated by white space.
     default: ''
@@ -19,9 +22,10 @@ runs:
       # The inputs arrive as variables, so the shell never reads them as code.
       env:
         RPIT_PATHS: ${{ inputs.paths }}
+        RPIT_SINCE: ${{ inputs.since }}
         RPIT_ARGS: ${{ inputs.args }}
       run: |
         set -f
         paths=()
         while IFS= read -r line; do [ -z "$line" ] || paths+=("$line"); done <<< "$RPIT_PATHS"
-        node "$GITHUB_ACTION_PATH/bin/rpit-migrate.js" --check --format github $RPIT_ARGS -- "${paths[@]}"
+        node "$GITHUB_ACTION_PATH/bin/rpit-migrate.js" --check --format github ${RPIT_SINCE:+"--since=$RPIT_SINCE"} $RPIT_ARGS -- "${paths[@]}"

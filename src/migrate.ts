@@ -5,7 +5,7 @@ import { assemble } from './findings/report.js';
 import type { PlanContext } from './plan/context.js';
 import { editedFiles } from './plan/file-edits.js';
 import { planPatches } from './plan/plan.js';
-import { attempt, type FileError, UsageError } from './support/errors.js';
+import { attempt, UsageError } from './support/errors.js';
 import type { PathOptions } from './survey/options.js';
 import { type Selection, selectPaths, selectText } from './survey/selection.js';
 import { takeSurvey } from './survey/survey.js';
@@ -13,6 +13,7 @@ import type { UpgradeOptions } from './upgrade/steps.js';
 import type { VerifyOptions } from './verify/cargo.js';
 import { realPath } from './workspace/disk.js';
 import { EDITIONS } from './workspace/edition.js';
+import { minorOf } from './workspace/rust-version.js';
 
 export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions {
   /** What paths are relative to, both given and reported. Default: the process's working directory. */
@@ -25,18 +26,30 @@ export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions 
   verify?: boolean | undefined;
   /** On edition 2024, narrow each site as far as it compiles. Implies `verify`. */
   tighten?: boolean | undefined;
+  /** A git revision. Report the sites that capture more than they did there. */
+  since?: string | undefined;
   /** Keep the files that rustfmt leaves alone that way. */
   rustfmt?: boolean | undefined;
 }
 
-function checkOptions({ edition, upgrade, tighten, minimal, noCargoFix }: PlanOptions): void {
+function checkOptions({ edition, upgrade, tighten, minimal, noCargoFix, since, rustVersion }: PlanOptions): void {
   const faults = [
     edition !== undefined &&
       !EDITIONS.includes(edition) &&
       `unknown edition ${String(edition)}; expected one of ${EDITIONS.join(', ')}`,
+    rustVersion !== undefined &&
+      minorOf(rustVersion) === undefined &&
+      `"${rustVersion}" is no Rust version; expected one such as 1.82 or 1.82.0`,
     upgrade && edition && '--upgrade always goes from the editions in the manifests to 2024; leave out --edition',
     upgrade && tighten && '--upgrade and --tighten cannot be used together; tighten afterwards',
     minimal && tighten && '--minimal and --tighten cannot be used together: one removes lists, the other adds them',
+    since !== undefined && upgrade && '--since and --upgrade cannot be used together; compare after the upgrade',
+    since !== undefined &&
+      edition &&
+      '--since reads each revision by the editions in its manifests; leave out --edition',
+    since !== undefined &&
+      minimal &&
+      '--since and --minimal cannot be used together: one restores lists, the other removes them',
     noCargoFix && !upgrade && '--no-cargo-fix has an effect only with --upgrade',
   ];
   const fault = faults.find(Boolean);
@@ -49,35 +62,55 @@ function workingDirectory({ cwd = '.' }: PlanOptions): string {
 }
 
 /** The whole flow, top to bottom. The parts that start processes are loaded only when asked for. */
-async function report(selection: Selection, cwd: string, options: PlanOptions): Promise<Report> {
+async function report(
+  selection: Selection,
+  paths: readonly string[],
+  cwd: string,
+  options: PlanOptions,
+): Promise<Report> {
   const locator = new Locator(cwd);
   const surveyed = await takeSurvey(selection, options);
-  const errors: FileError[] = [];
+  const comparison =
+    options.since === undefined
+      ? undefined
+      : await (
+          await import('./since/since.js')
+        ).compareWith(
+          options.since,
+          paths.map((one) => path.resolve(cwd, one)),
+          selection,
+          surveyed,
+        );
+  const errors = [...(comparison?.errors ?? [])];
   const context: PlanContext = {
     selection,
     unreadable: surveyed.unreadable,
+    earlier: comparison?.earlier,
     options,
     show: locator.show,
     report: (error) => errors.push(error),
   };
   const goal = (['minimal', 'tighten', 'verify'] as const).find((name) => options[name]);
   const verification = goal && (await (await import('./verify/verify.js')).verify(surveyed, context, goal, options));
-  const { survey = surveyed, compilerFacts, notes = [] } = verification ?? {};
-  const patches = planPatches(survey.functions, context, compilerFacts);
-  const patched = editedFiles(patches);
-  const { changes, skips } = options.rustfmt
+  const { survey = surveyed, compilerFacts, suggested = [] } = verification ?? {};
+  const patches = planPatches(survey.functions, { ...context, unreadable: survey.unreadable }, compilerFacts);
+  const patched = editedFiles(patches, suggested);
+  const formatted = options.rustfmt
     ? await (await import('./verify/rustfmt.js')).keepFormatted(patched, selection, options.signal)
     : { changes: patched, skips: [] };
-  return assemble({ selection, survey, patches, changes, compilerFacts, notes, skips, errors }, locator);
+  const notes = [...(comparison?.notes ?? []), ...(verification?.notes ?? [])];
+  const skips = [...(comparison?.skips ?? []), ...formatted.skips];
+  const { changes } = formatted;
+  return assemble({ selection, survey, patches, suggested, changes, compilerFacts, notes, skips, errors }, locator);
 }
 
 export async function reportOnPaths(paths: readonly string[], options: PlanOptions): Promise<Report> {
   checkOptions(options);
   const cwd = workingDirectory(options);
   const { packages = [], upgrade } = options;
-  if (!upgrade && packages.length === 0) return report(selectPaths(paths, cwd, options), cwd, options);
+  if (!upgrade && packages.length === 0) return report(selectPaths(paths, cwd, options), paths, cwd, options);
   const { selection, outsiders } = (await import('./survey/packages.js')).selectPackages(paths, cwd, packages, options);
-  if (!upgrade) return report(selection, cwd, options);
+  if (!upgrade) return report(selection, paths, cwd, options);
   const surroundings = { selection, cwd, locator: new Locator(cwd), options };
   return (await import('./upgrade/upgrade.js')).upgrade(surroundings, outsiders, options);
 }
@@ -85,5 +118,5 @@ export async function reportOnPaths(paths: readonly string[], options: PlanOptio
 export async function reportOnText(name: string, text: string, options: PlanOptions): Promise<Report> {
   checkOptions(options);
   const cwd = workingDirectory(options);
-  return report(selectText(path.join(cwd, name), text, options), cwd, options);
+  return report(selectText(path.join(cwd, name), text, options), [], cwd, options);
 }

@@ -22,14 +22,12 @@ test('the folders are those of the architecture page, and each imports only from
   const page = fs.readFileSync(path.join(PROJECT, 'docs/architecture.md'), 'utf8');
   const order = [...page.matchAll(/^\| `src\/(\w+)` /gm)].map(([, folder]) => folder);
   expect(order.toSorted()).toEqual([...new Set(imports.map(({ folder }) => folder))].sort());
-  expect(imports.filter(({ folder, target }) => order.indexOf(target) > order.indexOf(folder))).toEqual(
-    [],
-  );
+  expect(imports.filter(({ folder, target }) => order.indexOf(target) > order.indexOf(folder))).toEqual([]);
 });
 
 test('the parser, the disk and processes stay where the architecture page puts them', () => {
   expect(importersOf('web-tree-sitter')).toEqual(['syntax']);
-  expect(importersOf('node:child_process')).toEqual(['verify']);
+  expect(importersOf('node:child_process')).toEqual(['since', 'verify']);
   expect(importersOf('node:fs')).toEqual(['rewrite', 'syntax', 'verify', 'workspace']);
 });
 

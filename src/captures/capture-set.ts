@@ -55,3 +55,15 @@ export function resistsShortening(signature: Signature, region: Region, captured
 export function isNameless(signature: Signature, region: Region): boolean {
   return region.name === undefined && region !== signature.elided;
 }
+
+/** What a site captures as it is written. */
+export function capturedAsWritten(signature: Signature, site: Site, is2024: boolean): Captures {
+  const list = listOf(site);
+  if (list) return new Set(list.mentions);
+  if (is2024 || signature.isInTrait) return new Set(site.inScope);
+  return mentionedBy(
+    site,
+    () => true,
+    (child) => capturedAsWritten(signature, child, is2024),
+  );
+}

@@ -42,6 +42,8 @@ export interface FunctionInput {
   outer: Header | undefined;
   isInTrait: boolean;
   isAsync: boolean;
+  /** Outlives bounds on its parameters that are about to go. */
+  freed: readonly Bound[];
   /** How many lifetimes to take a type of unknown definition to hide. */
   hiddenBy(node: Type, position: Position, isDisputed: boolean): number;
   /** Told of each macro and `$fragment` among the types. */
@@ -106,6 +108,7 @@ class SignatureBuilder {
       params,
       elided,
       lacksElided,
+      selfType: implTypes[0],
       inputs,
       output,
       sites,
@@ -258,7 +261,7 @@ class SignatureBuilder {
   /** The facts that are written as `X: 'a`. */
   private declaredFacts(): [Leaf, Region][] {
     const factsOf = (leaves: () => Leaf[], bounds: readonly Bound[]): [Leaf, Region][] =>
-      bounds
+      this.staying(bounds)
         .filter((bound) => bound.kind === 'lifetime')
         .flatMap((bound) => leaves().map((leaf): [Leaf, Region] => [leaf, lowerLifetime(this.base, bound)]));
     return [
@@ -275,7 +278,11 @@ class SignatureBuilder {
       ...this.base.predicates.flatMap(({ subject, bounds }) => (lower(this.base, subject) === param ? bounds : [])),
       ...this.argumentBounds.flatMap(([subject, bounds]) => (subject === param ? bounds : [])),
     ];
-    return elaborate(this.base, bounds).outlives;
+    return elaborate(this.base, this.staying(bounds)).outlives;
+  }
+
+  private staying(bounds: readonly Bound[]): Bound[] {
+    return bounds.filter((bound) => !this.input.freed.includes(bound));
   }
 }
 

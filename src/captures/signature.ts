@@ -36,6 +36,8 @@ export interface Signature {
   elided: Region | undefined;
   /** The return type elides a lifetime that the arguments do not supply, so one of them must hide it. */
   lacksElided: boolean;
+  /** The type that its impl is for. */
+  selfType: Ty | undefined;
   inputs: Ty[];
   /** The return type, with nothing in place of its sites. */
   output: Ty;

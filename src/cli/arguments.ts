@@ -84,7 +84,7 @@ export function parseArguments(argv: readonly string[]): Command {
     ([name, { group }]) => group === GROUPS.cargo && parsed[name] !== undefined,
   );
   if (has('write') && has('check')) throw new UsageError('--write and --check cannot be used together');
-  if (paths.includes('-') && (paths.length > 1 || verify || all('package').length > 0))
+  if (paths.includes('-') && (paths.length > 1 || verify || [...all('package'), ...all('since')].length > 0))
     throw new UsageError('standard input cannot be used with other paths, --verify or any flag that needs a package');
   if (forCargo && !verify)
     throw new UsageError(
@@ -114,6 +114,7 @@ export function parseArguments(argv: readonly string[]): Command {
       minimal: has('minimal'),
       verify,
       tighten: has('tighten'),
+      since: last('since'),
       rustfmt: has('rustfmt'),
       cargo: {
         features: list('features'),

@@ -32,7 +32,8 @@ export const FLAGS = {
   'allow-breaking': flag('migrate', 'Also make patches that could break callers in other crates'),
   rustfmt: flag('migrate', 'Keep rustfmt-clean files clean'),
   check: flag('guard', 'Write nothing; exit 1 if a finding fails the check'),
-  verify: flag('mend', 'Try the patches with cargo check in a copy first'),
+  since: value('guard', 'Report the functions that capture more than at this git revision. Builds nothing'),
+  verify: flag('mend', 'Try the patches with cargo check in a copy first, and mend the capture errors that it finds'),
   tighten: flag('mend', 'On edition 2024, give each site the narrowest use<..> that compiles. Implies --verify'),
   edition: value(
     'mend',

@@ -17,7 +17,8 @@ export function helpText(): Promise<string> {
     .example('$0 --upgrade --minimal --write', 'Apply it, with the fewest use<..>')
     .example('$0 ./crate --write', 'Patch the captures alone, with no toolchain')
     .example('$0 --check --format github', 'Fail a CI job, with annotations')
-    .example('$0 --edition 2021 --verify --write', 'Restore the old captures after a bump to 2024')
+    .example('$0 --check --since v1.2.0', 'Fail if a public function borrows more than in that release')
+    .example('$0 --verify --write', 'Mend the signatures that rustc rejects')
     .epilogue(
       `Rules:\n${rules}\n\nExit status: 0 done, 1 --check found something, 2 a usage error, a file that could not be read or written, or an upgrade that does not compile.`,
     )

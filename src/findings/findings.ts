@@ -1,5 +1,5 @@
 import { describe } from '../captures/describe.js';
-import type { CompilerFacts } from '../plan/compiler-facts.js';
+import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import { byFile } from '../plan/file-edits.js';
 import { changesMade, editsOfSites, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
 import { applyEdits } from '../rewrite/edits.js';
@@ -68,7 +68,7 @@ function findingAt(
   locator: Locator,
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined,
 ): Finding | undefined {
-  const { proposals, site, isHeldBack, changesMeaning } = change;
+  const { proposals, site, isHeldBack, isRequired } = change;
   const rules = RULE_NAMES.filter((name) => proposals.some(({ rule }) => rule === name));
   const [rule] = rules;
   const facts = compilerFacts?.get(patch.fn);
@@ -95,7 +95,8 @@ function findingAt(
       [patch.reason, ...risks, facts?.isCautious && kind === 'breaking' && facts.objection]
         .filter(Boolean)
         .join('; ') || null,
-    replacement: isWithdrawn ? null : replacementOf(patch, change),
+    replacement:
+      isWithdrawn || proposals.some(({ obstacle }) => obstacle !== undefined) ? null : replacementOf(patch, change),
     assumptions: verified
       ? []
       : unique([
@@ -103,7 +104,7 @@ function findingAt(
           ...proposals.flatMap(({ assumption }) => assumption ?? []),
         ]),
     patched,
-    failsCheck: patched || kind === 'manual' || changesMeaning,
+    failsCheck: patched || kind === 'manual' || isRequired,
     verified,
     edits: [...edits].flatMap(([file, own]) => own.map((edit) => locator.edit(file, edit))),
   };
@@ -137,6 +138,21 @@ export function findingOfUnreadable({ placed, span, reason }: UnreadableSite, lo
     failsCheck: true,
     verified: null,
     edits: [],
+  };
+  return { finding, source, span };
+}
+
+export function findingOfSuggested({ site, span, edits }: SuggestedPatch, locator: Locator): LocatedFinding {
+  const { source, finding: manual } = findingOfUnreadable({ ...site, span }, locator);
+  const finding: Finding = {
+    ...manual,
+    kind: 'safe',
+    message: "on edition 2024 this type in a macro's input would capture more lifetimes",
+    reason: null,
+    replacement: applyEdits(source.code, edits, span).replace(/\s+/g, ' '),
+    patched: true,
+    verified: true,
+    edits: edits.map((edit) => locator.edit(source, edit)),
   };
   return { finding, source, span };
 }

@@ -61,6 +61,12 @@ export function notesOn(
   );
   return [
     ...links,
+    ...selection
+      .cargoFaults()
+      .map(
+        ({ path, message }) =>
+          `${locator.path(path)} cannot be read, so the types of dependencies are unknown: ${message}`,
+      ),
     ...unseenCodeNotes(selection, survey, locator),
     ...rustVersionNote(patches),
     ...prematureEditionNote(patches),

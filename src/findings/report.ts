@@ -1,4 +1,4 @@
-import type { CompilerFacts } from '../plan/compiler-facts.js';
+import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { EditedFile } from '../plan/file-edits.js';
 import type { FunctionPatch } from '../plan/function-patch.js';
 import { unifiedDiff } from '../rewrite/diff.js';
@@ -11,7 +11,7 @@ import type { Skip } from '../survey/skips.js';
 import type { Survey } from '../survey/survey.js';
 import { inFile } from '../syntax/source.js';
 import { EDITIONS } from '../workspace/edition.js';
-import { assumedSitesOf, findingOfUnreadable, findingsOf } from './findings.js';
+import { assumedSitesOf, findingOfSuggested, findingOfUnreadable, findingsOf } from './findings.js';
 import { linesOf, type Locator } from './locator.js';
 import type { FileChange, Problem, Report, Skipped } from './model.js';
 import { notesOn } from './notes.js';
@@ -21,6 +21,7 @@ export interface Parts {
   selection: Selection;
   survey: Survey;
   patches: FunctionPatch[];
+  suggested?: readonly SuggestedPatch[] | undefined;
   changes: EditedFile[];
   /** Present if the compiler was asked. */
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined;
@@ -62,7 +63,7 @@ function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator
 
 /** Puts the patches into the form that users and reports get, in an order that does not depend on the disk's. */
 export function assemble(
-  { selection, survey, patches, changes, compilerFacts, notes, skips, errors }: Parts,
+  { selection, survey, patches, suggested = [], changes, compilerFacts, notes, skips, errors }: Parts,
   locator: Locator,
 ): Report {
   const results = patches.map((patch) => {
@@ -71,6 +72,7 @@ export function assemble(
   });
   const located = [
     ...results.flatMap((result) => result.located),
+    ...suggested.map((patch) => findingOfSuggested(patch, locator)),
     ...survey.unreadable.map((site) => findingOfUnreadable(site, locator)),
   ];
   const diffBase = locator.commonParent(changes.map(({ file }) => file.path));

@@ -30,6 +30,10 @@ export const SKIP_WORDING: Record<SkipReason, { phrase: string; cure: string }> 
     phrase: 'that --tighten may not narrow',
     cure: 'Narrow by hand what you know to be safe; --format json gives each cause',
   },
+  'not-compared': {
+    phrase: 'that --since could not compare',
+    cure: 'Compare by hand; --format json gives each cause',
+  },
   excluded: {
     phrase: 'that --exclude or `exclude` in Cargo.toml matches',
     cure: 'Remove the pattern to patch there too',

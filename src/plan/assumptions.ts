@@ -2,13 +2,13 @@ import { isNameless, listOf } from '../captures/capture-set.js';
 import type { Signature } from '../captures/signature.js';
 import { placeOf } from '../resolve/place.js';
 import { decide, type SiteChange } from '../rules/merge.js';
-import type { Policy } from '../rules/targets.js';
+import type { Policy } from '../rules/policy.js';
 import { cached } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { descendants, pathsOf, type PathType } from '../syntax/ast.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import { asManual, type FunctionPatch, newPatch } from './function-patch.js';
-import { MAX_SEPARATE_TRIALS, signatureIf, validSignature } from './read-function.js';
+import { MAX_SEPARATE_TRIALS, obstacleOf, signatureIf, validSignature } from './read-function.js';
 import { mayBeFetched, provesNoLifetime } from './unknown-types.js';
 
 /** All that a change does to the text. */
@@ -20,8 +20,8 @@ function fingerprint(signature: Signature, changes: readonly SiteChange[], start
 }
 
 /** Whether any rule could act, told from the text alone. It saves resolving most of a 2024 crate, and most traits. */
-function mayChange({ header, isInTrait }: RpitFunction, { is2024, tighten }: Policy): boolean {
-  if (tighten || !(is2024 || isInTrait)) return true;
+function mayChange({ header, isInTrait }: RpitFunction, { is2024, tighten, mends, earlier }: Policy): boolean {
+  if (tighten || mends || earlier || !(is2024 || isInTrait)) return true;
   const bounds = descendants(header.type).flatMap((type) => (type.kind === 'impl' ? type.bounds : []));
   const hasArguments = pathsOf(bounds).some(({ segments }) =>
     segments.some(({ name, lifetimes, types }) => name === 'Captures' || lifetimes.length + types.length > 0),
@@ -80,7 +80,8 @@ export function decideWithAssumptions(
   }
   // The Captures trick goes without a list here, so what is in scope does not matter to it.
   const isCapturesAlone = changes.every(({ proposals }) => proposals.every(({ rule }) => rule === 'captures-trick'));
-  if (signature.isInTrait || (policy.is2024 && isCapturesAlone)) obstacle = fn.obstacle;
+  if ((signature.isInTrait || policy.is2024) && isCapturesAlone) obstacle = obstacleOf(fn, facts);
+  obstacle ??= changes.flatMap(({ proposals }) => proposals.flatMap((proposal) => proposal.obstacle ?? []))[0];
   for (const site of signature.sites)
     if (!signature.isInTrait && !listOf(site) && !policy.is2024 && !facts?.linted)
       assume(site.node.start, site.guesses);

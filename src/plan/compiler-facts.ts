@@ -1,7 +1,23 @@
-import type { Policy } from '../rules/targets.js';
+import type { Policy } from '../rules/policy.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import type { UnreadableSite } from '../survey/survey.js';
+import type { Bound } from '../syntax/ast.js';
+import type { Span } from '../syntax/tokens.js';
+import type { SourceEdit } from './function-patch.js';
+
+/** rustc's own patch for a site in a macro's input that we cannot read. */
+export interface SuggestedPatch {
+  site: UnreadableSite;
+  /** The whole type. */
+  span: Span;
+  edits: SourceEdit[];
+}
 
 /** What the compiler has said about one function. Offsets are those of the unpatched file. */
-export interface CompilerFacts extends Pick<Policy, 'held' | 'linted' | 'tighten' | 'isUnlisted'> {
+export interface CompilerFacts extends Pick<
+  Policy,
+  'held' | 'linted' | 'tighten' | 'isUnlisted' | 'mends' | 'released'
+> {
   /** The function is part of the build. */
   isChecked: boolean;
   /** By the offset of a path: how many lifetimes it hides. Complete for the function's signature where present. */
@@ -10,6 +26,8 @@ export interface CompilerFacts extends Pick<Policy, 'held' | 'linted' | 'tighten
   isCautious?: boolean;
   /** What rustc said against the breaking one. */
   objection?: string;
+  /** Under `--tighten`, the outlives bounds on its parameters that are to go with the `released` ones. */
+  freed?: readonly Bound[] | undefined;
   /** Why `--tighten` leaves it as wide as it is. */
   notTightened?: string | undefined;
   /** What rustc said against its cosmetic changes, which are therefore left out. */
@@ -17,3 +35,5 @@ export interface CompilerFacts extends Pick<Policy, 'held' | 'linted' | 'tighten
   /** Why its patch was withdrawn. */
   withdrawn?: string | undefined;
 }
+
+export type FactsOf = (fn: RpitFunction) => CompilerFacts;

@@ -1,5 +1,7 @@
+import type { PositionsBySite } from '../rules/policy.js';
 import type { FileError } from '../support/errors.js';
 import type { SourceOptions } from '../survey/options.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Selection } from '../survey/selection.js';
 import type { UnreadableSite } from '../survey/survey.js';
 import type { Source } from '../syntax/source.js';
@@ -9,6 +11,8 @@ export interface PlanContext {
   selection: Selection;
   /** The sites of the run that are no part of any function that can be planned. */
   unreadable: readonly UnreadableSite[];
+  /** Under `--since`, what the sites of each function captured then. */
+  earlier?: ReadonlyMap<RpitFunction, PositionsBySite> | undefined;
   options: SourceOptions;
   /** A place as messages show it: `path:line`, or the path alone. */
   show(source: Source, offset?: number): string;

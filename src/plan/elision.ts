@@ -7,6 +7,7 @@ import { Kind, type Tokens } from '../syntax/tokens.js';
 import { isCallableOutside } from '../uses/exports.js';
 import { useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
+import { spansOfFreed } from './freed-bounds.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
 import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime } from './lifetime-uses.js';
 
@@ -40,13 +41,13 @@ function needlessIn(tokens: Tokens, uses: LifetimeUses): NamedLifetime[] {
 function objectionToRemoval(
   { fn }: FunctionPatch,
   { param, isWrittenElsewhere }: NamedLifetime,
-  context: PlanContext,
+  ignoresOtherCrates: boolean,
 ): string | undefined {
   const isNoticed =
     isWrittenElsewhere ||
     fn.isInTrait ||
     isInMacroDefinition(fn.place) ||
-    (!context.options.allowBreaking && isCallableOutside(fn.place.scope, fn.item, fn.container)) ||
+    (!ignoresOtherCrates && isCallableOutside(fn.place.scope, fn.item, fn.container)) ||
     useWithLifetimes(fn) !== undefined;
   return isNoticed ? `\`${param.name}\` would be unused, and removing it could break code that gives it` : undefined;
 }
@@ -85,26 +86,28 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const dropped = bounds
     .flatMap(({ mentions }) => mentions)
     .filter((region) => region.name !== undefined && !listed.includes(region));
-  if (dropped.length === 0) return { elided: [] };
+  if (dropped.length + patch.freed.length === 0) return { elided: [] };
 
   const isStrict = isWarned(elidableNamesLevel(place, item)) || isWarned(singleUseLevel(place, item));
   const before = lifetimeUsesOf(fn, signature, []);
-  const after = lifetimeUsesOf(
-    fn,
-    signature,
-    bounds.map(({ node }) => node),
-  );
+  const after = lifetimeUsesOf(fn, signature, [
+    ...bounds.map(({ node }) => node),
+    ...spansOfFreed(fn.header, patch.freed),
+  ]);
   const among =
     (regions: readonly Region[]) =>
     ({ param }: NamedLifetime): boolean =>
       regions.some(({ start }) => start === param.start);
+  const wasBounded = ({ param }: NamedLifetime): boolean =>
+    patch.freed.length > 0 && before.own.some((one) => one.param === param && one.isWrittenElsewhere);
+  const isTouched = (lifetime: NamedLifetime): boolean => among(dropped)(lifetime) || wasBounded(lifetime);
   const wereNeedless = needlessIn(item.tokens, before).map(({ param }) => param);
   const elidable = elidableIn(after).filter((lifetime) => !among(listed)(lifetime));
   const needless = needlessIn(item.tokens, after).filter(({ param }) => !wereNeedless.includes(param));
   const wanted = elidable.filter(
-    (lifetime) => needless.includes(lifetime) || ((isEager || isStrict) && among(dropped)(lifetime)),
+    (lifetime) => needless.includes(lifetime) || ((isEager || isStrict) && isTouched(lifetime)),
   );
-  const unused = after.own.filter((lifetime) => !lifetime.isInSignature && among(dropped)(lifetime));
+  const unused = after.own.filter((lifetime) => !lifetime.isInSignature && isTouched(lifetime));
 
   // An argument of unknown type may hide a second lifetime, and then the result could not elide its own.
   const isDoubtful = ({ inputs: [input = 0], output }: NamedLifetime): boolean =>
@@ -115,7 +118,9 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const doubtful = wanted.find(isDoubtful);
   const objection =
     (doubtful && `\`${doubtful.param.name}\` might be a needless name, and might not be elidable`) ??
-    unused.map((lifetime) => objectionToRemoval(patch, lifetime, context)).find(Boolean) ??
+    unused
+      .map((lifetime) => objectionToRemoval(patch, lifetime, isEager || (context.options.allowBreaking ?? false)))
+      .find(Boolean) ??
     objectionFromImpl(patch, dropped, isStrict);
   return { elided: [...wanted, ...unused], objection };
 }

@@ -1,7 +1,8 @@
 import { applyEdits, coalesce, type Edit } from '../rewrite/edits.js';
 import { groupBy } from '../support/collections.js';
 import { inFile, type Source } from '../syntax/source.js';
-import { editsOf, type FunctionPatch, type SourceEdit } from './function-patch.js';
+import type { SuggestedPatch } from './compiler-facts.js';
+import { changesMade, editsOf, type FunctionPatch, type SourceEdit } from './function-patch.js';
 
 export interface EditedFile {
   file: Source;
@@ -31,14 +32,21 @@ function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
     leaderOf(a.file) !== leaderOf(b.file) && leaders.set(leaderOf(a.file), leaderOf(b.file));
   for (const { fn, callEdits, cleanups } of patches.filter(({ isPatched }) => isPatched))
     for (const { source } of [...callEdits, ...cleanups]) tie(source, fn.place.scope.source);
+  // A trait's method and its impls have to agree.
+  const methods = patches.filter((patch) => patch.fn.isInTrait && changesMade(patch).length > 0).map(({ fn }) => fn);
+  for (const [first, ...others] of groupBy(methods, ({ item }) => item.name).values())
+    for (const { place } of others) tie(place.scope.source, first?.place.scope.source ?? place.scope.source);
   return leaderOf;
 }
 
 /** What the patches do to each file. */
-export function editedFiles(patches: readonly FunctionPatch[]): EditedFile[] {
+export function editedFiles(
+  patches: readonly FunctionPatch[],
+  suggested: readonly SuggestedPatch[] = [],
+): EditedFile[] {
   const leaderOf = groupsOf(patches);
   const numbers = new Map<Source, number>();
-  const files = byFile(editsOf(patches));
+  const files = byFile([...editsOf(patches), ...suggested.flatMap(({ edits }) => edits)]);
   return [...files].map(([file, edits]) => {
     const group = numbers.get(leaderOf(file)) ?? numbers.size;
     numbers.set(leaderOf(file), group);

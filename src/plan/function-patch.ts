@@ -1,10 +1,11 @@
 import type { Signature, SiteBound } from '../captures/signature.js';
 import type { Edit } from '../rewrite/edits.js';
 import type { ElidedLifetime, Names } from '../rewrite/naming.js';
-import type { SiteChange } from '../rules/merge.js';
+import { isNeeded, type SiteChange } from '../rules/merge.js';
 import { unique } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Skip } from '../survey/skips.js';
+import type { Bound } from '../syntax/ast.js';
 import type { Source } from '../syntax/source.js';
 
 export interface SourceEdit extends Edit {
@@ -35,6 +36,8 @@ export interface FunctionPatch {
   names: Names;
   /** The lifetimes whose names go, as only its dropped bounds needed them. */
   elided: ElidedLifetime[];
+  /** The outlives bounds on its parameters that go with those. */
+  freed: readonly Bound[];
   siteEdits: ReadonlyMap<SiteChange, SourceEdit[]>;
   /** In its own header and its impl's. Those of the impl are shared with other patches. */
   headerEdits: SourceEdit[];
@@ -56,6 +59,7 @@ export function newPatch(decided: Pick<FunctionPatch, 'fn' | 'signature' | 'chan
     reason: undefined,
     names: new Map(),
     elided: [],
+    freed: [],
     siteEdits: new Map(),
     headerEdits: [],
     callEdits: [],
@@ -77,9 +81,8 @@ export function changesMade({ isPatched, changes }: FunctionPatch): SiteChange[]
   return isPatched ? changes.filter(({ isHeldBack }) => !isHeldBack) : [];
 }
 
-/** Whether a site's change is asked for in its own right, rather than to tidy. */
-export function isNeeded({ proposals }: SiteChange): boolean {
-  return proposals.some(({ rule }) => rule === 'overcapture');
+export function hasNeededChange({ proposals }: SiteChange): boolean {
+  return proposals.some(isNeeded);
 }
 
 /** The patch with one more assumption at each site that it changes. */
@@ -104,10 +107,13 @@ export function editsOf(patches: readonly FunctionPatch[]): SourceEdit[] {
   ]);
 }
 
-/** Whether edition 2024 will change what one of the function's sites means, for want of a patch. */
+/** Whether one of the function's sites captures more than it should, or will on 2024, for want of a patch. */
 export function leavesMeaningToChange(patch: FunctionPatch): boolean {
-  const left = patch.changes.filter((change) => !changesMade(patch).includes(change));
-  return [...left, ...patch.skips].some(({ changesMeaning }) => changesMeaning);
+  const made = changesMade(patch);
+  return (
+    patch.changes.some((change) => change.isRequired && !made.includes(change)) ||
+    patch.skips.some(({ changesMeaning }) => changesMeaning)
+  );
 }
 
 /** Whether a patch takes a bound of one of some roles away. */

@@ -1,4 +1,4 @@
-import { listOf, mentionedBy } from '../captures/capture-set.js';
+import { capturedAsWritten } from '../captures/capture-set.js';
 import type { Site, SiteBound } from '../captures/signature.js';
 import { levelFinder } from '../survey/lint-levels.js';
 import { pathsOf } from '../syntax/ast.js';
@@ -27,18 +27,11 @@ export function upsetsManualAsyncLint(patch: FunctionPatch): boolean {
   const change = changesMade(patch).find(({ site }) => site.node === fn.header.type);
   if (!change || !isOneAsyncBlock(fn.item)) return false;
   const { site, drop, list } = change;
-  const own = listOf(site);
-  const byDefault =
-    fn.placed.edition === 2024 || signature.isInTrait
-      ? site.inScope.length
-      : mentionedBy(
-          site,
-          () => true,
-          () => new Set(),
-        ).size;
-  const before = isReported(site, site.bounds, own?.mentions.length ?? byDefault);
+  const captured = capturedAsWritten(signature, site, fn.placed.edition === 2024).size;
   const kept = site.bounds.filter((bound) => !drop.includes(bound));
-  const after = isReported(site, kept, list?.length ?? (own && kept.includes(own) ? own.mentions.length : byDefault));
+  const losesList = drop.some(({ role }) => role === 'use');
+  const before = isReported(site, site.bounds, captured);
+  const after = isReported(site, kept, list?.length ?? (losesList ? site.inScope.length : captured));
   const level = levelAt(fn.place, fn.item)?.level ?? 'warn';
   return level === 'expect' ? before && !after : level !== 'allow' && after && !before;
 }

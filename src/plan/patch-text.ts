@@ -2,6 +2,7 @@ import type { Signature } from '../captures/signature.js';
 import type { Leaf, Region } from '../resolve/types.js';
 import type { Edit } from '../rewrite/edits.js';
 import { nameInHeader, type Names } from '../rewrite/naming.js';
+import { removePredicateBounds } from '../rewrite/predicates.js';
 import { editBounds } from '../rewrite/site.js';
 import { regionsToName, type SiteChange } from '../rules/merge.js';
 import { namesInFunction, namesInImpl } from './fresh-names.js';
@@ -55,7 +56,16 @@ export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
     });
   const headerEdits = [
     ...(implRegionsOf(patch).length > 0 ? impl.edits : []),
-    ...editsIn(source, nameInHeader(source, fn.header, own, patch.elided)),
+    ...editsIn(
+      source,
+      nameInHeader(
+        source,
+        fn.header,
+        own,
+        patch.elided,
+        removePredicateBounds(source, fn.item, fn.header, patch.freed),
+      ),
+    ),
   ];
   return {
     ...patch,

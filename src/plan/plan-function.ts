@@ -1,5 +1,5 @@
 import type { Site } from '../captures/signature.js';
-import type { Policy } from '../rules/targets.js';
+import type { Policy } from '../rules/policy.js';
 import { macrosOn } from '../survey/attribute-macros.js';
 import { optOutOf } from '../survey/opt-out.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
@@ -8,7 +8,8 @@ import { decideWithAssumptions } from './assumptions.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { planElision } from './elision.js';
-import { asManual, assuming, changesMade, type FunctionPatch, isNeeded, newPatch } from './function-patch.js';
+import { vanishingLifetimes } from './freed-bounds.js';
+import { asManual, assuming, changesMade, type FunctionPatch, hasNeededChange, newPatch } from './function-patch.js';
 import { validSignature } from './read-function.js';
 import { type Cause, describeMacro, restrictionOf, skipsBetween } from './restrictions.js';
 import { withSafety } from './safety.js';
@@ -49,7 +50,7 @@ function attemptUnder(
   const reason = facts?.withdrawn ?? refusal;
   if (reason !== undefined) return asManual(patch, reason);
   if (!wait || !patch.isPatched || !patch.changes.some(({ list }) => list)) return patch;
-  return { ...asManual(patch, wait.reason), kind: patch.changes.some(isNeeded) ? wait.kind : 'manual' };
+  return { ...asManual(patch, wait.reason), kind: patch.changes.some(hasNeededChange) ? wait.kind : 'manual' };
 }
 
 /** Does as much as the policy asks and no restriction forbids, and counts the rest. */
@@ -77,6 +78,7 @@ function planUnder(fn: RpitFunction, widest: Policy, surroundings: Surroundings)
     optOutOf(fn.optOuts, 'overcapture') && patch.changes.length === 0 ? new Map<number, string[]>() : patch.assumptions;
   const made = underMacros({
     ...patch,
+    freed: facts?.freed ?? [],
     assumptions,
     skips: [...new Map(skips.map((skip) => [skip.site?.span, skip])).values()],
   });
@@ -86,7 +88,7 @@ function planUnder(fn: RpitFunction, widest: Policy, surroundings: Surroundings)
 /** The sites that could capture less than they do, as far as their signature tells. */
 function narrowableSites(fn: RpitFunction, policy: Policy, { facts, named }: Surroundings): Site[] {
   const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, named);
-  return widest?.changes.filter(isNeeded).map(({ site }) => site) ?? [];
+  return widest?.changes.filter(hasNeededChange).map(({ site }) => site) ?? [];
 }
 
 /** Plans one function's patch, short of its text. Undefined if no rule can apply to it. */
@@ -99,11 +101,20 @@ export function planFunction(fn: RpitFunction, surroundings: Surroundings): Func
     tighten: false,
     isUnlisted: facts?.isUnlisted,
     held: facts?.held,
-    linted: facts?.linted,
+    linted: facts?.mends ? undefined : facts?.linted,
+    mends: facts?.mends,
+    released: facts?.released,
+    earlier: context.earlier?.get(fn),
     shorteningObstacle: shorteningObstacleOf(fn, context),
   };
-  const tightened = facts?.tighten ? planUnder(fn, { ...policy, tighten: true }, surroundings) : undefined;
-  if (tightened?.isPatched) return tightened;
+  const tightened = facts?.tighten
+    ? planUnder(fn, { ...policy, tighten: true, vanishing: vanishingLifetimes(fn, facts) }, surroundings)
+    : undefined;
+  const dropped = tightened ? changesMade(tightened).flatMap(({ drop }) => drop.map(({ node }) => node)) : [];
+  // The bounds on parameters go only together with the bounds that they were there for.
+  if (facts?.freed && !facts.released?.every((bound) => dropped.includes(bound)))
+    return planFunction(fn, { ...surroundings, facts: { ...facts, freed: undefined, released: undefined } });
+  if (tightened?.isPatched || (tightened && facts?.mends)) return tightened;
   // A function that cannot be tightened is still tidied.
   const patch = planUnder(fn, policy, surroundings);
   const detail = tightened?.reason ?? facts?.notTightened;

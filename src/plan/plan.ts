@@ -36,7 +36,7 @@ class Planner {
         byGroup.set(group, guarded(file, () => this.planGroup(group), context.report) ?? []);
       }
       const patches = [...byGroup.values()].flat();
-      const waiting = findWaiting(patches, context);
+      const waiting = findWaiting(patches, context, this.compilerFacts);
       for (const [fn, wait] of waiting) waits.set(fn, wait);
       stale = groups.filter((group) => group.some((fn) => waiting.has(fn)));
       if (stale.length > 0) continue;

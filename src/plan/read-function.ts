@@ -4,6 +4,7 @@ import { contentsOf } from '../survey/macro-contents.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Type } from '../syntax/ast.js';
 import { hasQualifier } from '../syntax/outline.js';
+import { isAlwaysExpanded } from '../uses/macro-calls.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import { showsSignOfLifetime } from './unknown-types.js';
 
@@ -18,6 +19,14 @@ function nameOf(node: Type): string {
       : '';
 }
 
+/** What speaks against any patch, whatever the signature's types are. */
+export function obstacleOf(
+  { obstacle, macroDoubt, place }: RpitFunction,
+  facts: CompilerFacts | undefined,
+): string | undefined {
+  return (facts?.hidden && isAlwaysExpanded(place) ? undefined : macroDoubt) ?? obstacle;
+}
+
 /** The signature if exactly the `hiding` types, among those of unknown definition, hide a lifetime. */
 export function signatureIf(
   fn: RpitFunction,
@@ -27,7 +36,7 @@ export function signatureIf(
   const { place, header, outer, isInTrait, item } = fn;
   const unknownTypes = new Map<string, UnknownType>();
   const isAsync = hasQualifier(item, 'async');
-  let { obstacle } = fn;
+  let obstacle = obstacleOf(fn, facts);
   const onUnseen = (node: Type, position: Position): void => {
     const contents = contentsOf(place, node);
     const isObstacle =
@@ -57,6 +66,7 @@ export function signatureIf(
     outer,
     isInTrait,
     isAsync,
+    freed: facts?.freed ?? [],
     hiddenBy,
     onUnseen,
   });

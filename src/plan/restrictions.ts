@@ -1,6 +1,5 @@
-import { RULE_NAMES } from '../rules/index.js';
-import type { RuleName } from '../rules/rule.js';
-import type { Policy } from '../rules/targets.js';
+import { COSMETIC_RULES } from '../rules/index.js';
+import type { Policy } from '../rules/policy.js';
 import { type MacroOnFunction, macrosOn } from '../survey/attribute-macros.js';
 import { type Skip, skipAt, type SkipReason } from '../survey/skips.js';
 import { RELEASES } from '../workspace/rust-version.js';
@@ -28,8 +27,6 @@ export interface Attempt {
   capturesObstacle: Cause | undefined;
   context: PlanContext;
 }
-
-const COSMETIC: readonly RuleName[] = RULE_NAMES.filter((rule) => rule !== 'overcapture');
 
 /** Undefined if none of the rules has a part in the patch, so that every restriction makes it smaller. */
 function without(
@@ -81,13 +78,13 @@ export function describeMacro({ name, why = 'it is not known what it accepts' }:
 function byMacros(attempt: Attempt): Restriction | undefined {
   const { patch, facts } = attempt;
   const macro = macrosOn(patch.fn).find(({ list }) => list === 'refuses' || (list === 'unknown' && !facts?.hidden));
-  return macro && without(COSMETIC, attempt, 'attribute-macro', describeMacro(macro));
+  return macro && without(COSMETIC_RULES, attempt, 'attribute-macro', describeMacro(macro));
 }
 
 /** Tidying is not worth a guess, nor a person's time. */
 function byDoubt(attempt: Attempt): Restriction | undefined {
   const { patch, policy, facts } = attempt;
-  if (facts?.untidied !== undefined) return without(COSMETIC, attempt, 'unproven', facts.untidied);
+  if (facts?.untidied !== undefined) return without(COSMETIC_RULES, attempt, 'unproven', facts.untidied);
   const assumed = patch.changes.flatMap(({ site }) => patch.assumptions.get(site.node.start) ?? []);
   const detail =
     patch.kind === 'manual'
@@ -96,26 +93,26 @@ function byDoubt(attempt: Attempt): Restriction | undefined {
         ? `it would assume that ${assumed.join(' and ')}`
         : undefined;
   // Beside a needed change, the same list would be written anyway.
-  if (detail === undefined || patch.changes.some((change) => change.changesMeaning && !change.site.parent))
+  if (detail === undefined || patch.changes.some((change) => change.isRequired && !change.site.parent))
     return undefined;
   const allButCaptures = policy.is2024
     ? without(['overcapture', 'outlives-trick', 'redundant-use'], attempt, 'unproven', detail)
     : undefined;
-  return allButCaptures ?? without(COSMETIC, attempt, 'unproven', detail);
+  return allButCaptures ?? without(COSMETIC_RULES, attempt, 'unproven', detail);
 }
 
 function byLints(attempt: Attempt): Restriction | undefined {
-  const { patch, context } = attempt;
+  const { patch, policy, facts, context } = attempt;
   const decline = (rules: readonly string[], detail: string): Restriction | undefined =>
     without(rules, attempt, 'new-warning', detail);
   if (upsetsManualAsyncLint(patch)) {
     const detail = 'it would change what `clippy::manual_async_fn` says';
-    return decline(['redundant-use'], detail) ?? decline(COSMETIC, detail);
+    return decline(['redundant-use'], detail) ?? decline(COSMETIC_RULES, detail);
   }
   const objection =
-    planElision(patch, context, false).objection ??
+    planElision({ ...patch, freed: facts?.freed ?? [] }, context, policy.tighten).objection ??
     (expectationsAtRisk(patch).length > 0 ? 'an `#[expect]` might no longer be met' : undefined);
-  return objection === undefined ? undefined : decline(COSMETIC, objection);
+  return objection === undefined ? undefined : decline(COSMETIC_RULES, objection);
 }
 
 /** The first reason, if there is one, not to make a patch as it stands. Needed changes yield to opt-outs alone. */

@@ -1,4 +1,4 @@
-import type { ShorteningObstacle } from '../rules/targets.js';
+import type { ShorteningObstacle } from '../rules/policy.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Use } from '../uses/function-uses.js';
 import { anyUse, callThroughFixedType, useAsValue, useWithLifetimes } from '../uses/plain-calls.js';

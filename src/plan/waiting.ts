@@ -11,6 +11,7 @@ import { formOf, USE_FORMS } from '../uses/forms.js';
 import { usesOf } from '../uses/function-uses.js';
 import { type Occurrence, occurrencesIn } from '../uses/occurrences.js';
 import { filesInSight } from '../uses/sight.js';
+import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { changesMade, type FunctionPatch, leavesMeaningToChange } from './function-patch.js';
 
@@ -31,14 +32,14 @@ interface Callee {
 function waitsFor({ label, kind }: Callee): Wait {
   return {
     kind,
-    reason: `it calls ${label}, which is left unpatched and will capture more on 2024 than this list allows; patch that first`,
+    reason: `it calls ${label}, which is left unpatched and on 2024 captures more than this list allows; patch that first`,
   };
 }
 
-/** Whether a patch writes a list that leaves a lifetime out. On a crate that is on 2024 already, the compiler can tell. */
-function writesNarrowList(patch: FunctionPatch): boolean {
+/** Whether a patch writes a list that leaves a lifetime out. On a crate that is on 2024 already, a build is the better judge. */
+function writesNarrowList(patch: FunctionPatch, compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>): boolean {
   return (
-    patch.fn.place.scope.crate.edition < 2024 &&
+    (patch.fn.place.scope.crate.edition < 2024 || !compilerFacts.has(patch.fn)) &&
     changesMade(patch).some(({ site, list }) => list && list.length < site.inScope.length)
   );
 }
@@ -92,8 +93,12 @@ function calleesLeft(patches: readonly FunctionPatch[], files: Scope[], context:
 }
 
 /** The patches whose lists must wait for a callee. Their own callers may have to wait in turn. */
-export function findWaiting(patches: readonly FunctionPatch[], context: PlanContext): Map<RpitFunction, Wait> {
-  const callers = patches.filter(writesNarrowList).map(({ fn }) => fn);
+export function findWaiting(
+  patches: readonly FunctionPatch[],
+  context: PlanContext,
+  compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>,
+): Map<RpitFunction, Wait> {
+  const callers = patches.filter((patch) => writesNarrowList(patch, compilerFacts)).map(({ fn }) => fn);
   const callees = calleesLeft(patches, unique(callers.map(({ place }) => fileOf(place.scope))), context);
   const waiting = new Map<RpitFunction, Wait>();
   if (callers.length === 0 || callees.length === 0) return waiting;

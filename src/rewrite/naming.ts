@@ -81,24 +81,28 @@ function elide({ tokens, code }: Source, at: number): Edit {
 
 /**
  * Gives names to anonymous lifetimes and `impl Trait` arguments of one header, and takes away those of the `elided`.
- * Inner arguments must come first.
+ * Inner arguments must come first. `others` are edits to the same header, which move or go with the text that they are in.
  */
 export function nameInHeader(
   source: Source,
   header: Header,
   names: Names,
   elided: readonly ElidedLifetime[] = [],
+  others: readonly Edit[] = [],
 ): Edit[] {
   const regions = [...names.keys()].filter((leaf) => leaf.kind === 'region').sort((a, b) => a.start - b.start);
   const params = [...names.keys()].filter((leaf): leaf is Param => leaf.kind === 'param');
-  let edits = lifetimeEdits(source, regions, names);
+  const isInElided = (edit: Edit): boolean =>
+    elided.some(({ param }) => param.start <= edit.start && edit.end <= param.end);
+  let edits = [...lifetimeEdits(source, regions, names), ...others.filter((edit) => !isInElided(edit))];
   const types = params.flatMap((param) => {
     const { node } = param;
     const name = names.get(param);
     if (!node || name === undefined) return [];
     const bounds = applyEdits(source.raw, edits, { start: node.start + 'impl'.length, end: node.end });
     const outside = edits.filter(({ start, end }) => start <= node.start || end > node.end);
-    edits = [...outside, ...replaceArgument(source, header, node, name)];
+    const replacing = replaceArgument(source, header, node, name);
+    edits = [...outside.filter(({ start }) => !replacing.some((edit) => edit.start === start)), ...replacing];
     return [`${name}:${/^\s/.test(bounds) ? '' : ' '}${bounds}`];
   });
   return [

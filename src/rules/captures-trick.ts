@@ -4,6 +4,7 @@ const TRAIT = "pub trait Captures<'a> {}\nimpl<T: ?Sized> Captures<'_> for T {}\
 
 export const capturesTrick: Rule = {
   name: 'captures-trick',
+  isCosmetic: true,
   summary: 'Replaces a `Captures` bound with `use<..>`, or drops it where it is not needed',
   doc: [
     'The Captures trick mentions a lifetime through an empty trait, only so that an `impl Trait` captures it. Before edition 2024 this rule writes `use<..>` instead. On 2024, and in traits and trait impls, every lifetime is captured anyway and the bound is dropped.',

@@ -2,10 +2,11 @@ import { type Captures, isNameless, listOf } from '../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../captures/signature.js';
 import type { Region } from '../resolve/types.js';
 import { lazy, unique } from '../support/collections.js';
-import { RULES } from './index.js';
+import { COSMETIC_RULES, RULES } from './index.js';
 import { overcapture } from './overcapture.js';
+import type { Policy } from './policy.js';
 import type { Proposal, RuleName, SiteFacts } from './rule.js';
-import { CaptureTargets, type Policy } from './targets.js';
+import { CaptureTargets } from './targets.js';
 
 export type RuleProposal = Proposal & { rule: RuleName };
 
@@ -18,8 +19,15 @@ export interface SiteChange {
   list: Region[] | undefined;
   /** Edition 2024 would change what the site means if it were left alone. */
   changesMeaning: boolean;
+  /** Left alone, it fails the check. A narrowing is needed, but only on request. */
+  isRequired: boolean;
   /** It changes only with `--allow-breaking`, which was not given. */
   isHeldBack: boolean;
+}
+
+/** Whether a proposal is made in its own right, rather than to tidy. */
+export function isNeeded({ rule }: RuleProposal): boolean {
+  return !COSMETIC_RULES.includes(rule);
 }
 
 function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefined {
@@ -31,9 +39,10 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefin
   return {
     site: facts.site,
     proposals,
-    drop: [...proposals.flatMap(({ drop }) => drop ?? []), ...replaced],
+    drop: unique([...proposals.flatMap(({ drop }) => drop ?? []), ...replaced]),
     list: wants('write') ? facts.site.inScope.filter((region) => facts.captured.has(region)) : undefined,
     changesMeaning: !facts.is2024 && proposals.some(({ rule }) => rule === 'overcapture'),
+    isRequired: proposals.some((proposal) => isNeeded(proposal) && !(facts.is2024 && proposal.rule === 'overcapture')),
     isHeldBack: allowed.length === 0,
   };
 }
@@ -59,11 +68,15 @@ function decideSites(
       site,
       is2024: policy.is2024,
       list: listOf(site),
+      written: targets.written(site),
       captured,
       omitted: targets.omitted(site),
       harm: lazy(() => targets.harm(site)),
       isPinned: parent !== undefined && willHaveList(parent, changes.get(parent)) && targets.omitted(parent).length > 0,
-      isNarrowed: captured.size < targets.today(site).size,
+      isNarrowed: policy.tighten && [...targets.today(site)].some((region) => !captured.has(region)),
+      widening: targets.widening(site),
+      isRejected: policy.mends ?? false,
+      released: site.bounds.filter(({ node }) => policy.released?.includes(node)),
       isUnlisted: policy.isUnlisted ?? false,
       canList: canList(captured),
       allowBreaking: policy.allowBreaking,
@@ -79,7 +92,7 @@ function decideSites(
         : undefined;
     if (pinnedBy)
       proposals.push(...overcapture.decide(facts).map((proposal) => ({ ...proposal, rule: pinnedBy.rule })));
-    const mayList = !policy.avoidsLists || proposals.some(({ rule }) => rule === 'overcapture');
+    const mayList = !policy.avoidsLists || proposals.some(isNeeded);
     const change = merge(facts, mayList ? proposals : proposals.filter(({ list }) => list !== 'write'));
     if (change) changes.set(site, change);
   }
@@ -111,7 +124,7 @@ export function decide(
   policy: Policy,
   alreadyNamed: ReadonlySet<string> = new Set(),
 ): SiteChange[] {
-  if (policy.isUnlisted && !policy.is2024) return [];
+  if (policy.isUnlisted && !policy.is2024 && !policy.mends) return [];
   const targets = new CaptureTargets(signature, policy);
   const after = (earlier: readonly SiteChange[]): SiteChange[] => {
     const named = regionsToName(signature, earlier);

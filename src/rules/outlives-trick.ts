@@ -4,6 +4,7 @@ import { needsListInstead, type Proposal, type Rule } from './rule.js';
 
 export const outlivesTrick: Rule = {
   name: 'outlives-trick',
+  isCosmetic: true,
   summary: "Replaces a `+ 'a` that only captures with `use<..>`, or drops it on edition 2024",
   doc: [
     "The outlives trick writes `+ 'a` only so that an `impl Trait` captures `'a`. But the bound also demands that the whole type outlives `'a`, which often forces needless bounds on other parameters. Before edition 2024 this rule writes `use<..>` instead; on 2024 it drops the bound.",
@@ -16,12 +17,14 @@ export const outlivesTrick: Rule = {
     after: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + use<'_> {\n    s.bytes()\n}",
   },
   decide(facts) {
-    const { signature, site, captured, is2024, canList, needsDeclaredBounds } = facts;
+    const { signature, site, captured, is2024, canList, needsDeclaredBounds, released, isRejected } = facts;
     const needsList = needsListInstead(facts);
     if (signature.isInTrait || (needsList && !canList)) return [];
     return site.bounds.flatMap((bound): Proposal[] => {
       if (bound.role !== 'outlives' || bound.node.kind !== 'lifetime') return [];
       const { name } = bound.node;
+      if (released.includes(bound))
+        return isRejected ? [] : [{ drop: [bound], message: `\`+ ${name}\` only captures the lifetime` }];
       const change = { drop: [bound], ...(needsList && { list: 'write' as const }) };
       const unproven = notOutliving(signature, signature.facts, captured, bound.region);
       if (unproven.length === 0) {

@@ -3,6 +3,7 @@ import type { Rule } from './rule.js';
 
 export const overcapture: Rule = {
   name: 'overcapture',
+  isCosmetic: false,
   summary: 'Keeps an `impl Trait` from capturing more lifetimes on edition 2024',
   doc: [
     'Before edition 2024 a returned `impl Trait` captures only the lifetimes that its bounds mention. On 2024 it captures every lifetime in scope, so callers that drop or change an argument while they hold the result stop compiling. This rule adds a `use<..>` that lists what the type captures today.',
@@ -15,7 +16,7 @@ export const overcapture: Rule = {
     after: 'pub fn total(v: &[u32]) -> impl std::fmt::Display + use<> {\n    v.iter().sum::<u32>()\n}',
   },
   decide({ signature, is2024, list, omitted, harm, isPinned, isNarrowed }) {
-    if (signature.isInTrait || (is2024 ? !isNarrowed : list)) return [];
+    if (is2024 ? !isNarrowed : signature.isInTrait || list) return [];
     const { regions, cause } = harm() ?? (isPinned ? { regions: omitted } : {});
     if (!regions) return [];
     const extra = describeAll(regions) || 'a lifetime that a macro hides';

@@ -3,6 +3,7 @@ import type { Rule } from './rule.js';
 
 export const redundantUse: Rule = {
   name: 'redundant-use',
+  isCosmetic: true,
   summary: 'Drops a `use<..>` that says no more than the default of edition 2024',
   doc: [
     'On edition 2024 an `impl Trait` captures everything in scope, so a `use<..>` that lists all of it is noise. This rule drops such a list, and one that omits only harmless lifetimes: covariant in the arguments, and known to outlive a listed one, if every use in sight is a plain call. It does nothing before 2024.',

@@ -1,9 +1,22 @@
 import type { Captures } from '../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../captures/signature.js';
 import type { Region } from '../resolve/types.js';
-import type { Harm } from './targets.js';
 
-export type RuleName = 'overcapture' | 'captures-trick' | 'outlives-trick' | 'redundant-use';
+export type RuleName =
+  'overcapture' | 'captures-trick' | 'outlives-trick' | 'redundant-use' | 'widened-capture' | 'capture-error';
+
+/** The omitted lifetimes that it would cost callers to capture, and why where rustc's lint would not say so. */
+export interface Harm {
+  regions: Region[];
+  cause?: string | undefined;
+}
+
+/** What a site captured at an earlier revision and what it captures now, with the new lifetimes that cost callers. */
+export interface Widening {
+  earlier: Captures;
+  now: Captures;
+  regions: Region[];
+}
 
 /** A site, with what the capture model knows of it. */
 export interface SiteFacts {
@@ -12,7 +25,9 @@ export interface SiteFacts {
   is2024: boolean;
   /** Its `use<..>`, if it has one. */
   list: SiteBound | undefined;
-  /** The lifetimes that it is to capture: those of today, or fewer under `--tighten`. */
+  /** The lifetimes that it captures as it is written. */
+  written: Captures;
+  /** The lifetimes that it is to capture: those of today, unless the compiler or an earlier revision says otherwise. */
   captured: Captures;
   /** The lifetimes in scope that it is not to capture. */
   omitted: Region[];
@@ -22,6 +37,11 @@ export interface SiteFacts {
   isPinned: boolean;
   /** `--tighten` has found that it can capture less than today. */
   isNarrowed: boolean;
+  widening: Widening | undefined;
+  /** rustc rejects its function for what that captures. */
+  isRejected: boolean;
+  /** Its outlives bounds that the compiler has been asked to do without. */
+  released: SiteBound[];
   /** `--minimal` has found that no caller needs a list. */
   isUnlisted: boolean;
   /** A list can be written with the names that there are, or that another rule is bringing. */
@@ -40,12 +60,16 @@ export interface Proposal {
   /** Why this could break callers. */
   risk?: string;
   assumption?: string;
+  /** Why only a person can do this. */
+  obstacle?: string;
   /** It rests on what the argument types imply, which only a call has to prove. */
   isImplied?: boolean;
 }
 
 export interface Rule {
   name: RuleName;
+  /** The code means the same without its patch, which is therefore left out under any doubt. */
+  isCosmetic: boolean;
   /** One line. */
   summary: string;
   /** Paragraphs of Markdown: what it does, why, and how safe its patch is. */

@@ -23,6 +23,8 @@ export interface RpitFunction extends PlacedFunction {
   optOuts: OptOut[];
   /** Why no patch can be trusted here, though the sites can be judged. */
   obstacle: string | undefined;
+  /** Why only a build can tell whether a patch survives the macro that it is input to. */
+  macroDoubt: string | undefined;
 }
 
 export const UNREADABLE = 'its signature could not be parsed';
@@ -70,7 +72,6 @@ export function readRpitFunction(
   if (!container && embedding.kind !== 'in-trait' && header.arguments[0]?.name === 'self')
     return 'it is a method, but no impl was found around it';
   const obstacle =
-    (embedding.kind === 'unknown' ? embedding.reason : undefined) ??
     (hasUnclosedAround(place) ? 'a bracket around it is never closed' : undefined) ??
     parameterFault(place, item, header) ??
     (container && outer && parameterFault(place, container, outer));
@@ -85,5 +86,6 @@ export function readRpitFunction(
     rules,
     optOuts,
     obstacle,
+    macroDoubt: embedding.kind === 'unknown' ? embedding.reason : undefined,
   };
 }

@@ -11,6 +11,7 @@ export type SkipReason =
   | 'new-warning'
   | 'unproven'
   | 'not-tightened'
+  | 'not-compared'
   | 'excluded'
   | 'generated'
   | 'vendored'

@@ -1,7 +1,7 @@
 import { type Place, placeOf } from '../resolve/place.js';
 import type { RuleName } from '../rules/rule.js';
 import { groupBy } from '../support/collections.js';
-import { attempt, FileError, guarded, UsageError } from '../support/errors.js';
+import { attempt, FileError, guarded } from '../support/errors.js';
 import { MAX_SITES_IN_SIGNATURE } from '../support/limits.js';
 import { descendants } from '../syntax/ast.js';
 import { type Candidate, findCandidates } from '../syntax/candidates.js';
@@ -10,7 +10,6 @@ import { isTraitContainer } from '../syntax/header.js';
 import { itemAt } from '../syntax/outline.js';
 import { mayHoldSite } from '../syntax/prefilter.js';
 import { Kind, type Span, type Tokens } from '../syntax/tokens.js';
-import { minorOf } from '../workspace/rust-version.js';
 import { embeddingOf } from './embedding.js';
 import { hasNoLifetimeInScope } from './empty-scope.js';
 import { hasBoundsAfterImpl, mayExpandToSite } from './macro-contents.js';
@@ -163,10 +162,7 @@ function surveyFile(file: string, sources: readonly PlacedSource[], surveyor: Su
 }
 
 /** Finds the functions that return `impl Trait` in the selected files. */
-export async function takeSurvey({ sources }: Selection, options: SourceOptions): Promise<Survey> {
-  const { rustVersion } = options;
-  if (rustVersion !== undefined && minorOf(rustVersion) === undefined)
-    throw new UsageError(`"${rustVersion}" is no Rust version; expected one such as 1.82 or 1.82.0`);
+export async function takeSurvey({ sources }: Pick<Selection, 'sources'>, options: SourceOptions): Promise<Survey> {
   const rules = new Set(chosenRules(options));
   if (sources.length > 0) await loadGrammar();
   const files = [...groupBy(sources, ({ scope }) => scope.source.path)].map(([file, own]) =>

@@ -65,13 +65,13 @@ export class Pass {
 
   finish(): { report: Report; changes: EditedFile[] } {
     const { context, errors } = this;
-    const { compilerFacts = new Map(), unseen = [] } = this.answer ?? {};
-    const survey = { ...this.survey, unreadable: [...this.survey.unreadable, ...unseen] };
-    const patches = planPatches(survey.functions, context, compilerFacts);
-    const parts = { selection: context.selection, survey, patches, compilerFacts, errors };
+    const { compilerFacts = new Map(), suggested = [], unreadable = this.survey.unreadable } = this.answer ?? {};
+    const survey = { ...this.survey, unreadable };
+    const patches = planPatches(survey.functions, { ...context, unreadable }, compilerFacts);
+    const parts = { selection: context.selection, survey, patches, suggested, compilerFacts, errors };
     return {
       report: assemble({ ...parts, changes: [], notes: [], skips: [] }, this.locator),
-      changes: editedFiles(patches),
+      changes: editedFiles(patches, suggested),
     };
   }
 }

@@ -1,10 +1,13 @@
 import { definitionsAt } from '../resolve/definitions.js';
 import type { Definition } from '../resolve/names.js';
 import type { Place } from '../resolve/place.js';
+import type { Scope } from '../resolve/scope.js';
+import { descendants, pathsOf, plainName } from '../syntax/ast.js';
 import { headerOf, isTraitImpl } from '../syntax/header.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import type { PlacedFunction } from './callee.js';
-import { occurrencesIn } from './occurrences.js';
+import { isExported } from './exports.js';
+import { filesAround, occurrencesIn } from './occurrences.js';
 import { filesInSight } from './sight.js';
 
 /** A method in an impl of a trait. */
@@ -27,4 +30,26 @@ export function implementationsOf(fn: PlacedFunction): Implementation[] {
       found.kind === 'unknown' || (found.kind === 'item' && found.item === trait);
     return !path || definitionsAt(place.scope, path).some(mayBe) ? [{ item: method, place }] : [];
   });
+}
+
+/** Whether an impl of a trait can cover another crate's type: it is for a parameter, or for a pointer to one. */
+function mayCoverOthers(impl: Item): boolean {
+  const { type, generics } = headerOf(impl) ?? {};
+  const isWrapper = type?.kind !== 'path' || ['Box', 'Pin'].includes(type.segments.at(-1)?.name ?? '');
+  const candidates = isWrapper ? descendants(type) : [type];
+  return !generics || candidates.some((one) => generics.params.some(({ name }) => name === plainName(one)));
+}
+
+function isSeal(found: Definition): boolean {
+  if (found.kind !== 'item' || isExported(found.scope, found.item)) return false;
+  return occurrencesIn(filesAround(found.scope.crate), found.item.name).every(({ source, token }) => {
+    const item = itemAt(source.tokens, token);
+    return item?.kind !== 'impl' || !mayCoverOthers(item);
+  });
+}
+
+/** Whether another crate can implement a trait: it can name it, and every supertrait too. */
+export function isImplementableOutside(trait: Item, scope: Scope): boolean {
+  const supertraits = pathsOf(headerOf(trait)?.supertraits ?? []);
+  return isExported(scope, trait) && !supertraits.some((path) => definitionsAt(scope, path).every(isSeal));
 }

@@ -1,5 +1,6 @@
+import { conditionsAround } from '../resolve/conditions.js';
 import { isExpressionMacro } from '../resolve/macros/lookup.js';
-import { isEnclosedAfter } from '../resolve/place.js';
+import { isEnclosedAfter, type Place } from '../resolve/place.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached } from '../support/collections.js';
 import { outerAttributes } from '../syntax/attributes.js';
@@ -46,5 +47,18 @@ export function callersOf(scope: Scope, definition: Item): Callers {
         definition.name.startsWith('$') ||
         mayBeUsedUnseen(crate, definition.name),
     };
+  });
+}
+
+/** Whether one build expands every macro definition around a place wherever any build does. */
+export function isAlwaysExpanded({ macros }: Place): boolean {
+  return macros.every((frame) => {
+    const { calls = [], isOpen = false } = frame.kind === 'rule' ? callersOf(frame.scope, frame.definition) : {};
+    return (
+      !isOpen &&
+      calls.every(({ source, token, place }) =>
+        conditionsAround(place, itemAt(source.tokens, token)).every((condition) => condition === 'cfg(test)'),
+      )
+    );
   });
 }

@@ -1,6 +1,5 @@
 import type { CompilerFacts } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
-import { editsOf } from '../plan/function-patch.js';
 import { planPatches } from '../plan/plan.js';
 import { firstFound, groupBy, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
@@ -8,8 +7,9 @@ import type { RpitFunction } from '../survey/rpit-function.js';
 import type { Call } from './callers.js';
 import { FunctionIndex } from './function-index.js';
 import { findRemovable, type Untried } from './removable.js';
+import type { SessionResult } from './session.js';
+import { compiledEdits, type Diagnostic, type Trials } from './trial.js';
 import type { Mark } from './tried-file.js';
-import type { Diagnostic, Trials } from './trial.js';
 import type { Workbench } from './workbench.js';
 
 /** Lists that were put back on one shared suspicion are taken out again in this many parts at most. */
@@ -21,7 +21,7 @@ const UNTRIED_WORDING: Record<Untried, string> = {
   doctest: 'that a doctest uses',
 };
 
-export interface Minimising {
+export interface Minimising extends SessionResult {
   functions: readonly RpitFunction[];
   context: PlanContext;
   /** Gets `isUnlisted` for each function that can do without its lists. */
@@ -72,13 +72,11 @@ class Minimiser {
 
   /** Once all of the functions have their lists back, the code is as it was in the last clean build. */
   private async tryWithout(tried: readonly RpitFunction[], purpose: string): Promise<void> {
-    const { functions, context, compilerFacts, trials } = this.work;
+    const { functions, context, unreadable, suggested, compilerFacts, trials } = this.work;
     const unlisted = new Set(tried);
     for (const fn of tried) this.setUnlisted(fn, true);
     for (let round = 1; unlisted.size > 0; round++) {
-      const edits = editsOf(planPatches(functions, context, compilerFacts)).filter(
-        ({ source }) => source === source.file,
-      );
+      const edits = compiledEdits(planPatches(functions, { ...context, unreadable }, compilerFacts), suggested);
       const { diagnostics } = await trials.build(edits, `round ${round} ${purpose}`);
       const errors = diagnostics.filter((one) => one.isError && !this.known.has(keyOf(one)));
       if (errors.length === 0) return;

@@ -1,4 +1,4 @@
-import { editsOf, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import type { FunctionPatch, SourceEdit } from '../plan/function-patch.js';
 import { planPatches } from '../plan/plan.js';
 import { insertion } from '../rewrite/edits.js';
 import { willHaveList } from '../rules/merge.js';
@@ -8,7 +8,7 @@ import { isCallableOutside } from '../uses/exports.js';
 import { filesInSight } from '../uses/sight.js';
 import { type Call, callsOf, type Unseen } from './callers.js';
 import type { Minimising } from './minimal.js';
-import type { Diagnostic } from './trial.js';
+import { compiledEdits, type Diagnostic } from './trial.js';
 
 /** Why a list stays untried. */
 export type Untried = Unseen | 'exported';
@@ -49,9 +49,9 @@ function probeOf({ source, body }: Call, index: number): SourceEdit {
 
 /** Finds the functions with a list whose callers are all in sight and all in this build. That takes one build. */
 export async function findRemovable(work: Minimising): Promise<Removable> {
-  const { functions, context, compilerFacts, trials, isWanted } = work;
+  const { functions, context, unreadable, suggested, compilerFacts, trials, isWanted } = work;
   const found: Removable = { calls: new Map(), untried: new Map(), errors: [] };
-  const patches = planPatches(functions, context, compilerFacts);
+  const patches = planPatches(functions, { ...context, unreadable }, compilerFacts);
   for (const { fn } of patches.filter((patch) => hasList(patch) && isWanted(patch.fn))) {
     const calls = callsInSight(fn, work);
     if (typeof calls === 'string') found.untried.set(fn, calls);
@@ -60,7 +60,7 @@ export async function findRemovable(work: Minimising): Promise<Removable> {
   if (found.calls.size === 0) return found;
 
   const bodies = [...new Map([...found.calls.values()].flat().map((call) => [call.caller, call])).values()];
-  const edits = editsOf(patches).filter(({ source }) => source === source.file);
+  const edits = compiledEdits(patches, suggested);
   const { diagnostics } = await trials.build([...edits, ...bodies.map(probeOf)], 'which callers are compiled');
   found.errors = diagnostics.filter(({ isError }) => isError);
   // An error can hide another in the same crate.

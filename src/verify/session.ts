@@ -1,21 +1,35 @@
-import type { CompilerFacts } from '../plan/compiler-facts.js';
+import type { CompilerFacts, FactsOf, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
-import { changesMade, editsOf, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { changesMade, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
 import { planPatches } from '../plan/plan.js';
-import { cached, groupBy } from '../support/collections.js';
+import { isNeeded } from '../rules/merge.js';
+import { cached, groupBy, unique } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
+import type { UnreadableSite } from '../survey/survey.js';
 import { Blame, isRisky } from './blame.js';
-import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './messages.js';
+import { familiesOf, type Family } from './families.js';
+import { Freeing } from './freeing.js';
 import { FunctionIndex } from './function-index.js';
-import { Holdings } from './holdings.js';
+import { HIDDEN_CAPTURE } from './holdings.js';
+import { settleMacroSites } from './macro-sites.js';
+import { Mending } from './mending.js';
+import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './messages.js';
+import { Narrowing } from './narrowing.js';
 import { Observations } from './observations.js';
-import { isTightenable, objectionToTightening } from './tighten.js';
-import type { Build, Diagnostic, Trials } from './trial.js';
+import { type Build, compiledEdits, type Diagnostic, type Trials } from './trial.js';
 
 /** How many patches that were set back on one shared suspicion get a build each to clear themselves. */
 const MAX_RETRIALS = 8;
 /** The warnings that a patch can cause. After a build with errors, any other may have been there all along. */
 const WARNINGS_OF_PATCHES = new Set(['unused_parens', 'unused_imports']);
+
+export interface SessionResult {
+  /** The code did not compile before any patch. */
+  hadErrors: boolean;
+  suggested: SuggestedPatch[];
+  /** The run's unreadable sites, with those that only rustc saw and without those that it settled. */
+  unreadable: UnreadableSite[];
+}
 
 /** A patch that was withdrawn or made cautious, with the way to undo that. */
 interface Setback {
@@ -27,7 +41,11 @@ interface Setback {
 export class Session {
   readonly compilerFacts = new Map<RpitFunction, CompilerFacts>();
   private readonly index: FunctionIndex;
-  private readonly holdings = new Map<RpitFunction, Holdings>();
+  private readonly factsOf: FactsOf = (fn) => this.compilerFacts.get(fn) as CompilerFacts;
+  private readonly familyOf: (fn: RpitFunction) => Family;
+  private readonly narrowing: Narrowing;
+  private readonly mending: Mending;
+  private readonly freeing = new Freeing(this.factsOf);
   /** The diagnostics that are no patch's fault, by key. */
   private readonly known = new Set<string>();
   /** For each diagnostic that has been blamed, on what. */
@@ -36,8 +54,6 @@ export class Session {
   private onRetrial = new Set<RpitFunction>();
   /** No patch is queued again once it has had its retrial, so the rounds come to an end. */
   private readonly hadRetrial = new Set<RpitFunction>();
-  /** Under `--tighten`, the functions that have yet to compile without an error. */
-  private awaitingTightening = new Set<RpitFunction>();
   private wasBroken = false;
 
   constructor(
@@ -46,40 +62,51 @@ export class Session {
     private readonly trials: Trials,
   ) {
     this.index = new FunctionIndex(functions);
+    this.familyOf = familiesOf(functions, context.options);
+    this.narrowing = new Narrowing(functions, this.factsOf, this.familyOf);
+    this.mending = new Mending(this.index, this.factsOf, this.familyOf, this.narrowing);
   }
 
-  /** Returns what the build without patches showed. */
-  async run(tighten: boolean): Promise<Observations> {
+  async run(tighten: boolean): Promise<SessionResult> {
     let build = await this.trials.build([], 'the code as it is');
     const baseline = new Observations(build, this.index);
-    this.awaitingTightening = new Set(tighten ? this.functions : []);
-    this.begin(build, baseline);
+    this.begin(build, baseline, tighten);
+    const sites = [...this.context.unreadable, ...baseline.unseenSites(this.context)];
+    const { suggested, left: unreadable } = await settleMacroSites(sites, build, this.trials, (one) => this.isNew(one));
+    const context = { ...this.context, unreadable };
     for (let built = '[]'; ;) {
-      const patches = planPatches(this.functions, this.context, this.compilerFacts);
-      const edits = editsOf(patches).filter(({ source }) => source === source.file);
+      const patches = planPatches(this.functions, context, this.compilerFacts);
+      if (this.narrowing.stopPartial(patches)) continue;
+      const edits = compiledEdits(patches, suggested);
       const state = fingerprint(edits);
       if (state !== built) build = await this.trials.build(edits, 'with the patches');
       built = state;
-      const hasLearned = this.observe(new Observations(build, this.index));
-      if (!hasLearned && !this.correct(build, patches) && !this.revokeUnchecked() && !this.retry()) return baseline;
+      const isSettled =
+        !this.observe(new Observations(build, this.index)) &&
+        !this.mend(build, patches) &&
+        !this.correct(build, patches) &&
+        !this.narrowing.stopUnchecked() &&
+        !this.retry() &&
+        !this.freeing.advance(patches);
+      if (isSettled) return { hadErrors: this.wasBroken, suggested, unreadable };
     }
   }
 
-  private begin(build: Build, baseline: Observations): void {
+  private begin(build: Build, baseline: Observations, tighten: boolean): void {
     this.wasBroken = baseline.hasErrors;
     for (const diagnostic of build.diagnostics) this.known.add(this.keyOf(diagnostic));
     for (const fn of this.functions) {
       const isLinted = baseline.isLinted(fn) && fn.place.scope.crate.edition < 2024;
       this.compilerFacts.set(fn, {
-        notTightened:
-          this.awaitingTightening.has(fn) && isTightenable(fn) ? 'this build does not compile it' : undefined,
         isChecked: false,
         tighten: false,
         linted: isLinted ? baseline.overcaptures(fn) : undefined,
-        held: cached(this.holdings, fn, () => new Holdings()).held,
+        held: this.familyOf(fn).holdings.held,
       });
     }
+    if (tighten) this.narrowing.requestAll();
     this.observe(baseline);
+    this.mend(build, []);
   }
 
   /** True if the build has got to functions that earlier errors kept from the compiler. */
@@ -91,23 +118,11 @@ export class Session {
       facts.hidden = seen.hiddenLifetimes(fn);
       hasLearned = true;
     }
-    const unreached = new Set([...this.compilerFacts].flatMap(([{ item }, { hidden }]) => (hidden ? [] : [item.name])));
-    for (const [fn, facts] of this.compilerFacts) {
-      if (!facts.isChecked || !this.awaitingTightening.delete(fn)) continue;
-      const isWanted = isTightenable(fn);
-      facts.notTightened = isWanted ? objectionToTightening(fn, unreached) : undefined;
-      facts.tighten = isWanted && facts.notTightened === undefined;
-      hasLearned = true;
-    }
-    return hasLearned;
+    return this.narrowing.startChecked() || hasLearned;
   }
 
-  /** A narrowing that the last build did not get to is taken back. False if there was none. */
-  private revokeUnchecked(): boolean {
-    const unchecked = [...this.compilerFacts.values()].filter(({ tighten, isChecked }) => tighten && !isChecked);
-    for (const facts of unchecked)
-      Object.assign(facts, { tighten: false, notTightened: 'an error kept the build from checking it' });
-    return unchecked.length > 0;
+  private mend(build: Build, patches: readonly FunctionPatch[]): boolean {
+    return this.wasBroken && this.mending.correct(build, patches, (error) => this.known.has(this.keyOf(error)));
   }
 
   /** The same before and after a patch. A patch moves code within a header, so there the function stands for the place. */
@@ -148,10 +163,9 @@ export class Session {
   private widen(patch: FunctionPatch, diagnostics: readonly Diagnostic[]): boolean {
     const { fn } = patch;
     const errors = diagnostics.filter(({ isError }) => isError);
-    // Only on a crate that is really on 2024 does a list take away anything that the body might need.
-    return (
-      errors.length > 0 && (this.holdings.get(fn)?.widen(patch, errors, fn.place.scope.crate.edition === 2024) ?? false)
-    );
+    if (errors.length === 0) return false;
+    const isAboutList = errors.some(({ code }) => code === HIDDEN_CAPTURE);
+    return (!isAboutList && this.freeing.restore(fn, errors)) || this.familyOf(fn).holdings.widen(patch, errors, false);
   }
 
   private blameFor(diagnostic: Diagnostic, blame: Blame, setBack: Map<RpitFunction, Setback>): void {
@@ -173,17 +187,23 @@ export class Session {
     if (retried.length === 0 && unsure.length > 1) this.retrials.push(unsure.slice(0, MAX_RETRIALS));
   }
 
-  private setBack(patch: FunctionPatch, { code, message }: Diagnostic): Setback {
+  /** Gives up the most ambitious part of a patch. */
+  private setBack(patch: FunctionPatch, diagnostic: Diagnostic): Setback {
     const { fn } = patch;
-    const facts = this.compilerFacts.get(fn) as CompilerFacts;
-    const { tighten, notTightened, isCautious = false, untidied, withdrawn } = facts;
-    const reason = `rustc rejects the patch: ${message}${code ? ` [${code}]` : ''}`;
-    const isTidying = changesMade(patch).some(({ proposals }) => proposals.some(({ rule }) => rule !== 'overcapture'));
-    if (tighten) Object.assign(facts, { tighten: false, notTightened: reason });
-    else if (isRisky(patch) && !isCautious) Object.assign(facts, { isCautious: true, objection: reason });
-    else if (isTidying && untidied === undefined) facts.untidied = reason;
+    const facts = this.factsOf(fn);
+    const family = this.familyOf(fn);
+    const saved = family.members.map((member) => {
+      const { tighten, notTightened, isCautious, untidied, withdrawn } = this.factsOf(member);
+      return { member, before: { tighten, notTightened, isCautious, untidied, withdrawn } };
+    });
+    const reason = `rustc rejects the patch: ${diagnostic.message}${diagnostic.code ? ` [${diagnostic.code}]` : ''}`;
+    const isTidying = changesMade(patch).some(({ proposals }) => !proposals.every(isNeeded));
+    if (facts.freed) this.freeing.restore(fn, [diagnostic]);
+    else if (facts.tighten) this.narrowing.stop(family, reason);
+    else if (isRisky(patch) && !facts.isCautious) Object.assign(facts, { isCautious: true, objection: reason });
+    else if (isTidying && facts.untidied === undefined) facts.untidied = reason;
     else facts.withdrawn = reason;
-    return { fn, undo: () => Object.assign(facts, { tighten, notTightened, isCautious, untidied, withdrawn }) };
+    return { fn, undo: () => saved.forEach(({ member, before }) => Object.assign(this.factsOf(member), before)) };
   }
 
   /** After a clean build, tries to win back what was given up on a guess. False if nothing is left to try. */
@@ -195,7 +215,8 @@ export class Session {
       this.hadRetrial.add(fn);
       undo();
     }
-    return [...this.holdings.values()].filter((holdings) => holdings.prune()).length + next.length > 0;
+    const families = unique(this.functions.map(this.familyOf));
+    return families.filter(({ holdings }) => holdings.prune()).length + next.length > 0;
   }
 }
 

@@ -1,7 +1,6 @@
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { type Definition, lookUpLexically } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
-import { optOutOf } from '../survey/opt-out.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { conditionOf, hasCfgWithin } from '../syntax/attributes.js';
 import { uncheckedCodeReachedFrom } from '../uses/unchecked-code.js';
@@ -12,16 +11,11 @@ function dependsOnCfg(definitions: readonly Definition[]): boolean {
   );
 }
 
-/** Whether `--tighten` is meant for a function at all. */
-export function isTightenable({ placed, isInTrait, rules, optOuts }: RpitFunction): boolean {
-  return placed.edition === 2024 && !isInTrait && rules.has('overcapture') && !optOutOf(optOuts, 'overcapture');
-}
-
 /**
  * Why the compiler's word is not enough to narrow a function's captures. It is not where a capture may be all that keeps
  * a pointer valid, nor where part of the body, or a twin of something that it names, is left out of this build.
  */
-export function objectionToTightening(fn: RpitFunction, unreachedNames: ReadonlySet<string>): string | undefined {
+export function objectionToNarrowing(fn: RpitFunction, unreachedNames: ReadonlySet<string>): string | undefined {
   const { item, place } = fn;
   if (isInMacroDefinition(place)) return 'a macro writes it, and other calls of the macro may hold more';
   const hasTwins = (name: string): boolean =>

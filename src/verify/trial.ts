@@ -1,11 +1,13 @@
 import path from 'node:path';
+import type { SuggestedPatch } from '../plan/compiler-facts.js';
 import { byFile } from '../plan/file-edits.js';
-import type { SourceEdit } from '../plan/function-patch.js';
+import { editsOf, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
 import { applyEdits, insertion } from '../rewrite/edits.js';
 import { append, cached } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { afterInnerAttributes } from '../syntax/attributes.js';
+import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 import { readText } from '../workspace/disk.js';
 import type { Manifest } from '../workspace/manifest.js';
@@ -20,6 +22,8 @@ export interface Diagnostic {
   message: string;
   /** The text that rustc suggests, if any. */
   suggestion: string;
+  /** The same as edits: where each goes, with its text. */
+  fixes: Mark[];
   /** The root file of the crate being compiled. */
   target: string;
   /** The primary place first, then the macro calls that it came from, then the others. */
@@ -29,28 +33,40 @@ export interface Diagnostic {
 export interface Build {
   diagnostics: Diagnostic[];
   /** The functions that rustc got to, each with the crates in which it did. */
-  reached: Map<RpitFunction, string[]>;
+  reached: Map<RpitFunction | ProbeTarget, string[]>;
+}
+
+/** A function by its first token and the brace of its body. */
+export interface ProbeTarget extends Pick<Item, 'first' | 'body'> {
+  source: Source;
 }
 
 const PROBE = 'rpit_probe_';
 
 /** Code that makes rustc warn where it compiles the function. In a body, the warning comes from the borrow checker. */
-function probeOf({ item: { tokens, body, first }, place }: RpitFunction, index: number): SourceEdit {
+function probeOf(target: RpitFunction | ProbeTarget, index: number): SourceEdit {
+  const { source, body, first } = 'item' in target ? { ...target.item, source: target.place.scope.source } : target;
+  const { tokens } = source;
   const name = PROBE + String(index);
   const edit =
     body === undefined
       ? insertion(tokens.start(first), `#[allow(${name})] `)
       : insertion(tokens.end(afterInnerAttributes(tokens, body) - 1), ` let mut ${name} = (); let () = ${name};`);
-  return { ...edit, source: place.scope.source };
+  return { ...edit, source };
 }
 
 function withExpansions(span: RustcSpan): RustcSpan[] {
   return [span, ...(span.expansion ? withExpansions(span.expansion.span) : [])];
 }
 
+/** The edits that `cargo check` can judge, which leaves out those in doctests. */
+export function compiledEdits(patches: readonly FunctionPatch[], suggested: readonly SuggestedPatch[]): SourceEdit[] {
+  const all = [...editsOf(patches), ...suggested.flatMap(({ edits }) => edits)];
+  return all.filter(({ source }) => source === source.file);
+}
+
 /** Builds the shadow with a set of edits, and reads the result in terms of the user's files. */
 export class Trials {
-  private readonly probes: SourceEdit[];
   private readonly written = new Map<Source, string>();
 
   constructor(
@@ -58,13 +74,17 @@ export class Trials {
     private readonly root: Manifest,
     private readonly shadow: Shadow,
     private readonly cargo: Cargo,
-  ) {
-    this.probes = functions.map(probeOf);
+  ) {}
+
+  holds({ path }: Source): boolean {
+    return this.shadow.holds(path);
   }
 
-  async build(edits: readonly SourceEdit[], purpose: string): Promise<Build> {
+  /** `others` are further functions of which to tell whether the build gets to them. */
+  async build(edits: readonly SourceEdit[], purpose: string, others: readonly ProbeTarget[] = []): Promise<Build> {
+    const probed = [...this.functions, ...others];
     const files = new Map<string, TriedFile | undefined>();
-    const edited = byFile([...edits, ...this.probes]);
+    const edited = byFile([...edits, ...probed.map(probeOf)]);
     for (const file of new Set([...this.written.keys(), ...edited.keys()])) {
       if (!this.shadow.holds(file.path)) continue;
       const own = edited.get(file) ?? [];
@@ -84,7 +104,7 @@ export class Trials {
       return file !== undefined && tried ? [tried.mark(file, span)] : [];
     };
     for (const { message, target } of await this.cargo.check(purpose))
-      this.record(build, message, target.src_path, markOf);
+      this.record(build, message, target.src_path, markOf, probed);
     return build;
   }
 
@@ -93,6 +113,7 @@ export class Trials {
     { level, code, message, spans, children }: RustcDiagnostic,
     target: string,
     markOf: (span: RustcSpan) => Mark[],
+    probed: readonly (RpitFunction | ProbeTarget)[],
   ): void {
     if (level !== 'error' && level !== 'warning') return;
     const ordered = [
@@ -105,7 +126,7 @@ export class Trials {
     const probe = PROBE_LINTS.includes(code?.code ?? '')
       ? new RegExp(`${PROBE}(\\d+)`).exec(marks[0]?.text ?? '')
       : null;
-    const fn = probe ? this.functions[Number(probe[1])] : undefined;
+    const fn = probe ? probed[Number(probe[1])] : undefined;
     if (fn) append(build.reached, fn, target);
     else
       build.diagnostics.push({
@@ -113,6 +134,11 @@ export class Trials {
         code: code?.code ?? '',
         message,
         suggestion,
+        fixes: ordered.flatMap((span) =>
+          span.suggested_replacement === null
+            ? []
+            : markOf(span).map((mark) => ({ ...mark, text: span.suggested_replacement ?? '' })),
+        ),
         target,
         marks,
       });

@@ -1,32 +1,30 @@
-import type { CompilerFacts } from '../plan/compiler-facts.js';
+import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
 import { groupBy } from '../support/collections.js';
 import { FileError, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Survey, UnreadableSite } from '../survey/survey.js';
+import type { Survey } from '../survey/survey.js';
 import type { Manifest } from '../workspace/manifest.js';
 import type { VerifyOptions } from './cargo.js';
 import { minimise, notesOnUntried } from './minimal.js';
-import { Session } from './session.js';
+import { Session, type SessionResult } from './session.js';
 import { Trials } from './trial.js';
 import { type Job, nameOf, notesOnBuilds, withWorkbench, type Workbench } from './workbench.js';
 
 export interface Verification {
-  /** With the sites that only rustc saw, and without those of a workspace that cargo could not build. */
+  /** With the unreadable sites as rustc leaves them, and without those of a workspace that cargo could not build. */
   survey: Survey;
   compilerFacts: Map<RpitFunction, CompilerFacts>;
+  suggested: SuggestedPatch[];
   notes: string[];
 }
 
 /** What the compiler has said of the functions in one workspace, and the means to ask it more. */
-export interface Consultation {
+export interface Consultation extends SessionResult {
   functions: RpitFunction[];
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>;
   trials: Trials;
-  /** The sites that only rustc saw. */
-  unseen: UnreadableSite[];
-  hadErrors: boolean;
 }
 
 /** What the compiler is asked for beyond checking the patches. */
@@ -49,26 +47,26 @@ export async function consult(
   const functions = survey.functions.filter(isBuilt);
   const trials = new Trials(functions, root, shadow, cargo);
   const session = new Session(functions, context, trials);
-  const baseline = await session.run(tighten);
-  return {
-    functions,
-    compilerFacts: session.compilerFacts,
-    trials,
-    unseen: baseline.unseenSites(context),
-    hadErrors: baseline.hasErrors,
-  };
+  return { ...(await session.run(tighten)), functions, compilerFacts: session.compilerFacts, trials };
 }
 
 function verifyWorkspace(job: Job, context: PlanContext, goal: Goal, result: Verification): Promise<void> {
   return withWorkbench(job, async (bench) => {
     const { survey, notes } = result;
-    const answer = await consult(survey, context, job.root, bench, goal === 'tighten');
+    const answer = await consult(
+      survey,
+      { ...context, unreadable: survey.unreadable },
+      job.root,
+      bench,
+      goal === 'tighten',
+    );
     const isWanted = ({ place }: RpitFunction): boolean => place.scope.crate.edition === 2024;
     const untried = goal === 'minimal' ? await minimise({ ...answer, context, bench, isWanted }) : [];
     for (const [fn, facts] of answer.compilerFacts) result.compilerFacts.set(fn, facts);
     notes.push(...notesOnBuilds(job, bench.cargo), ...notesOnUntried(untried));
     if (answer.hadErrors) notes.push(`${nameOf(job)} had errors before any patch; they are not blamed on the patches`);
-    result.survey = { ...survey, unreadable: [...survey.unreadable, ...answer.unseen] };
+    result.suggested.push(...answer.suggested);
+    result.survey = { ...survey, unreadable: answer.unreadable };
   });
 }
 
@@ -82,7 +80,7 @@ export async function verify(
   const { packages, editable, sources } = context.selection;
   if (packages.length === 0 && editable.size > 0)
     throw new UsageError(`--${goal} needs a cargo package, and no Cargo.toml covers these files`);
-  const result: Verification = { survey, compilerFacts: new Map(), notes: [] };
+  const result: Verification = { survey, compilerFacts: new Map(), suggested: [], notes: [] };
   const workspaces = groupBy(packages, (pkg) => pkg.root);
   for (const [root, members] of workspaces) {
     const job = { root, packages: members, neededBy: `--${goal}`, buildsDependents: goal === 'minimal', options };

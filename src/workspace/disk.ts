@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { attempt, FileError, onFile } from '../support/errors.js';
 import { decode, refuseIfTooLarge } from './encoding.js';
+import { locate, type MountedEntry } from './mounts.js';
 
 /** Most files are read once and dropped, so they share a buffer. */
 const scratch = Buffer.allocUnsafeSlow(256 * 1024);
@@ -16,10 +17,18 @@ function readBytes(file: string, descriptor: number): Buffer {
   return fs.readFileSync(descriptor);
 }
 
+function located(file: string): MountedEntry {
+  const entry = locate(file);
+  if (!entry) throw new FileError(file, 'no such file or directory');
+  return entry;
+}
+
 export function readText(file: string): string {
+  const entry = located(file);
+  if (entry.kind === 'file') return decode(file, entry.read());
   return onFile(file, () => {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-    const descriptor = fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+    const descriptor = fs.openSync(entry.path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
     try {
       return decode(file, readBytes(file, descriptor));
     } finally {
@@ -54,11 +63,13 @@ export function statOf(file: string): fs.Stats | undefined {
 }
 
 export function exists(file: string): boolean {
-  return fs.existsSync(file);
+  const entry = locate(file);
+  return entry?.kind === 'disk' ? fs.existsSync(entry.path) : entry !== undefined;
 }
 
 export function isFile(file: string): boolean {
-  return statOf(file)?.isFile() ?? false;
+  const entry = locate(file);
+  return entry?.kind === 'disk' ? (statOf(entry.path)?.isFile() ?? false) : entry?.kind === 'file';
 }
 
 export function isLink(file: string): boolean {
@@ -66,7 +77,8 @@ export function isLink(file: string): boolean {
 }
 
 export function realPath(file: string): string {
-  return onFile(file, () => fs.realpathSync.native(file));
+  const { kind, path } = located(file);
+  return kind === 'disk' ? onFile(file, () => fs.realpathSync.native(path)) : path;
 }
 
 export function listDirectory(directory: string): fs.Dirent[] {
@@ -75,9 +87,11 @@ export function listDirectory(directory: string): fs.Dirent[] {
 
 /** The names in a directory, sorted; none if it is absent. */
 export function namesIn(directory: string): string[] {
+  const entry = locate(directory);
+  if (entry?.kind !== 'disk') return entry?.kind === 'directory' ? entry.names.toSorted() : [];
   try {
     // Asking first is cheaper than an exception.
-    return exists(directory) ? fs.readdirSync(directory).sort() : [];
+    return exists(entry.path) ? fs.readdirSync(entry.path).sort() : [];
   } catch {
     return [];
   }

@@ -1,0 +1,58 @@
+import { type Bound, descendants, type Header, type Predicate } from '../syntax/ast.js';
+import { commentsIn } from '../syntax/comments.js';
+import type { Item } from '../syntax/outline.js';
+import type { Source } from '../syntax/source.js';
+import type { Edit } from './edits.js';
+import { deleteCode, removeFromList } from './layout.js';
+import { editBounds } from './site.js';
+
+/** Deletes predicates of a where clause, and the clause with its last one. */
+function removeFromWhereClause(source: Source, item: Item, { type }: Header, emptied: readonly Predicate[]): Edit[] {
+  const { tokens } = source;
+  if (!type || emptied.length === 0) return [];
+  const keyword = tokens.at(type.end);
+  const end = item.body ?? item.last;
+  const entries = tokens.split(keyword + 1, end).map((part) => tokens.span(part.first, part.end - 1));
+  const removed = entries.filter((entry) =>
+    emptied.some(({ subject }) => entry.start <= subject.start && subject.end <= entry.end),
+  );
+  if (removed.length < entries.length) return removeFromList(source, entries, removed);
+  const hasComments = commentsIn(tokens, type.end, tokens.start(end)).length > 0;
+  return [
+    hasComments
+      ? deleteCode(source, tokens.span(keyword, end - 1))
+      : { start: type.end, end: tokens.start(end), text: ' ' },
+  ];
+}
+
+/** Deletes outlives bounds from a function's parameters, its where clause and its `impl Trait` arguments. */
+export function removePredicateBounds(source: Source, item: Item, header: Header, freed: readonly Bound[]): Edit[] {
+  if (freed.length === 0) return [];
+  const { predicates, list } = header.generics;
+  const freedOf = (bounds: readonly Bound[]): Bound[] => bounds.filter((bound) => freed.includes(bound));
+  const touched = predicates.filter(({ bounds }) => freedOf(bounds).length > 0);
+  const emptied = touched.filter(({ bounds }) => freedOf(bounds).length === bounds.length);
+  const inline = emptied.filter(({ subject }) => subject.start < list.end);
+  const inArguments = header.arguments.flatMap(({ type: root }) =>
+    descendants(root).flatMap((node) =>
+      node.kind === 'impl' && freedOf(node.bounds).length > 0
+        ? editBounds(source, { node, root, drop: freedOf(node.bounds), list: undefined })
+        : [],
+    ),
+  );
+  return [
+    ...touched
+      .filter((one) => !emptied.includes(one))
+      .flatMap(({ bounds }) => removeFromList(source, bounds, freedOf(bounds))),
+    ...inline.map(({ subject, bounds }) =>
+      deleteCode(source, { start: subject.end, end: bounds.at(-1)?.end ?? subject.end }),
+    ),
+    ...inArguments,
+    ...removeFromWhereClause(
+      source,
+      item,
+      header,
+      emptied.filter((one) => !inline.includes(one)),
+    ),
+  ];
+}

@@ -1,0 +1,115 @@
+import path from 'node:path';
+import { conditionsAround } from '../resolve/conditions.js';
+import { definitionsAt } from '../resolve/definitions.js';
+import { fileOf, type Place, placeOf } from '../resolve/place.js';
+import type { Scope } from '../resolve/scope.js';
+import type { RpitFunction } from '../survey/rpit-function.js';
+import { childrenOf, type PathType, plainName, type Type } from '../syntax/ast.js';
+import type { Item } from '../syntax/outline.js';
+import { isCallableOutside, isExported } from '../uses/exports.js';
+import { publicPathsIn } from '../uses/public-paths.js';
+
+/** What a function is known by in two revisions. */
+export interface Identity {
+  /** Its public paths. Empty if other crates cannot call it. */
+  publicKeys: string[];
+  /** Its crate and the modules, types and functions around it, with its name. */
+  privateKey: string;
+  /** The same without the modules, for a function that has moved. */
+  looseKey: string;
+  /** Its argument types, without lifetimes and without the names of parameters. */
+  argumentTypes: string;
+  conditions: string;
+}
+
+function nameOfType(scope: Scope, type: PathType): string {
+  const [found] = definitionsAt(scope, type);
+  const written = found?.via.at(-1)?.import.path.names.at(-1);
+  if (found?.kind === 'item') return found.item.name;
+  if (found?.kind === 'std') return found.path.split('::').at(-1) ?? '';
+  return (
+    (type.segments.length === 1 && found?.kind === 'unknown' ? written : undefined) ?? type.segments.at(-1)?.name ?? ''
+  );
+}
+
+/** A type as text that renaming a lifetime, a parameter or an import leaves as it is. */
+function typeText(fn: RpitFunction, type: Type): string {
+  const { place, header, outer, container } = fn;
+  const inner = (): string =>
+    childrenOf(type)
+      .map((child) => typeText(fn, child))
+      .join();
+  if (type.kind === 'parenthesized') return inner();
+  if (type.kind === 'impl') return 'T';
+  if (type.kind !== 'path')
+    return `${type.kind}${'isMutable' in type && type.isMutable ? ' mut' : ''}${type.kind === 'macro' ? type.name : ''}(${inner()})`;
+  const [first, ...rest] = type.segments.map(({ name }) => name);
+  if (plainName(type) === 'Self' && container?.kind === 'impl' && outer?.type)
+    return typeText({ ...fn, container: undefined }, outer.type);
+  const isParameter =
+    first === 'Self' || [header, outer].some((one) => one?.generics.params.some(({ name }) => name === first));
+  if (isParameter) return ['T', ...rest].join('::');
+  return `${nameOfType(place.scope, type)}(${inner()})`;
+}
+
+/** The paths of the type or trait that a method belongs to. A type that can be had but not named goes by its own name. */
+function ownerPathsOf(fn: RpitFunction, paths: ReadonlyMap<Item, string[]>): string[] {
+  const { container, outer, place } = fn;
+  if (container?.kind === 'trait') return paths.get(container) ?? [];
+  if (!outer?.type) return [];
+  const items =
+    outer.type.kind === 'path'
+      ? definitionsAt(place.scope, outer.type).flatMap((found) => (found.kind === 'item' ? [found.item] : []))
+      : [];
+  const named = items.flatMap((item) => paths.get(item) ?? []);
+  const isPublic = outer.trait
+    ? isPublicTrait(place.scope, outer.trait) &&
+      (named.length > 0 || items.every(({ visibility }) => visibility === 'public'))
+    : isCallableOutside(place.scope, fn.item, container);
+  const trait = outer.trait ? ` as ${typeText(fn, outer.trait)}` : '';
+  return isPublic ? (named.length > 0 ? named : [typeText(fn, outer.type)]).map((owner) => owner + trait) : [];
+}
+
+function isPublicTrait(scope: Scope, trait: PathType): boolean {
+  return definitionsAt(scope, trait).some((found) => found.kind !== 'item' || isExported(found.scope, found.item));
+}
+
+function publicKeysOf(fn: RpitFunction): string[] {
+  const { item, place, container, isInTrait } = fn;
+  const { crate } = place.scope;
+  if (crate.kind !== 'library' || (!isInTrait && item.visibility !== 'public')) return [];
+  const paths = publicPathsIn(crate);
+  if (container) return ownerPathsOf(fn, paths).map((owner) => `${owner}::${item.name}`);
+  // A macro may re-export it under a path that cannot be told.
+  return paths.get(item) ?? (isExported(place.scope, item) ? [item.name] : []);
+}
+
+function namesAround(place: Place | undefined): string[] {
+  if (!place) return [];
+  const { scope, parent, owner } = place;
+  if (parent) return [...namesAround(parent), ...(owner?.name ? [owner.name] : [])];
+  return scope.parent && scope.declaration
+    ? [...namesAround(placeOf(fileOf(scope.parent), scope.declaration.keyword)), scope.declaration.name]
+    : [];
+}
+
+export function identityOf(fn: RpitFunction): Identity {
+  const { item, place, placed, header, outer } = fn;
+  const { crate } = placed.host;
+  const target =
+    crate.kind === 'library' ? 'lib' : path.relative(crate.pkg?.manifest.directory ?? '', crate.root.source.path);
+  const host = placed.host === placed.scope ? [] : [...namesAround(placeOf(placed.host, 0)), 'doctest'];
+  const name = [outer?.type, outer?.trait]
+    .flatMap((type) => (type ? [typeText(fn, type)] : []))
+    .concat(item.name)
+    .join(' ');
+  return {
+    publicKeys: publicKeysOf(fn),
+    privateKey: JSON.stringify([target, ...host, ...namesAround(place), name]),
+    looseKey: JSON.stringify([target, host.length > 0, name]),
+    argumentTypes: [...(outer?.type ? [outer.type] : []), ...header.arguments.map(({ type }) => type)]
+      .map((type) => typeText(fn, type))
+      .join(';'),
+    conditions: conditionsAround(place, item).join(),
+  };
+}

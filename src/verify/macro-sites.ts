@@ -1,0 +1,119 @@
+import type { SuggestedPatch } from '../plan/compiler-facts.js';
+import { placeOf } from '../resolve/place.js';
+import { insertion } from '../rewrite/edits.js';
+import { unique } from '../support/collections.js';
+import type { UnreadableSite } from '../survey/survey.js';
+import { findCandidates } from '../syntax/candidates.js';
+import { itemAt } from '../syntax/outline.js';
+import { Kind } from '../syntax/tokens.js';
+import { isAlwaysExpanded } from '../uses/macro-calls.js';
+import { OVERCAPTURE_LINT } from './messages.js';
+import type { Build, Diagnostic, ProbeTarget, Trials } from './trial.js';
+import type { Mark } from './tried-file.js';
+
+/** What the compiler has made of the sites in macros' input that we cannot read. */
+export interface MacroSites {
+  suggested: SuggestedPatch[];
+  /** Those that it has neither patched nor shown to be fine. */
+  left: UnreadableSite[];
+}
+
+function isInMacroInput({ placed: { scope, host }, span }: UnreadableSite): boolean {
+  const place = placeOf(scope, scope.source.tokens.at(span.start));
+  return (
+    scope === host &&
+    scope.crate.edition < 2024 &&
+    place.macros.some(({ kind }) => kind === 'call') &&
+    isAlwaysExpanded(place)
+  );
+}
+
+function touches({ placed, span }: UnreadableSite, { file, start, end }: Mark): boolean {
+  return file === placed.scope.source.path && start <= span.start && span.start < end;
+}
+
+/** What `cargo fix` would do: insert text in and around the type, the same for every expansion. */
+function suggestionFor(site: UnreadableSite, lints: readonly Diagnostic[]): SuggestedPatch | undefined {
+  const { source } = site.placed.scope;
+  const own = lints.filter(({ marks: [mark] }) => mark && touches(site, mark) && mark.start === site.span.start);
+  const { marks: [type] = [], fixes = [] } = own[0] ?? {};
+  const isInsertion = ({ file, start, end }: Mark): boolean =>
+    type?.file === file && start === end && type.start <= start && start <= type.end;
+  const isUnanimous = unique(own.map(({ suggestion }) => suggestion)).length === 1;
+  if (!type || !isUnanimous || fixes.length === 0 || !fixes.every(isInsertion)) return undefined;
+  return {
+    site,
+    span: { start: type.start, end: type.end },
+    edits: fixes.map(({ start, text }) => ({ ...insertion(start, text), source })),
+  };
+}
+
+/** Code that makes rustc warn where it compiles the site's function, if there is a place for that. */
+function probeTargetOf({ placed, span }: UnreadableSite): ProbeTarget | undefined {
+  const { source } = placed.scope;
+  const { tokens } = source;
+  const token = tokens.at(span.start);
+  const candidate = tokens.is(token, 'impl')
+    ? findCandidates(tokens).find(({ marks }) => marks.includes(token))
+    : undefined;
+  if (!candidate) return undefined;
+  const limit = tokens.closer(tokens.group(candidate.end - 1));
+  let end = candidate.end;
+  while (end < limit && tokens.kind(end) !== Kind.OpenBrace && tokens.kind(end) !== Kind.Semicolon)
+    end = tokens.next(end);
+  if (tokens.kind(end) === Kind.OpenBrace) return { source, body: end, first: end };
+  const item = candidate.keyword === undefined ? undefined : itemAt(tokens, candidate.keyword);
+  return item?.kind === 'fn' ? { source, body: undefined, first: item.first } : undefined;
+}
+
+/** Leaves out the items that a build with them objects to, or all if it is not clear which. Undefined if none is left. */
+async function accepted<T extends { site: UnreadableSite }>(
+  all: readonly T[],
+  build: (some: readonly T[]) => Promise<Build>,
+  isNew: (diagnostic: Diagnostic) => boolean,
+): Promise<{ kept: readonly T[]; last: Build } | undefined> {
+  if (all.length === 0) return undefined;
+  const last = await build(all);
+  const marks = last.diagnostics.filter((one) => one.isError && isNew(one)).map((error) => error.marks);
+  if (marks.length === 0) return { kept: all, last };
+  const isNear = ({ site: { placed, span } }: T, mark: Mark): boolean => {
+    const { tokens, path } = placed.scope.source;
+    const call = placeOf(placed.scope, tokens.at(span.start)).macros.findLast((frame) => frame.kind === 'call');
+    const { start, end } = call ? tokens.span(call.name, tokens.closer(call.name + 2)) : span;
+    return mark.file === path && start <= mark.end && mark.start < end;
+  };
+  const others = all.filter((one) => !marks.flat().some((mark) => isNear(one, mark)));
+  return others.length < all.length ? accepted(others, build, isNew) : undefined;
+}
+
+/** Takes rustc's patch where its lint lists such a site, and clears one that it compiles without a word. */
+export async function settleMacroSites(
+  sites: readonly UnreadableSite[],
+  baseline: Build,
+  trials: Trials,
+  isNew: (diagnostic: Diagnostic) => boolean,
+): Promise<MacroSites> {
+  const lints = baseline.diagnostics.filter(({ code }) => code === OVERCAPTURE_LINT);
+  const inInput = sites.filter((site) => trials.holds(site.placed.scope.source) && isInMacroInput(site));
+  const patched = await accepted(
+    inInput.flatMap((site) => suggestionFor(site, lints) ?? []),
+    (some) =>
+      trials.build(
+        some.flatMap(({ edits }) => edits),
+        "with rustc's patches in macros",
+      ),
+    isNew,
+  );
+  const unlisted = inInput.filter((site) => !lints.some(({ marks: [mark] }) => mark && touches(site, mark)));
+  const probed = await accepted(
+    unlisted.flatMap((site) => [probeTargetOf(site)].flatMap((target) => (target ? [{ ...target, site }] : []))),
+    (some) => trials.build([], 'to see which macros it expands', some),
+    isNew,
+  );
+  // Lints run only on a crate without errors.
+  const failed = new Set(baseline.diagnostics.filter(({ isError }) => isError).map(({ target }) => target));
+  const cleared =
+    probed?.kept.filter((target) => probed.last.reached.get(target)?.some((one) => !failed.has(one))) ?? [];
+  const settled = new Set([...(patched?.kept ?? []), ...cleared].map(({ site }) => site));
+  return { suggested: [...(patched?.kept ?? [])], left: sites.filter((site) => !settled.has(site)) };
+}

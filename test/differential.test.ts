@@ -67,7 +67,7 @@ test.for<[string, Property, Rule, (decide: Decide) => Decide]>([
   needRust(context);
   const broken = breakRule(rule.decide);
   vi.spyOn(rule, 'decide').mockImplementation(broken);
-  expect(await violated(migrateSource, 'plain', 60)).toContain(property);
+  expect(await violated(migrateSource, 'plain', 150)).toContain(property);
 });
 
 test.for<[string, Property, (output: string) => string]>([

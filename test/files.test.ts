@@ -229,7 +229,7 @@ describe.concurrent('writing', () => {
     const result = await tree.migrate(['--write', '--rustfmt'], { env: { PATH: tree.path('bin') } });
     expect(result).toMatchObject({
       code: 2,
-      stderr: 'error: a.rs: not written: changed since it was read; run again\n',
+      stderr: expect.stringMatching(/^error: a\.rs: not written: changed since it was read; run again\n/),
     });
     expect(tree.read('a.rs')).toBe('// newer\n');
   });

@@ -108,7 +108,7 @@ describe.concurrent('json', () => {
 
 describe.concurrent('sarif', () => {
   test('is valid by the schema, and a fix gives what --write gives', async () => {
-    using tree = Tree.crate({ ...MIXED, 'a b#.rs': BEFORE });
+    using tree = Tree.crate({ ...MIXED, 'src/a b#.rs': BEFORE });
     const log = JSON.parse((await tree.migrate(['--write', '--format', 'sarif', '.', 'missing'])).stdout);
     const validate = addFormats(new Ajv({ strict: false, unicodeRegExp: false })).compile(sarifSchema);
     expect(validate(log), JSON.stringify(validate.errors)).toBe(true);
@@ -119,7 +119,7 @@ describe.concurrent('sarif', () => {
     });
     expect(
       results.map(({ level, locations }) => `${level} ${locations[0].physicalLocation.artifactLocation.uri}`),
-    ).toEqual(['warning a%20b%23.rs', 'note src/lib.rs', 'warning src/m.rs']);
+    ).toEqual(['warning src/a%20b%23.rs', 'note src/lib.rs', 'warning src/m.rs']);
     expect(results[2].fixes[0].artifactChanges).toHaveLength(2);
     for (const {
       artifactLocation: { uri },

@@ -155,11 +155,11 @@ describe.concurrent('--upgrade', () => {
   });
 
   const generic = 'pub fn size<T>(_s: &str, v: impl Copy) -> impl Sized { v }\n';
-  const inMacro = 'macro_rules! make { ($($t:tt)*) => { pub fn size(s: &str) -> $($t)* { s.len() } } }\n';
+  const inMacro = 'macro_rules! make { ($($t:tt)*) => { pub fn size(s: &str) -> impl $($t)* { s.len() } } }\n';
   test.for([
     ['--allow-breaking', generic + needing('size').replace('(&String::new()', '::<u8>(&String::new(), 1'), []],
     ['--ignore-allow', `#[allow(impl_trait_overcaptures)] ${BEFORE}${needing('size')}`, []],
-    ['by hand (manual)', `${inMacro.trim()} make!(impl Copy);\n${needing('size')}`, []],
+    ['by hand (manual)', `${inMacro.trim()} make!(Copy);\n${needing('size')}`, []],
     ['--no-cargo-fix', `\n${EXPORT}`, ['--no-cargo-fix']],
     ['Mend these errors first', '\npub fn wrong() -> u8 { "" }\n', []],
     // A lint that is an error on 2024 only.

@@ -29,7 +29,7 @@ function keepOnly(directory: string, targets: readonly Target[]): void {
         .filter((target) => target.kind.includes(kind))
         .map(({ name, src_path: file }) => ({
           name,
-          path: path.relative(directory, file),
+          path: path.relative(fs.realpathSync(directory), file),
           ...declared.find((one) => one.name === name),
         }));
     }

@@ -14,7 +14,6 @@ import {
 } from './shapes.js';
 import {
   anyFunction,
-  argument,
   EXPECTED_LINTS,
   type FunctionSpec,
   index,
@@ -95,7 +94,8 @@ const RECIPES = {
     shapes: [anyFunction, namedForBound, borrowing],
     change: change(
       fc.record({
-        argument: fc.oneof(argument, fc.constantFrom(reference(0, PARAM), reference(0, reference(1, BYTE)))),
+        // An `impl Trait` argument under `cfg` cannot get a name, and is left to a person.
+        argument: fc.oneof(type(2), fc.constantFrom(reference(0, PARAM), reference(0, reference(1, BYTE)))),
         isOn: fc.constantFrom(false, false, true),
       }),
       (spec, conditional) => ({ ...spec, conditional, params: spec.params.length > 0 ? spec.params : [UNBOUNDED] }),

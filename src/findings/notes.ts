@@ -16,7 +16,7 @@ function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
   return older.length === 0
     ? []
     : [
-        `\`use<..>\` needs Rust 1.${RELEASES.list}, so the patch raises the minimum Rust version; update it where ${someOf(unique(older).sort())}`,
+        `\`use<..>\` needs Rust 1.${RELEASES.list}, so the patch raises the minimum Rust version; ${someOf(unique(older).sort())}`,
       ];
 }
 

@@ -14,6 +14,7 @@ import { type Item, itemAt } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/tokens.js';
+import { typeOfImpl } from '../uses/callee.js';
 import { isExported } from '../uses/exports.js';
 import { GlobUse, type Going } from '../uses/globs.js';
 import { receivingCall } from '../uses/macro-calls.js';
@@ -37,6 +38,8 @@ function importsUsedBy({ item, scope }: ScopedItem): ScopedImport[] {
 class Sweep implements Going {
   private readonly imports = new Map<Import, ScopedImport>();
   private readonly traits = new Map<Item, TrickTrait>();
+  /** The private types among the bounds' arguments. They are not ours to remove, so each must keep another use. */
+  private readonly types = new Set<Item>();
   private readonly causes = new Map<Item | Import, Set<RpitFunction>>();
   private readonly dropped = new Map<Source, Set<number>>();
   private readonly live = new Set<Item | Import>();
@@ -90,10 +93,10 @@ class Sweep implements Going {
         const item = itemAt(mention.source.tokens, mention.token);
         const trait = item && traitOf.get(item);
         if (trait) inTricks.set(mention, trait);
-        else this.visit(mention);
+        else this.visit(mention, this.typeDeclaredAround(mention));
       }
     }
-    for (const { item, scope } of this.traits.values()) if (isExported(scope, item)) this.keepTrait(item);
+    for (const { item, scope } of this.traits.values()) if (isExported(scope, item)) this.keepItem(item);
     for (const scoped of this.imports.values()) if (isExported(scoped.scope, scoped.import)) this.keepImport(scoped);
     for (const [mention, trait] of inTricks) if (this.live.has(trait)) this.visit(mention, trait);
     const globs = new GlobUse(this);
@@ -112,12 +115,16 @@ class Sweep implements Going {
       this.imports.set(scoped.import, scoped);
       blame(scoped.import);
     }
+    if (found.kind === 'item' && !isTrait(found) && isOurs(found.scope) && !isExported(found.scope, found.item)) {
+      this.types.add(found.item);
+      blame(found.item);
+    }
     const impl = trickImplOf(found);
     if (!impl || found.kind !== 'item') return;
     if (!isOurs(found.scope)) {
       // The trait of another package stays, but a glob may bring it under this name.
       this.names.add(found.item.name);
-      this.keepTrait(found.item);
+      this.keepItem(found.item);
     }
     this.traits.set(found.item, { item: found.item, scope: found.scope, impl });
     blame(found.item);
@@ -127,7 +134,17 @@ class Sweep implements Going {
     }
   }
 
-  /** `within` is the trick trait whose own declaration or impl the mention is in, which is no use of that trait. */
+  /** The suspected type whose own declaration, or one of whose impls, a mention is in. */
+  private typeDeclaredAround({ source, token, place }: Occurrence): Item | undefined {
+    const around = [{ item: itemAt(source.tokens, token), scope: place.scope }];
+    for (let inner = place; inner.parent; inner = inner.parent)
+      around.push({ item: inner.owner, scope: inner.parent.scope });
+    return around
+      .map(({ item, scope }) => (item?.kind === 'impl' ? typeOfImpl({ container: item, scope }) : item))
+      .find((item) => item && this.types.has(item));
+  }
+
+  /** `within` is the trait or type whose own declaration or impl the mention is in, which is no use of it. */
   private visit(mention: Occurrence, within?: Item): void {
     const { source, token, place } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
@@ -171,14 +188,14 @@ class Sweep implements Going {
     }
   }
 
-  private keepTrait(item: Item): void {
+  private keepItem(item: Item): void {
     this.live.add(item);
     this.alwaysLive.add(item);
   }
 
-  /** The functions whose bounds are all that some build has to use an import or a trait that must stay. */
+  /** The functions whose bounds are all that some build has to use an import, a trait or a type that must stay. */
   stranding(): RpitFunction[] {
-    const stranded = [...this.live].filter((declaration) => !this.alwaysLive.has(declaration));
+    const stranded = [...this.live, ...this.types].filter((declaration) => !this.alwaysLive.has(declaration));
     return stranded.flatMap((declaration) => [...(this.causes.get(declaration) ?? [])]);
   }
 
@@ -187,7 +204,7 @@ class Sweep implements Going {
   }
 
   private keepAllNamed(name: string): void {
-    for (const { item } of this.traits.values()) if (item.name === name) this.keepTrait(item);
+    for (const item of [...this.traits.keys(), ...this.types]) if (item.name === name) this.keepItem(item);
     for (const scoped of this.imports.values())
       if (scoped.import.name === name || scoped.import.name === '*') this.keepImport(scoped);
   }

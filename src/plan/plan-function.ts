@@ -85,6 +85,19 @@ function planUnder(fn: RpitFunction, widest: Policy, surroundings: Surroundings)
   return { ...made, elided: planElision(made, context, policy.tighten).elided };
 }
 
+/** A list that leaves out only lifetimes which the patch removes goes with them, or a second run would find it. */
+function planToTheEnd(fn: RpitFunction, policy: Policy, surroundings: Surroundings): FunctionPatch | undefined {
+  const removedBy = (patch: FunctionPatch | undefined): string[] => {
+    const starts = patch?.elided.filter(({ inputs }) => inputs.length === 0).map(({ param }) => param.start) ?? [];
+    return patch?.signature.regions.filter(({ start }) => starts.includes(start)).map(({ key }) => key) ?? [];
+  };
+  const first = planUnder(fn, policy, surroundings);
+  const removed = policy.is2024 ? removedBy(first) : [];
+  const second =
+    removed.length > 0 ? planUnder(fn, { ...policy, vanishing: new Set(removed) }, surroundings) : undefined;
+  return second && removed.every((key) => removedBy(second).includes(key)) ? second : first;
+}
+
 /** The sites that could capture less than they do, as far as their signature tells. */
 function narrowableSites(fn: RpitFunction, policy: Policy, { facts, named }: Surroundings): Site[] {
   const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, named);
@@ -116,7 +129,7 @@ export function planFunction(fn: RpitFunction, surroundings: Surroundings): Func
     return planFunction(fn, { ...surroundings, facts: { ...facts, freed: undefined, released: undefined } });
   if (tightened?.isPatched || (tightened && facts?.mends)) return tightened;
   // A function that cannot be tightened is still tidied.
-  const patch = planUnder(fn, policy, surroundings);
+  const patch = planToTheEnd(fn, policy, surroundings);
   const detail = tightened?.reason ?? facts?.notTightened;
   const sites = detail === undefined ? [] : narrowableSites(fn, policy, surroundings);
   const skips = sites.map(({ node }) =>

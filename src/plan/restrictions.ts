@@ -11,6 +11,7 @@ import type { FunctionPatch } from './function-patch.js';
 import { upsetsManualAsyncLint } from './manual-async.js';
 import { versionsWithoutLists } from './rust-version.js';
 import { obstacleToShortcuts } from './shortcuts.js';
+import { mayLeaveCrateUnused } from './unused-crates.js';
 
 export type Cause = Pick<Skip, 'reason' | 'detail'>;
 
@@ -109,6 +110,8 @@ function byLints(attempt: Attempt): Restriction | undefined {
     const detail = 'it would change what `clippy::manual_async_fn` says';
     return decline(['redundant-use'], detail) ?? decline(COSMETIC_RULES, detail);
   }
+  if (mayLeaveCrateUnused(patch))
+    return decline(['captures-trick'], 'the crate that has the trait might be left unused');
   const objection =
     planElision({ ...patch, freed: facts?.freed ?? [] }, context, policy.tighten).objection ??
     (expectationsAtRisk(patch).length > 0 ? 'an `#[expect]` might no longer be met' : undefined);

@@ -1,6 +1,6 @@
 import { isInMacroDefinition } from '../resolve/place.js';
 import { namesArguments, regionsToName } from '../rules/merge.js';
-import { hasCfgWithin } from '../syntax/attributes.js';
+import { descendants } from '../syntax/ast.js';
 import { isCallableOutside } from '../uses/exports.js';
 import type { PlanContext } from './context.js';
 import { asManual, type FunctionPatch, type SourceEdit } from './function-patch.js';
@@ -22,8 +22,12 @@ export function whyUnwritable(edits: readonly SourceEdit[], context: PlanContext
 function withNamedArguments(patch: FunctionPatch, context: PlanContext, allowBreaking: boolean): FunctionPatch {
   const { fn, signature } = patch;
   const { item, place, header, container } = fn;
-  if (hasCfgWithin(item.tokens, item.keyword, item.body ?? item.last))
-    return asManual(patch, `${NEEDS_NAME}, but some argument is under \`cfg\``);
+  const isUnderCfg =
+    header.generics.params.some(({ isConditional }) => isConditional) ||
+    header.arguments.some(
+      ({ isConditional, type }) => isConditional && descendants(type).some(({ kind }) => kind === 'impl'),
+    );
+  if (isUnderCfg) return asManual(patch, `${NEEDS_NAME}, but it or another parameter is under \`cfg\``);
   if (header.generics.params.every(({ kind }) => kind === 'lifetime')) return patch;
   if (isInMacroDefinition(place))
     return asManual(patch, `${NEEDS_NAME}, and turbofish calls to a function made by a macro cannot be found`);

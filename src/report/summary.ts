@@ -4,7 +4,7 @@ import { RULE_NAMES } from '../rules/index.js';
 import { groupBy, partitionPoint, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
 import { type Palette, printable } from './terminal.js';
-import { linesOn, placeOf } from './wording.js';
+import { linesOn, placeText } from './wording.js';
 
 export interface Circumstances {
   mode: 'show' | 'check' | 'write';
@@ -67,11 +67,13 @@ function leftovers({ findings }: Report): string[] {
     const count = findings.filter(test).length;
     return count > 0 ? [`${counted(count, 'site')} ${text}`] : [];
   };
+  // The flag alone would also touch the sites that are fine as written.
+  const spare = findings.some(({ failsCheck }) => !failsCheck) ? ' --skip outlives-trick' : '';
   return [
     ...line(({ kind }) => kind === 'manual', 'to change by hand (manual), or to mark with `// rpit-migrate: ignore`.'),
     ...line(
       ({ kind, patched, failsCheck }) => kind === 'breaking' && !patched && failsCheck,
-      'to patch with --allow-breaking --skip outlives-trick, which could break callers in other crates.',
+      `to patch with --allow-breaking${spare}, which could break callers in other crates.`,
     ),
     ...line(
       ({ failsCheck }) => !failsCheck,
@@ -90,7 +92,7 @@ function skippedLines({ skipped }: Report): string[] {
       ...(sites.length < all.length ? [counted(all.length - sites.length, 'file')] : []),
     ];
     const changing = sites.filter(({ changesMeaning }) => changesMeaning).length;
-    const [first] = all.map(({ path, start }) => (start ? placeOf({ path, start }) : path));
+    const [first] = all.map(({ path, start }) => (start ? placeText({ path, start }) : path));
     const where = `${first ?? ''}${all.length > 1 ? ', ..' : ''}`;
     const effect =
       changing > 0
@@ -114,7 +116,7 @@ function nextStep(
   if (!isDone || !isPlain || mode === 'check' || oldestEdition === undefined) return [];
   if (oldestEdition === 2024) {
     return files.length === 0 && siteCount > 0
-      ? ['If 2024 has brought borrow errors, try `--edition 2021 --verify` for older code, or --tighten.']
+      ? ['If 2024 has brought borrow errors, try --since with a revision from before the bump, or --tighten.']
       : [];
   }
   if (skipped.some(({ start, changesMeaning }) => start && changesMeaning))
@@ -125,7 +127,10 @@ function nextStep(
     oldestEdition === 2021
       ? 'set edition = "2024" in Cargo.toml'
       : 'raise the edition in Cargo.toml by one, repeat up to 2024';
-  return [`Next: run \`cargo fix --edition --allow-dirty\`, ${bump}, then run with --write again to tidy up.`];
+  return [
+    'Next: run with --upgrade to move to edition 2024.',
+    `By hand: run \`cargo fix --edition --allow-dirty\`, ${bump} (it needs Rust 1.85), then run with --write again to tidy up.`,
+  ];
 }
 
 /** Tells on which line a position is once a file's edits have been written. */
@@ -146,7 +151,7 @@ function warnings({ findings, files }: Report, { written, hasListedFindings }: C
     : findings.filter(({ patched, failsCheck, verified }) => (!patched && failsCheck) || verified === false);
   return unlisted.map((finding) => {
     const { path, start } = finding;
-    const place = placeOf({ path, start: { ...start, line: lines.get(path)?.(start) ?? start.line } });
+    const place = placeText({ path, start: { ...start, line: lines.get(path)?.(start) ?? start.line } });
     return `${printable(place)}: ${linesOn(finding).map(printable).join('\n  ')}`;
   });
 }
@@ -160,7 +165,7 @@ export function renderSummary(
   const lines = [
     ...report.errors.map(
       ({ path, start, message }) =>
-        `${bold(red('error'))}: ${printable(`${start ? placeOf({ path, start }) : path}: ${message}`)}`,
+        `${bold(red('error'))}: ${printable(`${start ? placeText({ path, start }) : path}: ${message}`)}`,
     ),
     ...warnings(report, circumstances).map((text) => `${bold(yellow('warning'))}: ${text}`),
     ...report.notes.map((note) => `${bold(cyan('note'))}: ${printable(note)}`),

@@ -1,7 +1,7 @@
 import { eastAsianWidth } from 'get-east-asian-width';
 import type { Excerpt, Finding, Report } from '../findings/model.js';
 import { type Palette, printable } from './terminal.js';
-import { placeOf, remarksOn } from './wording.js';
+import { placeText, remarksOn } from './wording.js';
 
 function displayed(code: string): string {
   return printable(code.replaceAll('\t', '    '));
@@ -25,7 +25,7 @@ function renderFinding(finding: Finding, excerpt: Excerpt | undefined, { bold, b
   return [
     bold(accent(`${finding.failsCheck ? 'warning' : 'note'}[${finding.rules.join(', ')}]`)) +
       bold(`: ${printable(finding.message)}`),
-    `${margin}${gutter('-->')} ${printable(placeOf(finding))}`,
+    `${margin}${gutter('-->')} ${printable(placeText(finding))}`,
     gutter(`${margin} |`),
     `${gutter(`${number} |`)} ${before}${site}${after}`,
     `${gutter(`${margin} |`)} ${' '.repeat(widthOf(before))}${bold(accent('^'.repeat(Math.max(1, widthOf(site)))))}`,

@@ -22,6 +22,6 @@ export function linesOn(finding: Finding): string[] {
   return [finding.message, ...remarksOn(finding).map(({ label, text }) => `${label}: ${text}`)];
 }
 
-export function placeOf({ path, start }: Pick<Finding, 'path' | 'start'>): string {
+export function placeText({ path, start }: Pick<Finding, 'path' | 'start'>): string {
   return `${path}:${start.line}:${start.column}`;
 }

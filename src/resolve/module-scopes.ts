@@ -2,9 +2,9 @@ import path from 'node:path';
 import { cached, memoize } from '../support/collections.js';
 import { entryIn } from '../support/paths.js';
 import { outerAttributes, valueOf } from '../syntax/attributes.js';
+import { includedPath } from '../syntax/includes.js';
 import type { Item } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
-import { literalAt } from '../syntax/strings.js';
 import { FILE_GROUP } from '../syntax/tokens.js';
 import type { Scope } from './scope.js';
 
@@ -34,8 +34,8 @@ function pathAttributes(item: Item): { paths: string[]; isCertain: boolean } {
 export function filesOf(scope: Scope, item: Item): { file: string; directory: string }[] {
   const beside = (file: string): { file: string; directory: string } => ({ file, directory: path.dirname(file) });
   if (isInclude(item)) {
-    const relative = literalAt(item.tokens, (item.body ?? 0) + 1);
-    return relative === undefined ? [] : [beside(path.resolve(path.dirname(scope.source.path), relative))];
+    const file = includedPath(scope.source, (item.body ?? 0) + 1, scope.crate.pkg?.manifest.directory);
+    return file === undefined ? [] : [beside(file)];
   }
   const { paths, isCertain } = pathAttributes(item);
   const directory = entryIn(scope.moduleDirectory, item.name);

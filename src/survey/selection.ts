@@ -7,11 +7,11 @@ import type { Crate } from '../resolve/scope.js';
 import { groupBy } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import { includesBuildOutput, mayInclude } from '../syntax/includes.js';
+import { includesBuildOutput, mayInclude, mayLoadOddFile, pathsLoadedBy } from '../syntax/includes.js';
 import { faultOfLineEndings } from '../syntax/line-endings.js';
 import { mayHoldSite } from '../syntax/prefilter.js';
 import { Source } from '../syntax/source.js';
-import { readText } from '../workspace/disk.js';
+import { isFile, readText, realPath } from '../workspace/disk.js';
 import { isIgnored, rulesIn } from '../workspace/git/ignore.js';
 import { type Manifest, Manifests, type Package } from '../workspace/manifest.js';
 import { type FoundFile, isGenerated, type Walk, walk } from '../workspace/walk.js';
@@ -69,6 +69,7 @@ class Selector {
   private readonly exclusions: Exclusions;
   private readonly placer: Placer;
   private readonly packages = new Set<Package>();
+  private readonly found: Map<string, FoundFile>;
   private readonly taken = new Map<string, FoundFile>();
   /** The files that their documentation includes. */
   private readonly included = new Set<string>();
@@ -82,14 +83,17 @@ class Selector {
   constructor(given: readonly string[], cwd: string, options: PathOptions) {
     const { manifests } = this;
     this.walked = walk(given, { manifests, forceExcludeFrom: options.forceExclude ? cwd : undefined });
-    this.program = new Program(manifests, new Set(this.walked.files.map((file) => file.path)), cwd);
+    this.found = new Map(this.walked.files.map((file) => [file.path, file]));
+    this.program = new Program(manifests, new Set(this.found.keys()), cwd);
     this.exclusions = new Exclusions(manifests, given, cwd, options.exclude);
     this.placer = new Placer(this.program, manifests, this.exclusions, this.walked.packageDirectories, options);
   }
 
   select(): Selection {
     const { walked, program, exclusions, manifests, taken, report } = this;
-    const possible = walked.files.filter((file) => attempt(() => this.read(file), report));
+    const possible: FoundFile[] = [];
+    // Reading a file may add those that it loads.
+    for (const file of this.found.values()) if (attempt(() => this.read(file), report)) possible.push(file);
     const placed = possible.flatMap((file) => guarded(file.path, () => this.sourcesIn(file), report) ?? []);
     for (const [file, error] of this.unreadable) if (!attempt(() => this.passesOver(file, undefined))) report(error);
     const declined = new DeclinedFiles(this.placer, [...this.packages]);
@@ -140,6 +144,7 @@ class Selector {
     program.noteScript(file, text);
     const includes = mayInclude(text);
     if (includes) this.placer.dataFiles.includers.push(file);
+    if (mayLoadOddFile(text)) this.addLoadedBy(new Source(file, text), pkg);
     if (!isNamed && isGenerated(text)) return this.decline(found, 'generated');
     this.taken.set(file, found);
     if (pkg) this.packages.add(pkg);
@@ -150,6 +155,22 @@ class Selector {
     if (fault) this.unreadable.push([found, fault]);
     else program.adopt(file, text);
     return !fault;
+  }
+
+  /** A walk finds only `.rs` files, but `include!` and `#[path]` take any name. */
+  private addLoadedBy(source: Source, pkg: Package | undefined): void {
+    const loaded = pathsLoadedBy(source, pkg?.manifest.directory).asCode.filter((one) => !one.endsWith('.rs'));
+    for (const file of loaded.flatMap((one) => attempt(() => realPath(one)) ?? [])) {
+      if (this.found.has(file) || !isFile(file) || !this.exclusions.isGiven(file)) continue;
+      const found = { path: file, directory: path.dirname(file), isNamed: false };
+      if (this.isUnwalked(file)) this.decline(found, 'vendored');
+      else this.found.set(file, found);
+    }
+  }
+
+  private isUnwalked(file: string): boolean {
+    const isInUnwalked = this.walked.passedOver.some((passed) => isInside(passed.path, file));
+    return isInUnwalked || isIgnored(rulesIn(path.dirname(file)), file, false);
   }
 
   private decline(found: FoundFile, reason: SkipReason): false {
@@ -191,8 +212,7 @@ class Selector {
   private whyNotIncluded(file: string): SkipReason | undefined {
     const directory = path.dirname(file);
     if (attempt(() => this.exclusions.isExcluded(file, directory))) return 'excluded';
-    const isUnwalked = this.walked.passedOver.some((passed) => isInside(passed.path, file));
-    if (isUnwalked || isIgnored(rulesIn(directory), file, false)) return 'vendored';
+    if (this.isUnwalked(file)) return 'vendored';
     return isGenerated(this.program.source(file)?.raw ?? '') ? 'generated' : undefined;
   }
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { unique } from '../support/collections.js';
 import type { Source } from './source.js';
-import { partsAt, literalAt, type StringPart, textOf } from './strings.js';
+import { literalAt, partsAt, type StringPart, textOf } from './strings.js';
 import { Kind, type Tokens } from './tokens.js';
 
 /** Stands in a path for a part that only the compiler knows. No file's name can hold it. */
@@ -103,4 +103,10 @@ export function includesBuildOutput(file: Source): boolean {
 /** A test on raw text: may a file take in another, or a build's output? */
 export function mayInclude(text: string): boolean {
   return (text.includes('include') && /\binclude\w*\s*!/.test(text)) || text.includes('lalrpop_mod');
+}
+
+/** A test on raw text: may a file load code from one whose name does not end in `.rs`? */
+export function mayLoadOddFile(text: string): boolean {
+  const mayLoad = text.includes('include!') || text.includes('[path') || text.includes(', path');
+  return mayLoad && /(?:\binclude!\s*[([{][^;]{0,200}?|[[,]\s*path\s*=\s*r?#*)"[^"\n]*(?<!\.rs)"#*\s*[)\]}]/.test(text);
 }

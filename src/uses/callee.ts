@@ -1,8 +1,9 @@
 import { definitionsAt } from '../resolve/definitions.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
 import { isInMacroDefinition, type Place } from '../resolve/place.js';
+import type { Scope } from '../resolve/scope.js';
 import { agreed } from '../support/collections.js';
-import type { Header } from '../syntax/ast.js';
+import { childrenOf, type Header, plainName, type Type } from '../syntax/ast.js';
 import { headerOf } from '../syntax/header.js';
 import { type Item, itemsIn } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
@@ -21,15 +22,42 @@ export interface PlacedFunction {
 
 type Answer = 'yes' | 'no' | 'maybe';
 
-/** The struct or enum that an impl is for, if it is just one. */
-export function typeOfImpl({ container, scope }: Pick<Place, 'container' | 'scope'>): Item | undefined {
-  const type = container?.kind === 'impl' ? headerOf(container)?.type : undefined;
+function soleAdt(scope: Scope, type: Type | undefined): Item | undefined {
   const [found, other] = type?.kind === 'path' ? definitionsAt(scope, type) : [];
   return found?.kind === 'item' && found.item.kind === 'adt' && !other ? found.item : undefined;
 }
 
+/** The struct or enum that an impl is for, if it is just one. */
+export function typeOfImpl({ container, scope }: Pick<Place, 'container' | 'scope'>): Item | undefined {
+  return soleAdt(scope, container?.kind === 'impl' ? headerOf(container)?.type : undefined);
+}
+
 function enclosingImpl(place: Place | undefined): Place | undefined {
   return !place || place.container ? place : enclosingImpl(place.parent);
+}
+
+/** The struct or enum of a method's receiver, where that is an argument of the calling function and still has its name. */
+function typeOfReceiver({ source: { tokens }, token, place }: Occurrence): Item | undefined {
+  const receiver = token - 2;
+  let around: Place | undefined = place;
+  while (around && around.owner?.kind !== 'fn') around = around.parent;
+  const caller = around?.owner;
+  const isVariable =
+    tokens.word(receiver) && !followsDot(tokens, receiver) && tokens.kind(receiver - 1) !== Kind.PathSeparator;
+  if (!around?.parent || caller?.body === undefined || !isVariable || isInMacroDefinition(place)) return undefined;
+  const name = tokens.name(receiver);
+  const mayRebind = (at: number): boolean => tokens.name(at) === name && tokens.kind(at + 1) !== Kind.Dot;
+  const isBare = (at: number): boolean => tokens.name(at) === name && tokens.kind(at + 1) === Kind.Colon;
+  if (tokens.some(caller.body, receiver, mayRebind) || !tokens.some(caller.keyword, caller.body, isBare))
+    return undefined;
+  const header = headerOf(caller);
+  let type = header?.arguments.find((argument) => argument.name === name)?.type;
+  while (type?.kind === 'reference') [type] = childrenOf(type);
+  const outer = around.parent.container && headerOf(around.parent.container);
+  const isParameter = [header, outer].some((one) =>
+    one?.generics.params.some((param) => type && param.name === plainName(type)),
+  );
+  return isParameter ? undefined : soleAdt(around.parent.scope, type);
 }
 
 function callsFunction({ item }: PlacedFunction, { source: { tokens }, token, place }: Occurrence): Answer {
@@ -48,7 +76,9 @@ function callsFunction({ item }: PlacedFunction, { source: { tokens }, token, pl
     : answer;
 }
 
-function callsMethod(fn: PlacedFunction, { source: { tokens }, token, place }: Occurrence): Answer {
+function callsMethod(fn: PlacedFunction, occurrence: Occurrence): Answer {
+  const { token, place } = occurrence;
+  const { tokens } = occurrence.source;
   const { item, header } = fn;
   const own = typeOfImpl(fn.place);
   const isDotted = followsDot(tokens, token);
@@ -78,7 +108,8 @@ function callsMethod(fn: PlacedFunction, { source: { tokens }, token, place }: O
     if (found.kind === 'unknown' || (found.kind === 'item' && found.item.kind === 'alias')) return 'maybe';
     return found.kind === 'item' && found.item === own ? 'yes' : 'no';
   };
-  return isDotted ? 'maybe' : agreed(resolvePath(place.scope, { ...path, names }).map(isOwn), 'maybe');
+  if (isDotted) return typeOfReceiver(occurrence) === own ? 'yes' : 'maybe';
+  return agreed(resolvePath(place.scope, { ...path, names }).map(isOwn), 'maybe');
 }
 
 /** Whether an occurrence of a function's name, or of an alias of it, means that function. */

@@ -4,7 +4,7 @@ import { isTraitContainer } from '../syntax/header.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { type PlacedFunction, refersTo, soleCallee, typeOfImpl } from './callee.js';
 import { formOf, type UseForm } from './forms.js';
-import { importsAt, type Occurrence, occurrencesIn } from './occurrences.js';
+import { aliasesOf, type Occurrence, occurrencesIn } from './occurrences.js';
 
 /** One place where a function is used, or may be. */
 export interface Use extends Occurrence {
@@ -17,19 +17,12 @@ type Mention = Omit<Use, 'isCertain'>;
 
 /** All that some files do with one name, sorted out once for all the functions that bear it. */
 class NameIndex {
-  private readonly occurrences: Occurrence[] = [];
+  private readonly occurrences: Occurrence[];
   private readonly byForm: Map<UseForm, Mention[]>;
   private readonly byCallee = new Map<UseForm, Map<Item | undefined, Mention[]>>();
 
   constructor(files: readonly Scope[], name: string) {
-    const aliases = new Set([name]);
-    for (const alias of aliases) {
-      for (const occurrence of occurrencesIn(files, alias)) {
-        this.occurrences.push(occurrence);
-        const renaming = occurrence.source.tokens.is(occurrence.token + 1, 'as') ? importsAt(occurrence) : undefined;
-        for (const scoped of renaming ?? []) aliases.add(scoped.import.name);
-      }
-    }
+    this.occurrences = aliasesOf(files, name).flatMap((alias) => occurrencesIn(files, alias));
     const mentions = this.occurrences.flatMap((occurrence) => {
       const form = formOf(occurrence);
       return form ? [{ ...occurrence, form }] : [];

@@ -4,7 +4,7 @@ import { type Place, placeOf } from '../resolve/place.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { append, cached, memoize } from '../support/collections.js';
 import { type Import, importsOf } from '../syntax/imports.js';
-import { itemAt } from '../syntax/outline.js';
+import { type Item, itemAt } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
 
 /** One use of an identifier. */
@@ -68,4 +68,27 @@ export function importsAt({ source, token, place }: Occurrence): ScopedImport[] 
   return importsOf(item)
     .filter(covers)
     .flatMap((one) => declared.get(one.name)?.find(({ scoped }) => scoped?.import === one)?.scoped ?? []);
+}
+
+/** A name, and those that imports in some files give to what bears it. */
+export function aliasesOf(files: readonly Scope[], name: string): string[] {
+  const aliases = new Set([name]);
+  for (const alias of aliases) {
+    for (const file of files) {
+      const { source } = file;
+      for (const token of tokensNamed(source, alias).filter((at) => source.tokens.is(at + 1, 'as')))
+        for (const scoped of importsAt({ source, token, place: placeOf(file, token) }) ?? [])
+          aliases.add(scoped.import.name);
+    }
+  }
+  aliases.delete('_');
+  return [...aliases];
+}
+
+/** Every method and associated function of that name in a crate. */
+export function methodsNamed(crate: Crate, name: string): { item: Item; place: Place }[] {
+  return occurrencesIn(moduleTreeOf(crate).files, name).flatMap(({ source: { tokens }, token, place }) => {
+    const item = tokens.is(token - 1, 'fn') && place.container ? itemAt(tokens, token) : undefined;
+    return item ? [{ item, place }] : [];
+  });
 }

@@ -3,7 +3,7 @@ import { moduleTreeOf } from '../resolve/module-tree.js';
 import { Crate, type Scope } from '../resolve/scope.js';
 import { cached, memoize, unique } from '../support/collections.js';
 import type { PlacedFunction } from './callee.js';
-import { filesAround } from './occurrences.js';
+import { aliasesOf, filesAround } from './occurrences.js';
 
 /** Files beside a crate's own that no module tree reaches. A macro may load them, so each counts as a crate of unknown place. */
 function straysAround(crate: Crate): Scope[] {
@@ -31,5 +31,6 @@ export function filesInSight({ item, place, container }: PlacedFunction): Scope[
   const { crate } = place.scope;
   if ((container?.kind === 'trait' ? container : item).visibility !== 'public') return nearFiles(crate);
   const { files, byName } = farFiles(crate);
-  return cached(byName, item.name, () => [...files, ...files.flatMap((file) => doctestsMentioning(file, item.name))]);
+  const doctests = (name: string): Scope[] => files.flatMap((file) => doctestsMentioning(file, name));
+  return cached(byName, item.name, () => unique([...files, ...aliasesOf(files, item.name).flatMap(doctests)]));
 }

@@ -3,17 +3,21 @@ import { moduleTreeOf } from '../resolve/module-tree.js';
 import { type Definition, resolvePath } from '../resolve/names.js';
 import { fileOf, type Place, placeOf } from '../resolve/place.js';
 import type { Crate, Scope } from '../resolve/scope.js';
+import { headerOf } from '../syntax/header.js';
 import { isMacroCall } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { pathEndingAt } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
 import type { PlacedFunction } from './callee.js';
 import { followsDot } from './forms.js';
-import { occurrencesIn } from './occurrences.js';
+import { methodsNamed, occurrencesIn } from './occurrences.js';
 
 /** Words of the language and of the standard library that make or stand for a raw pointer or handle. */
 const UNCHECKED =
   /^(unsafe|NonNull|AtomicPtr|UnsafeCell|addr_of(_mut)?|(as|into)_(mut_|non_null_)?(ptr|raw)(_\w+)?|expose_provenance|Raw(Fd|Handle|Socket))$/;
+
+/** Traits whose methods hand back nothing that could hold a pointer. */
+const KEEPS_NO_BORROW = new Set('Debug Display Error Hash PartialEq Eq PartialOrd Ord Default Serialize'.split(' '));
 
 interface Code {
   item: Item;
@@ -31,11 +35,12 @@ function codeAt(scope: Scope, item: Item): Code {
   return { item, place: placeOf(fileOf(scope), item.keyword) };
 }
 
-/** Every method and associated function of that name in a crate. */
-function methodsNamed(crate: Crate, name: string): Code[] {
-  return occurrencesIn(moduleTreeOf(crate).files, name).flatMap(({ source: { tokens }, token, place }) => {
-    const item = tokens.is(token - 1, 'fn') && place.container ? itemAt(tokens, token) : undefined;
-    return item ? [{ item, place }] : [];
+/** The impls of traits for a type. Other crates' code can call them, so no name in ours leads there. */
+function traitImplsOf(type: Item, crate: Crate): Code[] {
+  return occurrencesIn(moduleTreeOf(crate).files, type.name).flatMap(({ source: { tokens }, token, place }) => {
+    const item = itemAt(tokens, token);
+    const trait = item?.kind === 'impl' ? headerOf(item)?.trait?.segments.at(-1)?.name : undefined;
+    return item && trait !== undefined && !KEEPS_NO_BORROW.has(trait) ? [{ item, place }] : [];
   });
 }
 
@@ -70,6 +75,7 @@ function namedBy({ item, place }: Code, crates: Set<Crate>, isOurs: (crate: Crat
         if (definition.kind !== 'item' || definition.item.kind === 'trait' || !isOurs(definition.scope.crate)) continue;
         crates.add(definition.scope.crate);
         found.push(codeAt(definition.scope, definition.item));
+        if (definition.item.kind === 'adt') found.push(...traitImplsOf(definition.item, definition.scope.crate));
       }
       const isCalled = tokens.kind(at + 1) === Kind.OpenParen || tokens.kind(at + 1) === Kind.PathSeparator;
       const isMember = followsDot(tokens, at)
@@ -94,10 +100,14 @@ export function uncheckedCodeReachedFrom({ item, place }: PlacedFunction): Item 
   const { crate } = place.scope;
   const isOurs = ({ pkg }: Crate): boolean => pkg?.root === crate.pkg?.root;
   const crates = new Set([crate]);
-  const reached = new Map<Item, Code>([[item, { item, place }]]);
-  for (const code of reached.values()) {
-    if (code.item.kind === 'use' || isUnchecked(code.item)) return code.item;
-    for (const next of namedBy(code, crates, isOurs)) if (!reached.has(next.item)) reached.set(next.item, next);
+  // Methods are looked for in the crates met so far, so meeting another starts the search again.
+  for (let searched = 0; searched < crates.size;) {
+    searched = crates.size;
+    const reached = new Map<Item, Code>([[item, { item, place }]]);
+    for (const code of reached.values()) {
+      if (code.item.kind === 'use' || isUnchecked(code.item)) return code.item;
+      for (const next of namedBy(code, crates, isOurs)) if (!reached.has(next.item)) reached.set(next.item, next);
+    }
   }
   return undefined;
 }

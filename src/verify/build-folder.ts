@@ -71,7 +71,9 @@ export class BuildFolder {
   /** One that is kept inside the workspace's target directory, if there is such a directory; else a temporary one. */
   static open(targetDirectory: string): BuildFolder {
     removeAbandoned();
-    const count = statOf(targetDirectory)?.isDirectory() ? MAX_KEPT : 0;
+    // A member may be called `target`.
+    const isForBuilds = statOf(targetDirectory)?.isDirectory() && !statOf(path.join(targetDirectory, 'Cargo.toml'));
+    const count = isForBuilds ? MAX_KEPT : 0;
     for (let index = 0; index < count; index++) {
       const claim = (): BuildFolder | undefined => BuildFolder.claim(path.join(realPath(targetDirectory), NAME), index);
       const folder = attempt(() => onFile(targetDirectory, claim));

@@ -6,7 +6,7 @@ import type { UnreadableSite } from '../survey/survey.js';
 import { findCandidates } from '../syntax/candidates.js';
 import { itemAt } from '../syntax/outline.js';
 import { Kind } from '../syntax/tokens.js';
-import { isAlwaysExpanded } from '../uses/macro-calls.js';
+import { callersOf, isAlwaysExpanded } from '../uses/macro-calls.js';
 import { OVERCAPTURE_LINT } from './messages.js';
 import type { Build, Diagnostic, ProbeTarget, Trials } from './trial.js';
 import type { Mark } from './tried-file.js';
@@ -86,6 +86,32 @@ async function accepted<T extends { site: UnreadableSite }>(
   return others.length < all.length ? accepted(others, build, isNew) : undefined;
 }
 
+/** For a site in a macro's definition, that definition and its calls. Undefined unless every build expands them all. */
+function expansionsOf({
+  placed: { scope, host },
+  span,
+}: UnreadableSite): Pick<Mark, 'file' | 'start' | 'end'>[] | undefined {
+  const place = placeOf(scope, scope.source.tokens.at(span.start));
+  const [frame, other] = place.macros;
+  if (
+    frame?.kind !== 'rule' ||
+    other ||
+    scope !== host ||
+    scope.crate.kind !== 'library' ||
+    scope.crate.edition === 2024
+  )
+    return undefined;
+  const { calls } = callersOf(frame.scope, frame.definition);
+  if (!isAlwaysExpanded(place) || calls.some((call) => call.place.macros.length > 0)) return undefined;
+  return [
+    { file: scope.source.path, ...scope.source.tokens.span(frame.definition.keyword, frame.definition.last) },
+    ...calls.map(({ source: { path, tokens }, token }) => ({
+      file: path,
+      ...tokens.span(token, tokens.closer(token + 2)),
+    })),
+  ];
+}
+
 /** Takes rustc's patch where its lint lists such a site, and clears one that it compiles without a word. */
 export async function settleMacroSites(
   sites: readonly UnreadableSite[],
@@ -114,6 +140,17 @@ export async function settleMacroSites(
   const failed = new Set(baseline.diagnostics.filter(({ isError }) => isError).map(({ target }) => target));
   const cleared =
     probed?.kept.filter((target) => probed.last.reached.get(target)?.some((one) => !failed.has(one))) ?? [];
-  const settled = new Set([...(patched?.kept ?? []), ...cleared].map(({ site }) => site));
-  return { suggested: [...(patched?.kept ?? [])], left: sites.filter((site) => !settled.has(site)) };
+  const suggested = [...(patched?.kept ?? [])];
+  const settled = new Set([...suggested, ...cleared].map(({ site }) => site));
+  const open = lints
+    .filter(({ marks: [mark] }) => !suggested.some(({ site }) => mark && touches(site, mark)))
+    .flatMap(({ marks }) => marks);
+  const isFine = (site: UnreadableSite): boolean =>
+    failed.size === 0 &&
+    trials.holds(site.placed.scope.source) &&
+    (expansionsOf(site)?.every(
+      ({ file, start, end }) => !open.some((mark) => mark.file === file && start <= mark.start && mark.start < end),
+    ) ??
+      false);
+  return { suggested, left: sites.filter((site) => !settled.has(site) && !isFine(site)) };
 }

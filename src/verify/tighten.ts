@@ -1,13 +1,27 @@
+import { conditionsAround } from '../resolve/conditions.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { type Definition, lookUpLexically } from '../resolve/names.js';
 import { isInMacroDefinition } from '../resolve/place.js';
+import type { Crate } from '../resolve/scope.js';
+import { groupBy, unique } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { conditionOf, hasCfgWithin } from '../syntax/attributes.js';
+import { typeOfImpl } from '../uses/callee.js';
+import { methodsNamed } from '../uses/occurrences.js';
 import { uncheckedCodeReachedFrom } from '../uses/unchecked-code.js';
 
 function dependsOnCfg(definitions: readonly Definition[]): boolean {
   return (
     definitions.length > 1 || definitions.some(({ via }) => via.some((step) => conditionOf(step.import.item) !== ''))
+  );
+}
+
+/** Whether some type has one method of that name under one `cfg`, and another under another. */
+function hasTwinMethods(crate: Crate, name: string): boolean {
+  const conditional = methodsNamed(crate, name).filter(({ item, place }) => conditionsAround(place, item).length > 0);
+  return [...groupBy(conditional, ({ place }) => typeOfImpl(place)?.name)].some(
+    ([type, methods]) =>
+      type !== undefined && unique(methods.map(({ item, place }) => conditionsAround(place, item).join())).length > 1,
   );
 }
 
@@ -21,7 +35,10 @@ export function objectionToNarrowing(fn: RpitFunction, unreachedNames: ReadonlyS
   const hasTwins = (name: string): boolean =>
     (['type', 'value'] as const).some((namespace) => dependsOnCfg(lookUpLexically(place.scope, name, namespace)));
   const varies = (name: string): boolean =>
-    /^cfg_(if|select|match)$/.test(name) || unreachedNames.has(name) || hasTwins(name);
+    /^cfg_(if|select|match)$/.test(name) ||
+    unreachedNames.has(name) ||
+    hasTwins(name) ||
+    hasTwinMethods(place.scope.crate, name);
   const dependsOnBuild = [item, ...macrosUsedBy(place.scope, item)].some(
     ({ tokens, keyword, last }) =>
       hasCfgWithin(tokens, keyword, last) || [...tokens.names(keyword + 2, last)].some(varies),

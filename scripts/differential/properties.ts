@@ -101,7 +101,12 @@ class BatchCheck {
     for (let modules = all; ;) {
       const diagnostics = await lint(modules, edition);
       const errors = diagnostics.filter(({ isError }) => isError);
-      for (const error of errors) this.blame('compiles', error, modules, step);
+      // A site that is left unpatched on purpose may break a caller on 2024 by itself.
+      const isOwnDoing = (error: Diagnostic): boolean =>
+        edition === 2024 &&
+        this.specs[error.id]?.withheld !== undefined &&
+        (this.original.get(error.id)?.includes(lineAt(modules, error)) ?? false);
+      for (const error of errors.filter((one) => !isOwnDoing(one))) this.blame('compiles', error, modules, step);
       const rest = filterModules(modules, (_, id) => !errors.some((error) => error.id === id));
       if (rest.size === modules.size)
         return { modules, warnings: diagnostics.filter((one) => !isCaller(lineAt(modules, one))) };

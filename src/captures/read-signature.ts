@@ -82,6 +82,8 @@ class SignatureBuilder {
   private readonly base: Environment;
   private readonly argumentBounds: [Param, readonly Bound[]][] = [];
   private elided: Region | undefined;
+  private elidedWithoutCfg: Region | undefined;
+  private readonly elidedInResult: Elision[] = [];
   private lacksElided = false;
 
   constructor(private readonly input: FunctionInput) {
@@ -101,12 +103,13 @@ class SignatureBuilder {
     const demandedOf = memoize((param: Param) => this.demandedOf(param));
     const declaredFacts = lazy(() => new Outlives(this.declaredFacts(), demandedOf));
     const facts = lazy(() => new Outlives([...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)], demandedOf));
-    const { regions, params, elided, lacksElided, sites } = this;
+    const { regions, params, elided, elidedInResult, lacksElided, sites } = this;
     const inTraitBounds = lazy(() => this.lifetimesInTraitBounds());
     return {
       regions,
       params,
       elided,
+      elidedInResult,
       lacksElided,
       selfType: implTypes[0],
       inputs,
@@ -168,9 +171,11 @@ class SignatureBuilder {
 
   private readArguments(): Ty[] {
     const written: Region[] = [];
+    const conditional: Region[] = [];
     let receiver: Ty | undefined;
-    const inputs = this.input.header.arguments.map(({ name, type }) => {
-      const onLifetime = (region: Region): unknown => name !== 'self' && written.push(region);
+    const inputs = this.input.header.arguments.map(({ name, type, isConditional }) => {
+      const onLifetime = (region: Region): unknown =>
+        name !== 'self' && (isConditional ? conditional : written).push(region);
       const environment = this.at('argument', {
         elide: (elision) => this.anonymous('fn', elision, name),
         onLifetime,
@@ -180,7 +185,8 @@ class SignatureBuilder {
       if (name === 'self') receiver = only(referenceLifetimes(lowered));
       return lowered;
     });
-    this.elided = receiver?.kind === 'region' ? receiver : only(written);
+    this.elided = receiver?.kind === 'region' ? receiver : only([...written, ...conditional]);
+    this.elidedWithoutCfg = only(written);
     return inputs;
   }
 
@@ -201,7 +207,10 @@ class SignatureBuilder {
   }
 
   private returning(position: Position, parent: Site | undefined, around?: Around): Environment {
-    const elide = (): Region => {
+    const elide = (elision: Elision): Region => {
+      this.elidedInResult.push(elision);
+      // With a second lifetime under `cfg`, a result that elides its own compiles only where that argument is absent.
+      this.elided ??= this.elidedWithoutCfg;
       this.lacksElided ||= !this.elided;
       return this.elided ?? INNER;
     };

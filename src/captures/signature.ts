@@ -1,4 +1,4 @@
-import type { Param, Region, Ty } from '../resolve/types.js';
+import type { Elision, Param, Region, Ty } from '../resolve/types.js';
 import type { Bound, BoundedType, Type } from '../syntax/ast.js';
 import type { Outlives } from './outlives.js';
 
@@ -34,6 +34,8 @@ export interface Signature {
   params: Param[];
   /** What `'_` means in the return type. */
   elided: Region | undefined;
+  /** Each place where the return type elides it. */
+  elidedInResult: Elision[];
   /** The return type elides a lifetime that the arguments do not supply, so one of them must hide it. */
   lacksElided: boolean;
   /** The type that its impl is for. */

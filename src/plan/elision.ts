@@ -116,7 +116,12 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
     !item.tokens.is(input + 2, 'self') &&
     [...signature.unknownTypes.values()].some(({ node }) => node.start < (fn.header.type?.start ?? 0));
   const doubtful = wanted.find(isDoubtful);
+  const conditional = fn.header.arguments.filter(({ isConditional }) => isConditional).map(({ type }) => type);
+  const isUnderCfg = ({ param }: NamedLifetime): boolean =>
+    conditional.some(({ start, end }) => item.tokens.names(item.tokens.at(start), item.tokens.at(end)).has(param.name));
+  const varying = after.own.filter(isTouched).find(isUnderCfg);
   const objection =
+    (varying && `\`${varying.param.name}\` might be needless where an argument under \`cfg\` is absent`) ??
     (doubtful && `\`${doubtful.param.name}\` might be a needless name, and might not be elidable`) ??
     unused
       .map((lifetime) => objectionToRemoval(patch, lifetime, isEager || (context.options.allowBreaking ?? false)))

@@ -13,6 +13,7 @@ import {
   drops,
   editsIn,
   type FunctionPatch,
+  hasNeededChange,
   leavesMeaningToChange,
 } from './function-patch.js';
 
@@ -46,7 +47,7 @@ function expectationOf(levelAt: LevelFinder, { place, item }: RpitFunction): Exp
 }
 
 /** The `#[expect]`s of other lints than `impl_trait_overcaptures` that a patch may leave unfulfilled. */
-export function expectationsAtRisk(patch: FunctionPatch): Expectation[] {
+function expectationsAtRisk(patch: FunctionPatch): Expectation[] {
   if (changesMade(patch).length === 0) return [];
   return SILENCEABLE.flatMap(([levelAt, maySilence]) => (maySilence(patch) ? expectationOf(levelAt, patch.fn) : []));
 }
@@ -98,4 +99,12 @@ export function settleExpectations(patches: readonly FunctionPatch[], context: P
       return { source, edits: editsIn(source, edits), causes: new Set(all.map(({ patch }) => patch.fn)) };
     }),
   );
+}
+
+/** Whether tidying puts an `#[expect]` at risk that the needed part of a patch would leave as it is. */
+export function tidyingRisksExpectation(patch: FunctionPatch): boolean {
+  const needed = patch.changes
+    .filter(hasNeededChange)
+    .map((change) => ({ ...change, drop: change.drop.filter(({ role }) => role === 'use') }));
+  return expectationsAtRisk(patch).length > expectationsAtRisk({ ...patch, changes: needed }).length;
 }

@@ -1,7 +1,7 @@
 import type { Signature } from '../captures/signature.js';
-import type { Leaf, Region } from '../resolve/types.js';
+import type { Elision, Leaf, Region } from '../resolve/types.js';
 import type { Edit } from '../rewrite/edits.js';
-import { nameInHeader, type Names } from '../rewrite/naming.js';
+import { nameInHeader, type Names, revealHidden } from '../rewrite/naming.js';
 import { removePredicateBounds } from '../rewrite/predicates.js';
 import { editBounds } from '../rewrite/site.js';
 import { regionsToName, type SiteChange } from '../rules/merge.js';
@@ -37,6 +37,21 @@ function listText({ params }: Signature, regions: readonly Region[], names: Name
   return `use<${[...named, ...(named.length < regions.length ? ["'_"] : []), ...params.map(nameOf)].join(', ')}>`;
 }
 
+/** A lifetime that was hidden throughout is shown throughout once a list has it, or `mismatched_lifetime_syntaxes` objects. */
+function revealing({ fn, signature: { elided, elidedInResult }, changes }: FunctionPatch): Edit[] {
+  if (!elided?.elision || !changes.some(({ list }) => list?.includes(elided))) return [];
+  const all = [elided.elision, ...elidedInResult];
+  const isDropped = ({ span }: Elision): boolean =>
+    changes.some(({ drop }) => drop.some(({ node }) => node.start <= span.start && span.end <= node.end));
+  return all.every(({ form }) => form === 'path')
+    ? revealHidden(
+        fn.place.scope.source,
+        elided,
+        all.filter((one) => !isDropped(one)),
+      )
+    : [];
+}
+
 /** Adds the edits to a function's header and sites. */
 export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
   const { fn, signature, changes } = patch;
@@ -58,13 +73,10 @@ export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
     ...(implRegionsOf(patch).length > 0 ? impl.edits : []),
     ...editsIn(
       source,
-      nameInHeader(
-        source,
-        fn.header,
-        own,
-        patch.elided,
-        removePredicateBounds(source, fn.item, fn.header, patch.freed),
-      ),
+      nameInHeader(source, fn.header, own, patch.elided, [
+        ...removePredicateBounds(source, fn.item, fn.header, patch.freed),
+        ...revealing(patch),
+      ]),
     ),
   ];
   return {

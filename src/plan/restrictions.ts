@@ -6,7 +6,7 @@ import { RELEASES } from '../workspace/rust-version.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { planElision } from './elision.js';
-import { expectationsAtRisk } from './expectations.js';
+import { tidyingRisksExpectation } from './expectations.js';
 import type { FunctionPatch } from './function-patch.js';
 import { upsetsManualAsyncLint } from './manual-async.js';
 import { versionsWithoutLists } from './rust-version.js';
@@ -114,7 +114,7 @@ function byLints(attempt: Attempt): Restriction | undefined {
     return decline(['captures-trick'], 'the crate that has the trait might be left unused');
   const objection =
     planElision({ ...patch, freed: facts?.freed ?? [] }, context, policy.tighten).objection ??
-    (expectationsAtRisk(patch).length > 0 ? 'an `#[expect]` might no longer be met' : undefined);
+    (tidyingRisksExpectation(patch) ? 'an `#[expect]` might no longer be met' : undefined);
   return objection === undefined ? undefined : decline(COSMETIC_RULES, objection);
 }
 

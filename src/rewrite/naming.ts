@@ -1,4 +1,4 @@
-import type { Leaf, Param, Region } from '../resolve/types.js';
+import type { Elision, Leaf, Param, Region } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
 import { type BoundedType, descendants, type GenericParam, type Generics, type Header } from '../syntax/ast.js';
 import type { Source } from '../syntax/source.js';
@@ -31,6 +31,15 @@ function lifetimeEdits(source: Source, regions: readonly Region[], names: Names)
     if (tokens.kind(angle) === Kind.PathSeparator) angle++;
     return [insertion(tokens.end(angle), tokens.kind(angle + 1) === Kind.Greater ? list : `${list}, `)];
   });
+}
+
+/** Writes `'_` wherever some paths hide a lifetime. */
+export function revealHidden(source: Source, region: Region, elisions: readonly Elision[]): Edit[] {
+  return lifetimeEdits(
+    source,
+    elisions.map((elision) => ({ ...region, elision, start: elision.span.start })),
+    new Map(),
+  );
 }
 
 /** Takes parameters out and declares new ones: lifetimes after the present lifetimes, types at the end. */

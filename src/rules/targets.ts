@@ -35,7 +35,8 @@ export class CaptureTargets {
       if (this.policy.tighten) return this.narrowest(site);
       const earlier = this.widening(site)?.earlier;
       if (earlier) return new Set([...earlier, ...this.required(site, ({ role }) => role === 'trait')]);
-      return this.policy.mends ? new Set([...this.today(site), ...this.required(site, () => true)]) : this.today(site);
+      const today = [...this.today(site)].filter(({ key }) => !this.policy.vanishing?.has(key));
+      return new Set([...today, ...(this.policy.mends ? this.required(site, () => true) : [])]);
     });
   }
 

@@ -46,3 +46,14 @@ export function pathEndingAt(tokens: Tokens, index: number): SimplePath | undefi
   }
   return { isGlobal: false, names };
 }
+
+/** For the `name` of `<path::Type<..>>::name`, the path of that type. */
+export function qualifyingPathOf(tokens: Tokens, index: number): SimplePath | undefined {
+  const isQualified = tokens.kind(index - 1) === Kind.PathSeparator && tokens.kind(index - 2) === Kind.Greater;
+  const opening = isQualified ? openingAngle(tokens, index - 2) : undefined;
+  if (opening === undefined) return undefined;
+  let last = opening + 1;
+  while (tokens.kind(last + 1) === Kind.PathSeparator) last += 2;
+  const isWhole = tokens.kind(last) === Kind.Word && tokens.nextOutsideAngles(last + 1) >= index - 2;
+  return isWhole ? pathEndingAt(tokens, last) : undefined;
+}

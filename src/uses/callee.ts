@@ -6,7 +6,7 @@ import { agreed } from '../support/collections.js';
 import { childrenOf, type Header, plainName, type Type } from '../syntax/ast.js';
 import { headerOf } from '../syntax/header.js';
 import { type Item, itemsIn } from '../syntax/outline.js';
-import { pathEndingAt } from '../syntax/simple-path.js';
+import { pathEndingAt, qualifyingPathOf } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
 import { followsDot } from './forms.js';
 import type { Occurrence } from './occurrences.js';
@@ -36,6 +36,12 @@ function enclosingImpl(place: Place | undefined): Place | undefined {
   return !place || place.container ? place : enclosingImpl(place.parent);
 }
 
+/** Whether a method call goes through a type to the one inside it. */
+function isPointer(scope: Scope, type: Type): boolean {
+  const [found] = type.kind === 'path' ? definitionsAt(scope, type) : [];
+  return type.kind === 'reference' || (found?.kind === 'std' && /::(Box|Rc|Arc|Pin)$/.test(found.path));
+}
+
 /** The struct or enum of a method's receiver, where that is an argument of the calling function and still has its name. */
 function typeOfReceiver({ source: { tokens }, token, place }: Occurrence): Item | undefined {
   const receiver = token - 2;
@@ -52,7 +58,7 @@ function typeOfReceiver({ source: { tokens }, token, place }: Occurrence): Item 
     return undefined;
   const header = headerOf(caller);
   let type = header?.arguments.find((argument) => argument.name === name)?.type;
-  while (type?.kind === 'reference') [type] = childrenOf(type);
+  while (type && isPointer(around.parent.scope, type)) [type] = childrenOf(type);
   const outer = around.parent.container && headerOf(around.parent.container);
   const isParameter = [header, outer].some((one) =>
     one?.generics.params.some((param) => type && param.name === plainName(type)),
@@ -94,9 +100,9 @@ function callsMethod(fn: PlacedFunction, occurrence: Occurrence): Answer {
   const hasFixedCount = !header.arguments.some(({ isConditional }) => isConditional);
   if (isCalled && hasFixedCount && (tokens.kind(token + 2) === Kind.CloseParen) !== (header.arguments.length === 1))
     return 'no';
-  if (!own || !path) return 'maybe';
-  const names = path.names.slice(0, -1);
-  if (isDotted ? tokens.is(token - 2, 'self') : names.join() === 'Self') {
+  const typePath = path ? { ...path, names: path.names.slice(0, -1) } : qualifyingPathOf(tokens, token);
+  if (!own || !typePath) return 'maybe';
+  if (isDotted ? tokens.is(token - 2, 'self') : typePath.names.join() === 'Self') {
     const impl = enclosingImpl(place);
     const type = impl && typeOfImpl(impl);
     if (type === own) return 'yes';
@@ -105,11 +111,13 @@ function callsMethod(fn: PlacedFunction, occurrence: Occurrence): Answer {
     return type && (!isDotted || hasOwn) ? 'no' : 'maybe';
   }
   const isOwn = (found: Definition): Answer => {
-    if (found.kind === 'unknown' || (found.kind === 'item' && found.item.kind === 'alias')) return 'maybe';
+    if (found.kind === 'unknown') return 'maybe';
+    if (found.kind === 'item' && found.item.kind === 'alias')
+      return soleAdt(found.scope, headerOf(found.item)?.type) === own ? 'yes' : 'maybe';
     return found.kind === 'item' && found.item === own ? 'yes' : 'no';
   };
   if (isDotted) return typeOfReceiver(occurrence) === own ? 'yes' : 'maybe';
-  return agreed(resolvePath(place.scope, { ...path, names }).map(isOwn), 'maybe');
+  return agreed(resolvePath(place.scope, typePath).map(isOwn), 'maybe');
 }
 
 /** Whether an occurrence of a function's name, or of an alias of it, means that function. */

@@ -136,6 +136,8 @@ describe.concurrent('the command line', () => {
       code: 1,
       stdout: expect.stringMatching(/^::error file=my crate\/a\.rs,[^\n]*\n$/),
     });
+    const since = await tree.run(['bash', '-e', '-c', script], { env: { ...env, RPIT_SINCE: '$(>made) x' } });
+    expect(since).toMatchObject({ code: 2, stderr: expect.stringContaining('--since needs a git repository') });
     expect(fs.existsSync(tree.path('made'))).toBe(false);
   });
 });

@@ -180,6 +180,15 @@ describe.concurrent('--upgrade', () => {
     expect(tree.snapshot()).toEqual(before);
   });
 
+  test('is not stopped by a lint that was an error before, and says so', async (context) => {
+    needRust(context);
+    const denying = '#![deny(warnings)]\nfn idle() {}\n';
+    using tree = Tree.crate({ 'src/lib.rs': denying + BEFORE });
+    const result = await tree.migrate(['--upgrade', '--write']);
+    expect(result).toMatchObject({ code: 0, stderr: expect.stringContaining('as it did before: dead_code.') });
+    expect(tree.read('src/lib.rs')).toBe(denying + AFTER);
+  });
+
   test('passes over a benchmark that never compiled, and says so', async (context) => {
     needRust(context);
     using tree = Tree.crate({ 'src/lib.rs': BEFORE, 'benches/b.rs': 'use missing::X;\n' });

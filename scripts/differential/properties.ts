@@ -52,8 +52,8 @@ const ROUTES: { before: SourceOptions; after: SourceOptions }[] = [
 ];
 
 /**
- * rustc prints a lifetime as the bounds spell it. So `'_` may since have got a name, and where it stands for the declared
- * lifetime `elided`, that one can be printed twice.
+ * rustc prints a lifetime as the bounds spell it. So `'_` may since have got a name, or a name have been elided. Where `'_`
+ * stands for the declared lifetime `elided`, that one can be printed twice.
  */
 function isSameCapture(before: string[], after: string[], elided: string | undefined): boolean {
   const readingsOf = (names: string[]): string[][] => {
@@ -62,8 +62,11 @@ function isSameCapture(before: string[], after: string[], elided: string | undef
       ? [names]
       : [names, names.includes(elided) ? names.toSpliced(at, 1) : names.with(at, elided)];
   };
-  const agree = (old: string[], now: string[]): boolean =>
-    old.length === now.length && old.every((name) => name === "'_" || now.includes(name));
+  const anonymous = (names: string[]): number => names.filter((name) => name === "'_").length;
+  const agree = (old: string[], now: string[]): boolean => {
+    const lost = old.filter((name) => name !== "'_" && !now.includes(name)).length;
+    return old.length === now.length && lost <= Math.max(0, anonymous(now) - anonymous(old));
+  };
   return readingsOf(before).some((old) => readingsOf(after).some((now) => agree(old, now)));
 }
 

@@ -16,6 +16,7 @@ import {
   hasNeededChange,
   leavesMeaningToChange,
 } from './function-patch.js';
+import { revealing } from './patch-text.js';
 
 const dropsLifetime = (patch: FunctionPatch): boolean => drops(patch, 'captures', 'outlives', 'use');
 const listsName = (patch: FunctionPatch): boolean =>
@@ -28,7 +29,10 @@ const SILENCEABLE: [LevelFinder, (patch: FunctionPatch) => boolean][] = [
   [levelFinder('impl_trait_redundant_captures'), (patch): boolean => drops(patch, 'use')],
   [levelFinder('refining_impl_trait', 'refining_impl_trait_internal', 'refining_impl_trait_reachable'), dropsLifetime],
   [levelFinder('mismatched_lifetime_syntaxes'), (patch): boolean => dropsLifetime(patch) || namesLifetime(patch)],
-  [levelFinder('elided_lifetimes_in_paths', 'rust_2018_idioms'), namesLifetime],
+  [
+    levelFinder('elided_lifetimes_in_paths', 'rust_2018_idioms'),
+    (patch): boolean => namesLifetime(patch) || revealing(patch).length > 0,
+  ],
   [levelFinder('unused_parens'), (patch): boolean => changesMade(patch).length > 0],
   [levelFinder('single_use_lifetimes'), movesName],
   [levelFinder('clippy::needless_lifetimes'), movesName],

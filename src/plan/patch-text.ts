@@ -5,6 +5,7 @@ import { nameInHeader, type Names, revealHidden } from '../rewrite/naming.js';
 import { removePredicateBounds } from '../rewrite/predicates.js';
 import { editBounds } from '../rewrite/site.js';
 import { regionsToName, type SiteChange } from '../rules/merge.js';
+import { descendants } from '../syntax/ast.js';
 import { namesInFunction, namesInImpl } from './fresh-names.js';
 import { editsIn, type FunctionPatch, type SourceEdit } from './function-patch.js';
 
@@ -38,9 +39,13 @@ function listText({ params }: Signature, regions: readonly Region[], names: Name
 }
 
 /** A lifetime that was hidden throughout is shown throughout once a list has it, or `mismatched_lifetime_syntaxes` objects. */
-function revealing({ fn, signature: { elided, elidedInResult }, changes }: FunctionPatch): Edit[] {
+export function revealing({ fn, signature: { elided, elidedInResult }, changes }: FunctionPatch): Edit[] {
   if (!elided?.elision || !changes.some(({ list }) => list?.includes(elided))) return [];
-  const all = [elided.elision, ...elidedInResult];
+  // The lint does not count the `+ '_` of a trait object.
+  const objectBounds = descendants(fn.header.type).flatMap((type) => (type.kind === 'dyn' ? type.bounds : []));
+  const isCounted = ({ form, span }: Elision): boolean =>
+    form === 'path' || !objectBounds.some(({ start }) => start === span.start);
+  const all = [elided.elision, ...elidedInResult.filter(isCounted)];
   const isDropped = ({ span }: Elision): boolean =>
     changes.some(({ drop }) => drop.some(({ node }) => node.start <= span.start && span.end <= node.end));
   return all.every(({ form }) => form === 'path')

@@ -74,6 +74,11 @@ export class Draft {
       this.shadow.write(file, this.file(file).text);
   }
 
+  /** Makes the copy say what the user's files say, until the next flush. */
+  showOriginal(): void {
+    for (const file of [...this.shadow.written]) this.shadow.write(file, this.file(file).original);
+  }
+
   /**
    * Takes in what `cargo fix` has done to the sources. Its changes to manifests are dropped, as it reorders their keys.
    * @param readMessages runs while the draft is exactly what rustc saw, before line endings are put right

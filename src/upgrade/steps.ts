@@ -20,6 +20,7 @@ import type { Package } from '../workspace/manifest.js';
 import { adviceOnResolver, adviceOnStyle, curesFor } from './advice.js';
 import { buildAsItIs } from './conditions.js';
 import { Draft } from './draft.js';
+import { lastCheck } from './last-check.js';
 import { ManifestEditor, manifestOf, RUST_VERSION } from './manifests.js';
 import { type Found, netOf, placeKey } from './net-findings.js';
 import { type Ground, Pass } from './pass.js';
@@ -199,7 +200,7 @@ export class Steps {
   private async checkResult(verdict: Verdict): Promise<void> {
     const { cargo, shadow, members } = this.bench;
     this.begin('last check');
-    const result = await cargo.checkStrictly('the result');
+    const { result, excused } = await lastCheck(this.draft, cargo);
     this.refuseErrors(verdict, result, 'would not compile on edition 2024');
     const lost = verdict.lostIn(result);
     if (lost.length > 0)
@@ -211,6 +212,10 @@ export class Steps {
     const unbuilt = members
       .flatMap(({ targets }) => targets.map((target) => shown(target.src_path)))
       .filter((file) => !seen.has(file));
+    if (excused.length > 0)
+      this.upgrade.advice.push(
+        `\`cargo check --all-targets\` fails on these lints, as it did before: ${someOf(excused)}.`,
+      );
     if (failing.length > 0)
       this.upgrade.advice.push(
         `Neither fixed nor checked, for errors that were there before (in a library, in its tests): ${someOf(failing)}.`,

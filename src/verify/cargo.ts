@@ -154,9 +154,9 @@ export class Cargo {
     return this.compile(['check'], this.wrappers.adding(flags), purpose);
   }
 
-  /** As the user's own `cargo check` would go, where a lint can be an error. */
-  checkStrictly(purpose: string): Promise<Compilation> {
-    return this.compile(['check'], this.wrappers.adding([]), purpose);
+  /** As the user's own `cargo check` would go, where any lint but the `excused` can be an error. */
+  checkStrictly(purpose: string, excused: readonly string[]): Promise<Compilation> {
+    return this.compile(['check'], this.wrappers.adding(excused.map((lint) => `--force-warn=${lint}`)), purpose);
   }
 
   /** Prepares the copy for the next edition. The messages are those that it could not fix. */

@@ -7,7 +7,6 @@ import {
   isCaller,
   lineAt,
   locator,
-  mapModules,
   type Modules,
   modulesIn,
   sourceOf,

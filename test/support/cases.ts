@@ -71,7 +71,7 @@ export async function check({ before, after, directives }: Case) {
     using tree = new Tree(before);
     const { skipped } = await tree.json(args);
     const lines = skipped.map(({ reason, message }: Record<string, string>) => `${reason}: ${message}`);
-    expect(lines).toContainEqual(expect.stringMatching(new RegExp(directives.get('skips')!)));
+    expect(lines).toContainEqual(expect.stringMatching(new RegExp(directives.get('skips') ?? '')));
   }
 
   using written = new Tree(before);

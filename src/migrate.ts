@@ -28,8 +28,6 @@ export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions 
   tighten?: boolean | undefined;
   /** A git revision. Report the sites that capture more than they did there. */
   since?: string | undefined;
-  /** Keep the files that rustfmt leaves alone that way. */
-  rustfmt?: boolean | undefined;
 }
 
 function checkOptions({ edition, upgrade, tighten, minimal, noCargoFix, since, rustVersion }: PlanOptions): void {
@@ -109,10 +107,10 @@ export async function reportOnPaths(paths: readonly string[], options: PlanOptio
   const cwd = workingDirectory(options);
   const { packages = [], upgrade } = options;
   if (!upgrade && packages.length === 0) return report(selectPaths(paths, cwd, options), paths, cwd, options);
-  const { selection, outsiders } = (await import('./survey/packages.js')).selectPackages(paths, cwd, packages, options);
+  const { selection, ...left } = (await import('./survey/packages.js')).selectPackages(paths, cwd, packages, options);
   if (!upgrade) return report(selection, paths, cwd, options);
   const surroundings = { selection, cwd, locator: new Locator(cwd), options };
-  return (await import('./upgrade/upgrade.js')).upgrade(surroundings, outsiders, options);
+  return (await import('./upgrade/upgrade.js')).upgrade(surroundings, left, options);
 }
 
 export async function reportOnText(name: string, text: string, options: PlanOptions): Promise<Report> {

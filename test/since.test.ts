@@ -76,6 +76,19 @@ describe.concurrent('--since', () => {
       `mod m { ${BEFORE.replace('size', 'other')} }\npub use m::other as size;`,
       ['impl Copy + use<>'],
     ],
+    ['another length of array', AFTER.replace('str', '[u8; 4]'), BEFORE.replace('str', '[u8; 8]'), []],
+    [
+      'a type renamed behind an alias',
+      'pub struct Old; impl Old { pub fn f(&self, _: &Old) -> impl Copy + use<> {} }',
+      'pub struct New; pub type Old = New; impl New { pub fn f(&self, _: &Old) -> impl Copy {} }',
+      ['impl Copy + use<>'],
+    ],
+    [
+      'a private helper, without which it cannot be restored',
+      `${AFTER.slice(4)}pub fn f(s: &str) -> impl Copy + use<> { size(s) }`,
+      `${BEFORE.slice(4)}pub fn f(s: &str) -> impl Copy { size(s) }`,
+      ['impl Copy + use<>', 'impl Copy + use<>'],
+    ],
     ['a new public path', AFTER, `pub mod m { ${BEFORE} }`, []],
     [
       'a method, with its argument spelt another way',
@@ -97,6 +110,21 @@ describe.concurrent('--since', () => {
     ],
   ])('on 2024: %s', async ([, old, changed, expected]) => {
     expect(await widened(on2024(old), on2024(changed))).toEqual(expected);
+  });
+
+  test('follows a function into a new member that its old one re-exports', async () => {
+    const moved = {
+      'Cargo.toml': manifest('2024', '[workspace]\n[dependencies]\ninner.path = "inner"'),
+      'src/lib.rs': 'pub use inner::size;',
+      'inner/Cargo.toml': manifest('2024', '', 'inner'),
+      'inner/src/lib.rs': BEFORE,
+    };
+    expect(await widened(on2024(AFTER), moved)).toEqual(['impl Copy + use<>']);
+  });
+
+  test('after a bump, follows a function into another test', async () => {
+    const [old, changed] = [{ 'tests/a.rs': BEFORE }, { 'tests/a.rs': '', 'tests/b.rs': BEFORE }];
+    expect(await widened({ ...on2021(''), ...old }, { ...on2024(''), ...changed })).toEqual(['impl Copy + use<>']);
   });
 
   test('before 2024, a new trick is a wider capture too', async () => {

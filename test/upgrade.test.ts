@@ -180,6 +180,34 @@ describe.concurrent('--upgrade', () => {
     expect(tree.snapshot()).toEqual(before);
   });
 
+  test('with --minimal, writes no list for a chain of calls across files', async (context) => {
+    needRust(context);
+    const files = {
+      'src/main.rs': 'mod m;\nfn outer(s: &str) -> impl Copy { m::size(s) }\nfn main() { outer(""); }\n',
+      'src/m.rs': BEFORE,
+    };
+    using tree = Tree.crate(files);
+    await tree.migrate(['--upgrade', '--minimal', '--write']);
+    expect(tree.snapshot()).toEqual({ ...files, 'Cargo.toml': manifest('2024') });
+  });
+
+  test('moves a package with no file to edit, and annotates that', async (context) => {
+    needRust(context);
+    using tree = Tree.crate({ 'src/lib.rs': '// @generated\n' });
+    expect(await tree.migrate(['--upgrade', '--check', '--format=github'])).toMatchObject({
+      code: 1,
+      stdout: '::error title=rpit-migrate::case is on edition 2021, and can move to 2024\n',
+    });
+    const excluded = await tree.migrate(['--upgrade', '--check', '--exclude=Cargo.toml']);
+    expect(excluded).toMatchObject({ code: 0, stderr: expect.stringContaining('--exclude matches the manifest') });
+  });
+
+  test('says what cargo fix wrote only to keep the old meaning', async (context) => {
+    needRust(context);
+    using tree = Tree.crate({ 'src/lib.rs': MACRO });
+    expect((await tree.migrate(['--upgrade'])).stderr).toContain('cargo fix wrote `expr_2021` in 1 place.');
+  });
+
   test('is not stopped by a lint that was an error before, and says so', async (context) => {
     needRust(context);
     const denying = '#![deny(warnings)]\nfn idle() {}\n';

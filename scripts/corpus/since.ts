@@ -1,5 +1,6 @@
 // A bump made too soon, which `--since` must undo, and one made right, in which it must find nothing.
 import type { Finding, Plan } from '../../src/index.js';
+import { featureFlags } from '../lib/crates.js';
 import { keyOf, type Opaque, opaques } from './cargo.js';
 import { original } from './references.js';
 import { restoreUpgraded } from './upgrade.js';
@@ -27,7 +28,8 @@ export function since(copy: WorkingCopy): Row {
   copy.bump(2024);
   const found = widenedIn(copy.migrate('--since=HEAD', '--write'));
   const breaking = found.filter(({ kind, patched }) => kind === 'breaking' && !patched);
-  if (breaking.length > 0) copy.migrate('--since=HEAD', '--write', '--allow-breaking', '--skip=outlives-trick');
+  if (breaking.length > 0)
+    copy.migrate('--since=HEAD', '--write', '--allow-breaking', '--verify', ...featureFlags(copy.crate));
   const { harmful, harmless } = differing(copy);
   for (const old of harmful) copy.expect(false, `--since gives ${keyOf(old)} its old captures`);
   copy.expect(widenedIn(copy.migrate('--since=HEAD')).length === 0, 'a second --since finds nothing');

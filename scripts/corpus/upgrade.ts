@@ -16,11 +16,12 @@ export function runUpgrade(copy: WorkingCopy): boolean {
   copy.forget('upgrade');
   copy.restore('HEAD');
   const { status, stdout, stderr } = copy.tryTool(...flags);
-  const asks = status !== 0;
+  const asks = stderr.includes('to patch with --allow-breaking');
+  if (status !== 0) copy.expect(copy.changedLines() === 0, 'an --upgrade that fails writes nothing');
+  if (status !== 0 && !asks)
+    throw new Error(`--upgrade exits with ${status}:\n${stderr.slice(-2000)}${stdout.slice(-2000)}`);
   if (asks) {
-    copy.expect(copy.changedLines() === 0, 'an --upgrade that fails writes nothing');
-    if (!(stdout + stderr).includes('--allow-breaking'))
-      throw new Error(`--upgrade exits with ${status}:\n${stderr.slice(-2000)}${stdout.slice(-2000)}`);
+    copy.restore('HEAD');
     copy.migrate(...flags, '--allow-breaking');
   }
   copy.save('upgrade');

@@ -35,10 +35,7 @@ export const FLAGS = {
   since: value('guard', 'Report the functions that capture more than at this git revision. Builds nothing'),
   verify: flag('mend', 'Try the patches with cargo check in a copy first, and mend the capture errors that it finds'),
   tighten: flag('mend', 'On edition 2024, give each site the narrowest use<..> that compiles. Implies --verify'),
-  edition: value(
-    'mend',
-    `The edition that the code was written for (${EDITIONS.join(', ')}), overriding manifests. Builds nothing itself`,
-  ),
+  edition: value('choose', `The edition that the code was written for (${EDITIONS.join(', ')}), overriding manifests`),
   package: {
     ...value('choose', 'Work on this member of the workspace only; may be a glob, and be repeated'),
     alias: 'p',

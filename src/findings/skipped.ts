@@ -20,19 +20,19 @@ export const SKIP_WORDING: Record<SkipReason, { phrase: string; cure: string }> 
   },
   'new-warning': {
     phrase: 'where tidying would bring a new warning',
-    cure: 'The code is right as it stands; --format json gives each cause',
+    cure: 'The code is right as it stands',
   },
   unproven: {
     phrase: 'where tidying is not proven harmless',
-    cure: 'The code is right as it stands; --format json gives each cause',
+    cure: 'The code is right as it stands',
   },
   'not-tightened': {
     phrase: 'that --tighten may not narrow',
-    cure: 'Narrow by hand what you know to be safe; --format json gives each cause',
+    cure: 'Narrow by hand what you know to be safe',
   },
   'not-compared': {
     phrase: 'that --since could not compare',
-    cure: 'Compare by hand; --format json gives each cause',
+    cure: 'Compare by hand',
   },
   excluded: {
     phrase: 'that --exclude or `exclude` in Cargo.toml matches',

@@ -72,7 +72,7 @@ export function decideWithAssumptions(
   for (const twin of fn.placed.twins) {
     const other = validSignature({ ...fn, place: placeOf(twin, fn.item.keyword) }, facts).signature;
     if (sitesDifferingIn(other).length === 0) continue;
-    const reason = 'its file is a module of several crates, in which its types differ';
+    const reason = 'its file is loaded as several modules, in which its types differ';
     // Whichever crate needs a patch supplies the finding.
     if (!policy.is2024 && changes.length === 0)
       return asManual(newPatch({ fn, signature: other, changes: decide(other, policy, named), assumptions }), reason);

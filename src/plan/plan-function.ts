@@ -45,7 +45,7 @@ function attemptUnder(
   { context, facts, named, refusal, wait }: Surroundings,
 ): FunctionPatch | undefined {
   const decided = decideWithAssumptions(fn, policy, facts, named);
-  const patch = decided && withSafety(decided, context, policy.allowBreaking);
+  const patch = decided && withSafety(decided, context, policy.allowBreaking, facts?.hidden !== undefined);
   if (!patch) return undefined;
   const reason = facts?.withdrawn ?? refusal;
   if (reason !== undefined) return asManual(patch, reason);
@@ -130,7 +130,7 @@ export function planFunction(fn: RpitFunction, surroundings: Surroundings): Func
   if (tightened?.isPatched || (tightened && facts?.mends)) return tightened;
   // A function that cannot be tightened is still tidied.
   const patch = planToTheEnd(fn, policy, surroundings);
-  const detail = tightened?.reason ?? facts?.notTightened;
+  const detail = facts?.withdrawn === undefined ? (tightened?.reason ?? facts?.notTightened) : undefined;
   const sites = detail === undefined ? [] : narrowableSites(fn, policy, surroundings);
   const skips = sites.map(({ node }) =>
     skipAt(fn.place.scope.source, node, { reason: 'not-tightened', detail, changesMeaning: false }),

@@ -19,7 +19,12 @@ export function whyUnwritable(edits: readonly SourceEdit[], context: PlanContext
 }
 
 /** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */
-function withNamedArguments(patch: FunctionPatch, context: PlanContext, allowBreaking: boolean): FunctionPatch {
+function withNamedArguments(
+  patch: FunctionPatch,
+  context: PlanContext,
+  allowBreaking: boolean,
+  isVerified: boolean,
+): FunctionPatch {
   const { fn, signature } = patch;
   const { item, place, header, container } = fn;
   const isUnderCfg =
@@ -39,7 +44,7 @@ function withNamedArguments(patch: FunctionPatch, context: PlanContext, allowBre
   };
   if (isExported && !allowBreaking) return { ...breaking, isPatched: false };
   const added = signature.params.filter(({ node }) => node).length;
-  const calls = updateTurbofish(fn, added);
+  const calls = updateTurbofish(fn, added, isVerified);
   if (calls === 'unseen')
     return asManual(patch, `${NEEDS_NAME}, and a module that could not be read may call the function with a turbofish`);
   if (!Array.isArray(calls)) {
@@ -50,10 +55,15 @@ function withNamedArguments(patch: FunctionPatch, context: PlanContext, allowBre
 }
 
 /** Settles whether the names that a patch must give leave it safe, or make it breaking or manual. */
-export function withSafety(patch: FunctionPatch, context: PlanContext, allowBreaking: boolean): FunctionPatch {
+export function withSafety(
+  patch: FunctionPatch,
+  context: PlanContext,
+  allowBreaking: boolean,
+  isVerified: boolean,
+): FunctionPatch {
   const { signature, changes, isPatched } = patch;
   if (!isPatched) return patch;
   if (regionsToName(signature, changes).some(({ elision }) => elision?.form === 'unseen'))
     return asManual(patch, 'it captures a lifetime inside a macro, which cannot be named here');
-  return namesArguments(signature, changes) ? withNamedArguments(patch, context, allowBreaking) : patch;
+  return namesArguments(signature, changes) ? withNamedArguments(patch, context, allowBreaking, isVerified) : patch;
 }

@@ -1,17 +1,42 @@
+import { conditionsAround } from '../resolve/conditions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
+import { isInMacroDefinition } from '../resolve/place.js';
 import { insertion } from '../rewrite/edits.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
+import { itemAt } from '../syntax/outline.js';
 import { Kind } from '../syntax/tokens.js';
 import { hasTurbofish } from '../uses/forms.js';
 import { hasNamesake, type Use, usesOf } from '../uses/function-uses.js';
 import { filesInSight } from '../uses/sight.js';
 import type { SourceEdit } from './function-patch.js';
 
+/** An example in a method's own documentation calls that method. */
+function isInOwnExample({ item, place }: RpitFunction, { source }: Use): boolean {
+  const { tokens } = item;
+  const from = item.first > 0 ? tokens.end(item.first - 1) : 0;
+  return (
+    source !== source.file &&
+    source.file === place.scope.source &&
+    from <= source.offset &&
+    source.offset < tokens.start(item.keyword)
+  );
+}
+
+/** Whether every build of a function's crate compiles a use, so that rustc would object to a wrong `_` there. */
+function isBuiltWith(fn: RpitFunction, { source, token, place }: Use): boolean {
+  const conditions = conditionsAround(place, itemAt(source.tokens, token));
+  return (
+    place.scope.crate === fn.place.scope.crate &&
+    !isInMacroDefinition(place) &&
+    conditions.every((condition) => condition === 'cfg(test)')
+  );
+}
+
 /**
  * Adds a `_` for each new type parameter to the turbofish calls of a function. Returns a use that may or
  * may not be such a call instead, or 'unseen' if some file could not be searched.
  */
-export function updateTurbofish(fn: RpitFunction, added: number): SourceEdit[] | Use | 'unseen' {
+export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boolean): SourceEdit[] | Use | 'unseen' {
   const { header, place } = fn;
   if (moduleTreeOf(place.scope.crate).hasGaps) return 'unseen';
   const files = filesInSight(fn);
@@ -26,7 +51,8 @@ export function updateTurbofish(fn: RpitFunction, added: number): SourceEdit[] |
     const args = tokens.split(token + 3, closing).filter(({ first }) => tokens.kind(first) !== Kind.Lifetime);
     const isRepeated = tokens.some(token + 3, closing, (at) => tokens.kind(at) === Kind.Dollar);
     if (args.length !== explicit && !isRepeated) continue;
-    if (!use.isCertain || isRepeated || hasNamesake(fn, files)) return use;
+    const isOurs = use.isCertain || isInOwnExample(fn, use) || (isVerified && isBuiltWith(fn, use));
+    if (!isOurs || isRepeated || hasNamesake(fn, files)) return use;
     const at = tokens.end((args.at(-1)?.end ?? closing) - 1);
     // A file that two crates share is met twice.
     edits.set(`${source.path}:${source.offset + at}`, { source, ...insertion(at, ', _'.repeat(added)) });

@@ -1,7 +1,7 @@
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { fileOf, type Place } from '../resolve/place.js';
 import type { Crate, Scope } from '../resolve/scope.js';
-import { cached, compareText, groupBy, unique } from '../support/collections.js';
+import { cached, compareText, groupBy, lazy, unique } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { hasList } from '../survey/survey.js';
 import { findCandidates } from '../syntax/candidates.js';
@@ -9,7 +9,7 @@ import type { Source } from '../syntax/source.js';
 import { soleCallee } from '../uses/callee.js';
 import { formOf, USE_FORMS } from '../uses/forms.js';
 import { usesOf } from '../uses/function-uses.js';
-import { type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { aliasesOf, filesAround, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
 import { filesInSight } from '../uses/sight.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
@@ -79,12 +79,15 @@ function calleesLeft(patches: readonly FunctionPatch[], files: Scope[], context:
     ),
     ...files.slice(0, 1).flatMap(({ crate }) => namesInSkippedFiles(context, crate)),
   ];
+  const inSight = lazy(() => unique(unique(files.map(({ crate }) => crate)).flatMap(filesAround)));
   const byName = named.map(({ name, source, offset }): Callee => ({
     uses: () =>
-      occurrencesIn(files, name).filter(
-        (occurrence) =>
-          formOf(occurrence) !== undefined && (soleCallee(occurrence)?.tokens ?? source.tokens) === source.tokens,
-      ),
+      aliasesOf(inSight(), name)
+        .flatMap((alias) => occurrencesIn(files, alias))
+        .filter(
+          (occurrence) =>
+            formOf(occurrence) !== undefined && (soleCallee(occurrence)?.tokens ?? source.tokens) === source.tokens,
+        ),
     label: labelOf(name, source, offset),
     kind: 'manual',
   }));

@@ -1,5 +1,6 @@
 import type { Finding, Plan, Problem } from '../findings/model.js';
 import type { FromRoot } from '../findings/repository-paths.js';
+import type { Upgrade } from '../findings/upgrade.js';
 import { printable } from './terminal.js';
 import { linesOn } from './wording.js';
 
@@ -30,9 +31,22 @@ function problem({ path, start, message }: Problem, fromRoot: FromRoot): string 
   return command('error', { file: fromRoot(path), ...place, title: 'rpit-migrate' }, message.split('\n'));
 }
 
-export function renderGithub({ findings, errors }: Plan, fromRoot: FromRoot = String): string {
+/** An upgrade fails the check even where no site changes. */
+function upgradeAnnotations({ moved, warnings }: Upgrade, fromRoot: FromRoot): string[] {
+  return [
+    ...moved.map(({ name, from }) =>
+      command('error', { title: 'rpit-migrate' }, [`${name} is on edition ${from}, and can move to 2024`]),
+    ),
+    ...warnings.map(({ path, start, lint, message }) =>
+      command('warning', { file: fromRoot(path), line: start.line, title: `rpit-migrate (${lint})` }, [message]),
+    ),
+  ];
+}
+
+export function renderGithub({ findings, errors, upgrade }: Plan, fromRoot: FromRoot = String): string {
   return [
     ...findings.map((finding) => annotation(finding, fromRoot)),
+    ...(upgrade ? upgradeAnnotations(upgrade, fromRoot) : []),
     ...errors.map((error) => problem(error, fromRoot)),
   ].join('');
 }

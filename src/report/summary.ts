@@ -94,11 +94,14 @@ function skippedLines({ skipped }: Report): string[] {
     const changing = sites.filter(({ changesMeaning }) => changesMeaning).length;
     const [first] = all.map(({ path, start }) => (start ? placeText({ path, start }) : path));
     const where = `${first ?? ''}${all.length > 1 ? ', ..' : ''}`;
+    const causes = all.some(({ message }) => !message.endsWith(SKIP_WORDING[reason].phrase))
+      ? '; --format json gives each cause'
+      : '';
     const effect =
       changing > 0
         ? `; edition 2024 would change ${changing === sites.length ? (changing === 1 ? 'it' : 'them') : changing}`
         : '';
-    return `Passed over ${counts.join(' and ')} ${SKIP_WORDING[reason].phrase} (${where})${effect}. ${SKIP_WORDING[reason].cure}.`;
+    return `Passed over ${counts.join(' and ')} ${SKIP_WORDING[reason].phrase} (${where})${effect}. ${SKIP_WORDING[reason].cure}${causes}.`;
   });
 }
 
@@ -119,7 +122,7 @@ function nextStep(
       ? ['If 2024 has brought borrow errors, try --since with a revision from before the bump, or --tighten.']
       : [];
   }
-  if (skipped.some(({ start, changesMeaning }) => start && changesMeaning))
+  if (skipped.some(({ changesMeaning }) => changesMeaning))
     return [
       'Before you raise the edition, patch the sites that were passed over, or make sure that they may capture more.',
     ];

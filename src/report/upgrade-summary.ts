@@ -44,7 +44,7 @@ function onWidened({ findings, skipped }: Report): string[] {
       .length + skipped.filter(({ start, changesMeaning }) => start && changesMeaning).length;
   return count > 0
     ? [
-        `${counted(count, 'site')} left unpatched may capture more on 2024. No caller in this build minds, but others may. After the upgrade, only \`--edition 2021\` finds such a site.`,
+        `${counted(count, 'site')} left unpatched may capture more on 2024. No caller in this build minds, but others may. After the upgrade, \`--since\` finds such a site.`,
       ]
     : [];
 }
@@ -70,7 +70,8 @@ export function renderUpgradeSummary(
     const cures = report.files.length > 0 ? [] : bullets(upgrade.advice);
     return common.replace(/^Next: .*\n/m, '') + text([bold('Not upgraded; nothing was written.'), ...cures]);
   }
-  if (upgrade.moved.length === 0) return text(['No package to move: edition 2024 is set already.']) + common;
+  if (upgrade.moved.length === 0)
+    return text(['No package to move: those that were chosen are on edition 2024 already.']) + common;
   const show = placesOnDisk(report, circumstances);
   const toLookAt = [...onWidened(report), ...onWarnings(upgrade, show), ...onLeftOut(upgrade, show), ...upgrade.advice];
   const isCut = upgrade.warnings.length > MAX_SHOWN || upgrade.leftOut.length > 1;

@@ -1,12 +1,13 @@
 import path from 'node:path';
 import { unique } from '../support/collections.js';
 import { ancestors, isInside } from '../support/paths.js';
+import { outerAttributes } from '../syntax/attributes.js';
 import { frontmatterOf } from '../syntax/preamble.js';
 import type { Source } from '../syntax/source.js';
 import { DEFAULT_EDITION, type Edition } from '../workspace/edition.js';
 import type { Package } from '../workspace/manifest.js';
 import { targetsOf } from '../workspace/targets.js';
-import { findAnywhere, findByConvention } from './module-tree.js';
+import { findAnywhere, findByConvention, moduleTreeOf } from './module-tree.js';
 import type { Program } from './program.js';
 import { Crate, type Scope } from './scope.js';
 
@@ -33,7 +34,11 @@ export function placeInPackage(program: Program, source: Source, pkg: Package): 
   const shared = program.scopesIn(program.reachingOut).get(source) ?? [];
   const far =
     near.length > 0 && hasOneEdition ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
-  const found = [...near, ...shared, ...far, ...program.scopesInScripts(source)];
+  // With `#[path]`, one crate can load a file several times, and its names may mean something else each time.
+  const again = [...near, ...far]
+    .filter(({ declaration }) => declaration && outerAttributes(declaration).some(({ name }) => name === 'path'))
+    .flatMap(({ crate }) => moduleTreeOf(crate).files.filter((scope) => scope.source === source));
+  const found = [...near, ...shared, ...far, ...again, ...program.scopesInScripts(source)];
   return homesOf(found, () => new Crate(program, source, 'fragment', pkg.edition, pkg));
 }
 

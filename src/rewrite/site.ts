@@ -86,6 +86,14 @@ function parenthesisEdits(source: Source, { node, root }: BoundsChange, isSingle
   return isSingle && parent?.kind === 'parenthesized' && !endsCall ? unparenthesize(source, parent) : [];
 }
 
+function unparenthesizeBound(source: Source, { start, end }: Bound): Edit[] {
+  const { tokens } = source;
+  const first = tokens.at(start);
+  if (tokens.kind(first) !== Kind.OpenParen || tokens.end(tokens.closer(first)) !== end) return [];
+  const space = /\s/.test(source.code.charAt(start - 1)) ? '' : ' ';
+  return [replacement(tokens.span(first), space), replacement(tokens.span(tokens.closer(first)), '')];
+}
+
 /** The edits that drop some of a site's bounds and add its `use<..>`. */
 export function editBounds(source: Source, change: BoundsChange): Edit[] {
   const { node, drop, list } = change;
@@ -121,6 +129,9 @@ export function editBounds(source: Source, change: BoundsChange): Edit[] {
     edits.push(...unparenthesize(source, tail));
   }
   const isSingle = remaining.length === 1 && list === undefined && !hasTrailingPlus;
+  // They kept the `+` from running into the result of `(Fn() -> &T)`.
+  if (isSingle && final && final.kind === 'trait' && !lent.has(final) && !ancestorsOf(change.root, node).some(resultOf))
+    edits.push(...unparenthesizeBound(source, final));
   const around = parenthesisEdits(source, change, isSingle, edits);
   return [...edits, ...around];
 }

@@ -18,8 +18,8 @@ export const captureError: Rule = {
   isCosmetic: false,
   summary: 'Under `--verify`, mends an `impl Trait` that rustc rejects for what it captures',
   doc: [
-    "Three errors say that a function's own captures are wrong: the body holds a borrow that the type does not capture (E0700), a `use<..>` lacks a parameter, or the value cannot satisfy a `+ 'a` (E0309 and its kin). Under `--verify` or `--tighten`, this rule gives such a function the narrowest signature that compiles, naming lifetimes and `impl Trait` arguments where a list needs them.",
-    "The patch is safe, as the compiler has checked it. A `+ 'static` is never dropped, and a function that `--tighten` would spare keeps all that it captures.",
+    "Three errors say that a function's own captures are wrong: the body holds a borrow that the type does not capture (E0700), a `use<..>` lacks a parameter, or the value cannot satisfy a `+ 'a` (E0309 and its kin). Under `--verify` or `--tighten`, on any edition, this rule gives such a function the narrowest signature that compiles, naming lifetimes and `impl Trait` arguments where a list needs them.",
+    "The compiler has checked the patch. A caller that then fails relied on a signature that could not compile, and the summary counts its errors. A `+ 'static` is never dropped, nor a bound in a trait's impl, and a function that `--tighten` would spare keeps all that it captures.",
   ],
   example: {
     edition: 2021,

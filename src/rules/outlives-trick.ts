@@ -9,7 +9,7 @@ export const outlivesTrick: Rule = {
   doc: [
     "The outlives trick writes `+ 'a` only so that an `impl Trait` captures `'a`. But the bound also demands that the whole type outlives `'a`, which often forces needless bounds on other parameters. Before edition 2024 this rule writes `use<..>` instead; on 2024 it drops the bound.",
     "The patch is safe, because it is made only where everything captured is known to outlive `'a`: from declared bounds, from `'static`, or from the argument types if every use in sight is a plain call. Callers can then still prove that the result outlives `'a`.",
-    'Otherwise the bound is a real promise and stays; before 2024, `--allow-breaking` replaces it all the same. Bounds in traits and trait impls always stay, and a bound alone is no reason to name an `impl Trait` argument or an anonymous lifetime.',
+    'Otherwise the bound is a real promise and stays; before 2024 `--allow-breaking` replaces it all the same, and on 2024 `--tighten` does where the compiler agrees. Bounds in traits and trait impls always stay, and a bound alone is no reason to name an `impl Trait` argument or an anonymous lifetime.',
   ],
   example: {
     edition: 2021,

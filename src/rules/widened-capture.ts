@@ -7,7 +7,7 @@ export const widenedCapture: Rule = {
   isCosmetic: false,
   summary: 'Under `--since`, finds a public `impl Trait` that captures more than it did',
   doc: [
-    'A result that begins to borrow another argument breaks the callers that drop or change that argument, but not the crate that returns it. It happens when the edition is raised without lists, or when a list is removed. This rule compares each exported site with the revision given to `--since`, each side by its own edition. Where the edition was raised, it compares private functions too.',
+    'A result that begins to borrow another argument breaks the callers that drop or change that argument, but not the crate that returns it. It happens when the edition is raised without lists, or when a list is removed. This rule compares each exported site with the revision given to `--since`, each side by its own edition. It compares a private function too if the edition was raised, or if a widened function calls it.',
     'Functions are matched by their public path and lifetimes by their position, so moving a function or renaming a lifetime is no change. A new function, or one whose argument types changed, is not compared. Capturing less is no finding, and neither is a harmless lifetime.',
     'The patch restores the old captures. It assumes that the body does not hold the new borrow, which `--verify` settles. Mark an intended change with `// rpit-migrate: ignore widened-capture`.',
   ],

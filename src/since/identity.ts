@@ -2,7 +2,7 @@ import path from 'node:path';
 import { conditionsAround } from '../resolve/conditions.js';
 import { definitionsAt } from '../resolve/definitions.js';
 import { fileOf, type Place, placeOf } from '../resolve/place.js';
-import type { Scope } from '../resolve/scope.js';
+import type { Crate, Scope } from '../resolve/scope.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { childrenOf, type PathType, plainName, type Type } from '../syntax/ast.js';
 import type { Item } from '../syntax/outline.js';
@@ -15,10 +15,10 @@ export interface Identity {
   publicKeys: string[];
   /** Its crate and the modules, types and functions around it, with its name. */
   privateKey: string;
-  /** The same without the modules, for a function that has moved. */
+  /** The same without the modules and the crate's file, for a function that has moved. */
   looseKey: string;
-  /** Its argument types, without lifetimes and without the names of parameters. */
-  argumentTypes: string;
+  /** Its argument types, without lifetimes and without the names of parameters: as they are defined, then as written. */
+  argumentTypes: [string, string];
   conditions: string;
 }
 
@@ -26,30 +26,32 @@ function nameOfType(scope: Scope, type: PathType): string {
   const [found] = definitionsAt(scope, type);
   const written = found?.via.at(-1)?.import.path.names.at(-1);
   if (found?.kind === 'item') return found.item.name;
-  if (found?.kind === 'std') return found.path.split('::').at(-1) ?? '';
+  if (found?.kind === 'std') return found.path.replace(/^\w+/, 'std');
   return (
     (type.segments.length === 1 && found?.kind === 'unknown' ? written : undefined) ?? type.segments.at(-1)?.name ?? ''
   );
 }
 
-/** A type as text that renaming a lifetime, a parameter or an import leaves as it is. */
-function typeText(fn: RpitFunction, type: Type): string {
+/** A type as text that renaming a lifetime, a parameter or an import leaves as it is; with `isAsWritten`, renaming a type behind a re-export instead. */
+function typeText(fn: RpitFunction, type: Type, isAsWritten = false): string {
   const { place, header, outer, container } = fn;
   const inner = (): string =>
     childrenOf(type)
-      .map((child) => typeText(fn, child))
+      .map((child) => typeText(fn, child, isAsWritten))
       .join();
   if (type.kind === 'parenthesized') return inner();
   if (type.kind === 'impl') return 'T';
+  const length = /;\s*(\d+)\s*\]$/.exec(place.scope.source.code.slice(type.start, type.end))?.[1];
+  if (type.kind === 'tuple' && length) return `[${inner()}; ${length}]`;
   if (type.kind !== 'path')
     return `${type.kind}${'isMutable' in type && type.isMutable ? ' mut' : ''}${type.kind === 'macro' ? type.name : ''}(${inner()})`;
   const [first, ...rest] = type.segments.map(({ name }) => name);
-  if (plainName(type) === 'Self' && container?.kind === 'impl' && outer?.type)
+  if (!isAsWritten && plainName(type) === 'Self' && container?.kind === 'impl' && outer?.type)
     return typeText({ ...fn, container: undefined }, outer.type);
   const isParameter =
     first === 'Self' || [header, outer].some((one) => one?.generics.params.some(({ name }) => name === first));
   if (isParameter) return ['T', ...rest].join('::');
-  return `${nameOfType(place.scope, type)}(${inner()})`;
+  return `${isAsWritten ? [first, ...rest].join('::') : nameOfType(place.scope, type)}(${inner()})`;
 }
 
 /** The paths of the type or trait that a method belongs to. A type that can be had but not named goes by its own name. */
@@ -74,14 +76,16 @@ function isPublicTrait(scope: Scope, trait: PathType): boolean {
   return definitionsAt(scope, trait).some((found) => found.kind !== 'item' || isExported(found.scope, found.item));
 }
 
-function publicKeysOf(fn: RpitFunction): string[] {
+/** The paths of a function in a library: its own, or one that re-exports it. */
+export function publicKeysOf(fn: RpitFunction, crate: Crate): string[] {
   const { item, place, container, isInTrait } = fn;
-  const { crate } = place.scope;
   if (crate.kind !== 'library' || (!isInTrait && item.visibility !== 'public')) return [];
   const paths = publicPathsIn(crate);
-  if (container) return ownerPathsOf(fn, paths).map((owner) => `${owner}::${item.name}`);
   // A macro may re-export it under a path that cannot be told.
-  return paths.get(item) ?? (isExported(place.scope, item) ? [item.name] : []);
+  const keys = container
+    ? ownerPathsOf(fn, paths).map((owner) => `${owner}::${item.name}`)
+    : (paths.get(item) ?? (isExported(place.scope, item) ? [item.name] : []));
+  return crate === place.scope.crate ? keys : keys.filter((key) => key.startsWith('crate::'));
 }
 
 function namesAround(place: Place | undefined): string[] {
@@ -103,13 +107,15 @@ export function identityOf(fn: RpitFunction): Identity {
     .flatMap((type) => (type ? [typeText(fn, type)] : []))
     .concat(item.name)
     .join(' ');
+  const inputs = header.arguments.map(({ type }) => type);
   return {
-    publicKeys: publicKeysOf(fn),
+    publicKeys: publicKeysOf(fn, place.scope.crate),
     privateKey: JSON.stringify([target, ...host, ...namesAround(place), name]),
-    looseKey: JSON.stringify([target, host.length > 0, name]),
-    argumentTypes: [...(outer?.type ? [outer.type] : []), ...header.arguments.map(({ type }) => type)]
-      .map((type) => typeText(fn, type))
-      .join(';'),
+    looseKey: JSON.stringify([crate.kind, host.length > 0, name]),
+    argumentTypes: [
+      [...(outer?.type ? [outer.type] : []), ...inputs].map((type) => typeText(fn, type)).join(';'),
+      [...(outer?.type ? childrenOf(outer.type) : []), ...inputs].map((type) => typeText(fn, type, true)).join(';'),
+    ],
     conditions: conditionsAround(place, item).join(),
   };
 }

@@ -13,28 +13,30 @@ export class Matching {
     for (const version of earlier) for (const key of version.publicKeys) append(this.byPublicKey, key, version);
     const before2024 = earlier.filter(({ edition }) => edition < 2024);
     const present = new Set(current.map(({ privateKey }) => privateKey));
-    this.byPrivateKey = groupBy(before2024, ({ privateKey }) => privateKey);
+    this.byPrivateKey = groupBy(earlier, ({ privateKey }) => privateKey);
     this.moved = groupBy(
       before2024.filter(({ privateKey }) => !present.has(privateKey)),
       ({ looseKey }) => looseKey,
     );
   }
 
-  /** The earlier versions of a function with the same argument types: several only where nothing tells them apart. */
-  earlierVersionsOf({
-    publicKeys,
-    privateKey,
-    looseKey,
-    edition,
-    argumentTypes,
-    conditions,
-  }: FunctionVersion): FunctionVersion[] {
+  /**
+   * The earlier versions of a function with the same argument types: several only where nothing tells them apart.
+   * With `isHelper`, a widened function calls it, and cannot be restored without it.
+   */
+  earlierVersionsOf(
+    { publicKeys, privateKey, looseKey, edition, argumentTypes, conditions }: FunctionVersion,
+    isHelper = false,
+  ): FunctionVersion[] {
     const having = (all: readonly FunctionVersion[] = []): FunctionVersion[] =>
-      unique(all).filter((one) => one.argumentTypes === argumentTypes);
+      unique(all).filter((one) => one.argumentTypes.some((text, index) => text === argumentTypes[index]));
     const found = firstFound([
       (): FunctionVersion[] => having(publicKeys.flatMap((key) => this.byPublicKey.get(key) ?? [])),
       // Only a raised edition changes a private function behind its author's back.
-      (): FunctionVersion[] => (edition === 2024 ? having(this.byPrivateKey.get(privateKey)) : []),
+      (): FunctionVersion[] =>
+        edition === 2024
+          ? having(this.byPrivateKey.get(privateKey)).filter((one) => isHelper || one.edition < 2024)
+          : [],
       (): FunctionVersion[] => (edition === 2024 ? having(this.moved.get(looseKey)) : []),
     ]);
     const twins = found.filter((one) => one.conditions === conditions);

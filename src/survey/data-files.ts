@@ -7,7 +7,7 @@ import { attempt } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { type LoadedPaths, matcherOf, pathsLoadedBy } from '../syntax/includes.js';
 import type { Source } from '../syntax/source.js';
-import { realPath } from '../workspace/disk.js';
+import { isFile, realPath } from '../workspace/disk.js';
 import type { Manifest, Manifests, Package } from '../workspace/manifest.js';
 import { targetsOf } from '../workspace/targets.js';
 import { stringAt, tableAt } from '../workspace/toml.js';
@@ -20,6 +20,15 @@ const sourceFoldersOf = memoize((pkg: Package): string[] => {
   const targets = targetsOf(pkg).filter(({ root }) => root !== buildScript || path.dirname(root) !== directory);
   return targets.map(({ root }) => path.dirname(root));
 });
+
+/** In `tests` and its like, a subfolder that is no module holds fixtures, which tests read or compile by themselves. */
+function isInSources(folder: string, file: string): boolean {
+  const [first = '', ...rest] = path.relative(folder, file).split(path.sep);
+  const isShared = ['tests', 'benches', 'examples'].includes(path.basename(folder));
+  const isModule = (): boolean =>
+    [`${first}.rs`, path.join(first, 'mod.rs')].some((name) => isFile(path.join(folder, name)));
+  return isInside(folder, file) && (!isShared || rest.length === 0 || isModule());
+}
 
 /** Whether a file is a part of some build, as far as modules tell. With no manifest above it, a `lib.rs` is a crate. */
 export function isReached({ crate }: Scope, manifest: Manifest | undefined): boolean {
@@ -44,7 +53,7 @@ export class DataFiles {
     // Left as it is, a file that is both would stop compiling; its text as data is meant to mirror the code.
     if (isLoaded('asCode')) return undefined;
     if (isLoaded('asData')) return 'data-file';
-    const isOutside = manifest && !(pkg && sourceFoldersOf(pkg).some((folder) => isInside(folder, file)));
+    const isOutside = manifest && !(pkg && sourceFoldersOf(pkg).some((folder) => isInSources(folder, file)));
     return isOutside ? 'outside-targets' : undefined;
   }
 

@@ -17,6 +17,8 @@ export interface PackageSelection {
   selection: Selection;
   /** The directories of the packages under the given paths that are no members. */
   outsiders: string[];
+  /** Those of the chosen members that `--exclude` takes out again. */
+  excluded: string[];
 }
 
 function directoryOf(given: string): string {
@@ -115,5 +117,8 @@ export function selectPackages(
   const outsiders = whole.packages
     .map(({ manifest }) => manifest.directory)
     .filter((one) => names.length === 0 && !known.includes(one) && directories.some((outer) => isInside(outer, one)));
-  return { selection: narrowed(whole, isChosen), outsiders };
+  const chosenDirectories = unique(chosen.map(({ manifest }) => manifest.directory));
+  const packages = chosenDirectories.flatMap((directory) => whole.packageAt(directory) ?? []);
+  const excluded = chosenDirectories.filter((directory) => !whole.packageAt(directory));
+  return { selection: { ...narrowed(whole, isChosen), packages }, outsiders, excluded };
 }

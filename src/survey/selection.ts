@@ -30,6 +30,8 @@ export interface Selection {
   /** The packages that those files are in, and all of their crates. */
   packages: Package[];
   crates: () => Crate[];
+  /** The package in a directory, also one with no file to edit, unless `--exclude` matches its manifest. */
+  packageAt: (directory: string) => Package | undefined;
   /** Any of those Rust files in its crate, also one in which no site was seen. */
   placedSourceOf: (file: string) => PlacedSource | undefined;
   /** Those of them, in packages older than 2024, that include code which a build script writes. */
@@ -53,6 +55,7 @@ export function selectText(file: string, text: string, options: SourceOptions): 
     editable: new Set([file]),
     packages: [],
     crates: () => [placed.scope.crate],
+    packageAt: () => undefined,
     placedSourceOf: () => placed,
     buildOutputUsers: [],
     outwardLinks: [],
@@ -114,6 +117,8 @@ class Selector {
       editable: new Set([...taken.keys(), ...included]),
       packages: [...this.packages],
       crates: () => [...this.packages].flatMap((pkg) => program.cratesOf(pkg)),
+      packageAt: (directory) =>
+        exclusions.isExcludedByFlag(path.join(directory, 'Cargo.toml')) ? undefined : this.placer.packageAt(directory),
       placedSourceOf: (file) => {
         const found = taken.get(file);
         const source = found && program.source(file);

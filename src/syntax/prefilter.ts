@@ -41,9 +41,6 @@ export function mayHoldSite(text: string): boolean {
   }
   // A macro's `-> $t` is a site only if some call passes it one.
   return (
-    text.includes('$') &&
-    text.includes('macro_rules') &&
-    /->[^{;]{0,200}\$/.test(text) &&
-    /([(,]|=>)\s*impl\s/.test(text)
+    text.includes('$') && text.includes('macro_rules') && /->[^{;]{0,200}\$/.test(text) && /[(,:=>]\s*impl\s/.test(text)
   );
 }

@@ -3,9 +3,9 @@ import { counted } from '../support/counting.js';
 import { attempt } from '../support/errors.js';
 import { ancestors, entryIn } from '../support/paths.js';
 import { isFile } from '../workspace/disk.js';
-import type { Manifest, Package } from '../workspace/manifest.js';
-import { packageTable } from '../workspace/manifest.js';
+import { type Manifest, type Package, packageTable } from '../workspace/manifest.js';
 import { readToml, tableAt } from '../workspace/toml.js';
+import type { DraftFile } from './draft.js';
 
 /** A workspace takes its resolver from the edition of its root package, unless it names one. */
 export function adviceOnResolver(root: Manifest, moved: readonly Package[], shownPath: string): string[] {
@@ -37,6 +37,25 @@ export function adviceOnStyle(moved: readonly Package[]): string[] {
     : [
         '`cargo fmt` has a new style on 2024. Run it as a commit of its own, or keep the old style with `style_edition = "2021"` in rustfmt.toml.',
       ];
+}
+
+/** `cargo fix` keeps the old meaning at any cost to the reader, and formats nothing. */
+export function adviceOnFixes(files: readonly Pick<DraftFile, 'original' | 'text'>[], isFormatted: boolean): string[] {
+  const changed = files.filter(({ original, text }) => original !== text);
+  const added = (pattern: RegExp): number =>
+    changed.reduce(
+      (sum, { original, text }) => sum + (text.match(pattern)?.length ?? 0) - (original.match(pattern)?.length ?? 0),
+      0,
+    );
+  const counts = [
+    { count: added(/\bmatch\b/g), what: '`match` for an `if let`' },
+    { count: added(/:\s*expr_2021\b/g), what: '`expr_2021`' },
+  ].filter(({ count }) => count > 0);
+  if (counts.length === 0) return [];
+  const written = counts.map(({ count, what }) => `${what} in ${counted(count, 'place')}`).join(' and ');
+  return [
+    `To keep the old meaning, cargo fix wrote ${written}. Most code is as well without; revert those, or see --no-cargo-fix.${isFormatted ? '' : ' --rustfmt lays them out.'}`,
+  ];
 }
 
 /** What may be behind the errors on edition 2024. */

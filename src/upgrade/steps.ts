@@ -17,7 +17,7 @@ import type { Untried } from '../verify/removable.js';
 import { type Job, nameOf, notesOnBuilds, type Workbench } from '../verify/workbench.js';
 import { type Edition, EDITIONS } from '../workspace/edition.js';
 import type { Package } from '../workspace/manifest.js';
-import { adviceOnResolver, adviceOnStyle, curesFor } from './advice.js';
+import { adviceOnFixes, adviceOnResolver, adviceOnStyle, curesFor } from './advice.js';
 import { buildAsItIs } from './conditions.js';
 import { Draft } from './draft.js';
 import { lastCheck } from './last-check.js';
@@ -32,6 +32,8 @@ export interface UpgradeOptions extends SourceOptions {
   minimal?: boolean | undefined;
   /** Under `upgrade`, do not run `cargo fix --edition`. */
   noCargoFix?: boolean | undefined;
+  /** Keep the files that rustfmt leaves alone that way. */
+  rustfmt?: boolean | undefined;
 }
 
 /** What the whole run shares. */
@@ -182,6 +184,8 @@ export class Steps {
         this.upgrade.warnings.push(...this.places.warnings(fixed.messages));
       });
     }
+    const changed = this.draft.sources.map((file) => this.draft.file(file));
+    this.upgrade.advice.push(...adviceOnFixes(changed, this.surroundings.options.rustfmt ?? false));
   }
 
   private async tidy(): Promise<void> {

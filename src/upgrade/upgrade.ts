@@ -3,20 +3,21 @@ import { assemble } from '../findings/report.js';
 import { groupBy, unique } from '../support/collections.js';
 import { someOf } from '../support/counting.js';
 import { FileError } from '../support/errors.js';
+import type { PackageSelection } from '../survey/packages.js';
 import { takeSurvey } from '../survey/survey.js';
 import type { VerifyOptions } from '../verify/cargo.js';
 import { keepFormatted } from '../verify/rustfmt.js';
 import { type Job, withWorkbench } from '../verify/workbench.js';
 import { inOrder } from './net-findings.js';
 import { distinct } from './places.js';
-import { type Outcome, Steps, type Surroundings } from './steps.js';
+import { type Outcome, Steps, type Surroundings, type UpgradeOptions } from './steps.js';
 import { checkToolchains } from './toolchain.js';
 
 /** Takes the selected packages to edition 2024. The report holds one patch, or errors and no patch. */
 export async function upgrade(
   surroundings: Surroundings,
-  outsiders: readonly string[],
-  options: VerifyOptions & { rustfmt?: boolean | undefined },
+  { outsiders, excluded }: Omit<PackageSelection, 'selection'>,
+  options: VerifyOptions & UpgradeOptions,
 ): Promise<Report> {
   const { selection, locator } = surroundings;
   const jobs = [...groupBy(selection.packages, (pkg) => pkg.root)].map(([root, packages]): Job => ({
@@ -43,12 +44,15 @@ export async function upgrade(
   const { changes, skips } = options.rustfmt
     ? await keepFormatted(patched, selection, options.signal)
     : { changes: patched, skips: [] };
-  const left = outsiders.map((directory) => locator.path(directory));
+  const noteOn = (directories: readonly string[], why: (names: string) => string): string[] =>
+    directories.length > 0 ? [why(someOf(directories.map((directory) => locator.path(directory))))] : [];
   const notes = [
     ...outcomes.flatMap((outcome) => outcome.notes),
-    ...(left.length > 0
-      ? [`left alone, as no member of the workspace: ${someOf(left)}; name such a package to move it`]
-      : []),
+    ...noteOn(
+      outsiders,
+      (names) => `left alone, as no member of the workspace: ${names}; name such a package to move it`,
+    ),
+    ...noteOn(excluded, (names) => `left alone, as --exclude matches the manifest: ${names}`),
   ];
   const survey = await takeSurvey({ ...selection, sources: [] }, surroundings.options);
   const report = assemble(

@@ -22,7 +22,7 @@ export interface PlacedFunction {
 
 type Answer = 'yes' | 'no' | 'maybe';
 
-function soleAdt(scope: Scope, type: Type | undefined): Item | undefined {
+export function soleAdt(scope: Scope, type: Type | undefined): Item | undefined {
   const [found, other] = type?.kind === 'path' ? definitionsAt(scope, type) : [];
   return found?.kind === 'item' && found.item.kind === 'adt' && !other ? found.item : undefined;
 }

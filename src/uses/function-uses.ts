@@ -3,7 +3,8 @@ import { cached, groupBy, lazy, memoize } from '../support/collections.js';
 import { isTraitContainer } from '../syntax/header.js';
 import { type Item, itemAt } from '../syntax/outline.js';
 import { type PlacedFunction, refersTo, soleCallee, typeOfImpl } from './callee.js';
-import { formOf, type UseForm } from './forms.js';
+import { followsDot, formOf, type UseForm } from './forms.js';
+import { isInputOfMaker, namesOf } from './macro-calls.js';
 import { aliasesOf, type Occurrence, occurrencesIn } from './occurrences.js';
 
 /** One place where a function is used, or may be. */
@@ -55,11 +56,17 @@ function indexOf(files: readonly Scope[], name: string): NameIndex {
 
 /** The uses of a function in some forms, through aliases, re-exports and macro bodies. Each is resolved when asked for. */
 export function* usesOf(fn: PlacedFunction, files: readonly Scope[], forms: readonly UseForm[]): Generator<Use> {
-  const index = indexOf(files, fn.item.name);
-  for (const form of forms) {
-    for (const mention of index.candidates(fn.item, form)) {
-      const answer = form === 'unresolved' ? 'maybe' : refersTo(fn, mention);
-      if (answer !== 'no') yield { ...mention, isCertain: answer === 'yes' };
+  for (const name of namesOf(fn)) {
+    const isGiven = name !== fn.item.name;
+    for (const form of forms) {
+      for (const mention of indexOf(files, name).candidates(fn.item, form)) {
+        if (isGiven && form === 'unresolved' && isInputOfMaker(fn, mention)) continue;
+        const answer =
+          form === 'unresolved' || (isGiven && !fn.container && !followsDot(mention.source.tokens, mention.token))
+            ? 'maybe'
+            : refersTo(fn, mention);
+        if (answer !== 'no') yield { ...mention, isCertain: answer === 'yes' && !isGiven };
+      }
     }
   }
 }

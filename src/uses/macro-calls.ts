@@ -2,11 +2,16 @@ import { conditionsAround } from '../resolve/conditions.js';
 import { isExpressionMacro } from '../resolve/macros/lookup.js';
 import { isEnclosedAfter, type Place } from '../resolve/place.js';
 import type { Scope } from '../resolve/scope.js';
-import { cached } from '../support/collections.js';
+import { cached, unique } from '../support/collections.js';
 import { outerAttributes } from '../syntax/attributes.js';
 import { isMacroCall } from '../syntax/macro-rules.js';
 import { type Item, itemAt } from '../syntax/outline.js';
+import { Kind } from '../syntax/tokens.js';
+import type { PlacedFunction } from './callee.js';
 import { filesAround, mayBeUsedUnseen, type Occurrence, occurrencesIn } from './occurrences.js';
+
+const MAY_NAME_FUNCTION =
+  /^(?!(?:[iuf]\d+|[iu]size|bool|char|str|self|mut|dyn|impl|fn|pub|as|for|let|true|false)$)(?:\p{Ll}|_.)/u;
 
 /** The innermost macro call around a token that may do anything with it. One of items only passes them on. */
 export function receivingCall({
@@ -61,4 +66,28 @@ export function isAlwaysExpanded({ macros }: Place): boolean {
       )
     );
   });
+}
+
+/** The names under which a function is called. For a macro's `fn $name`, any that a call of the macro may give it. */
+export function namesOf({ item, place }: Pick<PlacedFunction, 'item' | 'place'>): string[] {
+  const frame = place.macros.findLast((one) => one.kind === 'rule');
+  if (!frame || !item.name.startsWith('$')) return [item.name];
+  const words = callersOf(frame.scope, frame.definition).calls.flatMap(({ source: { tokens }, token }) => {
+    const found: string[] = [];
+    // A name that is handed over is not a part of a path, a call or a type.
+    const isJoined = (at: number): boolean =>
+      [Kind.PathSeparator, Kind.Dot, Kind.Ampersand].some((kind) => kind === tokens.kind(at));
+    for (let at = token + 3; at < tokens.closer(token + 2); at++)
+      if (MAY_NAME_FUNCTION.test(tokens.word(at)) && !isJoined(at - 1) && tokens.kind(at + 1) !== Kind.PathSeparator)
+        found.push(tokens.name(at));
+    return found;
+  });
+  return unique([item.name, ...words]);
+}
+
+/** Whether an occurrence is handed to the macro that defines a function, and so names it rather than uses it. */
+export function isInputOfMaker({ place }: Pick<PlacedFunction, 'place'>, occurrence: Occurrence): boolean {
+  const call = receivingCall(occurrence);
+  const name = call && occurrence.source.tokens.name(call.name);
+  return place.macros.some((frame) => frame.kind === 'rule' && frame.definition.name === name);
 }

@@ -3,7 +3,9 @@ import { declaredIn, type Definition, resolveImport, type ScopedImport } from '.
 import type { Crate, Scope } from '../resolve/scope.js';
 import { append, memoize } from '../support/collections.js';
 import { conditionOf } from '../syntax/attributes.js';
+import { headerOf } from '../syntax/header.js';
 import type { Item } from '../syntax/outline.js';
+import { soleAdt } from './callee.js';
 
 /** Re-exports can give a module any number of paths. The shortest few are enough to recognise what is in it. */
 const MAX_PATHS_TO_MODULE = 8;
@@ -30,6 +32,12 @@ function namesThatHide(scope: Scope): string[] {
   );
 }
 
+/** An alias is a path to the methods of its type too. */
+function withAliased(scope: Scope, item: Item): Item[] {
+  const aliased = item.kind === 'alias' ? soleAdt(scope, headerOf(item)?.type) : undefined;
+  return aliased ? [item, aliased] : [item];
+}
+
 /** The paths by which other crates name the items of a library. */
 export const publicPathsIn = memoize((crate: Crate): Map<Item, string[]> => {
   const paths = new Map<Item, string[]>();
@@ -49,7 +57,8 @@ export const publicPathsIn = memoize((crate: Crate): Map<Item, string[]> => {
             pending.push({ scope: found.scope, path, hidden: new Set([...hidden, ...namesThatHide(scope)]) });
           else if (hidden.has(name)) continue;
           else if (isOwnModule) pending.push({ scope: found.scope, path: `${path}::${name}`, hidden: new Set() });
-          else if (found.kind === 'item') append(paths, found.item, `${path}::${name}`);
+          else if (found.kind === 'item')
+            for (const one of withAliased(found.scope, found.item)) append(paths, one, `${path}::${name}`);
         }
       }
     }

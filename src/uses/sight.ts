@@ -3,6 +3,7 @@ import { moduleTreeOf } from '../resolve/module-tree.js';
 import { Crate, type Scope } from '../resolve/scope.js';
 import { cached, memoize, unique } from '../support/collections.js';
 import type { PlacedFunction } from './callee.js';
+import { namesOf } from './macro-calls.js';
 import { aliasesOf, filesAround } from './occurrences.js';
 
 /** Files beside a crate's own that no module tree reaches. A macro may load them, so each counts as a crate of unknown place. */
@@ -32,5 +33,8 @@ export function filesInSight({ item, place, container }: PlacedFunction): Scope[
   if ((container?.kind === 'trait' ? container : item).visibility !== 'public') return nearFiles(crate);
   const { files, byName } = farFiles(crate);
   const doctests = (name: string): Scope[] => files.flatMap((file) => doctestsMentioning(file, name));
-  return cached(byName, item.name, () => unique([...files, ...aliasesOf(files, item.name).flatMap(doctests)]));
+  const names = namesOf({ item, place });
+  return cached(byName, names.join(), () =>
+    unique([...files, ...names.flatMap((name) => aliasesOf(files, name)).flatMap(doctests)]),
+  );
 }

@@ -10,6 +10,7 @@ import { pathEndingAt } from '../syntax/simple-path.js';
 import { Kind } from '../syntax/tokens.js';
 import type { PlacedFunction } from './callee.js';
 import { followsDot } from './forms.js';
+import { receivingCall } from './macro-calls.js';
 import { methodsNamed, occurrencesIn } from './occurrences.js';
 
 /** Words of the language and of the standard library that make or stand for a raw pointer or handle. */
@@ -17,7 +18,7 @@ const UNCHECKED =
   /^(unsafe|NonNull|AtomicPtr|UnsafeCell|addr_of(_mut)?|(as|into)_(mut_|non_null_)?(ptr|raw)(_\w+)?|expose_provenance|Raw(Fd|Handle|Socket))$/;
 
 /** Traits whose methods hand back nothing that could hold a pointer. */
-const KEEPS_NO_BORROW = new Set('Debug Display Error Hash PartialEq Eq PartialOrd Ord Default Serialize'.split(' '));
+const KEEPS_NO_BORROW = new Set('Debug Display Error Hash PartialEq Eq PartialOrd Ord Serialize'.split(' '));
 
 interface Code {
   item: Item;
@@ -44,6 +45,29 @@ function traitImplsOf(type: Item, crate: Crate): Code[] {
   });
 }
 
+/** What may declare a name that leads to no item: an enum with such a variant, or a macro that spells it out or is handed it. */
+function makersOf(crate: Crate, name: string): Code[] {
+  return occurrencesIn(moduleTreeOf(crate).files, name).flatMap((mention) => {
+    const { place, source, token } = mention;
+    if (place.owner?.kind === 'adt' && place.parent) return [{ item: place.owner, place: place.parent }];
+    const call = receivingCall(mention);
+    if (call) return definitionsOf(call.scope, call.name).map((macro) => codeAt(macro.file, macro.item));
+    const isDeclared = /^(fn|struct|enum|union|type)$/.test(source.tokens.word(token - 1));
+    return place.macros.flatMap((frame) =>
+      isDeclared && frame.kind === 'rule' ? [codeAt(frame.scope, frame.definition)] : [],
+    );
+  });
+}
+
+/** The functions that name a field, any of which may have put a closure there. */
+function fillersOf(crate: Crate, field: string): Code[] {
+  return occurrencesIn(moduleTreeOf(crate).files, field).flatMap(({ place }) => {
+    let around: Place | undefined = place;
+    while (around && around.owner?.kind !== 'fn') around = around.parent;
+    return around?.owner && around.parent ? [{ item: around.owner, place: around.parent }] : [];
+  });
+}
+
 function itemsAt(scope: Scope, token: number): Definition[] {
   const path = pathEndingAt(scope.source.tokens, token);
   return path ? [...resolvePath(scope, path), ...resolvePath(scope, path, 'value')] : [];
@@ -62,6 +86,8 @@ function namedBy({ item, place }: Code, crates: Set<Crate>, isOurs: (crate: Crat
       if (isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at)))
         found.push(...definitionsOf(scope, at).map((macro) => codeAt(macro.file, macro.item)));
       const definitions = followsDot(tokens, at) ? [] : itemsAt(scope, at);
+      const inCrates = (find: (crate: Crate, name: string) => Code[]): Code[] =>
+        [...crates].flatMap((crate) => find(crate, tokens.name(at)));
       for (const definition of definitions) {
         // An import can hide the name of a pointer's type or function.
         found.push(
@@ -81,7 +107,16 @@ function namedBy({ item, place }: Code, crates: Set<Crate>, isOurs: (crate: Crat
       const isMember = followsDot(tokens, at)
         ? isCalled
         : tokens.kind(at - 1) === Kind.PathSeparator && !isOfStd(scope, at - 2);
-      if (isMember) found.push(...[...crates].flatMap((crate) => methodsNamed(crate, tokens.name(at))));
+      const isUnknown =
+        definitions.length > 0 &&
+        definitions.every(({ kind }) => kind === 'unknown' || kind === 'plain') &&
+        (isCalled || /^\p{Lu}./u.test(tokens.word(at)));
+      const isCalledField =
+        followsDot(tokens, at) && tokens.kind(at + 1) === Kind.CloseParen && tokens.kind(at + 2) === Kind.OpenParen;
+      if (isMember) found.push(...inCrates(methodsNamed));
+      if (isMember) found.push(...inCrates(makersOf).filter((maker) => maker.item.kind !== 'adt'));
+      else if (isUnknown && tokens.word(at) !== 'Self') found.push(...inCrates(makersOf));
+      if (isCalledField) found.push(...inCrates(fillersOf));
     }
   }
   return found;

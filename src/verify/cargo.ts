@@ -144,10 +144,6 @@ export class Cargo {
   }
 
   /** With the lints that we read forced on, and with no lint an error. */
-  async check(purpose: string): Promise<CompilerMessage[]> {
-    return (await this.checkLeniently(purpose)).messages;
-  }
-
   checkLeniently(purpose: string, moreLints: readonly string[] = []): Promise<Compilation> {
     const lints = [OVERCAPTURE_LINT, HIDDEN_LIFETIME_LINT, ...PROBE_LINTS, ...moreLints];
     const flags = ['--cap-lints=warn', ...lints.map((lint) => `--force-warn=${lint}`)];

@@ -1,8 +1,11 @@
 import type { SuggestedPatch } from '../plan/compiler-facts.js';
-import { placeOf } from '../resolve/place.js';
+import { conditionsAround } from '../resolve/conditions.js';
+import { definitionsOf } from '../resolve/macros/lookup.js';
+import { fileOf, placeOf } from '../resolve/place.js';
 import { insertion } from '../rewrite/edits.js';
 import { unique } from '../support/collections.js';
 import type { UnreadableSite } from '../survey/survey.js';
+import { hasCfgWithin } from '../syntax/attributes.js';
 import { findCandidates } from '../syntax/candidates.js';
 import { itemAt } from '../syntax/outline.js';
 import { Kind } from '../syntax/tokens.js';
@@ -18,14 +21,9 @@ export interface MacroSites {
   left: UnreadableSite[];
 }
 
-function isInMacroInput({ placed: { scope, host }, span }: UnreadableSite): boolean {
+function isInExpandedMacro({ placed: { scope, host }, span }: UnreadableSite): boolean {
   const place = placeOf(scope, scope.source.tokens.at(span.start));
-  return (
-    scope === host &&
-    scope.crate.edition < 2024 &&
-    place.macros.some(({ kind }) => kind === 'call') &&
-    isAlwaysExpanded(place)
-  );
+  return scope === host && scope.crate.edition < 2024 && place.macros.length > 0 && isAlwaysExpanded(place);
 }
 
 function touches({ placed, span }: UnreadableSite, { file, start, end }: Mark): boolean {
@@ -86,25 +84,34 @@ async function accepted<T extends { site: UnreadableSite }>(
   return others.length < all.length ? accepted(others, build, isNew) : undefined;
 }
 
-/** For a site in a macro's definition, that definition and its calls. Undefined unless every build expands them all. */
-function expansionsOf({
-  placed: { scope, host },
-  span,
-}: UnreadableSite): Pick<Mark, 'file' | 'start' | 'end'>[] | undefined {
+type Stretch = Pick<Mark, 'file' | 'start' | 'end'>;
+
+/** A macro's definitions and calls, if each build of the library expands all of them in full. */
+function expansionsOf({ placed: { scope, host }, span }: UnreadableSite): Stretch[] | undefined {
   const place = placeOf(scope, scope.source.tokens.at(span.start));
   const [frame, other] = place.macros;
-  if (
-    frame?.kind !== 'rule' ||
-    other ||
-    scope !== host ||
-    scope.crate.kind !== 'library' ||
-    scope.crate.edition === 2024
-  )
+  if (!frame || other || scope !== host || scope.crate.kind !== 'library' || scope.crate.edition === 2024)
     return undefined;
-  const { calls } = callersOf(frame.scope, frame.definition);
-  if (!isAlwaysExpanded(place) || calls.some((call) => call.place.macros.length > 0)) return undefined;
+  const [definitions, calls] =
+    frame.kind === 'rule'
+      ? [[{ item: frame.definition, file: frame.scope }], callersOf(frame.scope, frame.definition).calls]
+      : [
+          definitionsOf(frame.scope, frame.name),
+          [{ source: scope.source, token: frame.name, place: placeOf(fileOf(scope), frame.name) }],
+        ];
+  const isCertain =
+    definitions.length === 1 &&
+    isAlwaysExpanded(place) &&
+    definitions.every(({ item }) => !hasCfgWithin(item.tokens, item.first, item.last)) &&
+    calls.every(
+      ({ source: { tokens }, token, place: at }) =>
+        at.macros.length === 0 &&
+        conditionsAround(at, itemAt(tokens, token)).length === 0 &&
+        !hasCfgWithin(tokens, token, tokens.closer(token + 2)),
+    );
+  if (!isCertain) return undefined;
   return [
-    { file: scope.source.path, ...scope.source.tokens.span(frame.definition.keyword, frame.definition.last) },
+    ...definitions.map(({ item, file }) => ({ file: file.source.path, ...item.tokens.span(item.keyword, item.last) })),
     ...calls.map(({ source: { path, tokens }, token }) => ({
       file: path,
       ...tokens.span(token, tokens.closer(token + 2)),
@@ -120,7 +127,7 @@ export async function settleMacroSites(
   isNew: (diagnostic: Diagnostic) => boolean,
 ): Promise<MacroSites> {
   const lints = baseline.diagnostics.filter(({ code }) => code === OVERCAPTURE_LINT);
-  const inInput = sites.filter((site) => trials.holds(site.placed.scope.source) && isInMacroInput(site));
+  const inInput = sites.filter((site) => trials.holds(site.placed.scope.source) && isInExpandedMacro(site));
   const patched = await accepted(
     inInput.flatMap((site) => suggestionFor(site, lints) ?? []),
     (some) =>

@@ -3,7 +3,7 @@ import type { FunctionPatch } from '../plan/function-patch.js';
 import { groupBy } from '../support/collections.js';
 import { optOutOf } from '../survey/opt-out.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import { type Bound, descendants, type Type } from '../syntax/ast.js';
+import { type Bound, descendants, type Lifetime, type Type } from '../syntax/ast.js';
 import type { Family } from './families.js';
 import type { FunctionIndex } from './function-index.js';
 import { HIDDEN_CAPTURE } from './holdings.js';
@@ -25,12 +25,17 @@ function isAboutList({ code, message }: Diagnostic): boolean {
   );
 }
 
-/** The `+ 'a` bounds of a function's sites. In a trait they are a promise of the trait's, and `'static` is never a trick. */
-function outlivesBoundsOf({ header, isInTrait }: RpitFunction): Bound[] {
-  const bounds = descendants(isInTrait ? undefined : header.type).flatMap((type) =>
-    type.kind === 'impl' ? type.bounds : [],
-  );
-  return bounds.filter((bound) => bound.kind === 'lifetime' && bound.name !== "'static");
+/** The lifetime bounds of a function's sites. In a trait's impl they are the trait's to change. */
+function lifetimeBoundsOf({ header, isInTrait, container }: RpitFunction): Lifetime[] {
+  const types = descendants(isInTrait && container?.kind !== 'trait' ? undefined : header.type);
+  return types
+    .flatMap((type) => (type.kind === 'impl' ? type.bounds : []))
+    .filter((bound) => bound.kind === 'lifetime');
+}
+
+/** Those that may be a trick, which `'static` never is. */
+function outlivesBoundsOf(fn: RpitFunction): Bound[] {
+  return lifetimeBoundsOf(fn).filter(({ name }) => name !== "'static");
 }
 
 /** Whether a function's signature, as the user wrote it, keeps a lifetime from being captured or demands that it is outlived. */
@@ -59,7 +64,8 @@ export class Mending {
     const hasCallees = this.started.size > 0;
     const results = [...groupBy(errors, ({ marks }) => this.index.at(marks[0]))].map(([fn, all]) => {
       const own = all.filter((error) => isAboutList(error) || (fn && outlivesBoundsOf(fn).length > 0));
-      if (!fn || own.length === 0) return false;
+      if (!fn) return false;
+      if (own.length === 0) return this.leaveStatic(fn, all.filter(isOld));
       if (this.factsOf(fn).mends)
         return this.goOn(
           fn,
@@ -69,6 +75,15 @@ export class Mending {
       return (own.some(isOld) || (hasCallees && restrictsCaptures(fn))) && this.start(fn, own);
     });
     return results.includes(true);
+  }
+
+  /** A value that does not live up to its `+ 'static` holds a borrow, so an empty list would be wrong too. */
+  private leaveStatic(fn: RpitFunction, errors: readonly Diagnostic[]): boolean {
+    const facts = this.factsOf(fn);
+    const error = errors.find(({ marks }) => marks.some(({ label }) => label.includes("`'static`")));
+    if (!error || facts.withdrawn !== undefined || lifetimeBoundsOf(fn).length === 0) return false;
+    facts.withdrawn = `rustc rejects the function as it is, for its \`+ 'static\`: ${error.message}`;
+    return true;
   }
 
   private start(fn: RpitFunction, errors: readonly Diagnostic[]): boolean {

@@ -3,7 +3,7 @@ import type { PlanContext } from '../plan/context.js';
 import { changesMade, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
 import { planPatches } from '../plan/plan.js';
 import { isNeeded } from '../rules/merge.js';
-import { cached, groupBy, unique } from '../support/collections.js';
+import { append, cached, groupBy, unique } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import type { UnreadableSite } from '../survey/survey.js';
 import { Blame, isRisky } from './blame.js';
@@ -26,6 +26,8 @@ const WARNINGS_OF_PATCHES = new Set(['unused_parens', 'unused_imports']);
 export interface SessionResult {
   /** The code did not compile before any patch. */
   hadErrors: boolean;
+  /** How many errors the last build had. */
+  errorsLeft: number;
   suggested: SuggestedPatch[];
   /** The run's unreadable sites, with those that only rustc saw and without those that it settled. */
   unreadable: UnreadableSite[];
@@ -50,11 +52,14 @@ export class Session {
   private readonly known = new Set<string>();
   /** For each diagnostic that has been blamed, on what. */
   private readonly blamed = new Map<string, Setback[]>();
+  /** For each, the crates in which it was reported. */
+  private readonly targetsOf = new Map<string, string[]>();
   private retrials: Setback[][] = [];
   private onRetrial = new Set<RpitFunction>();
   /** No patch is queued again once it has had its retrial, so the rounds come to an end. */
   private readonly hadRetrial = new Set<RpitFunction>();
   private wasBroken = false;
+  private reachedAtFirst: ReadonlySet<string> = new Set();
 
   constructor(
     private readonly functions: readonly RpitFunction[],
@@ -83,17 +88,26 @@ export class Session {
       built = state;
       const isSettled =
         !this.observe(new Observations(build, this.index)) &&
+        !this.undoMasking(build) &&
         !this.mend(build, patches) &&
         !this.correct(build, patches) &&
         !this.narrowing.stopUnchecked() &&
         !this.retry() &&
         !this.freeing.advance(patches);
-      if (isSettled) return { hadErrors: this.wasBroken, suggested, unreadable };
+      if (!isSettled) continue;
+      const errors = build.diagnostics.filter(({ isError, marks }) => isError && marks.length > 0);
+      return {
+        hadErrors: this.wasBroken,
+        errorsLeft: unique(errors.map((error) => this.keyOf(error))).length,
+        suggested,
+        unreadable,
+      };
     }
   }
 
   private begin(build: Build, baseline: Observations, tighten: boolean): void {
     this.wasBroken = baseline.hasErrors;
+    this.reachedAtFirst = build.targets;
     for (const diagnostic of build.diagnostics) this.known.add(this.keyOf(diagnostic));
     for (const fn of this.functions) {
       const isLinted = baseline.isLinted(fn) && fn.place.scope.crate.edition < 2024;
@@ -171,20 +185,41 @@ export class Session {
   private blameFor(diagnostic: Diagnostic, blame: Blame, setBack: Map<RpitFunction, Setback>): void {
     const key = this.keyOf(diagnostic);
     const earlier = this.blamed.get(key) ?? [];
-    const likely = blame.suspects(diagnostic, !this.wasBroken);
+    // A mended function compiles in no other way, so a caller that minds was wrong all along.
+    const isBeyondDoubt = (patch: FunctionPatch): boolean =>
+      (this.factsOf(patch.fn).mends ?? false) &&
+      diagnostic.isError &&
+      patch.callEdits.length === 0 &&
+      blame.owner(diagnostic) !== patch;
+    const likely = blame.suspects(diagnostic, !this.wasBroken).filter((patch) => !isBeyondDoubt(patch));
     const retried = likely.filter(({ fn }) => this.onRetrial.has(fn));
     if (likely.length === 0) {
       // It has outlasted all its suspects, so it was there before, hidden by another error.
-      this.known.add(key);
-      for (const { undo } of earlier.toReversed()) undo();
+      this.acquit(key);
       return;
     }
+    append(this.targetsOf, key, diagnostic.target);
     const setbacks = (retried.length > 0 ? retried : likely).map((patch) =>
       cached(setBack, patch.fn, () => this.setBack(patch, diagnostic)),
     );
     this.blamed.set(key, [...earlier, ...setbacks]);
     const unsure = [...earlier, ...setbacks].filter(({ fn }) => !this.hadRetrial.has(fn));
     if (retried.length === 0 && unsure.length > 1) this.retrials.push(unsure.slice(0, MAX_RETRIALS));
+  }
+
+  private acquit(key: string): void {
+    this.known.add(key);
+    for (const { undo } of this.blamed.get(key)?.toReversed() ?? []) undo();
+  }
+
+  /** An error that has gone only because its crate is no longer built was uncovered by the patches, not caused by them. */
+  private undoMasking({ targets }: Build): boolean {
+    const masked = [...this.targetsOf].filter(
+      ([key, own]) =>
+        !this.known.has(key) && own.every((target) => !this.reachedAtFirst.has(target) && !targets.has(target)),
+    );
+    for (const [key] of masked) this.acquit(key);
+    return masked.length > 0;
   }
 
   /** Gives up the most ambitious part of a patch. */

@@ -31,6 +31,8 @@ export interface Diagnostic {
 }
 
 export interface Build {
+  /** The root files of the crates that rustc was run on. An error in a crate keeps it from those that depend on it. */
+  targets: Set<string>;
   diagnostics: Diagnostic[];
   /** The functions that rustc got to, each with the crates in which it did. */
   reached: Map<RpitFunction | ProbeTarget, string[]>;
@@ -67,7 +69,7 @@ export function compiledEdits(patches: readonly FunctionPatch[], suggested: read
 
 /** Builds the shadow with a set of edits, and reads the result in terms of the user's files. */
 export class Trials {
-  private readonly written = new Map<Source, string>();
+  private readonly written = new Set<Source>();
 
   constructor(
     private readonly functions: readonly RpitFunction[],
@@ -85,15 +87,14 @@ export class Trials {
     const probed = [...this.functions, ...others];
     const files = new Map<string, TriedFile | undefined>();
     const edited = byFile([...edits, ...probed.map(probeOf)]);
-    for (const file of new Set([...this.written.keys(), ...edited.keys()])) {
+    for (const file of new Set([...this.written, ...edited.keys()])) {
       if (!this.shadow.holds(file.path)) continue;
       const own = edited.get(file) ?? [];
       const text = applyEdits(file.raw, own);
-      if (this.written.get(file) !== text) this.shadow.write(file.path, text);
-      this.written.set(file, text);
+      this.shadow.write(file.path, text);
+      this.written.add(file);
       files.set(file.path, new TriedFile(text, own));
     }
-    const build: Build = { diagnostics: [], reached: new Map() };
     const originals = new Map<string, string | undefined>();
     const markOf = (span: RustcSpan): Mark[] => {
       const file = cached(originals, span.file_name, () =>
@@ -103,8 +104,10 @@ export class Trials {
         file === undefined ? undefined : cached(files, file, () => attempt(() => new TriedFile(readText(file), [])));
       return file !== undefined && tried ? [tried.mark(file, span)] : [];
     };
-    for (const { message, target } of await this.cargo.check(purpose))
-      this.record(build, message, target.src_path, markOf, probed);
+    const { messages, artifacts } = await this.cargo.checkLeniently(purpose);
+    const targets = new Set([...messages, ...artifacts].map(({ target }) => target.src_path));
+    const build: Build = { targets, diagnostics: [], reached: new Map() };
+    for (const { message, target } of messages) this.record(build, message, target.src_path, markOf, probed);
     return build;
   }
 

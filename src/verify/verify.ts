@@ -1,6 +1,7 @@
 import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
 import { groupBy } from '../support/collections.js';
+import { counted } from '../support/counting.js';
 import { FileError, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
@@ -64,7 +65,11 @@ function verifyWorkspace(job: Job, context: PlanContext, goal: Goal, result: Ver
     const untried = goal === 'minimal' ? await minimise({ ...answer, context, bench, isWanted }) : [];
     for (const [fn, facts] of answer.compilerFacts) result.compilerFacts.set(fn, facts);
     notes.push(...notesOnBuilds(job, bench.cargo), ...notesOnUntried(untried));
-    if (answer.hadErrors) notes.push(`${nameOf(job)} had errors before any patch; they are not blamed on the patches`);
+    const left =
+      answer.errorsLeft > 0
+        ? `\`cargo check\` still finds ${counted(answer.errorsLeft, 'error')}`
+        : 'the patches leave none';
+    if (answer.hadErrors) notes.push(`${nameOf(job)} had errors before any patch; ${left}`);
     result.suggested.push(...answer.suggested);
     result.survey = { ...survey, unreadable: answer.unreadable };
   });

@@ -1,5 +1,6 @@
 import { groupBy, memoize, unique } from '../../support/collections.js';
 import { outerAttributes } from '../../syntax/attributes.js';
+import { type Import, importsOf } from '../../syntax/imports.js';
 import { type Item, itemAt } from '../../syntax/outline.js';
 import type { Source } from '../../syntax/source.js';
 import { Kind } from '../../syntax/tokens.js';
@@ -46,10 +47,14 @@ export function nearbyDefinitions(scope: Scope, name: string): MacroDefinition[]
   return own.length > 0 ? own : definitionsIn(textualScopeOf(moduleOf(scope)), name);
 }
 
-/** The names, `$fragments` among them, under which a macro's body declares functions, and types with a lifetime. */
+/** The names, `$fragments` among them, under which a macro's body declares functions, and types that may have a lifetime. */
 const declaredBy = memoize(({ tokens, keyword, last }: Item): Record<'type' | 'value', string[]> => {
   const declared: Record<'type' | 'value', string[]> = { type: [], value: [] };
   for (let at = keyword; at < last; at++) {
+    const item = tokens.is(at, 'use') ? itemAt(tokens, at) : undefined;
+    const imports = item?.kind === 'use' && item.keyword === at ? importsOf(item) : [];
+    const isFromCrate = ({ path }: Import): boolean => !['std', 'core', 'alloc'].includes(path.names[0] ?? '');
+    declared.type.push(...imports.filter(isFromCrate).flatMap(({ name }) => (/^\p{Lu}/u.test(name) ? [name] : [])));
     if (tokens.kind(at + 2) !== Kind.Less) continue;
     if (tokens.is(at, 'fn')) declared.value.push(tokens.name(at + 1));
     const isType = ['struct', 'enum', 'union', 'type', 'trait'].includes(tokens.word(at));

@@ -39,7 +39,10 @@ export const SKIP_WORDING: Record<SkipReason, { phrase: string; cure: string }> 
     cure: 'Remove the pattern to patch there too',
   },
   generated: { phrase: 'marked @generated', cure: 'Change the generator, or name the file without --force-exclude' },
-  vendored: { phrase: 'vendored, built or ignored by git', cure: 'Name the file without --force-exclude to patch it' },
+  vendored: {
+    phrase: 'vendored, built or ignored by git',
+    cure: 'Name the file to patch it, and pass no --force-exclude',
+  },
   'data-file': { phrase: 'that the crate loads as data', cure: 'Name the file to patch it' },
   'outside-targets': { phrase: "outside every target's source folders", cure: 'Name the file to patch it' },
   'not-formatted': { phrase: 'that --rustfmt did not format', cure: 'Run `cargo fmt` there if you want it' },

@@ -19,6 +19,7 @@ import { isExported } from '../uses/exports.js';
 import { GlobUse, type Going } from '../uses/globs.js';
 import { receivingCall } from '../uses/macro-calls.js';
 import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { mayMeetExpectation } from './expectations.js';
 import { changesMade, type Cleanup, drops, editsIn, type FunctionPatch } from './function-patch.js';
 
 interface TrickTrait extends ScopedItem {
@@ -45,6 +46,8 @@ class Sweep implements Going {
   private readonly live = new Set<Item | Import>();
   /** Those of the living that no build is without a use of. */
   private readonly alwaysLive = new Set<Item | Import>();
+  /** Those that may or may not be needed for a trait's methods. */
+  private readonly doubtfulGlobs: Import[] = [];
   /** The names under which any of them can be used. */
   private readonly names = new Set<string>();
 
@@ -100,8 +103,11 @@ class Sweep implements Going {
     for (const scoped of this.imports.values()) if (isExported(scoped.scope, scoped.import)) this.keepImport(scoped);
     for (const [mention, trait] of inTricks) if (this.live.has(trait)) this.visit(mention, trait);
     const globs = new GlobUse(this);
-    for (const scoped of this.imports.values())
-      if (scoped.import.name === '*' && globs.isUsed(scoped)) this.keepImport(scoped);
+    for (const scoped of [...this.imports.values()].filter((one) => one.import.name === '*')) {
+      const answer = globs.isUsed(scoped);
+      if (answer === 'maybe' && !this.live.has(scoped.import)) this.doubtfulGlobs.push(scoped.import);
+      if (answer !== 'no') this.keepImport(scoped);
+    }
     return this.deletions();
   }
 
@@ -196,7 +202,12 @@ class Sweep implements Going {
   /** The functions whose bounds are all that some build has to use an import, a trait or a type that must stay. */
   stranding(): RpitFunction[] {
     const stranded = [...this.live, ...this.types].filter((declaration) => !this.alwaysLive.has(declaration));
-    return stranded.flatMap((declaration) => [...(this.causes.get(declaration) ?? [])]);
+    const expected = [...this.traits.values()].filter(
+      (trait) => !this.live.has(trait.item) && mayMeetExpectation(trait),
+    );
+    return [...stranded, ...this.doubtfulGlobs, ...expected.map(({ item }) => item)].flatMap((declaration) => [
+      ...(this.causes.get(declaration) ?? []),
+    ]);
   }
 
   private keepImport(scoped: ScopedImport): void {

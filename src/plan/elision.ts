@@ -120,7 +120,15 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const isUnderCfg = ({ param }: NamedLifetime): boolean =>
     conditional.some(({ start, end }) => item.tokens.names(item.tokens.at(start), item.tokens.at(end)).has(param.name));
   const varying = after.own.filter(isTouched).find(isUnderCfg);
+  const isLikeIterator =
+    item.name === 'next' &&
+    !fn.isInTrait &&
+    item.visibility === 'public' &&
+    wanted.length + unused.length === after.own.length;
   const objection =
+    (isLikeIterator && after.own.length > 0
+      ? 'with no lifetime of its own, clippy would take it for `Iterator::next`'
+      : undefined) ??
     (varying && `\`${varying.param.name}\` might be needless where an argument under \`cfg\` is absent`) ??
     (doubtful && `\`${doubtful.param.name}\` might be a needless name, and might not be elidable`) ??
     unused

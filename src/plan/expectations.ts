@@ -1,4 +1,6 @@
+import type { ScopedItem } from '../captures/trick-trait.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
+import { fileOf, placeOf } from '../resolve/place.js';
 import { replacement } from '../rewrite/edits.js';
 import { removeLint } from '../rewrite/removal.js';
 import { namesArguments, regionsToName } from '../rules/merge.js';
@@ -22,6 +24,7 @@ const dropsLifetime = (patch: FunctionPatch): boolean => drops(patch, 'captures'
 const listsName = (patch: FunctionPatch): boolean =>
   changesMade(patch).some(({ list }) => list?.some(({ name }) => name !== undefined));
 const movesName = (patch: FunctionPatch): boolean => dropsLifetime(patch) || listsName(patch);
+const namesArgument = ({ signature, changes }: FunctionPatch): boolean => namesArguments(signature, changes);
 const namesLifetime = ({ signature, changes }: FunctionPatch): boolean => regionsToName(signature, changes).length > 0;
 
 /** The lints that an edit of ours can silence, each with the test of whether a patch may. */
@@ -37,10 +40,8 @@ const SILENCEABLE: [LevelFinder, (patch: FunctionPatch) => boolean][] = [
   [levelFinder('single_use_lifetimes'), movesName],
   [levelFinder('clippy::needless_lifetimes'), movesName],
   [levelFinder('clippy::elidable_lifetime_names'), movesName],
-  [
-    levelFinder('clippy::impl_trait_in_params'),
-    ({ signature, changes }): boolean => namesArguments(signature, changes),
-  ],
+  [levelFinder('clippy::impl_trait_in_params'), namesArgument],
+  [levelFinder('clippy::implied_bounds_in_impls'), namesArgument],
 ];
 
 type Expectation = NonNullable<LintLevel['setBy']>;
@@ -111,4 +112,18 @@ export function tidyingRisksExpectation(patch: FunctionPatch): boolean {
     .filter(hasNeededChange)
     .map((change) => ({ ...change, drop: change.drop.filter(({ role }) => role === 'use') }));
   return expectationsAtRisk(patch).length > expectationsAtRisk({ ...patch, changes: needed }).length;
+}
+
+const LINTS_ON_ITEMS = [
+  'unreachable_pub',
+  'unnameable_types',
+  'missing_docs',
+  'clippy::missing_docs_in_private_items',
+  'clippy::redundant_pub_crate',
+].map((lint) => levelFinder(lint));
+
+/** Whether an item may be all that meets an `#[expect]` around it. */
+export function mayMeetExpectation({ item, scope }: ScopedItem): boolean {
+  const place = placeOf(fileOf(scope), item.keyword);
+  return LINTS_ON_ITEMS.some((levelAt) => levelAt(place, undefined)?.level === 'expect');
 }

@@ -46,7 +46,7 @@ class Planner {
         ...this.keepCaptures(
           stranding,
           'new-warning',
-          'a type, trait or import that the bound names would be left unused in some build',
+          'a type, trait or import that the bound names might be left unused, or an `#[expect]` unmet',
         ),
         ...this.keepCaptures(leftBehindByImpls(patches), 'new-warning', 'an impl of the method keeps the bound'),
         ...this.unwritable(cleanups).flatMap(({ causes, reason }) => this.keepCaptures(causes, 'unproven', reason)),

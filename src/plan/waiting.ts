@@ -50,7 +50,7 @@ function namesInSkippedFiles(
   { loader }: Crate,
 ): { name: string; source: Source; offset: number }[] {
   const files = selection.skips.filter(
-    ({ reason, changesMeaning }) => changesMeaning && ['generated', 'excluded'].includes(reason),
+    ({ reason, changesMeaning }) => changesMeaning && ['generated', 'excluded', 'vendored'].includes(reason),
   );
   return files
     .flatMap(({ file }) => loader.source(file) ?? [])

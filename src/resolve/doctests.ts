@@ -1,7 +1,7 @@
-import { cached, memoize, unique } from '../support/collections.js';
+import { cached, lazy, memoize, unique } from '../support/collections.js';
 import { fragmentsIn, gapAround, type Include } from '../syntax/doc-fragments.js';
-import { type Doctest, doctestsIn } from '../syntax/doctests.js';
-import { includedPath } from '../syntax/includes.js';
+import { type Doctest, doctestsIn, doctestsInMarkdown } from '../syntax/doctests.js';
+import { includedPath, markdownInMacros } from '../syntax/includes.js';
 import type { Source } from '../syntax/source.js';
 import { normalized, offsetsOf, type Span } from '../syntax/tokens.js';
 import type { Package } from '../workspace/manifest.js';
@@ -17,7 +17,11 @@ const SEARCHES_BEFORE_INDEXING = 16;
 
 /** A test on raw text. */
 export function mayIncludeDocs(text: string): boolean {
-  return text.includes('include_str') && /\bdoc\s*=\s*[^"\s]/.test(text);
+  return (text.includes('include_str') && /\bdoc\s*=\s*[^"\s]/.test(text)) || mayRelayMarkdown(text);
+}
+
+function mayRelayMarkdown(text: string): boolean {
+  return text.includes('.md"') && /(doc|readme)\w*!\s*[([{]/i.test(text);
 }
 
 /** Where a text has a word, perhaps after an escape such as `\n`. In one that is not in NFC, where it might. */
@@ -34,6 +38,8 @@ class Documentation {
   private readonly byGap = new Map<number, Doctest[]>();
   private readonly include: Include;
   readonly including: { gap: Span; files: Source[] }[];
+  /** The Markdown files that macros take in, with their examples. */
+  readonly relayed: { file: Source; doctests: () => Doctest[] }[];
   private readonly searchable: string;
   private searches = 0;
   private words: Set<string> | undefined;
@@ -48,6 +54,9 @@ class Documentation {
       const included = path === undefined ? undefined : loader.source(path);
       return included === file ? undefined : included;
     };
+    this.relayed = (mayRelayMarkdown(file.raw) ? markdownInMacros(file) : [])
+      .flatMap((path) => loader.source(path) ?? [])
+      .map((markdown) => ({ file: markdown, doctests: lazy(() => doctestsInMarkdown(file, markdown)) }));
     this.including = (mayIncludeDocs(file.raw) ? this.gapsWith('include_str') : []).map((gap) => {
       const lines = fragmentsIn(file, gap, this.include).flatMap((fragment) => fragment.lines);
       return { gap, files: unique(lines.map((line) => line.file)).filter((one) => one !== file) };
@@ -64,7 +73,8 @@ class Documentation {
       ),
     ];
     const doctests = gaps.flatMap((gap) => cached(this.byGap, gap.start, () => doctestsIn(file, gap, this.include)));
-    return unique(doctests).filter(({ source }) => source.mayMention(word) && isWanted(source.code));
+    const relayed = this.relayed.flatMap((one) => (one.file.mayMention(word) ? one.doctests() : []));
+    return unique([...doctests, ...relayed]).filter(({ source }) => source.mayMention(word) && isWanted(source.code));
   }
 
   /** After a few searches every word is indexed, which keeps the total linear. */
@@ -90,9 +100,11 @@ function documentationOf(file: Source, origin: Origin): Documentation {
   return cached(documentation, file, () => new Documentation(file, origin));
 }
 
-/** The files that `#[doc = include_str!(..)]` brings into a file. */
+/** The files that `#[doc = include_str!(..)]`, or a macro to that effect, brings into a file. */
 export function includedDocs(file: Source, origin: Origin): Source[] {
-  return mayIncludeDocs(file.raw) ? documentationOf(file, origin).including.flatMap(({ files }) => files) : [];
+  if (!mayIncludeDocs(file.raw)) return [];
+  const { including, relayed } = documentationOf(file, origin);
+  return [...including.flatMap(({ files }) => files), ...relayed.map((one) => one.file)];
 }
 
 /** The examples that rustdoc compiles for a file, also from files that it includes, that have `word` and pass the test. */

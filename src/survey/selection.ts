@@ -7,7 +7,7 @@ import type { Crate } from '../resolve/scope.js';
 import { groupBy } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import { includesBuildOutput, mayInclude, mayLoadOddFile, pathsLoadedBy } from '../syntax/includes.js';
+import { includesBuildOutput, mayInclude, mayLoadUnwalked, pathsLoadedBy } from '../syntax/includes.js';
 import { faultOfLineEndings } from '../syntax/line-endings.js';
 import { mayHoldSite } from '../syntax/prefilter.js';
 import { Source } from '../syntax/source.js';
@@ -149,7 +149,7 @@ class Selector {
     program.noteScript(file, text);
     const includes = mayInclude(text);
     if (includes) this.placer.dataFiles.includers.push(file);
-    if (mayLoadOddFile(text)) this.addLoadedBy(new Source(file, text), pkg);
+    if (mayLoadUnwalked(text)) this.addLoadedBy(new Source(file, text), pkg);
     if (!isNamed && isGenerated(text)) return this.decline(found, 'generated');
     this.taken.set(file, found);
     if (pkg) this.packages.add(pkg);
@@ -162,9 +162,9 @@ class Selector {
     return !fault;
   }
 
-  /** A walk finds only `.rs` files, but `include!` and `#[path]` take any name. */
+  /** A walk finds only `.rs` files outside vendored folders, but `include!` and `#[path]` take any file. */
   private addLoadedBy(source: Source, pkg: Package | undefined): void {
-    const loaded = pathsLoadedBy(source, pkg?.manifest.directory).asCode.filter((one) => !one.endsWith('.rs'));
+    const loaded = pathsLoadedBy(source, pkg?.manifest.directory).asCode;
     for (const file of loaded.flatMap((one) => attempt(() => realPath(one)) ?? [])) {
       if (this.found.has(file) || !isFile(file) || !this.exclusions.isGiven(file)) continue;
       const found = { path: file, directory: path.dirname(file), isNamed: false };

@@ -137,3 +137,9 @@ export function fragmentsIn(file: Source, gap: Span, include: Include): Fragment
   }
   return fragments.sort((a, b) => a.start - b.start);
 }
+
+/** A whole file as the documentation of an item. */
+export function fragmentOfFile(file: Source): Fragment {
+  const lines = linesOf(file, [verbatimRun(file.raw, 0, file.raw.length)]);
+  return { form: 'attribute', isInner: false, start: 0, ...withLines(lines), conditions: [] };
+}

@@ -1,5 +1,5 @@
 import type { Edition } from '../workspace/edition.js';
-import { type DocLine, fragmentsIn, type Include } from './doc-fragments.js';
+import { type DocLine, fragmentOfFile, fragmentsIn, type Include } from './doc-fragments.js';
 import { sourceOfLines } from './doctest-source.js';
 import { documentsOf } from './documents.js';
 import { readFenceTags } from './fence-tags.js';
@@ -43,4 +43,9 @@ function doctestsOf(document: readonly DocLine[]): Doctest[] {
 /** The examples that rustdoc compiles in the documentation of a gap. Those of two configurations may overlap. */
 export function doctestsIn(file: Source, gap: Span, include: Include): Doctest[] {
   return documentsOf(file.tokens, fragmentsIn(file, gap, include)).flatMap(doctestsOf);
+}
+
+/** Those of a Markdown file that `host` makes documentation of. */
+export function doctestsInMarkdown(host: Source, markdown: Source): Doctest[] {
+  return documentsOf(host.tokens, [fragmentOfFile(markdown)]).flatMap(doctestsOf);
 }

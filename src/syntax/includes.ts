@@ -102,11 +102,28 @@ export function includesBuildOutput(file: Source): boolean {
 
 /** A test on raw text: may a file take in another, or a build's output? */
 export function mayInclude(text: string): boolean {
-  return (text.includes('include') && /\binclude\w*\s*!/.test(text)) || text.includes('lalrpop_mod');
+  return (text.includes('include') && /\binclude\w*\s*!/.test(text)) || /lalrpop_mod|doctest!/.test(text);
 }
 
-/** A test on raw text: may a file load code from one whose name does not end in `.rs`? */
-export function mayLoadOddFile(text: string): boolean {
-  const mayLoad = text.includes('include!') || text.includes('[path') || text.includes(', path');
-  return mayLoad && /(?:\binclude!\s*[([{][^;]{0,200}?|[[,]\s*path\s*=\s*r?#*)"[^"\n]*(?<!\.rs)"#*\s*[)\]}]/.test(text);
+const LOADED_PATH = /(?:\binclude!\s*[([{][^;]{0,200}?|[[,]\s*path\s*=\s*r?#*)"([^"\n]*)"#*\s*[)\]}]/g;
+
+/** A test on raw text: may a file load code that a walk does not find, for its name or its folder? */
+export function mayLoadUnwalked(text: string): boolean {
+  if (!text.includes('include!') && !text.includes('[path') && !text.includes(', path')) return false;
+  return [...text.matchAll(LOADED_PATH)].some(
+    ([, file = '']) => !file.endsWith('.rs') || /vendor|target|node_modules/.test(file),
+  );
+}
+
+/** The Markdown files that a macro such as `doc_comment::doctest!` makes documentation of. */
+export function markdownInMacros({ tokens, path: file }: Source): string[] {
+  const found: string[] = [];
+  for (let at = tokens.indexOf(Kind.Literal, 0); at >= 0; at = tokens.indexOf(Kind.Literal, at + 1)) {
+    const value = tokens.spelling(at).endsWith('.md"') ? literalAt(tokens, at) : undefined;
+    const inner = tokens.group(at);
+    const call = tokens.is(inner - 2, 'include_str') ? tokens.group(inner) : inner;
+    if (value && tokens.kind(call - 1) === Kind.Bang && /doc|readme/i.test(tokens.word(call - 2)))
+      found.push(path.resolve(path.dirname(file), value));
+  }
+  return found;
 }

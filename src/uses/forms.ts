@@ -31,16 +31,32 @@ const matchesTurbofish = memoize((definition: Item): boolean => {
   return rulesOf(definition).some(({ matcher }) => tokens.some(matcher, tokens.closer(matcher), isTurbofish));
 });
 
+/** Whether a macro matches a name apart from the arguments after it, other than as a function's header. */
+const takesCallsApart = memoize((definition: Item): boolean => {
+  const { tokens } = definition;
+  const isCallee = (at: number): boolean =>
+    /^(ident|path)$/.test(tokens.word(at)) &&
+    tokens.kind(at - 1) === Kind.Colon &&
+    tokens.kind(at + 1) === Kind.OpenParen &&
+    !tokens.is(at - 3, 'fn');
+  return rulesOf(definition).some(({ matcher }) => tokens.some(matcher, tokens.closer(matcher), isCallee));
+});
+
 export function hasTurbofish({ source: { tokens }, token }: Occurrence): boolean {
   return tokens.kind(token + 1) === Kind.PathSeparator && tokens.kind(token + 2) === Kind.Less;
 }
 
-/** Whether a macro may put a turbofish after the name, or take apart the one that is there. */
+/** Whether a macro may put a turbofish after the name, or take apart the turbofish or the call that is there. */
 function isHandedOver(mention: Occurrence): boolean {
   const call = receivingCall(mention);
   if (!call) return false;
   if (hasTurbofish(mention)) return definitionsOf(call.scope, call.name).some(({ item }) => matchesTurbofish(item));
-  return mention.source.tokens.kind(mention.token + 1) !== Kind.OpenParen;
+  const { source, token } = mention;
+  if (source.tokens.kind(token + 1) !== Kind.OpenParen) return true;
+  return (
+    !DECLARING.has(source.tokens.word(token - 1)) &&
+    definitionsOf(call.scope, call.name).some(({ item }) => takesCallsApart(item))
+  );
 }
 
 export function followsDot(tokens: Tokens, token: number): boolean {

@@ -18,57 +18,60 @@ export interface Going {
   covers(source: Source, offset: number): boolean;
 }
 
-/** Tells whether globs are still needed for something else that they bring. It errs towards yes. */
+/** The names that a glob brings; methods start with a dot. */
+interface Brought {
+  names: Set<string>;
+  isComplete: boolean;
+}
+
+/** Tells whether globs are still needed for something else that they bring. */
 export class GlobUse {
   /** By module, for viewers inside it and for those outside. */
-  private readonly brought = [
-    new Map<Scope, Set<string> | undefined>(),
-    new Map<Scope, Set<string> | undefined>(),
-  ] as const;
+  private readonly brought = [new Map<Scope, Brought>(), new Map<Scope, Brought>()] as const;
 
   constructor(private readonly going: Going) {}
 
-  isUsed(scoped: ScopedImport): boolean {
-    const {
-      scope,
-      import: { item },
-    } = scoped;
-    return resolveImport(scoped, 'type').some((target) => {
-      if (target.kind !== 'module') return true;
+  isUsed(scoped: ScopedImport): 'yes' | 'no' | 'maybe' {
+    const { scope } = scoped;
+    const { item } = scoped.import;
+    const answers = resolveImport(scoped, 'type').map((target) => {
+      if (target.kind !== 'module') return 'yes';
       const store = this.brought[isWithin(scope, target.scope) ? 0 : 1];
-      const names = cached(store, target.scope, () => this.namesBrought(target.scope, scope));
-      return !names || (item.visibility === 'private' ? this.mentionsAny(scope, names, item) : names.size > 0);
+      const { names, isComplete } = cached(store, target.scope, () => this.namesBrought(target.scope, scope));
+      if (item.visibility === 'private' ? this.mentionsAny(scope, names, item) : names.size > 0) return 'yes';
+      return isComplete ? 'no' : 'maybe';
     });
+    return answers.includes('yes') ? 'yes' : answers.includes('maybe') ? 'maybe' : 'no';
   }
 
-  /** The names that a glob of `start` brings `viewer`; methods start with a dot. Undefined if not all are known. */
-  private namesBrought(start: Scope, viewer: Scope): Set<string> | undefined {
+  private namesBrought(start: Scope, viewer: Scope): Brought {
+    let isComplete = true;
     const { going } = this;
     const isOpaque = (found: Definition): boolean =>
       found.kind === 'unknown' || (found.kind === 'std' && isTrait(found));
     const names = new Set<string>();
     const modules = new Set([start]);
     for (const module of modules) {
-      if (membersOf(module).some((item) => item.kind === 'macro-call')) return undefined;
+      if (membersOf(module).some((item) => item.kind === 'macro-call')) isComplete = false;
       for (const { item, scoped } of [...declaredIn(module).values()].flat()) {
         const declaration = scoped?.import ?? item;
         if (!isVisible(item.visibility, module, viewer) || going.has(declaration)) continue;
         const definitions = scoped ? resolveImport(scoped, 'type') : [];
-        if (definitions.some(isOpaque)) return undefined;
+        if (definitions.some(isOpaque)) isComplete = false;
         // A trait is used through its methods, without being named.
         for (const one of [item, ...definitions.flatMap((found) => (found.kind === 'item' ? [found.item] : []))]) {
           const members = one.kind === 'trait' ? itemsIn(one.tokens, one.body ?? one.last) : [];
-          if (members.some(({ kind }) => kind === 'macro-call')) return undefined;
+          if (members.some(({ kind }) => kind === 'macro-call')) isComplete = false;
           for (const { name } of members) names.add(name).add(`.${name}`);
         }
         if (declaration.name !== '*') names.add(declaration.name);
         for (const found of declaration.name === '*' ? definitions : []) {
-          if (found.kind !== 'module') return undefined;
-          modules.add(found.scope);
+          if (found.kind === 'module') modules.add(found.scope);
+          else isComplete = false;
         }
       }
     }
-    return names;
+    return { names, isComplete };
   }
 
   /** Whether a scope, or a module below it, writes one of the names outside the glob itself and the dropped bounds. */

@@ -15,11 +15,11 @@ export function anyUse(fn: PlacedFunction): Use | undefined {
   return first(usesOf(fn, filesInSight(fn), USE_FORMS));
 }
 
-/** A use that is no call, or may be none. After a dot, a name is a field or is called, whatever a macro makes of it. */
+/** A use that is no call, or may be none. After a dot, a name without arguments is a field, whatever a macro makes of it. */
 export function useAsValue(fn: PlacedFunction): Use | undefined {
   return first(
     usesOf(fn, filesInSight(fn), ['value', 'unresolved']),
-    ({ source, token }) => !followsDot(source.tokens, token),
+    ({ source, token }) => !followsDot(source.tokens, token) || source.tokens.kind(token + 1) === Kind.OpenParen,
   );
 }
 

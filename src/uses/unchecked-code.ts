@@ -11,7 +11,7 @@ import { Kind } from '../syntax/tokens.js';
 import type { PlacedFunction } from './callee.js';
 import { followsDot } from './forms.js';
 import { receivingCall } from './macro-calls.js';
-import { methodsNamed, occurrencesIn } from './occurrences.js';
+import { methodsNamed, type Occurrence, occurrencesIn } from './occurrences.js';
 
 /** Words of the language and of the standard library that make or stand for a raw pointer or handle. */
 const UNCHECKED =
@@ -36,10 +36,12 @@ function codeAt(scope: Scope, item: Item): Code {
   return { item, place: placeOf(fileOf(scope), item.keyword) };
 }
 
-/** The impls of traits for a type. Other crates' code can call them, so no name in ours leads there. */
+/** The impls of traits for a type or an alias of it. Other crates' code can call them, so no name in ours leads there. */
 function traitImplsOf(type: Item, crate: Crate): Code[] {
   return occurrencesIn(moduleTreeOf(crate).files, type.name).flatMap(({ source: { tokens }, token, place }) => {
     const item = itemAt(tokens, token);
+    if (item?.kind === 'alias' && !place.container && item.name !== type.name && type.kind === 'adt')
+      return traitImplsOf(item, crate);
     const trait = item?.kind === 'impl' ? headerOf(item)?.trait?.segments.at(-1)?.name : undefined;
     return item && trait !== undefined && !KEEPS_NO_BORROW.has(trait) ? [{ item, place }] : [];
   });
@@ -59,9 +61,19 @@ function makersOf(crate: Crate, name: string): Code[] {
   });
 }
 
-/** The functions that name a field, any of which may have put a closure there. */
+/** Whether an occurrence declares a field that can hold a function: a pointer, a trait object, or a type parameter. */
+function declaresCallable({ source: { tokens }, token, place }: Occurrence): boolean {
+  if (place.owner?.kind !== 'adt' || tokens.kind(token + 1) !== Kind.Colon) return false;
+  const [field] = tokens.split(token, tokens.closer(place.group));
+  return tokens.some(token + 2, field?.end ?? token, (at) =>
+    /^(fn|dyn|\p{Lu}|\p{L}*(Fn|Callback|Handler))$/u.test(tokens.word(at)),
+  );
+}
+
+/** For a field that can hold a function, those that name it. Any of them may have put a closure there. */
 function fillersOf(crate: Crate, field: string): Code[] {
-  return occurrencesIn(moduleTreeOf(crate).files, field).flatMap(({ place }) => {
+  const mentions = occurrencesIn(moduleTreeOf(crate).files, field);
+  return (mentions.some(declaresCallable) ? mentions : []).flatMap(({ place }) => {
     let around: Place | undefined = place;
     while (around && around.owner?.kind !== 'fn') around = around.parent;
     return around?.owner && around.parent ? [{ item: around.owner, place: around.parent }] : [];
@@ -111,12 +123,10 @@ function namedBy({ item, place }: Code, crates: Set<Crate>, isOurs: (crate: Crat
         definitions.length > 0 &&
         definitions.every(({ kind }) => kind === 'unknown' || kind === 'plain') &&
         (isCalled || /^\p{Lu}./u.test(tokens.word(at)));
-      const isCalledField =
-        followsDot(tokens, at) && tokens.kind(at + 1) === Kind.CloseParen && tokens.kind(at + 2) === Kind.OpenParen;
       if (isMember) found.push(...inCrates(methodsNamed));
       if (isMember) found.push(...inCrates(makersOf).filter((maker) => maker.item.kind !== 'adt'));
       else if (isUnknown && tokens.word(at) !== 'Self') found.push(...inCrates(makersOf));
-      if (isCalledField) found.push(...inCrates(fillersOf));
+      if (followsDot(tokens, at) && !isCalled) found.push(...inCrates(fillersOf));
     }
   }
   return found;

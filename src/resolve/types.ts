@@ -122,21 +122,22 @@ export function varianceIn(type: Ty, leaf: Leaf): Variance {
 
 /** The facts `[longer, shorter]` that hold wherever the type is well formed. */
 export function impliedBy(type: Ty): [Leaf, Region][] {
+  return factsOf(type, false);
+}
+
+function factsOf(type: Ty, isInPointer: boolean): [Leaf, Region][] {
   if (type.kind !== 'compound' || type.of === OBSCURE) return [];
   const leaves = leavesOf(type);
   const isBound = (leaf: Leaf): boolean => leaf.kind === 'region' && leaf.owner === 'binder';
-  // rustc draws nothing from types under a binder that use its lifetimes.
-  if (
-    !leaves.some((leaf) => leaf.kind === 'region') ||
-    ((type.of === FUNCTION || type.of === OBJECT) && leaves.some(isBound))
-  )
-    return [];
-  const pairs = leaves.length > 1 && type.args[0]?.kind === 'region' ? type.of.requires() : [];
+  if (!leaves.some((leaf) => leaf.kind === 'region') || (type.of === OBJECT && leaves.some(isBound))) return [];
+  // rustc draws nothing from a type in a function pointer that uses the pointer's own lifetimes, but still looks inside it.
+  const counts = leaves.length > 1 && type.args[0]?.kind === 'region' && !(isInPointer && leaves.some(isBound));
+  const pairs = counts ? type.of.requires() : [];
   const own = pairs.flatMap(([longer = 0, shorter = 0]) => {
     const region = type.args[shorter];
     return region?.kind === 'region'
       ? componentsOf(type.args[longer] ?? GROUND).map((leaf): [Leaf, Region] => [leaf, region])
       : [];
   });
-  return [...own, ...type.args.flatMap(impliedBy)];
+  return [...own, ...type.args.flatMap((arg) => factsOf(arg, isInPointer || type.of === FUNCTION))];
 }

@@ -9,7 +9,8 @@ import type { Import } from '../syntax/imports.js';
 import { isMacroCall } from '../syntax/macro-rules.js';
 import { type Item, itemsIn } from '../syntax/outline.js';
 import type { Source } from '../syntax/source.js';
-import { Kind } from '../syntax/tokens.js';
+import type { Tokens } from '../syntax/tokens.js';
+import { followsDot } from './forms.js';
 
 /** What a clean-up is taking away. */
 export interface Going {
@@ -22,6 +23,15 @@ export interface Going {
 interface Brought {
   names: Set<string>;
   isComplete: boolean;
+}
+
+function spelledAt(tokens: Tokens, at: number): string {
+  return (followsDot(tokens, at) ? '.' : '') + tokens.name(at);
+}
+
+/** A macro's body takes names from where it is called. */
+function mayTakeNames(tokens: Tokens, at: number): boolean {
+  return isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
 }
 
 /** Tells whether globs are still needed for something else that they bring. */
@@ -38,8 +48,9 @@ export class GlobUse {
       if (target.kind !== 'module') return 'yes';
       const store = this.brought[isWithin(scope, target.scope) ? 0 : 1];
       const { names, isComplete } = cached(store, target.scope, () => this.namesBrought(target.scope, scope));
-      if (item.visibility === 'private' ? this.mentionsAny(scope, names, item) : names.size > 0) return 'yes';
-      return isComplete ? 'no' : 'maybe';
+      if (item.visibility !== 'private') return names.size > 0 ? 'yes' : isComplete ? 'no' : 'maybe';
+      if (this.mentionsAny(scope, item, (tokens, at) => names.has(spelledAt(tokens, at)))) return 'yes';
+      return isComplete && !(names.size > 0 && this.mentionsAny(scope, item, mayTakeNames)) ? 'no' : 'maybe';
     });
     return answers.includes('yes') ? 'yes' : answers.includes('maybe') ? 'maybe' : 'no';
   }
@@ -74,24 +85,17 @@ export class GlobUse {
     return { names, isComplete };
   }
 
-  /** Whether a scope, or a module below it, writes one of the names outside the glob itself and the dropped bounds. */
-  private mentionsAny(scope: Scope, names: ReadonlySet<string>, glob: Item): boolean {
+  /** Whether a scope, or a module below it, has such a token outside the glob itself and the dropped bounds. */
+  private mentionsAny(scope: Scope, glob: Item, test: (tokens: Tokens, at: number) => boolean): boolean {
     const { source, group } = scope;
     const { tokens } = source;
     const isInGlob = (at: number): boolean => tokens === glob.tokens && at >= glob.first && at <= glob.last;
-    const isBrought = (at: number): boolean =>
-      tokens.kind(at - 1) === Kind.Dot && tokens.kind(at - 2) !== Kind.Dot
-        ? names.has(`.${tokens.name(at)}`)
-        : names.has(tokens.name(at));
-    // A macro's body takes names from where it is called.
-    const mayTakeNames = (at: number): boolean =>
-      names.size > 0 && isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
     const isMention = (at: number): boolean =>
-      (isBrought(at) || mayTakeNames(at)) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
+      test(tokens, at) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
     const children = membersOf(scope).flatMap((item) => (opensScope(item) ? scopesOf(scope, item) : []));
     return (
       tokens.some(group + 1, tokens.closer(group), isMention) ||
-      children.some((child) => this.mentionsAny(child, names, glob))
+      children.some((child) => this.mentionsAny(child, glob, test))
     );
   }
 }

@@ -76,6 +76,18 @@ describe.concurrent('--since', () => {
       `mod m { ${BEFORE.replace('size', 'other')} }\npub use m::other as size;`,
       ['impl Copy + use<>'],
     ],
+    [
+      "the standard library's types by other paths",
+      AFTER.replace('&str', '&(String, std::collections::HashSet<u8>)'),
+      BEFORE.replace('&str', '&(alloc::string::String, std::collections::hash_set::HashSet<u8>)'),
+      ['impl Copy + use<>'],
+    ],
+    [
+      'another type of the same name',
+      AFTER.replace('str', 'std::fmt::Error'),
+      BEFORE.replace('str', 'std::io::Error'),
+      [],
+    ],
     ['another length of array', AFTER.replace('str', '[u8; 4]'), BEFORE.replace('str', '[u8; 8]'), []],
     [
       'a type renamed behind an alias',

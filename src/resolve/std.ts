@@ -38,3 +38,12 @@ export function stdEntry(path: string): StdEntry | undefined {
     () => row(path) ?? (/^(core|alloc)::/.test(path) ? stdEntry(path.replace(/^\w+/, 'std')) : undefined),
   );
 }
+
+/** One path for an item that the prelude or an outer module re-exports. The table has no re-exports, so like rows are taken for one. */
+export function shortestStdPath(path: string): string {
+  const names = ['std', ...path.split('::').slice(1)];
+  const name = names.at(-1) ?? '';
+  const entry = JSON.stringify(stdEntry(path));
+  const shorter = [`std::prelude::rust_2024::${name}`, [...names.slice(0, -2), name].join('::')];
+  return shorter.find((other) => JSON.stringify(stdEntry(other)) === entry) ?? names.join('::');
+}

@@ -3,6 +3,7 @@ import { conditionsAround } from '../resolve/conditions.js';
 import { definitionsAt } from '../resolve/definitions.js';
 import { fileOf, type Place, placeOf } from '../resolve/place.js';
 import type { Crate, Scope } from '../resolve/scope.js';
+import { shortestStdPath } from '../resolve/std.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
 import { childrenOf, type PathType, plainName, type Type } from '../syntax/ast.js';
 import type { Item } from '../syntax/outline.js';
@@ -26,7 +27,7 @@ function nameOfType(scope: Scope, type: PathType): string {
   const [found] = definitionsAt(scope, type);
   const written = found?.via.at(-1)?.import.path.names.at(-1);
   if (found?.kind === 'item') return found.item.name;
-  if (found?.kind === 'std') return found.path.replace(/^\w+/, 'std');
+  if (found?.kind === 'std') return shortestStdPath(found.path);
   return (
     (type.segments.length === 1 && found?.kind === 'unknown' ? written : undefined) ?? type.segments.at(-1)?.name ?? ''
   );

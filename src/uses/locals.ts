@@ -19,8 +19,15 @@ function nextWhere(tokens: Tokens, from: number, test: (at: number) => boolean):
   return at;
 }
 
-/** Where the pattern of the `let` or `for` at `keyword` binds its names. */
-function reachOf(tokens: Tokens, keyword: number, patternEnd: number): Range {
+/** Where the pattern of the `let` or `for` at `keyword` binds its names. The `for` of an impl or of `for<'a>` has none. */
+function reachOf(tokens: Tokens, keyword: number): Range | undefined {
+  const patternEnd = nextWhere(
+    tokens,
+    keyword + 1,
+    (at) =>
+      ['in', 'for'].includes(tokens.word(at)) || [Kind.Equals, Kind.Semicolon].some((kind) => kind === tokens.kind(at)),
+  );
+  if (tokens.is(keyword, 'for') && !tokens.is(patternEnd, 'in')) return undefined;
   const isStatement =
     tokens.is(keyword, 'let') &&
     !['if', 'while'].includes(tokens.word(keyword - 1)) &&
@@ -35,7 +42,8 @@ function reachOf(tokens: Tokens, keyword: number, patternEnd: number): Range {
 
 /** If a token is a name that a `let`, a `for` or a function's parameter binds: where that variable is in scope. */
 function scopeOfBinding(tokens: Tokens, token: number): Range | undefined {
-  if (tokens.kind(token - 1) === Kind.PathSeparator || tokens.kind(token + 1) === Kind.OpenParen) return undefined;
+  const isInPath = [token - 1, token + 1].some((at) => tokens.kind(at) === Kind.PathSeparator);
+  if (isInPath || tokens.kind(token + 1) === Kind.OpenParen) return undefined;
   const isTyped = tokens.kind(token + 1) === Kind.Colon;
   const parameters = tokens.group(token);
   const owner = isTyped && tokens.kind(parameters) === Kind.OpenParen ? itemAt(tokens, parameters) : undefined;
@@ -45,10 +53,8 @@ function scopeOfBinding(tokens: Tokens, token: number): Range | undefined {
     for (let at = inner - 1; at > group; at--) {
       if (tokens.group(at) !== group) at = tokens.group(at);
       else if (tokens.is(at, 'let') || tokens.is(at, 'for')) {
-        const isEnd = (one: number): boolean =>
-          tokens.is(one, 'in') || [Kind.Equals, Kind.Semicolon].some((kind) => kind === tokens.kind(one));
         // In `let Point { x: y } = ..`, `x` is a field.
-        return isTyped && inner !== token ? undefined : reachOf(tokens, at, nextWhere(tokens, inner, isEnd));
+        return isTyped && inner !== token ? undefined : reachOf(tokens, at);
       } else if (
         tokens.is(at, 'in') ||
         [Kind.Equals, Kind.Semicolon, Kind.Dot].some((kind) => kind === tokens.kind(at))

@@ -37,7 +37,7 @@ const SILENCEABLE: [LevelFinder, (patch: FunctionPatch) => boolean][] = [
     (patch): boolean => namesLifetime(patch) || revealing(patch).length > 0,
   ],
   [levelFinder('unused_parens'), (patch): boolean => changesMade(patch).length > 0],
-  [levelFinder('single_use_lifetimes'), movesName],
+  [levelFinder('single_use_lifetimes'), (patch): boolean => movesName(patch) || namesArgument(patch)],
   [levelFinder('clippy::needless_lifetimes'), movesName],
   [levelFinder('clippy::elidable_lifetime_names'), movesName],
   [levelFinder('clippy::impl_trait_in_params'), namesArgument],

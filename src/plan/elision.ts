@@ -3,13 +3,13 @@ import { isInMacroDefinition } from '../resolve/place.js';
 import type { Region } from '../resolve/types.js';
 import { isWarned, levelFinder } from '../survey/lint-levels.js';
 import { findCandidates } from '../syntax/candidates.js';
-import { Kind, type Tokens } from '../syntax/tokens.js';
+import { Kind, type Span, type Tokens } from '../syntax/tokens.js';
 import { isCallableOutside } from '../uses/exports.js';
 import { useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
 import { spansOfFreed } from './freed-bounds.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
-import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime } from './lifetime-uses.js';
+import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime, overlookedByClippy } from './lifetime-uses.js';
 
 const elidableNamesLevel = levelFinder('clippy::elidable_lifetime_names', 'clippy::pedantic');
 const singleUseLevel = levelFinder('single_use_lifetimes');
@@ -35,6 +35,16 @@ function needlessIn(tokens: Tokens, uses: LifetimeUses): NamedLifetime[] {
   return !uses.isBeyondClippy && elidable.every(({ inputs, output }) => [...inputs, ...output].every(isReference))
     ? elidable
     : [];
+}
+
+/** The lifetimes that clippy would newly call needless once some spans are gone, when it overlooks a use of a lifetime. */
+function misjudgedByClippy({ fn, signature }: FunctionPatch, gone: readonly Span[]): NamedLifetime[] {
+  const overlooked = overlookedByClippy(fn);
+  if (overlooked.length === 0) return [];
+  const needlessWithout = (spans: readonly Span[]): NamedLifetime[] =>
+    needlessIn(fn.item.tokens, lifetimeUsesOf(fn, signature, [...overlooked, ...spans]));
+  const known = needlessWithout([]).map(({ param }) => param);
+  return needlessWithout(gone).filter(({ param }) => !known.includes(param));
 }
 
 /** A lifetime that no argument has is one that a turbofish can give, and that an impl must share with its trait. */
@@ -90,10 +100,8 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
 
   const isStrict = isWarned(elidableNamesLevel(place, item)) || isWarned(singleUseLevel(place, item));
   const before = lifetimeUsesOf(fn, signature, []);
-  const after = lifetimeUsesOf(fn, signature, [
-    ...bounds.map(({ node }) => node),
-    ...spansOfFreed(fn.header, patch.freed),
-  ]);
+  const gone = [...bounds.map(({ node }) => node), ...spansOfFreed(fn.header, patch.freed)];
+  const after = lifetimeUsesOf(fn, signature, gone);
   const among =
     (regions: readonly Region[]) =>
     ({ param }: NamedLifetime): boolean =>
@@ -120,6 +128,9 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const isUnderCfg = ({ param }: NamedLifetime): boolean =>
     conditional.some(({ start, end }) => item.tokens.names(item.tokens.at(start), item.tokens.at(end)).has(param.name));
   const varying = after.own.filter(isTouched).find(isUnderCfg);
+  const misjudged = misjudgedByClippy(patch, gone).find(
+    (lifetime) => !among(listed)(lifetime) && !wanted.some(({ param }) => param === lifetime.param),
+  );
   const isLikeIterator =
     item.name === 'next' &&
     !fn.isInTrait &&
@@ -130,6 +141,7 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
       ? 'with no lifetime of its own, clippy would take it for `Iterator::next`'
       : undefined) ??
     (varying && `\`${varying.param.name}\` might be needless where an argument under \`cfg\` is absent`) ??
+    (misjudged && `clippy would call \`${misjudged.param.name}\` needless, as it overlooks the bound of a \`dyn\``) ??
     (doubtful && `\`${doubtful.param.name}\` might be a needless name, and might not be elidable`) ??
     unused
       .map((lifetime) => objectionToRemoval(patch, lifetime, isEager || (context.options.allowBreaking ?? false)))

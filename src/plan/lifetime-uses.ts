@@ -3,7 +3,7 @@ import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import type { ElidedLifetime } from '../rewrite/naming.js';
 import { memoize } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants, type GenericParam, type Type } from '../syntax/ast.js';
+import { descendants, type GenericParam, pathsOf, type Type } from '../syntax/ast.js';
 import { itemAt } from '../syntax/outline.js';
 import { Kind, type Span } from '../syntax/tokens.js';
 
@@ -24,8 +24,8 @@ export interface LifetimeUses {
   isBeyondClippy: boolean;
 }
 
-/** The spans of some types in which no name can be elided on the function's behalf. */
-function sealedSpans(types: readonly Type[], isArgument: boolean): Span[] {
+/** The parts of some types in which no name can be elided on the function's behalf. */
+function sealedTypes(types: readonly Type[], isArgument: boolean): Type[] {
   return types
     .flatMap((type) => descendants(type))
     .filter(
@@ -35,6 +35,18 @@ function sealedSpans(types: readonly Type[], isArgument: boolean): Span[] {
         (type.kind === 'impl' && isArgument) ||
         (type.kind === 'path' && (type.qualifier !== undefined || type.segments.some(({ call }) => call))),
     );
+}
+
+/** Clippy overlooks the `'a` of a `dyn Trait + 'a` in a bound, or within `fn(..)` or `Fn(..)`. */
+export function overlookedByClippy({ header }: RpitFunction): Span[] {
+  const inBounds = header.generics.predicates.flatMap(({ subject, bounds }) => [
+    ...(subject.kind === 'lifetime' ? [] : [subject]),
+    ...pathsOf(bounds),
+  ]);
+  const argumentTypes = header.arguments.map(({ type }) => type);
+  return [...inBounds, ...sealedTypes(argumentTypes, true), ...sealedTypes(header.type ? [header.type] : [], false)]
+    .flatMap((type) => descendants(type))
+    .flatMap((type) => (type.kind === 'dyn' ? type.bounds.filter(({ kind }) => kind === 'lifetime') : []));
 }
 
 /** The lifetimes that a body may take from its function: not labels, nor those of the items inside it, but those of its macros. */
@@ -69,8 +81,8 @@ export function lifetimeUsesOf(fn: RpitFunction, signature: Signature, gone: rea
   const argumentTypes = header.arguments.map(({ type }) => type);
   const resultTypes = header.type ? [header.type] : [];
   const sealed = [
-    ...sealedSpans(argumentTypes, true),
-    ...sealedSpans(resultTypes, false),
+    ...sealedTypes(argumentTypes, true),
+    ...sealedTypes(resultTypes, false),
     ...header.arguments.filter(({ isConditional }) => isConditional).map(({ type }) => type),
   ];
   const inputs = written.filter((at) => isIn(argumentTypes, at) && !isIn(sealed, at));

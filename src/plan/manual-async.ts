@@ -4,6 +4,7 @@ import { levelFinder } from '../survey/lint-levels.js';
 import { pathsOf } from '../syntax/ast.js';
 import { afterInnerAttributes, afterOuterAttributes } from '../syntax/attributes.js';
 import { hasQualifier, type Item } from '../syntax/outline.js';
+import { Kind } from '../syntax/tokens.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
 
 const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy::all');
@@ -11,8 +12,9 @@ const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy:
 function isOneAsyncBlock(item: Item): boolean {
   const { tokens, body, last } = item;
   if (body === undefined || hasQualifier(item, 'async')) return false;
-  const first = afterOuterAttributes(tokens, afterInnerAttributes(tokens, body));
-  return tokens.is(first, 'async') && tokens.next(first + (tokens.is(first + 1, 'move') ? 2 : 1)) === last;
+  let [first, end] = [afterOuterAttributes(tokens, afterInnerAttributes(tokens, body)), last];
+  while (tokens.kind(first) === Kind.OpenParen && tokens.next(first) === end) [first, end] = [first + 1, end - 1];
+  return tokens.is(first, 'async') && tokens.next(first + (tokens.is(first + 1, 'move') ? 2 : 1)) === end;
 }
 
 /** Whether `clippy::manual_async_fn` speaks of a site, given its bounds and what it captures. */

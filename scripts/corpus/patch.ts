@@ -59,9 +59,16 @@ export function tidy(copy: WorkingCopy): Row {
   copy.restore('cargo-fix');
   const { first } = write(copy, 'on 2024');
   const after = first.files.length > 0 ? clippy(copy) : before;
+  // `cargo fix` can leave a crate that does not compile.
+  const fresh = newWarnings([...after.errors, ...after.warnings], [...before.errors, ...before.warnings]);
+  for (const { rendered } of fresh) console.error(rendered);
   return {
     tidied: first.findings.filter(({ patched }) => patched).length,
     skipped: first.skipped.length,
-    'compiles, no new warning': copy.expectClean('the tidy-up', after, newWarnings(after.warnings, before.warnings)),
+    'errors before': before.errors.length,
+    'no new error or warning': copy.expect(
+      fresh.length === 0 && (after.passes || !before.passes),
+      'the tidy-up brings no new error or warning',
+    ),
   };
 }

@@ -35,3 +35,14 @@ export function afterCargoFix(copy: WorkingCopy): Linted & Size {
     return { ...clippy(copy), ...sizeOf(copy) };
   });
 }
+
+/** What clippy says for the edition and the `rust-version` alone. Where `cargo fix` leaves errors, only the second is raised. */
+export function withNewerRust(copy: WorkingCopy): Linted {
+  const fixed = afterCargoFix(copy);
+  if (fixed.passes) return fixed;
+  return copy.remembered('newer-rust', () => {
+    copy.restore('HEAD');
+    copy.raiseRustVersion();
+    return clippy(copy);
+  });
+}

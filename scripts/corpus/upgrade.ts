@@ -1,7 +1,7 @@
 // The way in one command, beside `cargo fix --edition`.
 import { featureFlags } from '../lib/crates.js';
 import { clippy, newWarnings } from './cargo.js';
-import { afterCargoFix, original, type Size, sizeOf } from './references.js';
+import { afterCargoFix, original, type Size, sizeOf, withNewerRust } from './references.js';
 import type { Row, WorkingCopy } from './working-copy.js';
 
 const columnsOf = (title: string, { lines, lists, tricks }: Size): Row => ({
@@ -28,7 +28,6 @@ export function runUpgrade(copy: WorkingCopy): boolean {
   return asks;
 }
 
-/** A warning that the crate has after `cargo fix --edition` too comes from the edition or the `rust-version`. */
 function verdict(copy: WorkingCopy, step: string, known: readonly ReturnType<typeof clippy>[]): string {
   copy.expect(copy.edition() === 2024, `${step} reaches 2024`);
   copy.expect(copy.migrate().files.length === 0, `${step} leaves nothing to tidy`);
@@ -41,9 +40,10 @@ function verdict(copy: WorkingCopy, step: string, known: readonly ReturnType<typ
 }
 
 export function upgrade(copy: WorkingCopy): Row {
-  const [before, fixed] = [original(copy), afterCargoFix(copy)];
+  const fixed = afterCargoFix(copy);
+  const known = [withNewerRust(copy), original(copy)];
   const asks = runUpgrade(copy);
-  const plain = { size: sizeOf(copy), verdict: verdict(copy, '--upgrade', [fixed, before]) };
+  const plain = { size: sizeOf(copy), verdict: verdict(copy, '--upgrade', known) };
   copy.restore('HEAD');
   copy.migrate('--upgrade', '--minimal', '--allow-breaking', '--write', ...featureFlags(copy.crate));
   copy.save('minimal');
@@ -52,7 +52,7 @@ export function upgrade(copy: WorkingCopy): Row {
     ...columnsOf('upgrade', plain.size),
     ...columnsOf('minimal', sizeOf(copy)),
     ...columnsOf('cargo fix', fixed),
-    'ours compile, no new warning': `${plain.verdict}, ${verdict(copy, '--upgrade --minimal', [fixed, before])}`,
+    'ours compile, no new warning': `${plain.verdict}, ${verdict(copy, '--upgrade --minimal', known)}`,
     'cargo fix compiles': fixed.passes ? 'yes' : 'no',
   };
 }

@@ -78,12 +78,16 @@ export class WorkingCopy {
 
   /** Raises the edition and, if it must, the `rust-version`. No other line changes. */
   bump(edition: number): void {
-    this.editManifest((text) => {
-      const bumped = text.replace(/^edition = "\d+"/gm, `edition = "${edition}"`);
-      return edition < 2024
-        ? bumped.replace(/^rust-version = "1\.([0-4]\d|5[0-5])\b.*/m, 'rust-version = "1.56"')
-        : bumped.replace(/^rust-version = .*/m, 'rust-version = "1.85"');
-    });
+    this.editManifest((text) =>
+      text
+        .replace(/^edition = "\d+"/gm, `edition = "${edition}"`)
+        .replace(/^rust-version = "1\.([0-4]\d|5[0-5])\b.*/m, 'rust-version = "1.56"'),
+    );
+    if (edition === 2024) this.raiseRustVersion();
+  }
+
+  raiseRustVersion(): void {
+    this.editManifest((text) => text.replace(/^rust-version = .*/m, 'rust-version = "1.85"'));
   }
 
   tryTool(...flags: string[]): Result {

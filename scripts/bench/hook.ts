@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { planMigration } from '../../src/index.js';
 import { walk } from '../../src/workspace/walk.js';
@@ -12,7 +13,7 @@ function besideEmptyNode(cwd: string, file: string, rounds: number): Record<'emp
 
 /** Each file of the corpus with a site, and every twentieth without one, named alone. */
 export async function hook(): Promise<void> {
-  const cwd = workspace();
+  const cwd = fs.realpathSync(workspace());
   const withSites: string[] = [];
   const without: string[] = [];
   for (const file of walk([cwd])

@@ -67,7 +67,8 @@ test.for<[string, Property, Rule, (decide: Decide) => Decide]>([
   needRust(context);
   const broken = breakRule(rule.decide);
   vi.spyOn(rule, 'decide').mockImplementation(broken);
-  expect(await violated(migrateSource, 'plain', 150)).toContain(property);
+  // Few functions capture a borrow that their body does not hold, and only they show a change that still compiles.
+  expect(await violated(migrateSource, 'plain', 500)).toContain(property);
 });
 
 test.for<[string, Property, (output: string) => string]>([

@@ -37,14 +37,18 @@ function needlessIn(tokens: Tokens, uses: LifetimeUses): NamedLifetime[] {
     : [];
 }
 
+function newlyNeedless(tokens: Tokens, before: LifetimeUses, after: LifetimeUses): NamedLifetime[] {
+  const known = needlessIn(tokens, before).map(({ param }) => param);
+  return needlessIn(tokens, after).filter(({ param }) => !known.includes(param));
+}
+
 /** The lifetimes that clippy would newly call needless once some spans are gone, when it overlooks a use of a lifetime. */
 function misjudgedByClippy({ fn, signature }: FunctionPatch, gone: readonly Span[]): NamedLifetime[] {
   const overlooked = overlookedByClippy(fn);
   if (overlooked.length === 0) return [];
-  const needlessWithout = (spans: readonly Span[]): NamedLifetime[] =>
-    needlessIn(fn.item.tokens, lifetimeUsesOf(fn, signature, [...overlooked, ...spans]));
-  const known = needlessWithout([]).map(({ param }) => param);
-  return needlessWithout(gone).filter(({ param }) => !known.includes(param));
+  const before = lifetimeUsesOf(fn, signature, overlooked);
+  const after = lifetimeUsesOf(fn, signature, [...overlooked, ...gone]);
+  return newlyNeedless(fn.item.tokens, before, after);
 }
 
 /** A lifetime that no argument has is one that a turbofish can give, and that an impl must share with its trait. */
@@ -109,9 +113,8 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const wasBounded = ({ param }: NamedLifetime): boolean =>
     patch.freed.length > 0 && before.own.some((one) => one.param === param && one.isWrittenElsewhere);
   const isTouched = (lifetime: NamedLifetime): boolean => among(dropped)(lifetime) || wasBounded(lifetime);
-  const wereNeedless = needlessIn(item.tokens, before).map(({ param }) => param);
   const elidable = elidableIn(after).filter((lifetime) => !among(listed)(lifetime));
-  const needless = needlessIn(item.tokens, after).filter(({ param }) => !wereNeedless.includes(param));
+  const needless = newlyNeedless(item.tokens, before, after);
   const wanted = elidable.filter(
     (lifetime) => needless.includes(lifetime) || ((isEager || isStrict) && isTouched(lifetime)),
   );

@@ -3,7 +3,7 @@ import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import type { ElidedLifetime } from '../rewrite/naming.js';
 import { memoize } from '../support/collections.js';
 import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants, type GenericParam, pathsOf, type Type } from '../syntax/ast.js';
+import { descendants, type GenericParam, type Header, pathsOf, type Type } from '../syntax/ast.js';
 import { itemAt } from '../syntax/outline.js';
 import { Kind, type Span } from '../syntax/tokens.js';
 
@@ -24,17 +24,21 @@ export interface LifetimeUses {
   isBeyondClippy: boolean;
 }
 
-/** The parts of some types in which no name can be elided on the function's behalf. */
-function sealedTypes(types: readonly Type[], isArgument: boolean): Type[] {
-  return types
-    .flatMap((type) => descendants(type))
-    .filter(
-      (type) =>
-        type.kind === 'function' ||
-        type.kind === 'macro' ||
-        (type.kind === 'impl' && isArgument) ||
-        (type.kind === 'path' && (type.qualifier !== undefined || type.segments.some(({ call }) => call))),
-    );
+function isSealed(type: Type): boolean {
+  return (
+    type.kind === 'function' ||
+    type.kind === 'macro' ||
+    (type.kind === 'path' && (type.qualifier !== undefined || type.segments.some(({ call }) => call)))
+  );
+}
+
+/** The parts of the arguments and the result in which no name can be elided on the function's behalf. */
+function sealedTypes(header: Header): Type[] {
+  const inArguments = header.arguments.flatMap(({ type }) => descendants(type));
+  return [
+    ...inArguments.filter((type) => type.kind === 'impl' || isSealed(type)),
+    ...descendants(header.type).filter(isSealed),
+  ];
 }
 
 /** Clippy overlooks the `'a` of a `dyn Trait + 'a` in a bound, or within `fn(..)` or `Fn(..)`. */
@@ -43,8 +47,7 @@ export function overlookedByClippy({ header }: RpitFunction): Span[] {
     ...(subject.kind === 'lifetime' ? [] : [subject]),
     ...pathsOf(bounds),
   ]);
-  const argumentTypes = header.arguments.map(({ type }) => type);
-  return [...inBounds, ...sealedTypes(argumentTypes, true), ...sealedTypes(header.type ? [header.type] : [], false)]
+  return [...inBounds, ...sealedTypes(header)]
     .flatMap((type) => descendants(type))
     .flatMap((type) => (type.kind === 'dyn' ? type.bounds.filter(({ kind }) => kind === 'lifetime') : []));
 }
@@ -81,8 +84,7 @@ export function lifetimeUsesOf(fn: RpitFunction, signature: Signature, gone: rea
   const argumentTypes = header.arguments.map(({ type }) => type);
   const resultTypes = header.type ? [header.type] : [];
   const sealed = [
-    ...sealedTypes(argumentTypes, true),
-    ...sealedTypes(resultTypes, false),
+    ...sealedTypes(header),
     ...header.arguments.filter(({ isConditional }) => isConditional).map(({ type }) => type),
   ];
   const inputs = written.filter((at) => isIn(argumentTypes, at) && !isIn(sealed, at));

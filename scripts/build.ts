@@ -21,7 +21,7 @@ function noticeOf(directory: string): string {
 
 fs.rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: { index: 'src/index.ts', main: 'src/cli/main.ts', 'fix-filter': 'src/verify/fix-filter.ts' },
+  entryPoints: { index: 'src/index.ts', main: 'src/cli/main.ts' },
   outdir: 'dist/lib',
   bundle: true,
   // What a dynamic import names is loaded only by the runs that need it.
@@ -34,7 +34,7 @@ const { metafile } = await build({
 });
 // Needed only in the middle of some runs, where nothing can be awaited.
 const markdown = await build({
-  entryPoints: ['src/syntax/markdown-parser.ts'],
+  entryPoints: ['src/syntax/doctests/markdown-parser.ts'],
   outfile: 'dist/markdown-parser.cjs',
   bundle: true,
   minify: true,

@@ -3,7 +3,7 @@
 // Exits 1 if a crate breaks a promise. `git diff HEAD upgrade` in .corpus/work/CRATE shows a result; so do `minimal`
 // and `cargo-fix`.
 import fs from 'node:fs';
-import { loadGrammar } from '../src/syntax/grammar.js';
+import { loadGrammar } from '../src/syntax/signature/grammar.js';
 import { patch, tidy } from './corpus/patch.js';
 import { since } from './corpus/since.js';
 import { tighten, upgrade } from './corpus/upgrade.js';

@@ -3,8 +3,8 @@
 import fc from 'fast-check';
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
-import { mayHoldSite } from '../src/syntax/prefilter.js';
-import { walk } from '../src/workspace/walk.js';
+import { mayHoldSite } from '../src/syntax/signature/prefilter.js';
+import { walk } from '../src/workspace/files/walk.js';
 import { caseSources } from './lib/case-files.js';
 import { CORPUS, download } from './lib/crates.js';
 import { compareWithFullParse } from './lib/full-parse.js';

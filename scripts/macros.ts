@@ -1,9 +1,9 @@
-// Compiles each kind of edit under real procedural macros, and holds src/survey/known-macros.ts to the results.
+// Compiles each kind of edit under real procedural macros, and holds src/scan/known-macros.ts to the results.
 // Usage: npm run macros [-- SET..]. Exits 1 where `macrosOn` disagrees with the compiler.
-import { type MacroOnFunction, macrosOn } from '../src/survey/attribute-macros.js';
-import { KNOWN_MACROS } from '../src/survey/known-macros.js';
-import { selectPaths } from '../src/survey/selection.js';
-import { takeSurvey } from '../src/survey/survey.js';
+import { type MacroOnFunction, macrosOn } from '../src/scan/attribute-macros.js';
+import { KNOWN_MACROS } from '../src/scan/known-macros.js';
+import { selectPaths } from '../src/scan/selection.js';
+import { scanSources } from '../src/scan/scan.js';
 import { printTable } from './lib/shell.js';
 import { LIST_EDITS, OTHER_EDITS, type SignatureEdit } from './macros/edits.js';
 import { isInTrait, type Probe, PROBE_SETS, type ProbeSet } from './macros/probes.js';
@@ -44,7 +44,7 @@ function experimentsOn(probe: Probe, trial: Trial): Experiment[] {
 
 /** What planning is told of the one site in a file. A site that cannot be read is never patched. */
 async function ourVerdict(trial: Trial, target: string): Promise<MacroOnFunction['list'] | 'unseen'> {
-  const { functions, siteCount } = await takeSurvey(selectPaths([trial.fileOf(target)], trial.directory, {}), {});
+  const { functions, siteCount } = await scanSources(selectPaths([trial.fileOf(target)], trial.directory, {}), {});
   const lists = functions.flatMap(macrosOn).map(({ list }) => list);
   if (functions.length === 0 && siteCount > 0) return 'refuses';
   return (['refuses', 'unknown', 'accepts'] as const).find((list) => lists.includes(list)) ?? 'unseen';

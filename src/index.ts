@@ -1,10 +1,10 @@
 import { type Applied, applyChanges } from './apply.js';
 import type { AssumedSite, Finding, Plan, Skipped } from './findings/model.js';
 import { type PlanOptions, reportOnPaths, reportOnText } from './migrate.js';
-import type { SourceOptions } from './survey/options.js';
+import type { SourceOptions } from './scan/options.js';
 
 export type { Applied } from './apply.js';
-export type { SkipReason } from './survey/skips.js';
+export type { SkipReason } from './scan/skips.js';
 export type { PlanOptions } from './migrate.js';
 export type {
   AssumedSite,
@@ -19,10 +19,10 @@ export type {
 } from './findings/model.js';
 export type { LeftOutCode, MigrationWarning, MovedPackage, Upgrade } from './findings/upgrade.js';
 export type { FindingKind } from './plan/function-patch.js';
-export type { SourceOptions } from './survey/options.js';
-export type { RuleName } from './rules/rule.js';
-export type { CargoOptions } from './verify/cargo.js';
-export type { Edition } from './workspace/edition.js';
+export type { SourceOptions } from './scan/options.js';
+export type { RuleName } from './rules/captures/rule.js';
+export type { CargoOptions } from './toolchain/configuration.js';
+export type { Edition } from './workspace/manifest/edition.js';
 
 export interface Migrated {
   /** The source with every patch applied. */

@@ -6,14 +6,14 @@ import type { PlanContext } from './plan/context.js';
 import { editedFiles } from './plan/file-edits.js';
 import { planPatches } from './plan/plan.js';
 import { attempt, UsageError } from './support/errors.js';
-import type { PathOptions } from './survey/options.js';
-import { type Selection, selectPaths, selectText } from './survey/selection.js';
-import { takeSurvey } from './survey/survey.js';
+import type { PathOptions } from './scan/options.js';
+import { type Selection, selectPaths, selectText } from './scan/selection.js';
+import { scanSources } from './scan/scan.js';
 import type { UpgradeOptions } from './upgrade/steps.js';
-import type { VerifyOptions } from './verify/cargo.js';
-import { realPath } from './workspace/disk.js';
-import { EDITIONS } from './workspace/edition.js';
-import { minorOf } from './workspace/rust-version.js';
+import type { VerifyOptions } from './toolchain/cargo.js';
+import { realPath } from './workspace/files/disk.js';
+import { EDITIONS } from './workspace/manifest/edition.js';
+import { minorOf } from './workspace/manifest/rust-version.js';
 
 export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions {
   /** What paths are relative to, both given and reported. Default: the process's working directory. */
@@ -67,7 +67,7 @@ async function report(
   options: PlanOptions,
 ): Promise<Report> {
   const locator = new Locator(cwd);
-  const surveyed = await takeSurvey(selection, options);
+  const firstScan = await scanSources(selection, options);
   const comparison =
     options.since === undefined
       ? undefined
@@ -77,29 +77,29 @@ async function report(
           options.since,
           paths.map((one) => path.resolve(cwd, one)),
           selection,
-          surveyed,
+          firstScan,
         );
   const errors = [...(comparison?.errors ?? [])];
   const context: PlanContext = {
     selection,
-    unreadable: surveyed.unreadable,
+    unreadable: firstScan.unreadable,
     earlier: comparison?.earlier,
     options,
     show: locator.show,
     report: (error) => errors.push(error),
   };
   const goal = (['minimal', 'tighten', 'verify'] as const).find((name) => options[name]);
-  const verification = goal && (await (await import('./verify/verify.js')).verify(surveyed, context, goal, options));
-  const { survey = surveyed, compilerFacts, suggested = [] } = verification ?? {};
-  const patches = planPatches(survey.functions, { ...context, unreadable: survey.unreadable }, compilerFacts);
+  const verification = goal && (await (await import('./verify/verify.js')).verify(firstScan, context, goal, options));
+  const { scan = firstScan, compilerFacts, suggested = [] } = verification ?? {};
+  const patches = planPatches(scan.functions, { ...context, unreadable: scan.unreadable }, compilerFacts);
   const patched = editedFiles(patches, suggested);
   const formatted = options.rustfmt
-    ? await (await import('./verify/rustfmt.js')).keepFormatted(patched, selection, options.signal)
+    ? await (await import('./formatting/rustfmt.js')).keepFormatted(patched, selection, options.signal)
     : { changes: patched, skips: [] };
   const notes = [...(comparison?.notes ?? []), ...(verification?.notes ?? [])];
   const skips = [...(comparison?.skips ?? []), ...formatted.skips];
   const { changes } = formatted;
-  return assemble({ selection, survey, patches, suggested, changes, compilerFacts, notes, skips, errors }, locator);
+  return assemble({ selection, scan, patches, suggested, changes, compilerFacts, notes, skips, errors }, locator);
 }
 
 export async function reportOnPaths(paths: readonly string[], options: PlanOptions): Promise<Report> {
@@ -107,7 +107,7 @@ export async function reportOnPaths(paths: readonly string[], options: PlanOptio
   const cwd = workingDirectory(options);
   const { packages = [], upgrade } = options;
   if (!upgrade && packages.length === 0) return report(selectPaths(paths, cwd, options), paths, cwd, options);
-  const { selection, ...left } = (await import('./survey/packages.js')).selectPackages(paths, cwd, packages, options);
+  const { selection, ...left } = (await import('./scan/packages.js')).selectPackages(paths, cwd, packages, options);
   if (!upgrade) return report(selection, paths, cwd, options);
   const surroundings = { selection, cwd, locator: new Locator(cwd), options };
   return (await import('./upgrade/upgrade.js')).upgrade(surroundings, left, options);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { macrosOn } from '../src/survey/attribute-macros.js';
-import { selectPaths } from '../src/survey/selection.js';
-import { takeSurvey } from '../src/survey/survey.js';
+import { macrosOn } from '../src/scan/attribute-macros.js';
+import { selectPaths } from '../src/scan/selection.js';
+import { scanSources } from '../src/scan/scan.js';
 import { type Files, manifest, Tree } from './support/tree.js';
 
 const FN = 'pub fn f(s: &str) -> impl Copy { s.len() }';
@@ -21,7 +21,7 @@ fake = { package = "mockall_derive", version = "0.13" }
 /** The macros on the one function of `src` that returns `impl Trait`. */
 async function macrosIn(code: string, files: Files = {}) {
   using tree = new Tree({ 'Cargo.toml': manifest('2021', DEPENDENCIES), 'src/lib.rs': code, ...files });
-  const { functions } = await takeSurvey(selectPaths(['src'], tree.root, {}), {});
+  const { functions } = await scanSources(selectPaths(['src'], tree.root, {}), {});
   expect(functions).toHaveLength(1);
   return macrosOn(functions[0]);
 }

@@ -3,11 +3,11 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { functionsOf, type Kind, KINDS } from '../scripts/differential/kinds.js';
 import { checkProperties, type Property, type Tool } from '../scripts/differential/properties.js';
 import { migrateSource } from '../src/index.js';
-import { capturesTrick } from '../src/rules/captures-trick.js';
-import { outlivesTrick } from '../src/rules/outlives-trick.js';
-import { overcapture } from '../src/rules/overcapture.js';
-import { redundantUse } from '../src/rules/redundant-use.js';
-import type { Rule } from '../src/rules/rule.js';
+import { capturesTrick } from '../src/rules/captures/captures-trick.js';
+import { outlivesTrick } from '../src/rules/captures/outlives-trick.js';
+import { overcapture } from '../src/rules/captures/overcapture.js';
+import { redundantUse } from '../src/rules/captures/redundant-use.js';
+import type { Rule } from '../src/rules/captures/rule.js';
 import { needRust } from './support/toolchain.js';
 
 const sample = (kinds: readonly Kind[], seed: number, numRuns: number) =>

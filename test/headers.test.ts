@@ -1,10 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
-import type { Header } from '../src/syntax/ast.js';
-import { loadGrammar } from '../src/syntax/grammar.js';
-import { headerOf } from '../src/syntax/header.js';
-import { tokenize } from '../src/syntax/lexer.js';
-import { itemsIn } from '../src/syntax/outline.js';
-import { FILE_GROUP, type Span } from '../src/syntax/tokens.js';
+import type { Header } from '../src/syntax/signature/ast.js';
+import { loadGrammar } from '../src/syntax/signature/grammar.js';
+import { headerOf } from '../src/syntax/signature/header.js';
+import { tokenize } from '../src/syntax/lex/lexer.js';
+import { itemsIn } from '../src/syntax/items/outline.js';
+import { FILE_GROUP, type Span } from '../src/syntax/lex/tokens.js';
 import { needRust } from './support/toolchain.js';
 import { Tree } from './support/tree.js';
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { PROJECT } from '../scripts/lib/shell.js';
-import { walk, type WalkOptions } from '../src/workspace/walk.js';
+import { walk, type WalkOptions } from '../src/workspace/files/walk.js';
 import { isolated, library, prepare } from './support/cargo.js';
 import { AFTER, BEFORE, type Files, manifest, Tree } from './support/tree.js';
 

@@ -1,7 +1,7 @@
 import { migrateSource } from 'rpit-migrate';
 import { expect, test } from 'vitest';
-import { tokenize } from '../src/syntax/lexer.js';
-import { frontmatterOf } from '../src/syntax/preamble.js';
+import { tokenize } from '../src/syntax/lex/lexer.js';
+import { frontmatterOf } from '../src/syntax/lex/preamble.js';
 import { needRust } from './support/toolchain.js';
 import { AFTER, BEFORE, Tree } from './support/tree.js';
 

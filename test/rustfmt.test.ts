@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { editsBetween } from '../src/rewrite/diff.js';
-import { selectPaths } from '../src/survey/selection.js';
+import { selectPaths } from '../src/scan/selection.js';
 import { Source } from '../src/syntax/source.js';
-import { keepFormatted } from '../src/verify/rustfmt.js';
+import { keepFormatted } from '../src/formatting/rustfmt.js';
 import { needRust } from './support/toolchain.js';
 import { type Files, manifest, Tree } from './support/tree.js';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { planMigration } from '../../src/index.js';
-import { walk } from '../../src/workspace/walk.js';
+import { walk } from '../../src/workspace/files/walk.js';
 import { measure, type Measurement } from '../lib/measure.js';
 import { printTable } from '../lib/shell.js';
 import { workspace } from './inputs.js';

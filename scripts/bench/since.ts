@@ -1,7 +1,7 @@
 // `--since` beside a plain run on the same files, from no change at all to the most that there can be to compare.
 import fs from 'node:fs';
 import path from 'node:path';
-import { walk } from '../../src/workspace/walk.js';
+import { walk } from '../../src/workspace/files/walk.js';
 import { copyTo } from '../lib/crates.js';
 import { commitAll, git } from '../lib/git.js';
 import { measure } from '../lib/measure.js';

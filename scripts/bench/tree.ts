@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Plan } from '../../src/index.js';
-import { walk } from '../../src/workspace/walk.js';
+import { walk } from '../../src/workspace/files/walk.js';
 import { measure } from '../lib/measure.js';
 import { printTable, succeed } from '../lib/shell.js';
 import { BENCH, dependencies, tenfold, workspace } from './inputs.js';

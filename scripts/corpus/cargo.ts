@@ -21,12 +21,12 @@ export interface CrateDirectory {
   directory: string;
 }
 
-export interface Place {
+export interface Enclosure {
   file: string;
   offset: number;
 }
 
-export interface Diagnostic extends Place {
+export interface Diagnostic extends Enclosure {
   /** The error code or the lint, or else the message. */
   name: string;
   rendered: string;
@@ -37,15 +37,15 @@ export interface Linted {
   errors: Diagnostic[];
   warnings: Diagnostic[];
   /** The sites that rustc would patch. */
-  listed: Place[];
+  listed: Enclosure[];
 }
 
-export interface Opaque extends Place {
+export interface Opaque extends Enclosure {
   /** How many lifetimes. */
   captures: number;
 }
 
-export const keyOf = ({ file, offset }: Place): string => `${file}:${offset}`;
+export const keyOf = ({ file, offset }: Enclosure): string => `${file}:${offset}`;
 
 export function cargo({ crate, directory }: CrateDirectory, [command = '', ...rest]: string[], env = {}): Result {
   const common = ['--all-targets', '--keep-going', '--message-format=json', ...featureFlags(crate)];
@@ -56,7 +56,7 @@ export function runClippy(subject: CrateDirectory): Result {
   return cargo(subject, ['clippy', '--', '--cap-lints=warn', ...LINT_FLAGS]);
 }
 
-function placeOf(message: Message): Place {
+function enclosureOf(message: Message): Enclosure {
   const span = primarySpan(message);
   return { file: span?.file_name ?? '', offset: span?.byte_start ?? 0 };
 }
@@ -68,7 +68,7 @@ export function clippy(subject: CrateDirectory): Linted {
   const atLevel = (wanted: string): Diagnostic[] =>
     messages
       .filter(({ level }) => level === wanted)
-      .map((one) => ({ ...placeOf(one), name: one.code?.code ?? one.message, rendered: one.rendered }));
+      .map((one) => ({ ...enclosureOf(one), name: one.code?.code ?? one.message, rendered: one.rendered }));
   return {
     passes: status === 0,
     errors: atLevel('error'),
@@ -91,7 +91,7 @@ export function opaques(subject: CrateDirectory): Opaque[] {
   const { stdout } = cargo(subject, ['check'], { RUSTC_WORKSPACE_WRAPPER: wrapper, CARGO_INCREMENTAL: '0' });
   const all = messagesIn(stdout).flatMap((message) => {
     const captures = capturesIn(message);
-    return captures ? [{ ...placeOf(message), captures: captures.length }] : [];
+    return captures ? [{ ...enclosureOf(message), captures: captures.length }] : [];
   });
   // The types that one macro makes share a place; the widest stands for them.
   return [...groupBy(all, keyOf).values()]

@@ -5,7 +5,7 @@ import { clippy, keyOf, newWarnings, type Opaque, opaques } from './cargo.js';
 import { afterCargoFix, original } from './references.js';
 import type { Row, WorkingCopy } from './working-copy.js';
 
-const placeOf = ({ path, start }: Pick<Plan['skipped'][number], 'path' | 'start'>): string =>
+const enclosureOf = ({ path, start }: Pick<Plan['skipped'][number], 'path' | 'start'>): string =>
   keyOf({ file: path, offset: start?.offset ?? -1 });
 
 function write(copy: WorkingCopy, step: string): { first: Plan; second: Plan } {
@@ -26,7 +26,7 @@ export function patch(copy: WorkingCopy): Row {
     'every type captures as many lifetimes as before',
   );
   const reported = second.findings.filter(({ failsCheck }) => failsCheck);
-  const told = [...reported, ...second.skipped].map(placeOf);
+  const told = [...reported, ...second.skipped].map(enclosureOf);
   for (const place of after.listed.map(keyOf))
     copy.expect(told.includes(place), `${place}, which the lint still lists, is reported`);
 
@@ -34,7 +34,7 @@ export function patch(copy: WorkingCopy): Row {
     first.findings.filter(({ patched, rules }) => patched && rules.includes(rule));
   const [asked, compiled] = [before.listed.map(keyOf), before.opaques.map(keyOf)];
   const unasked = byRule('overcapture')
-    .map(placeOf)
+    .map(enclosureOf)
     .filter((place) => !asked.includes(place) && compiled.includes(place));
   for (const place of unasked) console.error(`unasked: ${place}`);
   return {

@@ -86,9 +86,9 @@ class CallerWriter {
   }
 
   /** Passes the result on, and captures no more than it does. */
-  private returning(use: Exclude<UseSpec, 'ranked'>, hasList: boolean): void {
+  private returning(use: Exclude<UseSpec, 'ranked'>, hasUseBound: boolean): void {
     const { mentioned, params } = this.callee;
-    const bounds = hasList
+    const bounds = hasUseBound
       ? `Sized + use<${[...mentioned, ...params.map(nameOf)].join(', ')}>`
       : `Mentions<(${mentioned.map((one) => `&${one} (),`).join(' ')})>`;
     const call = this.call(use);

@@ -124,7 +124,7 @@ const RECIPES = {
   'elidable-lifetime': { shapes: [namedForBound], change: UNCHANGED },
   'manual-async': {
     shapes: [bounded, borrowing, namedForBound],
-    change: change(fc.boolean(), (spec, hasList) => withSite(asAsyncBlock(spec), { hasList })),
+    change: change(fc.boolean(), (spec, hasUseBound) => withSite(asAsyncBlock(spec), { hasUseBound })),
   },
   expect: {
     shapes: [anyFunction, bounded, namedForBound],

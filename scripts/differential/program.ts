@@ -251,9 +251,9 @@ class FunctionWriter {
       ),
     ];
     const listed = mentioned.map((one) => (types.declared.includes(one) ? one : one === types.elided ? "'_" : ''));
-    const canList =
-      spec.hasList && types.apits.length === 0 && !listed.includes('') && !this.spec.container.startsWith('trait');
-    const list = canList ? [`use<${[...listed, ...this.typeNames()].join(', ')}>`] : [];
+    const canWriteUseBound =
+      spec.hasUseBound && types.apits.length === 0 && !listed.includes('') && !this.spec.container.startsWith('trait');
+    const list = canWriteUseBound ? [`use<${[...listed, ...this.typeNames()].join(', ')}>`] : [];
     const nested =
       spec.form === 'nested'
         ? (inner?.promises ?? []).map((promise) => ({ ...promise, access: `.next().unwrap()${promise.access}` }))

@@ -56,7 +56,7 @@ export const namedForBound = fc
         item: BYTE,
         outlives: reason === 'captures' ? [] : [0],
         captures: reason === 'captures' ? [{ slot: 0, isTypeForm: false }] : [],
-        hasList: reason === 'list',
+        hasUseBound: reason === 'list',
       }),
       receiver: isMethod ? 'named' : spec.receiver,
       selfType: { ...spec.selfType, isNamed: false },

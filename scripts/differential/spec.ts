@@ -106,7 +106,7 @@ export interface SiteSpec {
   captures: { slot: Slot; isTypeForm: boolean }[];
   /** Extra bounds come before the trait. */
   isReversed: boolean;
-  hasList: boolean;
+  hasUseBound: boolean;
 }
 
 export interface FunctionSpec {
@@ -187,7 +187,7 @@ function site(depth: number): fc.Arbitrary<SiteSpec> {
     outlives: sometimes(slot),
     captures: sometimes(fc.record({ slot, isTypeForm: fc.boolean() })),
     isReversed: rarely,
-    hasList: fc.nat(11).map((roll) => roll === 11),
+    hasUseBound: fc.nat(11).map((roll) => roll === 11),
   });
 }
 

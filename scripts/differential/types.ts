@@ -11,7 +11,7 @@ export interface Written {
   candidates: string[];
 }
 
-type Place = 'argument' | 'result' | 'callable';
+type Enclosure = 'argument' | 'result' | 'callable';
 
 function combine(parts: Written[], shape: (texts: string[]) => string): Written {
   const all = (key: 'lifetimes' | 'candidates'): string[] => parts.flatMap((part) => part[key]);
@@ -57,7 +57,7 @@ export class TypeWriter {
   }
 
   /** Its text is empty where it is elided. */
-  lifetime(slot: Slot, place: Place): Written {
+  lifetime(slot: Slot, place: Enclosure): Written {
     const one = (text: string, name: string): Written => ({
       text,
       named: name,
@@ -72,7 +72,7 @@ export class TypeWriter {
     return one(unnamed, this.anonymous.at(-1) ?? '');
   }
 
-  type(spec: TypeSpec, place: Place): Written {
+  type(spec: TypeSpec, place: Enclosure): Written {
     if (spec.kind === 'leaf') return this.leaf(spec.form, spec.index);
     if (spec.kind === 'wrapper') return this.wrapper(spec, place);
     const lifetime = this.lifetime(spec.slot, place);
@@ -125,7 +125,7 @@ export class TypeWriter {
     return plain(form === 'u8' ? 'u8' : (this.params[index % this.params.length] ?? 'u8'));
   }
 
-  private wrapper({ form, inner }: Extract<TypeSpec, { kind: 'wrapper' }>, place: Place): Written {
+  private wrapper({ form, inner }: Extract<TypeSpec, { kind: 'wrapper' }>, place: Enclosure): Written {
     const shapes: Record<string, ((text: string) => string) | undefined> = {
       tuple: (text) => `(u8, ${text})`,
       'fn-input': (text) => `fn(&u8, ${text})`,

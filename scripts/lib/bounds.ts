@@ -1,10 +1,10 @@
 import fs from 'node:fs';
-import { descendants } from '../../src/syntax/ast.js';
-import { findCandidates } from '../../src/syntax/candidates.js';
-import { headerOf } from '../../src/syntax/header.js';
-import { tokenize } from '../../src/syntax/lexer.js';
-import { itemAt } from '../../src/syntax/outline.js';
-import { walk } from '../../src/workspace/walk.js';
+import { descendants } from '../../src/syntax/signature/ast.js';
+import { findCandidates } from '../../src/syntax/signature/candidates.js';
+import { headerOf } from '../../src/syntax/signature/header.js';
+import { tokenize } from '../../src/syntax/lex/lexer.js';
+import { itemAt } from '../../src/syntax/items/outline.js';
+import { walk } from '../../src/workspace/files/walk.js';
 
 /** Counts, over every returned `impl Trait` under a directory, the `use<..>` bounds and the `Captures` and `+ 'a` bounds. */
 export function countBounds(directory: string): { lists: number; tricks: number } {

@@ -1,13 +1,13 @@
 // Checks the lexer and the outline, which are ours, against a full tree-sitter parse.
 import path from 'node:path';
 import { Language, type Node, Parser } from 'web-tree-sitter';
-import { descendants } from '../../src/syntax/ast.js';
-import { findCandidates } from '../../src/syntax/candidates.js';
-import { loadGrammar } from '../../src/syntax/grammar.js';
-import { headerOf } from '../../src/syntax/header.js';
-import { tokenize } from '../../src/syntax/lexer.js';
-import { itemAt } from '../../src/syntax/outline.js';
-import { mayHoldSite } from '../../src/syntax/prefilter.js';
+import { descendants } from '../../src/syntax/signature/ast.js';
+import { findCandidates } from '../../src/syntax/signature/candidates.js';
+import { loadGrammar } from '../../src/syntax/signature/grammar.js';
+import { headerOf } from '../../src/syntax/signature/header.js';
+import { tokenize } from '../../src/syntax/lex/lexer.js';
+import { itemAt } from '../../src/syntax/items/outline.js';
+import { mayHoldSite } from '../../src/syntax/signature/prefilter.js';
 import { lazy } from '../../src/support/collections.js';
 import { PROJECT } from './shell.js';
 

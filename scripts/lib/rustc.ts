@@ -1,5 +1,5 @@
 import { groupBy } from '../../src/support/collections.js';
-import type { RustcDiagnostic } from '../../src/verify/messages.js';
+import type { RustcDiagnostic } from '../../src/toolchain/messages.js';
 
 export interface Message extends RustcDiagnostic {
   rendered: string;

@@ -1,4 +1,4 @@
-import type { Edition } from '../../src/workspace/edition.js';
+import type { Edition } from '../../src/workspace/manifest/edition.js';
 
 /** A signature before and after one kind of edit. `R` stands for the site's trait. */
 export interface SignatureEdit {

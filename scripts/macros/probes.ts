@@ -1,4 +1,4 @@
-import { FIRST_SYN } from '../../src/survey/known-macros.js';
+import { FIRST_SYN } from '../../src/scan/known-macros.js';
 
 /** One real macro, and how to put a function under it. */
 export interface Probe {

@@ -4,7 +4,7 @@ import type { Signature, Site, SiteBound } from './signature.js';
 
 export type Captures = ReadonlySet<Region>;
 
-export function listOf(site: Site): SiteBound | undefined {
+export function useBoundOf(site: Site): SiteBound | undefined {
   return site.bounds.find(({ role }) => role === 'use');
 }
 
@@ -58,7 +58,7 @@ export function isNameless(signature: Signature, region: Region): boolean {
 
 /** What a site captures as it is written. */
 export function capturedAsWritten(signature: Signature, site: Site, is2024: boolean): Captures {
-  const list = listOf(site);
+  const list = useBoundOf(site);
   if (list) return new Set(list.mentions);
   if (is2024 || signature.isInTrait) return new Set(site.inScope);
   return mentionedBy(

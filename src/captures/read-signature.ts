@@ -26,7 +26,7 @@ import {
 } from '../resolve/types.js';
 import { constructorOf } from '../resolve/variance.js';
 import { lazy, memoize } from '../support/collections.js';
-import type { Bound, BoundedType, Header, Type } from '../syntax/ast.js';
+import type { Bound, BoundedType, Header, Type } from '../syntax/signature/ast.js';
 import { Outlives } from './outlives.js';
 import type { Signature, Site, SiteBound } from './signature.js';
 import { trickStatus } from './trick-trait.js';

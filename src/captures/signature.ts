@@ -1,5 +1,5 @@
 import type { Elision, Param, Region, Ty } from '../resolve/types.js';
-import type { Bound, BoundedType, Type } from '../syntax/ast.js';
+import type { Bound, BoundedType, Type } from '../syntax/signature/ast.js';
 import type { Outlives } from './outlives.js';
 
 export type SiteBound = { node: Bound; mentions: Region[] } & (

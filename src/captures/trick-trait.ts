@@ -1,13 +1,13 @@
 import { definitionsAt } from '../resolve/definitions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import type { Definition } from '../resolve/names.js';
-import { fileOf } from '../resolve/place.js';
+import { fileOf } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached } from '../support/collections.js';
-import { type Header, type PathType, plainName } from '../syntax/ast.js';
-import { conditionOf } from '../syntax/attributes.js';
-import { countGenerics, headerOf } from '../syntax/header.js';
-import { hasQualifier, type Item, itemAt } from '../syntax/outline.js';
+import { type Header, type PathType, plainName } from '../syntax/signature/ast.js';
+import { conditionOf } from '../syntax/items/attributes.js';
+import { countGenerics, headerOf } from '../syntax/signature/header.js';
+import { hasQualifier, type Item, itemAt } from '../syntax/items/outline.js';
 import { occurrencesIn } from '../uses/occurrences.js';
 
 export interface ScopedItem {
@@ -33,15 +33,15 @@ function isBlanket(header: Header): boolean {
 }
 
 function findBlanketImpl(trait: ScopedItem, files: readonly Scope[]): ScopedItem | undefined {
-  for (const { source, token, place } of occurrencesIn(files, trait.item.name)) {
+  for (const { source, token, enclosure } of occurrencesIn(files, trait.item.name)) {
     const item = itemAt(source.tokens, token);
     const header = item?.kind === 'impl' ? headerOf(item) : undefined;
     if (!item || !header?.trait || !isBlanket(header) || !['', conditionOf(trait.item)].includes(conditionOf(item)))
       continue;
-    const isOfTrait = definitionsAt(place.scope, header.trait).some(
+    const isOfTrait = definitionsAt(enclosure.scope, header.trait).some(
       (found) => found.kind === 'item' && found.item === trait.item,
     );
-    if (isOfTrait) return { item, scope: place.scope };
+    if (isOfTrait) return { item, scope: enclosure.scope };
   }
   return undefined;
 }

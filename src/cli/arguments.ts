@@ -1,10 +1,10 @@
 import parser from 'yargs-parser';
 import type { PlanOptions } from '../migrate.js';
 import { ruleNamed } from '../rules/index.js';
-import type { Rule } from '../rules/rule.js';
+import type { Rule } from '../rules/captures/rule.js';
 import { UsageError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
-import { EDITIONS, parseEdition } from '../workspace/edition.js';
+import { EDITIONS, parseEdition } from '../workspace/manifest/edition.js';
 import { COLORS, type Flag, FLAGS, FORMATS, GROUPS } from './flags.js';
 
 export type Format = (typeof FORMATS)[number];

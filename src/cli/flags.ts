@@ -1,5 +1,5 @@
 import type { Options } from 'yargs';
-import { EDITIONS } from '../workspace/edition.js';
+import { EDITIONS } from '../workspace/manifest/edition.js';
 
 export const FORMATS = ['diff', 'text', 'json', 'sarif', 'github'] as const;
 export const COLORS = ['auto', 'always', 'never'] as const;

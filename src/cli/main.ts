@@ -12,7 +12,7 @@ import { type Palette, paletteOf, printable } from '../report/terminal.js';
 import { renderText } from '../report/text.js';
 import { renderUpgradeSummary } from '../report/upgrade-summary.js';
 import { FileError, reasonOf, UsageError } from '../support/errors.js';
-import { readStream } from '../workspace/disk.js';
+import { readStream } from '../workspace/files/disk.js';
 import { type Format, parseArguments, type Run } from './arguments.js';
 import { Output } from './output.js';
 import { Interrupted, supervised, writeSupervised } from './supervision.js';
@@ -66,7 +66,7 @@ async function migrate(run: Run): Promise<number> {
   // Standard input has no file to write to, so the result goes to standard output, as with rustfmt.
   if (format) stdout.write(render(format, report, paletteFor(stdout, run)));
   else if (input !== undefined) stdout.write(report.files[0]?.after ?? input);
-  const circumstances = {
+  const summaryOptions = {
     mode,
     written: new Set(written),
     hasListedFindings: format !== undefined && format !== 'diff',
@@ -83,8 +83,8 @@ async function migrate(run: Run): Promise<number> {
   const palette = paletteFor(stderr, run);
   stderr.write(
     upgrade
-      ? renderUpgradeSummary(report, upgrade, circumstances, palette)
-      : renderSummary(report, circumstances, palette),
+      ? renderUpgradeSummary(report, upgrade, summaryOptions, palette)
+      : renderSummary(report, summaryOptions, palette),
   );
   if (report.errors.length > 0) return 2;
   const isUndone = report.findings.some(({ failsCheck }) => failsCheck) || (upgrade?.moved.length ?? 0) > 0;

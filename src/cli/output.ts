@@ -1,4 +1,4 @@
-import { closeLostTerminals } from '../workspace/standard-streams.js';
+import { closeLostTerminals } from '../workspace/files/standard-streams.js';
 
 process.once('exit', closeLostTerminals);
 

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { type Applied, applyChanges } from '../apply.js';
 import type { Plan } from '../findings/model.js';
 import { STOP_SIGNALS } from '../support/signals.js';
-import type { VerifyOptions } from '../verify/cargo.js';
-import { walk } from '../workspace/walk.js';
+import type { VerifyOptions } from '../toolchain/cargo.js';
+import { walk } from '../workspace/files/walk.js';
 import type { Output } from './output.js';
 
 const CLEAR_LINE = '\r\u001b[2K';

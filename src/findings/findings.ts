@@ -1,15 +1,16 @@
 import { describe } from '../captures/describe.js';
 import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import { byFile } from '../plan/file-edits.js';
-import { changesMade, editsOfSites, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { changesMade, editsOfSites, type FunctionPatch } from '../plan/function-patch.js';
 import { applyEdits } from '../rewrite/edits.js';
+import type { SourceEdit } from '../rules/fix.js';
 import { RULE_NAMES } from '../rules/index.js';
-import type { SiteChange } from '../rules/merge.js';
+import type { SiteChange } from '../rules/captures/merge.js';
 import { unique } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { UnreadableSite } from '../survey/survey.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { UnreadableSite } from '../scan/scan.js';
 import type { Source } from '../syntax/source.js';
-import type { Span } from '../syntax/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import type { Locator } from './locator.js';
 import type { AssumedSite, Finding } from './model.js';
 
@@ -33,7 +34,7 @@ function replacementOf(patch: FunctionPatch, change: SiteChange): string {
     start: Math.min(node.start, ...edits.map(({ start }) => start)),
     end: Math.max(node.end, ...edits.map(({ end }) => end)),
   };
-  const text = applyEdits(patch.fn.place.scope.source.code, [...patch.headerEdits, ...edits], span);
+  const text = applyEdits(patch.fn.enclosure.scope.source.code, [...patch.headerEdits, ...edits], span);
   return text
     .replace(/\/\/.*(\r?\n\s*#(?=\s))?|\/\*.*?\*\//g, ' ')
     .replace(/\s+/g, ' ')
@@ -85,14 +86,14 @@ function findingAt(
     rule,
     rules,
     kind,
-    ...locator.location(patch.fn.place.scope.source, site.node),
+    ...locator.location(patch.fn.enclosure.scope.source, site.node),
     message: [
       ...unique(proposals.map(({ message }) => message)),
       ...newNamesIn(patch, change),
       ...elidedNamesIn(patch, change),
     ].join('; '),
     reason:
-      [patch.reason, ...risks, facts?.isCautious && kind === 'breaking' && facts.objection]
+      [patch.reason, ...risks, facts?.avoidsBreaking && kind === 'breaking' && facts.objection]
         .filter(Boolean)
         .join('; ') || null,
     replacement:
@@ -116,15 +117,15 @@ export function findingsOf(
   locator: Locator,
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined,
 ): LocatedFinding[] {
-  const { source } = patch.fn.place.scope;
+  const { source } = patch.fn.enclosure.scope;
   return patch.changes.flatMap((change) => {
     const finding = findingAt(patch, change, locator, compilerFacts);
     return finding ? [{ finding, source, span: change.site.node }] : [];
   });
 }
 
-export function findingOfUnreadable({ placed, span, reason }: UnreadableSite, locator: Locator): LocatedFinding {
-  const { source } = placed.scope;
+export function findingOfUnreadable({ scanned, span, reason }: UnreadableSite, locator: Locator): LocatedFinding {
+  const { source } = scanned.scope;
   const finding: Finding = {
     rule: 'overcapture',
     rules: ['overcapture'],
@@ -166,7 +167,7 @@ export function assumedSitesOf(
   return signature.sites.flatMap(({ node }) => {
     const assumptions = bySite.get(node.start);
     return assumptions && !found.some(({ span }) => span === node)
-      ? [{ ...locator.location(fn.place.scope.source, node), assumptions: unique(assumptions) }]
+      ? [{ ...locator.location(fn.enclosure.scope.source, node), assumptions: unique(assumptions) }]
       : [];
   });
 }

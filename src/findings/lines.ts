@@ -1,5 +1,5 @@
 import { partitionPoint } from '../support/collections.js';
-import type { Span } from '../syntax/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import type { Excerpt, Position } from './model.js';
 
 const EXCERPT_MARGIN = 100;

@@ -2,7 +2,7 @@ import type { Edit } from '../rewrite/edits.js';
 import { cached, memoize } from '../support/collections.js';
 import { ancestors, isInside, portablePath } from '../support/paths.js';
 import { inFile, type Source } from '../syntax/source.js';
-import type { Span } from '../syntax/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import { LineIndex } from './lines.js';
 import type { Location, TextEdit } from './model.js';
 

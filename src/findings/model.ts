@@ -1,7 +1,7 @@
 import type { FindingKind } from '../plan/function-patch.js';
-import type { RuleName } from '../rules/rule.js';
-import type { SkipReason } from '../survey/skips.js';
-import type { Edition } from '../workspace/edition.js';
+import type { RuleName } from '../rules/captures/rule.js';
+import type { SkipReason } from '../scan/skips.js';
+import type { Edition } from '../workspace/manifest/edition.js';
 import type { Upgrade } from './upgrade.js';
 
 export interface Position {
@@ -84,6 +84,16 @@ export interface Problem {
   /** Where in the file, for an error of the compiler. */
   start?: Position;
   message: string;
+  /** For an error of the compiler: the lines that it points at, as they stand in the user's files. */
+  snippets?: Snippet[];
+  /** For an error of the compiler: its notes and help. For a build script: what it printed. */
+  details?: string[];
+}
+
+/** A line of code that an error points at. */
+export interface Snippet extends Location {
+  excerpt: Excerpt;
+  label: string;
 }
 
 export interface Plan {

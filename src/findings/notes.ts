@@ -2,14 +2,14 @@ import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
 import { describeVersion } from '../plan/rust-version.js';
 import { unique } from '../support/collections.js';
 import { someOf } from '../support/counting.js';
-import type { Selection } from '../survey/selection.js';
-import type { Survey } from '../survey/survey.js';
-import { RELEASES, versionsBefore } from '../workspace/rust-version.js';
+import type { Selection } from '../scan/selection.js';
+import type { Scan } from '../scan/scan.js';
+import { RELEASES, versionsBefore } from '../workspace/manifest/rust-version.js';
 import type { Locator } from './locator.js';
 
 function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
   const listing = patches.filter((patch) => changesMade(patch).some(({ list }) => list));
-  const packages = unique(listing.flatMap(({ fn }) => fn.place.scope.crate.pkg ?? []));
+  const packages = unique(listing.flatMap(({ fn }) => fn.enclosure.scope.crate.pkg ?? []));
   const older = packages.flatMap((pkg) =>
     versionsBefore(pkg, RELEASES.list).map((version) => describeVersion(pkg, version)),
   );
@@ -21,8 +21,8 @@ function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
 }
 
 function prematureEditionNote(patches: readonly FunctionPatch[]): string[] {
-  const isPremature = ({ fn: { placed, place } }: FunctionPatch): boolean =>
-    placed.edition === 2024 && place.scope.crate.edition < 2024;
+  const isPremature = ({ fn: { scanned, enclosure } }: FunctionPatch): boolean =>
+    scanned.edition === 2024 && enclosure.scope.crate.edition < 2024;
   if (!patches.some((patch) => isPremature(patch) && changesMade(patch).length > 0)) return [];
   return [
     '--edition 2024 says what the code was written for, so this patch compiles only once Cargo.toml says 2024 too; to migrate older code, leave the flag out',
@@ -30,9 +30,9 @@ function prematureEditionNote(patches: readonly FunctionPatch[]): string[] {
 }
 
 /** Code that is written only when the crate is built. On 2024 there is nothing left to miss. */
-function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Survey, locator: Locator): string[] {
-  const places = templates.flatMap(({ placed, span }) =>
-    placed.edition < 2024 ? [locator.show(placed.scope.source, span.start)] : [],
+function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Scan, locator: Locator): string[] {
+  const enclosures = templates.flatMap(({ scanned, span }) =>
+    scanned.edition < 2024 ? [locator.show(scanned.scope.source, span.start)] : [],
   );
   return [
     ...(buildOutputUsers.length === 0
@@ -40,10 +40,10 @@ function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Survey,
       : [
           `the output of a build script is included in ${someOf(buildOutputUsers.map((file) => locator.path(file)).sort())}, and its sites cannot be seen; if it returns \`impl Trait\`, make the script write \`use<..>\``,
         ]),
-    ...(places.length === 0
+    ...(enclosures.length === 0
       ? []
       : [
-          `a \`quote!\` template returns \`impl Trait\` at ${someOf(places.sort())}, and the sites that it generates cannot be seen; check by hand whether they need \`use<..>\``,
+          `a \`quote!\` template returns \`impl Trait\` at ${someOf(enclosures.sort())}, and the sites that it generates cannot be seen; check by hand whether they need \`use<..>\``,
         ]),
   ];
 }
@@ -51,7 +51,7 @@ function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Survey,
 /** What a run says once, rather than of each site. */
 export function notesOn(
   selection: Selection,
-  survey: Survey,
+  scan: Scan,
   patches: readonly FunctionPatch[],
   locator: Locator,
 ): string[] {
@@ -67,7 +67,7 @@ export function notesOn(
         ({ path, message }) =>
           `${locator.path(path)} cannot be read, so the types of dependencies are unknown: ${message}`,
       ),
-    ...unseenCodeNotes(selection, survey, locator),
+    ...unseenCodeNotes(selection, scan, locator),
     ...rustVersionNote(patches),
     ...prematureEditionNote(patches),
   ];

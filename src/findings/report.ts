@@ -5,12 +5,12 @@ import { unifiedDiff } from '../rewrite/diff.js';
 import { compareText, unique } from '../support/collections.js';
 import type { FileError } from '../support/errors.js';
 import { portablePath } from '../support/paths.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Selection } from '../survey/selection.js';
-import type { Skip } from '../survey/skips.js';
-import type { Survey } from '../survey/survey.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Selection } from '../scan/selection.js';
+import type { Skip } from '../scan/skips.js';
+import type { Scan } from '../scan/scan.js';
 import { inFile } from '../syntax/source.js';
-import { EDITIONS } from '../workspace/edition.js';
+import { EDITIONS } from '../workspace/manifest/edition.js';
 import { assumedSitesOf, findingOfSuggested, findingOfUnreadable, findingsOf } from './findings.js';
 import { linesOf, type Locator } from './locator.js';
 import type { FileChange, Problem, Report, Skipped } from './model.js';
@@ -19,7 +19,7 @@ import { skippedOf } from './skipped.js';
 
 export interface Parts {
   selection: Selection;
-  survey: Survey;
+  scan: Scan;
   patches: FunctionPatch[];
   suggested?: readonly SuggestedPatch[] | undefined;
   changes: EditedFile[];
@@ -63,7 +63,7 @@ function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator
 
 /** Puts the patches into the form that users and reports get, in an order that does not depend on the disk's. */
 export function assemble(
-  { selection, survey, patches, suggested = [], changes, compilerFacts, notes, skips, errors }: Parts,
+  { selection, scan, patches, suggested = [], changes, compilerFacts, notes, skips, errors }: Parts,
   locator: Locator,
 ): Report {
   const results = patches.map((patch) => {
@@ -73,21 +73,21 @@ export function assemble(
   const located = [
     ...results.flatMap((result) => result.located),
     ...suggested.map((patch) => findingOfSuggested(patch, locator)),
-    ...survey.unreadable.map((site) => findingOfUnreadable(site, locator)),
+    ...scan.unreadable.map((site) => findingOfUnreadable(site, locator)),
   ];
   const diffBase = locator.commonParent(changes.map(({ file }) => file.path));
   return {
     findings: located.map(({ finding }) => finding).sort(byLocation),
     assumed: results.flatMap(({ assumed }) => assumed).sort(byLocation),
-    skipped: [...selection.skips, ...survey.skips, ...patches.flatMap((patch) => patch.skips), ...skips]
+    skipped: [...selection.skips, ...scan.skips, ...patches.flatMap((patch) => patch.skips), ...skips]
       .map((skip) => skippedOf(skip, locator))
       .sort(byLocation),
     files: fileChangesOf(changes, diffBase, locator),
     diffBase: locator.path(diffBase),
-    errors: problemsOf([...selection.errors, ...survey.errors, ...errors], locator),
-    notes: [...notes, ...notesOn(selection, survey, patches, locator)],
+    errors: problemsOf([...selection.errors, ...scan.errors, ...errors], locator),
+    notes: [...notes, ...notesOn(selection, scan, patches, locator)],
     fileCount: selection.editable.size,
-    siteCount: survey.siteCount,
+    siteCount: scan.siteCount,
     lacksDependency: patches.some(({ lacksDependency }) => lacksDependency),
     oldestEdition: EDITIONS.find((year) => selection.packages.some(({ edition }) => edition === year)),
     excerpts: new Map(

@@ -2,8 +2,8 @@ import path from 'node:path';
 import { cached } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { isInside, portablePath } from '../support/paths.js';
-import { realPath } from '../workspace/disk.js';
-import { repositoryAround } from '../workspace/git/repository.js';
+import { realPath } from '../workspace/files/disk.js';
+import { repositoryAround } from '../workspace/files/git/repository.js';
 
 /** Turns a reported path into the one that its repository has. */
 export type FromRoot = (reported: string) => string;

@@ -1,4 +1,4 @@
-import type { Skip, SkipReason } from '../survey/skips.js';
+import type { Skip, SkipReason } from '../scan/skips.js';
 import type { Locator } from './locator.js';
 import type { Skipped } from './model.js';
 

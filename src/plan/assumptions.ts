@@ -1,11 +1,11 @@
-import { isNameless, listOf } from '../captures/capture-set.js';
+import { isNameless, useBoundOf } from '../captures/capture-set.js';
 import type { Signature } from '../captures/signature.js';
-import { placeOf } from '../resolve/place.js';
-import { decide, type SiteChange } from '../rules/merge.js';
-import type { Policy } from '../rules/policy.js';
+import { enclosureOf } from '../resolve/enclosure.js';
+import { decide, type SiteChange } from '../rules/captures/merge.js';
+import type { Policy } from '../rules/captures/policy.js';
 import { cached } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants, pathsOf, type PathType } from '../syntax/ast.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { descendants, pathsOf, type PathType } from '../syntax/signature/ast.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import { asManual, type FunctionPatch, newPatch } from './function-patch.js';
 import { MAX_SEPARATE_TRIALS, obstacleOf, signatureIf, validSignature } from './read-function.js';
@@ -20,8 +20,11 @@ function fingerprint(signature: Signature, changes: readonly SiteChange[], start
 }
 
 /** Whether any rule could act, told from the text alone. It saves resolving most of a 2024 crate, and most traits. */
-function mayChange({ header, isInTrait }: RpitFunction, { is2024, tighten, mends, earlier }: Policy): boolean {
-  if (tighten || mends || earlier || !(is2024 || isInTrait)) return true;
+function mayChange(
+  { header, isInTrait }: RpitFunction,
+  { is2024, tighten, hasCaptureError, earlier }: Policy,
+): boolean {
+  if (tighten || hasCaptureError || earlier || !(is2024 || isInTrait)) return true;
   const bounds = descendants(header.type).flatMap((type) => (type.kind === 'impl' ? type.bounds : []));
   const hasArguments = pathsOf(bounds).some(({ segments }) =>
     segments.some(({ name, lifetimes, types }) => name === 'Captures' || lifetimes.length + types.length > 0),
@@ -64,13 +67,13 @@ export function decideWithAssumptions(
         start,
         doubted.map(([name]) => `\`${name}\` hides no lifetime`),
       );
-    lacksDependency ||= doubted.some(([, { node }]) => node.kind === 'path' && mayBeFetched(fn.place.scope, node));
+    lacksDependency ||= doubted.some(([, { node }]) => node.kind === 'path' && mayBeFetched(fn.enclosure.scope, node));
     const [suspect] = doubted.find(([, { isSuspect }]) => isSuspect) ?? [];
     if (suspect !== undefined)
       obstacle ??= `\`${suspect}\` may hide a lifetime, which the list would need; write its lifetime argument if it has one, or use --verify`;
   }
-  for (const twin of fn.placed.twins) {
-    const other = validSignature({ ...fn, place: placeOf(twin, fn.item.keyword) }, facts).signature;
+  for (const twin of fn.scanned.twins) {
+    const other = validSignature({ ...fn, enclosure: enclosureOf(twin, fn.item.keyword) }, facts).signature;
     if (sitesDifferingIn(other).length === 0) continue;
     const reason = 'its file is loaded as several modules, in which its types differ';
     // Whichever crate needs a patch supplies the finding.
@@ -83,7 +86,7 @@ export function decideWithAssumptions(
   if ((signature.isInTrait || policy.is2024) && isCapturesAlone) obstacle = obstacleOf(fn, facts);
   obstacle ??= changes.flatMap(({ proposals }) => proposals.flatMap((proposal) => proposal.obstacle ?? []))[0];
   for (const site of signature.sites)
-    if (!signature.isInTrait && !listOf(site) && !policy.is2024 && !facts?.linted)
+    if (!signature.isInTrait && !useBoundOf(site) && !policy.is2024 && !facts?.linted)
       assume(site.node.start, site.guesses);
   const traitPaths = (): PathType[] => [
     ...pathsOf(changes.flatMap(({ drop }) => drop.map(({ node }) => node))),
@@ -93,7 +96,7 @@ export function decideWithAssumptions(
           .flatMap(({ bounds }) => pathsOf(bounds))
       : []),
   ];
-  lacksDependency ||= traitPaths().some((path) => mayBeFetched(fn.place.scope, path));
+  lacksDependency ||= traitPaths().some((path) => mayBeFetched(fn.enclosure.scope, path));
   const patch = { ...newPatch({ fn, signature, changes, assumptions }), lacksDependency };
   return obstacle === undefined ? patch : asManual(patch, obstacle);
 }

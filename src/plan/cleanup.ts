@@ -2,25 +2,25 @@ import { type ScopedItem, trickImplOf } from '../captures/trick-trait.js';
 import { conditionsAround } from '../resolve/conditions.js';
 import { definitionsAt, isTrait } from '../resolve/definitions.js';
 import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../resolve/names.js';
-import { fileOf, isInMacroDefinition, placeOf } from '../resolve/place.js';
+import { fileOf, isInMacroDefinition, enclosureOf } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { removeDeclarations } from '../rewrite/removal.js';
 import { cached, groupBy } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants, pathsOf } from '../syntax/ast.js';
-import { headerOf } from '../syntax/header.js';
-import type { Import } from '../syntax/imports.js';
-import { type Item, itemAt } from '../syntax/outline.js';
-import { pathEndingAt } from '../syntax/simple-path.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { descendants, pathsOf } from '../syntax/signature/ast.js';
+import { headerOf } from '../syntax/signature/header.js';
+import type { Import } from '../syntax/items/imports.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import { pathEndingAt } from '../syntax/items/simple-path.js';
 import type { Source } from '../syntax/source.js';
-import { Kind } from '../syntax/tokens.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import { typeOfImpl } from '../uses/callee.js';
 import { isExported } from '../uses/exports.js';
 import { GlobUse, type Going } from '../uses/globs.js';
 import { receivingCall } from '../uses/macro-calls.js';
 import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
 import { mayMeetExpectation } from './expectations.js';
-import { changesMade, type Cleanup, drops, editsIn, type FunctionPatch } from './function-patch.js';
+import { changesMade, type FollowUpEdits, drops, editsIn, type FunctionPatch } from './function-patch.js';
 
 interface TrickTrait extends ScopedItem {
   impl: ScopedItem;
@@ -55,7 +55,7 @@ class Sweep implements Going {
 
   /** Takes what a patch's dropped bounds refer to as suspects. */
   add(patch: FunctionPatch): void {
-    const { scope } = patch.fn.place;
+    const { scope } = patch.fn.enclosure;
     const { tokens } = scope.source;
     for (const { role, node } of changesMade(patch).flatMap(({ drop }) => drop)) {
       if (role !== 'captures' || node.kind !== 'trait') continue;
@@ -81,7 +81,7 @@ class Sweep implements Going {
     return this.dropped.get(source)?.has(offset) ?? false;
   }
 
-  finish(): Cleanup[] {
+  finish(): FollowUpEdits[] {
     const files = filesAround(this.crate);
     const inTricks = new Map<Occurrence, Item>();
     const traitOf = new Map(
@@ -141,9 +141,9 @@ class Sweep implements Going {
   }
 
   /** The suspected type whose own declaration, or one of whose impls, a mention is in. */
-  private typeDeclaredAround({ source, token, place }: Occurrence): Item | undefined {
-    const around = [{ item: itemAt(source.tokens, token), scope: place.scope }];
-    for (let inner = place; inner.parent; inner = inner.parent)
+  private typeDeclaredAround({ source, token, enclosure }: Occurrence): Item | undefined {
+    const around = [{ item: itemAt(source.tokens, token), scope: enclosure.scope }];
+    for (let inner = enclosure; inner.parent; inner = inner.parent)
       around.push({ item: inner.owner, scope: inner.parent.scope });
     return around
       .map(({ item, scope }) => (item?.kind === 'impl' ? typeOfImpl({ container: item, scope }) : item))
@@ -152,21 +152,21 @@ class Sweep implements Going {
 
   /** `within` is the trait or type whose own declaration or impl the mention is in, which is no use of it. */
   private visit(mention: Occurrence, within?: Item): void {
-    const { source, token, place } = mention;
+    const { source, token, enclosure } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
     // A name in a macro's body, or handed to a macro, may end up anywhere.
-    if (isInMacroDefinition(place) || receivingCall(mention)) this.keepAllNamed(source.tokens.name(token));
+    if (isInMacroDefinition(enclosure) || receivingCall(mention)) this.keepAllNamed(source.tokens.name(token));
     const imports = importsAt(mention);
     if (imports) {
       for (const scoped of imports) this.visitImport(scoped);
       return;
     }
     const path = pathEndingAt(source.tokens, token);
-    const found = path ? [...resolvePath(place.scope, path), ...resolvePath(place.scope, path, 'value')] : [];
+    const found = path ? [...resolvePath(enclosure.scope, path), ...resolvePath(enclosure.scope, path, 'value')] : [];
     const used = found.map((one): Definition =>
       one.kind === 'item' && one.item === within ? { kind: 'plain', via: one.via } : one,
     );
-    this.keep(used, conditionsAround(place, itemAt(source.tokens, token)));
+    this.keep(used, conditionsAround(enclosure, itemAt(source.tokens, token)));
     // A generic name that leads nowhere in our own crate may come through an import that a macro writes.
     const isLocal = path?.names.length === 1 || ['crate', 'self', 'super'].includes(path?.names[0] ?? '');
     const isLost = found.every(({ kind, via }) => kind === 'unknown' && via.length === 0);
@@ -185,7 +185,7 @@ class Sweep implements Going {
   private keep(definitions: readonly Definition[], conditions: readonly string[] = []): void {
     const keepOne = (declaration: Item | Import, item: Item, scope: Scope): void => {
       this.live.add(declaration);
-      const own = conditions.length > 0 ? conditionsAround(placeOf(fileOf(scope), item.keyword), item) : [];
+      const own = conditions.length > 0 ? conditionsAround(enclosureOf(fileOf(scope), item.keyword), item) : [];
       if (conditions.every((condition) => own.includes(condition))) this.alwaysLive.add(declaration);
     };
     for (const found of definitions) {
@@ -220,7 +220,7 @@ class Sweep implements Going {
       if (scoped.import.name === name || scoped.import.name === '*') this.keepImport(scoped);
   }
 
-  private deletions(): Cleanup[] {
+  private deletions(): FollowUpEdits[] {
     const isDead = (declaration: Item | Import): boolean => !this.live.has(declaration);
     const dead = [
       ...[...this.imports.values()]
@@ -248,14 +248,14 @@ class Sweep implements Going {
 }
 
 /** Removes what the dropped Captures bounds leave unused, so that no patch brings a warning. */
-export function cleanUp(patches: readonly FunctionPatch[]): { cleanups: Cleanup[]; stranding: RpitFunction[] } {
+export function cleanUp(patches: readonly FunctionPatch[]): { cleanups: FollowUpEdits[]; stranding: RpitFunction[] } {
   const dropping = patches.filter((patch) => drops(patch, 'captures'));
   const packageOf = ({ fn }: FunctionPatch): object => {
-    const { crate } = fn.place.scope;
+    const { crate } = fn.enclosure.scope;
     return crate.loader.siblings(crate)[0] ?? crate;
   };
   const sweeps = [...groupBy(dropping, packageOf).values()].flatMap((group) => {
-    const sweep = group[0] && new Sweep(group[0].fn.place.scope.crate);
+    const sweep = group[0] && new Sweep(group[0].fn.enclosure.scope.crate);
     for (const patch of group) sweep?.add(patch);
     return sweep ?? [];
   });

@@ -1,9 +1,9 @@
-import type { Policy } from '../rules/policy.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { UnreadableSite } from '../survey/survey.js';
-import type { Bound } from '../syntax/ast.js';
-import type { Span } from '../syntax/tokens.js';
-import type { SourceEdit } from './function-patch.js';
+import type { SourceEdit } from '../rules/fix.js';
+import type { Policy } from '../rules/captures/policy.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { UnreadableSite } from '../scan/scan.js';
+import type { Bound } from '../syntax/signature/ast.js';
+import type { Span } from '../syntax/lex/tokens.js';
 
 /** rustc's own patch for a site in a macro's input that we cannot read. */
 export interface SuggestedPatch {
@@ -16,14 +16,14 @@ export interface SuggestedPatch {
 /** What the compiler has said about one function. Offsets are those of the unpatched file. */
 export interface CompilerFacts extends Pick<
   Policy,
-  'held' | 'linted' | 'tighten' | 'isUnlisted' | 'mends' | 'released'
+  'held' | 'linted' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'released'
 > {
   /** The function is part of the build. */
   isChecked: boolean;
   /** By the offset of a path: how many lifetimes it hides. Complete for the function's signature where present. */
   hidden?: ReadonlyMap<number, number> | undefined;
   /** Its breaking patch did break something, so only the safe one is made. */
-  isCautious?: boolean;
+  avoidsBreaking?: boolean;
   /** What rustc said against the breaking one. */
   objection?: string;
   /** Under `--tighten`, the outlives bounds on its parameters that are to go with the `released` ones. */
@@ -31,7 +31,7 @@ export interface CompilerFacts extends Pick<
   /** Why `--tighten` leaves it as wide as it is. */
   notTightened?: string | undefined;
   /** What rustc said against its cosmetic changes, which are therefore left out. */
-  untidied?: string | undefined;
+  cleanupRejection?: string | undefined;
   /** Why its patch was withdrawn. */
   withdrawn?: string | undefined;
 }

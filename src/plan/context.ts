@@ -1,9 +1,9 @@
-import type { PositionsBySite } from '../rules/policy.js';
+import type { PositionsBySite } from '../rules/captures/policy.js';
 import type { FileError } from '../support/errors.js';
-import type { SourceOptions } from '../survey/options.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Selection } from '../survey/selection.js';
-import type { UnreadableSite } from '../survey/survey.js';
+import type { SourceOptions } from '../scan/options.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Selection } from '../scan/selection.js';
+import type { UnreadableSite } from '../scan/scan.js';
 import type { Source } from '../syntax/source.js';
 
 /** What planning needs to know of the run. */

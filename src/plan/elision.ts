@@ -1,9 +1,9 @@
 import { describe } from '../captures/describe.js';
-import { isInMacroDefinition } from '../resolve/place.js';
+import { isInMacroDefinition } from '../resolve/enclosure.js';
 import type { Region } from '../resolve/types.js';
-import { isWarned, levelFinder } from '../survey/lint-levels.js';
-import { findCandidates } from '../syntax/candidates.js';
-import { Kind, type Span, type Tokens } from '../syntax/tokens.js';
+import { isWarned, levelFinder } from '../scan/lint-levels.js';
+import { findCandidates } from '../syntax/signature/candidates.js';
+import { Kind, type Span, type Tokens } from '../syntax/lex/tokens.js';
 import { isCallableOutside } from '../uses/exports.js';
 import { useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
@@ -60,8 +60,8 @@ function objectionToRemoval(
   const isNoticed =
     isWrittenElsewhere ||
     fn.isInTrait ||
-    isInMacroDefinition(fn.place) ||
-    (!ignoresOtherCrates && isCallableOutside(fn.place.scope, fn.item, fn.container)) ||
+    isInMacroDefinition(fn.enclosure) ||
+    (!ignoresOtherCrates && isCallableOutside(fn.enclosure.scope, fn.item, fn.container)) ||
     useWithLifetimes(fn) !== undefined;
   return isNoticed ? `\`${param.name}\` would be unused, and removing it could break code that gives it` : undefined;
 }
@@ -93,7 +93,7 @@ function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], is
  */
 export function planElision(patch: FunctionPatch, context: PlanContext, isEager: boolean): ElisionPlan {
   const { fn, signature } = patch;
-  const { item, place } = fn;
+  const { item, enclosure } = fn;
   const changes = changesMade(patch);
   const listed = changes.flatMap(({ list }) => list ?? []);
   const bounds = changes.flatMap(({ drop }) => drop);
@@ -102,7 +102,7 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
     .filter((region) => region.name !== undefined && !listed.includes(region));
   if (dropped.length + patch.freed.length === 0) return { elided: [] };
 
-  const isStrict = isWarned(elidableNamesLevel(place, item)) || isWarned(singleUseLevel(place, item));
+  const isStrict = isWarned(elidableNamesLevel(enclosure, item)) || isWarned(singleUseLevel(enclosure, item));
   const before = lifetimeUsesOf(fn, signature, []);
   const gone = [...bounds.map(({ node }) => node), ...spansOfFreed(fn.header, patch.freed)];
   const after = lifetimeUsesOf(fn, signature, gone);

@@ -1,17 +1,17 @@
 import type { ScopedItem } from '../captures/trick-trait.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import { fileOf, placeOf } from '../resolve/place.js';
+import { fileOf, enclosureOf } from '../resolve/enclosure.js';
 import { replacement } from '../rewrite/edits.js';
 import { removeLint } from '../rewrite/removal.js';
-import { namesArguments, regionsToName } from '../rules/merge.js';
+import { namesArguments, regionsToName } from '../rules/captures/merge.js';
 import { groupBy } from '../support/collections.js';
-import { type LevelFinder, levelFinder, type LintLevel, overcaptureLevel } from '../survey/lint-levels.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { itemAt } from '../syntax/outline.js';
+import { type LevelFinder, levelFinder, type LintLevel, overcaptureLevel } from '../scan/lint-levels.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { itemAt } from '../syntax/items/outline.js';
 import type { PlanContext } from './context.js';
 import {
   changesMade,
-  type Cleanup,
+  type FollowUpEdits,
   drops,
   editsIn,
   type FunctionPatch,
@@ -46,8 +46,8 @@ const SILENCEABLE: [LevelFinder, (patch: FunctionPatch) => boolean][] = [
 
 type Expectation = NonNullable<LintLevel['setBy']>;
 
-function expectationOf(levelAt: LevelFinder, { place, item }: RpitFunction): Expectation[] {
-  const found = levelAt(place, item);
+function expectationOf(levelAt: LevelFinder, { enclosure, item }: RpitFunction): Expectation[] {
+  const found = levelAt(enclosure, item);
   return found?.level === 'expect' && found.setBy ? [found.setBy] : [];
 }
 
@@ -71,7 +71,7 @@ function isWhollyInRun({ scope, attribute: { tokens, at } }: Expectation, { sele
  * A needed patch must not leave an `#[expect]` unfulfilled. One of `impl_trait_overcaptures` goes with the last site
  * that it covers. Any other may or may not still be met, so it becomes an `allow`.
  */
-export function settleExpectations(patches: readonly FunctionPatch[], context: PlanContext): Cleanup[] {
+export function settleExpectations(patches: readonly FunctionPatch[], context: PlanContext): FollowUpEdits[] {
   const ofOvercapture = ({ fn }: FunctionPatch): Expectation[] => expectationOf(overcaptureLevel, fn);
   const keyOf = ({ scope: { source }, attribute }: Expectation): string =>
     `${source.path}:${source.offset}:${attribute.at}`;
@@ -124,6 +124,6 @@ const LINTS_ON_ITEMS = [
 
 /** Whether an item may be all that meets an `#[expect]` around it. */
 export function mayMeetExpectation({ item, scope }: ScopedItem): boolean {
-  const place = placeOf(fileOf(scope), item.keyword);
-  return LINTS_ON_ITEMS.some((levelAt) => levelAt(place, undefined)?.level === 'expect');
+  const enclosure = enclosureOf(fileOf(scope), item.keyword);
+  return LINTS_ON_ITEMS.some((levelAt) => levelAt(enclosure, undefined)?.level === 'expect');
 }

@@ -1,8 +1,9 @@
 import { applyEdits, coalesce, type Edit } from '../rewrite/edits.js';
+import type { SourceEdit } from '../rules/fix.js';
 import { groupBy } from '../support/collections.js';
 import { inFile, type Source } from '../syntax/source.js';
 import type { SuggestedPatch } from './compiler-facts.js';
-import { changesMade, editsOf, type FunctionPatch, type SourceEdit } from './function-patch.js';
+import { changesMade, editsOf, type FunctionPatch } from './function-patch.js';
 
 export interface EditedFile {
   file: Source;
@@ -31,11 +32,12 @@ function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
   const tie = (a: Source, b: Source): unknown =>
     leaderOf(a.file) !== leaderOf(b.file) && leaders.set(leaderOf(a.file), leaderOf(b.file));
   for (const { fn, callEdits, cleanups } of patches.filter(({ isPatched }) => isPatched))
-    for (const { source } of [...callEdits, ...cleanups]) tie(source, fn.place.scope.source);
+    for (const { source } of [...callEdits, ...cleanups]) tie(source, fn.enclosure.scope.source);
   // A trait's method and its impls have to agree.
   const methods = patches.filter((patch) => patch.fn.isInTrait && changesMade(patch).length > 0).map(({ fn }) => fn);
   for (const [first, ...others] of groupBy(methods, ({ item }) => item.name).values())
-    for (const { place } of others) tie(place.scope.source, first?.place.scope.source ?? place.scope.source);
+    for (const { enclosure } of others)
+      tie(enclosure.scope.source, first?.enclosure.scope.source ?? enclosure.scope.source);
   return leaderOf;
 }
 

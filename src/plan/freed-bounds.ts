@@ -1,6 +1,6 @@
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { type Bound, descendants, type Header, type Lifetime } from '../syntax/ast.js';
-import type { Span } from '../syntax/tokens.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { type Bound, descendants, type Header, type Lifetime } from '../syntax/signature/ast.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import { lifetimeUsesOf } from './lifetime-uses.js';
 import { validSignature } from './read-function.js';

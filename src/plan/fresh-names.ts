@@ -1,17 +1,17 @@
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { lookUpLexically } from '../resolve/names.js';
-import type { Place } from '../resolve/place.js';
+import type { Enclosure } from '../resolve/enclosure.js';
 import type { Leaf, Region } from '../resolve/types.js';
 import { lifetimeNameFor, typeNameFor } from '../rewrite/name-choice.js';
-import { namesArguments, regionsToName } from '../rules/merge.js';
-import type { Item } from '../syntax/outline.js';
+import { namesArguments, regionsToName } from '../rules/captures/merge.js';
+import type { Item } from '../syntax/items/outline.js';
 import { callersOf } from '../uses/macro-calls.js';
 import type { FunctionPatch } from './function-patch.js';
 
 /** Every name that an item uses, with those that macros may bring into it: only local variables are hygienic. */
-function namesUsedBy(item: Item, place: Place): Set<string> {
-  const ranges: Pick<Item, 'tokens' | 'first' | 'last'>[] = [item, ...macrosUsedBy(place.scope, item)];
-  for (const frame of place.macros.filter((one) => one.kind === 'rule')) {
+function namesUsedBy(item: Item, enclosure: Enclosure): Set<string> {
+  const ranges: Pick<Item, 'tokens' | 'first' | 'last'>[] = [item, ...macrosUsedBy(enclosure.scope, item)];
+  for (const frame of enclosure.macros.filter((one) => one.kind === 'rule')) {
     for (const { source, token } of callersOf(frame.scope, frame.definition).calls)
       ranges.push({ tokens: source.tokens, first: token, last: source.tokens.closer(token + 2) });
   }
@@ -19,8 +19,8 @@ function namesUsedBy(item: Item, place: Place): Set<string> {
 }
 
 /** Names for an impl's anonymous lifetimes, by their keys. */
-export function namesInImpl(impl: Item, place: Place, regions: readonly Region[]): Map<string, string> {
-  const taken = namesUsedBy(impl, place);
+export function namesInImpl(impl: Item, enclosure: Enclosure, regions: readonly Region[]): Map<string, string> {
+  const taken = namesUsedBy(impl, enclosure);
   const names = new Map<string, string>();
   for (const region of regions.toSorted((a, b) => a.start - b.start)) {
     const name = names.get(region.key) ?? lifetimeNameFor(region, (candidate) => taken.has(candidate));
@@ -32,7 +32,7 @@ export function namesInImpl(impl: Item, place: Place, regions: readonly Region[]
 
 /** Names for a function's own anonymous lifetimes and `impl Trait` arguments. */
 export function namesInFunction(
-  { fn: { item, place, outer }, signature, changes }: FunctionPatch,
+  { fn: { item, enclosure, outer }, signature, changes }: FunctionPatch,
   ofImpl: Iterable<string>,
 ): Map<Leaf, string> {
   const names = new Map<Leaf, string>();
@@ -40,14 +40,14 @@ export function namesInFunction(
   const params = namesArguments(signature, changes) ? signature.params : [];
   if (regions.length + params.length === 0) return names;
   const taken = new Set([
-    ...namesUsedBy(item, place),
+    ...namesUsedBy(item, enclosure),
     ...(outer?.generics.params.map(({ name }) => name) ?? []),
     ...ofImpl,
   ]);
   const isTaken = (name: string): boolean =>
     taken.has(name) ||
     (!name.startsWith("'") &&
-      (['type', 'value'] as const).some((namespace) => lookUpLexically(place.scope, name, namespace).length > 0));
+      (['type', 'value'] as const).some((namespace) => lookUpLexically(enclosure.scope, name, namespace).length > 0));
   const give = (leaf: Leaf, name: string): void => {
     taken.add(name);
     names.set(leaf, name);

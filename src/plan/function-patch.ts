@@ -1,21 +1,18 @@
 import type { Signature, SiteBound } from '../captures/signature.js';
 import type { Edit } from '../rewrite/edits.js';
 import type { ElidedLifetime, Names } from '../rewrite/naming.js';
-import { isNeeded, type SiteChange } from '../rules/merge.js';
+import type { SourceEdit } from '../rules/fix.js';
+import { isNeeded, type SiteChange } from '../rules/captures/merge.js';
 import { unique } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Skip } from '../survey/skips.js';
-import type { Bound } from '../syntax/ast.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Skip } from '../scan/skips.js';
+import type { Bound } from '../syntax/signature/ast.js';
 import type { Source } from '../syntax/source.js';
-
-export interface SourceEdit extends Edit {
-  source: Source;
-}
 
 export type FindingKind = 'safe' | 'breaking' | 'manual';
 
 /** Edits in one file that follow from patches, such as an import that goes, and the functions of those patches. */
-export interface Cleanup {
+export interface FollowUpEdits {
   source: Source;
   edits: SourceEdit[];
   causes: Set<RpitFunction>;
@@ -43,7 +40,7 @@ export interface FunctionPatch {
   headerEdits: SourceEdit[];
   /** In its turbofish calls. */
   callEdits: SourceEdit[];
-  cleanups: Cleanup[];
+  cleanups: FollowUpEdits[];
   /** What it leaves undone. */
   skips: Skip[];
   /** Fetching the dependencies may settle one of its assumptions. */

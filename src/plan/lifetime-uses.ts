@@ -2,10 +2,10 @@ import type { Signature } from '../captures/signature.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import type { ElidedLifetime } from '../rewrite/naming.js';
 import { memoize } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants, type GenericParam, type Header, pathsOf, type Type } from '../syntax/ast.js';
-import { itemAt } from '../syntax/outline.js';
-import { Kind, type Span } from '../syntax/tokens.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { descendants, type GenericParam, type Header, pathsOf, type Type } from '../syntax/signature/ast.js';
+import { itemAt } from '../syntax/items/outline.js';
+import { Kind, type Span } from '../syntax/lex/tokens.js';
 
 /** One of a function's own lifetimes, with the tokens that write it once some bounds are gone. */
 export interface NamedLifetime extends ElidedLifetime {
@@ -53,7 +53,7 @@ export function overlookedByClippy({ header }: RpitFunction): Span[] {
 }
 
 /** The lifetimes that a body may take from its function: not labels, nor those of the items inside it, but those of its macros. */
-function lifetimesInBody({ item, place }: RpitFunction): Set<string> {
+function lifetimesInBody({ item, enclosure }: RpitFunction): Set<string> {
   const { tokens, body = item.last, last } = item;
   const names = new Set<string>();
   for (let at = body; at < last; at++) {
@@ -62,7 +62,7 @@ function lifetimesInBody({ item, place }: RpitFunction): Set<string> {
     const isLabel = tokens.kind(at + 1) === Kind.Colon || ['break', 'continue'].includes(tokens.word(at - 1));
     if (tokens.kind(at) === Kind.Lifetime && !isLabel) names.add(tokens.name(at));
   }
-  for (const macro of macrosUsedBy(place.scope, item))
+  for (const macro of macrosUsedBy(enclosure.scope, item))
     for (const name of macro.tokens.names(macro.keyword, macro.last)) names.add(name);
   return names;
 }

@@ -1,10 +1,10 @@
 import { capturedAsWritten } from '../captures/capture-set.js';
 import type { Site, SiteBound } from '../captures/signature.js';
-import { levelFinder } from '../survey/lint-levels.js';
-import { pathsOf } from '../syntax/ast.js';
-import { afterInnerAttributes, afterOuterAttributes } from '../syntax/attributes.js';
-import { hasQualifier, type Item } from '../syntax/outline.js';
-import { Kind } from '../syntax/tokens.js';
+import { levelFinder } from '../scan/lint-levels.js';
+import { pathsOf } from '../syntax/signature/ast.js';
+import { afterInnerAttributes, afterOuterAttributes } from '../syntax/items/attributes.js';
+import { hasQualifier, type Item } from '../syntax/items/outline.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
 
 const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy::all');
@@ -29,11 +29,11 @@ export function upsetsManualAsyncLint(patch: FunctionPatch): boolean {
   const change = changesMade(patch).find(({ site }) => site.node === fn.header.type);
   if (!change || !isOneAsyncBlock(fn.item)) return false;
   const { site, drop, list } = change;
-  const captured = capturedAsWritten(signature, site, fn.placed.edition === 2024).size;
+  const captured = capturedAsWritten(signature, site, fn.scanned.edition === 2024).size;
   const kept = site.bounds.filter((bound) => !drop.includes(bound));
   const losesList = drop.some(({ role }) => role === 'use');
   const before = isReported(site, site.bounds, captured);
   const after = isReported(site, kept, list?.length ?? (losesList ? site.inScope.length : captured));
-  const level = levelAt(fn.place, fn.item)?.level ?? 'warn';
+  const level = levelAt(fn.enclosure, fn.item)?.level ?? 'warn';
   return level === 'expect' ? before && !after : level !== 'allow' && after && !before;
 }

@@ -4,10 +4,11 @@ import type { Edit } from '../rewrite/edits.js';
 import { nameInHeader, type Names, revealHidden } from '../rewrite/naming.js';
 import { removePredicateBounds } from '../rewrite/predicates.js';
 import { editBounds } from '../rewrite/site.js';
-import { regionsToName, type SiteChange } from '../rules/merge.js';
-import { descendants } from '../syntax/ast.js';
+import type { SourceEdit } from '../rules/fix.js';
+import { regionsToName, type SiteChange } from '../rules/captures/merge.js';
+import { descendants } from '../syntax/signature/ast.js';
 import { namesInFunction, namesInImpl } from './fresh-names.js';
-import { editsIn, type FunctionPatch, type SourceEdit } from './function-patch.js';
+import { editsIn, type FunctionPatch } from './function-patch.js';
 
 /** The names given to an impl's anonymous lifetimes, by their keys, and the edits that give them. */
 export interface ImplNames {
@@ -22,10 +23,10 @@ function implRegionsOf({ signature, changes }: FunctionPatch): Region[] {
 /** Names what the patches of one impl need named in its header. */
 export function nameImpl(patches: readonly FunctionPatch[]): ImplNames {
   const regions = [...new Map(patches.flatMap(implRegionsOf).map((region) => [region.key, region])).values()];
-  const { container, outer, place } = patches[0]?.fn ?? {};
-  if (regions.length === 0 || !container || !outer || !place) return { names: new Map(), edits: [] };
-  const names = namesInImpl(container, place, regions);
-  const { source } = place.scope;
+  const { container, outer, enclosure } = patches[0]?.fn ?? {};
+  if (regions.length === 0 || !container || !outer || !enclosure) return { names: new Map(), edits: [] };
+  const names = namesInImpl(container, enclosure, regions);
+  const { source } = enclosure.scope;
   const byRegion = new Map(regions.map((region) => [region, names.get(region.key) ?? '']));
   return { names, edits: editsIn(source, nameInHeader(source, outer, byRegion)) };
 }
@@ -50,7 +51,7 @@ export function revealing({ fn, signature: { elided, elidedInResult }, changes }
     changes.some(({ drop }) => drop.some(({ node }) => node.start <= span.start && span.end <= node.end));
   return all.every(({ form }) => form === 'path')
     ? revealHidden(
-        fn.place.scope.source,
+        fn.enclosure.scope.source,
         elided,
         all.filter((one) => !isDropped(one)),
       )
@@ -60,7 +61,7 @@ export function revealing({ fn, signature: { elided, elidedInResult }, changes }
 /** Adds the edits to a function's header and sites. */
 export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
   const { fn, signature, changes } = patch;
-  const { source } = fn.place.scope;
+  const { source } = fn.enclosure.scope;
   const own = namesInFunction(patch, impl.names.values());
   const inherited = signature.regions.filter(({ key }) => impl.names.has(key));
   const names = new Map([

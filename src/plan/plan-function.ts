@@ -1,9 +1,9 @@
 import type { Site } from '../captures/signature.js';
-import type { Policy } from '../rules/policy.js';
-import { macrosOn } from '../survey/attribute-macros.js';
-import { optOutOf } from '../survey/opt-out.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { type Skip, skipAt } from '../survey/skips.js';
+import type { Policy } from '../rules/captures/policy.js';
+import { macrosOn } from '../scan/attribute-macros.js';
+import { optOutOf } from '../scan/opt-out.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { type Skip, skipAt } from '../scan/skips.js';
 import { decideWithAssumptions } from './assumptions.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
@@ -108,14 +108,14 @@ function narrowableSites(fn: RpitFunction, policy: Policy, { facts, named }: Sur
 export function planFunction(fn: RpitFunction, surroundings: Surroundings): FunctionPatch | undefined {
   const { context, facts } = surroundings;
   const policy: Policy = {
-    is2024: fn.placed.edition === 2024,
+    is2024: fn.scanned.edition === 2024,
     rules: fn.rules,
-    allowBreaking: (context.options.allowBreaking ?? false) && !facts?.isCautious,
+    allowBreaking: (context.options.allowBreaking ?? false) && !facts?.avoidsBreaking,
     tighten: false,
-    isUnlisted: facts?.isUnlisted,
+    omitsUseBounds: facts?.omitsUseBounds,
     held: facts?.held,
-    linted: facts?.mends ? undefined : facts?.linted,
-    mends: facts?.mends,
+    linted: facts?.hasCaptureError ? undefined : facts?.linted,
+    hasCaptureError: facts?.hasCaptureError,
     released: facts?.released,
     earlier: context.earlier?.get(fn),
     shorteningObstacle: shorteningObstacleOf(fn, context),
@@ -127,13 +127,13 @@ export function planFunction(fn: RpitFunction, surroundings: Surroundings): Func
   // The bounds on parameters go only together with the bounds that they were there for.
   if (facts?.freed && !facts.released?.every((bound) => dropped.includes(bound)))
     return planFunction(fn, { ...surroundings, facts: { ...facts, freed: undefined, released: undefined } });
-  if (tightened?.isPatched || (tightened && facts?.mends)) return tightened;
+  if (tightened?.isPatched || (tightened && facts?.hasCaptureError)) return tightened;
   // A function that cannot be tightened is still tidied.
   const patch = planToTheEnd(fn, policy, surroundings);
   const detail = facts?.withdrawn === undefined ? (tightened?.reason ?? facts?.notTightened) : undefined;
   const sites = detail === undefined ? [] : narrowableSites(fn, policy, surroundings);
   const skips = sites.map(({ node }) =>
-    skipAt(fn.place.scope.source, node, { reason: 'not-tightened', detail, changesMeaning: false }),
+    skipAt(fn.enclosure.scope.source, node, { reason: 'not-tightened', detail, changesMeaning: false }),
   );
   if (skips.length === 0) return patch;
   const untouched =

@@ -1,12 +1,12 @@
 import { append, groupBy } from '../support/collections.js';
 import { guarded } from '../support/errors.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { SkipReason } from '../survey/skips.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { SkipReason } from '../scan/skips.js';
 import { cleanUp } from './cleanup.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { settleExpectations } from './expectations.js';
-import { type Cleanup, editsOf, type FunctionPatch } from './function-patch.js';
+import { type FollowUpEdits, editsOf, type FunctionPatch } from './function-patch.js';
 import { nameImpl, withText } from './patch-text.js';
 import { planFunction } from './plan-function.js';
 import { leftBehindByImpls } from './refinement.js';
@@ -32,7 +32,7 @@ class Planner {
     const byGroup = new Map<RpitFunction[], FunctionPatch[]>();
     for (let stale = groups; ;) {
       for (const group of stale) {
-        const file = group[0]?.place.scope.source.path ?? '';
+        const file = group[0]?.enclosure.scope.source.path ?? '';
         byGroup.set(group, guarded(file, () => this.planGroup(group), context.report) ?? []);
       }
       const patches = [...byGroup.values()].flat();
@@ -66,7 +66,7 @@ class Planner {
     return functions;
   }
 
-  private unwritable(all: readonly Omit<Cleanup, 'source'>[]): { causes: RpitFunction[]; reason: string }[] {
+  private unwritable(all: readonly Omit<FollowUpEdits, 'source'>[]): { causes: RpitFunction[]; reason: string }[] {
     return all.flatMap(({ edits, causes }) => {
       const reason = whyUnwritable(edits, this.context);
       return reason === undefined ? [] : [{ causes: [...causes], reason }];
@@ -96,8 +96,8 @@ class Planner {
   }
 }
 
-function withCleanups(patches: readonly FunctionPatch[], cleanups: readonly Cleanup[]): FunctionPatch[] {
-  const byCause = new Map<RpitFunction, Cleanup[]>();
+function withCleanups(patches: readonly FunctionPatch[], cleanups: readonly FollowUpEdits[]): FunctionPatch[] {
+  const byCause = new Map<RpitFunction, FollowUpEdits[]>();
   for (const cleanup of cleanups) for (const fn of cleanup.causes) append(byCause, fn, cleanup);
   return patches.map((patch) => ({ ...patch, cleanups: byCause.get(patch.fn) ?? [] }));
 }

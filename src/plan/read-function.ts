@@ -1,9 +1,9 @@
 import { type Position, readSignature } from '../captures/read-signature.js';
 import type { Signature, UnknownType } from '../captures/signature.js';
-import { contentsOf } from '../survey/macro-contents.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Type } from '../syntax/ast.js';
-import { hasQualifier } from '../syntax/outline.js';
+import { contentsOf } from '../scan/macro-contents.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Type } from '../syntax/signature/ast.js';
+import { hasQualifier } from '../syntax/items/outline.js';
 import { isAlwaysExpanded } from '../uses/macro-calls.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import { showsSignOfLifetime } from './unknown-types.js';
@@ -21,10 +21,10 @@ function nameOf(node: Type): string {
 
 /** What speaks against any patch, whatever the signature's types are. */
 export function obstacleOf(
-  { obstacle, macroDoubt, place }: RpitFunction,
+  { obstacle, macroDoubt, enclosure }: RpitFunction,
   facts: CompilerFacts | undefined,
 ): string | undefined {
-  return (facts?.hidden && isAlwaysExpanded(place) ? undefined : macroDoubt) ?? obstacle;
+  return (facts?.hidden && isAlwaysExpanded(enclosure) ? undefined : macroDoubt) ?? obstacle;
 }
 
 /** The signature if exactly the `hiding` types, among those of unknown definition, hide a lifetime. */
@@ -33,12 +33,12 @@ export function signatureIf(
   facts: CompilerFacts | undefined,
   hiding: ReadonlySet<string>,
 ): Signature {
-  const { place, header, outer, isInTrait, item } = fn;
+  const { enclosure, header, outer, isInTrait, item } = fn;
   const unknownTypes = new Map<string, UnknownType>();
   const isAsync = hasQualifier(item, 'async');
   let obstacle = obstacleOf(fn, facts);
   const onUnseen = (node: Type, position: Position): void => {
-    const contents = contentsOf(place, node);
+    const contents = contentsOf(enclosure, node);
     const isObstacle =
       position === 'bound'
         ? contents === 'anything' || contents === 'lifetime'
@@ -46,7 +46,7 @@ export function signatureIf(
     if (isObstacle) obstacle ??= `\`${nameOf(node)}\` may stand for a type that changes the list`;
   };
   const hiddenBy = (node: Type, position: Position, isDisputed: boolean): number => {
-    const contents = contentsOf(place, node) ?? 'unknown';
+    const contents = contentsOf(enclosure, node) ?? 'unknown';
     if (contents !== 'unknown') return Number(contents !== 'nothing' && position !== 'bound');
     // An impl header and the arguments of an async function may hide no lifetime, and what the result hides outside
     // its sites changes no list.
@@ -55,13 +55,13 @@ export function signatureIf(
     const last = node.kind === 'path' ? node.segments.at(-1) : undefined;
     if (facts?.hidden && last && !isDisputed) return facts.hidden.get(node.start) ?? facts.hidden.get(last.start) ?? 0;
     const name = nameOf(node);
-    const isSuspect = position === 'bound' && (isDisputed || showsSignOfLifetime(place.scope, node));
+    const isSuspect = position === 'bound' && (isDisputed || showsSignOfLifetime(enclosure.scope, node));
     if (!hiding.has(name))
       unknownTypes.set(name, { node, isSuspect: isSuspect || (unknownTypes.get(name)?.isSuspect ?? false) });
     return Number(hiding.has(name));
   };
   const signature = readSignature({
-    scope: place.scope,
+    scope: enclosure.scope,
     header,
     outer,
     isInTrait,

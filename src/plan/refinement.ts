@@ -1,21 +1,21 @@
 import { trickStatus } from '../captures/trick-trait.js';
 import { definitionsAt } from '../resolve/definitions.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants, pathsOf } from '../syntax/ast.js';
-import { headerOf } from '../syntax/header.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { descendants, pathsOf } from '../syntax/signature/ast.js';
+import { headerOf } from '../syntax/signature/header.js';
 import { type Implementation, implementationsOf } from '../uses/implementations.js';
 import { drops, type FunctionPatch } from './function-patch.js';
 
-function hasTrick({ item, place }: Implementation): boolean {
+function hasTrick({ item, enclosure }: Implementation): boolean {
   const bounds = descendants(headerOf(item)?.type).flatMap((type) => (type.kind === 'impl' ? type.bounds : []));
-  return pathsOf(bounds).some((path) => trickStatus(path, definitionsAt(place.scope, path)) !== 'no');
+  return pathsOf(bounds).some((path) => trickStatus(path, definitionsAt(enclosure.scope, path)) !== 'no');
 }
 
 /** The trait methods that would lose a Captures bound which an impl keeps. rustc would warn that the impl promises more. */
 export function leftBehindByImpls(patches: readonly FunctionPatch[]): RpitFunction[] {
   const dropping = patches.filter((patch) => drops(patch, 'captures')).map(({ fn }) => fn);
   // A doctest that is read twice has two items for one method.
-  const keyOf = ({ item, place: { scope } }: Implementation): string =>
+  const keyOf = ({ item, enclosure: { scope } }: Implementation): string =>
     `${scope.source.path}:${scope.source.offset}:${item.keyword}`;
   const tidied = new Set(dropping.map(keyOf));
   return dropping.filter((fn) =>

@@ -1,15 +1,15 @@
-import { COSMETIC_RULES } from '../rules/index.js';
-import type { Policy } from '../rules/policy.js';
-import { type MacroOnFunction, macrosOn } from '../survey/attribute-macros.js';
-import { type Skip, skipAt, type SkipReason } from '../survey/skips.js';
-import { RELEASES } from '../workspace/rust-version.js';
+import { CLEANUP_RULES } from '../rules/index.js';
+import type { Policy } from '../rules/captures/policy.js';
+import { type MacroOnFunction, macrosOn } from '../scan/attribute-macros.js';
+import { type Skip, skipAt, type SkipReason } from '../scan/skips.js';
+import { RELEASES } from '../workspace/manifest/rust-version.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { planElision } from './elision.js';
 import { tidyingRisksExpectation } from './expectations.js';
 import type { FunctionPatch } from './function-patch.js';
 import { upsetsManualAsyncLint } from './manual-async.js';
-import { versionsWithoutLists } from './rust-version.js';
+import { versionsWithoutUseBounds } from './rust-version.js';
 import { obstacleToShortcuts } from './shortcuts.js';
 import { mayLeaveCrateUnused } from './unused-crates.js';
 
@@ -48,14 +48,14 @@ function byOptOuts(attempt: Attempt): Restriction | undefined {
 }
 
 function byRustVersion({ patch, policy, context }: Attempt): Restriction | undefined {
-  if (policy.avoidsLists || !patch.changes.some(({ list }) => list)) return undefined;
-  const [version] = versionsWithoutLists(patch.fn, context.options);
+  if (policy.avoidsUseBounds || !patch.changes.some(({ list }) => list)) return undefined;
+  const [version] = versionsWithoutUseBounds(patch.fn, context.options);
   return version === undefined
     ? undefined
     : {
         reason: 'rust-version',
         detail: `\`use<..>\` needs Rust 1.${RELEASES.list}, and ${version}`,
-        policy: { ...policy, avoidsLists: true },
+        policy: { ...policy, avoidsUseBounds: true },
       };
 }
 
@@ -79,13 +79,13 @@ export function describeMacro({ name, why = 'it is not known what it accepts' }:
 function byMacros(attempt: Attempt): Restriction | undefined {
   const { patch, facts } = attempt;
   const macro = macrosOn(patch.fn).find(({ list }) => list === 'refuses' || (list === 'unknown' && !facts?.hidden));
-  return macro && without(COSMETIC_RULES, attempt, 'attribute-macro', describeMacro(macro));
+  return macro && without(CLEANUP_RULES, attempt, 'attribute-macro', describeMacro(macro));
 }
 
 /** Tidying is not worth a guess, nor a person's time. */
 function byDoubt(attempt: Attempt): Restriction | undefined {
   const { patch, policy, facts } = attempt;
-  if (facts?.untidied !== undefined) return without(COSMETIC_RULES, attempt, 'unproven', facts.untidied);
+  if (facts?.cleanupRejection !== undefined) return without(CLEANUP_RULES, attempt, 'unproven', facts.cleanupRejection);
   const assumed = patch.changes.flatMap(({ site }) => patch.assumptions.get(site.node.start) ?? []);
   const detail =
     patch.kind === 'manual'
@@ -99,7 +99,7 @@ function byDoubt(attempt: Attempt): Restriction | undefined {
   const allButCaptures = policy.is2024
     ? without(['overcapture', 'outlives-trick', 'redundant-use'], attempt, 'unproven', detail)
     : undefined;
-  return allButCaptures ?? without(COSMETIC_RULES, attempt, 'unproven', detail);
+  return allButCaptures ?? without(CLEANUP_RULES, attempt, 'unproven', detail);
 }
 
 function byLints(attempt: Attempt): Restriction | undefined {
@@ -108,14 +108,14 @@ function byLints(attempt: Attempt): Restriction | undefined {
     without(rules, attempt, 'new-warning', detail);
   if (upsetsManualAsyncLint(patch)) {
     const detail = 'it would change what `clippy::manual_async_fn` says';
-    return decline(['redundant-use'], detail) ?? decline(COSMETIC_RULES, detail);
+    return decline(['redundant-use'], detail) ?? decline(CLEANUP_RULES, detail);
   }
   if (mayLeaveCrateUnused(patch))
     return decline(['captures-trick'], 'the crate that has the trait might be left unused');
   const objection =
     planElision({ ...patch, freed: facts?.freed ?? [] }, context, policy.tighten).objection ??
     (tidyingRisksExpectation(patch) ? 'an `#[expect]` might no longer be met' : undefined);
-  return objection === undefined ? undefined : decline(COSMETIC_RULES, objection);
+  return objection === undefined ? undefined : decline(CLEANUP_RULES, objection);
 }
 
 /** The first reason, if there is one, not to make a patch as it stands. Needed changes yield to opt-outs alone. */
@@ -140,7 +140,7 @@ export function skipsBetween(
     const isOptOut = wider.fn.optOuts.some((optOut) => optOut.reason === reason);
     return isLost
       ? [
-          skipAt(wider.fn.place.scope.source, node, {
+          skipAt(wider.fn.enclosure.scope.source, node, {
             reason,
             detail,
             changesMeaning: isOptOut && changesMeaning && !left?.changesMeaning,

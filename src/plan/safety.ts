@@ -1,9 +1,10 @@
-import { isInMacroDefinition } from '../resolve/place.js';
-import { namesArguments, regionsToName } from '../rules/merge.js';
-import { descendants } from '../syntax/ast.js';
+import { isInMacroDefinition } from '../resolve/enclosure.js';
+import type { SourceEdit } from '../rules/fix.js';
+import { namesArguments, regionsToName } from '../rules/captures/merge.js';
+import { descendants } from '../syntax/signature/ast.js';
 import { isCallableOutside } from '../uses/exports.js';
 import type { PlanContext } from './context.js';
-import { asManual, type FunctionPatch, type SourceEdit } from './function-patch.js';
+import { asManual, type FunctionPatch } from './function-patch.js';
 import { updateTurbofish } from './turbofish.js';
 
 const NEEDS_NAME = 'an `impl Trait` argument needs a name';
@@ -26,7 +27,7 @@ function withNamedArguments(
   isVerified: boolean,
 ): FunctionPatch {
   const { fn, signature } = patch;
-  const { item, place, header, container } = fn;
+  const { item, enclosure, header, container } = fn;
   const isUnderCfg =
     header.generics.params.some(({ isConditional }) => isConditional) ||
     header.arguments.some(
@@ -34,9 +35,9 @@ function withNamedArguments(
     );
   if (isUnderCfg) return asManual(patch, `${NEEDS_NAME}, but it or another parameter is under \`cfg\``);
   if (header.generics.params.every(({ kind }) => kind === 'lifetime')) return patch;
-  if (isInMacroDefinition(place))
+  if (isInMacroDefinition(enclosure))
     return asManual(patch, `${NEEDS_NAME}, and turbofish calls to a function made by a macro cannot be found`);
-  const isExported = isCallableOutside(place.scope, item, container);
+  const isExported = isCallableOutside(enclosure.scope, item, container);
   const breaking: FunctionPatch = {
     ...patch,
     kind: 'breaking',

@@ -1,5 +1,5 @@
-import type { ShorteningObstacle } from '../rules/policy.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
+import type { ShorteningObstacle } from '../rules/captures/policy.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Use } from '../uses/function-uses.js';
 import { anyUse, callThroughFixedType, useAsValue, useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';

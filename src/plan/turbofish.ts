@@ -1,33 +1,33 @@
 import { conditionsAround } from '../resolve/conditions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import { isInMacroDefinition } from '../resolve/place.js';
+import { isInMacroDefinition } from '../resolve/enclosure.js';
 import { insertion } from '../rewrite/edits.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { itemAt } from '../syntax/outline.js';
-import { Kind } from '../syntax/tokens.js';
+import type { SourceEdit } from '../rules/fix.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { itemAt } from '../syntax/items/outline.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import { hasTurbofish } from '../uses/forms.js';
 import { hasNamesake, type Use, usesOf } from '../uses/function-uses.js';
-import { filesInSight } from '../uses/sight.js';
-import type { SourceEdit } from './function-patch.js';
+import { filesThatCanUse } from '../uses/sight.js';
 
 /** An example in a method's own documentation calls that method. */
-function isInOwnExample({ item, place }: RpitFunction, { source }: Use): boolean {
+function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boolean {
   const { tokens } = item;
   const from = item.first > 0 ? tokens.end(item.first - 1) : 0;
   return (
     source !== source.file &&
-    source.file === place.scope.source &&
+    source.file === enclosure.scope.source &&
     from <= source.offset &&
     source.offset < tokens.start(item.keyword)
   );
 }
 
 /** Whether every build of a function's crate compiles a use, so that rustc would object to a wrong `_` there. */
-function isBuiltWith(fn: RpitFunction, { source, token, place }: Use): boolean {
-  const conditions = conditionsAround(place, itemAt(source.tokens, token));
+function isBuiltWith(fn: RpitFunction, { source, token, enclosure }: Use): boolean {
+  const conditions = conditionsAround(enclosure, itemAt(source.tokens, token));
   return (
-    place.scope.crate === fn.place.scope.crate &&
-    !isInMacroDefinition(place) &&
+    enclosure.scope.crate === fn.enclosure.scope.crate &&
+    !isInMacroDefinition(enclosure) &&
     conditions.every((condition) => condition === 'cfg(test)')
   );
 }
@@ -37,9 +37,9 @@ function isBuiltWith(fn: RpitFunction, { source, token, place }: Use): boolean {
  * may not be such a call instead, or 'unseen' if some file could not be searched.
  */
 export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boolean): SourceEdit[] | Use | 'unseen' {
-  const { header, place } = fn;
-  if (moduleTreeOf(place.scope.crate).hasGaps) return 'unseen';
-  const files = filesInSight(fn);
+  const { header, enclosure } = fn;
+  if (moduleTreeOf(enclosure.scope.crate).hasGaps) return 'unseen';
+  const files = filesThatCanUse(fn);
   const explicit = header.generics.params.filter(({ kind }) => kind !== 'lifetime').length;
   const edits = new Map<string, SourceEdit>();
   for (const use of usesOf(fn, files, ['unresolved', 'turbofish', 'value'])) {

@@ -1,16 +1,16 @@
 import { definitionsAt, lifetimeCount } from '../resolve/definitions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { declaredIn, type Definition, PRIMITIVE, resolveImport } from '../resolve/names.js';
-import { fileOf, type Place } from '../resolve/place.js';
+import { fileOf, type Enclosure } from '../resolve/enclosure.js';
 import { moduleOf, type Scope } from '../resolve/scope.js';
 import { cached, memoize } from '../support/collections.js';
-import { levelFinder } from '../survey/lint-levels.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { childrenOf, type Header, pathsOf, type PathType, type Type } from '../syntax/ast.js';
-import { headerOf } from '../syntax/header.js';
-import { hasQualifier, type Item, itemAt } from '../syntax/outline.js';
+import { levelFinder } from '../scan/lint-levels.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { childrenOf, type Header, pathsOf, type PathType, type Type } from '../syntax/signature/ast.js';
+import { headerOf } from '../syntax/signature/header.js';
+import { hasQualifier, type Item, itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { Kind } from '../syntax/tokens.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import { type Occurrence, occurrencesIn, tokensNamed } from '../uses/occurrences.js';
 
 const hiddenLifetimeLevel = levelFinder('elided_lifetimes_in_paths', 'rust_2018_idioms');
@@ -55,10 +55,10 @@ function identityOf(scope: Scope, path: PathType): string {
 }
 
 /** The type, impl or function whose header holds an occurrence, with the place where that stands. */
-function declarationAround({ source, token, place }: Occurrence): { item: Item; place: Place } | undefined {
+function declarationAround({ source, token, enclosure }: Occurrence): { item: Item; enclosure: Enclosure } | undefined {
   let item = itemAt(source.tokens, token);
-  for (let inner: Place | undefined = place; inner; inner = inner.parent) {
-    if (item && ['adt', 'alias', 'impl', 'trait', 'fn'].includes(item.kind)) return { item, place: inner };
+  for (let inner: Enclosure | undefined = enclosure; inner; inner = inner.parent) {
+    if (item && ['adt', 'alias', 'impl', 'trait', 'fn'].includes(item.kind)) return { item, enclosure: inner };
     item = inner.owner;
   }
   return undefined;
@@ -67,18 +67,18 @@ function declarationAround({ source, token, place }: Occurrence): { item: Item; 
 function isWrittenBareWhereStrict(scope: Scope, path: PathType): boolean {
   const identity = identityOf(scope, path);
   const proves = (occurrence: Occurrence): boolean => {
-    const { item, place } = declarationAround(occurrence) ?? {};
+    const { item, enclosure } = declarationAround(occurrence) ?? {};
     const header = item && headerOf(item);
-    if (!item || !place || !header || occurrence.place.macros.length > 0) return false;
+    if (!item || !enclosure || !header || occurrence.enclosure.macros.length > 0) return false;
     const name = item.tokens.name(occurrence.token);
-    const headers = [header, place.container && headerOf(place.container)];
+    const headers = [header, enclosure.container && headerOf(enclosure.container)];
     if (headers.some((one) => one?.generics.params.some((param) => param.name === name))) return false;
     const start = item.tokens.start(occurrence.token);
     return strictTypesOf(item, header)
       .flatMap(outerPaths)
       .some((other) => {
         const last = other.segments.at(-1);
-        return last?.start === start && last.lifetimes.length === 0 && identityOf(place.scope, other) === identity;
+        return last?.start === start && last.lifetimes.length === 0 && identityOf(enclosure.scope, other) === identity;
       });
   };
   const name = path.segments.at(-1)?.name ?? '';
@@ -86,16 +86,16 @@ function isWrittenBareWhereStrict(scope: Scope, path: PathType): boolean {
 }
 
 /** Whether the code proves that a type of unknown definition hides no lifetime, given that it compiles. */
-export function provesNoLifetime({ place, item }: RpitFunction, node: Type): boolean {
+export function provesNoLifetime({ enclosure, item }: RpitFunction, node: Type): boolean {
   if (node.kind !== 'path' || node.segments.some(({ name }) => name.startsWith('$'))) return false;
-  if (lifetimeCount(definitionsAt(place.scope, node)) === 'disputed') return false;
-  const level = hiddenLifetimeLevel(place, item);
+  if (lifetimeCount(definitionsAt(enclosure.scope, node)) === 'disputed') return false;
+  const level = hiddenLifetimeLevel(enclosure, item);
   return (
     PRIMITIVE.test(node.segments.at(-1)?.name ?? '') ||
     (['deny', 'forbid'].includes(level?.level ?? '') &&
       !level?.setBy?.attribute.isConditional &&
-      place.scope.crate.kind !== 'doctest') ||
-    isWrittenBareWhereStrict(place.scope, node)
+      enclosure.scope.crate.kind !== 'doctest') ||
+    isWrittenBareWhereStrict(enclosure.scope, node)
   );
 }
 

@@ -1,16 +1,16 @@
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
-import { fileOf, type Place } from '../resolve/place.js';
+import { fileOf, type Enclosure } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { cached, compareText, groupBy, lazy, unique } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { hasList } from '../survey/survey.js';
-import { findCandidates } from '../syntax/candidates.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { hasUseBound } from '../scan/scan.js';
+import { findCandidates } from '../syntax/signature/candidates.js';
 import type { Source } from '../syntax/source.js';
 import { soleCallee } from '../uses/callee.js';
 import { formOf, USE_FORMS } from '../uses/forms.js';
 import { usesOf } from '../uses/function-uses.js';
 import { aliasesOf, filesAround, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
-import { filesInSight } from '../uses/sight.js';
+import { filesThatCanUse } from '../uses/sight.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { changesMade, type FunctionPatch, leavesMeaningToChange } from './function-patch.js';
@@ -39,7 +39,7 @@ function waitsFor({ label, kind }: Callee): Wait {
 /** Whether a patch writes a list that leaves a lifetime out. On a crate that is on 2024 already, a build is the better judge. */
 function writesNarrowList(patch: FunctionPatch, compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>): boolean {
   return (
-    (patch.fn.place.scope.crate.edition < 2024 || !compilerFacts.has(patch.fn)) &&
+    (patch.fn.enclosure.scope.crate.edition < 2024 || !compilerFacts.has(patch.fn)) &&
     changesMade(patch).some(({ site, list }) => list && list.length < site.inScope.length)
   );
 }
@@ -59,7 +59,7 @@ function namesInSkippedFiles(
       return findCandidates(tokens).flatMap((candidate) => {
         const { keyword, marks } = candidate;
         const isOpen =
-          keyword !== undefined && marks.some((mark) => tokens.is(mark, 'impl')) && !hasList(tokens, candidate);
+          keyword !== undefined && marks.some((mark) => tokens.is(mark, 'impl')) && !hasUseBound(tokens, candidate);
         return isOpen ? [{ name: tokens.name(keyword + 1), source, offset: tokens.start(keyword) }] : [];
       });
     });
@@ -69,13 +69,13 @@ function calleesLeft(patches: readonly FunctionPatch[], files: Scope[], context:
   const labelOf = (name: string, source: Source, offset: number): string =>
     `\`${name}\` (${context.show(source, offset)})`;
   const readable = patches.filter(leavesMeaningToChange).map(({ fn, kind }): Callee => ({
-    uses: () => [...usesOf(fn, filesInSight(fn), USE_FORMS)],
-    label: labelOf(fn.item.name, fn.place.scope.source, fn.item.tokens.start(fn.item.keyword)),
+    uses: () => [...usesOf(fn, filesThatCanUse(fn), USE_FORMS)],
+    label: labelOf(fn.item.name, fn.enclosure.scope.source, fn.item.tokens.start(fn.item.keyword)),
     kind: kind === 'breaking' ? kind : 'manual',
   }));
   const named = [
-    ...context.unreadable.flatMap(({ name, placed, span }) =>
-      name === undefined ? [] : [{ name, source: placed.scope.source, offset: span.start }],
+    ...context.unreadable.flatMap(({ name, scanned, span }) =>
+      name === undefined ? [] : [{ name, source: scanned.scope.source, offset: span.start }],
     ),
     ...files.slice(0, 1).flatMap(({ crate }) => namesInSkippedFiles(context, crate)),
   ];
@@ -102,17 +102,17 @@ export function findWaiting(
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>,
 ): Map<RpitFunction, Wait> {
   const callers = patches.filter((patch) => writesNarrowList(patch, compilerFacts)).map(({ fn }) => fn);
-  const callees = calleesLeft(patches, unique(callers.map(({ place }) => fileOf(place.scope))), context);
+  const callees = calleesLeft(patches, unique(callers.map(({ enclosure }) => fileOf(enclosure.scope))), context);
   const waiting = new Map<RpitFunction, Wait>();
   if (callers.length === 0 || callees.length === 0) return waiting;
   const byCode = groupBy(
-    callers.flatMap((fn) => [fn.item, ...macrosUsedBy(fn.place.scope, fn.item)].map((code) => ({ code, fn }))),
+    callers.flatMap((fn) => [fn.item, ...macrosUsedBy(fn.enclosure.scope, fn.item)].map((code) => ({ code, fn }))),
     ({ code }) => code,
   );
   for (const callee of callees) {
     for (const use of callee.uses()) {
-      for (let place: Place | undefined = use.place; place; place = place.parent) {
-        for (const { fn } of (place.owner && byCode.get(place.owner)) ?? [])
+      for (let enclosure: Enclosure | undefined = use.enclosure; enclosure; enclosure = enclosure.parent) {
+        for (const { fn } of (enclosure.owner && byCode.get(enclosure.owner)) ?? [])
           cached(waiting, fn, () => waitsFor(callee));
       }
     }

@@ -1,4 +1,4 @@
-import type { Rule } from '../rules/rule.js';
+import type { Rule } from '../rules/captures/rule.js';
 
 /** A rule's doc as Markdown, for `--explain` and for the rules page. */
 export function renderRule({ name, summary, doc, example }: Rule): string {

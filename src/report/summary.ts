@@ -6,7 +6,7 @@ import { counted } from '../support/counting.js';
 import { type Palette, printable } from './terminal.js';
 import { linesOn, placeText } from './wording.js';
 
-export interface Circumstances {
+export interface SummaryOptions {
   mode: 'show' | 'check' | 'write';
   /** The paths that were written. */
   written: ReadonlySet<string>;
@@ -21,7 +21,7 @@ const MAX_ASSUMPTIONS_SHOWN = 3;
 
 function headline(
   { findings, skipped, fileCount, siteCount, errors }: Report,
-  { mode, written }: Circumstances,
+  { mode, written }: SummaryOptions,
 ): string[] {
   const patched = findings.filter((finding) => finding.patched && (mode !== 'write' || written.has(finding.path)));
   const seen = `${counted(siteCount, '`impl Trait` site')} in ${counted(fileCount, 'file')}`;
@@ -47,7 +47,7 @@ function headline(
   ];
 }
 
-function assumptionLine({ findings, assumed, lacksDependency }: Report, { isVerified }: Circumstances): string[] {
+function assumptionLine({ findings, assumed, lacksDependency }: Report, { isVerified }: SummaryOptions): string[] {
   const sites = [...findings, ...assumed].filter(({ assumptions }) => assumptions.length > 0);
   const all = unique(sites.flatMap(({ assumptions }) => assumptions));
   const shown = [
@@ -105,14 +105,14 @@ function skippedLines({ skipped }: Report): string[] {
   });
 }
 
-function diffBaseLine({ diffBase }: Report, { mode, hasListedFindings }: Circumstances): string[] {
+function diffBaseLine({ diffBase }: Report, { mode, hasListedFindings }: SummaryOptions): string[] {
   if (diffBase === '.' || mode === 'write' || hasListedFindings) return [];
   return [`The diff applies from ${diffBase}, as it changes files outside the working directory.`];
 }
 
 function nextStep(
   { files, findings, skipped, errors, oldestEdition, siteCount }: Report,
-  { mode, isPlain }: Circumstances,
+  { mode, isPlain }: SummaryOptions,
 ): string[] {
   if (mode !== 'write' && files.length > 0) return ['Next: run with --write to apply the patches.'];
   const isDone = errors.length === 0 && findings.every(({ patched, failsCheck }) => patched || !failsCheck);
@@ -145,7 +145,7 @@ export function lineAfter(edits: readonly TextEdit[]): (position: Position) => n
 }
 
 /** The findings that need a person's eye, where no format has listed them. */
-function warnings({ findings, files }: Report, { written, hasListedFindings }: Circumstances): string[] {
+function warnings({ findings, files }: Report, { written, hasListedFindings }: SummaryOptions): string[] {
   const lines = new Map(
     files.filter(({ path }) => written.has(path)).map(({ path, edits }) => [path, lineAfter(edits)]),
   );
@@ -160,25 +160,21 @@ function warnings({ findings, files }: Report, { written, hasListedFindings }: C
 }
 
 /** What goes to standard error: errors, what is left to a person, the counts, and what to do next. */
-export function renderSummary(
-  report: Report,
-  circumstances: Circumstances,
-  { bold, red, yellow, cyan }: Palette,
-): string {
+export function renderSummary(report: Report, options: SummaryOptions, { bold, red, yellow, cyan }: Palette): string {
   const lines = [
     ...report.errors.map(
       ({ path, start, message }) =>
         `${bold(red('error'))}: ${printable(`${start ? placeText({ path, start }) : path}: ${message}`)}`,
     ),
-    ...warnings(report, circumstances).map((text) => `${bold(yellow('warning'))}: ${text}`),
+    ...warnings(report, options).map((text) => `${bold(yellow('warning'))}: ${text}`),
     ...report.notes.map((note) => `${bold(cyan('note'))}: ${printable(note)}`),
-    ...headline(report, circumstances).map(bold),
+    ...headline(report, options).map(bold),
     ...[
       ...leftovers(report),
       ...skippedLines(report),
-      ...assumptionLine(report, circumstances),
-      ...diffBaseLine(report, circumstances),
-      ...nextStep(report, circumstances),
+      ...assumptionLine(report, options),
+      ...diffBaseLine(report, options),
+      ...nextStep(report, options),
     ].map(printable),
   ];
   return lines.map((line) => `${line}\n`).join('');

@@ -2,7 +2,7 @@ import type { Location, Report } from '../findings/model.js';
 import type { Upgrade } from '../findings/upgrade.js';
 import { groupBy, unique } from '../support/collections.js';
 import { counted, someOf } from '../support/counting.js';
-import { type Circumstances, lineAfter, renderSummary } from './summary.js';
+import { type SummaryOptions, lineAfter, renderSummary } from './summary.js';
 import { type Palette, printable } from './terminal.js';
 
 const MAX_SHOWN = 5;
@@ -13,7 +13,7 @@ const MEANINGS: Record<string, string> = {
 };
 
 /** Shows a place as it is on disk when the run ends. */
-function placesOnDisk({ files }: Report, { written }: Circumstances): (location: Location) => string {
+function placesOnDisk({ files }: Report, { written }: SummaryOptions): (location: Location) => string {
   const lines = new Map(
     files.filter(({ path }) => written.has(path)).map(({ path, edits }) => [path, lineAfter(edits)]),
   );
@@ -49,7 +49,7 @@ function onWidened({ findings, skipped }: Report): string[] {
     : [];
 }
 
-function headline({ files }: Report, { moved }: Upgrade, { mode }: Circumstances): string {
+function headline({ files }: Report, { moved }: Upgrade, { mode }: SummaryOptions): string {
   const from = unique(moved.map((pkg) => pkg.from)).sort();
   const names = someOf(moved.map(({ name }) => name));
   return `${mode === 'write' ? 'Upgraded' : 'Would upgrade'} ${names} from edition ${from.join(' and ')} to 2024, changing ${counted(files.length, 'file')}.`;
@@ -59,29 +59,29 @@ function headline({ files }: Report, { moved }: Upgrade, { mode }: Circumstances
 export function renderUpgradeSummary(
   report: Report,
   upgrade: Upgrade,
-  circumstances: Circumstances,
+  options: SummaryOptions,
   palette: Palette,
 ): string {
   const { bold } = palette;
   const text = (lines: readonly string[]): string => lines.map((line) => `${line}\n`).join('');
   const bullets = (lines: readonly string[]): string[] => lines.map((line) => `- ${printable(line)}`);
-  const common = renderSummary(report, { ...circumstances, isPlain: false }, palette);
+  const common = renderSummary(report, { ...options, isPlain: false }, palette);
   if (report.errors.length > 0) {
     const cures = report.files.length > 0 ? [] : bullets(upgrade.advice);
     return common.replace(/^Next: .*\n/m, '') + text([bold('Not upgraded; nothing was written.'), ...cures]);
   }
   if (upgrade.moved.length === 0)
     return text(['No package to move: those that were chosen are on edition 2024 already.']) + common;
-  const show = placesOnDisk(report, circumstances);
+  const show = placesOnDisk(report, options);
   const toLookAt = [...onWidened(report), ...onWarnings(upgrade, show), ...onLeftOut(upgrade, show), ...upgrade.advice];
   const isCut = upgrade.warnings.length > MAX_SHOWN || upgrade.leftOut.length > 1;
   return (
     common.replace(/^Next: .*\n/m, '') +
     text([
-      bold(printable(headline(report, upgrade, circumstances))),
+      bold(printable(headline(report, upgrade, options))),
       ...(toLookAt.length > 0 ? [`Still to look at${isCut ? ' (--format json lists every place)' : ''}:`] : []),
       ...bullets(toLookAt),
-      circumstances.mode === 'write'
+      options.mode === 'write'
         ? 'Next: run `cargo test`, which also compiles the doctests on 2024.'
         : 'Next: run with --write to apply the patch.',
     ])

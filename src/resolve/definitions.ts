@@ -1,7 +1,7 @@
 import { cached, memoize } from '../support/collections.js';
-import type { PathType } from '../syntax/ast.js';
-import { countGenerics } from '../syntax/header.js';
-import type { SimplePath } from '../syntax/simple-path.js';
+import type { PathType } from '../syntax/signature/ast.js';
+import { countGenerics } from '../syntax/signature/header.js';
+import type { SimplePath } from '../syntax/items/simple-path.js';
 import { type Definition, resolvePath } from './names.js';
 import type { Scope } from './scope.js';
 import { stdEntry } from './std.js';

@@ -1,10 +1,10 @@
 import { cached, lazy, memoize, unique } from '../support/collections.js';
-import { fragmentsIn, gapAround, type Include } from '../syntax/doc-fragments.js';
-import { type Doctest, doctestsIn, doctestsInMarkdown } from '../syntax/doctests.js';
-import { includedPath, markdownInMacros } from '../syntax/includes.js';
+import { fragmentsIn, gapAround, type Include } from '../syntax/doctests/doc-fragments.js';
+import { type Doctest, doctestsIn, doctestsInMarkdown } from '../syntax/doctests/doctests.js';
+import { includedPath, markdownInMacros } from '../syntax/items/includes.js';
 import type { Source } from '../syntax/source.js';
-import { normalized, offsetsOf, type Span } from '../syntax/tokens.js';
-import type { Package } from '../workspace/manifest.js';
+import { normalized, offsetsOf, type Span } from '../syntax/lex/tokens.js';
+import type { Package } from '../workspace/manifest/manifest.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
 /** What a file needs to reach those that its documentation includes. */

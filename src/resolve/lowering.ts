@@ -10,9 +10,9 @@ import {
   type Predicate,
   type Segment,
   type Type,
-} from '../syntax/ast.js';
-import { countGenerics, headerOf } from '../syntax/header.js';
-import { type Item, itemsIn } from '../syntax/outline.js';
+} from '../syntax/signature/ast.js';
+import { countGenerics, headerOf } from '../syntax/signature/header.js';
+import { type Item, itemsIn } from '../syntax/items/outline.js';
 import { definitionsAt, isTrait, lifetimeCount } from './definitions.js';
 import type { Definition } from './names.js';
 import type { Scope } from './scope.js';

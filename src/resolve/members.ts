@@ -1,7 +1,7 @@
 import { memoize } from '../support/collections.js';
-import { conditionOf } from '../syntax/attributes.js';
-import { type Item, itemAt, itemsIn } from '../syntax/outline.js';
-import { Kind, type Tokens } from '../syntax/tokens.js';
+import { conditionOf } from '../syntax/items/attributes.js';
+import { type Item, itemAt, itemsIn } from '../syntax/items/outline.js';
+import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import type { Scope } from './scope.js';
 
 /** Macros that take tokens as data. */

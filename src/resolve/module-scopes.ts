@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { cached, memoize } from '../support/collections.js';
 import { entryIn } from '../support/paths.js';
-import { outerAttributes, valueOf } from '../syntax/attributes.js';
-import { includedPath } from '../syntax/includes.js';
-import type { Item } from '../syntax/outline.js';
+import { outerAttributes, valueOf } from '../syntax/items/attributes.js';
+import { includedPath } from '../syntax/items/includes.js';
+import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { FILE_GROUP } from '../syntax/tokens.js';
+import { FILE_GROUP } from '../syntax/lex/tokens.js';
 import type { Scope } from './scope.js';
 
 export function isInclude(item: Item): boolean {

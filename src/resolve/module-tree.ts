@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { memoize } from '../support/collections.js';
 import { isInside } from '../support/paths.js';
-import type { Item } from '../syntax/outline.js';
+import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { FILE_GROUP } from '../syntax/tokens.js';
-import { isFile } from '../workspace/disk.js';
+import { FILE_GROUP } from '../syntax/lex/tokens.js';
+import { isFile } from '../workspace/files/disk.js';
 import { membersOf } from './members.js';
 import { filesOf, loadsFile, opensScope, scopesOf } from './module-scopes.js';
 import type { Crate, Scope } from './scope.js';

@@ -1,7 +1,7 @@
 import { append, cached, memoize } from '../support/collections.js';
-import { type Import, importsOf } from '../syntax/imports.js';
-import type { Item, Visibility } from '../syntax/outline.js';
-import type { SimplePath } from '../syntax/simple-path.js';
+import { type Import, importsOf } from '../syntax/items/imports.js';
+import type { Item, Visibility } from '../syntax/items/outline.js';
+import type { SimplePath } from '../syntax/items/simple-path.js';
 import type { Source } from '../syntax/source.js';
 import { namesMadeIn } from './macros/definitions.js';
 import { isConditional, membersOf } from './members.js';

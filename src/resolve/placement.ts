@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { unique } from '../support/collections.js';
 import { ancestors, isInside } from '../support/paths.js';
-import { outerAttributes } from '../syntax/attributes.js';
-import { frontmatterOf } from '../syntax/preamble.js';
+import { outerAttributes } from '../syntax/items/attributes.js';
+import { frontmatterOf } from '../syntax/lex/preamble.js';
 import type { Source } from '../syntax/source.js';
-import { DEFAULT_EDITION, type Edition } from '../workspace/edition.js';
-import type { Package } from '../workspace/manifest.js';
-import { targetsOf } from '../workspace/targets.js';
+import { DEFAULT_EDITION, type Edition } from '../workspace/manifest/edition.js';
+import type { Package } from '../workspace/manifest/manifest.js';
+import { targetsOf } from '../workspace/manifest/targets.js';
 import { findAnywhere, findByConvention, moduleTreeOf } from './module-tree.js';
 import type { Program } from './program.js';
 import { Crate, type Scope } from './scope.js';

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import type { Item } from '../syntax/outline.js';
+import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { FILE_GROUP } from '../syntax/tokens.js';
-import type { Edition } from '../workspace/edition.js';
-import type { Package } from '../workspace/manifest.js';
+import { FILE_GROUP } from '../syntax/lex/tokens.js';
+import type { Edition } from '../workspace/manifest/edition.js';
+import type { Package } from '../workspace/manifest/manifest.js';
 
 /** What a crate needs from the rest of the world. */
 export interface Loader {

@@ -1,5 +1,5 @@
-import type { BoundedType, Segment } from '../syntax/ast.js';
-import type { Span } from '../syntax/tokens.js';
+import type { BoundedType, Segment } from '../syntax/signature/ast.js';
+import type { Span } from '../syntax/lex/tokens.js';
 
 /** How an anonymous lifetime is written, which says how to give it a name. */
 export type Elision =

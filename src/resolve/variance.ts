@@ -1,8 +1,8 @@
 import { cached, lazy, memoize } from '../support/collections.js';
-import { descendants, type Header, type Type } from '../syntax/ast.js';
-import { hasCfgWithin } from '../syntax/attributes.js';
-import { headerOf } from '../syntax/header.js';
-import type { Item } from '../syntax/outline.js';
+import { descendants, type Header, type Type } from '../syntax/signature/ast.js';
+import { hasCfgWithin } from '../syntax/items/attributes.js';
+import { headerOf } from '../syntax/signature/header.js';
+import type { Item } from '../syntax/items/outline.js';
 import { boundsOn, environmentOf, lower, lowerLifetime } from './lowering.js';
 import type { Definition } from './names.js';
 import type { Scope } from './scope.js';

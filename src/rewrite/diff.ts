@@ -1,5 +1,5 @@
 import { diffArrays } from 'diff';
-import type { Span } from '../syntax/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import { applyEdits, type Edit } from './edits.js';
 
 const CONTEXT = 3;

@@ -1,5 +1,5 @@
 import MagicString from 'magic-string';
-import type { Span } from '../syntax/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 
 /** Replaces a span with text. */
 export interface Edit extends Span {

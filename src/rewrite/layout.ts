@@ -1,6 +1,6 @@
-import { commentsIn } from '../syntax/comments.js';
+import { commentsIn } from '../syntax/lex/comments.js';
 import type { Source } from '../syntax/source.js';
-import type { Span } from '../syntax/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import { coalesce, type Edit, insertion, replacement } from './edits.js';
 
 /**

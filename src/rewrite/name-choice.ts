@@ -1,5 +1,5 @@
 import type { Region } from '../resolve/types.js';
-import { type BoundedType, pathsOf, plainName } from '../syntax/ast.js';
+import { type BoundedType, pathsOf, plainName } from '../syntax/signature/ast.js';
 
 const BY_TRAIT: [RegExp, string][] = [
   [/Iterator$/, 'I'],

@@ -1,8 +1,14 @@
 import type { Elision, Leaf, Param, Region } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
-import { type BoundedType, descendants, type GenericParam, type Generics, type Header } from '../syntax/ast.js';
+import {
+  type BoundedType,
+  descendants,
+  type GenericParam,
+  type Generics,
+  type Header,
+} from '../syntax/signature/ast.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Span } from '../syntax/tokens.js';
+import { Kind, type Span } from '../syntax/lex/tokens.js';
 import { applyEdits, type Edit, insertion, replacement } from './edits.js';
 import { deleteCode, lineBreakBefore, removeFromList, unparenthesize } from './layout.js';
 

@@ -1,6 +1,6 @@
-import { type Bound, descendants, type Header, type Predicate } from '../syntax/ast.js';
-import { commentsIn } from '../syntax/comments.js';
-import type { Item } from '../syntax/outline.js';
+import { type Bound, descendants, type Header, type Predicate } from '../syntax/signature/ast.js';
+import { commentsIn } from '../syntax/lex/comments.js';
+import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import type { Edit } from './edits.js';
 import { deleteCode, removeFromList } from './layout.js';

@@ -1,10 +1,10 @@
 import { groupBy } from '../support/collections.js';
-import type { Attribute } from '../syntax/attributes.js';
-import { commentsIn, docMarkerOf } from '../syntax/comments.js';
-import type { Import, UseNode } from '../syntax/imports.js';
-import type { Item } from '../syntax/outline.js';
+import type { Attribute } from '../syntax/items/attributes.js';
+import { commentsIn, docMarkerOf } from '../syntax/lex/comments.js';
+import type { Import, UseNode } from '../syntax/items/imports.js';
+import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Span } from '../syntax/tokens.js';
+import { Kind, type Span } from '../syntax/lex/tokens.js';
 import { type Edit, replacement } from './edits.js';
 import { removeFromList } from './layout.js';
 

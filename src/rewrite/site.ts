@@ -1,6 +1,6 @@
-import { type Bound, type BoundedType, childrenOf, type Type } from '../syntax/ast.js';
+import { type Bound, type BoundedType, childrenOf, type Type } from '../syntax/signature/ast.js';
 import type { Source } from '../syntax/source.js';
-import { Kind } from '../syntax/tokens.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import { type Edit, insertion, replacement } from './edits.js';
 import { deleteCode, endOfLineAfter, lineBreakBefore, parenthesize, unparenthesize } from './layout.js';
 
@@ -103,8 +103,8 @@ export function editBounds(source: Source, change: BoundsChange): Edit[] {
   // A bound that goes lends its place to one that comes, which keeps the layout.
   const lent = new Map<Bound, string[]>();
   const needsTrait = !bounds.some((bound) => bound.kind === 'trait' && !drop.includes(bound));
-  const placeOfTrait = needsTrait ? drop.find(({ kind }) => kind === 'trait') : undefined;
-  if (placeOfTrait) lent.set(placeOfTrait, ['Sized']);
+  const enclosureOfTrait = needsTrait ? drop.find(({ kind }) => kind === 'trait') : undefined;
+  if (enclosureOfTrait) lent.set(enclosureOfTrait, ['Sized']);
   if (list !== undefined && drop.includes(last)) lent.set(last, [...(lent.get(last) ?? []), list]);
   const removed = new Set(drop.filter((bound) => !lent.has(bound)));
   const remaining = bounds.filter((bound) => !removed.has(bound));

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, onFile } from '../support/errors.js';
-import { namesIn } from '../workspace/disk.js';
+import { namesIn } from '../workspace/files/disk.js';
 
 const NAME = /^\.rpit-migrate-(\d+)-(\d+)-\d+\.tmp$/;
 /** No write takes this long, so a process that has the owner's id after it is another one. */

@@ -1,6 +1,6 @@
 import { type AST, parseTOML } from 'toml-eslint-parser';
 import { FileError, reasonOf } from '../support/errors.js';
-import type { Span } from '../syntax/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import { type Edit, insertion, replacement } from './edits.js';
 
 /** From the top of a document: the names of tables, and the places in arrays. */

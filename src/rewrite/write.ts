@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { attempt, FileError, onFile } from '../support/errors.js';
-import { readText, realPath } from '../workspace/disk.js';
+import { readText, realPath } from '../workspace/files/disk.js';
 import { discard, temporaryBeside } from './temporaries.js';
 
 export interface Rewrite {

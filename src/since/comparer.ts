@@ -3,17 +3,17 @@ import { mayIncludeDocs } from '../resolve/doctests.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { Program } from '../resolve/program.js';
 import { RULE_NAMES } from '../rules/index.js';
-import type { PositionsBySite } from '../rules/policy.js';
+import type { PositionsBySite } from '../rules/captures/policy.js';
 import { cached, groupBy, memoize, unique } from '../support/collections.js';
 import { attempt, FileError, guarded } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import { placedSourcesOf, withoutRepeats } from '../survey/placed-source.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { type Skip, skipAt } from '../survey/skips.js';
-import { type Survey, takeSurvey, type UnreadableSite } from '../survey/survey.js';
-import { mayHoldSite } from '../syntax/prefilter.js';
-import { exists } from '../workspace/disk.js';
-import { Manifests, type Package } from '../workspace/manifest.js';
+import { scannedSourcesOf, withoutRepeats } from '../scan/scanned-source.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { type Skip, skipAt } from '../scan/skips.js';
+import { type Scan, scanSources, type UnreadableSite } from '../scan/scan.js';
+import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import { exists } from '../workspace/files/disk.js';
+import { Manifests, type Package } from '../workspace/manifest/manifest.js';
 import { publicKeysOf } from './identity.js';
 import { earlierCaptures, Matching } from './matching.js';
 import type { Revision } from './revision.js';
@@ -46,7 +46,7 @@ function earlierPackage(pkg: Package, revision: Revision, manifests: Manifests):
 }
 
 /** The sites of a package as it was: those of its library, or of every target if its edition was an older one. */
-function surveyEarlier(pkg: Package, program: Program, hasRaised: boolean): Promise<Survey> {
+function scanEarlier(pkg: Package, program: Program, hasRaised: boolean): Promise<Scan> {
   const crates = program
     .cratesOf(pkg)
     .filter(({ kind, edition }) => kind === 'library' || (hasRaised && edition < 2024));
@@ -54,7 +54,7 @@ function surveyEarlier(pkg: Package, program: Program, hasRaised: boolean): Prom
     .flatMap((crate) => moduleTreeOf(crate).files)
     .filter(({ source }) => mayHoldSite(source.code) || mayIncludeDocs(source.code))
     .flatMap((scope) =>
-      placedSourcesOf(scope.source, { loader: program, pkg }, () => ({
+      scannedSourcesOf(scope.source, { loader: program, pkg }, () => ({
         scope,
         host: scope,
         twins: [],
@@ -62,7 +62,7 @@ function surveyEarlier(pkg: Package, program: Program, hasRaised: boolean): Prom
         rules: ALL_RULES,
       })),
     );
-  return takeSurvey({ sources: withoutRepeats(sources) }, { ignoreAllow: true });
+  return scanSources({ sources: withoutRepeats(sources) }, { ignoreAllow: true });
 }
 
 /** Compares the packages of one repository with one of its commits. */
@@ -83,7 +83,7 @@ export class Comparer {
       if (!this.packageThen(pkg))
         this.result.notes.push(`${pkg.name} is not in ${this.name}, so only what older members re-export was compared`);
       const current = new Map(this.read(functions));
-      const isOn2024 = pkg.edition === 2024 || functions.some(({ placed }) => placed.edition === 2024);
+      const isOn2024 = pkg.edition === 2024 || functions.some(({ scanned }) => scanned.edition === 2024);
       const matching = new Matching(await this.versionsThen(pkg, isOn2024), [...current.values()]);
       for (const [fn, version] of current) {
         const found = matching.earlierVersionsOf(version);
@@ -121,16 +121,16 @@ export class Comparer {
   private versionsThen(pkg: Package, isOn2024: boolean): Promise<FunctionVersion[]> {
     return cached(this.versions, pkg, async () => {
       const old = this.packageThen(pkg);
-      const survey = old && (await attempt(() => surveyEarlier(old, this.program, isOn2024), this.report));
-      survey?.errors.forEach(this.report);
-      if (survey && isOn2024) this.countUnreadable(survey.unreadable);
-      return this.read(survey?.functions ?? []).map(([, version]) => version);
+      const scan = old && (await attempt(() => scanEarlier(old, this.program, isOn2024), this.report));
+      scan?.errors.forEach(this.report);
+      if (scan && isOn2024) this.countUnreadable(scan.unreadable);
+      return this.read(scan?.functions ?? []).map(([, version]) => version);
     });
   }
 
   /** A function may have moved here from a member that still has it under its old path. */
   private async movedFromDependents(fn: RpitFunction, version: FunctionVersion): Promise<FunctionVersion[]> {
-    const { crate } = fn.place.scope;
+    const { crate } = fn.enclosure.scope;
     const found: FunctionVersion[] = [];
     for (const dependent of version.publicKeys.length > 0 ? crate.loader.dependents(crate) : []) {
       const { pkg } = dependent;
@@ -148,7 +148,7 @@ export class Comparer {
 
   private read(functions: readonly RpitFunction[]): [RpitFunction, FunctionVersion][] {
     return functions.flatMap((fn): [RpitFunction, FunctionVersion][] => {
-      const version = guarded(fn.place.scope.source.path, () => versionOf(fn), this.report);
+      const version = guarded(fn.enclosure.scope.source.path, () => versionOf(fn), this.report);
       return version ? [[fn, version]] : [];
     });
   }
@@ -160,13 +160,13 @@ export class Comparer {
       const detail = 'the type of an argument could be found in only one of the two revisions';
       const span = fn.header.type ?? fn.item.tokens.span(fn.item.keyword);
       this.result.skips.push(
-        skipAt(fn.place.scope.source, span, { reason: 'not-compared', detail, changesMeaning: false }),
+        skipAt(fn.enclosure.scope.source, span, { reason: 'not-compared', detail, changesMeaning: false }),
       );
     }
   }
 
   private countUnreadable(sites: readonly UnreadableSite[]): void {
-    for (const file of unique(sites.map(({ placed }) => this.revision.originalOf(placed.scope.source.path)))) {
+    for (const file of unique(sites.map(({ scanned }) => this.revision.originalOf(scanned.scope.source.path)))) {
       const detail = 'it had a site that cannot be read, which the raised edition may have widened';
       this.result.skips.push({ reason: 'not-compared', file, detail, changesMeaning: false });
     }

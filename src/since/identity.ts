@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { conditionsAround } from '../resolve/conditions.js';
 import { definitionsAt } from '../resolve/definitions.js';
-import { fileOf, type Place, placeOf } from '../resolve/place.js';
+import { fileOf, type Enclosure, enclosureOf } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { shortestStdPath } from '../resolve/std.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { childrenOf, type PathType, plainName, type Type } from '../syntax/ast.js';
-import type { Item } from '../syntax/outline.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { childrenOf, type PathType, plainName, type Type } from '../syntax/signature/ast.js';
+import type { Item } from '../syntax/items/outline.js';
 import { isCallableOutside, isExported } from '../uses/exports.js';
 import { publicPathsIn } from '../uses/public-paths.js';
 
@@ -35,14 +35,14 @@ function nameOfType(scope: Scope, type: PathType): string {
 
 /** A type as text that renaming a lifetime, a parameter or an import leaves as it is; with `isAsWritten`, renaming a type behind a re-export instead. */
 function typeText(fn: RpitFunction, type: Type, isAsWritten = false): string {
-  const { place, header, outer, container } = fn;
+  const { enclosure, header, outer, container } = fn;
   const inner = (): string =>
     childrenOf(type)
       .map((child) => typeText(fn, child, isAsWritten))
       .join();
   if (type.kind === 'parenthesized') return inner();
   if (type.kind === 'impl') return 'T';
-  const length = /;\s*(\d+)\s*\]$/.exec(place.scope.source.code.slice(type.start, type.end))?.[1];
+  const length = /;\s*(\d+)\s*\]$/.exec(enclosure.scope.source.code.slice(type.start, type.end))?.[1];
   if (type.kind === 'tuple' && length) return `[${inner()}; ${length}]`;
   if (type.kind !== 'path')
     return `${type.kind}${'isMutable' in type && type.isMutable ? ' mut' : ''}${type.kind === 'macro' ? type.name : ''}(${inner()})`;
@@ -52,23 +52,23 @@ function typeText(fn: RpitFunction, type: Type, isAsWritten = false): string {
   const isParameter =
     first === 'Self' || [header, outer].some((one) => one?.generics.params.some(({ name }) => name === first));
   if (isParameter) return ['T', ...rest].join('::');
-  return `${isAsWritten ? [first, ...rest].join('::') : nameOfType(place.scope, type)}(${inner()})`;
+  return `${isAsWritten ? [first, ...rest].join('::') : nameOfType(enclosure.scope, type)}(${inner()})`;
 }
 
 /** The paths of the type or trait that a method belongs to. A type that can be had but not named goes by its own name. */
 function ownerPathsOf(fn: RpitFunction, paths: ReadonlyMap<Item, string[]>): string[] {
-  const { container, outer, place } = fn;
+  const { container, outer, enclosure } = fn;
   if (container?.kind === 'trait') return paths.get(container) ?? [];
   if (!outer?.type) return [];
   const items =
     outer.type.kind === 'path'
-      ? definitionsAt(place.scope, outer.type).flatMap((found) => (found.kind === 'item' ? [found.item] : []))
+      ? definitionsAt(enclosure.scope, outer.type).flatMap((found) => (found.kind === 'item' ? [found.item] : []))
       : [];
   const named = items.flatMap((item) => paths.get(item) ?? []);
   const isPublic = outer.trait
-    ? isPublicTrait(place.scope, outer.trait) &&
+    ? isPublicTrait(enclosure.scope, outer.trait) &&
       (named.length > 0 || items.every(({ visibility }) => visibility === 'public'))
-    : isCallableOutside(place.scope, fn.item, container);
+    : isCallableOutside(enclosure.scope, fn.item, container);
   const trait = outer.trait ? ` as ${typeText(fn, outer.trait)}` : '';
   return isPublic ? (named.length > 0 ? named : [typeText(fn, outer.type)]).map((owner) => owner + trait) : [];
 }
@@ -79,44 +79,44 @@ function isPublicTrait(scope: Scope, trait: PathType): boolean {
 
 /** The paths of a function in a library: its own, or one that re-exports it. */
 export function publicKeysOf(fn: RpitFunction, crate: Crate): string[] {
-  const { item, place, container, isInTrait } = fn;
+  const { item, enclosure, container, isInTrait } = fn;
   if (crate.kind !== 'library' || (!isInTrait && item.visibility !== 'public')) return [];
   const paths = publicPathsIn(crate);
   // A macro may re-export it under a path that cannot be told.
   const keys = container
     ? ownerPathsOf(fn, paths).map((owner) => `${owner}::${item.name}`)
-    : (paths.get(item) ?? (isExported(place.scope, item) ? [item.name] : []));
-  return crate === place.scope.crate ? keys : keys.filter((key) => key.startsWith('crate::'));
+    : (paths.get(item) ?? (isExported(enclosure.scope, item) ? [item.name] : []));
+  return crate === enclosure.scope.crate ? keys : keys.filter((key) => key.startsWith('crate::'));
 }
 
-function namesAround(place: Place | undefined): string[] {
-  if (!place) return [];
-  const { scope, parent, owner } = place;
+function namesAround(enclosure: Enclosure | undefined): string[] {
+  if (!enclosure) return [];
+  const { scope, parent, owner } = enclosure;
   if (parent) return [...namesAround(parent), ...(owner?.name ? [owner.name] : [])];
   return scope.parent && scope.declaration
-    ? [...namesAround(placeOf(fileOf(scope.parent), scope.declaration.keyword)), scope.declaration.name]
+    ? [...namesAround(enclosureOf(fileOf(scope.parent), scope.declaration.keyword)), scope.declaration.name]
     : [];
 }
 
 export function identityOf(fn: RpitFunction): Identity {
-  const { item, place, placed, header, outer } = fn;
-  const { crate } = placed.host;
+  const { item, enclosure, scanned, header, outer } = fn;
+  const { crate } = scanned.host;
   const target =
     crate.kind === 'library' ? 'lib' : path.relative(crate.pkg?.manifest.directory ?? '', crate.root.source.path);
-  const host = placed.host === placed.scope ? [] : [...namesAround(placeOf(placed.host, 0)), 'doctest'];
+  const host = scanned.host === scanned.scope ? [] : [...namesAround(enclosureOf(scanned.host, 0)), 'doctest'];
   const name = [outer?.type, outer?.trait]
     .flatMap((type) => (type ? [typeText(fn, type)] : []))
     .concat(item.name)
     .join(' ');
   const inputs = header.arguments.map(({ type }) => type);
   return {
-    publicKeys: publicKeysOf(fn, place.scope.crate),
-    privateKey: JSON.stringify([target, ...host, ...namesAround(place), name]),
+    publicKeys: publicKeysOf(fn, enclosure.scope.crate),
+    privateKey: JSON.stringify([target, ...host, ...namesAround(enclosure), name]),
     looseKey: JSON.stringify([crate.kind, host.length > 0, name]),
     argumentTypes: [
       [...(outer?.type ? [outer.type] : []), ...inputs].map((type) => typeText(fn, type)).join(';'),
       [...(outer?.type ? childrenOf(outer.type) : []), ...inputs].map((type) => typeText(fn, type, true)).join(';'),
     ],
-    conditions: conditionsAround(place, item).join(),
+    conditions: conditionsAround(enclosure, item).join(),
   };
 }

@@ -1,4 +1,4 @@
-import type { PositionsBySite } from '../rules/policy.js';
+import type { PositionsBySite } from '../rules/captures/policy.js';
 import { append, firstFound, groupBy, unique } from '../support/collections.js';
 import type { FunctionVersion } from './version.js';
 

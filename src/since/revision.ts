@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { append, unique } from '../support/collections.js';
 import { ancestors, isInside, portablePath } from '../support/paths.js';
-import { exists } from '../workspace/disk.js';
-import type { Mount, MountedEntry } from '../workspace/mounts.js';
+import { exists } from '../workspace/files/disk.js';
+import type { Mount, MountedEntry } from '../workspace/files/mounts.js';
 import type { Git, TreeEntry } from './git.js';
 
 /** As many links as a path may lead through on Linux. */

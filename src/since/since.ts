@@ -2,13 +2,13 @@ import { groupBy, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
 import { attempt, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Selection } from '../survey/selection.js';
-import type { Survey } from '../survey/survey.js';
-import { realPath } from '../workspace/disk.js';
-import { repositoryAround } from '../workspace/git/repository.js';
-import type { Package } from '../workspace/manifest.js';
-import { whileMounted } from '../workspace/mounts.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Selection } from '../scan/selection.js';
+import type { Scan } from '../scan/scan.js';
+import { realPath } from '../workspace/files/disk.js';
+import { repositoryAround } from '../workspace/files/git/repository.js';
+import type { Package } from '../workspace/manifest/manifest.js';
+import { whileMounted } from '../workspace/files/mounts.js';
 import { Comparer, type Comparison } from './comparer.js';
 import { Git } from './git.js';
 import { Revision } from './revision.js';
@@ -45,14 +45,14 @@ export async function compareWith(
   name: string,
   paths: readonly string[],
   selection: Selection,
-  { functions }: Survey,
+  { functions }: Scan,
 ): Promise<Comparison> {
   const tops = unique(paths.flatMap((one) => attempt(() => realPath(one)) ?? []).map(topAround));
   const revisions = tops.map((top) => revisionOf(top, name)).sort((a, b) => b.root.length - a.root.length);
   if (selection.packages.length === 0 && functions.length > 0)
     throw new UsageError('--since needs a cargo package, and no Cargo.toml covers these files');
   const result: Comparison = { earlier: new Map(), skips: [], notes: [], errors: [] };
-  const byPackage = groupBy(functions, ({ placed }) => placed.host.crate.pkg);
+  const byPackage = groupBy(functions, ({ scanned }) => scanned.host.crate.pkg);
   const packages = unique(selection.sources.flatMap(({ host }) => host.crate.pkg ?? []));
   for (const [revision, own] of groupBy(packages, ({ manifest }) =>
     revisions.find(({ git }) => isInside(git.top, manifest.path)),

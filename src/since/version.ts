@@ -2,8 +2,8 @@ import { capturedAsWritten } from '../captures/capture-set.js';
 import { positionOf } from '../captures/positions.js';
 import { validSignature } from '../plan/read-function.js';
 import { leavesOf, type Ty } from '../resolve/types.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Edition } from '../workspace/edition.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Edition } from '../workspace/manifest/edition.js';
 import { type Identity, identityOf } from './identity.js';
 
 /** One function in one revision, as plain data that outlasts the revision's files. */
@@ -20,7 +20,7 @@ export interface FunctionVersion extends Identity {
 
 export function versionOf(fn: RpitFunction): FunctionVersion {
   const { signature } = validSignature(fn, undefined);
-  const { edition } = fn.placed;
+  const { edition } = fn.scanned;
   const positionsIn = (type: Ty): string[] =>
     leavesOf(type).flatMap((leaf) =>
       leaf.kind === 'region' && leaf.owner !== 'binder' ? [positionOf(signature, leaf)] : [],

@@ -1,6 +1,6 @@
 import { partitionPoint } from '../support/collections.js';
-import { tokenize } from './lexer.js';
-import { normalized, type Span, type Tokens } from './tokens.js';
+import { tokenize } from './lex/lexer.js';
+import { normalized, type Span, type Tokens } from './lex/tokens.js';
 
 /** Where a doctest stands. */
 export interface Excerpt {

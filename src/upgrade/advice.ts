@@ -2,9 +2,9 @@ import type { Finding, Skipped } from '../findings/model.js';
 import { counted } from '../support/counting.js';
 import { attempt } from '../support/errors.js';
 import { ancestors, entryIn } from '../support/paths.js';
-import { isFile } from '../workspace/disk.js';
-import { type Manifest, type Package, packageTable } from '../workspace/manifest.js';
-import { readToml, tableAt } from '../workspace/toml.js';
+import { isFile } from '../workspace/files/disk.js';
+import { type Manifest, type Package, packageTable } from '../workspace/manifest/manifest.js';
+import { readToml, tableAt } from '../workspace/manifest/toml.js';
 import type { DraftFile } from './draft.js';
 
 /** A workspace takes its resolver from the edition of its root package, unless it names one. */

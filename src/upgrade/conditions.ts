@@ -1,14 +1,14 @@
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import { placeOf } from '../resolve/place.js';
+import { enclosureOf } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { groupBy } from '../support/collections.js';
-import type { Selection } from '../survey/selection.js';
-import { isInnerAttribute, isOuterAttribute } from '../syntax/outline.js';
+import type { Selection } from '../scan/selection.js';
+import { isInnerAttribute, isOuterAttribute } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Span } from '../syntax/tokens.js';
+import { Kind, type Span } from '../syntax/lex/tokens.js';
 import { tokensNamed } from '../uses/occurrences.js';
-import type { Compilation } from '../verify/cargo.js';
-import type { Workbench } from '../verify/workbench.js';
+import type { Compilation } from '../toolchain/cargo.js';
+import type { ScratchWorkspace } from '../scratch/workspace.js';
 
 /** A `cfg` in the code. */
 export interface Condition {
@@ -31,7 +31,7 @@ function conditionsIn(file: Scope): Condition[] {
   const { tokens } = source;
   return tokensNamed(source, 'cfg').flatMap((at) => {
     const isAttribute = isOuterAttribute(tokens, at - 2) || isInnerAttribute(tokens, at - 3);
-    if (!isAttribute || tokens.kind(at + 1) !== Kind.OpenParen || placeOf(file, at).isData) return [];
+    if (!isAttribute || tokens.kind(at + 1) !== Kind.OpenParen || enclosureOf(file, at).isData) return [];
     const end = tokens.closer(at + 1);
     if (tokens.some(at, end, (token) => /^[$#]/.test(tokens.spelling(token)))) return [];
     const words = Array.from({ length: end - at - 2 }, (_, index) => tokens.spelling(at + 2 + index));
@@ -61,7 +61,7 @@ function probesOf(crate: Crate, { editable }: Selection): Probe[] {
 export async function buildAsItIs(
   crates: readonly Crate[],
   selection: Selection,
-  { shadow, cargo }: Workbench,
+  { shadow, cargo }: ScratchWorkspace,
   moreLints: readonly string[],
 ): Promise<{ compilation: Compilation; leftOut: Condition[] }> {
   const probes = crates

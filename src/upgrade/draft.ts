@@ -4,8 +4,8 @@ import type { EditedFile } from '../plan/file-edits.js';
 import { applyEdits, coalesce, type Edit } from '../rewrite/edits.js';
 import { cached, lazy } from '../support/collections.js';
 import { Source } from '../syntax/source.js';
-import type { Shadow } from '../verify/shadow.js';
-import { readText, realPath } from '../workspace/disk.js';
+import type { ScratchCopy } from '../scratch/copy/scratch-copy.js';
+import { readText, realPath } from '../workspace/files/disk.js';
 import { wordEditsBetween } from './word-edits.js';
 
 /** Where an offset was before some sorted edits. One inside new text counts as the start of its edit. */
@@ -54,7 +54,7 @@ export class Draft {
 
   /** @param sources the Rust files that may change */
   constructor(
-    private readonly shadow: Shadow,
+    private readonly shadow: ScratchCopy,
     readonly sources: readonly string[],
     private readonly manifests: readonly string[],
   ) {

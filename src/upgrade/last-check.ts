@@ -1,5 +1,5 @@
 import { unique } from '../support/collections.js';
-import type { Cargo, Compilation } from '../verify/cargo.js';
+import type { Cargo, Compilation } from '../toolchain/cargo.js';
 import type { Draft } from './draft.js';
 
 function deniedLintsIn({ messages }: Compilation): string[] {

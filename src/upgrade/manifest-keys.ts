@@ -1,6 +1,6 @@
 import type { Edit } from '../rewrite/edits.js';
 import type { TomlPath, TomlText } from '../rewrite/toml-text.js';
-import { parseToml, type Table, tableAt } from '../workspace/toml.js';
+import { parseToml, type Table, tableAt } from '../workspace/manifest/toml.js';
 
 const SECTION = /^((dev|build)[-_])?dependencies$/;
 export const TARGET_KINDS = ['lib', 'bin', 'example', 'test', 'bench'];

@@ -3,11 +3,11 @@ import type { Edit } from '../rewrite/edits.js';
 import { type TomlPath, TomlText } from '../rewrite/toml-text.js';
 import { unique } from '../support/collections.js';
 import { portablePath } from '../support/paths.js';
-import type { Member } from '../verify/metadata.js';
-import type { Workbench } from '../verify/workbench.js';
-import type { Edition } from '../workspace/edition.js';
-import type { Manifest } from '../workspace/manifest.js';
-import { minorOf, RELEASES } from '../workspace/rust-version.js';
+import type { Member } from '../toolchain/metadata.js';
+import type { ScratchWorkspace } from '../scratch/workspace.js';
+import type { Edition } from '../workspace/manifest/edition.js';
+import type { Manifest } from '../workspace/manifest/manifest.js';
+import { minorOf, RELEASES } from '../workspace/manifest/rust-version.js';
 import type { Draft } from './draft.js';
 import { inheritedDependencies, isInTarget, nextKeyFix, sharedKeyFix } from './manifest-keys.js';
 
@@ -25,7 +25,7 @@ export class ManifestEditor {
   constructor(
     private readonly draft: Draft,
     private readonly root: Manifest,
-    private readonly bench: Workbench,
+    private readonly bench: ScratchWorkspace,
     private readonly moving: readonly Member[],
   ) {}
 

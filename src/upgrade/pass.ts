@@ -6,20 +6,20 @@ import { type EditedFile, editedFiles } from '../plan/file-edits.js';
 import { planPatches } from '../plan/plan.js';
 import { unique } from '../support/collections.js';
 import type { FileError } from '../support/errors.js';
-import type { SourceOptions } from '../survey/options.js';
-import { narrowed } from '../survey/packages.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { selectPaths } from '../survey/selection.js';
-import { type Survey, takeSurvey } from '../survey/survey.js';
+import type { SourceOptions } from '../scan/options.js';
+import { narrowed } from '../scan/packages.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { selectPaths } from '../scan/selection.js';
+import { type Scan, scanSources } from '../scan/scan.js';
 import { minimise } from '../verify/minimal.js';
 import type { Untried } from '../verify/removable.js';
 import { consult, type Consultation } from '../verify/verify.js';
-import type { Workbench } from '../verify/workbench.js';
-import type { Manifest } from '../workspace/manifest.js';
+import type { ScratchWorkspace } from '../scratch/workspace.js';
+import type { Manifest } from '../workspace/manifest/manifest.js';
 
 /** Where a pass runs. */
 export interface Ground {
-  bench: Workbench;
+  bench: ScratchWorkspace;
   root: Manifest;
   cwd: string;
   /** By the user's paths: the files that may change, and the manifests of their packages. */
@@ -29,8 +29,8 @@ export interface Ground {
 /** One run of the rules over the copy as it stands, checked by the compiler. Its paths read as the user's. */
 export class Pass {
   private constructor(
-    private readonly bench: Workbench,
-    private readonly survey: Survey,
+    private readonly bench: ScratchWorkspace,
+    private readonly scan: Scan,
     private readonly context: PlanContext,
     private readonly answer: Consultation | undefined,
     private readonly locator: Locator,
@@ -44,17 +44,17 @@ export class Pass {
     const whole = selectPaths(directories, shadow.pathOf(cwd), options);
     // The files that are passed over have been counted in the user's own tree.
     const selection = { ...narrowed(whole, (file) => files.has(shadow.userPathOf(file))), skips: [] };
-    const survey = await takeSurvey(selection, options);
+    const scan = await scanSources(selection, options);
     const locator = new Locator(shadow.pathOf(cwd));
     const errors: FileError[] = [];
     const report = (error: FileError): number => errors.push(error);
-    const context = { selection, unreadable: survey.unreadable, options, show: locator.show, report };
+    const context = { selection, unreadable: scan.unreadable, options, show: locator.show, report };
     const copiedRoot = selection.packages[0]?.root;
     const answer =
-      copiedRoot && (needsBuild || survey.functions.length > 0)
-        ? await consult(survey, context, copiedRoot, bench, false)
+      copiedRoot && (needsBuild || scan.functions.length > 0)
+        ? await consult(scan, context, copiedRoot, bench, false)
         : undefined;
-    return new Pass(bench, survey, context, answer, locator, errors);
+    return new Pass(bench, scan, context, answer, locator, errors);
   }
 
   /** The copy must be on edition 2024 by now. */
@@ -65,10 +65,10 @@ export class Pass {
 
   finish(): { report: Report; changes: EditedFile[] } {
     const { context, errors } = this;
-    const { compilerFacts = new Map(), suggested = [], unreadable = this.survey.unreadable } = this.answer ?? {};
-    const survey = { ...this.survey, unreadable };
-    const patches = planPatches(survey.functions, { ...context, unreadable }, compilerFacts);
-    const parts = { selection: context.selection, survey, patches, suggested, compilerFacts, errors };
+    const { compilerFacts = new Map(), suggested = [], unreadable = this.scan.unreadable } = this.answer ?? {};
+    const scan = { ...this.scan, unreadable };
+    const patches = planPatches(scan.functions, { ...context, unreadable }, compilerFacts);
+    const parts = { selection: context.selection, scan, patches, suggested, compilerFacts, errors };
     return {
       report: assemble({ ...parts, changes: [], notes: [], skips: [] }, this.locator),
       changes: editedFiles(patches, suggested),

@@ -3,9 +3,9 @@ import type { Locator } from '../findings/locator.js';
 import type { Excerpt, Location, Position, Problem } from '../findings/model.js';
 import type { MigrationWarning } from '../findings/upgrade.js';
 import { attempt } from '../support/errors.js';
-import type { CompilerMessage, RustcDiagnostic, RustcSpan } from '../verify/messages.js';
-import type { Shadow } from '../verify/shadow.js';
-import type { Manifest } from '../workspace/manifest.js';
+import type { CompilerMessage, RustcDiagnostic, RustcSpan } from '../toolchain/messages.js';
+import type { ScratchCopy } from '../scratch/copy/scratch-copy.js';
+import type { Manifest } from '../workspace/manifest/manifest.js';
 import type { Draft } from './draft.js';
 
 function withCallers(span: RustcSpan): RustcSpan[] {
@@ -16,7 +16,7 @@ function withCallers(span: RustcSpan): RustcSpan[] {
 export class Places {
   constructor(
     private readonly draft: Draft,
-    private readonly shadow: Shadow,
+    private readonly shadow: ScratchCopy,
     private readonly root: Manifest,
     private readonly cwd: string,
     private readonly locator: Locator,
@@ -56,7 +56,7 @@ export class Places {
       messages.flatMap(({ message: diagnostic }) => {
         const { level, code, message } = diagnostic;
         const found = level === 'warning' ? this.locate(diagnostic) : undefined;
-        return found && code ? [{ ...found, lint: code.code, message }] : [];
+        return found && code ? [{ ...found, lint: code.code, message, matters: true }] : [];
       }),
     );
   }

@@ -7,16 +7,16 @@ import { RULE_NAMES } from '../rules/index.js';
 import { unique } from '../support/collections.js';
 import { someOf } from '../support/counting.js';
 import { FileError } from '../support/errors.js';
-import type { SourceOptions } from '../survey/options.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Selection } from '../survey/selection.js';
-import { descendants } from '../syntax/ast.js';
-import type { Compilation } from '../verify/cargo.js';
+import type { SourceOptions } from '../scan/options.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Selection } from '../scan/selection.js';
+import { descendants } from '../syntax/signature/ast.js';
+import type { Compilation } from '../toolchain/cargo.js';
 import { notesOnUntried } from '../verify/minimal.js';
 import type { Untried } from '../verify/removable.js';
-import { type Job, nameOf, notesOnBuilds, type Workbench } from '../verify/workbench.js';
-import { type Edition, EDITIONS } from '../workspace/edition.js';
-import type { Package } from '../workspace/manifest.js';
+import { type Job, nameOf, notesOnBuilds, type ScratchWorkspace } from '../scratch/workspace.js';
+import { type Edition, EDITIONS } from '../workspace/manifest/edition.js';
+import type { Package } from '../workspace/manifest/manifest.js';
 import { adviceOnFixes, adviceOnResolver, adviceOnStyle, curesFor } from './advice.js';
 import { buildAsItIs } from './conditions.js';
 import { Draft } from './draft.js';
@@ -75,12 +75,20 @@ export class Steps {
   private readonly moving = new Map<Package, Edition>();
   private readonly passes: Found[] = [];
   private readonly untried: Untried[] = [];
-  private readonly upgrade: Upgrade = { moved: [], warnings: [], leftOut: [], advice: [] };
+  private readonly upgrade: Upgrade = {
+    moved: [],
+    settings: [],
+    builds: [],
+    review: [],
+    warnings: [],
+    leftOut: [],
+    advice: [],
+  };
   private siteCount = 0;
 
   constructor(
     private readonly job: Job,
-    private readonly bench: Workbench,
+    private readonly bench: ScratchWorkspace,
     private readonly surroundings: Surroundings,
   ) {
     const { selection, cwd, locator } = surroundings;
@@ -118,7 +126,6 @@ export class Steps {
     const { options } = this.surroundings;
     const verdict = await this.look();
     this.manifests.prepare();
-    if (!options.noCargoFix) await this.fix(verdict);
 
     this.begin('captures');
     // The tricks are left to the tidying, so that no bound passes through a list that would need names.
@@ -127,7 +134,7 @@ export class Steps {
     await this.manifests.raiseEdition(2024);
     if (options.minimal) {
       this.begin('fewest lists');
-      this.untried.push(...(await pinning.minimise(({ placed }) => placed.edition < 2024)));
+      this.untried.push(...(await pinning.minimise(({ scanned }) => scanned.edition < 2024)));
     }
     this.adopt(pinning);
     await this.tidy();
@@ -170,24 +177,6 @@ export class Steps {
     return verdict;
   }
 
-  /** `cargo fix` prepares for one edition at a time. The manifests are left on 2021, where captures can be read. */
-  private async fix(verdict: Verdict): Promise<void> {
-    const { cargo, shadow } = this.bench;
-    const oldest = Math.min(...this.moving.values());
-    const files = this.draft.sources.map((file) => shadow.pathOf(file));
-    for (const edition of EDITIONS.filter((year) => oldest <= year && year < 2024)) {
-      await this.manifests.raiseEdition(edition);
-      this.begin('language changes');
-      const fixed = await cargo.fix({ edition, files }, `from edition ${edition}`);
-      this.draft.absorb(() => {
-        this.refuseErrors(verdict, fixed, `does not compile on edition ${edition}, on the way to 2024`);
-        this.upgrade.warnings.push(...this.places.warnings(fixed.messages));
-      });
-    }
-    const changed = this.draft.sources.map((file) => this.draft.file(file));
-    this.upgrade.advice.push(...adviceOnFixes(changed, this.surroundings.options.rustfmt ?? false));
-  }
-
   private async tidy(): Promise<void> {
     this.begin('tidying');
     const tidying = await Pass.run(this.ground, this.ruleOptions(), false);
@@ -196,7 +185,9 @@ export class Steps {
       const pinned = new Set(
         this.passes.flatMap(({ findings }) => findings.filter(({ patched }) => patched).map(placeKey)),
       );
-      this.untried.push(...(await tidying.minimise((fn) => !this.placesOf(fn).some((place) => pinned.has(place)))));
+      this.untried.push(
+        ...(await tidying.minimise((fn) => !this.placesOf(fn).some((enclosure) => pinned.has(enclosure)))),
+      );
     }
     this.adopt(tidying);
   }
@@ -240,7 +231,7 @@ export class Steps {
   }
 
   /** The sites of a function in the copy, as `placeKey` has the user's. */
-  private placesOf({ header, place: { scope } }: RpitFunction): string[] {
+  private placesOf({ header, enclosure: { scope } }: RpitFunction): string[] {
     const file = this.bench.shadow.userPathOf(scope.source.path);
     const lines = linesOf(scope.source);
     return descendants(header.type).map(({ start }) =>

@@ -1,7 +1,7 @@
 import { FileError, UsageError } from '../support/errors.js';
-import { runCargo } from '../verify/cargo.js';
-import { invocationOf, type Job } from '../verify/workbench.js';
-import { minorOf, pinnedToolchain, RELEASES } from '../workspace/rust-version.js';
+import { runCargo } from '../toolchain/cargo.js';
+import { invocationOf, type Job } from '../scratch/workspace.js';
+import { minorOf, pinnedToolchain, RELEASES } from '../workspace/manifest/rust-version.js';
 import { RUST_VERSION } from './manifests.js';
 
 const NEED = `edition 2024 needs Rust ${RUST_VERSION} or later`;

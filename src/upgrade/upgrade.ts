@@ -3,11 +3,11 @@ import { assemble } from '../findings/report.js';
 import { groupBy, unique } from '../support/collections.js';
 import { someOf } from '../support/counting.js';
 import { FileError } from '../support/errors.js';
-import type { PackageSelection } from '../survey/packages.js';
-import { takeSurvey } from '../survey/survey.js';
-import type { VerifyOptions } from '../verify/cargo.js';
-import { keepFormatted } from '../verify/rustfmt.js';
-import { type Job, withWorkbench } from '../verify/workbench.js';
+import type { PackageSelection } from '../scan/packages.js';
+import { scanSources } from '../scan/scan.js';
+import type { VerifyOptions } from '../toolchain/cargo.js';
+import { keepFormatted } from '../formatting/rustfmt.js';
+import { type Job, withScratchWorkspace } from '../scratch/workspace.js';
 import { inOrder } from './net-findings.js';
 import { distinct } from './places.js';
 import { type Outcome, Steps, type Surroundings, type UpgradeOptions } from './steps.js';
@@ -32,7 +32,7 @@ export async function upgrade(
   try {
     await checkToolchains(jobs, surroundings.options.rustVersion);
     for (const job of selection.errors.length > 0 ? [] : jobs)
-      outcomes.push(await withWorkbench(job, (bench) => new Steps(job, bench, surroundings).run()));
+      outcomes.push(await withScratchWorkspace(job, (bench) => new Steps(job, bench, surroundings).run()));
   } catch (error) {
     if (!(error instanceof FileError)) throw error;
     faults.push(error);
@@ -54,9 +54,9 @@ export async function upgrade(
     ),
     ...noteOn(excluded, (names) => `left alone, as --exclude matches the manifest: ${names}`),
   ];
-  const survey = await takeSurvey({ ...selection, sources: [] }, surroundings.options);
+  const scan = await scanSources({ ...selection, sources: [] }, surroundings.options);
   const report = assemble(
-    { selection, survey, patches: [], changes, compilerFacts: undefined, notes, skips, errors: faults },
+    { selection, scan, patches: [], changes, compilerFacts: undefined, notes, skips, errors: faults },
     locator,
   );
   const findings = outcomes.flatMap((outcome) => outcome.findings);
@@ -70,6 +70,9 @@ export async function upgrade(
     siteCount: outcomes.reduce((total, { siteCount }) => total + siteCount, 0),
     upgrade: {
       moved: done.flatMap(({ moved }) => moved),
+      settings: [],
+      builds: [],
+      review: [],
       warnings: inOrder(distinct(done.flatMap(({ warnings }) => warnings))),
       leftOut: inOrder(done.flatMap(({ leftOut }) => leftOut)),
       advice: unique((isRefused ? refused : done).flatMap(({ advice }) => advice)),

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { unique } from '../support/collections.js';
-import type { Compilation } from '../verify/cargo.js';
-import type { CargoTarget, CompilerArtifact, CompilerMessage } from '../verify/messages.js';
+import type { Compilation } from '../toolchain/cargo.js';
+import type { CargoTarget, CompilerArtifact, CompilerMessage } from '../toolchain/messages.js';
 
 const AUXILIARY_KINDS = ['test', 'bench', 'example'];
 

@@ -1,20 +1,20 @@
 import { definitionsAt } from '../resolve/definitions.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
-import { isInMacroDefinition, type Place } from '../resolve/place.js';
+import { isInMacroDefinition, type Enclosure } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { agreed } from '../support/collections.js';
-import { childrenOf, type Header, plainName, type Type } from '../syntax/ast.js';
-import { headerOf } from '../syntax/header.js';
-import { type Item, itemsIn } from '../syntax/outline.js';
-import { pathEndingAt, qualifyingPathOf } from '../syntax/simple-path.js';
-import { Kind } from '../syntax/tokens.js';
+import { childrenOf, type Header, plainName, type Type } from '../syntax/signature/ast.js';
+import { headerOf } from '../syntax/signature/header.js';
+import { type Item, itemsIn } from '../syntax/items/outline.js';
+import { pathEndingAt, qualifyingPathOf } from '../syntax/items/simple-path.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import { followsDot } from './forms.js';
 import type { Occurrence } from './occurrences.js';
 
 /** A function where it is declared. */
-export interface PlacedFunction {
+export interface DeclaredFunction {
   item: Item;
-  place: Place;
+  enclosure: Enclosure;
   header: Header;
   /** Its impl or trait. */
   container: Item | undefined;
@@ -28,12 +28,12 @@ export function soleAdt(scope: Scope, type: Type | undefined): Item | undefined 
 }
 
 /** The struct or enum that an impl is for, if it is just one. */
-export function typeOfImpl({ container, scope }: Pick<Place, 'container' | 'scope'>): Item | undefined {
+export function typeOfImpl({ container, scope }: Pick<Enclosure, 'container' | 'scope'>): Item | undefined {
   return soleAdt(scope, container?.kind === 'impl' ? headerOf(container)?.type : undefined);
 }
 
-function enclosingImpl(place: Place | undefined): Place | undefined {
-  return !place || place.container ? place : enclosingImpl(place.parent);
+function enclosingImpl(enclosure: Enclosure | undefined): Enclosure | undefined {
+  return !enclosure || enclosure.container ? enclosure : enclosingImpl(enclosure.parent);
 }
 
 /** Whether a method call goes through a type to the one inside it. */
@@ -43,14 +43,14 @@ function isPointer(scope: Scope, type: Type): boolean {
 }
 
 /** The struct or enum of a method's receiver, where that is an argument of the calling function and still has its name. */
-function typeOfReceiver({ source: { tokens }, token, place }: Occurrence): Item | undefined {
+function typeOfReceiver({ source: { tokens }, token, enclosure }: Occurrence): Item | undefined {
   const receiver = token - 2;
-  let around: Place | undefined = place;
+  let around: Enclosure | undefined = enclosure;
   while (around && around.owner?.kind !== 'fn') around = around.parent;
   const caller = around?.owner;
   const isVariable =
     tokens.word(receiver) && !followsDot(tokens, receiver) && tokens.kind(receiver - 1) !== Kind.PathSeparator;
-  if (!around?.parent || caller?.body === undefined || !isVariable || isInMacroDefinition(place)) return undefined;
+  if (!around?.parent || caller?.body === undefined || !isVariable || isInMacroDefinition(enclosure)) return undefined;
   const name = tokens.name(receiver);
   const mayRebind = (at: number): boolean => tokens.name(at) === name && tokens.kind(at + 1) !== Kind.Dot;
   const isBare = (at: number): boolean => tokens.name(at) === name && tokens.kind(at + 1) === Kind.Colon;
@@ -66,44 +66,44 @@ function typeOfReceiver({ source: { tokens }, token, place }: Occurrence): Item 
   return isParameter ? undefined : soleAdt(around.parent.scope, type);
 }
 
-function callsFunction({ item }: PlacedFunction, { source: { tokens }, token, place }: Occurrence): Answer {
+function callsFunction({ item }: DeclaredFunction, { source: { tokens }, token, enclosure }: Occurrence): Answer {
   const path = pathEndingAt(tokens, token);
   if (followsDot(tokens, token)) return 'no';
   if (!path || path.names[0] === 'Self') return 'no';
   const answer = agreed(
-    resolvePath(place.scope, path, 'value').map((found) =>
+    resolvePath(enclosure.scope, path, 'value').map((found) =>
       found.kind === 'unknown' ? 'maybe' : found.kind === 'item' && found.item === item ? 'yes' : 'no',
     ),
     'maybe',
   );
   // In a macro's body a path means what it means where the macro is called.
-  return isInMacroDefinition(place) && path.names[0] !== '$crate' && path.names[0] !== 'crate' && answer === 'no'
+  return isInMacroDefinition(enclosure) && path.names[0] !== '$crate' && path.names[0] !== 'crate' && answer === 'no'
     ? 'maybe'
     : answer;
 }
 
-function callsMethod(fn: PlacedFunction, occurrence: Occurrence): Answer {
-  const { token, place } = occurrence;
+function callsMethod(fn: DeclaredFunction, occurrence: Occurrence): Answer {
+  const { token, enclosure } = occurrence;
   const { tokens } = occurrence.source;
   const { item, header } = fn;
-  const own = typeOfImpl(fn.place);
+  const own = typeOfImpl(fn.enclosure);
   const isDotted = followsDot(tokens, token);
   const path = pathEndingAt(tokens, token);
   if (
-    !isInMacroDefinition(place) &&
-    place.scope.crate === fn.place.scope.crate &&
-    !isVisible(item.visibility, fn.place.scope, place.scope)
+    !isInMacroDefinition(enclosure) &&
+    enclosure.scope.crate === fn.enclosure.scope.crate &&
+    !isVisible(item.visibility, fn.enclosure.scope, enclosure.scope)
   )
     return 'no';
   if (isDotted ? header.arguments[0]?.name !== 'self' : path?.names.length === 1) return 'no';
-  const isCalled = isDotted && tokens.kind(token + 1) === Kind.OpenParen && place.macros.length === 0;
+  const isCalled = isDotted && tokens.kind(token + 1) === Kind.OpenParen && enclosure.macros.length === 0;
   const hasFixedCount = !header.arguments.some(({ isConditional }) => isConditional);
   if (isCalled && hasFixedCount && (tokens.kind(token + 2) === Kind.CloseParen) !== (header.arguments.length === 1))
     return 'no';
   const typePath = path ? { ...path, names: path.names.slice(0, -1) } : qualifyingPathOf(tokens, token);
   if (!own || !typePath) return 'maybe';
   if (isDotted ? tokens.is(token - 2, 'self') : typePath.names.join() === 'Self') {
-    const impl = enclosingImpl(place);
+    const impl = enclosingImpl(enclosure);
     const type = impl && typeOfImpl(impl);
     if (type === own) return 'yes';
     // Another type's `self` may still reach the method through Deref, unless it has one of its own.
@@ -117,17 +117,17 @@ function callsMethod(fn: PlacedFunction, occurrence: Occurrence): Answer {
     return found.kind === 'item' && found.item === own ? 'yes' : 'no';
   };
   if (isDotted) return typeOfReceiver(occurrence) === own ? 'yes' : 'maybe';
-  return agreed(resolvePath(place.scope, typePath).map(isOwn), 'maybe');
+  return agreed(resolvePath(enclosure.scope, typePath).map(isOwn), 'maybe');
 }
 
 /** Whether an occurrence of a function's name, or of an alias of it, means that function. */
-export function refersTo(fn: PlacedFunction, occurrence: Occurrence): Answer {
+export function refersTo(fn: DeclaredFunction, occurrence: Occurrence): Answer {
   return fn.container ? callsMethod(fn, occurrence) : callsFunction(fn, occurrence);
 }
 
 /** The one free function that an occurrence surely means, if there is one. */
-export function soleCallee({ source: { tokens }, token, place }: Occurrence): Item | undefined {
-  const path = followsDot(tokens, token) || isInMacroDefinition(place) ? undefined : pathEndingAt(tokens, token);
-  const [found, other] = path ? resolvePath(place.scope, path, 'value') : [];
+export function soleCallee({ source: { tokens }, token, enclosure }: Occurrence): Item | undefined {
+  const path = followsDot(tokens, token) || isInMacroDefinition(enclosure) ? undefined : pathEndingAt(tokens, token);
+  const [found, other] = path ? resolvePath(enclosure.scope, path, 'value') : [];
   return found?.kind === 'item' && !other ? found.item : undefined;
 }

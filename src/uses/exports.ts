@@ -4,13 +4,13 @@ import { membersOf } from '../resolve/members.js';
 import { isInclude, opensScope, scopesOf } from '../resolve/module-scopes.js';
 import { findAnywhere, moduleTreeOf } from '../resolve/module-tree.js';
 import { declaredIn, type Definition, lookUpLexically, resolveImport } from '../resolve/names.js';
-import type { Place } from '../resolve/place.js';
+import type { Enclosure } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { memoize } from '../support/collections.js';
-import { plainName } from '../syntax/ast.js';
-import { headerOf, isTraitImpl } from '../syntax/header.js';
-import type { Import } from '../syntax/imports.js';
-import { type Item, itemAt } from '../syntax/outline.js';
+import { plainName } from '../syntax/signature/ast.js';
+import { headerOf, isTraitImpl } from '../syntax/signature/header.js';
+import type { Import } from '../syntax/items/imports.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
 import { importsAt, type Occurrence, occurrencesIn } from './occurrences.js';
 
 /** Every name in the calls of macros that write a `pub use`, and in those macros. Any may be what is re-exported. */
@@ -83,8 +83,8 @@ function mayLeak(type: Item, occurrence: Occurrence): boolean {
   if (isOwn(own) || importsAt(occurrence)) return false;
   let isInTrait = false;
   let isInHiddenFunction = isHidden(own);
-  for (let place: Place | undefined = occurrence.place; place; place = place.parent) {
-    const { owner, group } = place;
+  for (let enclosure: Enclosure | undefined = occurrence.enclosure; enclosure; enclosure = enclosure.parent) {
+    const { owner, group } = enclosure;
     if (isOwn(owner) || (owner?.kind === 'fn' && owner.body === group)) return false;
     isInHiddenFunction ||= isHidden(owner);
     isInTrait ||= owner?.kind === 'trait' || (owner?.kind === 'impl' && isTraitImpl(owner));

@@ -1,8 +1,8 @@
 import { definitionsOf } from '../resolve/macros/lookup.js';
 import { memoize } from '../support/collections.js';
-import { isMacroCall, rulesOf } from '../syntax/macro-rules.js';
-import type { Item } from '../syntax/outline.js';
-import { Kind, type Tokens } from '../syntax/tokens.js';
+import { isMacroCall, rulesOf } from '../syntax/items/macro-rules.js';
+import type { Item } from '../syntax/items/outline.js';
+import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { isLocalVariable } from './locals.js';
 import { receivingCall } from './macro-calls.js';
 import { importsAt, type Occurrence } from './occurrences.js';

@@ -1,8 +1,8 @@
 import type { Scope } from '../resolve/scope.js';
 import { cached, groupBy, lazy, memoize } from '../support/collections.js';
-import { isTraitContainer } from '../syntax/header.js';
-import { type Item, itemAt } from '../syntax/outline.js';
-import { type PlacedFunction, refersTo, soleCallee, typeOfImpl } from './callee.js';
+import { isTraitContainer } from '../syntax/signature/header.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import { type DeclaredFunction, refersTo, soleCallee, typeOfImpl } from './callee.js';
 import { followsDot, formOf, type UseForm } from './forms.js';
 import { isInputOfMaker, namesOf } from './macro-calls.js';
 import { aliasesOf, type Occurrence, occurrencesIn } from './occurrences.js';
@@ -42,8 +42,10 @@ class NameIndex {
   /** The methods of that name: inherent ones by their type, those of traits under `undefined`. */
   readonly methods = lazy(() =>
     groupBy(
-      this.occurrences.filter(({ source, token, place }) => source.tokens.is(token - 1, 'fn') && place.container),
-      ({ place }) => (isTraitContainer(place.container) ? undefined : typeOfImpl(place)),
+      this.occurrences.filter(
+        ({ source, token, enclosure }) => source.tokens.is(token - 1, 'fn') && enclosure.container,
+      ),
+      ({ enclosure }) => (isTraitContainer(enclosure.container) ? undefined : typeOfImpl(enclosure)),
     ),
   );
 }
@@ -55,7 +57,7 @@ function indexOf(files: readonly Scope[], name: string): NameIndex {
 }
 
 /** The uses of a function in some forms, through aliases, re-exports and macro bodies. Each is resolved when asked for. */
-export function* usesOf(fn: PlacedFunction, files: readonly Scope[], forms: readonly UseForm[]): Generator<Use> {
+export function* usesOf(fn: DeclaredFunction, files: readonly Scope[], forms: readonly UseForm[]): Generator<Use> {
   for (const name of namesOf(fn)) {
     const isGiven = name !== fn.item.name;
     for (const form of forms) {
@@ -72,8 +74,8 @@ export function* usesOf(fn: PlacedFunction, files: readonly Scope[], forms: read
 }
 
 /** A type can have two methods of one name: under `cfg`, for different arguments, or from a trait. */
-export function hasNamesake({ item, place, container }: PlacedFunction, files: readonly Scope[]): boolean {
+export function hasNamesake({ item, enclosure, container }: DeclaredFunction, files: readonly Scope[]): boolean {
   const methods = indexOf(files, item.name).methods();
-  const namesakes = container ? [typeOfImpl(place), undefined].flatMap((type) => methods.get(type) ?? []) : [];
+  const namesakes = container ? [typeOfImpl(enclosure), undefined].flatMap((type) => methods.get(type) ?? []) : [];
   return namesakes.some(({ source, token }) => itemAt(source.tokens, token) !== item);
 }

@@ -5,11 +5,11 @@ import { opensScope, scopesOf } from '../resolve/module-scopes.js';
 import { declaredIn, type Definition, isVisible, resolveImport, type ScopedImport } from '../resolve/names.js';
 import { isWithin, type Scope } from '../resolve/scope.js';
 import { cached } from '../support/collections.js';
-import type { Import } from '../syntax/imports.js';
-import { isMacroCall } from '../syntax/macro-rules.js';
-import { type Item, itemsIn } from '../syntax/outline.js';
+import type { Import } from '../syntax/items/imports.js';
+import { isMacroCall } from '../syntax/items/macro-rules.js';
+import { type Item, itemsIn } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import type { Tokens } from '../syntax/tokens.js';
+import type { Tokens } from '../syntax/lex/tokens.js';
 import { followsDot } from './forms.js';
 
 /** What a clean-up is taking away. */

@@ -1,34 +1,34 @@
 import { definitionsAt } from '../resolve/definitions.js';
 import type { Definition } from '../resolve/names.js';
-import type { Place } from '../resolve/place.js';
+import type { Enclosure } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
-import { descendants, pathsOf, plainName } from '../syntax/ast.js';
-import { headerOf, isTraitImpl } from '../syntax/header.js';
-import { type Item, itemAt } from '../syntax/outline.js';
-import type { PlacedFunction } from './callee.js';
+import { descendants, pathsOf, plainName } from '../syntax/signature/ast.js';
+import { headerOf, isTraitImpl } from '../syntax/signature/header.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import type { DeclaredFunction } from './callee.js';
 import { isExported } from './exports.js';
 import { filesAround, occurrencesIn } from './occurrences.js';
-import { filesInSight } from './sight.js';
+import { filesThatCanUse } from './sight.js';
 
 /** A method in an impl of a trait. */
 export interface Implementation {
   item: Item;
-  place: Place;
+  enclosure: Enclosure;
 }
 
 /** The methods in sight that implement a trait's method, or may: those of its name, but for impls of a known other trait. */
-export function implementationsOf(fn: PlacedFunction): Implementation[] {
+export function implementationsOf(fn: DeclaredFunction): Implementation[] {
   const { container: trait, item } = fn;
   if (trait?.kind !== 'trait') return [];
-  return occurrencesIn(filesInSight(fn), item.name).flatMap(({ source: { tokens }, token, place }) => {
+  return occurrencesIn(filesThatCanUse(fn), item.name).flatMap(({ source: { tokens }, token, enclosure }) => {
     const method = tokens.is(token - 1, 'fn') ? itemAt(tokens, token) : undefined;
-    const { container } = place;
+    const { container } = enclosure;
     if (!method || !container || container.kind === 'trait' || (container.kind === 'impl' && !isTraitImpl(container)))
       return [];
     const path = container.kind === 'impl' ? headerOf(container)?.trait : undefined;
     const mayBe = (found: Definition): boolean =>
       found.kind === 'unknown' || (found.kind === 'item' && found.item === trait);
-    return !path || definitionsAt(place.scope, path).some(mayBe) ? [{ item: method, place }] : [];
+    return !path || definitionsAt(enclosure.scope, path).some(mayBe) ? [{ item: method, enclosure }] : [];
   });
 }
 

@@ -1,8 +1,8 @@
 import { cached, memoize } from '../support/collections.js';
-import { isMacroCall } from '../syntax/macro-rules.js';
-import { itemAt } from '../syntax/outline.js';
+import { isMacroCall } from '../syntax/items/macro-rules.js';
+import { itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { FILE_GROUP, Kind, type Tokens } from '../syntax/tokens.js';
+import { FILE_GROUP, Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { type Occurrence, tokensNamed } from './occurrences.js';
 
 /** Tokens from `first` up to, but not including, `end`. */

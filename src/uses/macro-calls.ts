@@ -1,13 +1,13 @@
 import { conditionsAround } from '../resolve/conditions.js';
 import { isExpressionMacro } from '../resolve/macros/lookup.js';
-import { isEnclosedAfter, type Place } from '../resolve/place.js';
+import { isEnclosedAfter, type Enclosure } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached, unique } from '../support/collections.js';
-import { outerAttributes } from '../syntax/attributes.js';
-import { isMacroCall } from '../syntax/macro-rules.js';
-import { type Item, itemAt } from '../syntax/outline.js';
-import { Kind } from '../syntax/tokens.js';
-import type { PlacedFunction } from './callee.js';
+import { outerAttributes } from '../syntax/items/attributes.js';
+import { isMacroCall } from '../syntax/items/macro-rules.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import { Kind } from '../syntax/lex/tokens.js';
+import type { DeclaredFunction } from './callee.js';
 import { filesAround, mayBeUsedUnseen, type Occurrence, occurrencesIn } from './occurrences.js';
 
 const MAY_NAME_FUNCTION =
@@ -17,12 +17,12 @@ const MAY_NAME_FUNCTION =
 export function receivingCall({
   source: { tokens },
   token,
-  place,
+  enclosure,
 }: Occurrence): { scope: Scope; name: number } | undefined {
   const isInItem = ![undefined, 'macro-call', 'repetition'].includes(itemAt(tokens, token)?.kind);
   const isReceiver = (name: number): boolean =>
-    !isExpressionMacro(tokens.name(name)) && !isInItem && !isEnclosedAfter(place, name);
-  return place.macros.filter((frame) => frame.kind === 'call').findLast(({ name }) => isReceiver(name));
+    !isExpressionMacro(tokens.name(name)) && !isInItem && !isEnclosedAfter(enclosure, name);
+  return enclosure.macros.filter((frame) => frame.kind === 'call').findLast(({ name }) => isReceiver(name));
 }
 
 /** The calls of a macro, and whether there may be others out of sight. */
@@ -56,21 +56,21 @@ export function callersOf(scope: Scope, definition: Item): Callers {
 }
 
 /** Whether one build expands every macro definition around a place wherever any build does. */
-export function isAlwaysExpanded({ macros }: Place): boolean {
+export function isAlwaysExpanded({ macros }: Enclosure): boolean {
   return macros.every((frame) => {
     const { calls = [], isOpen = false } = frame.kind === 'rule' ? callersOf(frame.scope, frame.definition) : {};
     return (
       !isOpen &&
-      calls.every(({ source, token, place }) =>
-        conditionsAround(place, itemAt(source.tokens, token)).every((condition) => condition === 'cfg(test)'),
+      calls.every(({ source, token, enclosure }) =>
+        conditionsAround(enclosure, itemAt(source.tokens, token)).every((condition) => condition === 'cfg(test)'),
       )
     );
   });
 }
 
 /** The names under which a function is called. For a macro's `fn $name`, any that a call of the macro may give it. */
-export function namesOf({ item, place }: Pick<PlacedFunction, 'item' | 'place'>): string[] {
-  const frame = place.macros.findLast((one) => one.kind === 'rule');
+export function namesOf({ item, enclosure }: Pick<DeclaredFunction, 'item' | 'enclosure'>): string[] {
+  const frame = enclosure.macros.findLast((one) => one.kind === 'rule');
   if (!frame || !item.name.startsWith('$')) return [item.name];
   const words = callersOf(frame.scope, frame.definition).calls.flatMap(({ source: { tokens }, token }) => {
     const found: string[] = [];
@@ -86,8 +86,8 @@ export function namesOf({ item, place }: Pick<PlacedFunction, 'item' | 'place'>)
 }
 
 /** Whether an occurrence is handed to the macro that defines a function, and so names it rather than uses it. */
-export function isInputOfMaker({ place }: Pick<PlacedFunction, 'place'>, occurrence: Occurrence): boolean {
+export function isInputOfMaker({ enclosure }: Pick<DeclaredFunction, 'enclosure'>, occurrence: Occurrence): boolean {
   const call = receivingCall(occurrence);
   const name = call && occurrence.source.tokens.name(call.name);
-  return place.macros.some((frame) => frame.kind === 'rule' && frame.definition.name === name);
+  return enclosure.macros.some((frame) => frame.kind === 'rule' && frame.definition.name === name);
 }

@@ -1,17 +1,17 @@
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { declaredIn, type ScopedImport } from '../resolve/names.js';
-import { type Place, placeOf } from '../resolve/place.js';
+import { type Enclosure, enclosureOf } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { append, cached, memoize } from '../support/collections.js';
-import { type Import, importsOf } from '../syntax/imports.js';
-import { type Item, itemAt } from '../syntax/outline.js';
+import { type Import, importsOf } from '../syntax/items/imports.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 
 /** One use of an identifier. */
 export interface Occurrence {
   source: Source;
   token: number;
-  place: Place;
+  enclosure: Enclosure;
 }
 
 const wordIndexes = memoize<Source, Map<string, number[]>>(() => new Map());
@@ -35,9 +35,13 @@ export function tokensNamed(source: Source, name: string): number[] {
 export function occurrencesIn(files: readonly Scope[], name: string): Occurrence[] {
   return files
     .flatMap((file) =>
-      tokensNamed(file.source, name).map((token) => ({ source: file.source, token, place: placeOf(file, token) })),
+      tokensNamed(file.source, name).map((token) => ({
+        source: file.source,
+        token,
+        enclosure: enclosureOf(file, token),
+      })),
     )
-    .filter(({ place }) => !place.isData);
+    .filter(({ enclosure }) => !enclosure.isData);
 }
 
 /** Every file of the crates that share a package or a file with this one. */
@@ -52,8 +56,8 @@ export function mayBeUsedUnseen(crate: Crate, name: string): boolean {
 }
 
 /** The imports that an occurrence is a part of; undefined outside a `use` item. */
-export function importsAt({ source, token, place }: Occurrence): ScopedImport[] | undefined {
-  let outer = place;
+export function importsAt({ source, token, enclosure }: Occurrence): ScopedImport[] | undefined {
+  let outer = enclosure;
   let at = token;
   for (; outer.parent && itemAt(source.tokens, at)?.kind !== 'use'; outer = outer.parent) at = outer.group;
   const item = itemAt(source.tokens, at);
@@ -77,7 +81,7 @@ export function aliasesOf(files: readonly Scope[], name: string): string[] {
     for (const file of files) {
       const { source } = file;
       for (const token of tokensNamed(source, alias).filter((at) => source.tokens.is(at + 1, 'as')))
-        for (const scoped of importsAt({ source, token, place: placeOf(file, token) }) ?? [])
+        for (const scoped of importsAt({ source, token, enclosure: enclosureOf(file, token) }) ?? [])
           aliases.add(scoped.import.name);
     }
   }
@@ -86,9 +90,9 @@ export function aliasesOf(files: readonly Scope[], name: string): string[] {
 }
 
 /** Every method and associated function of that name in a crate. */
-export function methodsNamed(crate: Crate, name: string): { item: Item; place: Place }[] {
-  return occurrencesIn(moduleTreeOf(crate).files, name).flatMap(({ source: { tokens }, token, place }) => {
-    const item = tokens.is(token - 1, 'fn') && place.container ? itemAt(tokens, token) : undefined;
-    return item ? [{ item, place }] : [];
+export function methodsNamed(crate: Crate, name: string): { item: Item; enclosure: Enclosure }[] {
+  return occurrencesIn(moduleTreeOf(crate).files, name).flatMap(({ source: { tokens }, token, enclosure }) => {
+    const item = tokens.is(token - 1, 'fn') && enclosure.container ? itemAt(tokens, token) : undefined;
+    return item ? [{ item, enclosure }] : [];
   });
 }

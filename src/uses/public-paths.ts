@@ -2,9 +2,9 @@ import { isInclude, opensScope, scopesOf } from '../resolve/module-scopes.js';
 import { declaredIn, type Definition, resolveImport, type ScopedImport } from '../resolve/names.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { append, memoize } from '../support/collections.js';
-import { conditionOf } from '../syntax/attributes.js';
-import { headerOf } from '../syntax/header.js';
-import type { Item } from '../syntax/outline.js';
+import { conditionOf } from '../syntax/items/attributes.js';
+import { headerOf } from '../syntax/signature/header.js';
+import type { Item } from '../syntax/items/outline.js';
 import { soleAdt } from './callee.js';
 
 /** Re-exports can give a module any number of paths. The shortest few are enough to recognise what is in it. */

@@ -2,7 +2,7 @@ import { doctestsMentioning } from '../resolve/doctests.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { Crate, type Scope } from '../resolve/scope.js';
 import { cached, memoize, unique } from '../support/collections.js';
-import type { PlacedFunction } from './callee.js';
+import type { DeclaredFunction } from './callee.js';
 import { namesOf } from './macro-calls.js';
 import { aliasesOf, filesAround } from './occurrences.js';
 
@@ -28,12 +28,12 @@ const farFiles = memoize((crate: Crate) => {
  * The files that can use a function: its package's and, if it is public, its dependents' and all of their doctests.
  * Namesakes get the same list, so that one search serves them all.
  */
-export function filesInSight({ item, place, container }: PlacedFunction): Scope[] {
-  const { crate } = place.scope;
+export function filesThatCanUse({ item, enclosure, container }: DeclaredFunction): Scope[] {
+  const { crate } = enclosure.scope;
   if ((container?.kind === 'trait' ? container : item).visibility !== 'public') return nearFiles(crate);
   const { files, byName } = farFiles(crate);
   const doctests = (name: string): Scope[] => files.flatMap((file) => doctestsMentioning(file, name));
-  const names = namesOf({ item, place });
+  const names = namesOf({ item, enclosure });
   return cached(byName, names.join(), () =>
     unique([...files, ...names.flatMap((name) => aliasesOf(files, name)).flatMap(doctests)]),
   );

@@ -1,14 +1,14 @@
 import { definitionsOf, isExpressionMacro } from '../resolve/macros/lookup.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { type Definition, resolvePath } from '../resolve/names.js';
-import { fileOf, type Place, placeOf } from '../resolve/place.js';
+import { fileOf, type Enclosure, enclosureOf } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
-import { headerOf } from '../syntax/header.js';
-import { isMacroCall } from '../syntax/macro-rules.js';
-import { type Item, itemAt } from '../syntax/outline.js';
-import { pathEndingAt } from '../syntax/simple-path.js';
-import { Kind } from '../syntax/tokens.js';
-import type { PlacedFunction } from './callee.js';
+import { headerOf } from '../syntax/signature/header.js';
+import { isMacroCall } from '../syntax/items/macro-rules.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import { pathEndingAt } from '../syntax/items/simple-path.js';
+import { Kind } from '../syntax/lex/tokens.js';
+import type { DeclaredFunction } from './callee.js';
 import { followsDot } from './forms.js';
 import { receivingCall } from './macro-calls.js';
 import { methodsNamed, type Occurrence, occurrencesIn } from './occurrences.js';
@@ -22,7 +22,7 @@ const KEEPS_NO_BORROW = new Set('Debug Display Error Hash PartialEq Eq PartialOr
 
 interface Code {
   item: Item;
-  place: Place;
+  enclosure: Enclosure;
 }
 
 function isUnchecked({ tokens, first, last }: Item): boolean {
@@ -33,38 +33,39 @@ function isUnchecked({ tokens, first, last }: Item): boolean {
 }
 
 function codeAt(scope: Scope, item: Item): Code {
-  return { item, place: placeOf(fileOf(scope), item.keyword) };
+  return { item, enclosure: enclosureOf(fileOf(scope), item.keyword) };
 }
 
 /** The impls of traits for a type or an alias of it. Other crates' code can call them, so no name in ours leads there. */
 function traitImplsOf(type: Item, crate: Crate): Code[] {
-  return occurrencesIn(moduleTreeOf(crate).files, type.name).flatMap(({ source: { tokens }, token, place }) => {
+  return occurrencesIn(moduleTreeOf(crate).files, type.name).flatMap(({ source: { tokens }, token, enclosure }) => {
     const item = itemAt(tokens, token);
-    if (item?.kind === 'alias' && !place.container && item.name !== type.name && type.kind === 'adt')
+    if (item?.kind === 'alias' && !enclosure.container && item.name !== type.name && type.kind === 'adt')
       return traitImplsOf(item, crate);
     const trait = item?.kind === 'impl' ? headerOf(item)?.trait?.segments.at(-1)?.name : undefined;
-    return item && trait !== undefined && !KEEPS_NO_BORROW.has(trait) ? [{ item, place }] : [];
+    return item && trait !== undefined && !KEEPS_NO_BORROW.has(trait) ? [{ item, enclosure }] : [];
   });
 }
 
 /** What may declare a name that leads to no item: an enum with such a variant, or a macro that spells it out or is handed it. */
 function makersOf(crate: Crate, name: string): Code[] {
   return occurrencesIn(moduleTreeOf(crate).files, name).flatMap((mention) => {
-    const { place, source, token } = mention;
-    if (place.owner?.kind === 'adt' && place.parent) return [{ item: place.owner, place: place.parent }];
+    const { enclosure, source, token } = mention;
+    if (enclosure.owner?.kind === 'adt' && enclosure.parent)
+      return [{ item: enclosure.owner, enclosure: enclosure.parent }];
     const call = receivingCall(mention);
     if (call) return definitionsOf(call.scope, call.name).map((macro) => codeAt(macro.file, macro.item));
     const isDeclared = /^(fn|struct|enum|union|type)$/.test(source.tokens.word(token - 1));
-    return place.macros.flatMap((frame) =>
+    return enclosure.macros.flatMap((frame) =>
       isDeclared && frame.kind === 'rule' ? [codeAt(frame.scope, frame.definition)] : [],
     );
   });
 }
 
 /** Whether an occurrence declares a field that can hold a function: a pointer, a trait object, or a type parameter. */
-function declaresCallable({ source: { tokens }, token, place }: Occurrence): boolean {
-  if (place.owner?.kind !== 'adt' || tokens.kind(token + 1) !== Kind.Colon) return false;
-  const [field] = tokens.split(token, tokens.closer(place.group));
+function declaresCallable({ source: { tokens }, token, enclosure }: Occurrence): boolean {
+  if (enclosure.owner?.kind !== 'adt' || tokens.kind(token + 1) !== Kind.Colon) return false;
+  const [field] = tokens.split(token, tokens.closer(enclosure.group));
   return tokens.some(token + 2, field?.end ?? token, (at) =>
     /^(fn|dyn|\p{Lu}|\p{L}*(Fn|Callback|Handler))$/u.test(tokens.word(at)),
   );
@@ -73,10 +74,10 @@ function declaresCallable({ source: { tokens }, token, place }: Occurrence): boo
 /** For a field that can hold a function, those that name it. Any of them may have put a closure there. */
 function fillersOf(crate: Crate, field: string): Code[] {
   const mentions = occurrencesIn(moduleTreeOf(crate).files, field);
-  return (mentions.some(declaresCallable) ? mentions : []).flatMap(({ place }) => {
-    let around: Place | undefined = place;
+  return (mentions.some(declaresCallable) ? mentions : []).flatMap(({ enclosure }) => {
+    let around: Enclosure | undefined = enclosure;
     while (around && around.owner?.kind !== 'fn') around = around.parent;
-    return around?.owner && around.parent ? [{ item: around.owner, place: around.parent }] : [];
+    return around?.owner && around.parent ? [{ item: around.owner, enclosure: around.parent }] : [];
   });
 }
 
@@ -86,15 +87,16 @@ function itemsAt(scope: Scope, token: number): Definition[] {
 }
 
 /** The functions, types and macros that an item names, as far as they are in the workspace. A method is found by its name. */
-function namedBy({ item, place }: Code, crates: Set<Crate>, isOurs: (crate: Crate) => boolean): Code[] {
+function namedBy({ item, enclosure }: Code, crates: Set<Crate>, isOurs: (crate: Crate) => boolean): Code[] {
   const { tokens, keyword, last } = item;
-  const file = fileOf(place.scope);
+  const file = fileOf(enclosure.scope);
   const found: Code[] = [];
-  const from = place.container?.kind === 'impl' ? [[place.container.keyword, place.container.body ?? 0]] : [];
+  const from =
+    enclosure.container?.kind === 'impl' ? [[enclosure.container.keyword, enclosure.container.body ?? 0]] : [];
   for (const [first = 0, end = 0] of [[keyword + 2, last], ...from]) {
     for (let at = first; at < end; at++) {
       if (!tokens.word(at)) continue;
-      const { scope } = placeOf(file, at);
+      const { scope } = enclosureOf(file, at);
       if (isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at)))
         found.push(...definitionsOf(scope, at).map((macro) => codeAt(macro.file, macro.item)));
       const definitions = followsDot(tokens, at) ? [] : itemsAt(scope, at);
@@ -141,14 +143,14 @@ function isOfStd(scope: Scope, token: number): boolean {
  * The first item with a raw pointer or `unsafe` among a function and all that it leads to in its workspace: what it calls,
  * and the types that it names, with their fields. There the borrow checker does not see all that a value holds.
  */
-export function uncheckedCodeReachedFrom({ item, place }: PlacedFunction): Item | undefined {
-  const { crate } = place.scope;
+export function uncheckedCodeReachedFrom({ item, enclosure }: DeclaredFunction): Item | undefined {
+  const { crate } = enclosure.scope;
   const isOurs = ({ pkg }: Crate): boolean => pkg?.root === crate.pkg?.root;
   const crates = new Set([crate]);
   // Methods are looked for in the crates met so far, so meeting another starts the search again.
   for (let searched = 0; searched < crates.size;) {
     searched = crates.size;
-    const reached = new Map<Item, Code>([[item, { item, place }]]);
+    const reached = new Map<Item, Code>([[item, { item, enclosure }]]);
     for (const code of reached.values()) {
       if (code.item.kind === 'use' || isUnchecked(code.item)) return code.item;
       for (const next of namedBy(code, crates, isOurs)) if (!reached.has(next.item)) reached.set(next.item, next);

@@ -1,9 +1,9 @@
 import { changesMade, drops, type FunctionPatch } from '../plan/function-patch.js';
 import { firstFound, groupBy } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Selection } from '../survey/selection.js';
-import { itemAt } from '../syntax/outline.js';
-import { FILE_GROUP } from '../syntax/tokens.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Selection } from '../scan/selection.js';
+import { itemAt } from '../syntax/items/outline.js';
+import { FILE_GROUP } from '../syntax/lex/tokens.js';
 import type { FunctionIndex } from './function-index.js';
 import type { Diagnostic } from './trial.js';
 import type { Mark } from './tried-file.js';
@@ -64,7 +64,7 @@ export class Blame {
 
   /** The names in the function around a place. */
   private namesAround(mark: Mark | undefined): Set<string> {
-    const tokens = mark && this.selection.placedSourceOf(mark.file)?.scope.source.tokens;
+    const tokens = mark && this.selection.scannedSourceOf(mark.file)?.scope.source.tokens;
     if (!mark || !tokens) return new Set();
     for (let at = tokens.at(mark.start); at !== FILE_GROUP; at = tokens.group(at)) {
       const item = itemAt(tokens, at);

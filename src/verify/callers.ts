@@ -1,11 +1,11 @@
 import { definitionsOf } from '../resolve/macros/lookup.js';
-import type { Place } from '../resolve/place.js';
+import type { Enclosure } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { conditionOf, hasCfgWithin } from '../syntax/attributes.js';
-import { isOuterAttribute, type Item } from '../syntax/outline.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { conditionOf, hasCfgWithin } from '../syntax/items/attributes.js';
+import { isOuterAttribute, type Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Tokens } from '../syntax/tokens.js';
+import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { USE_FORMS } from '../uses/forms.js';
 import { usesOf } from '../uses/function-uses.js';
 import { type Occurrence, occurrencesIn } from '../uses/occurrences.js';
@@ -33,7 +33,7 @@ function followsCfg(tokens: Tokens, token: number): boolean {
 }
 
 /** Whether a macro that is called inside a body may drop its input in some builds. */
-function mayBeDropped({ macros }: Place, body: number): boolean {
+function mayBeDropped({ macros }: Enclosure, body: number): boolean {
   const isConditional = ({ item }: { item: Item }): boolean =>
     conditionOf(item) !== '' || hasCfgWithin(item.tokens, item.keyword, item.last);
   return macros.some(
@@ -45,13 +45,13 @@ function mayBeDropped({ macros }: Place, body: number): boolean {
   );
 }
 
-function callAt({ source, token, place }: Occurrence): Call | undefined {
+function callAt({ source, token, enclosure }: Occurrence): Call | undefined {
   const { tokens } = source;
-  for (let at = token, around: Place | undefined = place; around; at = around.group, around = around.parent) {
+  for (let at = token, around: Enclosure | undefined = enclosure; around; at = around.group, around = around.parent) {
     if (followsCfg(tokens, at)) return undefined;
     const { owner, group } = around;
     if (owner?.kind === 'fn' && owner.body === group)
-      return mayBeDropped(place, group)
+      return mayBeDropped(enclosure, group)
         ? undefined
         : { source, offset: tokens.start(token), caller: owner, body: group };
   }
@@ -64,9 +64,9 @@ export function callsOf(fn: RpitFunction, files: readonly Scope[]): Call[] | Uns
   const macros = new Set<string>();
   const calls: Call[] = [];
   for (const use of uses) {
-    const { source, token, place } = use;
-    if (place.scope.crate.kind === 'doctest') return 'doctest';
-    const rule = place.macros.findLast((frame) => frame.kind === 'rule');
+    const { source, token, enclosure } = use;
+    if (enclosure.scope.crate.kind === 'doctest') return 'doctest';
+    const rule = enclosure.macros.findLast((frame) => frame.kind === 'rule');
     const call = callAt(use);
     if (call) calls.push(call);
     else if (!rule || hasCfgWithin(source.tokens, rule.definition.keyword, token)) return 'left-out';

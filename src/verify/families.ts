@@ -1,11 +1,11 @@
-import { versionsWithoutLists } from '../plan/rust-version.js';
+import { versionsWithoutUseBounds } from '../plan/rust-version.js';
 import { lazy, memoize } from '../support/collections.js';
-import { optOutOf } from '../survey/opt-out.js';
-import type { SourceOptions } from '../survey/options.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { descendants } from '../syntax/ast.js';
+import { optOutOf } from '../scan/opt-out.js';
+import type { SourceOptions } from '../scan/options.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { descendants } from '../syntax/signature/ast.js';
 import { implementationsOf, isImplementableOutside } from '../uses/implementations.js';
-import { RELEASES } from '../workspace/rust-version.js';
+import { RELEASES } from '../workspace/manifest/rust-version.js';
 import { Holdings } from './holdings.js';
 
 /** Functions whose captures change together: one alone, or a trait's method with all of its impls. */
@@ -23,12 +23,12 @@ function objectionToTrait(
   implementations: readonly (RpitFunction | undefined)[],
   options: SourceOptions,
 ): string | undefined {
-  const { container, place, header } = method;
-  const [version] = versionsWithoutLists(method, options);
-  if (version !== undefined) return `\`use<..>\` in a trait needs Rust 1.${RELEASES.listInTrait}, and ${version}`;
-  if (container && !options.allowBreaking && isImplementableOutside(container, place.scope))
+  const { container, enclosure, header } = method;
+  const [version] = versionsWithoutUseBounds(method, options);
+  if (version !== undefined) return `\`use<..>\` in a trait needs Rust 1.${RELEASES.useBoundInTrait}, and ${version}`;
+  if (container && !options.allowBreaking && isImplementableOutside(container, enclosure.scope))
     return 'other crates may implement its trait; add --allow-breaking';
-  if (!implementations.every((fn) => fn?.placed.edition === 2024 && !optOutOf(fn.optOuts, 'overcapture')))
+  if (!implementations.every((fn) => fn?.scanned.edition === 2024 && !optOutOf(fn.optOuts, 'overcapture')))
     return 'an impl of the method is outside this run or this build, is opted out, or names its result';
   const hasImplArgument = header.arguments.some(({ type }) => descendants(type).some(({ kind }) => kind === 'impl'));
   return hasImplArgument ? 'an `impl Trait` argument would need a name in the trait and in every impl' : undefined;

@@ -1,14 +1,14 @@
 import type { FactsOf } from '../plan/compiler-facts.js';
 import { type OutlivesPredicate, predicatesFor } from '../plan/freed-bounds.js';
 import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
-import { willHaveList } from '../rules/merge.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
+import { willHaveUseBound } from '../rules/captures/merge.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
 import { useWithLifetimes } from '../uses/plain-calls.js';
 import type { Diagnostic } from './trial.js';
 
 function listCount({ signature, changes }: FunctionPatch): number {
   return signature.sites.filter((site) =>
-    willHaveList(
+    willHaveUseBound(
       site,
       changes.find((change) => change.site === site),
     ),
@@ -42,7 +42,7 @@ export class Freeing {
     const released = changesMade(patch).flatMap(({ drop }) =>
       drop.filter(({ role }) => role === 'outlives').map(({ node }) => node),
     );
-    const out = facts.tighten && !facts.mends ? predicatesFor(fn, released) : [];
+    const out = facts.tighten && !facts.hasCaptureError ? predicatesFor(fn, released) : [];
     // Without its bounds a lifetime may become one that no turbofish can give.
     if (out.length === 0 || useWithLifetimes(fn)) return false;
     this.trials.set(fn, { out, lists: listCount(patch) });

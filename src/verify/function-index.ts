@@ -1,5 +1,5 @@
 import { groupBy, partitionPoint } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Mark } from './tried-file.js';
 
 /** Finds the function that a place in a file belongs to. */
@@ -8,7 +8,7 @@ export class FunctionIndex {
 
   /** The functions of each file must be in source order. */
   constructor(functions: readonly RpitFunction[]) {
-    this.byFile = groupBy(functions, ({ place }) => place.scope.source.path);
+    this.byFile = groupBy(functions, ({ enclosure }) => enclosure.scope.source.path);
   }
 
   /** The innermost one. */

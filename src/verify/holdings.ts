@@ -3,7 +3,7 @@ import { positionOf } from '../captures/positions.js';
 import type { Signature, Site } from '../captures/signature.js';
 import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
 import type { Region } from '../resolve/types.js';
-import type { Tokens } from '../syntax/tokens.js';
+import type { Tokens } from '../syntax/lex/tokens.js';
 import type { Diagnostic } from './trial.js';
 import type { Mark } from './tried-file.js';
 
@@ -20,7 +20,9 @@ function omissionsOf(patch: FunctionPatch, withOthers: boolean): Omission[] {
   const { fn, signature } = patch;
   return signature.sites.flatMap((site) => {
     const list = changesMade(patch).find((change) => change.site === site)?.list;
-    const captured = list ? new Set(list) : capturedAsWritten(signature, site, fn.place.scope.crate.edition === 2024);
+    const captured = list
+      ? new Set(list)
+      : capturedAsWritten(signature, site, fn.enclosure.scope.crate.edition === 2024);
     const omitted = site.inScope.filter((region) => !captured.has(region) && region.owner !== 'binder');
     return list || withOthers ? [{ site, omitted }] : [];
   });
@@ -76,7 +78,7 @@ export class Holdings {
         return found && region ? [{ site: found.site, region }] : [];
       });
     // Only on a crate that is really on 2024, or in a mend, does a list take away anything that the body might need.
-    const mayGuess = isMending || fn.place.scope.crate.edition === 2024;
+    const mayGuess = isMending || fn.enclosure.scope.crate.edition === 2024;
     const guesses = mayGuess
       ? omissions.flatMap(({ site, omitted: [region] }) => (region ? [{ site, region }] : []))
       : [];

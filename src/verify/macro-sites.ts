@@ -1,16 +1,16 @@
 import type { SuggestedPatch } from '../plan/compiler-facts.js';
 import { conditionsAround } from '../resolve/conditions.js';
 import { definitionsOf } from '../resolve/macros/lookup.js';
-import { fileOf, placeOf } from '../resolve/place.js';
+import { fileOf, enclosureOf } from '../resolve/enclosure.js';
 import { insertion } from '../rewrite/edits.js';
 import { unique } from '../support/collections.js';
-import type { UnreadableSite } from '../survey/survey.js';
-import { hasCfgWithin } from '../syntax/attributes.js';
-import { findCandidates } from '../syntax/candidates.js';
-import { itemAt } from '../syntax/outline.js';
-import { Kind } from '../syntax/tokens.js';
+import type { UnreadableSite } from '../scan/scan.js';
+import { hasCfgWithin } from '../syntax/items/attributes.js';
+import { findCandidates } from '../syntax/signature/candidates.js';
+import { itemAt } from '../syntax/items/outline.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import { callersOf, isAlwaysExpanded } from '../uses/macro-calls.js';
-import { OVERCAPTURE_LINT } from './messages.js';
+import { OVERCAPTURE_LINT } from '../toolchain/messages.js';
 import type { Build, Diagnostic, ProbeTarget, Trials } from './trial.js';
 import type { Mark } from './tried-file.js';
 
@@ -21,18 +21,18 @@ export interface MacroSites {
   left: UnreadableSite[];
 }
 
-function isInExpandedMacro({ placed: { scope, host }, span }: UnreadableSite): boolean {
-  const place = placeOf(scope, scope.source.tokens.at(span.start));
-  return scope === host && scope.crate.edition < 2024 && place.macros.length > 0 && isAlwaysExpanded(place);
+function isInExpandedMacro({ scanned: { scope, host }, span }: UnreadableSite): boolean {
+  const enclosure = enclosureOf(scope, scope.source.tokens.at(span.start));
+  return scope === host && scope.crate.edition < 2024 && enclosure.macros.length > 0 && isAlwaysExpanded(enclosure);
 }
 
-function touches({ placed, span }: UnreadableSite, { file, start, end }: Mark): boolean {
-  return file === placed.scope.source.path && start <= span.start && span.start < end;
+function touches({ scanned, span }: UnreadableSite, { file, start, end }: Mark): boolean {
+  return file === scanned.scope.source.path && start <= span.start && span.start < end;
 }
 
 /** What `cargo fix` would do: insert text in and around the type, the same for every expansion. */
 function suggestionFor(site: UnreadableSite, lints: readonly Diagnostic[]): SuggestedPatch | undefined {
-  const { source } = site.placed.scope;
+  const { source } = site.scanned.scope;
   const own = lints.filter(({ marks: [mark] }) => mark && touches(site, mark) && mark.start === site.span.start);
   const { marks: [type] = [], fixes = [] } = own[0] ?? {};
   const isInsertion = ({ file, start, end }: Mark): boolean =>
@@ -47,8 +47,8 @@ function suggestionFor(site: UnreadableSite, lints: readonly Diagnostic[]): Sugg
 }
 
 /** Code that makes rustc warn where it compiles the site's function, if there is a place for that. */
-function probeTargetOf({ placed, span }: UnreadableSite): ProbeTarget | undefined {
-  const { source } = placed.scope;
+function probeTargetOf({ scanned, span }: UnreadableSite): ProbeTarget | undefined {
+  const { source } = scanned.scope;
   const { tokens } = source;
   const token = tokens.at(span.start);
   const candidate = tokens.is(token, 'impl')
@@ -74,9 +74,9 @@ async function accepted<T extends { site: UnreadableSite }>(
   const last = await build(all);
   const marks = last.diagnostics.filter((one) => one.isError && isNew(one)).map((error) => error.marks);
   if (marks.length === 0) return { kept: all, last };
-  const isNear = ({ site: { placed, span } }: T, mark: Mark): boolean => {
-    const { tokens, path } = placed.scope.source;
-    const call = placeOf(placed.scope, tokens.at(span.start)).macros.findLast((frame) => frame.kind === 'call');
+  const isNear = ({ site: { scanned, span } }: T, mark: Mark): boolean => {
+    const { tokens, path } = scanned.scope.source;
+    const call = enclosureOf(scanned.scope, tokens.at(span.start)).macros.findLast((frame) => frame.kind === 'call');
     const { start, end } = call ? tokens.span(call.name, tokens.closer(call.name + 2)) : span;
     return mark.file === path && start <= mark.end && mark.start < end;
   };
@@ -87,9 +87,9 @@ async function accepted<T extends { site: UnreadableSite }>(
 type Stretch = Pick<Mark, 'file' | 'start' | 'end'>;
 
 /** A macro's definitions and calls, if each build of the library expands all of them in full. */
-function expansionsOf({ placed: { scope, host }, span }: UnreadableSite): Stretch[] | undefined {
-  const place = placeOf(scope, scope.source.tokens.at(span.start));
-  const [frame, other] = place.macros;
+function expansionsOf({ scanned: { scope, host }, span }: UnreadableSite): Stretch[] | undefined {
+  const enclosure = enclosureOf(scope, scope.source.tokens.at(span.start));
+  const [frame, other] = enclosure.macros;
   if (!frame || other || scope !== host || scope.crate.kind !== 'library' || scope.crate.edition === 2024)
     return undefined;
   const [definitions, calls] =
@@ -97,14 +97,14 @@ function expansionsOf({ placed: { scope, host }, span }: UnreadableSite): Stretc
       ? [[{ item: frame.definition, file: frame.scope }], callersOf(frame.scope, frame.definition).calls]
       : [
           definitionsOf(frame.scope, frame.name),
-          [{ source: scope.source, token: frame.name, place: placeOf(fileOf(scope), frame.name) }],
+          [{ source: scope.source, token: frame.name, enclosure: enclosureOf(fileOf(scope), frame.name) }],
         ];
   const isCertain =
     definitions.length === 1 &&
-    isAlwaysExpanded(place) &&
+    isAlwaysExpanded(enclosure) &&
     definitions.every(({ item }) => !hasCfgWithin(item.tokens, item.first, item.last)) &&
     calls.every(
-      ({ source: { tokens }, token, place: at }) =>
+      ({ source: { tokens }, token, enclosure: at }) =>
         at.macros.length === 0 &&
         conditionsAround(at, itemAt(tokens, token)).length === 0 &&
         !hasCfgWithin(tokens, token, tokens.closer(token + 2)),
@@ -127,7 +127,7 @@ export async function settleMacroSites(
   isNew: (diagnostic: Diagnostic) => boolean,
 ): Promise<MacroSites> {
   const lints = baseline.diagnostics.filter(({ code }) => code === OVERCAPTURE_LINT);
-  const inInput = sites.filter((site) => trials.holds(site.placed.scope.source) && isInExpandedMacro(site));
+  const inInput = sites.filter((site) => trials.holds(site.scanned.scope.source) && isInExpandedMacro(site));
   const patched = await accepted(
     inInput.flatMap((site) => suggestionFor(site, lints) ?? []),
     (some) =>
@@ -154,7 +154,7 @@ export async function settleMacroSites(
     .flatMap(({ marks }) => marks);
   const isFine = (site: UnreadableSite): boolean =>
     failed.size === 0 &&
-    trials.holds(site.placed.scope.source) &&
+    trials.holds(site.scanned.scope.source) &&
     (expansionsOf(site)?.every(
       ({ file, start, end }) => !open.some((mark) => mark.file === file && start <= mark.start && mark.start < end),
     ) ??

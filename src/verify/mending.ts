@@ -1,9 +1,9 @@
 import type { FactsOf } from '../plan/compiler-facts.js';
 import type { FunctionPatch } from '../plan/function-patch.js';
 import { groupBy } from '../support/collections.js';
-import { optOutOf } from '../survey/opt-out.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { type Bound, descendants, type Lifetime, type Type } from '../syntax/ast.js';
+import { optOutOf } from '../scan/opt-out.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { type Bound, descendants, type Lifetime, type Type } from '../syntax/signature/ast.js';
 import type { Family } from './families.js';
 import type { FunctionIndex } from './function-index.js';
 import { HIDDEN_CAPTURE } from './holdings.js';
@@ -39,9 +39,9 @@ function outlivesBoundsOf(fn: RpitFunction): Bound[] {
 }
 
 /** Whether a function's signature, as the user wrote it, keeps a lifetime from being captured or demands that it is outlived. */
-function restrictsCaptures({ place, header }: RpitFunction): boolean {
+function restrictsCaptures({ enclosure, header }: RpitFunction): boolean {
   const hasBound = (type: Type): boolean => type.kind === 'impl' && type.bounds.some(({ kind }) => kind !== 'trait');
-  return place.scope.crate.edition < 2024 || descendants(header.type).some(hasBound);
+  return enclosure.scope.crate.edition < 2024 || descendants(header.type).some(hasBound);
 }
 
 /** Finds the functions that rustc rejects for their own captures, and widens them until it does not. */
@@ -66,7 +66,7 @@ export class Mending {
       const own = all.filter((error) => isAboutList(error) || (fn && outlivesBoundsOf(fn).length > 0));
       if (!fn) return false;
       if (own.length === 0) return this.leaveStatic(fn, all.filter(isOld));
-      if (this.factsOf(fn).mends)
+      if (this.factsOf(fn).hasCaptureError)
         return this.goOn(
           fn,
           own,
@@ -92,7 +92,7 @@ export class Mending {
     if (!optOutOf(fn.optOuts, 'capture-error')) this.narrowing.startIfSafe(family);
     for (const member of this.factsOf(fn).tighten ? family.members : [fn]) {
       this.started.add(member);
-      this.factsOf(member).mends = true;
+      this.factsOf(member).hasCaptureError = true;
     }
     this.release(fn, errors);
     return true;
@@ -113,7 +113,7 @@ export class Mending {
     // No signature cures the error, so it is of another kind.
     holdings.forget();
     for (const member of members)
-      Object.assign(this.factsOf(member), { mends: false, tighten: false, released: undefined });
+      Object.assign(this.factsOf(member), { hasCaptureError: false, tighten: false, released: undefined });
     return true;
   }
 }

@@ -3,14 +3,14 @@ import type { PlanContext } from '../plan/context.js';
 import { planPatches } from '../plan/plan.js';
 import { firstFound, groupBy, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Call } from './callers.js';
 import { FunctionIndex } from './function-index.js';
 import { findRemovable, type Untried } from './removable.js';
 import type { SessionResult } from './session.js';
 import { compiledEdits, type Diagnostic, type Trials } from './trial.js';
 import type { Mark } from './tried-file.js';
-import type { Workbench } from './workbench.js';
+import type { ScratchWorkspace } from '../scratch/workspace.js';
 
 /** Lists that were put back on one shared suspicion are taken out again in this many parts at most. */
 const MAX_RETRIALS = 6;
@@ -28,7 +28,7 @@ export interface Minimising extends SessionResult {
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>;
   /** Must build the functions on edition 2024. */
   trials: Trials;
-  bench: Workbench;
+  bench: ScratchWorkspace;
   isWanted: (fn: RpitFunction) => boolean;
 }
 
@@ -93,8 +93,8 @@ class Minimiser {
     }
   }
 
-  private setUnlisted(fn: RpitFunction, isUnlisted: boolean): void {
-    (this.work.compilerFacts.get(fn) as CompilerFacts).isUnlisted = isUnlisted;
+  private setUnlisted(fn: RpitFunction, omitsUseBounds: boolean): void {
+    (this.work.compilerFacts.get(fn) as CompilerFacts).omitsUseBounds = omitsUseBounds;
   }
 
   /** The likeliest causes of an error, from the nearest evidence that there is. */

@@ -1,8 +1,8 @@
 import type { FactsOf } from '../plan/compiler-facts.js';
 import type { FunctionPatch } from '../plan/function-patch.js';
 import { unique } from '../support/collections.js';
-import { optOutOf } from '../survey/opt-out.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
+import { optOutOf } from '../scan/opt-out.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Family } from './families.js';
 import { objectionToNarrowing } from './tighten.js';
 
@@ -19,8 +19,8 @@ export class Narrowing {
 
   /** Asks for every function that `--tighten` is meant for. */
   requestAll(): void {
-    const isWanted = ({ placed, rules, optOuts }: RpitFunction): boolean =>
-      placed.edition === 2024 && rules.has('overcapture') && !optOutOf(optOuts, 'overcapture');
+    const isWanted = ({ scanned, rules, optOuts }: RpitFunction): boolean =>
+      scanned.edition === 2024 && rules.has('overcapture') && !optOutOf(optOuts, 'overcapture');
     for (const family of unique(this.functions.filter(isWanted).map(this.familyOf))) {
       if (family.isForeign || !family.members.slice(0, 1).every(isWanted)) continue;
       this.stop(family, family.objection ?? 'this build does not compile it, or finds an error in it');

@@ -1,11 +1,11 @@
 import type { PlanContext } from '../plan/context.js';
-import { placeOf } from '../resolve/place.js';
+import { enclosureOf } from '../resolve/enclosure.js';
 import { groupBy } from '../support/collections.js';
-import { optOutOf, optOutsAt } from '../survey/opt-out.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { UnreadableSite } from '../survey/survey.js';
-import { itemAt } from '../syntax/outline.js';
-import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './messages.js';
+import { optOutOf, optOutsAt } from '../scan/opt-out.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { UnreadableSite } from '../scan/scan.js';
+import { itemAt } from '../syntax/items/outline.js';
+import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from '../toolchain/messages.js';
 import type { FunctionIndex } from './function-index.js';
 import type { Build, Diagnostic } from './trial.js';
 
@@ -53,19 +53,19 @@ export class Observations {
 
   /** The sites that rustc's lint lists outside every function and possible site that we know of: those made by macros. */
   unseenSites({ selection, unreadable, options }: PlanContext): UnreadableSite[] {
-    const known = new Set(unreadable.map(({ placed, span }) => `${placed.scope.source.path}:${span.start}`));
+    const known = new Set(unreadable.map(({ scanned, span }) => `${scanned.scope.source.path}:${span.start}`));
     return this.withCode(undefined, OVERCAPTURE_LINT).flatMap(({ marks }) => {
       const mark = marks.find(({ file }) => selection.editable.has(file));
       const isKnown = marks.some(({ file, start }) => known.has(`${file}:${start}`));
-      const placed = mark && !isKnown ? selection.placedSourceOf(mark.file) : undefined;
-      if (!mark || !placed) return [];
+      const scanned = mark && !isKnown ? selection.scannedSourceOf(mark.file) : undefined;
+      if (!mark || !scanned) return [];
       known.add(`${mark.file}:${mark.start}`);
-      const { tokens } = placed.scope.source;
+      const { tokens } = scanned.scope.source;
       const token = tokens.at(mark.start);
       const isWanted =
-        placed.rules.has('overcapture') &&
-        !optOutOf(optOutsAt(placed, placeOf(placed.scope, token), itemAt(tokens, token), options), 'overcapture');
-      return isWanted ? [{ placed, span: mark, reason: 'rustc finds one in code that a macro generates' }] : [];
+        scanned.rules.has('overcapture') &&
+        !optOutOf(optOutsAt(scanned, enclosureOf(scanned.scope, token), itemAt(tokens, token), options), 'overcapture');
+      return isWanted ? [{ scanned, span: mark, reason: 'rustc finds one in code that a macro generates' }] : [];
     });
   }
 

@@ -1,11 +1,12 @@
-import type { FunctionPatch, SourceEdit } from '../plan/function-patch.js';
+import type { FunctionPatch } from '../plan/function-patch.js';
 import { planPatches } from '../plan/plan.js';
 import { insertion } from '../rewrite/edits.js';
-import { willHaveList } from '../rules/merge.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { afterInnerAttributes } from '../syntax/attributes.js';
+import type { SourceEdit } from '../rules/fix.js';
+import { willHaveUseBound } from '../rules/captures/merge.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { afterInnerAttributes } from '../syntax/items/attributes.js';
 import { isCallableOutside } from '../uses/exports.js';
-import { filesInSight } from '../uses/sight.js';
+import { filesThatCanUse } from '../uses/sight.js';
 import { type Call, callsOf, type Unseen } from './callers.js';
 import type { Minimising } from './minimal.js';
 import { compiledEdits, type Diagnostic } from './trial.js';
@@ -24,19 +25,19 @@ export interface Removable {
 const PROBE = 'rpit_caller_';
 
 /** On 2024, whether a list is left after tidying; before it, whether one is called for. */
-function hasList({ fn, signature, changes }: FunctionPatch): boolean {
+function hasUseBound({ fn, signature, changes }: FunctionPatch): boolean {
   if (fn.isInTrait) return false;
-  if (fn.placed.edition !== 2024) return changes.some(({ changesMeaning }) => changesMeaning);
+  if (fn.scanned.edition !== 2024) return changes.some(({ changesMeaning }) => changesMeaning);
   const changeOf = new Map(changes.map((change) => [change.site, change]));
-  return fn.rules.has('redundant-use') && signature.sites.some((site) => willHaveList(site, changeOf.get(site)));
+  return fn.rules.has('redundant-use') && signature.sites.some((site) => willHaveUseBound(site, changeOf.get(site)));
 }
 
 function callsInSight(fn: RpitFunction, { context, bench, compilerFacts }: Minimising): Call[] | Untried {
-  const { scope } = fn.place;
+  const { scope } = fn.enclosure;
   const isPublished = bench.members.find(({ name }) => name === scope.crate.pkg?.name)?.isPublished ?? true;
   if (isPublished && !context.options.allowBreaking && isCallableOutside(scope, fn.item, fn.container))
     return 'exported';
-  return compilerFacts.get(fn)?.isChecked ? callsOf(fn, filesInSight(fn)) : 'left-out';
+  return compilerFacts.get(fn)?.isChecked ? callsOf(fn, filesThatCanUse(fn)) : 'left-out';
 }
 
 /** Code that makes the borrow checker warn if it gets to a body. */
@@ -52,7 +53,7 @@ export async function findRemovable(work: Minimising): Promise<Removable> {
   const { functions, context, unreadable, suggested, compilerFacts, trials, isWanted } = work;
   const found: Removable = { calls: new Map(), untried: new Map(), errors: [] };
   const patches = planPatches(functions, { ...context, unreadable }, compilerFacts);
-  for (const { fn } of patches.filter((patch) => hasList(patch) && isWanted(patch.fn))) {
+  for (const { fn } of patches.filter((patch) => hasUseBound(patch) && isWanted(patch.fn))) {
     const calls = callsInSight(fn, work);
     if (typeof calls === 'string') found.untried.set(fn, calls);
     else found.calls.set(fn, calls);

@@ -1,11 +1,12 @@
 import type { CompilerFacts, FactsOf, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
-import { changesMade, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
 import { planPatches } from '../plan/plan.js';
-import { isNeeded } from '../rules/merge.js';
+import type { SourceEdit } from '../rules/fix.js';
+import { isNeeded } from '../rules/captures/merge.js';
 import { append, cached, groupBy, unique } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { UnreadableSite } from '../survey/survey.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { UnreadableSite } from '../scan/scan.js';
 import { Blame, isRisky } from './blame.js';
 import { familiesOf, type Family } from './families.js';
 import { Freeing } from './freeing.js';
@@ -13,7 +14,7 @@ import { FunctionIndex } from './function-index.js';
 import { HIDDEN_CAPTURE } from './holdings.js';
 import { settleMacroSites } from './macro-sites.js';
 import { Mending } from './mending.js';
-import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from './messages.js';
+import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from '../toolchain/messages.js';
 import { Narrowing } from './narrowing.js';
 import { Observations } from './observations.js';
 import { type Build, compiledEdits, type Diagnostic, type Trials } from './trial.js';
@@ -110,7 +111,7 @@ export class Session {
     this.reachedAtFirst = build.targets;
     for (const diagnostic of build.diagnostics) this.known.add(this.keyOf(diagnostic));
     for (const fn of this.functions) {
-      const isLinted = baseline.isLinted(fn) && fn.place.scope.crate.edition < 2024;
+      const isLinted = baseline.isLinted(fn) && fn.enclosure.scope.crate.edition < 2024;
       this.compilerFacts.set(fn, {
         isChecked: false,
         tighten: false,
@@ -187,7 +188,7 @@ export class Session {
     const earlier = this.blamed.get(key) ?? [];
     // A mended function compiles in no other way, so a caller that minds was wrong all along.
     const isBeyondDoubt = (patch: FunctionPatch): boolean =>
-      (this.factsOf(patch.fn).mends ?? false) &&
+      (this.factsOf(patch.fn).hasCaptureError ?? false) &&
       diagnostic.isError &&
       patch.callEdits.length === 0 &&
       blame.owner(diagnostic) !== patch;
@@ -228,15 +229,15 @@ export class Session {
     const facts = this.factsOf(fn);
     const family = this.familyOf(fn);
     const saved = family.members.map((member) => {
-      const { tighten, notTightened, isCautious, untidied, withdrawn } = this.factsOf(member);
-      return { member, before: { tighten, notTightened, isCautious, untidied, withdrawn } };
+      const { tighten, notTightened, avoidsBreaking, cleanupRejection, withdrawn } = this.factsOf(member);
+      return { member, before: { tighten, notTightened, avoidsBreaking, cleanupRejection, withdrawn } };
     });
     const reason = `rustc rejects the patch: ${diagnostic.message}${diagnostic.code ? ` [${diagnostic.code}]` : ''}`;
     const isTidying = changesMade(patch).some(({ proposals }) => !proposals.every(isNeeded));
     if (facts.freed) this.freeing.restore(fn, [diagnostic]);
     else if (facts.tighten) this.narrowing.stop(family, reason);
-    else if (isRisky(patch) && !facts.isCautious) Object.assign(facts, { isCautious: true, objection: reason });
-    else if (isTidying && facts.untidied === undefined) facts.untidied = reason;
+    else if (isRisky(patch) && !facts.avoidsBreaking) Object.assign(facts, { avoidsBreaking: true, objection: reason });
+    else if (isTidying && facts.cleanupRejection === undefined) facts.cleanupRejection = reason;
     else facts.withdrawn = reason;
     return { fn, undo: () => saved.forEach(({ member, before }) => Object.assign(this.factsOf(member), before)) };
   }

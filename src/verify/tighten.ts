@@ -1,11 +1,11 @@
 import { conditionsAround } from '../resolve/conditions.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { type Definition, lookUpLexically } from '../resolve/names.js';
-import { isInMacroDefinition } from '../resolve/place.js';
+import { isInMacroDefinition } from '../resolve/enclosure.js';
 import type { Crate } from '../resolve/scope.js';
 import { groupBy, unique } from '../support/collections.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { conditionOf, hasCfgWithin } from '../syntax/attributes.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { conditionOf, hasCfgWithin } from '../syntax/items/attributes.js';
 import { typeOfImpl } from '../uses/callee.js';
 import { methodsNamed } from '../uses/occurrences.js';
 import { uncheckedCodeReachedFrom } from '../uses/unchecked-code.js';
@@ -18,10 +18,13 @@ function dependsOnCfg(definitions: readonly Definition[]): boolean {
 
 /** Whether some type has one method of that name under one `cfg`, and another under another. */
 function hasTwinMethods(crate: Crate, name: string): boolean {
-  const conditional = methodsNamed(crate, name).filter(({ item, place }) => conditionsAround(place, item).length > 0);
-  return [...groupBy(conditional, ({ place }) => typeOfImpl(place)?.name)].some(
+  const conditional = methodsNamed(crate, name).filter(
+    ({ item, enclosure }) => conditionsAround(enclosure, item).length > 0,
+  );
+  return [...groupBy(conditional, ({ enclosure }) => typeOfImpl(enclosure)?.name)].some(
     ([type, methods]) =>
-      type !== undefined && unique(methods.map(({ item, place }) => conditionsAround(place, item).join())).length > 1,
+      type !== undefined &&
+      unique(methods.map(({ item, enclosure }) => conditionsAround(enclosure, item).join())).length > 1,
   );
 }
 
@@ -30,16 +33,16 @@ function hasTwinMethods(crate: Crate, name: string): boolean {
  * a pointer valid, nor where part of the body, or a twin of something that it names, is left out of this build.
  */
 export function objectionToNarrowing(fn: RpitFunction, unreachedNames: ReadonlySet<string>): string | undefined {
-  const { item, place } = fn;
-  if (isInMacroDefinition(place)) return 'a macro writes it, and other calls of the macro may hold more';
+  const { item, enclosure } = fn;
+  if (isInMacroDefinition(enclosure)) return 'a macro writes it, and other calls of the macro may hold more';
   const hasTwins = (name: string): boolean =>
-    (['type', 'value'] as const).some((namespace) => dependsOnCfg(lookUpLexically(place.scope, name, namespace)));
+    (['type', 'value'] as const).some((namespace) => dependsOnCfg(lookUpLexically(enclosure.scope, name, namespace)));
   const varies = (name: string): boolean =>
     /^cfg_(if|select|match)$/.test(name) ||
     unreachedNames.has(name) ||
     hasTwins(name) ||
-    hasTwinMethods(place.scope.crate, name);
-  const dependsOnBuild = [item, ...macrosUsedBy(place.scope, item)].some(
+    hasTwinMethods(enclosure.scope.crate, name);
+  const dependsOnBuild = [item, ...macrosUsedBy(enclosure.scope, item)].some(
     ({ tokens, keyword, last }) =>
       hasCfgWithin(tokens, keyword, last) || [...tokens.names(keyword + 2, last)].some(varies),
   );

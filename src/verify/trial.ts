@@ -1,19 +1,20 @@
 import path from 'node:path';
 import type { SuggestedPatch } from '../plan/compiler-facts.js';
 import { byFile } from '../plan/file-edits.js';
-import { editsOf, type FunctionPatch, type SourceEdit } from '../plan/function-patch.js';
+import { editsOf, type FunctionPatch } from '../plan/function-patch.js';
 import { applyEdits, insertion } from '../rewrite/edits.js';
+import type { SourceEdit } from '../rules/fix.js';
 import { append, cached } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import { afterInnerAttributes } from '../syntax/attributes.js';
-import type { Item } from '../syntax/outline.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { afterInnerAttributes } from '../syntax/items/attributes.js';
+import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { readText } from '../workspace/disk.js';
-import type { Manifest } from '../workspace/manifest.js';
-import type { Cargo } from './cargo.js';
-import { PROBE_LINTS, type RustcDiagnostic, type RustcSpan } from './messages.js';
-import type { Shadow } from './shadow.js';
+import { readText } from '../workspace/files/disk.js';
+import type { Manifest } from '../workspace/manifest/manifest.js';
+import type { Cargo } from '../toolchain/cargo.js';
+import { PROBE_LINTS, type RustcDiagnostic, type RustcSpan } from '../toolchain/messages.js';
+import type { ScratchCopy } from '../scratch/copy/scratch-copy.js';
 import { type Mark, TriedFile } from './tried-file.js';
 
 export interface Diagnostic {
@@ -47,7 +48,7 @@ const PROBE = 'rpit_probe_';
 
 /** Code that makes rustc warn where it compiles the function. In a body, the warning comes from the borrow checker. */
 function probeOf(target: RpitFunction | ProbeTarget, index: number): SourceEdit {
-  const { source, body, first } = 'item' in target ? { ...target.item, source: target.place.scope.source } : target;
+  const { source, body, first } = 'item' in target ? { ...target.item, source: target.enclosure.scope.source } : target;
   const { tokens } = source;
   const name = PROBE + String(index);
   const edit =
@@ -74,7 +75,7 @@ export class Trials {
   constructor(
     private readonly functions: readonly RpitFunction[],
     private readonly root: Manifest,
-    private readonly shadow: Shadow,
+    private readonly shadow: ScratchCopy,
     private readonly cargo: Cargo,
   ) {}
 

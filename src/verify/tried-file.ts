@@ -1,8 +1,8 @@
 import { LineIndex } from '../findings/lines.js';
 import type { Edit } from '../rewrite/edits.js';
 import { partitionPoint } from '../support/collections.js';
-import type { Span } from '../syntax/tokens.js';
-import type { RustcSpan } from './messages.js';
+import type { Span } from '../syntax/lex/tokens.js';
+import type { RustcSpan } from '../toolchain/messages.js';
 
 /** A place that rustc points at, in offsets of the unpatched file. */
 export interface Mark extends Span {

@@ -4,18 +4,18 @@ import { groupBy } from '../support/collections.js';
 import { counted } from '../support/counting.js';
 import { FileError, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import type { RpitFunction } from '../survey/rpit-function.js';
-import type { Survey } from '../survey/survey.js';
-import type { Manifest } from '../workspace/manifest.js';
-import type { VerifyOptions } from './cargo.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Scan } from '../scan/scan.js';
+import type { Manifest } from '../workspace/manifest/manifest.js';
+import type { VerifyOptions } from '../toolchain/cargo.js';
 import { minimise, notesOnUntried } from './minimal.js';
 import { Session, type SessionResult } from './session.js';
 import { Trials } from './trial.js';
-import { type Job, nameOf, notesOnBuilds, withWorkbench, type Workbench } from './workbench.js';
+import { type Job, nameOf, notesOnBuilds, withScratchWorkspace, type ScratchWorkspace } from '../scratch/workspace.js';
 
 export interface Verification {
   /** With the unreadable sites as rustc leaves them, and without those of a workspace that cargo could not build. */
-  survey: Survey;
+  scan: Scan;
   compilerFacts: Map<RpitFunction, CompilerFacts>;
   suggested: SuggestedPatch[];
   notes: string[];
@@ -31,37 +31,37 @@ export interface Consultation extends SessionResult {
 /** What the compiler is asked for beyond checking the patches. */
 export type Goal = 'verify' | 'tighten' | 'minimal';
 
-function rootOf({ place }: RpitFunction): Manifest | undefined {
-  return place.scope.crate.pkg?.root;
+function rootOf({ enclosure }: RpitFunction): Manifest | undefined {
+  return enclosure.scope.crate.pkg?.root;
 }
 
 /** Tries the patches of one workspace until a build is clean. */
 export async function consult(
-  survey: Survey,
+  scan: Scan,
   context: PlanContext,
   root: Manifest,
-  { shadow, cargo }: Workbench,
+  { shadow, cargo }: ScratchWorkspace,
   tighten: boolean,
 ): Promise<Consultation> {
   const isBuilt = (fn: RpitFunction): boolean =>
-    rootOf(fn) === root && fn.placed.host === fn.placed.scope && shadow.holds(fn.place.scope.source.path);
-  const functions = survey.functions.filter(isBuilt);
+    rootOf(fn) === root && fn.scanned.host === fn.scanned.scope && shadow.holds(fn.enclosure.scope.source.path);
+  const functions = scan.functions.filter(isBuilt);
   const trials = new Trials(functions, root, shadow, cargo);
   const session = new Session(functions, context, trials);
   return { ...(await session.run(tighten)), functions, compilerFacts: session.compilerFacts, trials };
 }
 
 function verifyWorkspace(job: Job, context: PlanContext, goal: Goal, result: Verification): Promise<void> {
-  return withWorkbench(job, async (bench) => {
-    const { survey, notes } = result;
+  return withScratchWorkspace(job, async (bench) => {
+    const { scan, notes } = result;
     const answer = await consult(
-      survey,
-      { ...context, unreadable: survey.unreadable },
+      scan,
+      { ...context, unreadable: scan.unreadable },
       job.root,
       bench,
       goal === 'tighten',
     );
-    const isWanted = ({ place }: RpitFunction): boolean => place.scope.crate.edition === 2024;
+    const isWanted = ({ enclosure }: RpitFunction): boolean => enclosure.scope.crate.edition === 2024;
     const untried = goal === 'minimal' ? await minimise({ ...answer, context, bench, isWanted }) : [];
     for (const [fn, facts] of answer.compilerFacts) result.compilerFacts.set(fn, facts);
     notes.push(...notesOnBuilds(job, bench.cargo), ...notesOnUntried(untried));
@@ -71,13 +71,13 @@ function verifyWorkspace(job: Job, context: PlanContext, goal: Goal, result: Ver
         : 'the patches leave none';
     if (answer.hadErrors) notes.push(`${nameOf(job)} had errors before any patch; ${left}`);
     result.suggested.push(...answer.suggested);
-    result.survey = { ...survey, unreadable: answer.unreadable };
+    result.scan = { ...scan, unreadable: answer.unreadable };
   });
 }
 
 /** Asks the compiler about every workspace of a run, in a copy; the user's sources are only read. */
 export async function verify(
-  survey: Survey,
+  scan: Scan,
   context: PlanContext,
   goal: Goal,
   options: VerifyOptions,
@@ -85,7 +85,7 @@ export async function verify(
   const { packages, editable, sources } = context.selection;
   if (packages.length === 0 && editable.size > 0)
     throw new UsageError(`--${goal} needs a cargo package, and no Cargo.toml covers these files`);
-  const result: Verification = { survey, compilerFacts: new Map(), suggested: [], notes: [] };
+  const result: Verification = { scan, compilerFacts: new Map(), suggested: [], notes: [] };
   const workspaces = groupBy(packages, (pkg) => pkg.root);
   for (const [root, members] of workspaces) {
     const job = { root, packages: members, neededBy: `--${goal}`, buildsDependents: goal === 'minimal', options };
@@ -97,11 +97,11 @@ export async function verify(
       const isAside =
         [...workspaces.keys()].some((other) => other !== root && isInside(other.directory, root.directory)) &&
         !sources.some(({ scope }) => scope.crate.pkg?.root === root);
-      const { functions, errors } = result.survey;
+      const { functions, errors } = result.scan;
       if (isAside) result.notes.push(`${nameOf(job)} holds no site that is in sight, and cargo cannot build it`);
       else
-        result.survey = {
-          ...result.survey,
+        result.scan = {
+          ...result.scan,
           functions: functions.filter((fn) => rootOf(fn) !== root),
           errors: [...errors, error],
         };

@@ -1,12 +1,12 @@
 import { groupBy, memoize, unique } from '../../support/collections.js';
-import { outerAttributes } from '../../syntax/attributes.js';
-import { type Import, importsOf } from '../../syntax/imports.js';
-import { type Item, itemAt } from '../../syntax/outline.js';
+import { outerAttributes } from '../../syntax/items/attributes.js';
+import { type Import, importsOf } from '../../syntax/items/imports.js';
+import { type Item, itemAt } from '../../syntax/items/outline.js';
 import type { Source } from '../../syntax/source.js';
-import { Kind } from '../../syntax/tokens.js';
+import { Kind } from '../../syntax/lex/tokens.js';
 import { membersOf } from '../members.js';
 import { scopesOf } from '../module-scopes.js';
-import { fileOf } from '../place.js';
+import { fileOf } from '../enclosure.js';
 import { moduleOf, type Scope } from '../scope.js';
 
 export interface MacroDefinition {

@@ -1,7 +1,7 @@
 import { firstFound } from '../../support/collections.js';
-import { macroCallsIn } from '../../syntax/macro-rules.js';
-import type { Item } from '../../syntax/outline.js';
-import { pathEndingAt } from '../../syntax/simple-path.js';
+import { macroCallsIn } from '../../syntax/items/macro-rules.js';
+import type { Item } from '../../syntax/items/outline.js';
+import { pathEndingAt } from '../../syntax/items/simple-path.js';
 import { moduleTreeOf } from '../module-tree.js';
 import { declaredIn, resolvePath } from '../names.js';
 import { type Crate, moduleOf, type Scope } from '../scope.js';

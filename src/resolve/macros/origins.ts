@@ -1,7 +1,7 @@
-import { outerAttributes } from '../../syntax/attributes.js';
-import type { Item } from '../../syntax/outline.js';
-import type { SimplePath } from '../../syntax/simple-path.js';
-import { type Requested, requestedAs } from '../../workspace/requested.js';
+import { outerAttributes } from '../../syntax/items/attributes.js';
+import type { Item } from '../../syntax/items/outline.js';
+import type { SimplePath } from '../../syntax/items/simple-path.js';
+import { type Requested, requestedAs } from '../../workspace/dependencies/requested.js';
 import { scopesOf } from '../module-scopes.js';
 import { declaredIn, resolvePath } from '../names.js';
 import { type Crate, moduleOf, type Scope } from '../scope.js';

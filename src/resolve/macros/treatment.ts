@@ -1,9 +1,9 @@
 import { agreed, cached, memoize } from '../../support/collections.js';
-import { fragmentsOf, type MacroRule, rulesOf } from '../../syntax/macro-rules.js';
-import type { Item } from '../../syntax/outline.js';
-import { Kind } from '../../syntax/tokens.js';
+import { fragmentsOf, type MacroRule, rulesOf } from '../../syntax/items/macro-rules.js';
+import type { Item } from '../../syntax/items/outline.js';
+import { Kind } from '../../syntax/lex/tokens.js';
 import { DATA_MACROS } from '../members.js';
-import { fileOf, type Place, placeOf } from '../place.js';
+import { fileOf, type Enclosure, enclosureOf } from '../enclosure.js';
 import type { Scope } from '../scope.js';
 import type { MacroDefinition } from './definitions.js';
 import { definitionsOf, isExpressionMacro } from './lookup.js';
@@ -13,10 +13,10 @@ export type Treatment = 'passes' | 'data' | 'unknown';
 
 const PASSING = new Set(['cfg_if', 'cfg_select', 'cfg_match']);
 
-function treatmentAt(place: Place, { transcriber }: MacroRule): Treatment {
-  if (place.isData) return 'data';
-  if (place.container?.kind === 'impl' || place.container?.kind === 'trait') return 'unknown';
-  const calls = place.macros.flatMap((frame) =>
+function treatmentAt(enclosure: Enclosure, { transcriber }: MacroRule): Treatment {
+  if (enclosure.isData) return 'data';
+  if (enclosure.container?.kind === 'impl' || enclosure.container?.kind === 'trait') return 'unknown';
+  const calls = enclosure.macros.flatMap((frame) =>
     frame.kind === 'call' && frame.name > transcriber ? [treatmentOf(frame.scope, frame.name)] : [],
   );
   return calls.find((treatment) => treatment !== 'passes') ?? 'passes';
@@ -29,12 +29,12 @@ function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: Mac
   const treatments: Treatment[] = [];
   for (let at = rule.transcriber; at < tokens.closer(rule.transcriber); at++) {
     if (!['item', 'tt', 'block', 'stmt', 'expr'].includes(fragments.get(tokens.word(at)) ?? '')) continue;
-    const place = placeOf(file, at);
-    const isInAttribute = (outer: Place | undefined): boolean =>
+    const enclosure = enclosureOf(file, at);
+    const isInAttribute = (outer: Enclosure | undefined): boolean =>
       outer !== undefined &&
       outer.group > rule.transcriber &&
       (tokens.kind(outer.group - 1) === Kind.Hash || isInAttribute(outer.parent));
-    if (!isInAttribute(place)) treatments.push(treatmentAt(place, rule));
+    if (!isInAttribute(enclosure)) treatments.push(treatmentAt(enclosure, rule));
   }
   return treatments;
 }

@@ -1,0 +1,128 @@
+import { type Origin, originsOf } from '../resolve/macros/origins.js';
+import type { Scope } from '../resolve/scope.js';
+import { cached, groupBy, memoize } from '../support/collections.js';
+import type { Attribute } from '../syntax/items/attributes.js';
+import { isBuiltIn, isInPrelude } from '../syntax/items/built-in-attributes.js';
+import { pathEndingAt, type SimplePath } from '../syntax/items/simple-path.js';
+import { Kind } from '../syntax/lex/tokens.js';
+import { lockedChain, lockedSyn } from '../workspace/dependencies/locked-macros.js';
+import { satisfies } from '../workspace/dependencies/versions.js';
+import { attributesAround } from './attributes-around.js';
+import { FIRST_SYN, KNOWN_MACROS, type KnownMacro } from './known-macros.js';
+import type { RpitFunction } from './rpit-function.js';
+
+/** A procedural macro that gets a function as its input, and what it would make of a `use<..>` there. */
+export interface MacroOnFunction {
+  /** As the user writes it: `#[bon::builder]`, `mock!`. */
+  name: string;
+  list: 'accepts' | 'refuses' | 'unknown';
+  why?: string;
+}
+
+type Verdict = Omit<MacroOnFunction, 'name'>;
+
+/** One macro that a path may stand for. */
+interface Provider {
+  known: KnownMacro | undefined;
+  /** From the lock file, else the least that the manifest allows. */
+  version: string | undefined;
+  /** The syn that it is locked to, if that is too old. */
+  oldSyn: string | undefined;
+  /** It is not locked, and the manifest asks for a release before the one that was tried. */
+  mayBeOld: boolean;
+}
+
+function isOlder(version: string, than: string): boolean {
+  return version.localeCompare(than, 'en', { numeric: true }) < 0;
+}
+
+function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: Origin): Provider[] {
+  const sameName = (a: string, b: string): boolean => a.replaceAll('_', '-') === b.replaceAll('_', '-');
+  const matches = hops.map(({ packageName, macro }) =>
+    KNOWN_MACROS.find(({ packages, name }) => name === macro && packages.some((one) => sameName(one, packageName))),
+  );
+  const at = matches.findIndex(Boolean);
+  const known = matches[at];
+  if (isGuess && !known) return [];
+  const chain = known && !isDefined ? hops.slice(0, at + 1) : hops;
+  const locked = pkg ? lockedChain(pkg, chain) : [];
+  const last = locked[chain.length - 1];
+  const syn = pkg && last ? lockedSyn(pkg, last) : [];
+  const requirement = hops[at]?.requirement ?? '';
+  const least = /\d+(\.\d+)*/.exec(requirement)?.[0];
+  return [
+    {
+      known,
+      version: locked[at]?.version ?? least,
+      mayBeOld:
+        !!known && !!least && !locked[at] && isOlder(least, known.tried) && !satisfies(known.tried, requirement),
+      oldSyn: syn.every((version) => isOlder(version, FIRST_SYN)) ? syn[0] : undefined,
+    },
+  ];
+}
+
+const providersByPath = memoize<Scope, Map<string, Provider[]>>(() => new Map());
+
+function spelled({ isGlobal, names }: SimplePath): string {
+  return (isGlobal ? '::' : '') + names.join('::');
+}
+
+function providersOf(scope: Scope, path: SimplePath): Provider[] {
+  return cached(providersByPath(scope), spelled(path), () =>
+    originsOf(scope, path).flatMap((origin) => providerOf(scope, origin)),
+  );
+}
+
+function pathOf({ tokens, at }: Attribute): SimplePath {
+  const isGlobal = tokens.kind(at) === Kind.PathSeparator;
+  let last = isGlobal ? at + 1 : at;
+  const names = [tokens.name(last)];
+  while (tokens.kind(last + 1) === Kind.PathSeparator) names.push(tokens.name((last += 2)));
+  return { isGlobal, names };
+}
+
+function verdictOf({ known, version, oldSyn, mayBeOld }: Provider, fn: RpitFunction, isInBody: boolean): Verdict {
+  if (oldSyn)
+    return { list: 'refuses', why: `Cargo.lock gives that macro syn ${oldSyn}, which cannot parse \`use<..>\`` };
+  if (!known) return { list: 'unknown' };
+  const { refusal, packages } = known;
+  const isMended = refusal?.until !== undefined && version !== undefined && !isOlder(version, refusal.until);
+  if (refusal && !isInBody && !isMended && (refusal.only?.(fn) ?? true))
+    return { list: 'refuses', why: refusal.why + (refusal.until ? ` before ${packages[0]} ${refusal.until}` : '') };
+  return mayBeOld ? { list: 'unknown', why: 'no Cargo.lock tells which syn that macro has' } : { list: 'accepts' };
+}
+
+/** Where `cfg` chooses among several macros, a patch must suit them all. */
+function worstOf(verdicts: readonly Verdict[]): Verdict {
+  const having = (wanted: Verdict['list']): Verdict | undefined => verdicts.find(({ list }) => list === wanted);
+  return having('refuses') ?? having('unknown') ?? having('accepts') ?? { list: 'unknown' };
+}
+
+function attributesOn(fn: RpitFunction): MacroOnFunction[] {
+  const helpers = new Set<string>();
+  const macros = attributesAround(fn.enclosure, fn.item).flatMap(({ attribute, scope, isInBody, isRelayed }) => {
+    const path = pathOf(attribute);
+    if (isBuiltIn(path) || helpers.has(spelled(path))) return [];
+    const providers = providersOf(scope, path);
+    // A relayed attribute that no dependency provides is a derive's helper, meant for a type.
+    if (providers.length === 0 && (isRelayed || isInPrelude(path))) return [];
+    for (const helper of providers.flatMap(({ known }) => known?.helpers ?? [])) helpers.add(helper);
+    const verdicts = providers.map((provider) => verdictOf(provider, fn, isInBody));
+    return { name: `#[${spelled(path)}]`, ...worstOf(verdicts) };
+  });
+  return [...groupBy(macros, ({ name }) => name)].map(([name, verdicts]) => ({ name, ...worstOf(verdicts) }));
+}
+
+/** Only those that refuse: what any other call does to its input is a question for `embeddingOf`. */
+function callsAround(fn: RpitFunction): MacroOnFunction[] {
+  return fn.enclosure.macros.flatMap((frame) => {
+    const path = frame.kind === 'call' ? pathEndingAt(frame.scope.source.tokens, frame.name) : undefined;
+    if (!path) return [];
+    const known = providersOf(frame.scope, path).filter((provider) => provider.known?.isFunctionLike);
+    const verdict = worstOf(known.map((provider) => verdictOf(provider, fn, false)));
+    return verdict.list === 'refuses' ? { name: `${spelled(path)}!`, ...verdict } : [];
+  });
+}
+
+/** The procedural macros on a function and on what encloses it. */
+export const macrosOn = memoize((fn: RpitFunction): MacroOnFunction[] => [...callsAround(fn), ...attributesOn(fn)]);

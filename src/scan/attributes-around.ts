@@ -1,0 +1,73 @@
+import { definitionsOf, isExpressionMacro } from '../resolve/macros/lookup.js';
+import type { MacroFrame, Enclosure } from '../resolve/enclosure.js';
+import type { Scope } from '../resolve/scope.js';
+import { memoize } from '../support/collections.js';
+import { type Attribute, outerAttributes, statementAttributes } from '../syntax/items/attributes.js';
+import { isOuterAttribute, type Item } from '../syntax/items/outline.js';
+import { Kind, type Tokens } from '../syntax/lex/tokens.js';
+import { callersOf } from '../uses/macro-calls.js';
+import type { Occurrence } from '../uses/occurrences.js';
+
+/** An attribute whose input holds a function. */
+export interface AttributeAround {
+  attribute: Attribute;
+  /** Where its path is looked up. */
+  scope: Scope;
+  /** The function is merely in the body of another function under the attribute. */
+  isInBody: boolean;
+  /** It comes through a `macro_rules!` macro, which may put it on some other item. */
+  isRelayed: boolean;
+}
+
+type Written = Pick<AttributeAround, 'attribute' | 'scope'>;
+
+/** The runs of attributes in `from..to` that stand before a token which passes the test. */
+function attributesBefore(tokens: Tokens, from: number, to: number, test: (next: number) => boolean): Attribute[] {
+  const found: Attribute[] = [];
+  for (let at = from; at < to; at++) {
+    const next = tokens.next(at + 1);
+    if (isOuterAttribute(tokens, at) && !isOuterAttribute(tokens, next) && test(next))
+      found.push(...statementAttributes(tokens, next - 1));
+  }
+  return found;
+}
+
+const passedBy = memoize((calls: readonly Occurrence[]): Written[] =>
+  calls.flatMap(({ source: { tokens }, token, enclosure: { scope } }) =>
+    attributesBefore(tokens, token, tokens.closer(token + 2), () => true).map((attribute) => ({ attribute, scope })),
+  ),
+);
+
+/** What `#[$meta]` on an item may stand for: any attribute in a call of the macro that holds it. */
+function passedTo({ tokens, first, keyword }: Item, macros: readonly MacroFrame[]): Written[] {
+  const isFragment = (at: number): boolean => isOuterAttribute(tokens, at) && tokens.spelling(at + 2).startsWith('$');
+  if (!tokens.some(first, keyword, isFragment)) return [];
+  return macros.flatMap((frame) =>
+    frame.kind === 'rule' ? passedBy(callersOf(frame.scope, frame.definition).calls) : [],
+  );
+}
+
+const putOnFragments = memoize(({ tokens, keyword, last }: Item): Attribute[] =>
+  attributesBefore(tokens, keyword, last, (next) => tokens.spelling(next).startsWith('$')),
+);
+
+/** The attributes that a called macro puts on its input, as in `$(#[traced] $item)*`. */
+function addedBy({ kind, name, keyword, tokens }: Item, scope: Scope): Written[] {
+  if (kind !== 'macro-call' || name === 'cfg_if' || isExpressionMacro(name)) return [];
+  return definitionsOf(scope, tokens.indexOf(Kind.Bang, keyword) - 1)
+    .flatMap(({ item }) => putOnFragments(item))
+    .map((attribute) => ({ attribute, scope }));
+}
+
+/** The attributes on a function and on the items around it, outermost first. */
+export function attributesAround(enclosure: Enclosure, item: Item | undefined, isInBody = false): AttributeAround[] {
+  const { scope, parent, owner, macros } = enclosure;
+  const outer = parent ? attributesAround(parent, owner, isInBody || owner?.kind === 'fn') : [];
+  if (!item) return outer;
+  const own = outerAttributes(item).filter(({ name }) => name === '$crate' || !name.startsWith('$'));
+  return [
+    ...outer,
+    ...own.map((attribute) => ({ attribute, scope, isInBody, isRelayed: false })),
+    ...[...passedTo(item, macros), ...addedBy(item, scope)].map((one) => ({ ...one, isInBody, isRelayed: true })),
+  ];
+}

@@ -1,0 +1,55 @@
+import path from 'node:path';
+import { mayIncludeDocs } from '../resolve/doctests.js';
+import { attempt, guarded } from '../support/errors.js';
+import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import type { Source } from '../syntax/source.js';
+import { isFile, readText } from '../workspace/files/disk.js';
+import type { Package } from '../workspace/manifest/manifest.js';
+import type { FoundFile, SkippedPath } from '../workspace/files/walk.js';
+import { hasPossibleSite } from './scanned-source.js';
+import type { Placer } from './placer.js';
+import type { Skip, SkipReason } from './skips.js';
+
+/** Counts the files that are not to be patched, whatever they hold. A fault in one of them is no error. */
+export class DeclinedFiles {
+  /** @param packages those of the files that are to be patched */
+  constructor(
+    private readonly placer: Placer,
+    private readonly packages: readonly Package[],
+  ) {}
+
+  /** Undefined if the file has no possible site. */
+  skipOf(found: FoundFile, reason: SkipReason, isOwn = true): Skip | undefined {
+    const { path: file, directory } = found;
+    const { placer } = this;
+    const text = attempt(() => readText(file)) ?? '';
+    if (!mayHoldSite(text) && !mayIncludeDocs(text)) return undefined;
+    const source = placer.program.adopt(file, text);
+    const quietly = (test: () => boolean): boolean | undefined => guarded(file, test, () => undefined);
+    const origin = { loader: placer.program, pkg: attempt(() => placer.packageAt(directory)) };
+    if (quietly(() => hasPossibleSite(source, origin)) === false) return undefined;
+    return { reason, file, changesMeaning: isOwn && (quietly(() => this.isMigrated(source, found)) ?? false) };
+  }
+
+  /** Of what a walk left out, that which was named counts, and an ignored file among the code. No folder is entered. */
+  skipOfUnwalked({ path: file, reason, isNamed }: SkippedPath): Skip | undefined {
+    if (!isNamed && reason !== 'ignored') return undefined;
+    if (!isFile(file))
+      return isNamed ? { reason: 'vendored', file, detail: 'the whole folder', changesMeaning: false } : undefined;
+    const skip = this.skipOf(
+      { path: file, directory: path.dirname(file), isNamed: false },
+      'vendored',
+      reason === 'ignored',
+    );
+    return isNamed || skip?.changesMeaning ? skip : undefined;
+  }
+
+  /** Whether a file is code that would move to edition 2024 with the files of the run. */
+  private isMigrated(source: Source, found: FoundFile): boolean {
+    const { placer, packages } = this;
+    const root = placer.packageAt(found.directory)?.root;
+    if (root && packages.length > 0 && !packages.some((pkg) => pkg.root === root)) return false;
+    const scanned = placer.enclosure(source, found);
+    return scanned.edition < 2024 && placer.whyNotCode(found, scanned) === undefined;
+  }
+}

@@ -1,0 +1,53 @@
+import { treatmentOf } from '../resolve/macros/treatment.js';
+import { isEnclosedAfter, type Enclosure } from '../resolve/enclosure.js';
+import type { Scope } from '../resolve/scope.js';
+import { isTraitContainer } from '../syntax/signature/header.js';
+import type { Item } from '../syntax/items/outline.js';
+import { callersOf } from '../uses/macro-calls.js';
+
+/** What the macros around a function do to it. */
+export type Embedding =
+  | { kind: 'plain' | 'data' | 'in-trait' }
+  /** `isEnclosed` if all of its scope is in sight even so. */
+  | { kind: 'unknown'; reason: string; isEnclosed: boolean };
+
+/** A function at the top of a macro's body takes its scope from wherever the macro is called. */
+function embeddingByCallers(scope: Scope, definition: Item, visited: readonly Item[]): Embedding {
+  const { calls, isOpen } = callersOf(scope, definition);
+  const kinds = new Set(
+    calls.flatMap(({ enclosure }) => {
+      if (enclosure.container && [definition, ...visited].includes(enclosure.container)) return [];
+      const { kind } = embeddingOf(enclosure, [definition, ...visited]);
+      return kind === 'plain' && enclosure.container?.kind === 'impl' ? 'unknown' : kind;
+    }),
+  );
+  const [only] = kinds;
+  if (!isOpen && kinds.size === 1 && only && only !== 'unknown') return { kind: only };
+  return {
+    kind: 'unknown',
+    isEnclosed: false,
+    reason: `its generic parameters depend on where \`${definition.name}!\` is called`,
+  };
+}
+
+export function embeddingOf(enclosure: Enclosure, visited: readonly Item[] = []): Embedding {
+  if (enclosure.isData) return { kind: 'data' };
+  const calls = enclosure.macros
+    .filter((frame) => frame.kind === 'call')
+    .map((frame) => ({ ...frame, treatment: treatmentOf(frame.scope, frame.name) }));
+  if (calls.some(({ treatment }) => treatment === 'data')) return { kind: 'data' };
+  if (enclosure.scope.source.excerpt?.isPartial)
+    return {
+      kind: 'unknown',
+      reason: 'part of its doctest comes from a macro or from another file',
+      isEnclosed: false,
+    };
+  const unknown = calls.findLast(({ treatment }) => treatment === 'unknown');
+  if (unknown) {
+    const reason = `it is input to \`${unknown.scope.source.tokens.name(unknown.name)}!\`, which may change it or its scope`;
+    return { kind: 'unknown', reason, isEnclosed: isEnclosedAfter(enclosure, unknown.name) };
+  }
+  if (enclosure.container?.kind === 'macro-rules')
+    return embeddingByCallers(enclosure.scope, enclosure.container, visited);
+  return { kind: isTraitContainer(enclosure.container) ? 'in-trait' : 'plain' };
+}

@@ -1,0 +1,42 @@
+import { definitionsOf, macrosUsedBy } from '../resolve/macros/lookup.js';
+import { isEnclosedAfter, type Enclosure } from '../resolve/enclosure.js';
+import type { Scope } from '../resolve/scope.js';
+import type { Item } from '../syntax/items/outline.js';
+import { Kind } from '../syntax/lex/tokens.js';
+import { holdsNoLifetime } from './macro-contents.js';
+
+function mayOpenImpl({ tokens, keyword, last }: Item): boolean {
+  return tokens.some(keyword, last, (at) => tokens.is(at, 'impl') || tokens.is(at, 'trait'));
+}
+
+/** Whether a macro may put a function of its input inside an impl with a lifetime. */
+function mayAddLifetime(scope: Scope, name: number, fn: Item): boolean {
+  const definitions = definitionsOf(scope, name);
+  if (definitions.length > 0)
+    return definitions.some(({ item, file }) => [item, ...macrosUsedBy(file, item)].some(mayOpenImpl));
+  // A macro that cannot be read would have to be told of the lifetime.
+  const { tokens } = fn;
+  return tokens.some(name, fn.first, (at) => tokens.kind(at) === Kind.Lifetime && tokens.group(at) === name + 2);
+}
+
+/** Whether no lifetime can be in scope of a function that cannot be read in full. Both editions then capture the same. */
+export function hasNoLifetimeInScope(enclosure: Enclosure, fn: Item): boolean {
+  const { tokens, keyword } = fn;
+  const { scope, container, macros } = enclosure;
+  if (container?.kind === 'macro-rules') return false;
+  const afterGenerics = tokens.kind(keyword + 2) === Kind.Less ? tokens.closingAngle(keyword + 2) + 1 : keyword + 2;
+  const headers = [
+    { first: keyword + 2, end: tokens.next(afterGenerics) },
+    ...(container ? [{ first: container.keyword + 1, end: container.body ?? container.last }] : []),
+  ];
+  const hasBinder = tokens.some(afterGenerics, fn.body ?? fn.last, (at) => tokens.is(at, 'for'));
+  return (
+    tokens.kind(afterGenerics) === Kind.OpenParen &&
+    !hasBinder &&
+    headers.every((header) => holdsNoLifetime(scope, header)) &&
+    !macros.some(
+      (frame) =>
+        frame.kind === 'call' && !isEnclosedAfter(enclosure, frame.name) && mayAddLifetime(frame.scope, frame.name, fn),
+    )
+  );
+}

@@ -1,0 +1,50 @@
+import path from 'node:path';
+import { RULE_NAMES } from '../rules/index.js';
+import { lazy, memoize, unique } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
+import { isInside } from '../support/paths.js';
+import { realPath } from '../workspace/files/disk.js';
+import type { Manifest, Manifests } from '../workspace/manifest/manifest.js';
+import { globsAt, type Patterns } from '../workspace/files/patterns.js';
+import { readSettings, type Settings } from '../workspace/manifest/settings.js';
+
+/** What the user has put in a run and kept out of it, by the command line and by manifests. */
+export class Exclusions {
+  private readonly globs: Patterns[];
+
+  constructor(
+    private readonly manifests: Manifests,
+    private readonly given: readonly string[],
+    cwd: string,
+    exclude: readonly string[] = [],
+  ) {
+    // A glob may be meant from the working directory or from a directory that was named.
+    const bases = exclude.length === 0 ? [] : unique([cwd, ...this.roots()]);
+    this.globs = bases.map((base) => globsAt(base, exclude));
+  }
+
+  readonly settingsOf = memoize((manifest: Manifest): Settings =>
+    readSettings(manifest, this.manifests.packageOf(manifest)?.root ?? manifest, RULE_NAMES),
+  );
+
+  isGiven(file: string): boolean {
+    return this.roots().some((root) => isInside(root, file));
+  }
+
+  isExcludedByFlag(file: string, isDirectory = false): boolean {
+    return this.globs.some((patterns) => patterns(file, isDirectory));
+  }
+
+  /** `directory` decides whose manifest has a say. That is not read for a file that a flag excludes. */
+  isExcluded(file: string, directory: string): boolean {
+    if (this.isExcludedByFlag(file)) return true;
+    const manifest = this.manifests.nearest(directory);
+    return manifest !== undefined && this.settingsOf(manifest).exclude.some((patterns) => patterns(file));
+  }
+
+  private readonly roots = lazy((): string[] =>
+    this.given.flatMap(
+      (one) => attempt(() => realPath(path.basename(one) === 'Cargo.toml' ? path.dirname(one) : one)) ?? [],
+    ),
+  );
+}

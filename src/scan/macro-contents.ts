@@ -1,0 +1,134 @@
+import { lifetimeCount } from '../resolve/definitions.js';
+import { definitionsOf } from '../resolve/macros/lookup.js';
+import { resolvePath } from '../resolve/names.js';
+import type { MacroFrame, Enclosure } from '../resolve/enclosure.js';
+import type { Scope } from '../resolve/scope.js';
+import { memoize } from '../support/collections.js';
+import type { Type } from '../syntax/signature/ast.js';
+import { fragmentsOf, isMacroCall, rulesOf } from '../syntax/items/macro-rules.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import { pathEndingAt } from '../syntax/items/simple-path.js';
+import { Kind, type Tokens } from '../syntax/lex/tokens.js';
+import { callersOf } from '../uses/macro-calls.js';
+import { type Occurrence, tokensNamed } from '../uses/occurrences.js';
+
+/** What a macro or a `$fragment` in a type may stand for: nothing that matters, an unknown type, or worse. */
+export type Contents = 'nothing' | 'unknown' | 'lifetime' | 'anything';
+const SEVERITY: readonly Contents[] = ['nothing', 'unknown', 'lifetime', 'anything'];
+
+function worst(all: readonly Contents[]): Contents {
+  return SEVERITY.findLast((contents) => all.includes(contents)) ?? 'nothing';
+}
+
+function contentsOfToken(scope: Scope, tokens: Tokens, at: number, wordsOnly: boolean): Contents {
+  const word = tokens.word(at);
+  if (!word) {
+    const isLifetime =
+      tokens.kind(at) === Kind.Lifetime
+        ? tokens.name(at) !== "'static"
+        : tokens.kind(at) === Kind.Ampersand && tokens.name(at + 1) !== "'static";
+    return isLifetime && !wordsOnly ? 'lifetime' : 'nothing';
+  }
+  if (word === 'self' || (word === 'impl' && !wordsOnly)) return 'anything';
+  const path = /^[A-Z]/.test(word) && tokens.kind(at + 1) !== Kind.PathSeparator ? pathEndingAt(tokens, at) : undefined;
+  const count = path ? lifetimeCount(resolvePath(scope, path)) : 0;
+  return word === 'Self' || (count !== 0 && count !== 'unknown' && tokens.name(at + 2) !== "'static")
+    ? 'lifetime'
+    : 'nothing';
+}
+
+function contentsOfGroup(scope: Scope, group: number, wordsOnly = false): Contents {
+  const { tokens } = scope.source;
+  const all = new Set<Contents>();
+  for (let at = group + 1; at < tokens.closer(group); at++) all.add(contentsOfToken(scope, tokens, at, wordsOnly));
+  return worst([...all]);
+}
+
+/** Whether some tokens surely neither write nor hide a lifetime. A single capital letter is taken for a type parameter. */
+export function holdsNoLifetime(scope: Scope, { first, end }: { first: number; end: number }): boolean {
+  const { tokens } = scope.source;
+  const isUnknown = (at: number): boolean => {
+    const path = /^\p{Lu}./u.test(tokens.word(at)) ? pathEndingAt(tokens, at) : undefined;
+    return /^[$#!]/.test(tokens.spelling(at)) || (path !== undefined && lifetimeCount(resolvePath(scope, path)) !== 0);
+  };
+  return !tokens.some(first, end, (at) => isUnknown(at) || contentsOfToken(scope, tokens, at, false) !== 'nothing');
+}
+
+function contentsOfCall({ source: { tokens }, token, enclosure }: Occurrence, wordsOnly: boolean): Contents {
+  const passesFragments = tokens.some(token + 2, tokens.closer(token + 2), (at) => tokens.word(at).startsWith('$'));
+  return worst([
+    contentsOfGroup(enclosure.scope, token + 2, wordsOnly),
+    !passesFragments ? 'nothing' : wordsOnly ? 'unknown' : 'anything',
+  ]);
+}
+
+const contentsOfCalls = memoize((calls: readonly Occurrence[]) => ({
+  words: worst(calls.map((call) => contentsOfCall(call, true))),
+  tokens: worst(calls.map((call) => contentsOfCall(call, false))),
+}));
+
+/** The fragment specifier of a `$name`, with the definition whose rule binds it. */
+export function fragmentNamed(
+  macros: readonly MacroFrame[],
+  name: string,
+): { specifier: string; scope: Scope; definition: Item } | undefined {
+  for (const frame of macros) {
+    const specifier = frame.kind === 'rule' ? fragmentsOf(frame.definition.tokens, frame.rule).get(name) : undefined;
+    if (frame.kind === 'rule' && specifier !== undefined) return { specifier, ...frame };
+  }
+  return undefined;
+}
+
+function contentsOfFragment({ macros }: Enclosure, name: string): Contents {
+  const fragment = fragmentNamed(macros, name);
+  if (!fragment || fragment.specifier === 'lifetime') return 'anything';
+  if (['expr', 'literal', 'block'].includes(fragment.specifier)) return 'nothing';
+  const { calls, isOpen } = callersOf(fragment.scope, fragment.definition);
+  if (fragment.specifier === 'ident') return worst([contentsOfCalls(calls).words, isOpen ? 'unknown' : 'nothing']);
+  return isOpen ? 'anything' : contentsOfCalls(calls).tokens;
+}
+
+/** Undefined for a type that is neither a macro nor a fragment. */
+export function contentsOf(enclosure: Enclosure, node: Type): Contents | undefined {
+  const { tokens } = enclosure.scope.source;
+  if (node.kind === 'path') {
+    const fragments = node.segments.filter(({ name }) => name.startsWith('$') && name !== '$crate');
+    return fragments.length > 0 ? worst(fragments.map(({ name }) => contentsOfFragment(enclosure, name))) : undefined;
+  }
+  if (node.kind !== 'macro') return undefined;
+  let name = tokens.at(node.start);
+  while (tokens.kind(name + 1) !== Kind.Bang) name++;
+  const bodies = definitionsOf(enclosure.scope, name).map(({ item, file }) =>
+    contentsOfGroup(file, item.body ?? item.last),
+  );
+  return worst(['unknown', contentsOfGroup(enclosure.scope, name + 2), ...bodies]);
+}
+
+/** False for the bare keyword, as in `Token![impl]`. */
+export function hasBoundsAfterImpl(tokens: Tokens, at: number): boolean {
+  return tokens.is(at, 'impl') && at + 1 < tokens.closer(tokens.group(at));
+}
+
+/** An `impl` that starts a type, rather than a block of items. */
+function isImplType(tokens: Tokens, at: number): boolean {
+  if (!hasBoundsAfterImpl(tokens, at)) return false;
+  const item = itemAt(tokens, at);
+  return item?.keyword !== at || item.body === undefined || tokens.split(at, item.body).length > 1;
+}
+
+/** Whether the macro or `$fragment` named at `token` may stand for an `impl ..` type, as far as can be seen. */
+export function mayExpandToSite({ scope, macros }: Enclosure, token: number): boolean {
+  const hasImpl = (tokens: Tokens, from: number, to: number): boolean =>
+    tokens.some(from, to, (at) => isImplType(tokens, at));
+  const name = scope.source.tokens.name(token);
+  if (!name.startsWith('$'))
+    return definitionsOf(scope, token).some(({ item }) =>
+      rulesOf(item).some(({ transcriber }) => hasImpl(item.tokens, transcriber, item.tokens.closer(transcriber))),
+    );
+  const fragment = fragmentNamed(macros, name);
+  if (fragment?.specifier !== 'ty') return false;
+  // Only the calls in this file: finding all would read the whole crate for every `-> $t`.
+  const { source } = scope;
+  const calls = tokensNamed(source, fragment.definition.name).filter((at) => isMacroCall(source.tokens, at));
+  return calls.some((call) => hasImpl(source.tokens, call, source.tokens.closer(call + 2)));
+}

@@ -1,0 +1,37 @@
+import { RULE_NAMES, ruleNamed } from '../rules/index.js';
+import type { RuleName } from '../rules/captures/rule.js';
+import type { Edition } from '../workspace/manifest/edition.js';
+
+/** Options that need no disk and no toolchain. */
+export interface SourceOptions {
+  /** The edition that the code was written for. Overrides manifests; 2021 where there is none. */
+  edition?: Edition | undefined;
+  /** Run only these rules. */
+  rules?: readonly RuleName[] | undefined;
+  skip?: readonly RuleName[] | undefined;
+  /** Also make the patches that could break callers in other crates. */
+  allowBreaking?: boolean | undefined;
+  /** Take no shortcut that holds only for plain calls, for the sake of callers out of sight. */
+  exact?: boolean | undefined;
+  /** Patch also where `impl_trait_overcaptures` is allowed. */
+  ignoreAllow?: boolean | undefined;
+  /** The oldest Rust that the code must build with, such as "1.82". Overrides manifests and toolchain files. */
+  rustVersion?: string | undefined;
+}
+
+/** Options that choose among the files on disk. */
+export interface PathOptions extends SourceOptions {
+  /** Patterns in .gitignore syntax for paths to leave alone. */
+  exclude?: readonly string[] | undefined;
+  /** Treat a named file as a walk would: pass over it if it is ignored, vendored, generated or data. */
+  forceExclude?: boolean | undefined;
+}
+
+/** The rules that the options ask for. An unknown name is an error. */
+export function chosenRules({ rules = RULE_NAMES, skip = [] }: SourceOptions): RuleName[] {
+  const skipped = skip.map(ruleNamed);
+  return rules
+    .map(ruleNamed)
+    .filter((rule) => !skipped.includes(rule))
+    .map(({ name }) => name);
+}

@@ -1,0 +1,68 @@
+import { type Homes, placeInPackage, placeLoose } from '../resolve/placement.js';
+import type { Program } from '../resolve/program.js';
+import type { RuleName } from '../rules/captures/rule.js';
+import { lazy, memoize, unique } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
+import type { Source } from '../syntax/source.js';
+import { parseEdition } from '../workspace/manifest/edition.js';
+import type { Manifest, Manifests, Package } from '../workspace/manifest/manifest.js';
+import { workspaceMembers } from '../workspace/manifest/members.js';
+import { tableAt } from '../workspace/manifest/toml.js';
+import type { FoundFile } from '../workspace/files/walk.js';
+import { DataFiles, isReached } from './data-files.js';
+import type { Exclusions } from './exclusions.js';
+import { chosenRules, type SourceOptions } from './options.js';
+import type { ScannedSource } from './scanned-source.js';
+import type { SkipReason } from './skips.js';
+
+export function placeFile([scope, ...twins]: Homes, options: SourceOptions, rules: readonly RuleName[]): ScannedSource {
+  return { scope, twins, host: scope, edition: options.edition ?? scope.crate.edition, rules: new Set(rules) };
+}
+
+/** Finds the crates of a run's files. Ask only after all have been read, as any of them may reach out to another. */
+export class Placer {
+  readonly dataFiles: DataFiles;
+  private readonly rules: RuleName[];
+
+  constructor(
+    readonly program: Program,
+    private readonly manifests: Manifests,
+    private readonly exclusions: Exclusions,
+    private readonly packageDirectories: readonly string[],
+    private readonly options: SourceOptions,
+  ) {
+    this.dataFiles = new DataFiles(program, manifests);
+    this.rules = chosenRules(options);
+  }
+
+  packageAt(directory: string): Package | undefined {
+    return this.manifests.packageOf(this.manifests.nearest(directory));
+  }
+
+  /** `placed` is absent for a file that cannot be read. */
+  whyNotCode({ path: file, directory }: FoundFile, scanned: ScannedSource | undefined): SkipReason | undefined {
+    const manifest = this.manifests.nearest(directory);
+    return scanned && isReached(scanned.scope, manifest) ? undefined : this.dataFiles.whyNotCode(file, manifest);
+  }
+
+  private readonly nearby = lazy((): Package[] =>
+    this.packageDirectories.flatMap((one) => attempt(() => this.packageAt(one)) ?? []),
+  );
+
+  private readonly nearbyOrMembers = memoize((root: Manifest): Package[] =>
+    unique([...this.nearby(), ...workspaceMembers(this.manifests, root)]),
+  );
+
+  enclosure(source: Source, { directory, isNamed }: FoundFile): ScannedSource {
+    const { program, options } = this;
+    const manifest = this.manifests.nearest(directory);
+    const pkg = this.manifests.packageOf(manifest);
+    const skipped = manifest ? this.exclusions.settingsOf(manifest).skip : [];
+    const rules = this.rules.filter((rule) => !skipped.includes(rule));
+    if (pkg) return placeFile(placeInPackage(program, source, pkg), options, rules);
+    const edition = options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']);
+    // Before a file is passed over as no one's, every member has a say.
+    const packages = manifest && !isNamed ? this.nearbyOrMembers(manifest) : this.nearby();
+    return placeFile(placeLoose(program, source, packages, edition), options, rules);
+  }
+}

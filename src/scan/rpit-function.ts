@@ -1,0 +1,91 @@
+import type { Enclosure } from '../resolve/enclosure.js';
+import type { RuleName } from '../rules/captures/rule.js';
+import { FileError } from '../support/errors.js';
+import { MAX_TYPE_DEPTH } from '../support/limits.js';
+import type { Header } from '../syntax/signature/ast.js';
+import { hasCfgWithin } from '../syntax/items/attributes.js';
+import { isTraitContainer, parseHeader } from '../syntax/signature/header.js';
+import type { Item } from '../syntax/items/outline.js';
+import type { DeclaredFunction } from '../uses/callee.js';
+import type { Embedding } from './embedding.js';
+import { fragmentNamed } from './macro-contents.js';
+import type { OptOut } from './opt-out.js';
+import type { ScannedSource } from './scanned-source.js';
+
+/** A function that returns `impl Trait`, with its headers parsed. */
+export interface RpitFunction extends DeclaredFunction {
+  scanned: ScannedSource;
+  /** The header of its impl or trait. */
+  outer: Header | undefined;
+  isInTrait: boolean;
+  /** The rules that the run asks for, before `optOuts`. */
+  rules: ReadonlySet<RuleName>;
+  optOuts: OptOut[];
+  /** Why no patch can be trusted here, though the sites can be judged. */
+  obstacle: string | undefined;
+  /** Why only a build can tell whether a patch survives the macro that it is input to. */
+  macroDoubt: string | undefined;
+}
+
+export const UNREADABLE = 'its signature could not be parsed';
+
+function parsed(scanned: ScannedSource, item: Item): Header | undefined {
+  const header = parseHeader(item);
+  if (header === 'too-deep')
+    throw new FileError(
+      scanned.scope.source.path,
+      `a type in \`${item.name || 'impl'}\` nests deeper than the limit of ${MAX_TYPE_DEPTH}`,
+    );
+  return header === 'malformed' ? undefined : header;
+}
+
+/** Why the generic parameters of a header cannot be listed. */
+function parameterFault({ macros }: Enclosure, { tokens }: Item, { generics }: Header): string | undefined {
+  if (hasCfgWithin(tokens, tokens.at(generics.list.start), tokens.at(generics.list.end)))
+    return 'a generic parameter is under `cfg`';
+  const isOdd = generics.params.some(
+    ({ name }) => name.startsWith('$') && fragmentNamed(macros, name)?.specifier !== 'ident',
+  );
+  return isOdd ? 'its generic parameters come from the input of a macro' : undefined;
+}
+
+function hasUnclosedAround({ group, parent, scope }: Enclosure): boolean {
+  return scope.source.tokens.unclosed.has(group) || (parent !== undefined && hasUnclosedAround(parent));
+}
+
+/** The function with its headers, or why they cannot be read. */
+export function readRpitFunction(
+  scanned: ScannedSource,
+  enclosure: Enclosure,
+  item: Item,
+  embedding: Embedding,
+  { rules, optOuts }: Pick<RpitFunction, 'rules' | 'optOuts'>,
+): RpitFunction | string {
+  if (embedding.kind === 'unknown' && !embedding.isEnclosed) return embedding.reason;
+  const container = enclosure.container?.kind === 'macro-rules' ? undefined : enclosure.container;
+  const header = parsed(scanned, item);
+  const outer = container && parsed(scanned, container);
+  if (!header || (container && !outer)) {
+    if (enclosure.macros.length > 0) return 'a macro builds part of its signature or of its impl';
+    return header ? 'the header of its impl could not be parsed' : UNREADABLE;
+  }
+  if (!container && embedding.kind !== 'in-trait' && header.arguments[0]?.name === 'self')
+    return 'it is a method, but no impl was found around it';
+  const obstacle =
+    (hasUnclosedAround(enclosure) ? 'a bracket around it is never closed' : undefined) ??
+    parameterFault(enclosure, item, header) ??
+    (container && outer && parameterFault(enclosure, container, outer));
+  return {
+    scanned,
+    item,
+    enclosure,
+    header,
+    container,
+    outer,
+    isInTrait: embedding.kind === 'in-trait' || isTraitContainer(container),
+    rules,
+    optOuts,
+    obstacle,
+    macroDoubt: embedding.kind === 'unknown' ? embedding.reason : undefined,
+  };
+}

@@ -1,0 +1,78 @@
+import { findDoctests, type Origin, scopeOfDoctest } from '../resolve/doctests.js';
+import type { Scope } from '../resolve/scope.js';
+import type { RuleName } from '../rules/captures/rule.js';
+import { groupBy } from '../support/collections.js';
+import { findCandidates } from '../syntax/signature/candidates.js';
+import type { Doctest } from '../syntax/doctests/doctests.js';
+import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import type { Source } from '../syntax/source.js';
+import type { Edition } from '../workspace/manifest/edition.js';
+
+/** A file or a doctest, with its place in a crate and what applies to it there. */
+export interface ScannedSource {
+  scope: Scope;
+  /** For a doctest, the scope of the file whose documentation it is; else the same as `scope`. */
+  host: Scope;
+  /** Its scopes in the other crates that have the same file as a module. */
+  twins: Scope[];
+  edition: Edition;
+  rules: ReadonlySet<RuleName>;
+}
+
+function hasCandidates({ tokens, code }: Source): boolean {
+  const { unterminated = code.length } = tokens;
+  return findCandidates(tokens).length > 0 || mayHoldSite(code.slice(unterminated));
+}
+
+function doctestsWithCandidates(file: Source, origin: Origin): Doctest[] {
+  return findDoctests(file, origin, 'impl', mayHoldSite).filter(({ source }) => hasCandidates(source));
+}
+
+/** Whether a file that is passed over is worth counting. A macro in a return type is, only if one here makes `impl`. */
+export function hasPossibleSite(file: Source, origin: Origin): boolean {
+  const returnsImpl = ({ tokens, code }: Source): boolean => {
+    const marks = findCandidates(tokens).flatMap((candidate) => candidate.marks);
+    return marks.some((mark) => tokens.is(mark, 'impl')) || (marks.length > 0 && /=>\s*[([{]\s*impl\s/.test(code));
+  };
+  return returnsImpl(file) || doctestsWithCandidates(file, origin).some(({ source }) => returnsImpl(source));
+}
+
+/** A file and its doctests. Placing it takes reading others, so that is done only if it may hold a site. */
+export function scannedSourcesOf(file: Source, origin: Origin, enclosure: () => ScannedSource): ScannedSource[] {
+  const doctests = doctestsWithCandidates(file, origin);
+  if (doctests.length === 0 && !hasCandidates(file)) return [];
+  const scanned = enclosure();
+  return [
+    scanned,
+    ...doctests.map((doctest) => ({
+      ...scanned,
+      scope: scopeOfDoctest(scanned.host, doctest),
+      twins: [],
+      edition: doctest.edition ?? scanned.edition,
+    })),
+  ];
+}
+
+/** Of doctests in one file that share some text, the one of the oldest edition. */
+function withoutOverlaps(doctests: readonly ScannedSource[]): ScannedSource[] {
+  const kept: ScannedSource[] = [];
+  for (const doctest of doctests.toSorted((a, b) => a.scope.source.offset - b.scope.source.offset)) {
+    const last = kept.at(-1);
+    if (!last || last.scope.source.offset + last.scope.source.raw.length <= doctest.scope.source.offset)
+      kept.push(doctest);
+    else if (doctest.edition < last.edition) kept[kept.length - 1] = doctest;
+  }
+  return kept;
+}
+
+/**
+ * Leaves each stretch of text to one source. A file can be included twice, be both code and an example, or give
+ * other examples under another `cfg`.
+ */
+export function withoutRepeats(sources: readonly ScannedSource[]): ScannedSource[] {
+  return [...groupBy(sources, ({ scope }) => scope.source.file)].flatMap(([file, all]) => {
+    const code = all.find(({ scope }) => scope.source === file);
+    if (!code) return withoutOverlaps(all);
+    return [code, ...withoutOverlaps(all.filter((one) => one !== code && one.host.source === file))];
+  });
+}

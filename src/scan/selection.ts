@@ -1,0 +1,232 @@
+import path from 'node:path';
+import { includedDocs, mayIncludeDocs } from '../resolve/doctests.js';
+import { mayReachOut } from '../resolve/module-tree.js';
+import { placeLoose } from '../resolve/placement.js';
+import { Program } from '../resolve/program.js';
+import type { Crate } from '../resolve/scope.js';
+import { groupBy } from '../support/collections.js';
+import { attempt, type FileError, guarded } from '../support/errors.js';
+import { isInside } from '../support/paths.js';
+import { includesBuildOutput, mayInclude, mayLoadUnwalked, pathsLoadedBy } from '../syntax/items/includes.js';
+import { faultOfLineEndings } from '../syntax/lex/line-endings.js';
+import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import { Source } from '../syntax/source.js';
+import { isFile, readText, realPath } from '../workspace/files/disk.js';
+import { isIgnored, rulesIn } from '../workspace/files/git/ignore.js';
+import { type Manifest, Manifests, type Package } from '../workspace/manifest/manifest.js';
+import { type FoundFile, isGenerated, type Walk, walk } from '../workspace/files/walk.js';
+import { DeclinedFiles } from './declined-files.js';
+import { Exclusions } from './exclusions.js';
+import { chosenRules, type PathOptions, type SourceOptions } from './options.js';
+import { hasPossibleSite, type ScannedSource, scannedSourcesOf, withoutRepeats } from './scanned-source.js';
+import { placeFile, Placer } from './placer.js';
+import type { Skip, SkipReason } from './skips.js';
+
+/** What a run works on. */
+export interface Selection {
+  sources: ScannedSource[];
+  /** The real paths of the files that a patch may touch. A file that documentation includes may not be among them. */
+  editable: ReadonlySet<string>;
+  /** The packages that those files are in, and all of their crates. */
+  packages: Package[];
+  crates: () => Crate[];
+  /** The package in a directory, also one with no file to edit, unless `--exclude` matches its manifest. */
+  packageAt: (directory: string) => Package | undefined;
+  /** Any of those Rust files in its crate, also one in which no site was seen. */
+  scannedSourceOf: (file: string) => ScannedSource | undefined;
+  /** Those of them, in packages older than 2024, that include code which a build script writes. */
+  buildOutputUsers: string[];
+  outwardLinks: string[];
+  /** The files with a possible site that are passed over. */
+  skips: Skip[];
+  /** The lock and configuration files of cargo that a look-up has so far failed to read. */
+  cargoFaults: () => FileError[];
+  errors: FileError[];
+}
+
+/** Code with no files around it. */
+export function selectText(file: string, text: string, options: SourceOptions): Selection {
+  const program = new Program(new Manifests());
+  const homes = placeLoose(program, program.adopt(file, text), [], options.edition);
+  const scanned = placeFile(homes, options, chosenRules(options));
+  const fault = faultOfLineEndings(file, text);
+  return {
+    sources: fault ? [] : withoutRepeats(scannedSourcesOf(scanned.scope.source, scanned.scope.crate, () => scanned)),
+    editable: new Set([file]),
+    packages: [],
+    crates: () => [scanned.scope.crate],
+    packageAt: () => undefined,
+    scannedSourceOf: () => scanned,
+    buildOutputUsers: [],
+    outwardLinks: [],
+    skips: [],
+    cargoFaults: () => [],
+    errors: fault ? [fault] : [],
+  };
+}
+
+class Selector {
+  private readonly manifests = new Manifests();
+  private readonly walked: Walk;
+  private readonly program: Program;
+  private readonly exclusions: Exclusions;
+  private readonly placer: Placer;
+  private readonly packages = new Set<Package>();
+  private readonly found: Map<string, FoundFile>;
+  private readonly taken = new Map<string, FoundFile>();
+  /** The files that their documentation includes. */
+  private readonly included = new Set<string>();
+  /** The files that are not to be patched, whatever they hold. */
+  private readonly declined: [FoundFile, SkipReason][] = [];
+  private readonly unreadable: [FoundFile, FileError][] = [];
+  private readonly buildOutputUsers: string[] = [];
+  private readonly skips = new Map<string, Skip>();
+  private readonly report = (error: FileError): number => this.walked.errors.push(error);
+
+  constructor(given: readonly string[], cwd: string, options: PathOptions) {
+    const { manifests } = this;
+    this.walked = walk(given, { manifests, forceExcludeFrom: options.forceExclude ? cwd : undefined });
+    this.found = new Map(this.walked.files.map((file) => [file.path, file]));
+    this.program = new Program(manifests, new Set(this.found.keys()), cwd);
+    this.exclusions = new Exclusions(manifests, given, cwd, options.exclude);
+    this.placer = new Placer(this.program, manifests, this.exclusions, this.walked.packageDirectories, options);
+  }
+
+  select(): Selection {
+    const { walked, program, exclusions, manifests, taken, report } = this;
+    const possible: FoundFile[] = [];
+    // Reading a file may add those that it loads.
+    for (const file of this.found.values()) if (attempt(() => this.read(file), report)) possible.push(file);
+    const scanned = possible.flatMap((file) => guarded(file.path, () => this.sourcesIn(file), report) ?? []);
+    for (const [file, error] of this.unreadable) if (!attempt(() => this.passesOver(file, undefined))) report(error);
+    const declined = new DeclinedFiles(this.placer, [...this.packages]);
+    const skips = [
+      ...this.declined.map(([file, reason]) => declined.skipOf(file, reason)),
+      ...walked.passedOver.map((passed) => declined.skipOfUnwalked(passed)),
+    ];
+    for (const skip of skips) if (skip) this.skips.set(skip.file, skip);
+    for (const directory of walked.packageDirectories.filter((one) => !exclusions.isExcludedByFlag(one, true)))
+      attempt(() => exclusions.settingsOf(manifests.nearest(directory) as Manifest), report);
+
+    const included = [...this.included].filter((file) => exclusions.isGiven(file) && !this.whyNotIncluded(file));
+    const sources = [...groupBy(withoutRepeats(scanned), ({ scope }) => scope.source.path)].flatMap(([file, own]) =>
+      taken.has(file) || this.admitsIncluded(file, own) ? own : [],
+    );
+    return {
+      sources,
+      editable: new Set([...taken.keys(), ...included]),
+      packages: [...this.packages],
+      crates: () => [...this.packages].flatMap((pkg) => program.cratesOf(pkg)),
+      packageAt: (directory) =>
+        exclusions.isExcludedByFlag(path.join(directory, 'Cargo.toml')) ? undefined : this.placer.packageAt(directory),
+      scannedSourceOf: (file) => {
+        const found = taken.get(file);
+        const source = found && program.source(file);
+        return source && attempt(() => this.placer.enclosure(source, found));
+      },
+      buildOutputUsers: this.buildOutputUsers.filter((file) => taken.has(file)),
+      outwardLinks: walked.outwardLinks,
+      skips: [...this.skips.values()],
+      cargoFaults: () => program.cargoFaults(),
+      errors: walked.errors,
+    };
+  }
+
+  /** Takes a file in, or declines it. Tells whether it was taken and may hold a site. */
+  private read(found: FoundFile): boolean {
+    const { path: file, directory, isNamed } = found;
+    const { manifests, program } = this;
+    // A broken manifest, such as a template or a test's input, matters only to a site under it.
+    if (manifests.isBrokenAt(directory) && !mayHoldSite(attempt(() => readText(file)) ?? '')) return false;
+    if (this.exclusions.isExcluded(file, directory)) return this.decline(found, 'excluded');
+    const pkg = this.placer.packageAt(directory);
+    const text = attempt(
+      () => readText(file),
+      (error) => this.unreadable.push([found, error]),
+    );
+    if (text === undefined) return false;
+    if (pkg && mayReachOut(text)) program.reachingOut.add(pkg);
+    program.noteScript(file, text);
+    const includes = mayInclude(text);
+    if (includes) this.placer.dataFiles.includers.push(file);
+    if (mayLoadUnwalked(text)) this.addLoadedBy(new Source(file, text), pkg);
+    if (!isNamed && isGenerated(text)) return this.decline(found, 'generated');
+    this.taken.set(file, found);
+    if (pkg) this.packages.add(pkg);
+    if (includes && pkg && pkg.edition < 2024 && includesBuildOutput(new Source(file, text)))
+      this.buildOutputUsers.push(file);
+    if (!mayHoldSite(text) && !(includes && mayIncludeDocs(text))) return false;
+    const fault = faultOfLineEndings(file, text);
+    if (fault) this.unreadable.push([found, fault]);
+    else program.adopt(file, text);
+    return !fault;
+  }
+
+  /** A walk finds only `.rs` files outside vendored folders, but `include!` and `#[path]` take any file. */
+  private addLoadedBy(source: Source, pkg: Package | undefined): void {
+    const loaded = pathsLoadedBy(source, pkg?.manifest.directory).asCode;
+    for (const file of loaded.flatMap((one) => attempt(() => realPath(one)) ?? [])) {
+      if (this.found.has(file) || !isFile(file) || !this.exclusions.isGiven(file)) continue;
+      const found = { path: file, directory: path.dirname(file), isNamed: false };
+      if (this.isUnwalked(file)) this.decline(found, 'vendored');
+      else this.found.set(file, found);
+    }
+  }
+
+  private isUnwalked(file: string): boolean {
+    const isInUnwalked = this.walked.passedOver.some((passed) => isInside(passed.path, file));
+    return isInUnwalked || isIgnored(rulesIn(path.dirname(file)), file, false);
+  }
+
+  private decline(found: FoundFile, reason: SkipReason): false {
+    this.declined.push([found, reason]);
+    return false;
+  }
+
+  private sourcesIn(found: FoundFile): ScannedSource[] {
+    const source = this.program.source(found.path);
+    if (!source) return [];
+    const origin = { loader: this.program, pkg: this.placer.packageAt(found.directory) };
+    const sources = scannedSourcesOf(source, origin, () => this.placer.enclosure(source, found));
+    const [own] = sources;
+    if (!own || !this.passesOver(found, own)) {
+      for (const { path: file } of includedDocs(source, origin)) this.included.add(file);
+      return sources;
+    }
+    if (!hasPossibleSite(source, origin)) this.skips.delete(found.path);
+    return [];
+  }
+
+  /** Lets go of a file that is no code, unless it was named. */
+  private passesOver(found: FoundFile, scanned: ScannedSource | undefined): boolean {
+    const reason = found.isNamed ? undefined : this.placer.whyNotCode(found, scanned);
+    if (reason === undefined) return false;
+    this.taken.delete(found.path);
+    this.skips.set(found.path, { reason, file: found.path, changesMeaning: false });
+    return true;
+  }
+
+  /** Whether to look at the doctests of a file that documentation includes. */
+  private admitsIncluded(file: string, doctests: readonly ScannedSource[]): boolean {
+    const reason = this.whyNotIncluded(file);
+    this.skips.delete(file);
+    if (reason) this.skips.set(file, { reason, file, changesMeaning: doctests.some(({ edition }) => edition < 2024) });
+    return reason === undefined;
+  }
+
+  private whyNotIncluded(file: string): SkipReason | undefined {
+    const directory = path.dirname(file);
+    if (attempt(() => this.exclusions.isExcluded(file, directory))) return 'excluded';
+    if (this.isUnwalked(file)) return 'vendored';
+    return isGenerated(this.program.source(file)?.raw ?? '') ? 'generated' : undefined;
+  }
+}
+
+/** Finds and reads the files under `paths`, and keeps those that may hold a site. */
+export function selectPaths(paths: readonly string[], cwd: string, options: PathOptions): Selection {
+  return new Selector(
+    paths.map((one) => path.resolve(cwd, one)),
+    cwd,
+    options,
+  ).select();
+}

@@ -1,0 +1,145 @@
+import { commentsIn, docMarkerOf } from '../lex/comments.js';
+import type { Source } from '../source.js';
+import { partsAt, type Run, type StringPart, textOf, verbatimRun } from '../lex/strings.js';
+import { Kind, type Span, type Tokens } from '../lex/tokens.js';
+
+/** A line of documentation. Its span and its runs cover all of it, and `text` is what is left of its end. */
+export interface DocLine extends Span {
+  file: Source;
+  runs: Run[];
+  text: string;
+}
+
+/** One doc comment or `doc = ..` attribute. */
+export interface Fragment {
+  form: 'line-comment' | 'block-comment' | 'attribute';
+  /** Whether it documents the item around it rather than the next. */
+  isInner: boolean;
+  start: number;
+  lines: DocLine[];
+  /** Whether its text has a line break, be it only at the end. */
+  hasLineBreak: boolean;
+  /** The first token of the predicate of each `cfg_attr` around it. */
+  conditions: number[];
+}
+
+/** The file behind an `include_str!`, by the first token of its input. */
+export type Include = (argument: number) => Source | undefined;
+
+const MAX_CONDITION_DEPTH = 8;
+
+/** The `#` of the attribute that a token is in. */
+function attributeAround(tokens: Tokens, index: number): number | undefined {
+  for (let group = tokens.group(index), depth = 0; depth < 2 * MAX_CONDITION_DEPTH; depth++) {
+    const hash = group - (tokens.kind(group - 1) === Kind.Bang ? 2 : 1);
+    if (tokens.kind(group) === Kind.OpenBracket && tokens.kind(hash) === Kind.Hash) return hash;
+    if (group < 0) break;
+    group = tokens.group(group);
+  }
+  return undefined;
+}
+
+/** The stretch around an offset that holds nothing but comments and attributes; undefined in the middle of code. */
+export function gapAround(tokens: Tokens, offset: number): Span | undefined {
+  const token = tokens.at(offset);
+  let after = tokens.start(token) > offset ? token : attributeAround(tokens, token);
+  if (after === undefined) return undefined;
+  let before = after - 1;
+  while (tokens.kind(after) === Kind.Hash)
+    after = tokens.next(tokens.kind(after + 1) === Kind.Bang ? after + 2 : after + 1);
+  while (tokens.kind(before) === Kind.CloseBracket) {
+    const opener = tokens.kind(before - 1) === Kind.OpenBracket ? before - 1 : tokens.group(before - 1);
+    const hash = opener - (tokens.kind(opener - 1) === Kind.Bang ? 2 : 1);
+    if (tokens.kind(hash) !== Kind.Hash) break;
+    before = hash - 1;
+  }
+  return { start: tokens.end(before), end: tokens.start(after) };
+}
+
+/** The part of a run between two indices of its text. Only a verbatim run has parts. */
+export function sliceRun(run: Run, from: number, to = run.text.length): Run {
+  const text = run.text.slice(from, to);
+  return run.kind === 'verbatim' ? { ...run, text, start: run.start + from, end: run.start + to } : { ...run, text };
+}
+
+function lineOf(file: Source, runs: Run[]): DocLine {
+  const bare = runs.map((run) => (run.text.endsWith('\r') ? sliceRun(run, 0, run.text.length - 1) : run));
+  // Markdown would take a lone carriage return for a line break, and the lines would no longer match.
+  const text = textOf(bare).replaceAll('\r', ' ');
+  return { file, runs: bare, text, start: bare[0]?.start ?? 0, end: bare.at(-1)?.end ?? 0 };
+}
+
+function linesOf(file: Source, runs: readonly Run[]): DocLine[] {
+  const lines: DocLine[] = [];
+  let pending: Run[] = [];
+  for (const run of runs) {
+    let from = 0;
+    for (let at = run.text.indexOf('\n'); at >= 0; at = run.text.indexOf('\n', from)) {
+      lines.push(lineOf(file, run.kind === 'verbatim' ? [...pending, sliceRun(run, from, at)] : pending));
+      pending = [];
+      from = at + 1;
+    }
+    if (run.kind === 'verbatim' || from === 0) pending.push(sliceRun(run, from));
+  }
+  return pending.length > 0 ? [...lines, lineOf(file, pending)] : lines;
+}
+
+/** An included file is taken to start and end a line, so that each line lies in one file. */
+function linesOfParts(file: Source, parts: readonly StringPart[], include: Include): DocLine[] {
+  const stretches: { file: Source; runs: Run[] }[] = [];
+  for (const part of parts) {
+    const included = part.kind === 'include' ? include(part.argument) : undefined;
+    const last = stretches.at(-1);
+    const runs: Run[] = part.kind === 'literal' ? part.runs : [{ ...part.span, kind: 'unknown', text: 'x' }];
+    if (included) stretches.push({ file: included, runs: [verbatimRun(included.raw, 0, included.raw.length)] });
+    else if (last?.file === file) last.runs = last.runs.concat(runs);
+    else stretches.push({ file, runs });
+  }
+  return stretches.flatMap((stretch, index) => {
+    const lines = linesOf(stretch.file, stretch.runs);
+    return index < stretches.length - 1 && lines.at(-1)?.text === '' ? lines.slice(0, -1) : lines;
+  });
+}
+
+/** As in Rust, a line break at the very end starts no further line. */
+function withLines(lines: DocLine[]): Pick<Fragment, 'lines' | 'hasLineBreak'> {
+  const hasLineBreak = lines.length > 1;
+  return { lines: hasLineBreak && lines.at(-1)?.text === '' ? lines.slice(0, -1) : lines, hasLineBreak };
+}
+
+/** The token after each `doc =` of the attribute that starts at `at`, with the conditions on it. */
+function docValuesAt(tokens: Tokens, at: number, conditions: number[]): { value: number; conditions: number[] }[] {
+  if (tokens.is(at, 'doc') && tokens.kind(at + 1) === Kind.Equals) return [{ value: at + 2, conditions }];
+  if (!tokens.is(at, 'cfg_attr') || !tokens.isOpener(at + 1) || conditions.length >= MAX_CONDITION_DEPTH) return [];
+  const [, ...held] = tokens.split(at + 2, tokens.closer(at + 1));
+  return held.flatMap(({ first }) => docValuesAt(tokens, first, [...conditions, at + 2]));
+}
+
+/** The documentation in a gap, in order. */
+export function fragmentsIn(file: Source, gap: Span, include: Include): Fragment[] {
+  const { tokens, raw } = file;
+  const fragments = commentsIn(tokens, gap.start, gap.end).flatMap(({ start, end }): Fragment[] => {
+    const marker = docMarkerOf(raw, { start, end });
+    if (!marker) return [];
+    const isBlock = marker[1] === '*';
+    const lines = linesOf(file, [verbatimRun(raw, start + marker.length, isBlock ? end - 2 : end)]);
+    const form = isBlock ? 'block-comment' : 'line-comment';
+    return [{ form, isInner: marker[2] === '!', start, ...withLines(lines), conditions: [] }];
+  });
+  for (let hash = tokens.at(gap.start); tokens.kind(hash) === Kind.Hash;) {
+    const isInner = tokens.kind(hash + 1) === Kind.Bang;
+    const bracket = hash + (isInner ? 2 : 1);
+    for (const { value, conditions } of docValuesAt(tokens, bracket + 1, [])) {
+      const lines = linesOfParts(file, partsAt(tokens, value), include);
+      fragments.push({ form: 'attribute', isInner, start: tokens.start(value), ...withLines(lines), conditions });
+    }
+    hash = tokens.next(bracket);
+  }
+  return fragments.sort((a, b) => a.start - b.start);
+}
+
+/** A whole file as the documentation of an item. */
+export function fragmentOfFile(file: Source): Fragment {
+  const lines = linesOf(file, [verbatimRun(file.raw, 0, file.raw.length)]);
+  return { form: 'attribute', isInner: false, start: 0, ...withLines(lines), conditions: [] };
+}

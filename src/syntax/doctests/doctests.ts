@@ -1,0 +1,51 @@
+import type { Edition } from '../../workspace/manifest/edition.js';
+import { type DocLine, fragmentOfFile, fragmentsIn, type Include } from './doc-fragments.js';
+import { sourceOfLines } from './doctest-source.js';
+import { documentsOf } from './documents.js';
+import { readFenceTags } from './fence-tags.js';
+import { codeBlocksIn } from './markdown.js';
+import type { Source } from '../source.js';
+import type { Span } from '../lex/tokens.js';
+
+export interface Doctest {
+  source: Source;
+  /** Set by an `edition20xx` tag. */
+  edition: Edition | undefined;
+}
+
+/** A line without what Markdown takes from its start. The spaces that it may put for a tab are not in the file. */
+function endOf(line: DocLine, code: string): DocLine {
+  return { ...line, text: line.text.endsWith(code) ? code : code.trimStart() };
+}
+
+/** A block has one Source for each file that supplies some of its lines. */
+function sourcesOf(lines: readonly DocLine[]): Source[] {
+  const parts: [DocLine, ...DocLine[]][] = [];
+  for (const line of lines.filter(({ runs }) => runs.length > 0)) {
+    const previous = parts.at(-1)?.at(-1);
+    if (previous?.file === line.file && previous.end < line.start) parts.at(-1)?.push(line);
+    else parts.push([line]);
+  }
+  const filled = parts.filter((part) => part.some(({ text }) => text.trim() !== ''));
+  const isPartial = filled.length > 1 || lines.some(({ runs }) => runs.some(({ kind }) => kind === 'unknown'));
+  return filled.map((part) => sourceOfLines(part, isPartial));
+}
+
+function doctestsOf(document: readonly DocLine[]): Doctest[] {
+  return codeBlocksIn(document.map(({ text }) => text)).flatMap(({ info, firstLine, lines }) => {
+    const tags = readFenceTags(info);
+    if (!tags) return [];
+    const own = document.slice(firstLine, firstLine + lines.length).map((line, at) => endOf(line, lines[at] ?? ''));
+    return sourcesOf(own).map((source) => ({ source, ...tags }));
+  });
+}
+
+/** The examples that rustdoc compiles in the documentation of a gap. Those of two configurations may overlap. */
+export function doctestsIn(file: Source, gap: Span, include: Include): Doctest[] {
+  return documentsOf(file.tokens, fragmentsIn(file, gap, include)).flatMap(doctestsOf);
+}
+
+/** Those of a Markdown file that `host` makes documentation of. */
+export function doctestsInMarkdown(host: Source, markdown: Source): Doctest[] {
+  return documentsOf(host.tokens, [fragmentOfFile(markdown)]).flatMap(doctestsOf);
+}

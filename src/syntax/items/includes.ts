@@ -1,0 +1,129 @@
+import path from 'node:path';
+import { unique } from '../../support/collections.js';
+import type { Source } from '../source.js';
+import { literalAt, partsAt, type StringPart, textOf } from '../lex/strings.js';
+import { Kind, type Tokens } from '../lex/tokens.js';
+
+/** Stands in a path for a part that only the compiler knows. No file's name can hold it. */
+const ANY = '\0';
+
+/** Macros of well-known crates that include what a build script wrote. */
+const OUTPUT_MACROS = ['include_proto', 'include_modules', 'include_scaffolding', 'lalrpop_mod'];
+const MAY_INCLUDE_OUTPUT = new RegExp(`(?:include\\s*!\\s*[([{]\\s*[^"\\s]|(?:${OUTPUT_MACROS.join('|')})\\s*!)`);
+
+/** The first token of the input to each call of a macro. */
+function inputsOf(tokens: Tokens, macro: string): number[] {
+  const calls = tokens.occurrences(macro).filter((at) => tokens.kind(at + 1) === Kind.Bang && tokens.isOpener(at + 2));
+  return calls.map((at) => at + 3);
+}
+
+function isFromBuild(part: StringPart | undefined): boolean {
+  return part?.kind === 'env' && part.name !== 'CARGO_MANIFEST_DIR';
+}
+
+function patternAt(file: Source, first: number, manifestDirectory: string | undefined): string | undefined {
+  const parts = partsAt(file.tokens, first);
+  if (isFromBuild(parts[0]) || (parts[0]?.kind === 'env' && manifestDirectory === undefined)) return undefined;
+  const texts = parts.map((part) =>
+    part.kind === 'literal' ? textOf(part.runs) : part.kind === 'env' && !isFromBuild(part) ? manifestDirectory : ANY,
+  );
+  return path.resolve(path.dirname(file.path), texts.join(''));
+}
+
+/** The path that the input of an `include_str!` or its like spells, if all of it is known. */
+export function includedPath(file: Source, first: number, manifestDirectory: string | undefined): string | undefined {
+  const pattern = patternAt(file, first, manifestDirectory);
+  return pattern?.includes(ANY) ? undefined : pattern;
+}
+
+/** The paths that a file names. One that a macro's input completes has gaps, which `matcherOf` fills. */
+export interface LoadedPaths {
+  asData: string[];
+  asCode: string[];
+}
+
+function fillsGaps(pattern: string, file: string): boolean {
+  const [head = '', ...rest] = pattern.split(ANY);
+  const tail = rest.pop() ?? '';
+  let from = head.length;
+  for (const middle of rest) {
+    const at = file.indexOf(middle, from);
+    if (at < 0) return false;
+    from = at + middle.length;
+  }
+  return file.startsWith(head) && file.slice(from).endsWith(tail);
+}
+
+/** A test of whether a file is one that some paths name. `identify` resolves the links in a path with no gaps. */
+export function matcherOf(paths: readonly string[], identify: (file: string) => string): (file: string) => boolean {
+  const whole = new Set(paths.filter((one) => !one.includes(ANY)).map(identify));
+  const patterns = unique(paths.filter((one) => one.includes(ANY)));
+  return (file) => whole.has(file) || patterns.some((pattern) => fillsGaps(pattern, file));
+}
+
+/** Where a macro is handed a whole path, any string of the file that names a Rust file may be the one. */
+function pathsInStrings({ tokens, path: file }: Source): string[] {
+  const found: string[] = [];
+  for (let at = tokens.indexOf(Kind.Literal, 0); at >= 0; at = tokens.indexOf(Kind.Literal, at + 1)) {
+    const value = literalAt(tokens, at);
+    if (value?.endsWith('.rs')) found.push(path.resolve(path.dirname(file), value));
+  }
+  return found;
+}
+
+/** What a file loads, wherever in it and however deep in macros. */
+export function pathsLoadedBy(file: Source, manifestDirectory: string | undefined): LoadedPaths {
+  if (!/\binclude(_str|_bytes)?\s*!|[[,]\s*path\s*=/.test(file.code)) return { asData: [], asCode: [] };
+  const { tokens } = file;
+  const pathsAt = (inputs: number[]): string[] => {
+    const patterns = inputs.flatMap((first) => patternAt(file, first, manifestDirectory) ?? []);
+    const isWhole = (pattern: string): boolean => pattern === path.join(path.dirname(file.path), ANY);
+    return [...patterns.filter((one) => !isWhole(one)), ...(patterns.some(isWhole) ? pathsInStrings(file) : [])];
+  };
+  const isAttribute = (at: number): boolean =>
+    tokens.kind(at + 1) === Kind.Equals &&
+    (tokens.kind(at - 2) === Kind.Hash || tokens.is(tokens.group(at) - 1, 'cfg_attr'));
+  const modulePaths = tokens.occurrences('path').flatMap((at) => (isAttribute(at) ? at + 2 : []));
+  return {
+    asData: pathsAt([...inputsOf(tokens, 'include_str'), ...inputsOf(tokens, 'include_bytes')]),
+    asCode: pathsAt([...inputsOf(tokens, 'include'), ...modulePaths]),
+  };
+}
+
+/** Whether a file takes in code that a build script wrote. */
+export function includesBuildOutput(file: Source): boolean {
+  if (!MAY_INCLUDE_OUTPUT.test(file.code)) return false;
+  const { tokens } = file;
+  return (
+    inputsOf(tokens, 'include').some((first) => isFromBuild(partsAt(tokens, first)[0])) ||
+    OUTPUT_MACROS.some((macro) => inputsOf(tokens, macro).length > 0)
+  );
+}
+
+/** A test on raw text: may a file take in another, or a build's output? */
+export function mayInclude(text: string): boolean {
+  return (text.includes('include') && /\binclude\w*\s*!/.test(text)) || /lalrpop_mod|doctest!/.test(text);
+}
+
+const LOADED_PATH = /(?:\binclude!\s*[([{][^;]{0,200}?|[[,]\s*path\s*=\s*r?#*)"([^"\n]*)"#*\s*[)\]}]/g;
+
+/** A test on raw text: may a file load code that a walk does not find, for its name or its folder? */
+export function mayLoadUnwalked(text: string): boolean {
+  if (!text.includes('include!') && !text.includes('[path') && !text.includes(', path')) return false;
+  return [...text.matchAll(LOADED_PATH)].some(
+    ([, file = '']) => !file.endsWith('.rs') || /vendor|target|node_modules/.test(file),
+  );
+}
+
+/** The Markdown files that a macro such as `doc_comment::doctest!` makes documentation of. */
+export function markdownInMacros({ tokens, path: file }: Source): string[] {
+  const found: string[] = [];
+  for (let at = tokens.indexOf(Kind.Literal, 0); at >= 0; at = tokens.indexOf(Kind.Literal, at + 1)) {
+    const value = tokens.spelling(at).endsWith('.md"') ? literalAt(tokens, at) : undefined;
+    const inner = tokens.group(at);
+    const call = tokens.is(inner - 2, 'include_str') ? tokens.group(inner) : inner;
+    if (value && tokens.kind(call - 1) === Kind.Bang && /doc|readme/i.test(tokens.word(call - 2)))
+      found.push(path.resolve(path.dirname(file), value));
+  }
+  return found;
+}

@@ -1,0 +1,167 @@
+import type { Span } from '../lex/tokens.js';
+
+export interface Lifetime extends Span {
+  kind: 'lifetime';
+  /** With its apostrophe. */
+  name: string;
+}
+
+/** `Item = T`, or `Item: Bound`. */
+export interface Binding {
+  name: string;
+  /** The arguments of a generic associated type. */
+  args: (Type | Lifetime)[];
+  type: Type | undefined;
+  bounds: Bound[];
+}
+
+export interface Segment extends Span {
+  name: string;
+  hasAngles: boolean;
+  lifetimes: Lifetime[];
+  types: Type[];
+  bindings: Binding[];
+  /** `Fn(inputs) -> output`. */
+  call: Callable | undefined;
+}
+
+export interface Callable {
+  inputs: Type[];
+  output: Type | undefined;
+}
+
+export interface PathType extends Span {
+  kind: 'path';
+  isGlobal: boolean;
+  /** The `<T as Trait>` before the segments. */
+  qualifier: { type: Type; trait: PathType | undefined } | undefined;
+  segments: Segment[];
+}
+
+export interface TraitBound extends Span {
+  kind: 'trait';
+  path: PathType;
+  /** The lifetimes of its `for<..>`. */
+  binder: Lifetime[];
+  /** `?Sized`. */
+  isRelaxed: boolean;
+}
+
+export interface UseBound extends Span {
+  kind: 'use';
+  names: string[];
+}
+
+export type Bound = TraitBound | Lifetime | UseBound;
+
+/** `impl ..` or `dyn ..`. Its span takes in a trailing `+`. */
+export interface BoundedType extends Span {
+  kind: 'impl' | 'dyn';
+  bounds: Bound[];
+}
+
+export type Type =
+  | PathType
+  | BoundedType
+  | (Span & { kind: 'reference'; lifetime: Lifetime | undefined; isMutable: boolean; inner: Type })
+  | (Span & { kind: 'pointer'; isMutable: boolean; inner: Type })
+  | (Span & { kind: 'parenthesized'; inner: Type })
+  /** Tuples, arrays and slices; with no elements, also `!` and const arguments. */
+  | (Span & { kind: 'tuple'; elements: Type[] })
+  | (Span & { kind: 'function' } & Callable)
+  | (Span & { kind: 'macro'; name: string });
+
+export interface GenericParam extends Span {
+  kind: 'lifetime' | 'type' | 'const';
+  name: string;
+  /** As written, with any `r#`. */
+  spelling: string;
+  default: Type | undefined;
+  /** Under a `cfg`, also one that a `cfg_attr` holds. */
+  isConditional: boolean;
+}
+
+/** A bound from a parameter list or a where clause. */
+export interface Predicate {
+  subject: Type | Lifetime;
+  bounds: Bound[];
+}
+
+export interface Generics {
+  params: GenericParam[];
+  predicates: Predicate[];
+  /** The `<..>`; where there is none, the empty span at which it would stand. */
+  list: Span;
+}
+
+export interface Argument {
+  /** The last word of its pattern; `self` for the receiver. */
+  name: string;
+  type: Type;
+  /** Under a `cfg`, also one that a `cfg_attr` holds. */
+  isConditional: boolean;
+}
+
+/** The header of a function, impl, trait, struct, enum, union or type alias. */
+export interface Header {
+  generics: Generics;
+  arguments: Argument[];
+  /** A function's return type, an impl's self type, or what an alias stands for. */
+  type: Type | undefined;
+  /** The trait of an impl. */
+  trait: PathType | undefined;
+  supertraits: Bound[];
+  fields: Type[];
+}
+
+/** The name of a type that is a single word, as a generic parameter or `Self` is. */
+export function plainName(type: Type | Lifetime | undefined): string | undefined {
+  const isPlain = type?.kind === 'path' && !type.qualifier && !type.isGlobal && type.segments.length === 1;
+  return isPlain ? type.segments[0]?.name : undefined;
+}
+
+function typesInPath({ qualifier, segments }: PathType): Type[] {
+  const found: Type[] = qualifier ? [qualifier.type, ...(qualifier.trait ? [qualifier.trait] : [])] : [];
+  for (const { types, bindings, call } of segments) {
+    for (const type of types) found.push(type);
+    for (const { args, type, bounds } of bindings)
+      found.push(...args.filter((arg) => arg.kind !== 'lifetime'), ...(type ? [type] : []), ...pathsOf(bounds));
+    for (const type of call ? typesInCall(call) : []) found.push(type);
+  }
+  return found;
+}
+
+function typesInCall({ inputs, output }: Callable): Type[] {
+  return output ? [...inputs, output] : inputs;
+}
+
+export function pathsOf(bounds: readonly Bound[]): PathType[] {
+  return bounds.filter((bound) => bound.kind === 'trait').map(({ path }) => path);
+}
+
+/** The types and trait paths directly inside a type. */
+export function childrenOf(type: Type): Type[] {
+  switch (type.kind) {
+    case 'path':
+      return typesInPath(type);
+    case 'impl':
+    case 'dyn':
+      return pathsOf(type.bounds);
+    case 'tuple':
+      return type.elements;
+    case 'function':
+      return typesInCall(type);
+    case 'macro':
+      return [];
+    default:
+      return [type.inner];
+  }
+}
+
+/** A type and all the types inside it, outermost first. */
+export function descendants(type: Type | undefined, found: Type[] = []): Type[] {
+  if (!type) return found;
+  found.push(type);
+  for (const child of childrenOf(type)) descendants(child, found);
+  return found;
+}

@@ -1,0 +1,71 @@
+import { memoize } from '../../support/collections.js';
+import { isInType } from '../items/outline.js';
+import { Kind, type Tokens } from '../lex/tokens.js';
+
+/** A return type that holds `impl`, or a macro that might expand to it. Numbers are token indices. */
+export interface Candidate {
+  /** The `fn` before it, where there is one. */
+  keyword: number | undefined;
+  /** Each `impl`, and the name of each macro and `$fragment`. */
+  marks: number[];
+  /** The token after the return type. */
+  end: number;
+}
+
+/** The `fn` whose header holds the arrow. The search stops at the last candidate, which may be of the same header. */
+function keywordBefore(tokens: Tokens, arrow: number, previous: Candidate | undefined): number | undefined {
+  const group = tokens.group(arrow);
+  for (let at = arrow - 1; at > group; at--) {
+    if (at === previous?.marks[0]) return previous.keyword;
+    if (tokens.group(at) !== group) continue;
+    if (tokens.is(at, 'fn') && tokens.kind(at + 1) === Kind.Word) return at;
+    const endsBody =
+      tokens.kind(at) === Kind.CloseBrace && tokens.kind(at + 1) !== Kind.Greater && tokens.kind(at + 1) !== Kind.Comma;
+    if (endsBody || tokens.kind(at) === Kind.Semicolon) break;
+  }
+  return undefined;
+}
+
+function returnTypeAt(tokens: Tokens, arrow: number): Omit<Candidate, 'keyword'> {
+  const limit = tokens.closer(tokens.group(arrow));
+  let end = arrow + 1;
+  for (let angles = 0; end < limit; end = tokens.next(end)) {
+    const kind = tokens.kind(end);
+    if (kind === Kind.Word) {
+      if (tokens.is(end, 'where') || (tokens.kind(end + 1) === Kind.Word && tokens.is(end, 'fn'))) break;
+    } else if (kind === Kind.Less) angles++;
+    else if (kind === Kind.Greater && --angles < 0) break;
+    else if (kind === Kind.Semicolon || ((kind === Kind.Comma || kind === Kind.Equals) && angles === 0)) break;
+    else if (kind === Kind.OpenBrace && !isInType(tokens, end, angles > 0)) break;
+  }
+  const marks: number[] = [];
+  for (let at = arrow + 1; at < end; at++) {
+    if (
+      tokens.kind(at) === Kind.Word &&
+      (tokens.kind(at + 1) === Kind.Bang || tokens.is(at, 'impl') || tokens.text.startsWith('$', tokens.start(at)))
+    )
+      marks.push(at);
+  }
+  return { marks, end };
+}
+
+/** Every return type of the file that may hold a site, in order. */
+export const findCandidates = memoize((tokens: Tokens): Candidate[] => {
+  const candidates: Candidate[] = [];
+  let previous: Candidate | undefined;
+  for (let arrow = tokens.indexOf(Kind.Arrow, 0); arrow >= 0;) {
+    const { marks, end } = returnTypeAt(tokens, arrow);
+    if (marks.length > 0) {
+      // Past a nested candidate, such as an argument `impl Fn() -> m!()`, the search must go on.
+      const keyword = keywordBefore(
+        tokens,
+        arrow,
+        previous && tokens.group(previous.end - 1) === tokens.group(arrow) ? previous : undefined,
+      );
+      if (keyword !== undefined && keyword === previous?.keyword) previous.marks.push(...marks);
+      else candidates.push((previous = { keyword, marks, end }));
+    }
+    arrow = tokens.indexOf(Kind.Arrow, end);
+  }
+  return candidates;
+});

@@ -1,0 +1,91 @@
+import { readFileSync } from 'node:fs';
+import type { Parser, TreeCursor } from 'web-tree-sitter';
+import { inDist } from '../../support/dist.js';
+import { cached, lazy } from '../../support/collections.js';
+
+/** A node of tree-sitter's tree as plain data. `from` and `to` index the first and last word that it covers. */
+export interface Shape {
+  type: string;
+  field: string | null;
+  from: number;
+  to: number;
+  children: Shape[];
+}
+
+/** What is used of the global, which Node's types leave out. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => object;
+};
+
+const MAX_CACHED_SHAPES = 4096;
+const shapes = new Map<string, Shape | undefined>();
+let parser: Parser | undefined;
+
+/** Must have settled before the first parse. */
+export const loadGrammar = lazy(async (): Promise<void> => {
+  // The bundle in dist/lib lies as deep as this file, so one path serves both.
+  // Compiling in the background, as the library would, only adds waits.
+  const compile = (name: string): object => new WebAssembly.Module(readFileSync(inDist(name)));
+  const instantiateWasm = (imports: object, receive: (instance: object, module: object) => void): void => {
+    const runtime = compile('web-tree-sitter.wasm');
+    receive(new WebAssembly.Instance(runtime, imports), runtime);
+  };
+  const { Language, Parser } = await import('web-tree-sitter');
+  await Parser.init({ instantiateWasm });
+  parser = new Parser().setLanguage(Language.loadSync(compile('tree-sitter-rust.wasm')));
+});
+
+/** The named nodes that are one word. */
+const LEAVES = new Set([
+  'identifier',
+  'type_identifier',
+  'field_identifier',
+  'lifetime',
+  'mutable_specifier',
+  'integer_literal',
+]);
+/** By its id, a node's type; empty for punctuation and keywords. */
+const namedTypes = new Map<number, string>();
+
+function namedTypeAt(cursor: TreeCursor): string {
+  return cached(namedTypes, cursor.nodeTypeId, () => (cursor.nodeIsNamed ? cursor.nodeType : ''));
+}
+
+/** Each call of the cursor is costly, so words are counted rather than asked for their offsets. */
+function shapeAt(cursor: TreeCursor, type: string, from: number): Shape {
+  const shape: Shape = { type, field: cursor.currentFieldName, from, to: from, children: [] };
+  if (LEAVES.has(type) || !cursor.gotoFirstChild()) return shape;
+  shape.to--;
+  do {
+    const childType = namedTypeAt(cursor);
+    const child = childType ? shapeAt(cursor, childType, shape.to + 1) : undefined;
+    if (child) shape.children.push(child);
+    shape.to = child ? child.to : shape.to + 1;
+  } while (cursor.gotoNextSibling());
+  cursor.gotoParent();
+  return shape;
+}
+
+function parse(text: string, wordCount: number): Shape | undefined {
+  if (!parser) throw new Error('the grammar is not loaded');
+  // Recovery from an error can be slow, and its result would be thrown away.
+  const tree = parser.parse(text, null, { progressCallback: ({ hasError }) => hasError });
+  if (!tree) {
+    parser.reset();
+    return undefined;
+  }
+  const { rootNode } = tree;
+  const cursor = rootNode.walk();
+  const shape = !rootNode.hasError && cursor.gotoFirstChild() ? shapeAt(cursor, namedTypeAt(cursor), 0) : undefined;
+  cursor.delete();
+  tree.delete();
+  return shape?.to === wordCount - 1 ? shape : undefined;
+}
+
+/** Parses one item given as words; undefined on any syntax error. */
+export function parseWords(words: readonly string[]): Shape | undefined {
+  const text = words.join(' ');
+  if (shapes.size >= MAX_CACHED_SHAPES) shapes.clear();
+  return cached(shapes, text, () => parse(text, words.length));
+}

@@ -1,0 +1,46 @@
+export interface RustcSpan {
+  file_name: string;
+  byte_start: number;
+  byte_end: number;
+  is_primary: boolean;
+  /** The lines that it touches. */
+  text: { text: string }[];
+  label: string | null;
+  suggested_replacement: string | null;
+  suggestion_applicability: string | null;
+  expansion: { span: RustcSpan } | null;
+}
+
+export interface RustcDiagnostic {
+  level: string;
+  message: string;
+  code: { code: string } | null;
+  spans: RustcSpan[];
+  children: RustcDiagnostic[];
+}
+
+export interface CargoTarget {
+  name: string;
+  kind: string[];
+  edition: string;
+  src_path: string;
+}
+
+export interface CompilerMessage {
+  reason: 'compiler-message';
+  manifest_path: string;
+  target: CargoTarget;
+  message: RustcDiagnostic;
+}
+
+/** A crate that compiled, now or in an earlier build. */
+export interface CompilerArtifact {
+  reason: 'compiler-artifact';
+  manifest_path: string;
+  target: CargoTarget;
+  profile: { test: boolean };
+}
+
+export const OVERCAPTURE_LINT = 'impl_trait_overcaptures';
+export const HIDDEN_LIFETIME_LINT = 'elided_lifetimes_in_paths';
+export const PROBE_LINTS = ['unused_mut', 'unknown_lints'];

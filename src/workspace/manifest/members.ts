@@ -1,0 +1,60 @@
+import path from 'node:path';
+import { attempt, type FileError } from '../../support/errors.js';
+import { isInside } from '../../support/paths.js';
+import { declarationsOf } from './declarations.js';
+import { listDirectory, namesIn, realPath, statOf } from '../files/disk.js';
+import { excludes, isRoot, type Manifest, type Manifests, type Package } from './manifest.js';
+import { stringsAt, tableAt } from './toml.js';
+
+/** One step of a member's glob. Unlike in a shell, `*` matches a leading dot and a backslash escapes nothing. */
+function stepPattern(step: string): RegExp {
+  const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const range = (_: string, from: string, to: string | undefined): string =>
+    to === undefined ? literal(from).replace('-', '\\-') : from <= to ? `${literal(from)}-${literal(to)}` : '';
+  const source = step.replace(/\[(!?)(.[^\]]*)\]|./gsu, (text, negation: string, set: string | undefined) => {
+    if (set !== undefined) return `[${negation && '^'}${set.replace(/(.)(?:-([^-]))?/gsu, range)}]`;
+    return text === '*' ? '.*' : text === '?' ? '.' : literal(text);
+  });
+  return new RegExp(`^${source}$`, 'su');
+}
+
+function expand(directory: string, steps: readonly string[]): string[] {
+  const [step, ...rest] = steps;
+  if (!statOf(directory)?.isDirectory()) return [];
+  if (step === undefined) return [directory];
+  if (step === '**') {
+    const folders = (attempt(() => listDirectory(directory)) ?? []).filter((entry) => entry.isDirectory());
+    const below = folders.map(({ name }) => path.join(directory, name)).sort();
+    return [...(rest.length > 0 ? expand(directory, rest) : below), ...below.flatMap((one) => expand(one, steps))];
+  }
+  const pattern = /[*?[]/.test(step) ? stepPattern(step) : undefined;
+  const names = pattern ? namesIn(directory).filter((name) => pattern.test(name)) : [step];
+  return names.flatMap((name) => expand(path.join(directory, name), rest));
+}
+
+function listedDirectories(root: Manifest): string[] {
+  return stringsAt(tableAt(root.table, 'workspace'), 'members').flatMap((glob) => {
+    const start = path.parse(glob).root;
+    return expand(start || root.directory, glob.slice(start.length).replaceAll(path.sep, '/').split('/'));
+  });
+}
+
+/**
+ * The packages of a workspace, as cargo finds them: the root, those that it lists, and their path dependencies.
+ * One whose manifest is broken goes to `report`.
+ */
+export function workspaceMembers(manifests: Manifests, root: Manifest, report?: (error: FileError) => void): Package[] {
+  const members = new Set<Package>();
+  const add = (directory: string, isDependency: boolean): void => {
+    if (directory !== root.directory && excludes(root, directory)) return;
+    const mayBeForeign = isDependency && !isInside(root.directory, directory);
+    const read = (): Package | undefined => manifests.packageOf(manifests.in(realPath(directory)));
+    const pkg = attempt(read, mayBeForeign ? undefined : report);
+    if (pkg && (!mayBeForeign || pkg.root === root)) members.add(pkg);
+  };
+  for (const directory of [root.directory, ...listedDirectories(root)]) add(directory, false);
+  if (!isRoot(root)) return [...members];
+  for (const member of members)
+    for (const { directory } of declarationsOf(member)) if (directory !== undefined) add(directory, true);
+  return [...members];
+}

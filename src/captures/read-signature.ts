@@ -43,7 +43,7 @@ export interface FunctionInput {
   isInTrait: boolean;
   isAsync: boolean;
   /** Outlives bounds on its parameters that are about to go. */
-  freed: readonly Bound[];
+  droppedParamBounds: readonly Bound[];
   /** How many lifetimes to take a type of unknown definition to hide. */
   hiddenBy(node: Type, position: Position, isDisputed: boolean): number;
   /** Told of each macro and `$fragment` among the types. */
@@ -291,7 +291,7 @@ class SignatureBuilder {
   }
 
   private staying(bounds: readonly Bound[]): Bound[] {
-    return bounds.filter((bound) => !this.input.freed.includes(bound));
+    return bounds.filter((bound) => !this.input.droppedParamBounds.includes(bound));
   }
 }
 

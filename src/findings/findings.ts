@@ -42,8 +42,8 @@ function replacementOf(patch: FunctionPatch, change: SiteChange): string {
 }
 
 /** Explains the names in a list that are not in the code yet. */
-function newNamesIn({ names }: FunctionPatch, { list }: SiteChange): string[] {
-  const listed = [...names].filter(([leaf]) => list && (leaf.kind === 'param' || list.includes(leaf)));
+function newNamesIn({ names }: FunctionPatch, { useBound }: SiteChange): string[] {
+  const listed = [...names].filter(([leaf]) => useBound && (leaf.kind === 'param' || useBound.includes(leaf)));
   return listed.map(([leaf, name]) => `${describe(leaf)} gets the name \`${name}\``);
 }
 
@@ -53,7 +53,7 @@ function elidedNamesIn({ elided }: FunctionPatch, { drop }: SiteChange): string[
 
 /** The edits that patch one site alone, with the deletions that follow from nothing else. */
 function ownEdits(patch: FunctionPatch, change: SiteChange): SourceEdit[] {
-  const cleanups = patch.changes.length === 1 ? patch.cleanups.filter(({ causes }) => causes.size === 1) : [];
+  const cleanups = patch.changes.length === 1 ? patch.followUps.filter(({ causes }) => causes.size === 1) : [];
   return [
     ...patch.headerEdits,
     ...patch.callEdits,

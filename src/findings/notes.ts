@@ -8,7 +8,7 @@ import { RELEASES, versionsBefore } from '../workspace/manifest/rust-version.js'
 import type { Locator } from './locator.js';
 
 function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
-  const listing = patches.filter((patch) => changesMade(patch).some(({ list }) => list));
+  const listing = patches.filter((patch) => changesMade(patch).some(({ useBound }) => useBound));
   const packages = unique(listing.flatMap(({ fn }) => fn.enclosure.scope.crate.pkg ?? []));
   const older = packages.flatMap((pkg) =>
     versionsBefore(pkg, RELEASES.list).map((version) => describeVersion(pkg, version)),

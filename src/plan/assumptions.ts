@@ -15,7 +15,7 @@ import { mayBeFetched, provesNoLifetime } from './unknown-types.js';
 function fingerprint(signature: Signature, changes: readonly SiteChange[], start: number): string {
   const change = changes.find(({ site }) => site.node.start === start);
   if (!change || change.isHeldBack) return '';
-  const list = change.list?.map((region) => region.name ?? (isNameless(signature, region) ? region.key : "'_"));
+  const list = change.useBound?.map((region) => region.name ?? (isNameless(signature, region) ? region.key : "'_"));
   return JSON.stringify([change.drop.map(({ node }) => node.start), list]);
 }
 
@@ -86,7 +86,7 @@ export function decideWithAssumptions(
   if ((signature.isInTrait || policy.is2024) && isCapturesAlone) obstacle = obstacleOf(fn, facts);
   obstacle ??= changes.flatMap(({ proposals }) => proposals.flatMap((proposal) => proposal.obstacle ?? []))[0];
   for (const site of signature.sites)
-    if (!signature.isInTrait && !useBoundOf(site) && !policy.is2024 && !facts?.linted)
+    if (!signature.isInTrait && !useBoundOf(site) && !policy.is2024 && !facts?.lintedSites)
       assume(site.node.start, site.guesses);
   const traitPaths = (): PathType[] => [
     ...pathsOf(changes.flatMap(({ drop }) => drop.map(({ node }) => node))),

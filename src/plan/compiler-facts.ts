@@ -16,18 +16,18 @@ export interface SuggestedPatch {
 /** What the compiler has said about one function. Offsets are those of the unpatched file. */
 export interface CompilerFacts extends Pick<
   Policy,
-  'held' | 'linted' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'released'
+  'borrowedByBody' | 'lintedSites' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'
 > {
   /** The function is part of the build. */
   isChecked: boolean;
   /** By the offset of a path: how many lifetimes it hides. Complete for the function's signature where present. */
-  hidden?: ReadonlyMap<number, number> | undefined;
+  hiddenLifetimes?: ReadonlyMap<number, number> | undefined;
   /** Its breaking patch did break something, so only the safe one is made. */
   avoidsBreaking?: boolean;
   /** What rustc said against the breaking one. */
   objection?: string;
   /** Under `--tighten`, the outlives bounds on its parameters that are to go with the `released` ones. */
-  freed?: readonly Bound[] | undefined;
+  droppedParamBounds?: readonly Bound[] | undefined;
   /** Why `--tighten` leaves it as wide as it is. */
   notTightened?: string | undefined;
   /** What rustc said against its cosmetic changes, which are therefore left out. */

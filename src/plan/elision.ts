@@ -7,7 +7,7 @@ import { Kind, type Span, type Tokens } from '../syntax/lex/tokens.js';
 import { isCallableOutside } from '../uses/exports.js';
 import { useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
-import { spansOfFreed } from './freed-bounds.js';
+import { spansOfDroppedBounds } from './param-bounds.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
 import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime, overlookedByClippy } from './lifetime-uses.js';
 
@@ -95,23 +95,23 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const { fn, signature } = patch;
   const { item, enclosure } = fn;
   const changes = changesMade(patch);
-  const listed = changes.flatMap(({ list }) => list ?? []);
+  const listed = changes.flatMap(({ useBound }) => useBound ?? []);
   const bounds = changes.flatMap(({ drop }) => drop);
   const dropped = bounds
     .flatMap(({ mentions }) => mentions)
     .filter((region) => region.name !== undefined && !listed.includes(region));
-  if (dropped.length + patch.freed.length === 0) return { elided: [] };
+  if (dropped.length + patch.droppedParamBounds.length === 0) return { elided: [] };
 
   const isStrict = isWarned(elidableNamesLevel(enclosure, item)) || isWarned(singleUseLevel(enclosure, item));
   const before = lifetimeUsesOf(fn, signature, []);
-  const gone = [...bounds.map(({ node }) => node), ...spansOfFreed(fn.header, patch.freed)];
+  const gone = [...bounds.map(({ node }) => node), ...spansOfDroppedBounds(fn.header, patch.droppedParamBounds)];
   const after = lifetimeUsesOf(fn, signature, gone);
   const among =
     (regions: readonly Region[]) =>
     ({ param }: NamedLifetime): boolean =>
       regions.some(({ start }) => start === param.start);
   const wasBounded = ({ param }: NamedLifetime): boolean =>
-    patch.freed.length > 0 && before.own.some((one) => one.param === param && one.isWrittenElsewhere);
+    patch.droppedParamBounds.length > 0 && before.own.some((one) => one.param === param && one.isWrittenElsewhere);
   const isTouched = (lifetime: NamedLifetime): boolean => among(dropped)(lifetime) || wasBounded(lifetime);
   const elidable = elidableIn(after).filter((lifetime) => !among(listed)(lifetime));
   const needless = newlyNeedless(item.tokens, before, after);

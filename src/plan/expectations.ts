@@ -16,13 +16,13 @@ import {
   editsIn,
   type FunctionPatch,
   hasNeededChange,
-  leavesMeaningToChange,
+  leavesRequiredChange,
 } from './function-patch.js';
 import { revealing } from './patch-text.js';
 
 const dropsLifetime = (patch: FunctionPatch): boolean => drops(patch, 'captures', 'outlives', 'use');
 const listsName = (patch: FunctionPatch): boolean =>
-  changesMade(patch).some(({ list }) => list?.some(({ name }) => name !== undefined));
+  changesMade(patch).some(({ useBound }) => useBound?.some(({ name }) => name !== undefined));
 const movesName = (patch: FunctionPatch): boolean => dropsLifetime(patch) || listsName(patch);
 const namesArgument = ({ signature, changes }: FunctionPatch): boolean => namesArguments(signature, changes);
 const namesLifetime = ({ signature, changes }: FunctionPatch): boolean => regionsToName(signature, changes).length > 0;
@@ -84,7 +84,7 @@ export function settleExpectations(patches: readonly FunctionPatch[], context: P
     ...expectationsAtRisk(patch).map((expectation) => ({ expectation, patch, isOurs: false })),
   ]);
   if (atRisk.length === 0) return [];
-  const stillMet = new Set(patches.filter(leavesMeaningToChange).flatMap(ofOvercapture).map(keyOf));
+  const stillMet = new Set(patches.filter(leavesRequiredChange).flatMap(ofOvercapture).map(keyOf));
   return [...groupBy(atRisk, ({ expectation }) => keyOf(expectation))].flatMap(([key, all]) =>
     all.slice(0, 1).map(({ expectation }) => {
       const {

@@ -31,8 +31,8 @@ function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
   };
   const tie = (a: Source, b: Source): unknown =>
     leaderOf(a.file) !== leaderOf(b.file) && leaders.set(leaderOf(a.file), leaderOf(b.file));
-  for (const { fn, callEdits, cleanups } of patches.filter(({ isPatched }) => isPatched))
-    for (const { source } of [...callEdits, ...cleanups]) tie(source, fn.enclosure.scope.source);
+  for (const { fn, callEdits, followUps } of patches.filter(({ isPatched }) => isPatched))
+    for (const { source } of [...callEdits, ...followUps]) tie(source, fn.enclosure.scope.source);
   // A trait's method and its impls have to agree.
   const methods = patches.filter((patch) => patch.fn.isInTrait && changesMade(patch).length > 0).map(({ fn }) => fn);
   for (const [first, ...others] of groupBy(methods, ({ item }) => item.name).values())

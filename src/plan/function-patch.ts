@@ -34,13 +34,13 @@ export interface FunctionPatch {
   /** The lifetimes whose names go, as only its dropped bounds needed them. */
   elided: ElidedLifetime[];
   /** The outlives bounds on its parameters that go with those. */
-  freed: readonly Bound[];
+  droppedParamBounds: readonly Bound[];
   siteEdits: ReadonlyMap<SiteChange, SourceEdit[]>;
   /** In its own header and its impl's. Those of the impl are shared with other patches. */
   headerEdits: SourceEdit[];
   /** In its turbofish calls. */
   callEdits: SourceEdit[];
-  cleanups: FollowUpEdits[];
+  followUps: FollowUpEdits[];
   /** What it leaves undone. */
   skips: Skip[];
   /** Fetching the dependencies may settle one of its assumptions. */
@@ -56,11 +56,11 @@ export function newPatch(decided: Pick<FunctionPatch, 'fn' | 'signature' | 'chan
     reason: undefined,
     names: new Map(),
     elided: [],
-    freed: [],
+    droppedParamBounds: [],
     siteEdits: new Map(),
     headerEdits: [],
     callEdits: [],
-    cleanups: [],
+    followUps: [],
     skips: [],
     lacksDependency: false,
   };
@@ -100,12 +100,12 @@ export function editsOf(patches: readonly FunctionPatch[]): SourceEdit[] {
   const made = patches.filter((patch) => changesMade(patch).length > 0);
   return unique([
     ...made.flatMap((patch) => [...patch.headerEdits, ...patch.callEdits, ...editsOfSites(patch, changesMade(patch))]),
-    ...unique(made.flatMap(({ cleanups }) => cleanups)).flatMap(({ edits }) => edits),
+    ...unique(made.flatMap(({ followUps }) => followUps)).flatMap(({ edits }) => edits),
   ]);
 }
 
 /** Whether one of the function's sites captures more than it should, or will on 2024, for want of a patch. */
-export function leavesMeaningToChange(patch: FunctionPatch): boolean {
+export function leavesRequiredChange(patch: FunctionPatch): boolean {
   const made = changesMade(patch);
   return (
     patch.changes.some((change) => change.isRequired && !made.includes(change)) ||

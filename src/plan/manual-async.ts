@@ -28,12 +28,12 @@ export function upsetsManualAsyncLint(patch: FunctionPatch): boolean {
   const { fn, signature } = patch;
   const change = changesMade(patch).find(({ site }) => site.node === fn.header.type);
   if (!change || !isOneAsyncBlock(fn.item)) return false;
-  const { site, drop, list } = change;
+  const { site, drop, useBound } = change;
   const captured = capturedAsWritten(signature, site, fn.scanned.edition === 2024).size;
   const kept = site.bounds.filter((bound) => !drop.includes(bound));
   const losesList = drop.some(({ role }) => role === 'use');
   const before = isReported(site, site.bounds, captured);
-  const after = isReported(site, kept, list?.length ?? (losesList ? site.inScope.length : captured));
+  const after = isReported(site, kept, useBound?.length ?? (losesList ? site.inScope.length : captured));
   const level = levelAt(fn.enclosure, fn.item)?.level ?? 'warn';
   return level === 'expect' ? before && !after : level !== 'allow' && after && !before;
 }

@@ -41,7 +41,7 @@ function listText({ params }: Signature, regions: readonly Region[], names: Name
 
 /** A lifetime that was hidden throughout is shown throughout once a list has it, or `mismatched_lifetime_syntaxes` objects. */
 export function revealing({ fn, signature: { elided, elidedInResult }, changes }: FunctionPatch): Edit[] {
-  if (!elided?.elision || !changes.some(({ list }) => list?.includes(elided))) return [];
+  if (!elided?.elision || !changes.some(({ useBound }) => useBound?.includes(elided))) return [];
   // The lint does not count the `+ '_` of a trait object.
   const objectBounds = descendants(fn.header.type).flatMap((type) => (type.kind === 'dyn' ? type.bounds : []));
   const isCounted = ({ form, span }: Elision): boolean =>
@@ -68,19 +68,19 @@ export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
     ...own,
     ...inherited.map((region): [Leaf, string] => [region, impl.names.get(region.key) ?? '']),
   ]);
-  const editSite = ({ site: { node }, drop, list }: SiteChange): Edit[] =>
+  const editSite = ({ site: { node }, drop, useBound }: SiteChange): Edit[] =>
     editBounds(source, {
       node,
       root: fn.header.type ?? node,
       drop: drop.map((bound) => bound.node),
-      list: list && listText(signature, list, names),
+      useBound: useBound && listText(signature, useBound, names),
     });
   const headerEdits = [
     ...(implRegionsOf(patch).length > 0 ? impl.edits : []),
     ...editsIn(
       source,
       nameInHeader(source, fn.header, own, patch.elided, [
-        ...removePredicateBounds(source, fn.item, fn.header, patch.freed),
+        ...removePredicateBounds(source, fn.item, fn.header, patch.droppedParamBounds),
         ...revealing(patch),
       ]),
     ),

@@ -8,7 +8,7 @@ import { decideWithAssumptions } from './assumptions.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { planElision } from './elision.js';
-import { vanishingLifetimes } from './freed-bounds.js';
+import { lifetimesToRemove } from './param-bounds.js';
 import { asManual, assuming, changesMade, type FunctionPatch, hasNeededChange, newPatch } from './function-patch.js';
 import { validSignature } from './read-function.js';
 import { type Cause, describeMacro, restrictionOf, skipsBetween } from './restrictions.js';
@@ -17,7 +17,7 @@ import { shorteningObstacleOf } from './shortcuts.js';
 import type { Wait } from './waiting.js';
 
 /** What bears on one function from outside it. */
-export interface Surroundings {
+export interface FunctionContext {
   context: PlanContext;
   facts: CompilerFacts | undefined;
   /** The keys of its impl's lifetimes that another function's patch names. */
@@ -31,7 +31,7 @@ export interface Surroundings {
 
 /** A needed list is written under a macro unless that is known to fail. */
 function underMacros(patch: FunctionPatch): FunctionPatch {
-  const macros = changesMade(patch).some(({ list }) => list) ? macrosOn(patch.fn) : [];
+  const macros = changesMade(patch).some(({ useBound }) => useBound) ? macrosOn(patch.fn) : [];
   const refusing = macros.find(({ list }) => list === 'refuses');
   if (refusing) return asManual(patch, describeMacro(refusing));
   return macros
@@ -42,19 +42,19 @@ function underMacros(patch: FunctionPatch): FunctionPatch {
 function attemptUnder(
   fn: RpitFunction,
   policy: Policy,
-  { context, facts, named, refusal, wait }: Surroundings,
+  { context, facts, named, refusal, wait }: FunctionContext,
 ): FunctionPatch | undefined {
   const decided = decideWithAssumptions(fn, policy, facts, named);
-  const patch = decided && withSafety(decided, context, policy.allowBreaking, facts?.hidden !== undefined);
+  const patch = decided && withSafety(decided, context, policy.allowBreaking, facts?.hiddenLifetimes !== undefined);
   if (!patch) return undefined;
   const reason = facts?.withdrawn ?? refusal;
   if (reason !== undefined) return asManual(patch, reason);
-  if (!wait || !patch.isPatched || !patch.changes.some(({ list }) => list)) return patch;
+  if (!wait || !patch.isPatched || !patch.changes.some(({ useBound }) => useBound)) return patch;
   return { ...asManual(patch, wait.reason), kind: patch.changes.some(hasNeededChange) ? wait.kind : 'manual' };
 }
 
 /** Does as much as the policy asks and no restriction forbids, and counts the rest. */
-function planUnder(fn: RpitFunction, widest: Policy, surroundings: Surroundings): FunctionPatch | undefined {
+function planUnder(fn: RpitFunction, widest: Policy, surroundings: FunctionContext): FunctionPatch | undefined {
   const { context, facts, capturesObstacle } = surroundings;
   let policy = widest;
   let patch = attemptUnder(fn, policy, surroundings);
@@ -78,7 +78,7 @@ function planUnder(fn: RpitFunction, widest: Policy, surroundings: Surroundings)
     optOutOf(fn.optOuts, 'overcapture') && patch.changes.length === 0 ? new Map<number, string[]>() : patch.assumptions;
   const made = underMacros({
     ...patch,
-    freed: facts?.freed ?? [],
+    droppedParamBounds: facts?.droppedParamBounds ?? [],
     assumptions,
     skips: [...new Map(skips.map((skip) => [skip.site?.span, skip])).values()],
   });
@@ -86,7 +86,7 @@ function planUnder(fn: RpitFunction, widest: Policy, surroundings: Surroundings)
 }
 
 /** A list that leaves out only lifetimes which the patch removes goes with them, or a second run would find it. */
-function planToTheEnd(fn: RpitFunction, policy: Policy, surroundings: Surroundings): FunctionPatch | undefined {
+function planToTheEnd(fn: RpitFunction, policy: Policy, surroundings: FunctionContext): FunctionPatch | undefined {
   const removedBy = (patch: FunctionPatch | undefined): string[] => {
     const starts = patch?.elided.filter(({ inputs }) => inputs.length === 0).map(({ param }) => param.start) ?? [];
     return patch?.signature.regions.filter(({ start }) => starts.includes(start)).map(({ key }) => key) ?? [];
@@ -94,18 +94,18 @@ function planToTheEnd(fn: RpitFunction, policy: Policy, surroundings: Surroundin
   const first = planUnder(fn, policy, surroundings);
   const removed = policy.is2024 ? removedBy(first) : [];
   const second =
-    removed.length > 0 ? planUnder(fn, { ...policy, vanishing: new Set(removed) }, surroundings) : undefined;
+    removed.length > 0 ? planUnder(fn, { ...policy, removedLifetimes: new Set(removed) }, surroundings) : undefined;
   return second && removed.every((key) => removedBy(second).includes(key)) ? second : first;
 }
 
 /** The sites that could capture less than they do, as far as their signature tells. */
-function narrowableSites(fn: RpitFunction, policy: Policy, { facts, named }: Surroundings): Site[] {
+function narrowableSites(fn: RpitFunction, policy: Policy, { facts, named }: FunctionContext): Site[] {
   const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, named);
   return widest?.changes.filter(hasNeededChange).map(({ site }) => site) ?? [];
 }
 
 /** Plans one function's patch, short of its text. Undefined if no rule can apply to it. */
-export function planFunction(fn: RpitFunction, surroundings: Surroundings): FunctionPatch | undefined {
+export function planFunction(fn: RpitFunction, surroundings: FunctionContext): FunctionPatch | undefined {
   const { context, facts } = surroundings;
   const policy: Policy = {
     is2024: fn.scanned.edition === 2024,
@@ -113,20 +113,23 @@ export function planFunction(fn: RpitFunction, surroundings: Surroundings): Func
     allowBreaking: (context.options.allowBreaking ?? false) && !facts?.avoidsBreaking,
     tighten: false,
     omitsUseBounds: facts?.omitsUseBounds,
-    held: facts?.held,
-    linted: facts?.hasCaptureError ? undefined : facts?.linted,
+    borrowedByBody: facts?.borrowedByBody,
+    lintedSites: facts?.hasCaptureError ? undefined : facts?.lintedSites,
     hasCaptureError: facts?.hasCaptureError,
-    released: facts?.released,
+    droppedOutlivesBounds: facts?.droppedOutlivesBounds,
     earlier: context.earlier?.get(fn),
     shorteningObstacle: shorteningObstacleOf(fn, context),
   };
   const tightened = facts?.tighten
-    ? planUnder(fn, { ...policy, tighten: true, vanishing: vanishingLifetimes(fn, facts) }, surroundings)
+    ? planUnder(fn, { ...policy, tighten: true, removedLifetimes: lifetimesToRemove(fn, facts) }, surroundings)
     : undefined;
   const dropped = tightened ? changesMade(tightened).flatMap(({ drop }) => drop.map(({ node }) => node)) : [];
   // The bounds on parameters go only together with the bounds that they were there for.
-  if (facts?.freed && !facts.released?.every((bound) => dropped.includes(bound)))
-    return planFunction(fn, { ...surroundings, facts: { ...facts, freed: undefined, released: undefined } });
+  if (facts?.droppedParamBounds && !facts.droppedOutlivesBounds?.every((bound) => dropped.includes(bound)))
+    return planFunction(fn, {
+      ...surroundings,
+      facts: { ...facts, droppedParamBounds: undefined, droppedOutlivesBounds: undefined },
+    });
   if (tightened?.isPatched || (tightened && facts?.hasCaptureError)) return tightened;
   // A function that cannot be tightened is still tidied.
   const patch = planToTheEnd(fn, policy, surroundings);

@@ -24,7 +24,7 @@ export function obstacleOf(
   { obstacle, macroDoubt, enclosure }: RpitFunction,
   facts: CompilerFacts | undefined,
 ): string | undefined {
-  return (facts?.hidden && isAlwaysExpanded(enclosure) ? undefined : macroDoubt) ?? obstacle;
+  return (facts?.hiddenLifetimes && isAlwaysExpanded(enclosure) ? undefined : macroDoubt) ?? obstacle;
 }
 
 /** The signature if exactly the `hiding` types, among those of unknown definition, hide a lifetime. */
@@ -53,7 +53,8 @@ export function signatureIf(
     if (position === 'impl' || position === 'result' || (position === 'argument' && isAsync && node.kind === 'path'))
       return 0;
     const last = node.kind === 'path' ? node.segments.at(-1) : undefined;
-    if (facts?.hidden && last && !isDisputed) return facts.hidden.get(node.start) ?? facts.hidden.get(last.start) ?? 0;
+    if (facts?.hiddenLifetimes && last && !isDisputed)
+      return facts.hiddenLifetimes.get(node.start) ?? facts.hiddenLifetimes.get(last.start) ?? 0;
     const name = nameOf(node);
     const isSuspect = position === 'bound' && (isDisputed || showsSignOfLifetime(enclosure.scope, node));
     if (!hiding.has(name))
@@ -66,7 +67,7 @@ export function signatureIf(
     outer,
     isInTrait,
     isAsync,
-    freed: facts?.freed ?? [],
+    droppedParamBounds: facts?.droppedParamBounds ?? [],
     hiddenBy,
     onUnseen,
   });

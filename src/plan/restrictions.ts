@@ -48,7 +48,7 @@ function byOptOuts(attempt: Attempt): Restriction | undefined {
 }
 
 function byRustVersion({ patch, policy, context }: Attempt): Restriction | undefined {
-  if (policy.avoidsUseBounds || !patch.changes.some(({ list }) => list)) return undefined;
+  if (policy.avoidsUseBounds || !patch.changes.some(({ useBound }) => useBound)) return undefined;
   const [version] = versionsWithoutUseBounds(patch.fn, context.options);
   return version === undefined
     ? undefined
@@ -78,7 +78,9 @@ export function describeMacro({ name, why = 'it is not known what it accepts' }:
 
 function byMacros(attempt: Attempt): Restriction | undefined {
   const { patch, facts } = attempt;
-  const macro = macrosOn(patch.fn).find(({ list }) => list === 'refuses' || (list === 'unknown' && !facts?.hidden));
+  const macro = macrosOn(patch.fn).find(
+    ({ list }) => list === 'refuses' || (list === 'unknown' && !facts?.hiddenLifetimes),
+  );
   return macro && without(CLEANUP_RULES, attempt, 'attribute-macro', describeMacro(macro));
 }
 
@@ -113,7 +115,7 @@ function byLints(attempt: Attempt): Restriction | undefined {
   if (mayLeaveCrateUnused(patch))
     return decline(['captures-trick'], 'the crate that has the trait might be left unused');
   const objection =
-    planElision({ ...patch, freed: facts?.freed ?? [] }, context, policy.tighten).objection ??
+    planElision({ ...patch, droppedParamBounds: facts?.droppedParamBounds ?? [] }, context, policy.tighten).objection ??
     (tidyingRisksExpectation(patch) ? 'an `#[expect]` might no longer be met' : undefined);
   return objection === undefined ? undefined : decline(CLEANUP_RULES, objection);
 }

@@ -13,7 +13,7 @@ import { aliasesOf, filesAround, type Occurrence, occurrencesIn } from '../uses/
 import { filesThatCanUse } from '../uses/sight.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
-import { changesMade, type FunctionPatch, leavesMeaningToChange } from './function-patch.js';
+import { changesMade, type FunctionPatch, leavesRequiredChange } from './function-patch.js';
 
 /** Why a function's lists cannot be written yet: on 2024 they would leave out what the result of a callee captures. */
 export interface Wait {
@@ -40,7 +40,7 @@ function waitsFor({ label, kind }: Callee): Wait {
 function writesNarrowList(patch: FunctionPatch, compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>): boolean {
   return (
     (patch.fn.enclosure.scope.crate.edition < 2024 || !compilerFacts.has(patch.fn)) &&
-    changesMade(patch).some(({ site, list }) => list && list.length < site.inScope.length)
+    changesMade(patch).some(({ site, useBound }) => useBound && useBound.length < site.inScope.length)
   );
 }
 
@@ -68,7 +68,7 @@ function namesInSkippedFiles(
 function calleesLeft(patches: readonly FunctionPatch[], files: Scope[], context: PlanContext): Callee[] {
   const labelOf = (name: string, source: Source, offset: number): string =>
     `\`${name}\` (${context.show(source, offset)})`;
-  const readable = patches.filter(leavesMeaningToChange).map(({ fn, kind }): Callee => ({
+  const readable = patches.filter(leavesRequiredChange).map(({ fn, kind }): Callee => ({
     uses: () => [...usesOf(fn, filesThatCanUse(fn), USE_FORMS)],
     label: labelOf(fn.item.name, fn.enclosure.scope.source, fn.item.tokens.start(fn.item.keyword)),
     kind: kind === 'breaking' ? kind : 'manual',

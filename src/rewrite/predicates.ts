@@ -36,7 +36,7 @@ export function removePredicateBounds(source: Source, item: Item, header: Header
   const inArguments = header.arguments.flatMap(({ type: root }) =>
     descendants(root).flatMap((node) =>
       node.kind === 'impl' && freedOf(node.bounds).length > 0
-        ? editBounds(source, { node, root, drop: freedOf(node.bounds), list: undefined })
+        ? editBounds(source, { node, root, drop: freedOf(node.bounds), useBound: undefined })
         : [],
     ),
   );

@@ -10,7 +10,7 @@ export interface BoundsChange {
   root: Type;
   drop: readonly Bound[];
   /** A `use<..>` to add. */
-  list: string | undefined;
+  useBound: string | undefined;
 }
 
 /** The types around `node`, nearest first. */
@@ -96,7 +96,7 @@ function unparenthesizeBound(source: Source, { start, end }: Bound): Edit[] {
 
 /** The edits that drop some of a site's bounds and add its `use<..>`. */
 export function editBounds(source: Source, change: BoundsChange): Edit[] {
-  const { node, drop, list } = change;
+  const { node, drop, useBound } = change;
   const { bounds } = node;
   const last = bounds.at(-1);
   if (!last) return [];
@@ -105,7 +105,7 @@ export function editBounds(source: Source, change: BoundsChange): Edit[] {
   const needsTrait = !bounds.some((bound) => bound.kind === 'trait' && !drop.includes(bound));
   const enclosureOfTrait = needsTrait ? drop.find(({ kind }) => kind === 'trait') : undefined;
   if (enclosureOfTrait) lent.set(enclosureOfTrait, ['Sized']);
-  if (list !== undefined && drop.includes(last)) lent.set(last, [...(lent.get(last) ?? []), list]);
+  if (useBound !== undefined && drop.includes(last)) lent.set(last, [...(lent.get(last) ?? []), useBound]);
   const removed = new Set(drop.filter((bound) => !lent.has(bound)));
   const remaining = bounds.filter((bound) => !removed.has(bound));
   const edits = [
@@ -116,9 +116,9 @@ export function editBounds(source: Source, change: BoundsChange): Edit[] {
   const final = remaining.at(-1);
   const tail = final?.kind === 'trait' && !lent.has(final) ? tailOf(final.path) : undefined;
   const hasTrailingPlus = source.tokens.kind(source.tokens.at(node.end - 1)) === Kind.Plus;
-  if (list !== undefined && !drop.includes(last)) {
+  if (useBound !== undefined && !drop.includes(last)) {
     if (tail?.kind === 'dyn' || tail?.kind === 'impl') edits.push(...parenthesize(tail));
-    edits.push(append(source, node, list));
+    edits.push(append(source, node, useBound));
   } else if (
     final !== last &&
     !hasTrailingPlus &&
@@ -128,7 +128,7 @@ export function editBounds(source: Source, change: BoundsChange): Edit[] {
   ) {
     edits.push(...unparenthesize(source, tail));
   }
-  const isSingle = remaining.length === 1 && list === undefined && !hasTrailingPlus;
+  const isSingle = remaining.length === 1 && useBound === undefined && !hasTrailingPlus;
   // They kept the `+` from running into the result of `(Fn() -> &T)`.
   if (isSingle && final && final.kind === 'trait' && !lent.has(final) && !ancestorsOf(change.root, node).some(resultOf))
     edits.push(...unparenthesizeBound(source, final));

@@ -55,7 +55,7 @@ export class Blame {
       (): FunctionPatch[] => (diagnostic.isError ? pointedAt : []),
       (): FunctionPatch[] => (diagnostic.isError ? calledNearby() : []),
       (): FunctionPatch[] =>
-        all.filter(({ cleanups }) => cleanups.some(({ source }) => source.path === marks[0]?.file)),
+        all.filter(({ followUps }) => followUps.some(({ source }) => source.path === marks[0]?.file)),
       (): FunctionPatch[] => (isThorough ? all.filter(isRisky) : []),
       (): FunctionPatch[] => (isThorough ? all.filter((patch) => drops(patch, 'captures')) : []),
       (): FunctionPatch[] => (isThorough ? all : []),

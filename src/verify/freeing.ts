@@ -1,5 +1,5 @@
 import type { FactsOf } from '../plan/compiler-facts.js';
-import { type OutlivesPredicate, predicatesFor } from '../plan/freed-bounds.js';
+import { type OutlivesPredicate, predicatesFor } from '../plan/param-bounds.js';
 import { changesMade, type FunctionPatch } from '../plan/function-patch.js';
 import { willHaveUseBound } from '../rules/captures/merge.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -60,7 +60,7 @@ export class Freeing {
     if (!trial || trial.out.length === 0) return false;
     trial.out = trial.out.some(isMissed) ? trial.out.filter((one) => !isMissed(one)) : [];
     const facts = this.factsOf(fn);
-    if (trial.out.length > 0) facts.freed = trial.out.map(({ bound }) => bound);
+    if (trial.out.length > 0) facts.droppedParamBounds = trial.out.map(({ bound }) => bound);
     else Object.assign(facts, { freed: undefined, released: undefined });
     return true;
   }

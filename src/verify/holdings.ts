@@ -19,7 +19,7 @@ interface Omission {
 function omissionsOf(patch: FunctionPatch, withOthers: boolean): Omission[] {
   const { fn, signature } = patch;
   return signature.sites.flatMap((site) => {
-    const list = changesMade(patch).find((change) => change.site === site)?.list;
+    const list = changesMade(patch).find((change) => change.site === site)?.useBound;
     const captured = list
       ? new Set(list)
       : capturedAsWritten(signature, site, fn.enclosure.scope.crate.edition === 2024);

@@ -100,8 +100,8 @@ export class Mending {
 
   private release(fn: RpitFunction, errors: readonly Diagnostic[]): boolean {
     const facts = this.factsOf(fn);
-    if (facts.released || !errors.some(isAboutOutliving)) return false;
-    facts.released = outlivesBoundsOf(fn);
+    if (facts.droppedOutlivesBounds || !errors.some(isAboutOutliving)) return false;
+    facts.droppedOutlivesBounds = outlivesBoundsOf(fn);
     return true;
   }
 

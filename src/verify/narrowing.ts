@@ -80,6 +80,6 @@ export class Narrowing {
   }
 
   private unreachedNames(): Set<string> {
-    return new Set(this.functions.filter((fn) => !this.factsOf(fn).hidden).map(({ item }) => item.name));
+    return new Set(this.functions.filter((fn) => !this.factsOf(fn).hiddenLifetimes).map(({ item }) => item.name));
   }
 }

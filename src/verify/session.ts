@@ -115,8 +115,8 @@ export class Session {
       this.compilerFacts.set(fn, {
         isChecked: false,
         tighten: false,
-        linted: isLinted ? baseline.overcaptures(fn) : undefined,
-        held: this.familyOf(fn).holdings.held,
+        lintedSites: isLinted ? baseline.overcaptures(fn) : undefined,
+        borrowedByBody: this.familyOf(fn).holdings.held,
       });
     }
     if (tighten) this.narrowing.requestAll();
@@ -129,8 +129,8 @@ export class Session {
     let hasLearned = false;
     for (const [fn, facts] of this.compilerFacts) {
       facts.isChecked = seen.isChecked(fn);
-      if (facts.hidden || !seen.isReached(fn)) continue;
-      facts.hidden = seen.hiddenLifetimes(fn);
+      if (facts.hiddenLifetimes || !seen.isReached(fn)) continue;
+      facts.hiddenLifetimes = seen.hiddenLifetimes(fn);
       hasLearned = true;
     }
     return this.narrowing.startChecked() || hasLearned;
@@ -234,7 +234,7 @@ export class Session {
     });
     const reason = `rustc rejects the patch: ${diagnostic.message}${diagnostic.code ? ` [${diagnostic.code}]` : ''}`;
     const isTidying = changesMade(patch).some(({ proposals }) => !proposals.every(isNeeded));
-    if (facts.freed) this.freeing.restore(fn, [diagnostic]);
+    if (facts.droppedParamBounds) this.freeing.restore(fn, [diagnostic]);
     else if (facts.tighten) this.narrowing.stop(family, reason);
     else if (isRisky(patch) && !facts.avoidsBreaking) Object.assign(facts, { avoidsBreaking: true, objection: reason });
     else if (isTidying && facts.cleanupRejection === undefined) facts.cleanupRejection = reason;

@@ -2,14 +2,16 @@ import { describeAll } from '../../captures/describe.js';
 import { withoutRawPrefix } from '../../syntax/lex/tokens.js';
 import type { Rule, SiteFacts } from './rule.js';
 
-function faultsOf({ signature, list, written, captured, released }: SiteFacts): string[] {
+function faultsOf({ signature, useBound, written, captured, droppedOutlivesBounds }: SiteFacts): string[] {
   const lacking = [...captured].filter((region) => !written.has(region));
-  const names = list?.node.kind === 'use' ? list.node.names : undefined;
+  const names = useBound?.node.kind === 'use' ? useBound.node.names : undefined;
   const unlisted = signature.params.filter(({ name }) => names && !names.includes(withoutRawPrefix(name ?? '')));
   return [
     ...(lacking.length > 0 ? [`this type must also capture ${describeAll(lacking)}`] : []),
     ...(unlisted.length > 0 ? [`this \`use<..>\` must also list ${describeAll(unlisted)}`] : []),
-    ...released.map(({ mentions }) => `the value does not outlive ${describeAll(mentions)}, and capturing is enough`),
+    ...droppedOutlivesBounds.map(
+      ({ mentions }) => `the value does not outlive ${describeAll(mentions)}, and capturing is enough`,
+    ),
   ];
 }
 
@@ -27,11 +29,11 @@ export const captureError: Rule = {
     after: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + use<'_> {\n    s.bytes()\n}",
   },
   decide(facts) {
-    const { signature, is2024, isRejected, isPinned, omitted, released, harm } = facts;
-    const faults = isRejected ? faultsOf(facts) : [];
+    const { signature, is2024, hasCaptureError, isLimitedByParent, omitted, droppedOutlivesBounds, harm } = facts;
+    const faults = hasCaptureError ? faultsOf(facts) : [];
     if (faults.length === 0) return [];
     const hasDefault = is2024 || signature.isInTrait;
-    const needsList = !hasDefault || (omitted.length > 0 && (isPinned || harm() !== undefined));
-    return [{ message: faults.join('; '), drop: released, list: needsList ? 'write' : 'remove' }];
+    const needsList = !hasDefault || (omitted.length > 0 && (isLimitedByParent || harm() !== undefined));
+    return [{ message: faults.join('; '), drop: droppedOutlivesBounds, useBound: needsList ? 'write' : 'remove' }];
   },
 };

@@ -21,7 +21,7 @@ export const capturesTrick: Rule = {
     if (drop.length === 0) return [];
     const assumed = drop.some(({ isAssumed }) => isAssumed) && { assumption: '`Captures` is the Captures trick' };
     if (needsUseBoundInstead(facts))
-      return [{ drop, list: 'write', message: 'the Captures trick can be written as `use<..>`', ...assumed }];
+      return [{ drop, useBound: 'write', message: 'the Captures trick can be written as `use<..>`', ...assumed }];
     return [
       { drop, message: 'the Captures trick has no effect here: the lifetime is captured without it', ...assumed },
     ];

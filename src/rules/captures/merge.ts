@@ -16,7 +16,7 @@ export interface SiteChange {
   proposals: RuleProposal[];
   drop: SiteBound[];
   /** The lifetimes of the `use<..>` to write, in order; undefined to write none. */
-  list: Region[] | undefined;
+  useBound: Region[] | undefined;
   /** Edition 2024 would change what the site means if it were left alone. */
   changesMeaning: boolean;
   /** Left alone, it fails the check. A narrowing is needed, but only on request. */
@@ -34,13 +34,13 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefin
   const allowed = proposed.filter(({ risk }) => risk === undefined || facts.allowBreaking);
   const proposals = allowed.length > 0 ? allowed : proposed;
   if (proposals.length === 0) return undefined;
-  const wants = (action: Proposal['list']): boolean => proposals.some(({ list }) => list === action);
-  const replaced = facts.list && (wants('remove') || wants('write')) ? [facts.list] : [];
+  const wants = (action: Proposal['useBound']): boolean => proposals.some(({ useBound }) => useBound === action);
+  const replaced = facts.useBound && (wants('remove') || wants('write')) ? [facts.useBound] : [];
   return {
     site: facts.site,
     proposals,
     drop: unique([...proposals.flatMap(({ drop }) => drop ?? []), ...replaced]),
-    list: wants('write') ? facts.site.inScope.filter((region) => facts.captured.has(region)) : undefined,
+    useBound: wants('write') ? facts.site.inScope.filter((region) => facts.captured.has(region)) : undefined,
     changesMeaning: !facts.is2024 && proposals.some(({ rule }) => rule === 'overcapture'),
     isRequired: proposals.some((proposal) => isNeeded(proposal) && !(facts.is2024 && proposal.rule === 'overcapture')),
     isHeldBack: allowed.length === 0,
@@ -50,7 +50,7 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefin
 export function willHaveUseBound(site: Site, change: SiteChange | undefined): boolean {
   const list = useBoundOf(site);
   if (!change || change.isHeldBack) return list !== undefined;
-  return change.list !== undefined || (list !== undefined && !change.drop.includes(list));
+  return change.useBound !== undefined || (list !== undefined && !change.drop.includes(list));
 }
 
 function decideSites(
@@ -67,17 +67,17 @@ function decideSites(
       signature,
       site,
       is2024: policy.is2024,
-      list: useBoundOf(site),
+      useBound: useBoundOf(site),
       written: targets.written(site),
       captured,
       omitted: targets.omitted(site),
       harm: lazy(() => targets.harm(site)),
-      isPinned:
+      isLimitedByParent:
         parent !== undefined && willHaveUseBound(parent, changes.get(parent)) && targets.omitted(parent).length > 0,
       isNarrowed: policy.tighten && [...targets.today(site)].some((region) => !captured.has(region)),
       widening: targets.widening(site),
-      isRejected: policy.hasCaptureError ?? false,
-      released: site.bounds.filter(({ node }) => policy.released?.includes(node)),
+      hasCaptureError: policy.hasCaptureError ?? false,
+      droppedOutlivesBounds: site.bounds.filter(({ node }) => policy.droppedOutlivesBounds?.includes(node)),
       omitsUseBounds: policy.omitsUseBounds ?? false,
       canWriteUseBound: canWriteUseBound(captured),
       allowBreaking: policy.allowBreaking,
@@ -88,20 +88,20 @@ function decideSites(
     );
     // A new list around this site would not compile on 2024 without one here, whichever rules were chosen.
     const pinnedBy =
-      facts.isPinned && parent && !policy.rules.has('overcapture')
-        ? changes.get(parent)?.proposals.find(({ list }) => list === 'write')
+      facts.isLimitedByParent && parent && !policy.rules.has('overcapture')
+        ? changes.get(parent)?.proposals.find(({ useBound }) => useBound === 'write')
         : undefined;
     if (pinnedBy)
       proposals.push(...overcapture.decide(facts).map((proposal) => ({ ...proposal, rule: pinnedBy.rule })));
     const mayList = !policy.avoidsUseBounds || proposals.some(isNeeded);
-    const change = merge(facts, mayList ? proposals : proposals.filter(({ list }) => list !== 'write'));
+    const change = merge(facts, mayList ? proposals : proposals.filter(({ useBound }) => useBound !== 'write'));
     if (change) changes.set(site, change);
   }
   return [...changes.values()];
 }
 
 function listsToWrite(changes: readonly SiteChange[]): Region[][] {
-  return changes.flatMap(({ list, isHeldBack }) => (list && !isHeldBack ? [list] : []));
+  return changes.flatMap(({ useBound, isHeldBack }) => (useBound && !isHeldBack ? [useBound] : []));
 }
 
 /** Whether the `impl Trait` arguments must become type parameters, as a list has to name them. */

@@ -17,14 +17,23 @@ export const outlivesTrick: Rule = {
     after: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + use<'_> {\n    s.bytes()\n}",
   },
   decide(facts) {
-    const { signature, site, captured, is2024, canWriteUseBound, needsDeclaredBounds, released, isRejected } = facts;
+    const {
+      signature,
+      site,
+      captured,
+      is2024,
+      canWriteUseBound,
+      needsDeclaredBounds,
+      droppedOutlivesBounds,
+      hasCaptureError,
+    } = facts;
     const needsList = needsUseBoundInstead(facts);
     if (signature.isInTrait || (needsList && !canWriteUseBound)) return [];
     return site.bounds.flatMap((bound): Proposal[] => {
       if (bound.role !== 'outlives' || bound.node.kind !== 'lifetime') return [];
       const { name } = bound.node;
-      if (released.includes(bound))
-        return isRejected ? [] : [{ drop: [bound], message: `\`+ ${name}\` only captures the lifetime` }];
+      if (droppedOutlivesBounds.includes(bound))
+        return hasCaptureError ? [] : [{ drop: [bound], message: `\`+ ${name}\` only captures the lifetime` }];
       const change = { drop: [bound], ...(needsList && { list: 'write' as const }) };
       const unproven = notOutliving(signature, signature.facts, captured, bound.region);
       if (unproven.length === 0) {

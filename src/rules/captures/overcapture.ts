@@ -15,14 +15,14 @@ export const overcapture: Rule = {
     before: 'pub fn total(v: &[u32]) -> impl std::fmt::Display {\n    v.iter().sum::<u32>()\n}',
     after: 'pub fn total(v: &[u32]) -> impl std::fmt::Display + use<> {\n    v.iter().sum::<u32>()\n}',
   },
-  decide({ signature, is2024, list, omitted, harm, isPinned, isNarrowed }) {
-    if (is2024 ? !isNarrowed : signature.isInTrait || list) return [];
-    const { regions, cause } = harm() ?? (isPinned ? { regions: omitted } : {});
+  decide({ signature, is2024, useBound, omitted, harm, isLimitedByParent, isNarrowed }) {
+    if (is2024 ? !isNarrowed : signature.isInTrait || useBound) return [];
+    const { regions, cause } = harm() ?? (isLimitedByParent ? { regions: omitted } : {});
     if (!regions) return [];
     const extra = describeAll(regions) || 'a lifetime that a macro hides';
     const message = is2024
       ? `this type captures ${extra}, which it does not hold`
       : `on edition 2024 this type would also capture ${extra}${cause === undefined ? '' : `, which matters as ${cause}`}`;
-    return [{ list: 'write', message }];
+    return [{ useBound: 'write', message }];
   },
 };

@@ -25,13 +25,13 @@ export interface Policy {
   /** No caller needs a list: on 2024 each one goes, and before it nothing is written. */
   omitsUseBounds?: boolean | undefined;
   /** What rustc has said that the body holds. */
-  held?: PositionsBySite | undefined;
+  borrowedByBody?: PositionsBySite | undefined;
   /** The offsets of the sites that rustc's own lint lists, where it has run on this function. */
-  linted?: ReadonlySet<number> | undefined;
+  lintedSites?: ReadonlySet<number> | undefined;
   /** rustc rejects the function for what it captures. */
   hasCaptureError?: boolean | undefined;
   /** Outlives bounds of its sites that go, whatever is known to outlive them. */
-  released?: readonly Bound[] | undefined;
+  droppedOutlivesBounds?: readonly Bound[] | undefined;
   /** The keys of lifetimes whose declarations go with those bounds. */
-  vanishing?: ReadonlySet<string> | undefined;
+  removedLifetimes?: ReadonlySet<string> | undefined;
 }

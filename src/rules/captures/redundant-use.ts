@@ -14,14 +14,14 @@ export const redundantUse: Rule = {
     before: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + use<'_> {\n    s.bytes()\n}",
     after: 'pub fn bytes(s: &str) -> impl Iterator<Item = u8> {\n    s.bytes()\n}',
   },
-  decide({ signature, is2024, list, omitted, harm, isPinned, omitsUseBounds }) {
-    if (is2024 && list && omitsUseBounds && !signature.isInTrait)
-      return [{ list: 'remove', message: 'no caller needs this `use<..>`' }];
-    if (!is2024 || !list || isPinned || (omitted.length > 0 && (signature.isInTrait || harm()))) return [];
+  decide({ signature, is2024, useBound, omitted, harm, isLimitedByParent, omitsUseBounds }) {
+    if (is2024 && useBound && omitsUseBounds && !signature.isInTrait)
+      return [{ useBound: 'remove', message: 'no caller needs this `use<..>`' }];
+    if (!is2024 || !useBound || isLimitedByParent || (omitted.length > 0 && (signature.isInTrait || harm()))) return [];
     const reason =
       omitted.length === 0
         ? 'lists all that is captured by default'
         : `omits only ${describeAll(omitted)}, which is harmless to capture`;
-    return [{ list: 'remove', message: `this \`use<..>\` ${reason}` }];
+    return [{ useBound: 'remove', message: `this \`use<..>\` ${reason}` }];
   },
 };

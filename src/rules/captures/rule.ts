@@ -24,7 +24,7 @@ export interface SiteFacts {
   site: Site;
   is2024: boolean;
   /** Its `use<..>`, if it has one. */
-  list: SiteBound | undefined;
+  useBound: SiteBound | undefined;
   /** The lifetimes that it captures as it is written. */
   written: Captures;
   /** The lifetimes that it is to capture: those of today, unless the compiler or an earlier revision says otherwise. */
@@ -34,14 +34,14 @@ export interface SiteFacts {
   /** Whether capturing all of them would cost callers anything, and which are to blame. */
   harm: () => Harm | undefined;
   /** An enclosing site's `use<..>` leaves out a lifetime that this one would capture without a list of its own. */
-  isPinned: boolean;
+  isLimitedByParent: boolean;
   /** `--tighten` has found that it can capture less than today. */
   isNarrowed: boolean;
   widening: Widening | undefined;
   /** rustc rejects its function for what that captures. */
-  isRejected: boolean;
+  hasCaptureError: boolean;
   /** Its outlives bounds that the compiler has been asked to do without. */
-  released: SiteBound[];
+  droppedOutlivesBounds: SiteBound[];
   /** `--minimal` has found that no caller needs a list. */
   omitsUseBounds: boolean;
   /** A list can be written with the names that there are, or that another rule is bringing. */
@@ -56,7 +56,7 @@ export interface Proposal {
   message: string;
   drop?: SiteBound[];
   /** Whether the site must have a `use<..>` of `captured`, or must lose the one it has. */
-  list?: 'write' | 'remove';
+  useBound?: 'write' | 'remove';
   /** Why this could break callers. */
   risk?: string;
   assumption?: string;
@@ -79,6 +79,6 @@ export interface Rule {
 }
 
 /** Before 2024, outside traits, a bound that goes takes a capture with it unless a list says so. */
-export function needsUseBoundInstead({ is2024, signature, list }: SiteFacts): boolean {
-  return !is2024 && !signature.isInTrait && !list;
+export function needsUseBoundInstead({ is2024, signature, useBound }: SiteFacts): boolean {
+  return !is2024 && !signature.isInTrait && !useBound;
 }

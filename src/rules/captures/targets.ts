@@ -37,20 +37,20 @@ export class CaptureTargets {
       if (this.policy.tighten) return this.narrowest(site);
       const earlier = this.widening(site)?.earlier;
       if (earlier) return new Set([...earlier, ...this.required(site, ({ role }) => role === 'trait')]);
-      const today = [...this.today(site)].filter(({ key }) => !this.policy.vanishing?.has(key));
+      const today = [...this.today(site)].filter(({ key }) => !this.policy.removedLifetimes?.has(key));
       return new Set([...today, ...(this.policy.hasCaptureError ? this.required(site, () => true) : [])]);
     });
   }
 
   omitted(site: Site): Region[] {
     const captured = this.target(site);
-    return site.inScope.filter((region) => !captured.has(region) && !this.policy.vanishing?.has(region.key));
+    return site.inScope.filter((region) => !captured.has(region) && !this.policy.removedLifetimes?.has(region.key));
   }
 
   harm(site: Site): Harm | undefined {
-    const { is2024, linted } = this.policy;
+    const { is2024, lintedSites } = this.policy;
     const omitted = this.omitted(site);
-    const isLinted = is2024 ? undefined : linted?.has(site.node.start);
+    const isLinted = is2024 ? undefined : lintedSites?.has(site.node.start);
     const pinned = this.capturedByOthers(site, (other) => this.target(other));
     // On 2024 a list is there already, or asked for, so the mere chance of a caller that needs it is enough.
     const harm = this.harmOf(omitted, this.target(site), isLinted === false ? undefined : pinned, is2024);
@@ -103,24 +103,26 @@ export class CaptureTargets {
     const { signature, policy } = this;
     return new Set([
       ...mentionedBy(site, counts, (child) => this.target(child)),
-      ...regionsAt(signature, site, policy.held?.[signature.sites.indexOf(site)]),
+      ...regionsAt(signature, site, policy.borrowedByBody?.[signature.sites.indexOf(site)]),
       ...site.inScope.filter(({ owner }) => signature.isInTrait && owner === 'impl'),
     ]);
   }
 
   private narrowest(site: Site): Captures {
     const { signature } = this;
-    const { rules, needsDeclaredBounds, released = [] } = this.policy;
+    const { rules, needsDeclaredBounds, droppedOutlivesBounds = [] } = this.policy;
     const facts = needsDeclaredBounds ? signature.declaredFacts : signature.facts;
     const stays = ({ role, node }: SiteBound): boolean =>
       role === 'trait' ||
       (role === 'captures' && !rules.has('captures-trick')) ||
-      (role === 'outlives' && !released.includes(node) && (signature.isInTrait || !rules.has('outlives-trick')));
+      (role === 'outlives' &&
+        !droppedOutlivesBounds.includes(node) &&
+        (signature.isInTrait || !rules.has('outlives-trick')));
     const captured = this.required(site, stays);
     // An outlives bound that has to stay mentions its lifetime, which may keep another one in turn.
     for (let size = -1; size !== captured.size;) {
       size = captured.size;
-      for (const bound of site.bounds.filter(({ node }) => !released.includes(node))) {
+      for (const bound of site.bounds.filter(({ node }) => !droppedOutlivesBounds.includes(node))) {
         if (bound.role === 'outlives' && notOutliving(signature, facts, captured, bound.region).length > 0)
           captured.add(bound.region);
       }

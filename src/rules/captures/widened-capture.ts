@@ -30,6 +30,6 @@ export const widenedCapture: Rule = {
     const drop = site.bounds.filter(
       ({ role, mentions }) => role !== 'use' && mentions.some((region) => !captured.has(region)),
     );
-    return [{ message, drop, list: 'write', assumption: 'the body does not hold the new borrow' }];
+    return [{ message, drop, useBound: 'write', assumption: 'the body does not hold the new borrow' }];
   },
 };

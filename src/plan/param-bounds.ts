@@ -27,7 +27,7 @@ export function predicatesFor({ header, item }: RpitFunction, released: readonly
 }
 
 /** The text that goes with some freed bounds: they themselves, and the subject of a predicate that has no other. */
-export function spansOfFreed({ generics }: Header, freed: readonly Bound[]): Span[] {
+export function spansOfDroppedBounds({ generics }: Header, freed: readonly Bound[]): Span[] {
   const emptied = generics.predicates.filter(
     ({ bounds }) => bounds.length > 0 && bounds.every((bound) => freed.includes(bound)),
   );
@@ -35,13 +35,16 @@ export function spansOfFreed({ generics }: Header, freed: readonly Bound[]): Spa
 }
 
 /** The keys of the lifetimes that nothing but droppable bounds would write. A list need not be kept to leave them out. */
-export function vanishingLifetimes(fn: RpitFunction, facts: CompilerFacts): Set<string> {
+export function lifetimesToRemove(fn: RpitFunction, facts: CompilerFacts): Set<string> {
   if (fn.isInTrait) return new Set();
   const { signature } = validSignature(fn, facts);
   const droppable = signature.sites.flatMap(({ bounds }) =>
     bounds.filter(({ role }) => role !== 'trait').map(({ node }) => node),
   );
-  const { own } = lifetimeUsesOf(fn, signature, [...droppable, ...spansOfFreed(fn.header, facts.freed ?? [])]);
+  const { own } = lifetimeUsesOf(fn, signature, [
+    ...droppable,
+    ...spansOfDroppedBounds(fn.header, facts.droppedParamBounds ?? []),
+  ]);
   const unused = own.filter(({ isInSignature, isWrittenElsewhere }) => !isInSignature && !isWrittenElsewhere);
   return new Set(
     signature.regions.filter(({ start }) => unused.some(({ param }) => param.start === start)).map(({ key }) => key),

@@ -13,9 +13,9 @@ import {
   componentsOf,
   type Constructor,
   type Elision,
-  GROUND,
+  CONCRETE_TYPE,
   impliedBy,
-  INNER,
+  HIGHER_RANKED,
   type Leaf,
   leavesOf,
   MUTABLE_REFERENCE,
@@ -47,7 +47,7 @@ export interface FunctionInput {
   /** How many lifetimes to take a type of unknown definition to hide. */
   hiddenBy(node: Type, position: Position, isDisputed: boolean): number;
   /** Told of each macro and `$fragment` among the types. */
-  onUnseen(node: Type, position: Position): void;
+  onMacroInType(node: Type, position: Position): void;
 }
 
 function isReference(of: Constructor): boolean {
@@ -96,7 +96,7 @@ class SignatureBuilder {
     const implTypes = outer ? this.readOuter(outer) : [];
     this.declare(header, 'fn');
     const inputs = this.readArguments();
-    const output = header.type ? lower(this.returning('result', undefined), header.type) : GROUND;
+    const output = header.type ? lower(this.returning('result', undefined), header.type) : CONCRETE_TYPE;
     // An argument under `cfg` may be absent, and what an async function returns is inside its future: neither implies anything.
     const present = inputs.filter((_, index) => !header.arguments[index]?.isConditional);
     const wellFormed = [...implTypes, ...present, ...(isAsync ? [] : [output])];
@@ -146,9 +146,9 @@ class SignatureBuilder {
       onLifetime,
       hiddenBy: (node, isDisputed) => input.hiddenBy(node, position, isDisputed),
     };
-    const onUnseen = (node: Type): void => input.onUnseen(node, position);
+    const onMacroInType = (node: Type): void => input.onMacroInType(node, position);
     const { scope, predicates } = this.base;
-    return { scope, names, predicates, constructorOf, binder, elision, opaque, onUnseen, onGuess };
+    return { scope, names, predicates, constructorOf, binder, elision, opaque, onMacroInType, onGuess };
   }
 
   private anonymous(owner: Region['owner'], elision: Elision, argument?: string): Region {
@@ -212,7 +212,7 @@ class SignatureBuilder {
       // With a second lifetime under `cfg`, a result that elides its own compiles only where that argument is absent.
       this.elided ??= this.elidedWithoutCfg;
       this.lacksElided ||= !this.elided;
-      return this.elided ?? INNER;
+      return this.elided ?? HIGHER_RANKED;
     };
     const opaque = (node: BoundedType, inner: Environment): Ty => this.readSite(node, parent, inner);
     return this.at(position, { elide, opaque, onGuess: (guess) => parent?.guesses.push(guess) }, around);
@@ -255,7 +255,7 @@ class SignatureBuilder {
       if (status !== 'no') return { role: 'captures', node: bound, mentions, isAssumed: status === 'assumed' };
       return { role: 'trait', node: bound, mentions };
     });
-    return GROUND;
+    return CONCRETE_TYPE;
   }
 
   private lifetimesInTraitBounds(): Region[] {

@@ -11,12 +11,12 @@ function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
   const listing = patches.filter((patch) => changesMade(patch).some(({ useBound }) => useBound));
   const packages = unique(listing.flatMap(({ fn }) => fn.enclosure.scope.crate.pkg ?? []));
   const older = packages.flatMap((pkg) =>
-    versionsBefore(pkg, RELEASES.list).map((version) => describeVersion(pkg, version)),
+    versionsBefore(pkg, RELEASES.useBound).map((version) => describeVersion(pkg, version)),
   );
   return older.length === 0
     ? []
     : [
-        `\`use<..>\` needs Rust 1.${RELEASES.list}, so the patch raises the minimum Rust version; ${someOf(unique(older).sort())}`,
+        `\`use<..>\` needs Rust 1.${RELEASES.useBound}, so the patch raises the minimum Rust version; ${someOf(unique(older).sort())}`,
       ];
 }
 
@@ -62,7 +62,7 @@ export function notesOn(
   return [
     ...links,
     ...selection
-      .cargoFaults()
+      .cargoFileErrors()
       .map(
         ({ path, message }) =>
           `${locator.path(path)} cannot be read, so the types of dependencies are unknown: ${message}`,

@@ -16,9 +16,15 @@ import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/lex/tokens.js';
 import { typeOfImpl } from '../uses/callee.js';
 import { isExported } from '../uses/exports.js';
-import { GlobUse, type Going } from '../uses/globs.js';
-import { receivingCall } from '../uses/macro-calls.js';
-import { filesAround, importsAt, mayBeUsedUnseen, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { GlobUse, type PendingRemovals } from '../uses/globs.js';
+import { macroCallReceiving } from '../uses/macro-calls.js';
+import {
+  filesOfSiblingCrates,
+  importsAt,
+  mayBeUsedByUnresolvedCode,
+  type Occurrence,
+  occurrencesIn,
+} from '../uses/occurrences.js';
 import { mayMeetExpectation } from './expectations.js';
 import { changesMade, type FollowUpEdits, drops, editsIn, type FunctionPatch } from './function-patch.js';
 
@@ -36,7 +42,7 @@ function importsUsedBy({ item, scope }: ScopedItem): ScopedImport[] {
 }
 
 /** Finds the imports and traits of one package that only dropped Captures bounds were using. */
-class Sweep implements Going {
+class Sweep implements PendingRemovals {
   private readonly imports = new Map<Import, ScopedImport>();
   private readonly traits = new Map<Item, TrickTrait>();
   /** The private types among the bounds' arguments. They are not ours to remove, so each must keep another use. */
@@ -82,7 +88,7 @@ class Sweep implements Going {
   }
 
   finish(): FollowUpEdits[] {
-    const files = filesAround(this.crate);
+    const files = filesOfSiblingCrates(this.crate);
     const inTricks = new Map<Occurrence, Item>();
     const traitOf = new Map(
       [...this.traits.values()].flatMap(({ item, impl }) => [
@@ -91,7 +97,7 @@ class Sweep implements Going {
       ]),
     );
     for (const name of this.names) {
-      if (mayBeUsedUnseen(this.crate, name)) this.keepAllNamed(name);
+      if (mayBeUsedByUnresolvedCode(this.crate, name)) this.keepAllNamed(name);
       for (const mention of occurrencesIn(files, name)) {
         const item = itemAt(mention.source.tokens, mention.token);
         const trait = item && traitOf.get(item);
@@ -155,7 +161,7 @@ class Sweep implements Going {
     const { source, token, enclosure } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
     // A name in a macro's body, or handed to a macro, may end up anywhere.
-    if (isInMacroDefinition(enclosure) || receivingCall(mention)) this.keepAllNamed(source.tokens.name(token));
+    if (isInMacroDefinition(enclosure) || macroCallReceiving(mention)) this.keepAllNamed(source.tokens.name(token));
     const imports = importsAt(mention);
     if (imports) {
       for (const scoped of imports) this.visitImport(scoped);

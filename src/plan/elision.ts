@@ -4,7 +4,7 @@ import type { Region } from '../resolve/types.js';
 import { isWarned, levelFinder } from '../scan/lint-levels.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
 import { Kind, type Span, type Tokens } from '../syntax/lex/tokens.js';
-import { isCallableOutside } from '../uses/exports.js';
+import { isCallableDownstream } from '../uses/exports.js';
 import { useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
 import { spansOfDroppedBounds } from './param-bounds.js';
@@ -61,7 +61,7 @@ function objectionToRemoval(
     isWrittenElsewhere ||
     fn.isInTrait ||
     isInMacroDefinition(fn.enclosure) ||
-    (!ignoresOtherCrates && isCallableOutside(fn.enclosure.scope, fn.item, fn.container)) ||
+    (!ignoresOtherCrates && isCallableDownstream(fn.enclosure.scope, fn.item, fn.container)) ||
     useWithLifetimes(fn) !== undefined;
   return isNoticed ? `\`${param.name}\` would be unused, and removing it could break code that gives it` : undefined;
 }

@@ -5,14 +5,14 @@ import type { Leaf, Region } from '../resolve/types.js';
 import { lifetimeNameFor, typeNameFor } from '../rewrite/name-choice.js';
 import { namesArguments, regionsToName } from '../rules/captures/merge.js';
 import type { Item } from '../syntax/items/outline.js';
-import { callersOf } from '../uses/macro-calls.js';
+import { callsOfMacro } from '../uses/macro-calls.js';
 import type { FunctionPatch } from './function-patch.js';
 
 /** Every name that an item uses, with those that macros may bring into it: only local variables are hygienic. */
 function namesUsedBy(item: Item, enclosure: Enclosure): Set<string> {
   const ranges: Pick<Item, 'tokens' | 'first' | 'last'>[] = [item, ...macrosUsedBy(enclosure.scope, item)];
   for (const frame of enclosure.macros.filter((one) => one.kind === 'rule')) {
-    for (const { source, token } of callersOf(frame.scope, frame.definition).calls)
+    for (const { source, token } of callsOfMacro(frame.scope, frame.definition).calls)
       ranges.push({ tokens: source.tokens, first: token, last: source.tokens.closer(token + 2) });
   }
   return new Set(ranges.flatMap((range) => [...range.tokens.names(range.first, range.last + 1)]));

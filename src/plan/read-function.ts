@@ -37,7 +37,7 @@ export function signatureIf(
   const unknownTypes = new Map<string, UnknownType>();
   const isAsync = hasQualifier(item, 'async');
   let obstacle = obstacleOf(fn, facts);
-  const onUnseen = (node: Type, position: Position): void => {
+  const onMacroInType = (node: Type, position: Position): void => {
     const contents = contentsOf(enclosure, node);
     const isObstacle =
       position === 'bound'
@@ -69,7 +69,7 @@ export function signatureIf(
     isAsync,
     droppedParamBounds: facts?.droppedParamBounds ?? [],
     hiddenBy,
-    onUnseen,
+    onMacroInType,
   });
   return { ...signature, unknownTypes, obstacle };
 }

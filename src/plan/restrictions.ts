@@ -54,7 +54,7 @@ function byRustVersion({ patch, policy, context }: Attempt): Restriction | undef
     ? undefined
     : {
         reason: 'rust-version',
-        detail: `\`use<..>\` needs Rust 1.${RELEASES.list}, and ${version}`,
+        detail: `\`use<..>\` needs Rust 1.${RELEASES.useBound}, and ${version}`,
         policy: { ...policy, avoidsUseBounds: true },
       };
 }

@@ -10,7 +10,7 @@ export function versionsWithoutUseBounds(
   { scanned, isInTrait }: RpitFunction,
   { rustVersion }: SourceOptions,
 ): string[] {
-  const needed = isInTrait ? RELEASES.useBoundInTrait : RELEASES.list;
+  const needed = isInTrait ? RELEASES.useBoundInTrait : RELEASES.useBound;
   if (rustVersion !== undefined)
     return (minorOf(rustVersion) ?? needed) < needed ? [`--rust-version is ${rustVersion}`] : [];
   const packages = unique([scanned.host, ...scanned.twins].flatMap(({ crate }) => crate.pkg ?? []));

@@ -2,7 +2,7 @@ import { isInMacroDefinition } from '../resolve/enclosure.js';
 import type { SourceEdit } from '../rules/fix.js';
 import { namesArguments, regionsToName } from '../rules/captures/merge.js';
 import { descendants } from '../syntax/signature/ast.js';
-import { isCallableOutside } from '../uses/exports.js';
+import { isCallableDownstream } from '../uses/exports.js';
 import type { PlanContext } from './context.js';
 import { asManual, type FunctionPatch } from './function-patch.js';
 import { updateTurbofish } from './turbofish.js';
@@ -37,7 +37,7 @@ function withNamedArguments(
   if (header.generics.params.every(({ kind }) => kind === 'lifetime')) return patch;
   if (isInMacroDefinition(enclosure))
     return asManual(patch, `${NEEDS_NAME}, and turbofish calls to a function made by a macro cannot be found`);
-  const isExported = isCallableOutside(enclosure.scope, item, container);
+  const isExported = isCallableDownstream(enclosure.scope, item, container);
   const breaking: FunctionPatch = {
     ...patch,
     kind: 'breaking',

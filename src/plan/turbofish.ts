@@ -7,8 +7,8 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import { itemAt } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
 import { hasTurbofish } from '../uses/forms.js';
-import { hasNamesake, type Use, usesOf } from '../uses/function-uses.js';
-import { filesThatCanUse } from '../uses/sight.js';
+import { hasMethodOfSameName, type Use, usesOf } from '../uses/function-uses.js';
+import { filesThatCanUse } from '../uses/search-area.js';
 
 /** An example in a method's own documentation calls that method. */
 function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boolean {
@@ -52,7 +52,7 @@ export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boo
     const isRepeated = tokens.some(token + 3, closing, (at) => tokens.kind(at) === Kind.Dollar);
     if (args.length !== explicit && !isRepeated) continue;
     const isOurs = use.isCertain || isInOwnExample(fn, use) || (isVerified && isBuiltWith(fn, use));
-    if (!isOurs || isRepeated || hasNamesake(fn, files)) return use;
+    if (!isOurs || isRepeated || hasMethodOfSameName(fn, files)) return use;
     const at = tokens.end((args.at(-1)?.end ?? closing) - 1);
     // A file that two crates share is met twice.
     edits.set(`${source.path}:${source.offset + at}`, { source, ...insertion(at, ', _'.repeat(added)) });

@@ -9,8 +9,8 @@ import type { Source } from '../syntax/source.js';
 import { soleCallee } from '../uses/callee.js';
 import { formOf, USE_FORMS } from '../uses/forms.js';
 import { usesOf } from '../uses/function-uses.js';
-import { aliasesOf, filesAround, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
-import { filesThatCanUse } from '../uses/sight.js';
+import { aliasesOf, filesOfSiblingCrates, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { filesThatCanUse } from '../uses/search-area.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { changesMade, type FunctionPatch, leavesRequiredChange } from './function-patch.js';
@@ -79,7 +79,7 @@ function calleesLeft(patches: readonly FunctionPatch[], files: Scope[], context:
     ),
     ...files.slice(0, 1).flatMap(({ crate }) => namesInSkippedFiles(context, crate)),
   ];
-  const inSight = lazy(() => unique(unique(files.map(({ crate }) => crate)).flatMap(filesAround)));
+  const inSight = lazy(() => unique(unique(files.map(({ crate }) => crate)).flatMap(filesOfSiblingCrates)));
   const byName = named.map(({ name, source, offset }): Callee => ({
     uses: () =>
       aliasesOf(inSight(), name)

@@ -8,7 +8,7 @@ import type { Package } from '../workspace/manifest/manifest.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
 /** What a file needs to reach those that its documentation includes. */
-export interface Origin {
+export interface DocContext {
   loader: Loader;
   pkg: Package | undefined;
 }
@@ -46,7 +46,7 @@ class Documentation {
 
   constructor(
     private readonly file: Source,
-    { loader, pkg }: Origin,
+    { loader, pkg }: DocContext,
   ) {
     this.searchable = normalized(file.raw);
     this.include = (argument) => {
@@ -96,12 +96,12 @@ class Documentation {
 
 const documentation = new WeakMap<Source, Documentation>();
 
-function documentationOf(file: Source, origin: Origin): Documentation {
+function documentationOf(file: Source, origin: DocContext): Documentation {
   return cached(documentation, file, () => new Documentation(file, origin));
 }
 
 /** The files that `#[doc = include_str!(..)]`, or a macro to that effect, brings into a file. */
-export function includedDocs(file: Source, origin: Origin): Source[] {
+export function includedDocs(file: Source, origin: DocContext): Source[] {
   if (!mayIncludeDocs(file.raw)) return [];
   const { including, relayed } = documentationOf(file, origin);
   return [...including.flatMap(({ files }) => files), ...relayed.map((one) => one.file)];
@@ -110,7 +110,7 @@ export function includedDocs(file: Source, origin: Origin): Source[] {
 /** The examples that rustdoc compiles for a file, also from files that it includes, that have `word` and pass the test. */
 export function findDoctests(
   file: Source,
-  origin: Origin,
+  origin: DocContext,
   word: string,
   isWanted: (text: string) => boolean = () => true,
 ): Doctest[] {

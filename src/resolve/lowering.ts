@@ -23,12 +23,12 @@ import {
   COVARIANT,
   type Elision,
   FUNCTION,
-  GROUND,
-  INNER,
+  CONCRETE_TYPE,
+  HIGHER_RANKED,
   INVARIANT,
   MUTABLE_REFERENCE,
   OBJECT,
-  OBSCURE,
+  PROJECTION_OR_UNKNOWN,
   type Region,
   SHARED_REFERENCE,
   STATIC,
@@ -48,7 +48,7 @@ export interface Environment {
   elision?: ElisionHooks | undefined;
   opaque?: (node: BoundedType, environment: Environment) => Ty;
   /** Told of each macro and `$fragment` in a type, and of a guess about a projection. */
-  onUnseen?(node: Type): void;
+  onMacroInType?(node: Type): void;
   onGuess?: (assumption: string) => void;
 }
 
@@ -67,7 +67,7 @@ interface TraitRef {
 }
 
 function elide(environment: Environment, elision: Elision): Region {
-  const region = environment.elision?.elide(elision) ?? INNER;
+  const region = environment.elision?.elide(elision) ?? HIGHER_RANKED;
   environment.elision?.onLifetime?.(region);
   return region;
 }
@@ -75,7 +75,7 @@ function elide(environment: Environment, elision: Elision): Region {
 export function lowerLifetime(environment: Environment, lifetime: Lifetime): Region {
   if (lifetime.name === "'_") return elide(environment, { form: 'placeholder', span: lifetime });
   const named = lifetime.name === "'static" ? STATIC : environment.names.get(lifetime.name);
-  const region = named?.kind === 'region' ? named : INNER;
+  const region = named?.kind === 'region' ? named : HIGHER_RANKED;
   if (region.owner !== 'binder') environment.elision?.onLifetime?.(region);
   return region;
 }
@@ -97,7 +97,7 @@ function lifetimesOf(
 
 function lowerCallable(environment: Environment, { inputs, output }: Callable): Ty[] {
   const inner = { ...environment, elision: undefined };
-  return [output ? lower(inner, output) : GROUND, ...inputs.map((input) => lower(inner, input))];
+  return [output ? lower(inner, output) : CONCRETE_TYPE, ...inputs.map((input) => lower(inner, input))];
 }
 
 /** A trait bound, split into its arguments and the types that it binds to associated types. */
@@ -121,9 +121,9 @@ export function lowerTrait(
   const definitions = definitionsAt(environment.scope, path);
   const segment = path.segments.at(-1);
   if (!segment) return { path, definitions, args: [], bound: [] };
-  if (segment.name.startsWith('$')) environment.onUnseen?.(path);
+  if (segment.name.startsWith('$')) environment.onMacroInType?.(path);
   if (segment.call) {
-    const [output = GROUND, ...inputs] = lowerCallable(environment, segment.call);
+    const [output = CONCRETE_TYPE, ...inputs] = lowerCallable(environment, segment.call);
     return { path, definitions, args: inputs, bound: [output] };
   }
   const args = [
@@ -135,14 +135,14 @@ export function lowerTrait(
       ...binding.args.map((arg) => lower(environment, arg)),
       ...binding.bounds.map((one) => lowerBound(environment, one)),
     ];
-    const type = binding.type ? lower(environment, binding.type) : GROUND;
-    return extras.length > 0 ? compound(OBSCURE, [type, ...extras]) : type;
+    const type = binding.type ? lower(environment, binding.type) : CONCRETE_TYPE;
+    return extras.length > 0 ? compound(PROJECTION_OR_UNKNOWN, [type, ...extras]) : type;
   });
   return { path, definitions, args, bound };
 }
 
 export function lowerBound(environment: Environment, bound: Bound): Ty {
-  if (bound.kind !== 'trait') return bound.kind === 'lifetime' ? lowerLifetime(environment, bound) : GROUND;
+  if (bound.kind !== 'trait') return bound.kind === 'lifetime' ? lowerLifetime(environment, bound) : CONCRETE_TYPE;
   const { args, bound: types } = lowerTrait(environment, bound.path, bound.binder);
   return compound(INVARIANT, [...args, ...types]);
 }
@@ -154,7 +154,7 @@ export function environmentOf(
   { generics }: Header,
   args: readonly Ty[],
 ): Environment {
-  const names = new Map(generics.params.map(({ name }, index) => [name, args[index] ?? GROUND]));
+  const names = new Map(generics.params.map(({ name }, index) => [name, args[index] ?? CONCRETE_TYPE]));
   return { scope, names, predicates: generics.predicates, constructorOf: outer.constructorOf, binder: [] };
 }
 
@@ -225,7 +225,7 @@ function lowerProjection(
   const own = segments.flatMap(({ lifetimes, types }) =>
     [...lifetimes, ...types].map((arg) => lower(environment, arg)),
   );
-  return compound(OBSCURE, [subject, ...traitArguments, ...own]);
+  return compound(PROJECTION_OR_UNKNOWN, [subject, ...traitArguments, ...own]);
 }
 
 function lowerPath(environment: Environment, path: PathType, objectLifetime: Region): Ty {
@@ -244,7 +244,7 @@ function lowerPath(environment: Environment, path: PathType, objectLifetime: Reg
   }
   const [first, second] = segments;
   const last = segments.at(-1);
-  if (!first || !last) return GROUND;
+  if (!first || !last) return CONCRETE_TYPE;
   const param = path.isGlobal ? undefined : environment.names.get(first.name);
   if (param)
     return second
@@ -258,7 +258,7 @@ function lowerPath(environment: Environment, path: PathType, objectLifetime: Reg
       lowerBound(environment, { kind: 'trait', path, binder: [], isRelaxed: false, start: path.start, end: path.end }),
     ]);
   }
-  if (segments.some(({ name }) => name.startsWith('$') && name !== '$crate')) environment.onUnseen?.(path);
+  if (segments.some(({ name }) => name.startsWith('$') && name !== '$crate')) environment.onMacroInType?.(path);
   return lowerNamedType(environment, path, last, definitions);
 }
 
@@ -272,7 +272,9 @@ function withDefaults(environment: Environment, definitions: readonly Definition
   if (only?.kind !== 'item' || !header) return undefined;
   const args = [...written];
   for (const param of header.generics.params.slice(written.length))
-    args.push(param.default ? lower(environmentOf(environment, only.scope, header, args), param.default) : GROUND);
+    args.push(
+      param.default ? lower(environmentOf(environment, only.scope, header, args), param.default) : CONCRETE_TYPE,
+    );
   return args;
 }
 
@@ -284,7 +286,7 @@ function lowerNamedType(
 ): Ty {
   const lifetimes = lifetimesOf(environment, path, last, definitions);
   const isKnown = typeof lifetimeCount(definitions) === 'number' && lifetimes.length + last.types.length > 0;
-  const of = isKnown ? environment.constructorOf(definitions) : OBSCURE;
+  const of = isKnown ? environment.constructorOf(definitions) : PROJECTION_OR_UNKNOWN;
   // Asking reads the type's definition, so only an argument that may be an object does.
   const objectLifetimeOf = (type: Type, index: number): Region | undefined =>
     lifetimes.length > 0 && (type.kind !== 'path' || environment.scope.crate.edition < 2021)
@@ -295,7 +297,7 @@ function lowerNamedType(
     ...last.types.map((type, index) => lower(environment, type, objectLifetimeOf(type, index))),
   ];
   const args = isKnown ? withDefaults(environment, definitions, written) : undefined;
-  return args ? compound(of, args) : compound(OBSCURE, written);
+  return args ? compound(of, args) : compound(PROJECTION_OR_UNKNOWN, written);
 }
 
 /** Resolves a written type. `objectLifetime` is what a `dyn` with no lifetime of its own gets here. */
@@ -333,11 +335,11 @@ export function lower(environment: Environment, type: Type | Lifetime, objectLif
       ]);
     }
     case 'impl':
-      return environment.opaque?.(type, environment) ?? GROUND;
+      return environment.opaque?.(type, environment) ?? CONCRETE_TYPE;
     case 'macro':
-      environment.onUnseen?.(type);
+      environment.onMacroInType?.(type);
       return compound(
-        OBSCURE,
+        PROJECTION_OR_UNKNOWN,
         environment.elision?.hiddenBy(type, false) ? [elide(environment, { form: 'unseen', span: type })] : [],
       );
   }

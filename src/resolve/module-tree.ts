@@ -75,6 +75,6 @@ export function findAnywhere(crate: Crate, source: Source): Scope | undefined {
 }
 
 /** A test on raw text: may the file load another by a path that leads upwards? */
-export function mayReachOut(text: string): boolean {
+export function mayLoadFileAbove(text: string): boolean {
   return text.includes('"../') && /(\bpath\s*=|\binclude\s*!\s*\()\s*r?#*"\.\.\//.test(text);
 }

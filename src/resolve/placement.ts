@@ -12,14 +12,14 @@ import type { Program } from './program.js';
 import { Crate, type Scope } from './scope.js';
 
 /** A file's scope in each crate that has it as a module, the oldest edition first. */
-export type Homes = [Scope, ...Scope[]];
+export type FileScopes = [Scope, ...Scope[]];
 
-function homesOf(scopes: readonly Scope[], alone: () => Crate): Homes {
+function homesOf(scopes: readonly Scope[], alone: () => Crate): FileScopes {
   const [first = alone().root, ...others] = unique(scopes).sort((a, b) => a.crate.edition - b.crate.edition);
   return [first, ...others];
 }
 
-export function placeInPackage(program: Program, source: Source, pkg: Package): Homes {
+export function scopesInPackage(program: Program, source: Source, pkg: Package): FileScopes {
   // A package cannot build a file with frontmatter, while it passes over a `#!` line.
   const script = frontmatterOf(source.raw) === undefined ? undefined : program.scriptCrate(source);
   if (script) return [script.root];
@@ -31,7 +31,7 @@ export function placeInPackage(program: Program, source: Source, pkg: Package): 
     return (crate && findByConvention(crate.root, source)) ?? [];
   });
   const hasOneEdition = targetsOf(pkg).every(({ edition }) => edition === pkg.edition);
-  const shared = program.scopesIn(program.reachingOut).get(source) ?? [];
+  const shared = program.scopesIn(program.packagesLoadingAbove).get(source) ?? [];
   const far =
     near.length > 0 && hasOneEdition ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
   // With `#[path]`, one crate can load a file several times, and its names may mean something else each time.
@@ -43,12 +43,12 @@ export function placeInPackage(program: Program, source: Source, pkg: Package): 
 }
 
 /** For a file outside any package: as a script, in a crate that reaches out to it, under a lib.rs or main.rs, or alone. */
-export function placeLoose(
+export function scopesOutsidePackage(
   program: Program,
   source: Source,
   packages: readonly Package[],
   edition: Edition = DEFAULT_EDITION,
-): Homes {
+): FileScopes {
   const script = program.scriptCrate(source);
   if (script) return [script.root];
   const found = [...(program.scopesIn(packages).get(source) ?? []), ...program.scopesInScripts(source)];

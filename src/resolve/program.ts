@@ -18,7 +18,7 @@ import { Crate, type Loader, type Scope } from './scope.js';
 /** All the crates that one run touches, each read as late and as little as possible. */
 export class Program implements Loader {
   /** The packages that load files by a path that leads upwards, and so may share them with another crate. */
-  readonly reachingOut = new Set<Package>();
+  readonly packagesLoadingAbove = new Set<Package>();
   private readonly scripts: Source[] = [];
   private readonly sources = new Map<string, Source | undefined>();
   /** By target, or outside a package by root file. */
@@ -75,7 +75,7 @@ export class Program implements Loader {
   }
 
   /** Cargo's files that have so far kept a dependency from being found. */
-  cargoFaults(): FileError[] {
+  cargoFileErrors(): FileError[] {
     return [...this.dependencies.faults.values()];
   }
 
@@ -154,7 +154,7 @@ export class Program implements Loader {
   /** The crates of a package, and of those that it shares files with. Each of them gives the same list. */
   private readonly familyOf = memoize((pkg: Package): Crate[] => {
     const family = new Set([pkg]);
-    const links = [...this.reachingOut].map((one) => this.packagesIn(one));
+    const links = [...this.packagesLoadingAbove].map((one) => this.packagesIn(one));
     for (const member of family)
       for (const linked of links) if (linked.has(member)) for (const other of linked) family.add(other);
     return [...family]

@@ -57,7 +57,7 @@ export type Leaf = Region | Param;
 
 export const STATIC: Region = { kind: 'region', owner: 'static', key: 'static', name: "'static", start: -1 };
 /** A lifetime of an inner `fn(..)`, `Fn(..)` or `for<..>`. */
-export const INNER: Region = { kind: 'region', owner: 'binder', key: 'inner', start: -1 };
+export const HIGHER_RANKED: Region = { kind: 'region', owner: 'binder', key: 'inner', start: -1 };
 
 function fixed(first: Variance, rest: Variance, exposes = true, requires: number[][] = []): Constructor {
   return {
@@ -78,13 +78,13 @@ export const FUNCTION = fixed('+', '-');
 /** The object's lifetime, then its traits' arguments. */
 export const OBJECT = fixed('+', 'o');
 /** A projection, or a type of unknown definition, which may be an alias of one. */
-export const OBSCURE = fixed('o', 'o', false);
+export const PROJECTION_OR_UNKNOWN = fixed('o', 'o', false);
 
 export function compound(of: Constructor, args: Ty[]): Compound {
   return { kind: 'compound', of, args };
 }
 
-export const GROUND = compound(COVARIANT, []);
+export const CONCRETE_TYPE = compound(COVARIANT, []);
 
 /** Every lifetime and parameter in a type. */
 export function leavesOf(type: Ty): Leaf[] {
@@ -126,7 +126,7 @@ export function impliedBy(type: Ty): [Leaf, Region][] {
 }
 
 function factsOf(type: Ty, isInPointer: boolean): [Leaf, Region][] {
-  if (type.kind !== 'compound' || type.of === OBSCURE) return [];
+  if (type.kind !== 'compound' || type.of === PROJECTION_OR_UNKNOWN) return [];
   const leaves = leavesOf(type);
   const isBound = (leaf: Leaf): boolean => leaf.kind === 'region' && leaf.owner === 'binder';
   if (!leaves.some((leaf) => leaf.kind === 'region') || (type.of === OBJECT && leaves.some(isBound))) return [];
@@ -136,7 +136,7 @@ function factsOf(type: Ty, isInPointer: boolean): [Leaf, Region][] {
   const own = pairs.flatMap(([longer = 0, shorter = 0]) => {
     const region = type.args[shorter];
     return region?.kind === 'region'
-      ? componentsOf(type.args[longer] ?? GROUND).map((leaf): [Leaf, Region] => [leaf, region])
+      ? componentsOf(type.args[longer] ?? CONCRETE_TYPE).map((leaf): [Leaf, Region] => [leaf, region])
       : [];
   });
   return [...own, ...type.args.flatMap((arg) => factsOf(arg, isInPointer || type.of === FUNCTION))];

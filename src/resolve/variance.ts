@@ -14,7 +14,7 @@ import {
   impliedBy,
   join,
   type Leaf,
-  OBSCURE,
+  PROJECTION_OR_UNKNOWN,
   type Region,
   type Ty,
   type Variance,
@@ -114,7 +114,7 @@ class DefinedType implements Constructor {
     const isMacro = fields.some((field) => descendants(field).some(({ kind }) => kind === 'macro'));
     return [
       ...fields.map((field) => lower({ ...environment, names }, field)),
-      compound(OBSCURE, isMacro ? params : []),
+      compound(PROJECTION_OR_UNKNOWN, isMacro ? params : []),
     ];
   }
 
@@ -149,13 +149,13 @@ const stdType = memoize(({ variance = '', outlives = [] }: StdEntry): Constructo
 function constructorFor(definition: Definition): Constructor {
   if (definition.kind === 'std') {
     const entry = stdEntry(definition.path);
-    return entry ? stdType(entry) : OBSCURE;
+    return entry ? stdType(entry) : PROJECTION_OR_UNKNOWN;
   }
-  if (definition.kind !== 'item' || definition.item.kind === 'trait') return OBSCURE;
+  if (definition.kind !== 'item' || definition.item.kind === 'trait') return PROJECTION_OR_UNKNOWN;
   const { item, scope } = definition;
   return cached(definedTypes, item, () => {
     const header = headerOf(item);
-    return header ? new DefinedType(item, scope, header) : OBSCURE;
+    return header ? new DefinedType(item, scope, header) : PROJECTION_OR_UNKNOWN;
   });
 }
 

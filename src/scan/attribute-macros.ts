@@ -1,4 +1,4 @@
-import { type Origin, originsOf } from '../resolve/macros/origins.js';
+import { type MacroOrigin, originsOf } from '../resolve/macros/origins.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached, groupBy, memoize } from '../support/collections.js';
 import type { Attribute } from '../syntax/items/attributes.js';
@@ -36,7 +36,7 @@ function isOlder(version: string, than: string): boolean {
   return version.localeCompare(than, 'en', { numeric: true }) < 0;
 }
 
-function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: Origin): Provider[] {
+function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: MacroOrigin): Provider[] {
   const sameName = (a: string, b: string): boolean => a.replaceAll('_', '-') === b.replaceAll('_', '-');
   const matches = hops.map(({ packageName, macro }) =>
     KNOWN_MACROS.find(({ packages, name }) => name === macro && packages.some((one) => sameName(one, packageName))),

@@ -5,7 +5,7 @@ import { memoize } from '../support/collections.js';
 import { type Attribute, outerAttributes, statementAttributes } from '../syntax/items/attributes.js';
 import { isOuterAttribute, type Item } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
-import { callersOf } from '../uses/macro-calls.js';
+import { callsOfMacro } from '../uses/macro-calls.js';
 import type { Occurrence } from '../uses/occurrences.js';
 
 /** An attribute whose input holds a function. */
@@ -43,7 +43,7 @@ function passedTo({ tokens, first, keyword }: Item, macros: readonly MacroFrame[
   const isFragment = (at: number): boolean => isOuterAttribute(tokens, at) && tokens.spelling(at + 2).startsWith('$');
   if (!tokens.some(first, keyword, isFragment)) return [];
   return macros.flatMap((frame) =>
-    frame.kind === 'rule' ? passedBy(callersOf(frame.scope, frame.definition).calls) : [],
+    frame.kind === 'rule' ? passedBy(callsOfMacro(frame.scope, frame.definition).calls) : [],
   );
 }
 

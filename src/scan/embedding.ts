@@ -3,7 +3,7 @@ import { isEnclosedAfter, type Enclosure } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { isTraitContainer } from '../syntax/signature/header.js';
 import type { Item } from '../syntax/items/outline.js';
-import { callersOf } from '../uses/macro-calls.js';
+import { callsOfMacro } from '../uses/macro-calls.js';
 
 /** What the macros around a function do to it. */
 export type Embedding =
@@ -13,7 +13,7 @@ export type Embedding =
 
 /** A function at the top of a macro's body takes its scope from wherever the macro is called. */
 function embeddingByCallers(scope: Scope, definition: Item, visited: readonly Item[]): Embedding {
-  const { calls, isOpen } = callersOf(scope, definition);
+  const { calls, mayHaveMore } = callsOfMacro(scope, definition);
   const kinds = new Set(
     calls.flatMap(({ enclosure }) => {
       if (enclosure.container && [definition, ...visited].includes(enclosure.container)) return [];
@@ -22,7 +22,7 @@ function embeddingByCallers(scope: Scope, definition: Item, visited: readonly It
     }),
   );
   const [only] = kinds;
-  if (!isOpen && kinds.size === 1 && only && only !== 'unknown') return { kind: only };
+  if (!mayHaveMore && kinds.size === 1 && only && only !== 'unknown') return { kind: only };
   return {
     kind: 'unknown',
     isEnclosed: false,

@@ -9,7 +9,7 @@ import { fragmentsOf, isMacroCall, rulesOf } from '../syntax/items/macro-rules.j
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import { pathEndingAt } from '../syntax/items/simple-path.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
-import { callersOf } from '../uses/macro-calls.js';
+import { callsOfMacro } from '../uses/macro-calls.js';
 import { type Occurrence, tokensNamed } from '../uses/occurrences.js';
 
 /** What a macro or a `$fragment` in a type may stand for: nothing that matters, an unknown type, or worse. */
@@ -83,9 +83,9 @@ function contentsOfFragment({ macros }: Enclosure, name: string): Contents {
   const fragment = fragmentNamed(macros, name);
   if (!fragment || fragment.specifier === 'lifetime') return 'anything';
   if (['expr', 'literal', 'block'].includes(fragment.specifier)) return 'nothing';
-  const { calls, isOpen } = callersOf(fragment.scope, fragment.definition);
-  if (fragment.specifier === 'ident') return worst([contentsOfCalls(calls).words, isOpen ? 'unknown' : 'nothing']);
-  return isOpen ? 'anything' : contentsOfCalls(calls).tokens;
+  const { calls, mayHaveMore } = callsOfMacro(fragment.scope, fragment.definition);
+  if (fragment.specifier === 'ident') return worst([contentsOfCalls(calls).words, mayHaveMore ? 'unknown' : 'nothing']);
+  return mayHaveMore ? 'anything' : contentsOfCalls(calls).tokens;
 }
 
 /** Undefined for a type that is neither a macro nor a fragment. */

@@ -1,4 +1,4 @@
-import { type Homes, placeInPackage, placeLoose } from '../resolve/placement.js';
+import { type FileScopes, scopesInPackage, scopesOutsidePackage } from '../resolve/placement.js';
 import type { Program } from '../resolve/program.js';
 import type { RuleName } from '../rules/captures/rule.js';
 import { lazy, memoize, unique } from '../support/collections.js';
@@ -15,7 +15,11 @@ import { chosenRules, type SourceOptions } from './options.js';
 import type { ScannedSource } from './scanned-source.js';
 import type { SkipReason } from './skips.js';
 
-export function placeFile([scope, ...twins]: Homes, options: SourceOptions, rules: readonly RuleName[]): ScannedSource {
+export function placeFile(
+  [scope, ...twins]: FileScopes,
+  options: SourceOptions,
+  rules: readonly RuleName[],
+): ScannedSource {
   return { scope, twins, host: scope, edition: options.edition ?? scope.crate.edition, rules: new Set(rules) };
 }
 
@@ -59,10 +63,10 @@ export class Placer {
     const pkg = this.manifests.packageOf(manifest);
     const skipped = manifest ? this.exclusions.settingsOf(manifest).skip : [];
     const rules = this.rules.filter((rule) => !skipped.includes(rule));
-    if (pkg) return placeFile(placeInPackage(program, source, pkg), options, rules);
+    if (pkg) return placeFile(scopesInPackage(program, source, pkg), options, rules);
     const edition = options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']);
     // Before a file is passed over as no one's, every member has a say.
     const packages = manifest && !isNamed ? this.nearbyOrMembers(manifest) : this.nearby();
-    return placeFile(placeLoose(program, source, packages, edition), options, rules);
+    return placeFile(scopesOutsidePackage(program, source, packages, edition), options, rules);
   }
 }

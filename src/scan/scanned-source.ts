@@ -1,4 +1,4 @@
-import { findDoctests, type Origin, scopeOfDoctest } from '../resolve/doctests.js';
+import { findDoctests, type DocContext, scopeOfDoctest } from '../resolve/doctests.js';
 import type { Scope } from '../resolve/scope.js';
 import type { RuleName } from '../rules/captures/rule.js';
 import { groupBy } from '../support/collections.js';
@@ -24,12 +24,12 @@ function hasCandidates({ tokens, code }: Source): boolean {
   return findCandidates(tokens).length > 0 || mayHoldSite(code.slice(unterminated));
 }
 
-function doctestsWithCandidates(file: Source, origin: Origin): Doctest[] {
+function doctestsWithCandidates(file: Source, origin: DocContext): Doctest[] {
   return findDoctests(file, origin, 'impl', mayHoldSite).filter(({ source }) => hasCandidates(source));
 }
 
 /** Whether a file that is passed over is worth counting. A macro in a return type is, only if one here makes `impl`. */
-export function hasPossibleSite(file: Source, origin: Origin): boolean {
+export function hasPossibleSite(file: Source, origin: DocContext): boolean {
   const returnsImpl = ({ tokens, code }: Source): boolean => {
     const marks = findCandidates(tokens).flatMap((candidate) => candidate.marks);
     return marks.some((mark) => tokens.is(mark, 'impl')) || (marks.length > 0 && /=>\s*[([{]\s*impl\s/.test(code));
@@ -38,7 +38,7 @@ export function hasPossibleSite(file: Source, origin: Origin): boolean {
 }
 
 /** A file and its doctests. Placing it takes reading others, so that is done only if it may hold a site. */
-export function scannedSourcesOf(file: Source, origin: Origin, enclosure: () => ScannedSource): ScannedSource[] {
+export function scannedSourcesOf(file: Source, origin: DocContext, enclosure: () => ScannedSource): ScannedSource[] {
   const doctests = doctestsWithCandidates(file, origin);
   if (doctests.length === 0 && !hasCandidates(file)) return [];
   const scanned = enclosure();

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { includedDocs, mayIncludeDocs } from '../resolve/doctests.js';
-import { mayReachOut } from '../resolve/module-tree.js';
-import { placeLoose } from '../resolve/placement.js';
+import { mayLoadFileAbove } from '../resolve/module-tree.js';
+import { scopesOutsidePackage } from '../resolve/placement.js';
 import { Program } from '../resolve/program.js';
 import type { Crate } from '../resolve/scope.js';
 import { groupBy } from '../support/collections.js';
@@ -40,14 +40,14 @@ export interface Selection {
   /** The files with a possible site that are passed over. */
   skips: Skip[];
   /** The lock and configuration files of cargo that a look-up has so far failed to read. */
-  cargoFaults: () => FileError[];
+  cargoFileErrors: () => FileError[];
   errors: FileError[];
 }
 
 /** Code with no files around it. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests());
-  const homes = placeLoose(program, program.adopt(file, text), [], options.edition);
+  const homes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
   const scanned = placeFile(homes, options, chosenRules(options));
   const fault = faultOfLineEndings(file, text);
   return {
@@ -60,7 +60,7 @@ export function selectText(file: string, text: string, options: SourceOptions): 
     buildOutputUsers: [],
     outwardLinks: [],
     skips: [],
-    cargoFaults: () => [],
+    cargoFileErrors: () => [],
     errors: fault ? [fault] : [],
   };
 }
@@ -127,7 +127,7 @@ class Selector {
       buildOutputUsers: this.buildOutputUsers.filter((file) => taken.has(file)),
       outwardLinks: walked.outwardLinks,
       skips: [...this.skips.values()],
-      cargoFaults: () => program.cargoFaults(),
+      cargoFileErrors: () => program.cargoFileErrors(),
       errors: walked.errors,
     };
   }
@@ -145,7 +145,7 @@ class Selector {
       (error) => this.unreadable.push([found, error]),
     );
     if (text === undefined) return false;
-    if (pkg && mayReachOut(text)) program.reachingOut.add(pkg);
+    if (pkg && mayLoadFileAbove(text)) program.packagesLoadingAbove.add(pkg);
     program.noteScript(file, text);
     const includes = mayInclude(text);
     if (includes) this.placer.dataFiles.includers.push(file);

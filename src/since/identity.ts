@@ -7,7 +7,7 @@ import { shortestStdPath } from '../resolve/std.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { childrenOf, type PathType, plainName, type Type } from '../syntax/signature/ast.js';
 import type { Item } from '../syntax/items/outline.js';
-import { isCallableOutside, isExported } from '../uses/exports.js';
+import { isCallableDownstream, isExported } from '../uses/exports.js';
 import { publicPathsIn } from '../uses/public-paths.js';
 
 /** What a function is known by in two revisions. */
@@ -68,7 +68,7 @@ function ownerPathsOf(fn: RpitFunction, paths: ReadonlyMap<Item, string[]>): str
   const isPublic = outer.trait
     ? isPublicTrait(enclosure.scope, outer.trait) &&
       (named.length > 0 || items.every(({ visibility }) => visibility === 'public'))
-    : isCallableOutside(enclosure.scope, fn.item, container);
+    : isCallableDownstream(enclosure.scope, fn.item, container);
   const trait = outer.trait ? ` as ${typeText(fn, outer.trait)}` : '';
   return isPublic ? (named.length > 0 ? named : [typeText(fn, outer.type)]).map((owner) => owner + trait) : [];
 }

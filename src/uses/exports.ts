@@ -103,7 +103,7 @@ const isReachable = memoize((type: Item) =>
 );
 
 /** Whether code outside the files in sight can call a function. For a method it is enough to get hold of its type. */
-export function isCallableOutside(scope: Scope, fn: Item, impl: Item | undefined): boolean {
+export function isCallableDownstream(scope: Scope, fn: Item, impl: Item | undefined): boolean {
   if (!impl || scope.crate.kind !== 'library') return isExported(scope, fn);
   if (fn.visibility !== 'public') return false;
   const type = headerOf(impl)?.type;

@@ -4,7 +4,7 @@ import { isMacroCall, rulesOf } from '../syntax/items/macro-rules.js';
 import type { Item } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { isLocalVariable } from './locals.js';
-import { receivingCall } from './macro-calls.js';
+import { macroCallReceiving } from './macro-calls.js';
 import { importsAt, type Occurrence } from './occurrences.js';
 
 /** How code uses a function. */
@@ -48,7 +48,7 @@ export function hasTurbofish({ source: { tokens }, token }: Occurrence): boolean
 
 /** Whether a macro may put a turbofish after the name, or take apart the turbofish or the call that is there. */
 function isHandedOver(mention: Occurrence): boolean {
-  const call = receivingCall(mention);
+  const call = macroCallReceiving(mention);
   if (!call) return false;
   if (hasTurbofish(mention)) return definitionsOf(call.scope, call.name).some(({ item }) => matchesTurbofish(item));
   const { source, token } = mention;

@@ -74,7 +74,10 @@ export function* usesOf(fn: DeclaredFunction, files: readonly Scope[], forms: re
 }
 
 /** A type can have two methods of one name: under `cfg`, for different arguments, or from a trait. */
-export function hasNamesake({ item, enclosure, container }: DeclaredFunction, files: readonly Scope[]): boolean {
+export function hasMethodOfSameName(
+  { item, enclosure, container }: DeclaredFunction,
+  files: readonly Scope[],
+): boolean {
   const methods = indexOf(files, item.name).methods();
   const namesakes = container ? [typeOfImpl(enclosure), undefined].flatMap((type) => methods.get(type) ?? []) : [];
   return namesakes.some(({ source, token }) => itemAt(source.tokens, token) !== item);

@@ -13,7 +13,7 @@ import type { Tokens } from '../syntax/lex/tokens.js';
 import { followsDot } from './forms.js';
 
 /** What a clean-up is taking away. */
-export interface Going {
+export interface PendingRemovals {
   /** Traits and imports that no longer count as something that a glob brings. */
   has(declaration: Item | Import): boolean;
   covers(source: Source, offset: number): boolean;
@@ -39,7 +39,7 @@ export class GlobUse {
   /** By module, for viewers inside it and for those outside. */
   private readonly brought = [new Map<Scope, Brought>(), new Map<Scope, Brought>()] as const;
 
-  constructor(private readonly going: Going) {}
+  constructor(private readonly going: PendingRemovals) {}
 
   isUsed(scoped: ScopedImport): 'yes' | 'no' | 'maybe' {
     const { scope } = scoped;

@@ -7,8 +7,8 @@ import { headerOf, isTraitImpl } from '../syntax/signature/header.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import type { DeclaredFunction } from './callee.js';
 import { isExported } from './exports.js';
-import { filesAround, occurrencesIn } from './occurrences.js';
-import { filesThatCanUse } from './sight.js';
+import { filesOfSiblingCrates, occurrencesIn } from './occurrences.js';
+import { filesThatCanUse } from './search-area.js';
 
 /** A method in an impl of a trait. */
 export interface Implementation {
@@ -42,14 +42,14 @@ function mayCoverOthers(impl: Item): boolean {
 
 function isSeal(found: Definition): boolean {
   if (found.kind !== 'item' || isExported(found.scope, found.item)) return false;
-  return occurrencesIn(filesAround(found.scope.crate), found.item.name).every(({ source, token }) => {
+  return occurrencesIn(filesOfSiblingCrates(found.scope.crate), found.item.name).every(({ source, token }) => {
     const item = itemAt(source.tokens, token);
     return item?.kind !== 'impl' || !mayCoverOthers(item);
   });
 }
 
 /** Whether another crate can implement a trait: it can name it, and every supertrait too. */
-export function isImplementableOutside(trait: Item, scope: Scope): boolean {
+export function isImplementableDownstream(trait: Item, scope: Scope): boolean {
   const supertraits = pathsOf(headerOf(trait)?.supertraits ?? []);
   return isExported(scope, trait) && !supertraits.some((path) => definitionsAt(scope, path).every(isSeal));
 }

@@ -8,13 +8,13 @@ import { isMacroCall } from '../syntax/items/macro-rules.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
 import type { DeclaredFunction } from './callee.js';
-import { filesAround, mayBeUsedUnseen, type Occurrence, occurrencesIn } from './occurrences.js';
+import { filesOfSiblingCrates, mayBeUsedByUnresolvedCode, type Occurrence, occurrencesIn } from './occurrences.js';
 
 const MAY_NAME_FUNCTION =
   /^(?!(?:[iuf]\d+|[iu]size|bool|char|str|self|mut|dyn|impl|fn|pub|as|for|let|true|false)$)(?:\p{Ll}|_.)/u;
 
 /** The innermost macro call around a token that may do anything with it. One of items only passes them on. */
-export function receivingCall({
+export function macroCallReceiving({
   source: { tokens },
   token,
   enclosure,
@@ -26,31 +26,32 @@ export function receivingCall({
 }
 
 /** The calls of a macro, and whether there may be others out of sight. */
-export interface Callers {
+export interface MacroCalls {
   calls: Occurrence[];
-  isOpen: boolean;
+  mayHaveMore: boolean;
 }
 
-const callersByDefinition = new WeakMap<Item, Callers>();
+const callersByDefinition = new WeakMap<Item, MacroCalls>();
 
-export function callersOf(scope: Scope, definition: Item): Callers {
+export function callsOfMacro(scope: Scope, definition: Item): MacroCalls {
   return cached(callersByDefinition, definition, () => {
     const { crate } = scope;
-    const mentions = occurrencesIn(filesAround(crate), definition.name);
+    const mentions = occurrencesIn(filesOfSiblingCrates(crate), definition.name);
     const isCall = ({ source, token }: Occurrence): boolean => isMacroCall(source.tokens, token);
     // Renamed by an import, or handed to another macro, it is called under some other name.
     const isRenamed = mentions.some(
-      (mention) => mention.source.tokens.is(mention.token + 1, 'as') || (!isCall(mention) && receivingCall(mention)),
+      (mention) =>
+        mention.source.tokens.is(mention.token + 1, 'as') || (!isCall(mention) && macroCallReceiving(mention)),
     );
     const isExported = outerAttributes(definition).some(({ name }) => name === 'macro_export');
     return {
       calls: mentions.filter(isCall),
-      isOpen:
+      mayHaveMore:
         isExported ||
         isRenamed ||
         crate.kind === 'fragment' ||
         definition.name.startsWith('$') ||
-        mayBeUsedUnseen(crate, definition.name),
+        mayBeUsedByUnresolvedCode(crate, definition.name),
     };
   });
 }
@@ -58,9 +59,10 @@ export function callersOf(scope: Scope, definition: Item): Callers {
 /** Whether one build expands every macro definition around a place wherever any build does. */
 export function isAlwaysExpanded({ macros }: Enclosure): boolean {
   return macros.every((frame) => {
-    const { calls = [], isOpen = false } = frame.kind === 'rule' ? callersOf(frame.scope, frame.definition) : {};
+    const { calls = [], mayHaveMore = false } =
+      frame.kind === 'rule' ? callsOfMacro(frame.scope, frame.definition) : {};
     return (
-      !isOpen &&
+      !mayHaveMore &&
       calls.every(({ source, token, enclosure }) =>
         conditionsAround(enclosure, itemAt(source.tokens, token)).every((condition) => condition === 'cfg(test)'),
       )
@@ -72,7 +74,7 @@ export function isAlwaysExpanded({ macros }: Enclosure): boolean {
 export function namesOf({ item, enclosure }: Pick<DeclaredFunction, 'item' | 'enclosure'>): string[] {
   const frame = enclosure.macros.findLast((one) => one.kind === 'rule');
   if (!frame || !item.name.startsWith('$')) return [item.name];
-  const words = callersOf(frame.scope, frame.definition).calls.flatMap(({ source: { tokens }, token }) => {
+  const words = callsOfMacro(frame.scope, frame.definition).calls.flatMap(({ source: { tokens }, token }) => {
     const found: string[] = [];
     // A name that is handed over is not a part of a path, a call or a type.
     const isJoined = (at: number): boolean =>
@@ -87,7 +89,7 @@ export function namesOf({ item, enclosure }: Pick<DeclaredFunction, 'item' | 'en
 
 /** Whether an occurrence is handed to the macro that defines a function, and so names it rather than uses it. */
 export function isInputOfMaker({ enclosure }: Pick<DeclaredFunction, 'enclosure'>, occurrence: Occurrence): boolean {
-  const call = receivingCall(occurrence);
+  const call = macroCallReceiving(occurrence);
   const name = call && occurrence.source.tokens.name(call.name);
   return enclosure.macros.some((frame) => frame.kind === 'rule' && frame.definition.name === name);
 }

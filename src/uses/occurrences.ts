@@ -45,12 +45,12 @@ export function occurrencesIn(files: readonly Scope[], name: string): Occurrence
 }
 
 /** Every file of the crates that share a package or a file with this one. */
-export const filesAround = memoize((crate: Crate): Scope[] =>
+export const filesOfSiblingCrates = memoize((crate: Crate): Scope[] =>
   crate.loader.siblings(crate).flatMap((sibling) => moduleTreeOf(sibling).files),
 );
 
 /** Whether code that cannot be resolved, because its place in the crate is unknown, may use `name`. */
-export function mayBeUsedUnseen(crate: Crate, name: string): boolean {
+export function mayBeUsedByUnresolvedCode(crate: Crate, name: string): boolean {
   const isElsewhere = (source: Source): boolean => source !== crate.root.source && tokensNamed(source, name).length > 0;
   return moduleTreeOf(crate).hasGaps || crate.loader.strays(crate).some(isElsewhere);
 }

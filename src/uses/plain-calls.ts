@@ -4,7 +4,7 @@ import { Kind } from '../syntax/lex/tokens.js';
 import type { DeclaredFunction } from './callee.js';
 import { followsDot, hasTurbofish, USE_FORMS } from './forms.js';
 import { type Use, usesOf } from './function-uses.js';
-import { filesThatCanUse } from './sight.js';
+import { filesThatCanUse } from './search-area.js';
 
 function first(uses: Iterable<Use>, test: (use: Use) => boolean = () => true): Use | undefined {
   for (const use of uses) if (test(use)) return use;

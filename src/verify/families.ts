@@ -4,7 +4,7 @@ import { optOutOf } from '../scan/opt-out.js';
 import type { SourceOptions } from '../scan/options.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { descendants } from '../syntax/signature/ast.js';
-import { implementationsOf, isImplementableOutside } from '../uses/implementations.js';
+import { implementationsOf, isImplementableDownstream } from '../uses/implementations.js';
 import { RELEASES } from '../workspace/manifest/rust-version.js';
 import { Holdings } from './holdings.js';
 
@@ -26,7 +26,7 @@ function objectionToTrait(
   const { container, enclosure, header } = method;
   const [version] = versionsWithoutUseBounds(method, options);
   if (version !== undefined) return `\`use<..>\` in a trait needs Rust 1.${RELEASES.useBoundInTrait}, and ${version}`;
-  if (container && !options.allowBreaking && isImplementableOutside(container, enclosure.scope))
+  if (container && !options.allowBreaking && isImplementableDownstream(container, enclosure.scope))
     return 'other crates may implement its trait; add --allow-breaking';
   if (!implementations.every((fn) => fn?.scanned.edition === 2024 && !optOutOf(fn.optOuts, 'overcapture')))
     return 'an impl of the method is outside this run or this build, is opted out, or names its result';

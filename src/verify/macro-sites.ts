@@ -9,7 +9,7 @@ import { hasCfgWithin } from '../syntax/items/attributes.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
 import { itemAt } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
-import { callersOf, isAlwaysExpanded } from '../uses/macro-calls.js';
+import { callsOfMacro, isAlwaysExpanded } from '../uses/macro-calls.js';
 import { OVERCAPTURE_LINT } from '../toolchain/messages.js';
 import type { Build, Diagnostic, ProbeTarget, Trials } from './trial.js';
 import type { Mark } from './tried-file.js';
@@ -94,7 +94,7 @@ function expansionsOf({ scanned: { scope, host }, span }: UnreadableSite): Stret
     return undefined;
   const [definitions, calls] =
     frame.kind === 'rule'
-      ? [[{ item: frame.definition, file: frame.scope }], callersOf(frame.scope, frame.definition).calls]
+      ? [[{ item: frame.definition, file: frame.scope }], callsOfMacro(frame.scope, frame.definition).calls]
       : [
           definitionsOf(frame.scope, frame.name),
           [{ source: scope.source, token: frame.name, enclosure: enclosureOf(fileOf(scope), frame.name) }],

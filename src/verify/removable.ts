@@ -5,8 +5,8 @@ import type { SourceEdit } from '../rules/fix.js';
 import { willHaveUseBound } from '../rules/captures/merge.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { afterInnerAttributes } from '../syntax/items/attributes.js';
-import { isCallableOutside } from '../uses/exports.js';
-import { filesThatCanUse } from '../uses/sight.js';
+import { isCallableDownstream } from '../uses/exports.js';
+import { filesThatCanUse } from '../uses/search-area.js';
 import { type Call, callsOf, type Unseen } from './callers.js';
 import type { Minimising } from './minimal.js';
 import { compiledEdits, type Diagnostic } from './trial.js';
@@ -35,7 +35,7 @@ function hasUseBound({ fn, signature, changes }: FunctionPatch): boolean {
 function callsInSight(fn: RpitFunction, { context, bench, compilerFacts }: Minimising): Call[] | Untried {
   const { scope } = fn.enclosure;
   const isPublished = bench.members.find(({ name }) => name === scope.crate.pkg?.name)?.isPublished ?? true;
-  if (isPublished && !context.options.allowBreaking && isCallableOutside(scope, fn.item, fn.container))
+  if (isPublished && !context.options.allowBreaking && isCallableDownstream(scope, fn.item, fn.container))
     return 'exported';
   return compilerFacts.get(fn)?.isChecked ? callsOf(fn, filesThatCanUse(fn)) : 'left-out';
 }

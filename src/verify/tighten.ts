@@ -8,7 +8,7 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import { conditionOf, hasCfgWithin } from '../syntax/items/attributes.js';
 import { typeOfImpl } from '../uses/callee.js';
 import { methodsNamed } from '../uses/occurrences.js';
-import { uncheckedCodeReachedFrom } from '../uses/unchecked-code.js';
+import { unsafeCodeReachedFrom } from '../uses/unsafe-code.js';
 
 function dependsOnCfg(definitions: readonly Definition[]): boolean {
   return (
@@ -47,7 +47,7 @@ export function objectionToNarrowing(fn: RpitFunction, unreachedNames: ReadonlyS
       hasCfgWithin(tokens, keyword, last) || [...tokens.names(keyword + 2, last)].some(varies),
   );
   if (dependsOnBuild) return 'what it holds may differ under another `cfg`';
-  const unchecked = uncheckedCodeReachedFrom(fn);
+  const unchecked = unsafeCodeReachedFrom(fn);
   const where = unchecked && unchecked !== item && unchecked.name ? `\`${unchecked.name}\`, which it may use,` : 'it';
   return (
     unchecked &&

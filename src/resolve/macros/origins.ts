@@ -13,7 +13,7 @@ export interface Hop extends Requested {
 }
 
 /** One way from a path to a procedural macro, as far as the sources on disk tell. */
-export interface Origin {
+export interface MacroOrigin {
   /** From the dependency that the user names, through each that re-exports the macro. */
   hops: Hop[];
   /** Whether the last of them was seen to define it. */
@@ -28,7 +28,7 @@ function hasAttribute(item: Item, ...names: string[]): boolean {
   return outerAttributes(item).some(({ name }) => names.includes(name));
 }
 
-function asGuesses(origins: Origin[]): Origin[] {
+function asGuesses(origins: MacroOrigin[]): MacroOrigin[] {
   return origins.map((origin) => ({ ...origin, isGuess: !origin.isDefined }));
 }
 
@@ -38,12 +38,12 @@ class Search {
   /** The scopes whose globs are being followed. Trying each glob under every other would never end. */
   private readonly expanding = new Set<Scope>();
 
-  fromPath(scope: Scope, { isGlobal, names }: SimplePath, isImport: boolean): Origin[] {
+  fromPath(scope: Scope, { isGlobal, names }: SimplePath, isImport: boolean): MacroOrigin[] {
     const { crate } = scope;
     const [first = '', ...rest] = names;
     if (first === 'crate' || first === '$crate') return this.inScope(crate.root, rest);
     if (first === 'self' || first === 'super') return this.inScope(moduleOf(scope), first === 'self' ? rest : names);
-    const found: Origin[] = [];
+    const found: MacroOrigin[] = [];
     const start = crate.edition === 2015 && (isGlobal || isImport) ? crate.root : isGlobal ? undefined : scope;
     for (let at: Scope | undefined = start; at; at = at.isModule ? undefined : at.parent) {
       found.push(...this.inScope(at, names));
@@ -63,13 +63,13 @@ class Search {
       : [...found, ...this.inDependency(crate, first, rest)];
   }
 
-  private inScope(scope: Scope, names: readonly string[]): Origin[] {
+  private inScope(scope: Scope, names: readonly string[]): MacroOrigin[] {
     const [first, ...rest] = names;
     if (first === undefined || names.length > MAX_PATH_LENGTH || !this.isFirstVisit(scope, names)) return [];
     if (first === 'super') return scope.parent ? this.inScope(moduleOf(scope.parent), rest) : [];
     const { crate } = scope;
     const isCrate = rest.length > 0 && crate.loader.declaresExtern(crate, first);
-    const explicit = (declaredIn(scope).get(first) ?? []).flatMap(({ item, scoped }): Origin[] => {
+    const explicit = (declaredIn(scope).get(first) ?? []).flatMap(({ item, scoped }): MacroOrigin[] => {
       if (scoped) {
         const { path } = scoped.import;
         const isModule = (): boolean => resolvePath(scope, path).some(({ kind }) => kind === 'module');
@@ -92,7 +92,7 @@ class Search {
     return globbed;
   }
 
-  private inGlobs(scope: Scope, names: readonly string[]): Origin[] {
+  private inGlobs(scope: Scope, names: readonly string[]): MacroOrigin[] {
     return (declaredIn(scope).get('*') ?? []).flatMap(({ item, scoped }) => {
       if (!scoped) return scopesOf(scope, item).flatMap((included) => this.inScope(included, names));
       const { path } = scoped.import;
@@ -104,12 +104,12 @@ class Search {
     });
   }
 
-  private inExternItem(crate: Crate, { tokens, keyword }: Item, names: readonly string[]): Origin[] {
+  private inExternItem(crate: Crate, { tokens, keyword }: Item, names: readonly string[]): MacroOrigin[] {
     const name = tokens.name(keyword + 2);
     return name === 'self' ? this.inScope(crate.root, names) : this.inDependency(crate, name, names);
   }
 
-  private inDependency(crate: Crate, name: string, names: readonly string[]): Origin[] {
+  private inDependency(crate: Crate, name: string, names: readonly string[]): MacroOrigin[] {
     if (STD_CRATES.has(name) && !crate.loader.declaresExtern(crate, name)) return [];
     const libraries = crate.loader.externs(crate, name).flatMap((library) => library ?? []);
     const further = libraries.flatMap(({ root }) => this.inScope(root, names));
@@ -129,7 +129,7 @@ class Search {
 }
 
 /** Where the procedural macro at a path may come from. Empty if no dependency can be its source. */
-export function originsOf(scope: Scope, path: SimplePath): Origin[] {
+export function originsOf(scope: Scope, path: SimplePath): MacroOrigin[] {
   const origins = new Search().fromPath(scope, path, false);
   return origins.some(({ isDefined }) => isDefined) ? origins.filter(({ isGuess }) => !isGuess) : origins;
 }

@@ -6,7 +6,7 @@ import type { Package } from './manifest.js';
 import { parseToml, stringAt, tableAt } from './toml.js';
 
 /** The minor numbers of the releases that brought what we write. */
-export const RELEASES = { list: 82, edition2024: 85, useBoundInTrait: 87 } as const;
+export const RELEASES = { useBound: 82, edition2024: 85, useBoundInTrait: 87 } as const;
 
 /** A Rust version that code has to build with, and the file that says so. */
 export interface RustVersion {
@@ -29,7 +29,7 @@ const CYCLE = 42 * 24 * 60 * 60 * 1000;
 /** For a dated channel, the newest release whose features it surely has. */
 function minorOfDated(channel: string): number | undefined {
   const [, name, date = ''] = /^(stable|beta|nightly)-(\d{4}-\d\d-\d\d)/.exec(channel) ?? [];
-  const stable = RELEASES.list + Math.floor((Date.parse(date) - RELEASE_1_82) / CYCLE);
+  const stable = RELEASES.useBound + Math.floor((Date.parse(date) - RELEASE_1_82) / CYCLE);
   return Number.isNaN(stable) ? undefined : stable + Number(name !== 'stable');
 }
 

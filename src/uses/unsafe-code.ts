@@ -10,7 +10,7 @@ import { pathEndingAt } from '../syntax/items/simple-path.js';
 import { Kind } from '../syntax/lex/tokens.js';
 import type { DeclaredFunction } from './callee.js';
 import { followsDot } from './forms.js';
-import { receivingCall } from './macro-calls.js';
+import { macroCallReceiving } from './macro-calls.js';
 import { methodsNamed, type Occurrence, occurrencesIn } from './occurrences.js';
 
 /** Words of the language and of the standard library that make or stand for a raw pointer or handle. */
@@ -53,7 +53,7 @@ function makersOf(crate: Crate, name: string): Code[] {
     const { enclosure, source, token } = mention;
     if (enclosure.owner?.kind === 'adt' && enclosure.parent)
       return [{ item: enclosure.owner, enclosure: enclosure.parent }];
-    const call = receivingCall(mention);
+    const call = macroCallReceiving(mention);
     if (call) return definitionsOf(call.scope, call.name).map((macro) => codeAt(macro.file, macro.item));
     const isDeclared = /^(fn|struct|enum|union|type)$/.test(source.tokens.word(token - 1));
     return enclosure.macros.flatMap((frame) =>
@@ -143,7 +143,7 @@ function isOfStd(scope: Scope, token: number): boolean {
  * The first item with a raw pointer or `unsafe` among a function and all that it leads to in its workspace: what it calls,
  * and the types that it names, with their fields. There the borrow checker does not see all that a value holds.
  */
-export function uncheckedCodeReachedFrom({ item, enclosure }: DeclaredFunction): Item | undefined {
+export function unsafeCodeReachedFrom({ item, enclosure }: DeclaredFunction): Item | undefined {
   const { crate } = enclosure.scope;
   const isOurs = ({ pkg }: Crate): boolean => pkg?.root === crate.pkg?.root;
   const crates = new Set([crate]);

@@ -4,7 +4,7 @@ import { Crate, type Scope } from '../resolve/scope.js';
 import { cached, memoize, unique } from '../support/collections.js';
 import type { DeclaredFunction } from './callee.js';
 import { namesOf } from './macro-calls.js';
-import { aliasesOf, filesAround } from './occurrences.js';
+import { aliasesOf, filesOfSiblingCrates } from './occurrences.js';
 
 /** Files beside a crate's own that no module tree reaches. A macro may load them, so each counts as a crate of unknown place. */
 function straysAround(crate: Crate): Scope[] {
@@ -14,7 +14,7 @@ function straysAround(crate: Crate): Scope[] {
     .flatMap((source) => (source === root.source ? [] : [new Crate(loader, source, 'fragment', edition, pkg).root]));
 }
 
-const nearFiles = memoize((crate: Crate): Scope[] => [...filesAround(crate), ...straysAround(crate)]);
+const nearFiles = memoize((crate: Crate): Scope[] => [...filesOfSiblingCrates(crate), ...straysAround(crate)]);
 
 const farFiles = memoize((crate: Crate) => {
   const dependents = crate.loader.siblings(crate).flatMap((sibling) => crate.loader.dependents(sibling));

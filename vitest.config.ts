@@ -1,13 +1,17 @@
 import os from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+/** What `npm run test:quick` runs: the rules and the layers under them. Tests in these that need Rust are skipped. */
+const QUICK_TESTS = ['test/{cases,layers,lexing,headers,doctests,scanning}.test.ts', 'test/*rules*.test.ts'];
+
+export default defineConfig(({ mode }) => ({
   // Node 20 has no `using`.
   oxc: { target: 'node20' },
   test: {
-    include: ['test/*.test.ts'],
-    globalSetup: 'test/support/toolchain.ts',
     maxConcurrency: os.availableParallelism(),
     testTimeout: 300_000,
+    ...(mode === 'quick'
+      ? { include: QUICK_TESTS, env: { QUICK_TESTS: 'true' } }
+      : { include: ['test/*.test.ts'], globalSetup: 'test/support/toolchain.ts' }),
   },
-});
+}));

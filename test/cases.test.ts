@@ -1,17 +1,12 @@
+// The cases in fixtures/cases that need no toolchain. cases-compiled.test.ts has the others.
 import { describe, test } from 'vitest';
-import { check, checkWithRustc, readCases, startsProcesses } from './support/cases.js';
-import { needRust } from './support/toolchain.js';
+import { checkCase, needsToolchain, readCases } from './support/cases.js';
+import { migrateInProcess } from './support/in-process.js';
 
-describe.concurrent.each(readCases())('%s', (_file, cases) => {
-  for (const one of cases) {
-    test(one.name, async (context) => {
-      if (startsProcesses(one)) needRust(context);
-      await check(one);
-    });
-    if (one.directives.has('invalid')) continue;
-    test(`${one.name} (rustc)`, async (context) => {
-      needRust(context);
-      await checkWithRustc(one);
-    });
-  }
-});
+for (const [file, all] of readCases()) {
+  const cases = all.filter((one) => !needsToolchain(one));
+  if (cases.length === 0) continue;
+  describe(file, () => {
+    for (const one of cases) test(one.name, () => checkCase(one, migrateInProcess));
+  });
+}

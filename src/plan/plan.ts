@@ -99,7 +99,7 @@ class Planner {
 function withCleanups(patches: readonly FunctionPatch[], cleanups: readonly FollowUpEdits[]): FunctionPatch[] {
   const byCause = new Map<RpitFunction, FollowUpEdits[]>();
   for (const cleanup of cleanups) for (const fn of cleanup.causes) append(byCause, fn, cleanup);
-  return patches.map((patch) => ({ ...patch, cleanups: byCause.get(patch.fn) ?? [] }));
+  return patches.map((patch) => ({ ...patch, followUps: byCause.get(patch.fn) ?? [] }));
 }
 
 /** The compiler changes a plan only by adding facts and planning again, so the patches always fit together. */

@@ -34,7 +34,7 @@ export const outlivesTrick: Rule = {
       const { name } = bound.node;
       if (droppedOutlivesBounds.includes(bound))
         return hasCaptureError ? [] : [{ drop: [bound], message: `\`+ ${name}\` only captures the lifetime` }];
-      const change = { drop: [bound], ...(needsList && { list: 'write' as const }) };
+      const change = { drop: [bound], ...(needsList && { useBound: 'write' as const }) };
       const unproven = notOutliving(signature, signature.facts, captured, bound.region);
       if (unproven.length === 0) {
         const isImplied = notOutliving(signature, signature.declaredFacts, captured, bound.region).length > 0;

@@ -99,7 +99,11 @@ async function report(
   const notes = [...(comparison?.notes ?? []), ...(verification?.notes ?? [])];
   const skips = [...(comparison?.skips ?? []), ...formatted.skips];
   const { changes } = formatted;
-  return assemble({ selection, scan, patches, suggested, changes, compilerFacts, notes, skips, errors }, locator);
+  const widenings = comparison?.widenings;
+  return assemble(
+    { selection, scan, patches, suggested, widenings, changes, compilerFacts, notes, skips, errors },
+    locator,
+  );
 }
 
 export async function reportOnPaths(paths: readonly string[], options: PlanOptions): Promise<Report> {

@@ -9,6 +9,7 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Selection } from '../scan/selection.js';
 import type { Skip } from '../scan/skips.js';
 import type { Scan } from '../scan/scan.js';
+import type { ManualWidening } from '../since/manual-widening.js';
 import { inFile } from '../syntax/source.js';
 import { EDITIONS } from '../workspace/manifest/edition.js';
 import { assumedSitesOf, findingOfSuggested, findingOfUnreadable, findingsOf } from './findings.js';
@@ -16,12 +17,15 @@ import { linesOf, type Locator } from './locator.js';
 import type { FileChange, Problem, Report, Skipped } from './model.js';
 import { notesOn } from './notes.js';
 import { skippedOf } from './skipped.js';
+import { findingOfWidening } from './widening.js';
 
 export interface Parts {
   selection: Selection;
   scan: Scan;
   patches: FunctionPatch[];
   suggested?: readonly SuggestedPatch[] | undefined;
+  /** The findings of `--since` that have no patch. */
+  widenings?: readonly ManualWidening[] | undefined;
   changes: EditedFile[];
   /** Present if the compiler was asked. */
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined;
@@ -63,7 +67,7 @@ function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator
 
 /** Puts the patches into the form that users and reports get, in an order that does not depend on the disk's. */
 export function assemble(
-  { selection, scan, patches, suggested = [], changes, compilerFacts, notes, skips, errors }: Parts,
+  { selection, scan, patches, suggested = [], widenings = [], changes, compilerFacts, notes, skips, errors }: Parts,
   locator: Locator,
 ): Report {
   const results = patches.map((patch) => {
@@ -73,6 +77,7 @@ export function assemble(
   const located = [
     ...results.flatMap((result) => result.located),
     ...suggested.map((patch) => findingOfSuggested(patch, locator)),
+    ...widenings.map((widening) => findingOfWidening(widening, locator)),
     ...scan.unreadable.map((site) => findingOfUnreadable(site, locator)),
   ];
   const diffBase = locator.commonParent(changes.map(({ file }) => file.path));

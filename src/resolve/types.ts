@@ -42,6 +42,8 @@ export interface Constructor {
   requires(): readonly (readonly number[])[];
   /** The lifetime argument that a `dyn` takes by default as this argument: the one that its parameter is declared to outlive. */
   objectDefault(index: number): number | undefined;
+  /** For a type alias: the type that it stands for with these arguments. */
+  aliased?(args: readonly Ty[]): Ty | undefined;
 }
 
 export interface Compound {

@@ -70,6 +70,11 @@ class DefinedType implements Constructor {
     return at < 0 ? undefined : at;
   }
 
+  aliased(args: readonly Ty[]): Ty | undefined {
+    const { header, scope } = this;
+    return header.type && lower(environmentOf({ constructorOf }, scope, header, args), header.type);
+  }
+
   /** Starts from "unused" and widens until nothing changes. A type met on the way joins the round. */
   private solve(): void {
     if (this.isSolved) return;
@@ -170,5 +175,6 @@ export const constructorOf = memoize((definitions: readonly Definition[]): Const
     exposes: (index) => all().every((one) => one.exposes(index)),
     requires: () => all()[0]?.requires().filter(isEverywhere) ?? [],
     objectDefault: (index) => all().flatMap((one) => one.objectDefault(index) ?? [])[0],
+    aliased: (args) => (definitions.length === 1 ? all()[0]?.aliased?.(args) : undefined),
   };
 });

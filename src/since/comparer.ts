@@ -15,6 +15,7 @@ import { mayHoldSite } from '../syntax/signature/prefilter.js';
 import { exists } from '../workspace/files/disk.js';
 import { Manifests, type Package } from '../workspace/manifest/manifest.js';
 import { publicKeysOf } from './identity.js';
+import type { ManualWidening } from './manual-widening.js';
 import { earlierCaptures, Matching } from './matching.js';
 import type { Revision } from './revision.js';
 import { type FunctionVersion, versionOf } from './version.js';
@@ -22,6 +23,7 @@ import { type FunctionVersion, versionOf } from './version.js';
 /** What a run learns from an earlier revision. */
 export interface Comparison {
   earlier: Map<RpitFunction, PositionsBySite>;
+  widenings: ManualWidening[];
   skips: Skip[];
   notes: string[];
   errors: FileError[];

@@ -8,7 +8,7 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import { childrenOf, type PathType, plainName, type Type } from '../syntax/signature/ast.js';
 import type { Item } from '../syntax/items/outline.js';
 import { isCallableDownstream, isExported } from '../uses/exports.js';
-import { publicPathsIn } from '../uses/public-paths.js';
+import { publicPathsIn } from './public-paths.js';
 
 /** What a function is known by in two revisions. */
 export interface Identity {

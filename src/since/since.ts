@@ -51,7 +51,7 @@ export async function compareWith(
   const revisions = tops.map((top) => revisionOf(top, name)).sort((a, b) => b.root.length - a.root.length);
   if (selection.packages.length === 0 && functions.length > 0)
     throw new UsageError('--since needs a cargo package, and no Cargo.toml covers these files');
-  const result: Comparison = { earlier: new Map(), skips: [], notes: [], errors: [] };
+  const result: Comparison = { earlier: new Map(), widenings: [], skips: [], notes: [], errors: [] };
   const byPackage = groupBy(functions, ({ scanned }) => scanned.host.crate.pkg);
   const packages = unique(selection.sources.flatMap(({ host }) => host.crate.pkg ?? []));
   for (const [revision, own] of groupBy(packages, ({ manifest }) =>

@@ -5,7 +5,7 @@ import { append, memoize } from '../support/collections.js';
 import { conditionOf } from '../syntax/items/attributes.js';
 import { headerOf } from '../syntax/signature/header.js';
 import type { Item } from '../syntax/items/outline.js';
-import { soleAdt } from './callee.js';
+import { soleAdt } from '../uses/callee.js';
 
 /** Re-exports can give a module any number of paths. The shortest few are enough to recognise what is in it. */
 const MAX_PATHS_TO_MODULE = 8;

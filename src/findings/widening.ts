@@ -1,0 +1,23 @@
+import type { ManualWidening } from '../since/manual-widening.js';
+import type { LocatedFinding } from './findings.js';
+import type { Locator } from './locator.js';
+import type { Finding } from './model.js';
+
+/** The finding for a widening that `--since` cannot patch. */
+export function findingOfWidening({ source, span, message, reason }: ManualWidening, locator: Locator): LocatedFinding {
+  const finding: Finding = {
+    rule: 'widened-capture',
+    rules: ['widened-capture'],
+    kind: 'manual',
+    ...locator.location(source, span),
+    message,
+    reason,
+    replacement: null,
+    assumptions: [],
+    patched: false,
+    failsCheck: true,
+    verified: null,
+    edits: [],
+  };
+  return { finding, source, span };
+}

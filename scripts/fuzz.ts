@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
-import { mayHoldSite } from '../src/syntax/signature/prefilter.js';
+import { mayReturnImplTrait } from '../src/syntax/signature/prefilter.js';
 import { walk } from '../src/workspace/files/walk.js';
 import { caseSources } from './lib/case-files.js';
 import { CORPUS, download } from './lib/crates.js';
@@ -34,7 +34,7 @@ console.log(
 
 const sources = [
   ...caseSources(),
-  ...files.map(({ text }) => text).filter((text) => text.length < MAX_FUZZED_LENGTH && mayHoldSite(text)),
+  ...files.map(({ text }) => text).filter((text) => text.length < MAX_FUZZED_LENGTH && mayReturnImplTrait(text)),
 ];
 const watch = watchdog(HANG_SECONDS);
 let slowest = 0;

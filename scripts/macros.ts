@@ -43,9 +43,9 @@ function experimentsOn(probe: Probe, trial: Trial): Experiment[] {
 }
 
 /** What planning is told of the one site in a file. A site that cannot be read is never patched. */
-async function ourVerdict(trial: Trial, target: string): Promise<MacroOnFunction['list'] | 'unseen'> {
+async function ourVerdict(trial: Trial, target: string): Promise<MacroOnFunction['useBound'] | 'unseen'> {
   const { functions, siteCount } = await scanSources(selectPaths([trial.fileOf(target)], trial.directory, {}), {});
-  const lists = functions.flatMap(macrosOn).map(({ list }) => list);
+  const lists = functions.flatMap(macrosOn).map(({ useBound: list }) => list);
   if (functions.length === 0 && siteCount > 0) return 'refuses';
   return (['refuses', 'unknown', 'accepts'] as const).find((list) => lists.includes(list)) ?? 'unseen';
 }

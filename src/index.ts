@@ -20,7 +20,7 @@ export type {
 export type { LeftOutCode, MigrationWarning, MovedPackage, Upgrade } from './findings/upgrade.js';
 export type { FindingKind } from './plan/function-patch.js';
 export type { SourceOptions } from './scan/options.js';
-export type { RuleName } from './rules/captures/rule.js';
+export type { RuleName } from './rules/index.js';
 export type { CargoOptions } from './toolchain/configuration.js';
 export type { Edition } from './workspace/manifest/edition.js';
 

@@ -7,7 +7,7 @@ import { loadGrammar } from '../../src/syntax/signature/grammar.js';
 import { headerOf } from '../../src/syntax/signature/header.js';
 import { tokenize } from '../../src/syntax/lex/lexer.js';
 import { itemAt } from '../../src/syntax/items/outline.js';
-import { mayHoldSite } from '../../src/syntax/signature/prefilter.js';
+import { mayReturnImplTrait } from '../../src/syntax/signature/prefilter.js';
 import { lazy } from '../../src/support/collections.js';
 import { PROJECT } from './shell.js';
 
@@ -34,7 +34,7 @@ export async function compareWithFullParse(text: string): Promise<Comparison | u
       while (node && !/^(token_tree|macro_definition)/.test(node.type)) node = node.parent;
       return !node;
     };
-    const candidates = new Set(mayHoldSite(text) ? findCandidates(tokens).map(({ keyword }) => keyword) : []);
+    const candidates = new Set(mayReturnImplTrait(text) ? findCandidates(tokens).map(({ keyword }) => keyword) : []);
     const ours = tokens.occurrences('fn').flatMap((keyword) => {
       const item = itemAt(tokens, keyword);
       if (item?.kind !== 'fn' || item.keyword !== keyword || !isParsed(keyword)) return [];

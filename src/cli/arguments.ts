@@ -1,7 +1,6 @@
 import parser from 'yargs-parser';
 import type { PlanOptions } from '../migrate.js';
-import { ruleNamed } from '../rules/index.js';
-import type { Rule } from '../rules/captures/rule.js';
+import { type Rule, ruleNamed } from '../rules/index.js';
 import { UsageError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
 import { EDITIONS, parseEdition } from '../workspace/manifest/edition.js';

@@ -4,7 +4,7 @@ import { byFile } from '../plan/file-edits.js';
 import { changesMade, editsOfSites, type FunctionPatch } from '../plan/function-patch.js';
 import { applyEdits } from '../rewrite/edits.js';
 import type { SourceEdit } from '../rules/fix.js';
-import { RULE_NAMES } from '../rules/index.js';
+import { CAPTURE_RULE_NAMES } from '../rules/index.js';
 import type { SiteChange } from '../rules/captures/merge.js';
 import { unique } from '../support/collections.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -70,7 +70,7 @@ function findingAt(
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined,
 ): Finding | undefined {
   const { proposals, site, isHeldBack, isRequired } = change;
-  const rules = RULE_NAMES.filter((name) => proposals.some(({ rule }) => rule === name));
+  const rules = CAPTURE_RULE_NAMES.filter((name) => proposals.some(({ rule }) => rule === name));
   const [rule] = rules;
   const facts = compilerFacts?.get(patch.fn);
   const isWithdrawn = facts?.withdrawn !== undefined;

@@ -6,7 +6,7 @@ import type { Span } from '../syntax/lex/tokens.js';
 import { LineIndex } from './lines.js';
 import type { Location, TextEdit } from './model.js';
 
-export const linesOf = memoize((file: Source) => new LineIndex(file.raw));
+export const lineIndexOf = memoize((file: Source) => new LineIndex(file.raw));
 
 /** Turns spans into what users see: paths from the working directory, lines and columns. */
 export class Locator {
@@ -24,7 +24,7 @@ export class Locator {
   }
 
   location(source: Source, span: Span): Location {
-    const lines = linesOf(source.file);
+    const lines = lineIndexOf(source.file);
     const { start, end } = inFile(source, span);
     return { path: this.path(source.path), start: lines.position(start), end: lines.position(end) };
   }

@@ -1,35 +1,17 @@
 import type { FindingKind } from '../plan/function-patch.js';
-import type { RuleName } from '../rules/captures/rule.js';
+import type { CaptureRuleName } from '../rules/captures/rule.js';
 import type { SkipReason } from '../scan/skips.js';
 import type { Edition } from '../workspace/manifest/edition.js';
+import type { Location, Position, TextEdit } from './location.js';
 import type { Upgrade } from './upgrade.js';
 
-export interface Position {
-  /** From 1. */
-  line: number;
-  /** From 1, in Unicode code points. A byte-order mark does not count. */
-  column: number;
-  /** From 0, in bytes of UTF-8. A byte-order mark counts. */
-  offset: number;
-}
-
-export interface Location {
-  /** Relative to the working directory, with forward slashes. */
-  path: string;
-  start: Position;
-  /** Exclusive. */
-  end: Position;
-}
-
-export interface TextEdit extends Location {
-  text: string;
-}
+export type { Location, Position, TextEdit };
 
 /** What the rules found at one `impl Trait`. */
 export interface Finding extends Location {
   /** The first of `rules`. */
-  rule: RuleName;
-  rules: RuleName[];
+  rule: CaptureRuleName;
+  rules: CaptureRuleName[];
   kind: FindingKind;
   message: string;
   /** Why a finding is breaking or manual, and what to do about it. */

@@ -13,13 +13,13 @@ import type { ManualWidening } from '../since/manual-widening.js';
 import { inFile } from '../syntax/source.js';
 import { EDITIONS } from '../workspace/manifest/edition.js';
 import { assumedSitesOf, findingOfSuggested, findingOfUnreadable, findingsOf } from './findings.js';
-import { linesOf, type Locator } from './locator.js';
+import { lineIndexOf, type Locator } from './locator.js';
 import type { FileChange, Problem, Report, Skipped } from './model.js';
 import { notesOn } from './notes.js';
 import { skippedOf } from './skipped.js';
 import { findingOfWidening } from './widening.js';
 
-export interface Parts {
+export interface ReportInputs {
   selection: Selection;
   scan: Scan;
   patches: FunctionPatch[];
@@ -67,7 +67,18 @@ function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator
 
 /** Puts the patches into the form that users and reports get, in an order that does not depend on the disk's. */
 export function assemble(
-  { selection, scan, patches, suggested = [], widenings = [], changes, compilerFacts, notes, skips, errors }: Parts,
+  {
+    selection,
+    scan,
+    patches,
+    suggested = [],
+    widenings = [],
+    changes,
+    compilerFacts,
+    notes,
+    skips,
+    errors,
+  }: ReportInputs,
   locator: Locator,
 ): Report {
   const results = patches.map((patch) => {
@@ -96,7 +107,7 @@ export function assemble(
     lacksDependency: patches.some(({ lacksDependency }) => lacksDependency),
     oldestEdition: EDITIONS.find((year) => selection.packages.some(({ edition }) => edition === year)),
     excerpts: new Map(
-      located.map(({ finding, source, span }) => [finding, linesOf(source.file).excerpt(inFile(source, span))]),
+      located.map(({ finding, source, span }) => [finding, lineIndexOf(source.file).excerpt(inFile(source, span))]),
     ),
   };
 }

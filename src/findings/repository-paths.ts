@@ -6,13 +6,13 @@ import { realPath } from '../workspace/files/disk.js';
 import { repositoryAround } from '../workspace/files/git/repository.js';
 
 /** Turns a reported path into the one that its repository has. */
-export type FromRoot = (reported: string) => string;
+export type ToRepositoryPath = (reported: string) => string;
 
 /**
  * GitHub looks a file up from the root of the repository, wherever the step ran. That is the repository of the working
  * directory if it has the file, else the file's own, else the job's workspace, as a checkout may lack `.git`.
  */
-export function pathsFromRoot(directory: string, { GITHUB_WORKSPACE: workspace }: NodeJS.ProcessEnv): FromRoot {
+export function pathsFromRoot(directory: string, { GITHUB_WORKSPACE: workspace }: NodeJS.ProcessEnv): ToRepositoryPath {
   const cwd = realPath(directory);
   const own = repositoryAround(cwd)?.top;
   const checkout = workspace ? attempt(() => realPath(workspace)) : undefined;

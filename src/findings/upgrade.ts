@@ -1,6 +1,6 @@
 import type { ReviewKind } from '../rules/fix.js';
 import type { Edition } from '../workspace/manifest/edition.js';
-import type { Location, Position } from './model.js';
+import type { Location, Position } from './location.js';
 
 export interface MovedPackage {
   name: string;

@@ -72,7 +72,7 @@ export function decideWithAssumptions(
     if (suspect !== undefined)
       obstacle ??= `\`${suspect}\` may hide a lifetime, which the list would need; write its lifetime argument if it has one, or use --verify`;
   }
-  for (const twin of fn.scanned.twins) {
+  for (const twin of fn.scanned.otherScopes) {
     const other = validSignature({ ...fn, enclosure: enclosureOf(twin, fn.item.keyword) }, facts).signature;
     if (sitesDifferingIn(other).length === 0) continue;
     const reason = 'its file is loaded as several modules, in which its types differ';

@@ -32,10 +32,10 @@ export interface FunctionContext {
 /** A needed list is written under a macro unless that is known to fail. */
 function underMacros(patch: FunctionPatch): FunctionPatch {
   const macros = changesMade(patch).some(({ useBound }) => useBound) ? macrosOn(patch.fn) : [];
-  const refusing = macros.find(({ list }) => list === 'refuses');
+  const refusing = macros.find(({ useBound: list }) => list === 'refuses');
   if (refusing) return asManual(patch, describeMacro(refusing));
   return macros
-    .filter(({ list }) => list === 'unknown')
+    .filter(({ useBound: list }) => list === 'unknown')
     .reduce((result, { name }) => assuming(result, `\`${name}\` accepts \`use<..>\``), patch);
 }
 

@@ -21,7 +21,7 @@ function nameOf(node: Type): string {
 
 /** What speaks against any patch, whatever the signature's types are. */
 export function obstacleOf(
-  { obstacle, macroDoubt, enclosure }: RpitFunction,
+  { obstacle, unknownMacro: macroDoubt, enclosure }: RpitFunction,
   facts: CompilerFacts | undefined,
 ): string | undefined {
   return (facts?.hiddenLifetimes && isAlwaysExpanded(enclosure) ? undefined : macroDoubt) ?? obstacle;

@@ -79,7 +79,7 @@ export function describeMacro({ name, why = 'it is not known what it accepts' }:
 function byMacros(attempt: Attempt): Restriction | undefined {
   const { patch, facts } = attempt;
   const macro = macrosOn(patch.fn).find(
-    ({ list }) => list === 'refuses' || (list === 'unknown' && !facts?.hiddenLifetimes),
+    ({ useBound: list }) => list === 'refuses' || (list === 'unknown' && !facts?.hiddenLifetimes),
   );
   return macro && without(CLEANUP_RULES, attempt, 'attribute-macro', describeMacro(macro));
 }

@@ -13,7 +13,7 @@ export function versionsWithoutUseBounds(
   const needed = isInTrait ? RELEASES.useBoundInTrait : RELEASES.useBound;
   if (rustVersion !== undefined)
     return (minorOf(rustVersion) ?? needed) < needed ? [`--rust-version is ${rustVersion}`] : [];
-  const packages = unique([scanned.host, ...scanned.twins].flatMap(({ crate }) => crate.pkg ?? []));
+  const packages = unique([scanned.host, ...scanned.otherScopes].flatMap(({ crate }) => crate.pkg ?? []));
   return packages.flatMap((pkg) => versionsBefore(pkg, needed).map((version) => describeVersion(pkg, version)));
 }
 

@@ -1,7 +1,27 @@
-import type { Rule } from '../rules/captures/rule.js';
+import type { RuleDoc } from '../rules/rule-doc.js';
 
-/** A rule's doc as Markdown, for `--explain` and for the rules page. */
-export function renderRule({ name, summary, doc, example }: Rule): string {
-  const code = (text: string): string => `\`\`\`rust\n${text}\n\`\`\``;
-  return `${[`## ${name}`, `${summary}.`, ...doc, `Before, on edition ${example.edition}:`, code(example.before), 'After:', code(example.after)].join('\n\n')}\n`;
+function rustBlock(code: string): string {
+  return `\`\`\`rust\n${code}\n\`\`\``;
+}
+
+/** A rule's page as Markdown, for `--explain` and for docs/rules.md. */
+export function renderRule({ name, summary, doc, example }: RuleDoc): string {
+  const blocks = [
+    `## ${name}`,
+    `${summary}.`,
+    '### What it does',
+    ...doc.what,
+    '### Why',
+    ...doc.why,
+    '### Example',
+    `Before, on edition ${example.edition}:`,
+    rustBlock(example.before),
+    'After:',
+    rustBlock(example.after),
+    '### Fix safety',
+    ...doc.fixSafety,
+    '### References',
+    doc.references.map(({ title, url }) => `- [${title}](${url})`).join('\n'),
+  ];
+  return `${blocks.join('\n\n')}\n`;
 }

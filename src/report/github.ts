@@ -1,5 +1,5 @@
 import type { Finding, Plan, Problem } from '../findings/model.js';
-import type { FromRoot } from '../findings/repository-paths.js';
+import type { ToRepositoryPath } from '../findings/repository-paths.js';
 import type { Upgrade } from '../findings/upgrade.js';
 import { printable } from './terminal.js';
 import { linesOn } from './wording.js';
@@ -11,7 +11,7 @@ function command(level: string, properties: Record<string, string | number>, lin
   return `::${level} ${list.join(',')}::${lines.map((line) => printable(line).replaceAll('%', '%25')).join('%0A')}\n`;
 }
 
-function annotation(finding: Finding, fromRoot: FromRoot): string {
+function annotation(finding: Finding, fromRoot: ToRepositoryPath): string {
   const { path, start, end, rules, failsCheck } = finding;
   // GitHub takes columns only within one line, and counts the last one in.
   const columns: Record<string, number> =
@@ -26,13 +26,13 @@ function annotation(finding: Finding, fromRoot: FromRoot): string {
   return command(failsCheck ? 'error' : 'notice', properties, linesOn(finding));
 }
 
-function problem({ path, start, message }: Problem, fromRoot: FromRoot): string {
+function problem({ path, start, message }: Problem, fromRoot: ToRepositoryPath): string {
   const place = start && { line: start.line, col: start.column };
   return command('error', { file: fromRoot(path), ...place, title: 'rpit-migrate' }, message.split('\n'));
 }
 
 /** An upgrade fails the check even where no site changes. */
-function upgradeAnnotations({ moved, warnings }: Upgrade, fromRoot: FromRoot): string[] {
+function upgradeAnnotations({ moved, warnings }: Upgrade, fromRoot: ToRepositoryPath): string[] {
   return [
     ...moved.map(({ name, from }) =>
       command('error', { title: 'rpit-migrate' }, [`${name} is on edition ${from}, and can move to 2024`]),
@@ -43,7 +43,7 @@ function upgradeAnnotations({ moved, warnings }: Upgrade, fromRoot: FromRoot): s
   ];
 }
 
-export function renderGithub({ findings, errors, upgrade }: Plan, fromRoot: FromRoot = String): string {
+export function renderGithub({ findings, errors, upgrade }: Plan, fromRoot: ToRepositoryPath = String): string {
   return [
     ...findings.map((finding) => annotation(finding, fromRoot)),
     ...(upgrade ? upgradeAnnotations(upgrade, fromRoot) : []),

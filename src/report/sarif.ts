@@ -1,5 +1,5 @@
 import type { Finding, Location, Plan } from '../findings/model.js';
-import type { FromRoot } from '../findings/repository-paths.js';
+import type { ToRepositoryPath } from '../findings/repository-paths.js';
 import { RULE_NAMES, RULES } from '../rules/index.js';
 import { groupBy } from '../support/collections.js';
 import { toJson } from './json.js';
@@ -18,7 +18,7 @@ function region({ start, end }: Location): object {
   return { startLine: start.line, startColumn: start.column, endLine: end.line, endColumn: end.column };
 }
 
-function result(finding: Finding, fromRoot: FromRoot): object {
+function result(finding: Finding, fromRoot: ToRepositoryPath): object {
   const { rule, rules, kind, path, edits, failsCheck, assumptions, replacement } = finding;
   const artifactChanges = [...groupBy(edits, (edit) => edit.path)].map(([file, own]) => ({
     artifactLocation: artifact(fromRoot(file)),
@@ -35,12 +35,12 @@ function result(finding: Finding, fromRoot: FromRoot): object {
   };
 }
 
-export function renderSarif({ findings, errors }: Plan, version: string, fromRoot: FromRoot = String): string {
+export function renderSarif({ findings, errors }: Plan, version: string, fromRoot: ToRepositoryPath = String): string {
   const rules = RULES.map(({ name, summary, doc }) => ({
     id: name,
     shortDescription: message(summary),
-    fullDescription: message(doc[0] ?? summary),
-    help: message(doc.join('\n\n')),
+    fullDescription: message(doc.what[0] ?? summary),
+    help: message([...doc.what, ...doc.why, ...doc.fixSafety].join('\n\n')),
   }));
   const toolExecutionNotifications = errors.map((error) => ({
     level: 'error',

@@ -1,5 +1,5 @@
 import { cached, lazy, memoize, unique } from '../support/collections.js';
-import { fragmentsIn, gapAround, type Include } from '../syntax/doctests/doc-fragments.js';
+import { fragmentsIn, gapAround, type IncludeResolver } from '../syntax/doctests/doc-fragments.js';
 import { type Doctest, doctestsIn, doctestsInMarkdown } from '../syntax/doctests/doctests.js';
 import { includedPath, markdownInMacros } from '../syntax/items/includes.js';
 import type { Source } from '../syntax/source.js';
@@ -36,7 +36,7 @@ function offsetsOfWord(text: string, word: string, isNormalized: boolean): numbe
 /** A file's documentation. Only that of an item in which something is looked for is read as Markdown. */
 class Documentation {
   private readonly byGap = new Map<number, Doctest[]>();
-  private readonly include: Include;
+  private readonly include: IncludeResolver;
   readonly including: { gap: Span; files: Source[] }[];
   /** The Markdown files that macros take in, with their examples. */
   readonly relayed: { file: Source; doctests: () => Doctest[] }[];
@@ -115,7 +115,7 @@ export function findDoctests(
   isWanted: (text: string) => boolean = () => true,
 ): Doctest[] {
   // The documentation inside an example is never tested.
-  return file.excerpt ? [] : documentationOf(file, origin).find(word, isWanted);
+  return file.doctest ? [] : documentationOf(file, origin).find(word, isWanted);
 }
 
 const scopes = memoize<Crate, Map<Doctest, Scope>>(() => new Map());

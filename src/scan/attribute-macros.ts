@@ -15,11 +15,11 @@ import type { RpitFunction } from './rpit-function.js';
 export interface MacroOnFunction {
   /** As the user writes it: `#[bon::builder]`, `mock!`. */
   name: string;
-  list: 'accepts' | 'refuses' | 'unknown';
+  useBound: 'accepts' | 'refuses' | 'unknown';
   why?: string;
 }
 
-type Verdict = Omit<MacroOnFunction, 'name'>;
+type UseBoundSupport = Omit<MacroOnFunction, 'name'>;
 
 /** One macro that a path may stand for. */
 interface Provider {
@@ -81,21 +81,28 @@ function pathOf({ tokens, at }: Attribute): SimplePath {
   return { isGlobal, names };
 }
 
-function verdictOf({ known, version, oldSyn, mayBeOld }: Provider, fn: RpitFunction, isInBody: boolean): Verdict {
+function verdictOf(
+  { known, version, oldSyn, mayBeOld }: Provider,
+  fn: RpitFunction,
+  isInBody: boolean,
+): UseBoundSupport {
   if (oldSyn)
-    return { list: 'refuses', why: `Cargo.lock gives that macro syn ${oldSyn}, which cannot parse \`use<..>\`` };
-  if (!known) return { list: 'unknown' };
+    return { useBound: 'refuses', why: `Cargo.lock gives that macro syn ${oldSyn}, which cannot parse \`use<..>\`` };
+  if (!known) return { useBound: 'unknown' };
   const { refusal, packages } = known;
   const isMended = refusal?.until !== undefined && version !== undefined && !isOlder(version, refusal.until);
   if (refusal && !isInBody && !isMended && (refusal.only?.(fn) ?? true))
-    return { list: 'refuses', why: refusal.why + (refusal.until ? ` before ${packages[0]} ${refusal.until}` : '') };
-  return mayBeOld ? { list: 'unknown', why: 'no Cargo.lock tells which syn that macro has' } : { list: 'accepts' };
+    return { useBound: 'refuses', why: refusal.why + (refusal.until ? ` before ${packages[0]} ${refusal.until}` : '') };
+  return mayBeOld
+    ? { useBound: 'unknown', why: 'no Cargo.lock tells which syn that macro has' }
+    : { useBound: 'accepts' };
 }
 
 /** Where `cfg` chooses among several macros, a patch must suit them all. */
-function worstOf(verdicts: readonly Verdict[]): Verdict {
-  const having = (wanted: Verdict['list']): Verdict | undefined => verdicts.find(({ list }) => list === wanted);
-  return having('refuses') ?? having('unknown') ?? having('accepts') ?? { list: 'unknown' };
+function worstOf(verdicts: readonly UseBoundSupport[]): UseBoundSupport {
+  const having = (wanted: UseBoundSupport['useBound']): UseBoundSupport | undefined =>
+    verdicts.find(({ useBound: list }) => list === wanted);
+  return having('refuses') ?? having('unknown') ?? having('accepts') ?? { useBound: 'unknown' };
 }
 
 function attributesOn(fn: RpitFunction): MacroOnFunction[] {
@@ -120,7 +127,7 @@ function callsAround(fn: RpitFunction): MacroOnFunction[] {
     if (!path) return [];
     const known = providersOf(frame.scope, path).filter((provider) => provider.known?.isFunctionLike);
     const verdict = worstOf(known.map((provider) => verdictOf(provider, fn, false)));
-    return verdict.list === 'refuses' ? { name: `${spelled(path)}!`, ...verdict } : [];
+    return verdict.useBound === 'refuses' ? { name: `${spelled(path)}!`, ...verdict } : [];
   });
 }
 

@@ -5,7 +5,7 @@ import type { Scope } from '../resolve/scope.js';
 import { lazy, memoize } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import { type LoadedPaths, matcherOf, pathsLoadedBy } from '../syntax/items/includes.js';
+import { type LoadedPaths, pathMatcher, pathsLoadedBy } from '../syntax/items/includes.js';
 import type { Source } from '../syntax/source.js';
 import { isFile, realPath } from '../workspace/files/disk.js';
 import type { Manifest, Manifests, Package } from '../workspace/manifest/manifest.js';
@@ -70,7 +70,7 @@ export class DataFiles {
       pathsLoadedBy(source, attempt(() => this.manifests.nearest(path.dirname(source.path)))?.directory),
     );
     const matcher = (how: keyof LoadedPaths): ((file: string) => boolean) =>
-      matcherOf(
+      pathMatcher(
         all.flatMap((paths) => paths[how]),
         (file) => attempt(() => realPath(file)) ?? file,
       );

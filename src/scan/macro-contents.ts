@@ -13,14 +13,14 @@ import { callsOfMacro } from '../uses/macro-calls.js';
 import { type Occurrence, tokensNamed } from '../uses/occurrences.js';
 
 /** What a macro or a `$fragment` in a type may stand for: nothing that matters, an unknown type, or worse. */
-export type Contents = 'nothing' | 'unknown' | 'lifetime' | 'anything';
-const SEVERITY: readonly Contents[] = ['nothing', 'unknown', 'lifetime', 'anything'];
+export type MacroContents = 'nothing' | 'unknown' | 'lifetime' | 'anything';
+const SEVERITY: readonly MacroContents[] = ['nothing', 'unknown', 'lifetime', 'anything'];
 
-function worst(all: readonly Contents[]): Contents {
+function worst(all: readonly MacroContents[]): MacroContents {
   return SEVERITY.findLast((contents) => all.includes(contents)) ?? 'nothing';
 }
 
-function contentsOfToken(scope: Scope, tokens: Tokens, at: number, wordsOnly: boolean): Contents {
+function contentsOfToken(scope: Scope, tokens: Tokens, at: number, wordsOnly: boolean): MacroContents {
   const word = tokens.word(at);
   if (!word) {
     const isLifetime =
@@ -37,9 +37,9 @@ function contentsOfToken(scope: Scope, tokens: Tokens, at: number, wordsOnly: bo
     : 'nothing';
 }
 
-function contentsOfGroup(scope: Scope, group: number, wordsOnly = false): Contents {
+function contentsOfGroup(scope: Scope, group: number, wordsOnly = false): MacroContents {
   const { tokens } = scope.source;
-  const all = new Set<Contents>();
+  const all = new Set<MacroContents>();
   for (let at = group + 1; at < tokens.closer(group); at++) all.add(contentsOfToken(scope, tokens, at, wordsOnly));
   return worst([...all]);
 }
@@ -54,7 +54,7 @@ export function holdsNoLifetime(scope: Scope, { first, end }: { first: number; e
   return !tokens.some(first, end, (at) => isUnknown(at) || contentsOfToken(scope, tokens, at, false) !== 'nothing');
 }
 
-function contentsOfCall({ source: { tokens }, token, enclosure }: Occurrence, wordsOnly: boolean): Contents {
+function contentsOfCall({ source: { tokens }, token, enclosure }: Occurrence, wordsOnly: boolean): MacroContents {
   const passesFragments = tokens.some(token + 2, tokens.closer(token + 2), (at) => tokens.word(at).startsWith('$'));
   return worst([
     contentsOfGroup(enclosure.scope, token + 2, wordsOnly),
@@ -79,7 +79,7 @@ export function fragmentNamed(
   return undefined;
 }
 
-function contentsOfFragment({ macros }: Enclosure, name: string): Contents {
+function contentsOfFragment({ macros }: Enclosure, name: string): MacroContents {
   const fragment = fragmentNamed(macros, name);
   if (!fragment || fragment.specifier === 'lifetime') return 'anything';
   if (['expr', 'literal', 'block'].includes(fragment.specifier)) return 'nothing';
@@ -89,7 +89,7 @@ function contentsOfFragment({ macros }: Enclosure, name: string): Contents {
 }
 
 /** Undefined for a type that is neither a macro nor a fragment. */
-export function contentsOf(enclosure: Enclosure, node: Type): Contents | undefined {
+export function contentsOf(enclosure: Enclosure, node: Type): MacroContents | undefined {
   const { tokens } = enclosure.scope.source;
   if (node.kind === 'path') {
     const fragments = node.segments.filter(({ name }) => name.startsWith('$') && name !== '$crate');

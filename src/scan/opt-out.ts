@@ -1,6 +1,6 @@
 import { type Enclosure, enclosureOf } from '../resolve/enclosure.js';
-import { RULE_NAMES } from '../rules/index.js';
-import type { RuleName } from '../rules/captures/rule.js';
+import { CAPTURE_RULE_NAMES } from '../rules/index.js';
+import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { memoize } from '../support/collections.js';
 import { FileError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
@@ -8,7 +8,7 @@ import { commentsIn } from '../syntax/lex/comments.js';
 import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { overcaptureLevel } from './lint-levels.js';
-import { chosenRules, type SourceOptions } from './options.js';
+import { chosenCaptureRules, type SourceOptions } from './options.js';
 import type { ScannedSource } from './scanned-source.js';
 import type { SkipReason } from './skips.js';
 
@@ -32,13 +32,13 @@ function ignoredAbove({ path, code, tokens }: Source, { first, keyword }: Item):
     const isTrailing = first > 0 && tokens.group(first) !== first - 1 && !code.slice(from, start).includes('\n');
     if (directive === undefined || (isTrailing && code.startsWith('//', start))) return [];
     const [command = '', ...rules] = directive.split(/[\s,()[\]:=]+/).filter(Boolean);
-    const unknown = rules.find((rule) => !RULE_NAMES.some((name) => name === rule));
+    const unknown = rules.find((rule) => !CAPTURE_RULE_NAMES.some((name) => name === rule));
     const fault =
       command !== 'ignore'
         ? unknownName('directive', command, ['ignore'])
-        : unknown && unknownName('rule', unknown, RULE_NAMES);
+        : unknown && unknownName('rule', unknown, CAPTURE_RULE_NAMES);
     if (fault) throw new FileError(path, `in the comment "rpit-migrate: ${directive}": ${fault}`);
-    return rules.length > 0 ? rules : RULE_NAMES;
+    return rules.length > 0 ? rules : CAPTURE_RULE_NAMES;
   });
 }
 
@@ -65,12 +65,12 @@ export function optOutsAt(
     (isAllowed(enclosure, item) || (host !== scope && isAllowed(enclosureOf(host, 0), undefined)));
   const all: OptOut[] = [
     { reason: 'ignore-comment', rules: hasDirectives(scope.source) ? ignoredRules(enclosure, item) : [] },
-    { reason: 'skip-setting', rules: chosenRules(options).filter((rule) => !rules.has(rule)) },
-    { reason: 'lint-allowed', rules: isLintAllowed ? RULE_NAMES : [] },
+    { reason: 'skip-setting', rules: chosenCaptureRules(options).filter((rule) => !rules.has(rule)) },
+    { reason: 'lint-allowed', rules: isLintAllowed ? CAPTURE_RULE_NAMES : [] },
   ];
   return all.filter((optOut) => optOut.rules.length > 0);
 }
 
-export function optOutOf(optOuts: readonly OptOut[], rule: RuleName): OptOut | undefined {
+export function optOutOf(optOuts: readonly OptOut[], rule: CaptureRuleName): OptOut | undefined {
   return optOuts.find(({ rules }) => rules.includes(rule));
 }

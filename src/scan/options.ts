@@ -1,5 +1,5 @@
-import { RULE_NAMES, ruleNamed } from '../rules/index.js';
-import type { RuleName } from '../rules/captures/rule.js';
+import { CAPTURE_RULE_NAMES, ruleNamed } from '../rules/index.js';
+import type { CaptureRuleName } from '../rules/captures/rule.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 
 /** Options that need no disk and no toolchain. */
@@ -7,8 +7,8 @@ export interface SourceOptions {
   /** The edition that the code was written for. Overrides manifests; 2021 where there is none. */
   edition?: Edition | undefined;
   /** Run only these rules. */
-  rules?: readonly RuleName[] | undefined;
-  skip?: readonly RuleName[] | undefined;
+  rules?: readonly CaptureRuleName[] | undefined;
+  skip?: readonly CaptureRuleName[] | undefined;
   /** Also make the patches that could break callers in other crates. */
   allowBreaking?: boolean | undefined;
   /** Take no shortcut that holds only for plain calls, for the sake of callers out of sight. */
@@ -28,7 +28,7 @@ export interface PathOptions extends SourceOptions {
 }
 
 /** The rules that the options ask for. An unknown name is an error. */
-export function chosenRules({ rules = RULE_NAMES, skip = [] }: SourceOptions): RuleName[] {
+export function chosenCaptureRules({ rules = CAPTURE_RULE_NAMES, skip = [] }: SourceOptions): CaptureRuleName[] {
   const skipped = skip.map(ruleNamed);
   return rules
     .map(ruleNamed)

@@ -1,5 +1,5 @@
 import type { Enclosure } from '../resolve/enclosure.js';
-import type { RuleName } from '../rules/captures/rule.js';
+import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { FileError } from '../support/errors.js';
 import { MAX_TYPE_DEPTH } from '../support/limits.js';
 import type { Header } from '../syntax/signature/ast.js';
@@ -7,7 +7,7 @@ import { hasCfgWithin } from '../syntax/items/attributes.js';
 import { isTraitContainer, parseHeader } from '../syntax/signature/header.js';
 import type { Item } from '../syntax/items/outline.js';
 import type { DeclaredFunction } from '../uses/callee.js';
-import type { Embedding } from './embedding.js';
+import type { MacroContext } from './macro-context.js';
 import { fragmentNamed } from './macro-contents.js';
 import type { OptOut } from './opt-out.js';
 import type { ScannedSource } from './scanned-source.js';
@@ -19,12 +19,12 @@ export interface RpitFunction extends DeclaredFunction {
   outer: Header | undefined;
   isInTrait: boolean;
   /** The rules that the run asks for, before `optOuts`. */
-  rules: ReadonlySet<RuleName>;
+  rules: ReadonlySet<CaptureRuleName>;
   optOuts: OptOut[];
   /** Why no patch can be trusted here, though the sites can be judged. */
   obstacle: string | undefined;
   /** Why only a build can tell whether a patch survives the macro that it is input to. */
-  macroDoubt: string | undefined;
+  unknownMacro: string | undefined;
 }
 
 export const UNREADABLE = 'its signature could not be parsed';
@@ -58,7 +58,7 @@ export function readRpitFunction(
   scanned: ScannedSource,
   enclosure: Enclosure,
   item: Item,
-  embedding: Embedding,
+  embedding: MacroContext,
   { rules, optOuts }: Pick<RpitFunction, 'rules' | 'optOuts'>,
 ): RpitFunction | string {
   if (embedding.kind === 'unknown' && !embedding.isEnclosed) return embedding.reason;
@@ -86,6 +86,6 @@ export function readRpitFunction(
     rules,
     optOuts,
     obstacle,
-    macroDoubt: embedding.kind === 'unknown' ? embedding.reason : undefined,
+    unknownMacro: embedding.kind === 'unknown' ? embedding.reason : undefined,
   };
 }

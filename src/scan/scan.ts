@@ -1,20 +1,20 @@
 import { type Enclosure, enclosureOf } from '../resolve/enclosure.js';
-import type { RuleName } from '../rules/captures/rule.js';
+import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { groupBy } from '../support/collections.js';
 import { attempt, FileError, guarded } from '../support/errors.js';
 import { MAX_SITES_IN_SIGNATURE } from '../support/limits.js';
 import { descendants } from '../syntax/signature/ast.js';
-import { type Candidate, findCandidates } from '../syntax/signature/candidates.js';
+import { type ReturnTypeCandidate, findCandidates } from '../syntax/signature/candidates.js';
 import { loadGrammar } from '../syntax/signature/grammar.js';
 import { isTraitContainer } from '../syntax/signature/header.js';
 import { itemAt } from '../syntax/items/outline.js';
-import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import { Kind, type Span, type Tokens } from '../syntax/lex/tokens.js';
-import { embeddingOf } from './embedding.js';
+import { macroContextOf } from './macro-context.js';
 import { hasNoLifetimeInScope } from './empty-scope.js';
 import { hasBoundsAfterImpl, mayExpandToSite } from './macro-contents.js';
 import { type OptOut, optOutOf, optOutsAt } from './opt-out.js';
-import { chosenRules, type SourceOptions } from './options.js';
+import { chosenCaptureRules, type SourceOptions } from './options.js';
 import type { ScannedSource } from './scanned-source.js';
 import { readRpitFunction, type RpitFunction, UNREADABLE } from './rpit-function.js';
 import type { Selection } from './selection.js';
@@ -51,7 +51,7 @@ function isInTemplate({ macros }: Enclosure): boolean {
 }
 
 /** Whether a return type has a `use<..>` somewhere. */
-export function hasUseBound(tokens: Tokens, { marks: [first = 0], end }: Candidate): boolean {
+export function hasUseBound(tokens: Tokens, { marks: [first = 0], end }: ReturnTypeCandidate): boolean {
   return tokens.some(first, end, (at) => tokens.is(at, 'use') && tokens.kind(at + 1) === Kind.Less);
 }
 
@@ -61,14 +61,14 @@ class FileScanner {
 
   constructor(
     private readonly options: SourceOptions,
-    private readonly rules: ReadonlySet<RuleName>,
+    private readonly rules: ReadonlySet<CaptureRuleName>,
   ) {}
 
   add(scanned: ScannedSource): void {
     const { tokens, code } = scanned.scope.source;
     for (const candidate of findCandidates(tokens)) this.addCandidate(scanned, candidate);
     const { unterminated } = tokens;
-    if (unterminated === undefined || !mayHoldSite(code.slice(unterminated))) return;
+    if (unterminated === undefined || !mayReturnImplTrait(code.slice(unterminated))) return;
     const span = { start: unterminated, end: unterminated + 1 };
     const optOuts = optOutsAt(scanned, enclosureOf(scanned.scope, 0), undefined, this.options);
     this.addUnreadable(
@@ -77,7 +77,7 @@ class FileScanner {
     );
   }
 
-  private addCandidate(scanned: ScannedSource, candidate: Candidate): void {
+  private addCandidate(scanned: ScannedSource, candidate: ReturnTypeCandidate): void {
     const { keyword, marks, end } = candidate;
     const { tokens, path } = scanned.scope.source;
     const anchor = keyword ?? marks[0] ?? end;
@@ -97,7 +97,7 @@ class FileScanner {
     if (first === undefined) return;
     if (enclosure.isData && isInTemplate(enclosure) && !hasUseBound(tokens, candidate))
       this.scan.templates.push({ scanned, span: tokens.span(first) });
-    const embedding = embeddingOf(enclosure);
+    const embedding = macroContextOf(enclosure);
     if (embedding.kind === 'data') return;
     if (sites.length > MAX_SITES_IN_SIGNATURE)
       throw new FileError(path, `one return type has more \`impl Trait\` than the limit of ${MAX_SITES_IN_SIGNATURE}`);
@@ -167,7 +167,7 @@ function scanFile(file: string, sources: readonly ScannedSource[], scanner: File
 
 /** Finds the functions that return `impl Trait` in the selected files. */
 export async function scanSources({ sources }: Pick<Selection, 'sources'>, options: SourceOptions): Promise<Scan> {
-  const rules = new Set(chosenRules(options));
+  const rules = new Set(chosenCaptureRules(options));
   if (sources.length > 0) await loadGrammar();
   const files = [...groupBy(sources, ({ scope }) => scope.source.path)].map(([file, own]) =>
     scanFile(file, own, new FileScanner(options, rules)),

@@ -1,10 +1,10 @@
 import { findDoctests, type DocContext, scopeOfDoctest } from '../resolve/doctests.js';
 import type { Scope } from '../resolve/scope.js';
-import type { RuleName } from '../rules/captures/rule.js';
+import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { groupBy } from '../support/collections.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
 import type { Doctest } from '../syntax/doctests/doctests.js';
-import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import type { Source } from '../syntax/source.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 
@@ -14,18 +14,18 @@ export interface ScannedSource {
   /** For a doctest, the scope of the file whose documentation it is; else the same as `scope`. */
   host: Scope;
   /** Its scopes in the other crates that have the same file as a module. */
-  twins: Scope[];
+  otherScopes: Scope[];
   edition: Edition;
-  rules: ReadonlySet<RuleName>;
+  rules: ReadonlySet<CaptureRuleName>;
 }
 
 function hasCandidates({ tokens, code }: Source): boolean {
   const { unterminated = code.length } = tokens;
-  return findCandidates(tokens).length > 0 || mayHoldSite(code.slice(unterminated));
+  return findCandidates(tokens).length > 0 || mayReturnImplTrait(code.slice(unterminated));
 }
 
 function doctestsWithCandidates(file: Source, origin: DocContext): Doctest[] {
-  return findDoctests(file, origin, 'impl', mayHoldSite).filter(({ source }) => hasCandidates(source));
+  return findDoctests(file, origin, 'impl', mayReturnImplTrait).filter(({ source }) => hasCandidates(source));
 }
 
 /** Whether a file that is passed over is worth counting. A macro in a return type is, only if one here makes `impl`. */

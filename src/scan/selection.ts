@@ -8,18 +8,18 @@ import { groupBy } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { includesBuildOutput, mayInclude, mayLoadUnwalked, pathsLoadedBy } from '../syntax/items/includes.js';
-import { faultOfLineEndings } from '../syntax/lex/line-endings.js';
-import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import { lineEndingError } from '../syntax/lex/line-endings.js';
+import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import { Source } from '../syntax/source.js';
 import { isFile, readText, realPath } from '../workspace/files/disk.js';
 import { isIgnored, rulesIn } from '../workspace/files/git/ignore.js';
 import { type Manifest, Manifests, type Package } from '../workspace/manifest/manifest.js';
 import { type FoundFile, isGenerated, type Walk, walk } from '../workspace/files/walk.js';
-import { DeclinedFiles } from './declined-files.js';
+import { SkippedFileCounter } from './skipped-files.js';
 import { Exclusions } from './exclusions.js';
-import { chosenRules, type PathOptions, type SourceOptions } from './options.js';
+import { chosenCaptureRules, type PathOptions, type SourceOptions } from './options.js';
 import { hasPossibleSite, type ScannedSource, scannedSourcesOf, withoutRepeats } from './scanned-source.js';
-import { placeFile, Placer } from './placer.js';
+import { scannedFile, CrateFinder } from './crate-finder.js';
 import type { Skip, SkipReason } from './skips.js';
 
 /** What a run works on. */
@@ -48,8 +48,8 @@ export interface Selection {
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests());
   const homes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
-  const scanned = placeFile(homes, options, chosenRules(options));
-  const fault = faultOfLineEndings(file, text);
+  const scanned = scannedFile(homes, options, chosenCaptureRules(options));
+  const fault = lineEndingError(file, text);
   return {
     sources: fault ? [] : withoutRepeats(scannedSourcesOf(scanned.scope.source, scanned.scope.crate, () => scanned)),
     editable: new Set([file]),
@@ -70,7 +70,7 @@ class Selector {
   private readonly walked: Walk;
   private readonly program: Program;
   private readonly exclusions: Exclusions;
-  private readonly placer: Placer;
+  private readonly placer: CrateFinder;
   private readonly packages = new Set<Package>();
   private readonly found: Map<string, FoundFile>;
   private readonly taken = new Map<string, FoundFile>();
@@ -89,7 +89,7 @@ class Selector {
     this.found = new Map(this.walked.files.map((file) => [file.path, file]));
     this.program = new Program(manifests, new Set(this.found.keys()), cwd);
     this.exclusions = new Exclusions(manifests, given, cwd, options.exclude);
-    this.placer = new Placer(this.program, manifests, this.exclusions, this.walked.packageDirectories, options);
+    this.placer = new CrateFinder(this.program, manifests, this.exclusions, this.walked.packageDirectories, options);
   }
 
   select(): Selection {
@@ -99,7 +99,7 @@ class Selector {
     for (const file of this.found.values()) if (attempt(() => this.read(file), report)) possible.push(file);
     const scanned = possible.flatMap((file) => guarded(file.path, () => this.sourcesIn(file), report) ?? []);
     for (const [file, error] of this.unreadable) if (!attempt(() => this.passesOver(file, undefined))) report(error);
-    const declined = new DeclinedFiles(this.placer, [...this.packages]);
+    const declined = new SkippedFileCounter(this.placer, [...this.packages]);
     const skips = [
       ...this.declined.map(([file, reason]) => declined.skipOf(file, reason)),
       ...walked.passedOver.map((passed) => declined.skipOfUnwalked(passed)),
@@ -122,7 +122,7 @@ class Selector {
       scannedSourceOf: (file) => {
         const found = taken.get(file);
         const source = found && program.source(file);
-        return source && attempt(() => this.placer.enclosure(source, found));
+        return source && attempt(() => this.placer.scannedSourceOf(source, found));
       },
       buildOutputUsers: this.buildOutputUsers.filter((file) => taken.has(file)),
       outwardLinks: walked.outwardLinks,
@@ -137,7 +137,7 @@ class Selector {
     const { path: file, directory, isNamed } = found;
     const { manifests, program } = this;
     // A broken manifest, such as a template or a test's input, matters only to a site under it.
-    if (manifests.isBrokenAt(directory) && !mayHoldSite(attempt(() => readText(file)) ?? '')) return false;
+    if (manifests.isBrokenAt(directory) && !mayReturnImplTrait(attempt(() => readText(file)) ?? '')) return false;
     if (this.exclusions.isExcluded(file, directory)) return this.decline(found, 'excluded');
     const pkg = this.placer.packageAt(directory);
     const text = attempt(
@@ -155,8 +155,8 @@ class Selector {
     if (pkg) this.packages.add(pkg);
     if (includes && pkg && pkg.edition < 2024 && includesBuildOutput(new Source(file, text)))
       this.buildOutputUsers.push(file);
-    if (!mayHoldSite(text) && !(includes && mayIncludeDocs(text))) return false;
-    const fault = faultOfLineEndings(file, text);
+    if (!mayReturnImplTrait(text) && !(includes && mayIncludeDocs(text))) return false;
+    const fault = lineEndingError(file, text);
     if (fault) this.unreadable.push([found, fault]);
     else program.adopt(file, text);
     return !fault;
@@ -187,7 +187,7 @@ class Selector {
     const source = this.program.source(found.path);
     if (!source) return [];
     const origin = { loader: this.program, pkg: this.placer.packageAt(found.directory) };
-    const sources = scannedSourcesOf(source, origin, () => this.placer.enclosure(source, found));
+    const sources = scannedSourcesOf(source, origin, () => this.placer.scannedSourceOf(source, found));
     const [own] = sources;
     if (!own || !this.passesOver(found, own)) {
       for (const { path: file } of includedDocs(source, origin)) this.included.add(file);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { mayIncludeDocs } from '../resolve/doctests.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { Program } from '../resolve/program.js';
-import { RULE_NAMES } from '../rules/index.js';
+import { CAPTURE_RULE_NAMES } from '../rules/index.js';
 import type { PositionsBySite } from '../rules/captures/policy.js';
 import { cached, groupBy, memoize, unique } from '../support/collections.js';
 import { attempt, FileError, guarded } from '../support/errors.js';
@@ -11,7 +11,7 @@ import { scannedSourcesOf, withoutRepeats } from '../scan/scanned-source.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { type Skip, skipAt } from '../scan/skips.js';
 import { type Scan, scanSources, type UnreadableSite } from '../scan/scan.js';
-import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import { exists } from '../workspace/files/disk.js';
 import { Manifests, type Package } from '../workspace/manifest/manifest.js';
 import { publicKeysOf } from './identity.js';
@@ -29,7 +29,7 @@ export interface Comparison {
   errors: FileError[];
 }
 
-const ALL_RULES = new Set(RULE_NAMES);
+const ALL_RULES = new Set(CAPTURE_RULE_NAMES);
 
 /** The package of that name in a revision: where it is now, or wherever it was then. */
 function earlierPackage(pkg: Package, revision: Revision, manifests: Manifests): Package | undefined {
@@ -54,12 +54,12 @@ function scanEarlier(pkg: Package, program: Program, hasRaised: boolean): Promis
     .filter(({ kind, edition }) => kind === 'library' || (hasRaised && edition < 2024));
   const sources = crates
     .flatMap((crate) => moduleTreeOf(crate).files)
-    .filter(({ source }) => mayHoldSite(source.code) || mayIncludeDocs(source.code))
+    .filter(({ source }) => mayReturnImplTrait(source.code) || mayIncludeDocs(source.code))
     .flatMap((scope) =>
       scannedSourcesOf(scope.source, { loader: program, pkg }, () => ({
         scope,
         host: scope,
-        twins: [],
+        otherScopes: [],
         edition: scope.crate.edition,
         rules: ALL_RULES,
       })),

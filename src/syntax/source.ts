@@ -3,7 +3,7 @@ import { tokenize } from './lex/lexer.js';
 import { normalized, type Span, type Tokens } from './lex/tokens.js';
 
 /** Where a doctest stands. */
-export interface Excerpt {
+export interface DoctestOrigin {
   /** The file that holds it. */
   host: Source;
   /** Where it starts there. */
@@ -27,21 +27,21 @@ export class Source {
     readonly path: string,
     readonly raw: string,
     readonly code = raw,
-    readonly excerpt?: Excerpt,
+    readonly doctest?: DoctestOrigin,
   ) {}
 
   get file(): Source {
-    return this.excerpt?.host ?? this;
+    return this.doctest?.host ?? this;
   }
 
   /** Where it starts in its file. */
   get offset(): number {
-    return this.excerpt?.offset ?? 0;
+    return this.doctest?.offset ?? 0;
   }
 
   /** Whether an edit of the code can be made to the raw text, without harm to a string that spells it. */
   accepts({ start, end, text }: Span & { text: string }): boolean {
-    const verbatim = this.excerpt?.verbatim;
+    const verbatim = this.doctest?.verbatim;
     if (!verbatim) return true;
     const stretch = verbatim[partitionPoint(verbatim.length, (at) => (verbatim[at]?.end ?? 0) < end)];
     return stretch !== undefined && stretch.start <= start && !/["\\\n]/.test(text);

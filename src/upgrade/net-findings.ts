@@ -1,5 +1,5 @@
 import type { Finding, Report, Skipped } from '../findings/model.js';
-import { RULE_NAMES } from '../rules/index.js';
+import { CAPTURE_RULE_NAMES } from '../rules/index.js';
 import { compareText, groupBy, unique } from '../support/collections.js';
 
 /** What one pass has found, at the user's own lines. */
@@ -24,7 +24,7 @@ function joined([pin, tidying]: readonly Finding[]): Finding[] {
   if (!pin || !tidying || !pin.patched || !tidying.patched) return pin ? [pin] : [];
   const isListGone = tidying.rules.includes('redundant-use');
   const told = isListGone ? [tidying] : [pin, tidying];
-  const rules = RULE_NAMES.filter(
+  const rules = CAPTURE_RULE_NAMES.filter(
     (rule) => rule !== 'redundant-use' && told.some((finding) => finding.rules.includes(rule)),
   );
   const [rule] = rules;

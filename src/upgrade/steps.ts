@@ -1,9 +1,9 @@
-import { linesOf, type Locator } from '../findings/locator.js';
+import { lineIndexOf, type Locator } from '../findings/locator.js';
 import type { Excerpt, Finding, Problem } from '../findings/model.js';
 import { skippedOf } from '../findings/skipped.js';
 import type { Upgrade } from '../findings/upgrade.js';
 import type { EditedFile } from '../plan/file-edits.js';
-import { RULE_NAMES } from '../rules/index.js';
+import { CAPTURE_RULE_NAMES } from '../rules/index.js';
 import { unique } from '../support/collections.js';
 import { someOf } from '../support/counting.js';
 import { FileError } from '../support/errors.js';
@@ -129,7 +129,7 @@ export class Steps {
 
     this.begin('captures');
     // The tricks are left to the tidying, so that no bound passes through a list that would need names.
-    const skip = [...(options.skip ?? []), ...RULE_NAMES.filter((rule) => rule !== 'overcapture')];
+    const skip = [...(options.skip ?? []), ...CAPTURE_RULE_NAMES.filter((rule) => rule !== 'overcapture')];
     const pinning = await Pass.run(this.ground, { ...this.ruleOptions(), skip }, true);
     await this.manifests.raiseEdition(2024);
     if (options.minimal) {
@@ -233,7 +233,7 @@ export class Steps {
   /** The sites of a function in the copy, as `placeKey` has the user's. */
   private placesOf({ header, enclosure: { scope } }: RpitFunction): string[] {
     const file = this.bench.shadow.userPathOf(scope.source.path);
-    const lines = linesOf(scope.source);
+    const lines = lineIndexOf(scope.source);
     return descendants(header.type).map(({ start }) =>
       placeKey({
         path: this.surroundings.locator.path(file),

@@ -1,6 +1,7 @@
 import { describeAll } from '../../captures/describe.js';
 import { withoutRawPrefix } from '../../syntax/lex/tokens.js';
-import type { Rule, SiteFacts } from './rule.js';
+import { CAPTURE_REFERENCES } from '../rule-doc.js';
+import type { CaptureRule, SiteFacts } from './rule.js';
 
 function faultsOf({ signature, useBound, written, captured, droppedOutlivesBounds }: SiteFacts): string[] {
   const lacking = [...captured].filter((region) => !written.has(region));
@@ -15,14 +16,23 @@ function faultsOf({ signature, useBound, written, captured, droppedOutlivesBound
   ];
 }
 
-export const captureError: Rule = {
+export const captureError: CaptureRule = {
   name: 'capture-error',
   isCleanup: false,
-  summary: 'Under `--verify`, mends an `impl Trait` that rustc rejects for what it captures',
-  doc: [
-    "Three errors say that a function's own captures are wrong: the body holds a borrow that the type does not capture (E0700), a `use<..>` lacks a parameter, or the value cannot satisfy a `+ 'a` (E0309 and its kin). Under `--verify` or `--tighten`, on any edition, this rule gives such a function the narrowest signature that compiles, naming lifetimes and `impl Trait` arguments where a list needs them.",
-    "The compiler has checked the patch. A caller that then fails relied on a signature that could not compile, and the summary counts its errors. A `+ 'static` is never dropped, nor a bound in a trait's impl, and a function that `--tighten` would spare keeps all that it captures.",
-  ],
+  summary: 'Under `--verify`, fixes an `impl Trait` that rustc rejects because of what it captures',
+  doc: {
+    what: [
+      'Under `--verify` or `--tighten`, on any edition, gives a function whose captures rustc rejects the narrowest signature that compiles. Anonymous lifetimes and `impl Trait` arguments are named where a `use<..>` bound needs them.',
+    ],
+    why: [
+      "The function does not compile, for one of three reasons: the returned value holds a borrow that the type does not capture (E0700), a `use<..>` bound lacks a parameter, or the value does not satisfy a `+ 'a` bound (E0309 and similar errors).",
+    ],
+    fixSafety: [
+      'The compiler has checked the fix. A caller that then fails relied on a signature that never compiled, and the summary counts its errors.',
+      "A `+ 'static` bound is never removed, and neither is a bound in a trait impl. A function that `--tighten` would skip keeps everything that it captures.",
+    ],
+    references: CAPTURE_REFERENCES,
+  },
   example: {
     edition: 2021,
     before: 'pub fn bytes(s: &str) -> impl Iterator<Item = u8> {\n    s.bytes()\n}',

@@ -2,13 +2,13 @@ import { type Captures, isNameless, useBoundOf } from '../../captures/capture-se
 import type { Signature, Site, SiteBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
 import { lazy, unique } from '../../support/collections.js';
-import { CLEANUP_RULES, RULES } from '../index.js';
+import { CLEANUP_RULES, CAPTURE_RULES } from '../index.js';
 import { overcapture } from './overcapture.js';
 import type { Policy } from './policy.js';
-import type { Proposal, RuleName, SiteFacts } from './rule.js';
+import type { Proposal, CaptureRuleName, SiteFacts } from './rule.js';
 import { CaptureTargets } from './targets.js';
 
-export type RuleProposal = Proposal & { rule: RuleName };
+export type RuleProposal = Proposal & { rule: CaptureRuleName };
 
 /** All that the rules want of one site. */
 export interface SiteChange {
@@ -83,7 +83,7 @@ function decideSites(
       allowBreaking: policy.allowBreaking,
       needsDeclaredBounds: policy.needsDeclaredBounds ?? false,
     };
-    const proposals = RULES.filter(({ name }) => policy.rules.has(name)).flatMap((rule) =>
+    const proposals = CAPTURE_RULES.filter(({ name }) => policy.rules.has(name)).flatMap((rule) =>
       rule.decide(facts).map((proposal) => ({ ...proposal, rule: rule.name })),
     );
     // A new list around this site would not compile on 2024 without one here, whichever rules were chosen.

@@ -1,16 +1,26 @@
 import { notOutliving } from '../../captures/capture-set.js';
 import { describeAll } from '../../captures/describe.js';
-import { needsUseBoundInstead, type Proposal, type Rule } from './rule.js';
+import { CAPTURE_REFERENCES } from '../rule-doc.js';
+import { needsUseBoundInstead, type Proposal, type CaptureRule } from './rule.js';
 
-export const outlivesTrick: Rule = {
+export const outlivesTrick: CaptureRule = {
   name: 'outlives-trick',
   isCleanup: true,
   summary: "Replaces a `+ 'a` that only captures with `use<..>`, or drops it on edition 2024",
-  doc: [
-    "The outlives trick writes `+ 'a` only so that an `impl Trait` captures `'a`. But the bound also demands that the whole type outlives `'a`, which often forces needless bounds on other parameters. Before edition 2024 this rule writes `use<..>` instead; on 2024 it drops the bound.",
-    "The patch is safe, because it is made only where everything captured is known to outlive `'a`: from declared bounds, from `'static`, or from the argument types if every use in sight is a plain call. Callers can then still prove that the result outlives `'a`.",
-    'Otherwise the bound is a real promise and stays; before 2024 `--allow-breaking` replaces it all the same, and on 2024 `--tighten` does where the compiler agrees. Bounds in traits and trait impls always stay, and a bound alone is no reason to name an `impl Trait` argument or an anonymous lifetime.',
-  ],
+  doc: {
+    what: [
+      "Finds the outlives trick: a `+ 'a` written only to make an `impl Trait` capture `'a`. Before edition 2024, the bound is replaced with `use<..>`. On 2024 it is removed.",
+      'Bounds in traits and trait impls always stay. The rule never names an `impl Trait` argument or an anonymous lifetime just to replace a bound.',
+    ],
+    why: [
+      "The bound also requires the whole type to outlive `'a`, which often forces needless bounds on other parameters.",
+    ],
+    fixSafety: [
+      "The fix is safe, because it is made only where everything captured is known to outlive `'a`, so callers can still prove that the result does. The proof comes from declared bounds, from `'static`, or from the argument types if every use in the workspace is a plain call.",
+      'Without such a proof, callers may rely on the bound, and it stays. Before 2024, `--allow-breaking` replaces it anyway. On 2024, `--tighten` removes it where the compiler agrees.',
+    ],
+    references: CAPTURE_REFERENCES,
+  },
   example: {
     edition: 2021,
     before: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + '_ {\n    s.bytes()\n}",

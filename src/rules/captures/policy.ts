@@ -1,6 +1,6 @@
 import type { Region } from '../../resolve/types.js';
 import type { Bound } from '../../syntax/signature/ast.js';
-import type { RuleName } from './rule.js';
+import type { CaptureRuleName } from './rule.js';
 
 /** Why callers cannot count on shortening a harmless lifetime, if they cannot. `resists` tells whether a bound fixes it. */
 export type ShorteningObstacle = (region: Region, resists: boolean) => string | undefined;
@@ -11,7 +11,7 @@ export type PositionsBySite = readonly (ReadonlySet<string> | undefined)[];
 /** What the rules are to do with one function, and what is known of it beyond its signature. */
 export interface Policy {
   is2024: boolean;
-  rules: ReadonlySet<RuleName>;
+  rules: ReadonlySet<CaptureRuleName>;
   allowBreaking: boolean;
   shorteningObstacle: ShorteningObstacle;
   /** An outlives bound goes only where declared bounds make up for it, whatever the argument types imply. */

@@ -1,14 +1,23 @@
 import { describeAll } from '../../captures/describe.js';
-import type { Rule } from './rule.js';
+import { CAPTURE_REFERENCES } from '../rule-doc.js';
+import type { CaptureRule } from './rule.js';
 
-export const redundantUse: Rule = {
+export const redundantUse: CaptureRule = {
   name: 'redundant-use',
   isCleanup: true,
   summary: 'Drops a `use<..>` that says no more than the default of edition 2024',
-  doc: [
-    'On edition 2024 an `impl Trait` captures everything in scope, so a `use<..>` that lists all of it is noise. This rule drops such a list, and one that omits only harmless lifetimes: covariant in the arguments, and known to outlive a listed one, if every use in sight is a plain call. It does nothing before 2024.',
-    "The patch is safe. A list stays if an enclosing type's list depends on it, and in a trait or trait impl it goes only if it omits nothing.",
-  ],
+  doc: {
+    what: [
+      'On edition 2024, removes a `use<..>` bound that names everything in scope. If every use of the function in the workspace is a plain call, it also removes a bound that omits only harmless lifetimes (covariant in the arguments, and known to outlive a captured one). It does nothing before 2024.',
+    ],
+    why: [
+      'On edition 2024 an `impl Trait` captures everything in scope by default, so such a bound only makes the signature longer.',
+    ],
+    fixSafety: [
+      'The fix is safe. A bound stays if the `use<..>` of an enclosing type depends on it. In a trait or trait impl, it is removed only if it omits nothing.',
+    ],
+    references: CAPTURE_REFERENCES,
+  },
   example: {
     edition: 2024,
     before: "pub fn bytes(s: &str) -> impl Iterator<Item = u8> + use<'_> {\n    s.bytes()\n}",

@@ -1,8 +1,9 @@
 import type { Captures } from '../../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
+import type { RuleDoc } from '../rule-doc.js';
 
-export type RuleName =
+export type CaptureRuleName =
   'overcapture' | 'captures-trick' | 'outlives-trick' | 'redundant-use' | 'widened-capture' | 'capture-error';
 
 /** The omitted lifetimes that it would cost callers to capture, and why where rustc's lint would not say so. */
@@ -66,15 +67,10 @@ export interface Proposal {
   isImplied?: boolean;
 }
 
-export interface Rule {
-  name: RuleName;
+export interface CaptureRule extends RuleDoc {
+  name: CaptureRuleName;
   /** The code means the same without its patch, which is therefore left out under any doubt. */
   isCleanup: boolean;
-  /** One line. */
-  summary: string;
-  /** Paragraphs of Markdown: what it does, why, and how safe its patch is. */
-  doc: string[];
-  example: { edition: 2021 | 2024; before: string; after: string };
   decide(facts: SiteFacts): Proposal[];
 }
 

@@ -1,17 +1,17 @@
 import { commentsIn, docMarkerOf } from '../lex/comments.js';
 import type { Source } from '../source.js';
-import { partsAt, type Run, type StringPart, textOf, verbatimRun } from '../lex/strings.js';
+import { stringPartsAt, type StringPiece, type StringPart, textOf, verbatimPiece } from '../lex/strings.js';
 import { Kind, type Span, type Tokens } from '../lex/tokens.js';
 
 /** A line of documentation. Its span and its runs cover all of it, and `text` is what is left of its end. */
 export interface DocLine extends Span {
   file: Source;
-  runs: Run[];
+  runs: StringPiece[];
   text: string;
 }
 
 /** One doc comment or `doc = ..` attribute. */
-export interface Fragment {
+export interface DocFragment {
   form: 'line-comment' | 'block-comment' | 'attribute';
   /** Whether it documents the item around it rather than the next. */
   isInner: boolean;
@@ -24,7 +24,7 @@ export interface Fragment {
 }
 
 /** The file behind an `include_str!`, by the first token of its input. */
-export type Include = (argument: number) => Source | undefined;
+export type IncludeResolver = (argument: number) => Source | undefined;
 
 const MAX_CONDITION_DEPTH = 8;
 
@@ -57,41 +57,41 @@ export function gapAround(tokens: Tokens, offset: number): Span | undefined {
 }
 
 /** The part of a run between two indices of its text. Only a verbatim run has parts. */
-export function sliceRun(run: Run, from: number, to = run.text.length): Run {
+export function slicePiece(run: StringPiece, from: number, to = run.text.length): StringPiece {
   const text = run.text.slice(from, to);
   return run.kind === 'verbatim' ? { ...run, text, start: run.start + from, end: run.start + to } : { ...run, text };
 }
 
-function lineOf(file: Source, runs: Run[]): DocLine {
-  const bare = runs.map((run) => (run.text.endsWith('\r') ? sliceRun(run, 0, run.text.length - 1) : run));
+function lineOf(file: Source, runs: StringPiece[]): DocLine {
+  const bare = runs.map((run) => (run.text.endsWith('\r') ? slicePiece(run, 0, run.text.length - 1) : run));
   // Markdown would take a lone carriage return for a line break, and the lines would no longer match.
   const text = textOf(bare).replaceAll('\r', ' ');
   return { file, runs: bare, text, start: bare[0]?.start ?? 0, end: bare.at(-1)?.end ?? 0 };
 }
 
-function linesOf(file: Source, runs: readonly Run[]): DocLine[] {
+function linesOf(file: Source, runs: readonly StringPiece[]): DocLine[] {
   const lines: DocLine[] = [];
-  let pending: Run[] = [];
+  let pending: StringPiece[] = [];
   for (const run of runs) {
     let from = 0;
     for (let at = run.text.indexOf('\n'); at >= 0; at = run.text.indexOf('\n', from)) {
-      lines.push(lineOf(file, run.kind === 'verbatim' ? [...pending, sliceRun(run, from, at)] : pending));
+      lines.push(lineOf(file, run.kind === 'verbatim' ? [...pending, slicePiece(run, from, at)] : pending));
       pending = [];
       from = at + 1;
     }
-    if (run.kind === 'verbatim' || from === 0) pending.push(sliceRun(run, from));
+    if (run.kind === 'verbatim' || from === 0) pending.push(slicePiece(run, from));
   }
   return pending.length > 0 ? [...lines, lineOf(file, pending)] : lines;
 }
 
 /** An included file is taken to start and end a line, so that each line lies in one file. */
-function linesOfParts(file: Source, parts: readonly StringPart[], include: Include): DocLine[] {
-  const stretches: { file: Source; runs: Run[] }[] = [];
+function linesOfParts(file: Source, parts: readonly StringPart[], include: IncludeResolver): DocLine[] {
+  const stretches: { file: Source; runs: StringPiece[] }[] = [];
   for (const part of parts) {
     const included = part.kind === 'include' ? include(part.argument) : undefined;
     const last = stretches.at(-1);
-    const runs: Run[] = part.kind === 'literal' ? part.runs : [{ ...part.span, kind: 'unknown', text: 'x' }];
-    if (included) stretches.push({ file: included, runs: [verbatimRun(included.raw, 0, included.raw.length)] });
+    const runs: StringPiece[] = part.kind === 'literal' ? part.runs : [{ ...part.span, kind: 'unknown', text: 'x' }];
+    if (included) stretches.push({ file: included, runs: [verbatimPiece(included.raw, 0, included.raw.length)] });
     else if (last?.file === file) last.runs = last.runs.concat(runs);
     else stretches.push({ file, runs });
   }
@@ -102,7 +102,7 @@ function linesOfParts(file: Source, parts: readonly StringPart[], include: Inclu
 }
 
 /** As in Rust, a line break at the very end starts no further line. */
-function withLines(lines: DocLine[]): Pick<Fragment, 'lines' | 'hasLineBreak'> {
+function withLines(lines: DocLine[]): Pick<DocFragment, 'lines' | 'hasLineBreak'> {
   const hasLineBreak = lines.length > 1;
   return { lines: hasLineBreak && lines.at(-1)?.text === '' ? lines.slice(0, -1) : lines, hasLineBreak };
 }
@@ -116,13 +116,13 @@ function docValuesAt(tokens: Tokens, at: number, conditions: number[]): { value:
 }
 
 /** The documentation in a gap, in order. */
-export function fragmentsIn(file: Source, gap: Span, include: Include): Fragment[] {
+export function fragmentsIn(file: Source, gap: Span, include: IncludeResolver): DocFragment[] {
   const { tokens, raw } = file;
-  const fragments = commentsIn(tokens, gap.start, gap.end).flatMap(({ start, end }): Fragment[] => {
+  const fragments = commentsIn(tokens, gap.start, gap.end).flatMap(({ start, end }): DocFragment[] => {
     const marker = docMarkerOf(raw, { start, end });
     if (!marker) return [];
     const isBlock = marker[1] === '*';
-    const lines = linesOf(file, [verbatimRun(raw, start + marker.length, isBlock ? end - 2 : end)]);
+    const lines = linesOf(file, [verbatimPiece(raw, start + marker.length, isBlock ? end - 2 : end)]);
     const form = isBlock ? 'block-comment' : 'line-comment';
     return [{ form, isInner: marker[2] === '!', start, ...withLines(lines), conditions: [] }];
   });
@@ -130,7 +130,7 @@ export function fragmentsIn(file: Source, gap: Span, include: Include): Fragment
     const isInner = tokens.kind(hash + 1) === Kind.Bang;
     const bracket = hash + (isInner ? 2 : 1);
     for (const { value, conditions } of docValuesAt(tokens, bracket + 1, [])) {
-      const lines = linesOfParts(file, partsAt(tokens, value), include);
+      const lines = linesOfParts(file, stringPartsAt(tokens, value), include);
       fragments.push({ form: 'attribute', isInner, start: tokens.start(value), ...withLines(lines), conditions });
     }
     hash = tokens.next(bracket);
@@ -139,7 +139,7 @@ export function fragmentsIn(file: Source, gap: Span, include: Include): Fragment
 }
 
 /** A whole file as the documentation of an item. */
-export function fragmentOfFile(file: Source): Fragment {
-  const lines = linesOf(file, [verbatimRun(file.raw, 0, file.raw.length)]);
+export function fragmentOfFile(file: Source): DocFragment {
+  const lines = linesOf(file, [verbatimPiece(file.raw, 0, file.raw.length)]);
   return { form: 'attribute', isInner: false, start: 0, ...withLines(lines), conditions: [] };
 }

@@ -1,19 +1,19 @@
-import { type DocLine, sliceRun } from './doc-fragments.js';
+import { type DocLine, slicePiece } from './doc-fragments.js';
 import { Source } from '../source.js';
-import type { Run } from '../lex/strings.js';
+import type { StringPiece } from '../lex/strings.js';
 import type { Span } from '../lex/tokens.js';
 
 /** What must stay in one piece with the character of an escape before it, for the lexer's sake. */
 const REST_OF_WORD = /^(?:' '|\S)*/;
 
 /** The runs of a line's code. A leading `# ` only hides the line from readers, and `##` stands for `#`. */
-function codeOf({ runs, text }: DocLine): Run[] {
+function codeOf({ runs, text }: DocLine): StringPiece[] {
   const code = text.replace(/^(\s*)#(?=[ #]|\s*$)/, '$1 ');
   let at = code.length - runs.reduce((length, run) => length + run.text.length, 0);
   return runs.flatMap((run) => {
     const from = at;
     at += run.text.length;
-    return at < 0 ? [] : { ...sliceRun(run, Math.max(0, -from)), text: code.slice(Math.max(0, from), at) };
+    return at < 0 ? [] : { ...slicePiece(run, Math.max(0, -from)), text: code.slice(Math.max(0, from), at) };
   });
 }
 

@@ -1,5 +1,5 @@
 import type { Edition } from '../../workspace/manifest/edition.js';
-import { type DocLine, fragmentOfFile, fragmentsIn, type Include } from './doc-fragments.js';
+import { type DocLine, fragmentOfFile, fragmentsIn, type IncludeResolver } from './doc-fragments.js';
 import { sourceOfLines } from './doctest-source.js';
 import { documentsOf } from './documents.js';
 import { readFenceTags } from './fence-tags.js';
@@ -41,7 +41,7 @@ function doctestsOf(document: readonly DocLine[]): Doctest[] {
 }
 
 /** The examples that rustdoc compiles in the documentation of a gap. Those of two configurations may overlap. */
-export function doctestsIn(file: Source, gap: Span, include: Include): Doctest[] {
+export function doctestsIn(file: Source, gap: Span, include: IncludeResolver): Doctest[] {
   return documentsOf(file.tokens, fragmentsIn(file, gap, include)).flatMap(doctestsOf);
 }
 

@@ -1,5 +1,5 @@
 import { cached, groupBy } from '../../support/collections.js';
-import type { DocLine, Fragment } from './doc-fragments.js';
+import type { DocLine, DocFragment } from './doc-fragments.js';
 import type { Tokens } from '../lex/tokens.js';
 
 /** How many options of `cfg` vary freely for one item. Any further ones vary with those. */
@@ -20,9 +20,9 @@ function holds(tokens: Tokens, first: number, isSet: (option: string) => boolean
 }
 
 /** The fragments that each configuration keeps, the one with every option set first. */
-function configurationsOf(tokens: Tokens, fragments: readonly Fragment[]): Fragment[][] {
+function configurationsOf(tokens: Tokens, fragments: readonly DocFragment[]): DocFragment[][] {
   const options = new Map<string, number>();
-  const found = new Map<string, Fragment[]>();
+  const found = new Map<string, DocFragment[]>();
   for (let unset = 0; unset < 2 ** Math.min(options.size, FREE_OPTIONS); unset++) {
     const isSet = (option: string): boolean =>
       ((unset >> (cached(options, option, () => options.size) % FREE_OPTIONS)) & 1) === 0;
@@ -51,7 +51,7 @@ function marginOfStars(lines: readonly DocLine[]): string | undefined {
 }
 
 /** A fragment of several lines without the rows and the column of stars that may frame it. */
-function unframed({ lines, form, hasLineBreak }: Fragment): DocLine[] {
+function unframed({ lines, form, hasLineBreak }: DocFragment): DocLine[] {
   if (!hasLineBreak) return lines;
   const from = /^\**$/.test(lines[0]?.text ?? '') ? 1 : 0;
   const inner = lines.slice(from, lines.length > from && /^\*+$/.test(lines.at(-1)?.text ?? '') ? -1 : undefined);
@@ -72,7 +72,7 @@ function unframed({ lines, form, hasLineBreak }: Fragment): DocLine[] {
 }
 
 /** Removes the indentation that all lines share. Beside comments, an attribute counts as if it began with a space. */
-function unindented(fragments: readonly Fragment[]): DocLine[] {
+function unindented(fragments: readonly DocFragment[]): DocLine[] {
   const hasComments = fragments.some(({ form }) => form !== 'attribute');
   const lines = fragments.flatMap((fragment) => {
     const implied = hasComments && fragment.form === 'attribute' ? 1 : 0;
@@ -86,7 +86,7 @@ function unindented(fragments: readonly Fragment[]): DocLine[] {
 }
 
 /** The Markdown that rustdoc makes of some fragments: one document for each item and each way that `cfg_attr` can go. */
-export function documentsOf(tokens: Tokens, fragments: readonly Fragment[]): DocLine[][] {
+export function documentsOf(tokens: Tokens, fragments: readonly DocFragment[]): DocLine[][] {
   const byItem = groupBy(fragments, ({ isInner }) => isInner);
   return [...byItem.values()].flatMap((own) => configurationsOf(tokens, own)).map(unindented);
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { unique } from '../../support/collections.js';
 import type { Source } from '../source.js';
-import { literalAt, partsAt, type StringPart, textOf } from '../lex/strings.js';
+import { literalAt, stringPartsAt, type StringPart, textOf } from '../lex/strings.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 
 /** Stands in a path for a part that only the compiler knows. No file's name can hold it. */
@@ -22,7 +22,7 @@ function isFromBuild(part: StringPart | undefined): boolean {
 }
 
 function patternAt(file: Source, first: number, manifestDirectory: string | undefined): string | undefined {
-  const parts = partsAt(file.tokens, first);
+  const parts = stringPartsAt(file.tokens, first);
   if (isFromBuild(parts[0]) || (parts[0]?.kind === 'env' && manifestDirectory === undefined)) return undefined;
   const texts = parts.map((part) =>
     part.kind === 'literal' ? textOf(part.runs) : part.kind === 'env' && !isFromBuild(part) ? manifestDirectory : ANY,
@@ -55,7 +55,7 @@ function fillsGaps(pattern: string, file: string): boolean {
 }
 
 /** A test of whether a file is one that some paths name. `identify` resolves the links in a path with no gaps. */
-export function matcherOf(paths: readonly string[], identify: (file: string) => string): (file: string) => boolean {
+export function pathMatcher(paths: readonly string[], identify: (file: string) => string): (file: string) => boolean {
   const whole = new Set(paths.filter((one) => !one.includes(ANY)).map(identify));
   const patterns = unique(paths.filter((one) => one.includes(ANY)));
   return (file) => whole.has(file) || patterns.some((pattern) => fillsGaps(pattern, file));
@@ -95,7 +95,7 @@ export function includesBuildOutput(file: Source): boolean {
   if (!MAY_INCLUDE_OUTPUT.test(file.code)) return false;
   const { tokens } = file;
   return (
-    inputsOf(tokens, 'include').some((first) => isFromBuild(partsAt(tokens, first)[0])) ||
+    inputsOf(tokens, 'include').some((first) => isFromBuild(stringPartsAt(tokens, first)[0])) ||
     OUTPUT_MACROS.some((macro) => inputsOf(tokens, macro).length > 0)
   );
 }

@@ -63,7 +63,7 @@ function isRepetition(tokens: Tokens, at: number): boolean {
 }
 
 /** Whether a new item surely starts here, so that a broken one before it ends. */
-function resumesAt(tokens: Tokens, at: number): boolean {
+function startsNewItem(tokens: Tokens, at: number): boolean {
   if (tokens.kind(at) !== Kind.Word) return false;
   return tokens.is(at, 'pub') || (tokens.kind(at + 1) === Kind.Word && RESUMING.has(tokens.word(at)));
 }
@@ -76,7 +76,7 @@ function headerEnd(tokens: Tokens, from: number, limit: number): number {
     if (kind === Kind.Semicolon) return at;
     if (kind === Kind.Less) angles++;
     else if (kind === Kind.Greater) angles--;
-    else if (kind === Kind.Word && resumesAt(tokens, at)) return at - 1;
+    else if (kind === Kind.Word && startsNewItem(tokens, at)) return at - 1;
     else if (kind === Kind.OpenBrace && !isInType(tokens, at, angles > 0)) return at;
     else if (tokens.unclosed.has(at)) return tokens.closer(at);
   }
@@ -95,7 +95,7 @@ function statementEnd(tokens: Tokens, from: number, limit: number, endsAtBrace: 
     const kind = tokens.kind(at);
     if (kind === Kind.Semicolon) return at;
     if (endsAtBrace && kind === Kind.OpenBrace) return tokens.closer(at);
-    const isNext = resumesAt(tokens, at) || (endsAtBrace && (kind === Kind.Hash || tokens.is(at, 'impl')));
+    const isNext = startsNewItem(tokens, at) || (endsAtBrace && (kind === Kind.Hash || tokens.is(at, 'impl')));
     if (at > from && isNext) return at - 1;
   }
   return limit - 1;
@@ -125,9 +125,9 @@ function skipQualifiers(tokens: Tokens, from: number): number {
   return at;
 }
 
-type Shape = Pick<Item, 'kind' | 'name' | 'body' | 'last'>;
+type ItemExtent = Pick<Item, 'kind' | 'name' | 'body' | 'last'>;
 
-function macroAt(tokens: Tokens, keyword: number): Shape | undefined {
+function macroAt(tokens: Tokens, keyword: number): ItemExtent | undefined {
   let name = tokens.kind(keyword) === Kind.PathSeparator ? keyword + 1 : keyword;
   while (tokens.kind(name) === Kind.Word && tokens.kind(name + 1) === Kind.PathSeparator) name += 2;
   if (tokens.kind(name) !== Kind.Word || tokens.kind(name + 1) !== Kind.Bang) return undefined;
@@ -138,15 +138,15 @@ function macroAt(tokens: Tokens, keyword: number): Shape | undefined {
   return { kind, name: tokens.name(isDefinition ? name + 2 : name), body, last: tokens.closer(body) };
 }
 
-function withBody(tokens: Tokens, kind: ItemKind, name: string, end: number): Shape {
+function withBody(tokens: Tokens, kind: ItemKind, name: string, end: number): ItemExtent {
   return { kind, name, body: tokens.isOpener(end) ? end : undefined, last: tokens.next(end) - 1 };
 }
 
-function toSemicolon(tokens: Tokens, kind: ItemKind, name: string, keyword: number, limit: number): Shape {
+function toSemicolon(tokens: Tokens, kind: ItemKind, name: string, keyword: number, limit: number): ItemExtent {
   return { kind, name, body: undefined, last: statementEnd(tokens, keyword, limit, false) };
 }
 
-function shapeAt(tokens: Tokens, keyword: number, limit: number): Shape | undefined {
+function extentAt(tokens: Tokens, keyword: number, limit: number): ItemExtent | undefined {
   const word = tokens.word(keyword);
   const following = tokens.kind(keyword + 1);
   const kind = following === Kind.Word ? NAMED_KINDS.get(word) : undefined;
@@ -192,7 +192,7 @@ function scanItems(tokens: Tokens, group: number): Item[] {
     } else {
       const [visibility, afterVisibility] = visibilityAt(tokens, at);
       const keyword = skipQualifiers(tokens, afterVisibility);
-      const shape = shapeAt(tokens, keyword, limit);
+      const shape = extentAt(tokens, keyword, limit);
       if (shape) {
         const { kind, name, body, last } = shape;
         items.push({ tokens, kind, name, visibility, attributes, first, keyword, body, last });

@@ -1,4 +1,4 @@
-import { FILE_GROUP, Kind, type TokenColumns, type TokenRun } from './tokens.js';
+import { FILE_GROUP, Kind, type TokenColumns, type ScannedTokens } from './tokens.js';
 
 /** For an opener, the kind of its closer; for a closer, CLOSER; else 0. */
 const PARTNERS = new Uint8Array(256);
@@ -31,7 +31,7 @@ function link({ kinds, links }: TokenColumns): boolean {
 }
 
 /** A copy of just the right size, not linked yet. */
-function columnsOf({ kinds, starts, ends, count }: TokenRun, unclosed: Set<number>): TokenColumns {
+function columnsOf({ kinds, starts, ends, count }: ScannedTokens, unclosed: Set<number>): TokenColumns {
   const buffer = new ArrayBuffer(13 * count);
   const columns = {
     starts: new Int32Array(buffer, 0, count),
@@ -50,7 +50,7 @@ function columnsOf({ kinds, starts, ends, count }: TokenRun, unclosed: Set<numbe
  * Balances the delimiters of a broken file. A group ends, with an empty closer, where the text returns to the
  * indentation of its opener, so that a missing brace costs one item only. Stray closers are dropped.
  */
-function repair(text: string, run: TokenRun): TokenColumns {
+function repair(text: string, run: ScannedTokens): TokenColumns {
   const kinds: number[] = [];
   const starts: number[] = [];
   const ends: number[] = [];
@@ -100,7 +100,7 @@ function repair(text: string, run: TokenRun): TokenColumns {
   return columns;
 }
 
-export function pairDelimiters(text: string, run: TokenRun): TokenColumns {
+export function pairDelimiters(text: string, run: ScannedTokens): TokenColumns {
   const columns = columnsOf(run, new Set());
   return link(columns) ? columns : repair(text, run);
 }

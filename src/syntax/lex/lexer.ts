@@ -1,7 +1,7 @@
 import { blockCommentEnd } from './comments.js';
 import { pairDelimiters } from './delimiters.js';
 import { codeStart } from './preamble.js';
-import { Kind, type TokenRun, Tokens } from './tokens.js';
+import { Kind, type ScannedTokens, Tokens } from './tokens.js';
 
 const SLASH = 47;
 const QUOTE = 34;
@@ -75,7 +75,7 @@ function doubled<T extends Uint8Array | Int32Array>(column: T, Column: new (leng
  * Reads tokens and passes over comments. The loop for words and punctuation is kept small and apart, because V8
  * optimises it anew each time that a branch in it is first taken.
  */
-class Scanner implements TokenRun {
+class Scanner implements ScannedTokens {
   kinds: Uint8Array = new Uint8Array(1024);
   starts: Int32Array = new Int32Array(1024);
   ends: Int32Array = new Int32Array(1024);

@@ -5,7 +5,7 @@ import { tokenize } from './lexer.js';
 const BARE_RETURN = /\r(?!\n)/;
 
 /** A carriage return alone ends no line of Rust, so a comment takes in all after it. In a doc comment, rustc rejects it. */
-export function faultOfLineEndings(file: string, text: string): FileError | undefined {
+export function lineEndingError(file: string, text: string): FileError | undefined {
   if (!text.includes('\r') || !BARE_RETURN.test(text)) return undefined;
   const comment = commentsIn(tokenize(text), 0, text.length).find(
     (one) => docMarkerOf(text, one) && BARE_RETURN.test(text.slice(one.start, one.end)),

@@ -1,7 +1,7 @@
 import { Kind, type Span, type Tokens } from './tokens.js';
 
 /** A stretch of a string's value, and where the file spells it. */
-export interface Run extends Span {
+export interface StringPiece extends Span {
   text: string;
   /** `unknown` stands for what a macro makes. */
   kind: 'verbatim' | 'escape' | 'unknown';
@@ -9,7 +9,7 @@ export interface Run extends Span {
 
 /** One operand of a string that macros put together. Numbers are token indices. */
 export type StringPart =
-  | { kind: 'literal'; runs: Run[] }
+  | { kind: 'literal'; runs: StringPiece[] }
   | { kind: 'env'; name: string; span: Span }
   | { kind: 'include'; argument: number; span: Span }
   | { kind: 'unknown'; span: Span };
@@ -24,39 +24,39 @@ function valueOfEscape([, byte, point, letter = '']: RegExpMatchArray): string {
   return String.fromCodePoint(Math.min(parseInt(digits, 16), 0x10ffff));
 }
 
-export function verbatimRun(text: string, start: number, end: number): Run {
+export function verbatimPiece(text: string, start: number, end: number): StringPiece {
   return { kind: 'verbatim', text: text.slice(start, end), start, end };
 }
 
-export function textOf(runs: readonly Run[]): string {
+export function textOf(runs: readonly StringPiece[]): string {
   return runs.map(({ text }) => text).join('');
 }
 
 /** The value of a string literal; undefined for any other token. */
-function runsOf(tokens: Tokens, index: number): Run[] | undefined {
+function piecesOf(tokens: Tokens, index: number): StringPiece[] | undefined {
   const opening = tokens.kind(index) === Kind.Literal ? /^(r#*)?"/.exec(tokens.spelling(index)) : null;
   if (!opening || tokens.start(index) === tokens.unterminated) return undefined;
   const start = tokens.start(index) + opening[0].length;
   const end = tokens.end(index) - (opening[1]?.length ?? 1);
-  const runs: Run[] = [];
+  const runs: StringPiece[] = [];
   let from = start;
   for (const escape of opening[1] ? [] : tokens.text.slice(start, end).matchAll(ESCAPE)) {
     const at = start + escape.index;
-    runs.push(verbatimRun(tokens.text, from, at));
+    runs.push(verbatimPiece(tokens.text, from, at));
     from = at + escape[0].length;
     runs.push({ kind: 'escape', text: valueOfEscape(escape), start: at, end: from });
   }
-  return [...runs, verbatimRun(tokens.text, from, end)];
+  return [...runs, verbatimPiece(tokens.text, from, end)];
 }
 
 export function literalAt(tokens: Tokens, index: number): string | undefined {
-  const runs = runsOf(tokens, index);
+  const runs = piecesOf(tokens, index);
   return runs && textOf(runs);
 }
 
 /** The string expression at `first`, through any `concat!`. */
-export function partsAt(tokens: Tokens, first: number, depth = 0): StringPart[] {
-  const runs = runsOf(tokens, first);
+export function stringPartsAt(tokens: Tokens, first: number, depth = 0): StringPart[] {
+  const runs = piecesOf(tokens, first);
   if (runs) return [{ kind: 'literal', runs }];
   let name = first;
   while (tokens.kind(name) === Kind.PathSeparator || tokens.kind(name + 1) === Kind.PathSeparator) name++;
@@ -67,5 +67,7 @@ export function partsAt(tokens: Tokens, first: number, depth = 0): StringPart[] 
   if (tokens.is(name, 'include_str')) return [{ kind: 'include', argument: open + 1, span }];
   if (tokens.is(name, 'env')) return [{ kind: 'env', name: literalAt(tokens, open + 1) ?? '', span }];
   if (!tokens.is(name, 'concat') || depth >= MAX_CONCAT_DEPTH) return [{ kind: 'unknown', span }];
-  return tokens.split(open + 1, tokens.closer(open)).flatMap((operand) => partsAt(tokens, operand.first, depth + 1));
+  return tokens
+    .split(open + 1, tokens.closer(open))
+    .flatMap((operand) => stringPartsAt(tokens, operand.first, depth + 1));
 }

@@ -42,14 +42,14 @@ export const Kind = {
 export const FILE_GROUP = -1;
 
 /** Tokens as they are scanned, in the first `count` places of each column. */
-export interface TokenRun {
+export interface ScannedTokens {
   kinds: Uint8Array;
   starts: Int32Array;
   ends: Int32Array;
   count: number;
 }
 
-export interface TokenColumns extends Omit<TokenRun, 'count'> {
+export interface TokenColumns extends Omit<ScannedTokens, 'count'> {
   /** For an opening delimiter, its closer. For any other token, the opener around it. */
   links: Int32Array;
   /** Openers that were never closed; their closers are empty tokens. */

@@ -3,7 +3,7 @@ import { isInType } from '../items/outline.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 
 /** A return type that holds `impl`, or a macro that might expand to it. Numbers are token indices. */
-export interface Candidate {
+export interface ReturnTypeCandidate {
   /** The `fn` before it, where there is one. */
   keyword: number | undefined;
   /** Each `impl`, and the name of each macro and `$fragment`. */
@@ -13,7 +13,7 @@ export interface Candidate {
 }
 
 /** The `fn` whose header holds the arrow. The search stops at the last candidate, which may be of the same header. */
-function keywordBefore(tokens: Tokens, arrow: number, previous: Candidate | undefined): number | undefined {
+function keywordBefore(tokens: Tokens, arrow: number, previous: ReturnTypeCandidate | undefined): number | undefined {
   const group = tokens.group(arrow);
   for (let at = arrow - 1; at > group; at--) {
     if (at === previous?.marks[0]) return previous.keyword;
@@ -26,7 +26,7 @@ function keywordBefore(tokens: Tokens, arrow: number, previous: Candidate | unde
   return undefined;
 }
 
-function returnTypeAt(tokens: Tokens, arrow: number): Omit<Candidate, 'keyword'> {
+function returnTypeAt(tokens: Tokens, arrow: number): Omit<ReturnTypeCandidate, 'keyword'> {
   const limit = tokens.closer(tokens.group(arrow));
   let end = arrow + 1;
   for (let angles = 0; end < limit; end = tokens.next(end)) {
@@ -50,9 +50,9 @@ function returnTypeAt(tokens: Tokens, arrow: number): Omit<Candidate, 'keyword'>
 }
 
 /** Every return type of the file that may hold a site, in order. */
-export const findCandidates = memoize((tokens: Tokens): Candidate[] => {
-  const candidates: Candidate[] = [];
-  let previous: Candidate | undefined;
+export const findCandidates = memoize((tokens: Tokens): ReturnTypeCandidate[] => {
+  const candidates: ReturnTypeCandidate[] = [];
+  let previous: ReturnTypeCandidate | undefined;
   for (let arrow = tokens.indexOf(Kind.Arrow, 0); arrow >= 0;) {
     const { marks, end } = returnTypeAt(tokens, arrow);
     if (marks.length > 0) {

@@ -4,12 +4,12 @@ import { inDist } from '../../support/dist.js';
 import { cached, lazy } from '../../support/collections.js';
 
 /** A node of tree-sitter's tree as plain data. `from` and `to` index the first and last word that it covers. */
-export interface Shape {
+export interface SyntaxNode {
   type: string;
   field: string | null;
   from: number;
   to: number;
-  children: Shape[];
+  children: SyntaxNode[];
 }
 
 /** What is used of the global, which Node's types leave out. */
@@ -19,7 +19,7 @@ declare const WebAssembly: {
 };
 
 const MAX_CACHED_SHAPES = 4096;
-const shapes = new Map<string, Shape | undefined>();
+const shapes = new Map<string, SyntaxNode | undefined>();
 let parser: Parser | undefined;
 
 /** Must have settled before the first parse. */
@@ -53,8 +53,8 @@ function namedTypeAt(cursor: TreeCursor): string {
 }
 
 /** Each call of the cursor is costly, so words are counted rather than asked for their offsets. */
-function shapeAt(cursor: TreeCursor, type: string, from: number): Shape {
-  const shape: Shape = { type, field: cursor.currentFieldName, from, to: from, children: [] };
+function shapeAt(cursor: TreeCursor, type: string, from: number): SyntaxNode {
+  const shape: SyntaxNode = { type, field: cursor.currentFieldName, from, to: from, children: [] };
   if (LEAVES.has(type) || !cursor.gotoFirstChild()) return shape;
   shape.to--;
   do {
@@ -67,7 +67,7 @@ function shapeAt(cursor: TreeCursor, type: string, from: number): Shape {
   return shape;
 }
 
-function parse(text: string, wordCount: number): Shape | undefined {
+function parse(text: string, wordCount: number): SyntaxNode | undefined {
   if (!parser) throw new Error('the grammar is not loaded');
   // Recovery from an error can be slow, and its result would be thrown away.
   const tree = parser.parse(text, null, { progressCallback: ({ hasError }) => hasError });
@@ -84,7 +84,7 @@ function parse(text: string, wordCount: number): Shape | undefined {
 }
 
 /** Parses one item given as words; undefined on any syntax error. */
-export function parseWords(words: readonly string[]): Shape | undefined {
+export function parseWords(words: readonly string[]): SyntaxNode | undefined {
   const text = words.join(' ');
   if (shapes.size >= MAX_CACHED_SHAPES) shapes.clear();
   return cached(shapes, text, () => parse(text, words.length));

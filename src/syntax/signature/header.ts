@@ -2,9 +2,9 @@ import { memoize } from '../../support/collections.js';
 import { MAX_TYPE_DEPTH } from '../../support/limits.js';
 import type { Argument, GenericParam, Generics, Header, Predicate, Type } from './ast.js';
 import { afterOuterAttributes, hasCfgWithin } from '../items/attributes.js';
-import { parseWords, type Shape } from './grammar.js';
+import { parseWords, type SyntaxNode } from './grammar.js';
 import type { Item } from '../items/outline.js';
-import { type Piece, skeletonOf } from './skeleton.js';
+import { type SkeletonWord, skeletonOf } from './skeleton.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 import { field, MalformedType, required, TypeReader } from './type-reader.js';
 
@@ -15,7 +15,7 @@ const PARAM_KINDS: Record<string, GenericParam['kind']> = {
 };
 
 /** Whether types nest past the limit: in brackets, or in a chain of `&`, `*`, `->` or `::`. */
-function nestsTooDeeply(pieces: readonly Piece[]): boolean {
+function nestsTooDeeply(pieces: readonly SkeletonWord[]): boolean {
   const outer: number[] = [];
   let depth = 0;
   for (const { text } of pieces) {
@@ -29,13 +29,13 @@ function nestsTooDeeply(pieces: readonly Piece[]): boolean {
 }
 
 /** A test of whether a token is in an entry of `list` that stands under a `cfg`. */
-function conditionalIn(tokens: Tokens, list: Shape | undefined, reader: TypeReader): (token: number) => boolean {
+function conditionalIn(tokens: Tokens, list: SyntaxNode | undefined, reader: TypeReader): (token: number) => boolean {
   const entries = list ? tokens.split(reader.token(list) + 1, tokens.at(reader.span(list).end) - 1) : [];
   const conditional = entries.filter(({ first }) => hasCfgWithin(tokens, first, afterOuterAttributes(tokens, first)));
   return (token) => conditional.some(({ first, end }) => first <= token && token < end);
 }
 
-function readGenerics({ tokens, kind, keyword }: Item, shape: Shape, reader: TypeReader): Generics {
+function readGenerics({ tokens, kind, keyword }: Item, shape: SyntaxNode, reader: TypeReader): Generics {
   const list = field(shape, 'type_parameters');
   const params: GenericParam[] = [];
   const predicates: Predicate[] = [];
@@ -69,7 +69,7 @@ function readGenerics({ tokens, kind, keyword }: Item, shape: Shape, reader: Typ
   return { params, predicates, list: list ? reader.span(list) : { start: bare, end: bare } };
 }
 
-function readArgument(shape: Shape, reader: TypeReader): Omit<Argument, 'isConditional'> {
+function readArgument(shape: SyntaxNode, reader: TypeReader): Omit<Argument, 'isConditional'> {
   if (shape.type === 'parameter')
     return {
       name: reader.name(shape),
@@ -84,14 +84,14 @@ function readArgument(shape: Shape, reader: TypeReader): Omit<Argument, 'isCondi
   return { name: 'self', type };
 }
 
-function readFields(body: Shape | undefined, reader: TypeReader): Type[] {
+function readFields(body: SyntaxNode | undefined, reader: TypeReader): Type[] {
   return (body?.children ?? []).flatMap((child) => {
     if (child.type === 'enum_variant') return readFields(field(child, 'body'), reader);
     return [reader.type(child.type === 'field_declaration' ? required(field(child, 'type')) : child)];
   });
 }
 
-function readHeader(item: Item, shape: Shape, reader: TypeReader): Header {
+function readHeader(item: Item, shape: SyntaxNode, reader: TypeReader): Header {
   const trait = field(shape, 'trait');
   const parameters = field(shape, 'parameters');
   const isConditional = conditionalIn(item.tokens, parameters, reader);

@@ -31,7 +31,7 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
  * A quick test on raw text that lets most files go unread: does `impl` or a macro follow a `->` before the body?
  * It errs only towards yes. Comments are searched too, for doctests.
  */
-export function mayHoldSite(text: string): boolean {
+export function mayReturnImplTrait(text: string): boolean {
   const lastImpl = lazy(() => text.lastIndexOf('impl'));
   for (let arrow = text.indexOf('->'); arrow >= 0;) {
     PLAIN_RETURN_TYPE.lastIndex = arrow + 2;

@@ -3,7 +3,7 @@ import { afterRepetition, isInType, type Item, visibilityAt } from '../items/out
 import { Kind } from '../lex/tokens.js';
 
 /** One word of a skeleton, and the tokens that it stands for. */
-export interface Piece {
+export interface SkeletonWord {
   text: string;
   /** Where a `for<..>` or `?` before it starts; else the same as `token`. */
   first: number;
@@ -33,7 +33,7 @@ const AFTER_BOUNDS = new Set<number>([
  * skeleton has none of it. Headers of one shape also share one skeleton, which is parsed once.
  */
 class Skeleton {
-  readonly pieces: Piece[] = [];
+  readonly pieces: SkeletonWord[] = [];
   private prefix: number | undefined;
   private hasWhereClause = false;
   private readonly limit: number;
@@ -203,6 +203,6 @@ class Skeleton {
   }
 }
 
-export function skeletonOf(item: Item): Piece[] {
+export function skeletonOf(item: Item): SkeletonWord[] {
   return new Skeleton(item).pieces;
 }

@@ -1,12 +1,12 @@
 import type { Binding, Bound, BoundedType, Callable, Lifetime, PathType, Segment, Type } from './ast.js';
-import type { Shape } from './grammar.js';
-import { FILLER, type Piece } from './skeleton.js';
+import type { SyntaxNode } from './grammar.js';
+import { FILLER, type SkeletonWord } from './skeleton.js';
 import { Kind, type Span, type Tokens } from '../lex/tokens.js';
 
 /** The grammar accepted something that is no valid type. */
 export class MalformedType extends Error {}
 
-export function field(shape: Shape, name: string): Shape | undefined {
+export function field(shape: SyntaxNode, name: string): SyntaxNode | undefined {
   const { children } = shape;
   for (let at = 0; at < children.length; at++) if (children[at]?.field === name) return children[at];
   return undefined;
@@ -26,19 +26,19 @@ const RIGHT_EDGE = new Map([
   ['pointer_type', 'type'],
 ]);
 
-function rightEdge(shape: Shape): Shape | undefined {
+function rightEdge(shape: SyntaxNode): SyntaxNode | undefined {
   const name = RIGHT_EDGE.get(shape.type);
   return name === undefined ? undefined : field(shape, name);
 }
 
-function hasPlus(shape: Shape | undefined): boolean {
+function hasPlus(shape: SyntaxNode | undefined): boolean {
   return shape !== undefined && (shape.type === 'bounded_type' || hasPlus(rightEdge(shape)));
 }
 
 /** The operands of a chain of `+`. In valid Rust each belongs to the outermost list, wherever the grammar hung it. */
-function operands(shape: Shape): Shape[] {
+function operands(shape: SyntaxNode): SyntaxNode[] {
   if (!hasPlus(shape)) return [shape];
-  const reversed: Shape[] = [];
+  const reversed: SyntaxNode[] = [];
   let left = shape;
   for (; left.type === 'bounded_type'; left = required(left.children[0]))
     reversed.push(...operands(required(left.children[1])).reverse());
@@ -58,36 +58,36 @@ function operands(shape: Shape): Shape[] {
 export class TypeReader {
   constructor(
     private readonly tokens: Tokens,
-    private readonly pieces: readonly Piece[],
+    private readonly pieces: readonly SkeletonWord[],
   ) {}
 
-  token(shape: Shape): number {
+  token(shape: SyntaxNode): number {
     return required(this.pieces[shape.from]).token;
   }
 
-  name(shape: Shape): string {
+  name(shape: SyntaxNode): string {
     return this.tokens.name(this.token(shape));
   }
 
-  span(shape: Shape): Span {
+  span(shape: SyntaxNode): Span {
     let { to } = shape;
     while (to > shape.from && this.pieces[to]?.token === FILLER) to--;
     return this.tokens.span(required(this.pieces[shape.from]).first, required(this.pieces[to]).last);
   }
 
-  present(shape: Shape | undefined): Shape[] {
+  present(shape: SyntaxNode | undefined): SyntaxNode[] {
     return shape?.children.filter((child) => this.token(child) !== FILLER) ?? [];
   }
 
-  typeOrLifetime(shape: Shape): Type | Lifetime {
+  typeOrLifetime(shape: SyntaxNode): Type | Lifetime {
     return shape.type === 'lifetime' ? this.lifetimeAt(this.token(shape)) : this.type(shape);
   }
 
-  optionalType(shape: Shape | undefined): Type | undefined {
+  optionalType(shape: SyntaxNode | undefined): Type | undefined {
     return shape && this.type(shape);
   }
 
-  type(shape: Shape): Type {
+  type(shape: SyntaxNode): Type {
     const parts = operands(shape);
     const first = parts[0] ?? shape;
     const isKeyed = first.type === 'abstract_type' || first.type === 'dynamic_type';
@@ -96,7 +96,7 @@ export class TypeReader {
     return this.bounded(first.type === 'abstract_type' ? 'impl' : 'dyn', this.span(first).start, bounds);
   }
 
-  bounds(list: Shape | undefined): Bound[] {
+  bounds(list: SyntaxNode | undefined): Bound[] {
     const bounds: Bound[] = [];
     for (const shape of this.present(list)) for (const operand of operands(shape)) bounds.push(this.bound(operand));
     return bounds;
@@ -115,7 +115,7 @@ export class TypeReader {
     return { kind: 'lifetime', name: tokens.name(token), start: tokens.start(token), end: tokens.end(token) };
   }
 
-  private bound(shape: Shape): Bound {
+  private bound(shape: SyntaxNode): Bound {
     const { tokens } = this;
     const { first, token, last } = required(this.pieces[shape.from]);
     const { start, end } = this.span(shape);
@@ -128,7 +128,7 @@ export class TypeReader {
     return { kind: 'trait', path: this.path(shape), binder, isRelaxed, start, end };
   }
 
-  private plainType(shape: Shape): Type {
+  private plainType(shape: SyntaxNode): Type {
     const { tokens } = this;
     const { start, end } = this.span(shape);
     const isMutable = (): boolean => shape.children.some((child) => child.type === 'mutable_specifier');
@@ -164,14 +164,14 @@ export class TypeReader {
     }
   }
 
-  private callable(shape: Shape): Callable {
+  private callable(shape: SyntaxNode): Callable {
     const inputs = this.present(field(shape, 'parameters')).map((input) =>
       this.type(input.type === 'parameter' ? required(field(input, 'type')) : input),
     );
     return { inputs, output: this.optionalType(field(shape, 'return_type')) };
   }
 
-  path(shape: Shape): PathType {
+  path(shape: SyntaxNode): PathType {
     const isGlobal = this.pieces[shape.from]?.text === '::';
     const { start, end } = this.span(shape);
     const path: PathType = { kind: 'path', isGlobal, qualifier: undefined, segments: [], start, end };
@@ -179,7 +179,7 @@ export class TypeReader {
     return path;
   }
 
-  private extend(path: PathType, shape: Shape): void {
+  private extend(path: PathType, shape: SyntaxNode): void {
     switch (shape.type) {
       case 'identifier':
       case 'type_identifier': {
@@ -219,7 +219,7 @@ export class TypeReader {
     }
   }
 
-  private readArguments(segment: Segment, list: Shape): void {
+  private readArguments(segment: Segment, list: SyntaxNode): void {
     segment.hasAngles = true;
     const shapes = this.present(list);
     shapes.forEach((shape, index) => {
@@ -235,7 +235,7 @@ export class TypeReader {
     });
   }
 
-  private binding(shape: Shape, bounds: Shape | undefined): Binding {
+  private binding(shape: SyntaxNode, bounds: SyntaxNode | undefined): Binding {
     return {
       name: this.name(shape),
       args: this.present(field(shape, 'type_arguments')).map((argument) => this.typeOrLifetime(argument)),

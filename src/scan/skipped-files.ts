@@ -1,20 +1,20 @@
 import path from 'node:path';
 import { mayIncludeDocs } from '../resolve/doctests.js';
 import { attempt, guarded } from '../support/errors.js';
-import { mayHoldSite } from '../syntax/signature/prefilter.js';
+import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import type { Source } from '../syntax/source.js';
 import { isFile, readText } from '../workspace/files/disk.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import type { FoundFile, SkippedPath } from '../workspace/files/walk.js';
 import { hasPossibleSite } from './scanned-source.js';
-import type { Placer } from './placer.js';
+import type { CrateFinder } from './crate-finder.js';
 import type { Skip, SkipReason } from './skips.js';
 
 /** Counts the files that are not to be patched, whatever they hold. A fault in one of them is no error. */
-export class DeclinedFiles {
+export class SkippedFileCounter {
   /** @param packages those of the files that are to be patched */
   constructor(
-    private readonly placer: Placer,
+    private readonly placer: CrateFinder,
     private readonly packages: readonly Package[],
   ) {}
 
@@ -23,7 +23,7 @@ export class DeclinedFiles {
     const { path: file, directory } = found;
     const { placer } = this;
     const text = attempt(() => readText(file)) ?? '';
-    if (!mayHoldSite(text) && !mayIncludeDocs(text)) return undefined;
+    if (!mayReturnImplTrait(text) && !mayIncludeDocs(text)) return undefined;
     const source = placer.program.adopt(file, text);
     const quietly = (test: () => boolean): boolean | undefined => guarded(file, test, () => undefined);
     const origin = { loader: placer.program, pkg: attempt(() => placer.packageAt(directory)) };
@@ -49,7 +49,7 @@ export class DeclinedFiles {
     const { placer, packages } = this;
     const root = placer.packageAt(found.directory)?.root;
     if (root && packages.length > 0 && !packages.some((pkg) => pkg.root === root)) return false;
-    const scanned = placer.enclosure(source, found);
+    const scanned = placer.scannedSourceOf(source, found);
     return scanned.edition < 2024 && placer.whyNotCode(found, scanned) === undefined;
   }
 }

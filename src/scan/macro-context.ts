@@ -6,18 +6,18 @@ import type { Item } from '../syntax/items/outline.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
 
 /** What the macros around a function do to it. */
-export type Embedding =
+export type MacroContext =
   | { kind: 'plain' | 'data' | 'in-trait' }
   /** `isEnclosed` if all of its scope is in sight even so. */
   | { kind: 'unknown'; reason: string; isEnclosed: boolean };
 
 /** A function at the top of a macro's body takes its scope from wherever the macro is called. */
-function embeddingByCallers(scope: Scope, definition: Item, visited: readonly Item[]): Embedding {
+function contextOfCallers(scope: Scope, definition: Item, visited: readonly Item[]): MacroContext {
   const { calls, mayHaveMore } = callsOfMacro(scope, definition);
   const kinds = new Set(
     calls.flatMap(({ enclosure }) => {
       if (enclosure.container && [definition, ...visited].includes(enclosure.container)) return [];
-      const { kind } = embeddingOf(enclosure, [definition, ...visited]);
+      const { kind } = macroContextOf(enclosure, [definition, ...visited]);
       return kind === 'plain' && enclosure.container?.kind === 'impl' ? 'unknown' : kind;
     }),
   );
@@ -30,13 +30,13 @@ function embeddingByCallers(scope: Scope, definition: Item, visited: readonly It
   };
 }
 
-export function embeddingOf(enclosure: Enclosure, visited: readonly Item[] = []): Embedding {
+export function macroContextOf(enclosure: Enclosure, visited: readonly Item[] = []): MacroContext {
   if (enclosure.isData) return { kind: 'data' };
   const calls = enclosure.macros
     .filter((frame) => frame.kind === 'call')
     .map((frame) => ({ ...frame, treatment: treatmentOf(frame.scope, frame.name) }));
   if (calls.some(({ treatment }) => treatment === 'data')) return { kind: 'data' };
-  if (enclosure.scope.source.excerpt?.isPartial)
+  if (enclosure.scope.source.doctest?.isPartial)
     return {
       kind: 'unknown',
       reason: 'part of its doctest comes from a macro or from another file',
@@ -48,6 +48,6 @@ export function embeddingOf(enclosure: Enclosure, visited: readonly Item[] = [])
     return { kind: 'unknown', reason, isEnclosed: isEnclosedAfter(enclosure, unknown.name) };
   }
   if (enclosure.container?.kind === 'macro-rules')
-    return embeddingByCallers(enclosure.scope, enclosure.container, visited);
+    return contextOfCallers(enclosure.scope, enclosure.container, visited);
   return { kind: isTraitContainer(enclosure.container) ? 'in-trait' : 'plain' };
 }

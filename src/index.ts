@@ -52,11 +52,20 @@ export async function migrateSource(
 
 /** Works out the patches for directories, `.rs` files and manifests, and writes nothing. Faults of single files are in `errors`. */
 export async function planMigration(paths: readonly string[], options: PlanOptions = {}): Promise<Plan> {
-  const { findings, assumed, skipped, files, errors, notes, fileCount, siteCount, upgrade } = await reportOnPaths(
-    paths,
-    options,
-  );
-  return { findings, assumed, skipped, files, errors, notes, fileCount, siteCount, ...(upgrade && { upgrade }) };
+  const { findings, assumed, skipped, files, errors, notes, fileCount, siteCount, upgrade, snapshot } =
+    await reportOnPaths(paths, options);
+  return {
+    findings,
+    assumed,
+    skipped,
+    files,
+    errors,
+    notes,
+    fileCount,
+    siteCount,
+    ...(upgrade && { upgrade }),
+    ...(snapshot && { snapshot }),
+  };
 }
 
 /** Writes a plan's files, each atomically. One that has changed since it was read is left as it is, with its whole group. */

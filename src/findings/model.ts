@@ -1,3 +1,4 @@
+import type { SourceSnapshot } from '../rewrite/snapshot.js';
 import type { FindingKind } from '../plan/function-patch.js';
 import type { CaptureRuleName } from '../rules/captures/rule.js';
 import type { SkipReason } from '../scan/skips.js';
@@ -87,6 +88,8 @@ export interface Plan {
   notes: string[];
   /** Present under `upgrade`. */
   upgrade?: Upgrade;
+  /** The sources that an upgrade checked. If one has changed since, the plan is stale and nothing is written. */
+  snapshot?: SourceSnapshot;
   fileCount: number;
   siteCount: number;
 }

@@ -1,19 +1,29 @@
+// This folder runs cargo, rustc and rustfmt, and is the only place that reads their English.
+//
+// `Cargo` checks a copy of a workspace. It knows the copy only as a `BuildLocation`, which `scratch` provides.
+// Lint flags reach rustc through a workspace wrapper (wrapper.ts), and cargo-output.ts reads what comes back.
 import path from 'node:path';
 import { FileError } from '../support/errors.js';
 import { CargoConfig } from '../workspace/dependencies/cargo-config.js';
 import type { Manifest } from '../workspace/manifest/manifest.js';
-import type { BuildFolder } from '../scratch/copy/build-folder.js';
-import { configurationOf, flagsOf, type CargoOptions, type Configuration } from './configuration.js';
 import {
-  type CompilerArtifact,
-  type CompilerMessage,
-  HIDDEN_LIFETIME_LINT,
-  OVERCAPTURE_LINT,
-  PROBE_LINTS,
-} from './messages.js';
-import { type Member, type Metadata, parseMetadata } from './metadata.js';
+  type BuildScriptFailure,
+  buildScriptFailuresIn,
+  type CheckOutput,
+  hasCargoError,
+  isArtifactError,
+  isError,
+  isMissingStandardLibrary,
+  packageNameIn,
+  progressIn,
+  readCheckOutput,
+  reasonIn,
+  withoutProgressBar,
+} from './cargo-output.js';
+import { configurationOf, flagsOf, type CargoOptions, type Configuration } from './configuration.js';
+import { type CompilerMessage, HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT, PROBE_LINTS } from './messages.js';
+import { type Member, type Metadata, type MissingTarget, missingTargetsOf, parseMetadata } from './metadata.js';
 import { type Finished, type Launch, run } from './process.js';
-import type { ScratchCopy } from '../scratch/copy/scratch-copy.js';
 import { Wrappers } from './wrapper.js';
 
 export interface VerifyOptions {
@@ -27,32 +37,51 @@ export interface Invocation {
   root: Manifest;
   /** One of the user's own directories, so that cargo and rustup find their configuration as they always do. */
   cwd: string;
-  /** The flag that needs cargo. */
+  /** The command-line flag that needs cargo, for the error if it is not installed. */
   neededBy: string;
   options: VerifyOptions;
 }
 
+/** Where the copy of a workspace is, and where it is built. */
+export interface BuildLocation {
+  targetDirectory: string;
+  /** The start of the path of each rustc wrapper. No other copy has the same. */
+  wrapperPrefix: string;
+  /** `--config` values for every cargo command. */
+  config: readonly string[];
+  /** Changes to cargo's environment. An undefined value removes the variable. */
+  env: Record<string, string | undefined>;
+  /** The path of a user's file in the copy. */
+  pathOf: (file: string) => string;
+  /** Replaces the copy's paths in a text with the user's. */
+  inUserPaths: (text: string) => string;
+  /** Called after each build, before anything is edited again. */
+  afterBuild: () => Promise<void>;
+}
+
 export interface CheckRequest {
   configuration: Configuration;
+  /** The members to build. Default: those that the run has selected. */
+  packages?: readonly Member[] | undefined;
   /** Lints that warn in the workspace's own crates, whatever the code says. */
   forcedLints: readonly string[];
-  /** No lint is an error, so a denied one does not keep other crates from being built. */
+  /** Turns denied lints into warnings, so that one does not keep other crates from being built. */
   capsLints: boolean;
-  /** For the progress line. */
+  /** What the build is for, for the progress line. */
   purpose: string;
 }
 
-/** What one `cargo check` has printed. */
-export interface Compilation {
-  messages: CompilerMessage[];
-  artifacts: CompilerArtifact[];
-  /** What went wrong beside the errors among the messages, such as a build script. */
+/** The result of one `cargo check`. Paths in its messages and artifacts are those of the copy. */
+export interface Compilation extends CheckOutput {
+  buildScriptFailures: BuildScriptFailure[];
+  /**
+   * Why the build failed, if not just by errors in the members' code: a build script failed, a dependency cannot be
+   * fetched or built, or cargo refuses the configuration.
+   */
   fault: FileError | undefined;
 }
 
 const METADATA = ['metadata', '--no-deps', '--format-version=1'];
-const OWN_ERROR = /^error(?!: could not compile)/m;
-const PROGRESS_BAR = / *Building \[[^\]]*\] (\d+)\/(\d+)[^\r]*\r/g;
 
 export async function runCargo(
   { cwd, neededBy, options: { signal, cargo } }: Invocation,
@@ -66,143 +95,176 @@ export async function runCargo(
     ...launch,
     env: { CARGO_TERM_COLOR: 'never', ...launch.env },
   });
-  return { ...finished, stderr: finished.stderr.replace(PROGRESS_BAR, '').replaceAll('\u001b[K', '') };
+  return { ...finished, stderr: withoutProgressBar(finished.stderr) };
 }
 
-function failure({ root }: Invocation, stderr: string): FileError {
-  const lines = stderr
-    .slice(Math.max(0, stderr.search(OWN_ERROR)))
-    .split('\n')
-    .map((line) => line.trim())
-    .filter(Boolean);
-  const reason = lines
-    .slice(0, 6)
-    .join(' ')
-    .replace(/^error: /, '');
-  return new FileError(root.path, `cargo failed, so nothing here was verified or patched: ${reason}`);
+function cargoFailure({ root }: Invocation, reason: string): FileError {
+  return new FileError(root.path, `cargo failed: ${reason}`);
 }
 
-/** Reads the user's own workspace, which writes nothing to it. */
+/** Asks cargo about the user's own workspace. This writes nothing to it. */
 export async function readMetadata(invocation: Invocation): Promise<Metadata> {
   const { code, stdout, stderr } = await runCargo(invocation, [...METADATA, `--manifest-path=${invocation.root.path}`]);
-  if (code !== 0) throw failure(invocation, stderr);
+  if (code !== 0) throw cargoFailure(invocation, reasonIn(stderr));
   return parseMetadata(stdout);
 }
 
-/** A `[patch]` in cargo's configuration is read from the user's tree, and would lead back there. */
-function redirectedPatches(config: CargoConfig, shadow: ScratchCopy): string[] {
-  const tables = config
-    .keys('patch')
-    .flatMap((source) => config.keys('patch', source).map((name) => ['patch', source, name]));
-  return tables.flatMap((table) => {
-    const directory = config.path(table, 'path');
-    const copy = directory && shadow.redirected(directory);
-    const key = table.map((step) => JSON.stringify(step)).join('.');
-    return copy ? [`--config=${key}.path=${JSON.stringify(copy)}`] : [];
-  });
-}
-
-/** Runs cargo on the shadow of one workspace. */
+/** Runs cargo on the copy of one workspace. */
 export class Cargo {
+  /** How many times `check` has been called. */
   builds = 0;
-  hasAllTargets = true;
-  /** What the builds are a part of, for the line of progress. */
+  /** The selected members' tests, examples, benchmarks and programs that have no file. `check` leaves them out. */
+  readonly missingTargets: MissingTarget[];
+  /** The start of the progress line. */
   step = '';
   private readonly wrappers: Wrappers;
-  private readonly patches: string[];
-  private selected: string[] = [];
+  private copiedMembers: Member[] | undefined;
 
+  /**
+   * @param members all members of the user's workspace
+   * @param selected those that are built unless a request names others
+   */
   constructor(
     private readonly invocation: Invocation,
-    private readonly folder: BuildFolder,
-    private readonly shadow: ScratchCopy,
+    private readonly location: BuildLocation,
+    private readonly members: readonly Member[],
+    private readonly selected: readonly Member[],
   ) {
-    const config = new CargoConfig(invocation.cwd);
-    this.wrappers = new Wrappers(path.join(folder.directory, `rustc-${shadow.name}`), config, invocation.cwd);
-    this.patches = redirectedPatches(config, shadow);
+    this.wrappers = new Wrappers(location.wrapperPrefix, new CargoConfig(invocation.cwd), invocation.cwd);
+    this.missingTargets = missingTargetsOf(selected);
   }
 
-  /** The workspace as the copy now has it. */
+  /** The workspace as the copy now has it, with the copy's paths. */
   async metadata(): Promise<Metadata> {
-    const { code, stdout, stderr } = await this.cargo(METADATA, this.invocation.root.directory);
-    if (code !== 0) throw this.failure(stderr);
+    const { code, stdout, stderr } = await this.cargo(METADATA, this.invocation.root.path);
+    if (code !== 0) throw this.failure(reasonIn(stderr));
     return parseMetadata(stdout);
-  }
-
-  async select(members: readonly Member[]): Promise<void> {
-    const names = new Set(members.map(({ name }) => name));
-    const copies = (await this.metadata()).members.filter(({ name }) => names.has(name));
-    this.selected = copies.map(({ id }) => `--package=${id}`);
   }
 
   /** With the lints that we read forced on, and with no lint an error. */
   checkLeniently(purpose: string, moreLints: readonly string[] = []): Promise<Compilation> {
     const forcedLints = [OVERCAPTURE_LINT, HIDDEN_LIFETIME_LINT, ...PROBE_LINTS, ...moreLints];
-    return this.check({ configuration: this.given(), forcedLints, capsLints: true, purpose });
+    return this.checkGiven({ forcedLints, capsLints: true, purpose });
   }
 
   /** As the user's own `cargo check` would go, where any lint but the `excused` can be an error. */
   checkStrictly(purpose: string, excused: readonly string[]): Promise<Compilation> {
-    return this.check({ configuration: this.given(), forcedLints: excused, capsLints: false, purpose });
+    return this.checkGiven({ forcedLints: excused, capsLints: false, purpose });
   }
 
-  private given(): Configuration {
-    return configurationOf(this.invocation.options.cargo ?? {});
+  private async checkGiven(request: Omit<CheckRequest, 'configuration'>): Promise<Compilation> {
+    const result = await this.check({
+      ...request,
+      configuration: configurationOf(this.invocation.options.cargo ?? {}),
+    });
+    if (result.fault && !result.messages.some(({ message }) => isError(message))) throw result.fault;
+    return result;
   }
 
+  /** Runs `cargo check`. A build that fails is a result, not an exception. */
   async check(request: CheckRequest): Promise<Compilation> {
-    const { configuration, forcedLints, capsLints, purpose } = request;
-    const { onProgress } = this.invocation.options;
-    const wrapper = this.wrappers.adding([
-      ...(capsLints ? ['--cap-lints=warn'] : []),
-      ...forcedLints.map((lint) => `--force-warn=${lint}`),
-    ]);
-    const title = `${this.step}cargo check, build ${++this.builds}`;
-    const onErrorOutput = (chunk: string): void => {
-      const [, done, total] = [...chunk.matchAll(PROGRESS_BAR)].at(-1) ?? [];
-      if (done) onProgress?.(`${title}, ${done}/${total} crates: ${purpose}`);
+    this.builds++;
+    let finished = await this.runCheck(request);
+    let output = readCheckOutput(finished.stdout);
+    if (output.messages.some(({ message }) => isArtifactError(message))) {
+      // Under a new wrapper, cargo builds every member from nothing.
+      this.wrappers.renew();
+      finished = await this.runCheck(request);
+      output = readCheckOutput(finished.stdout);
+    }
+    const missing = new Set(this.missingTargets.map((target) => this.location.pathOf(target.path)));
+    const isAboutSource = ({ message, target }: CompilerMessage): boolean =>
+      !missing.has(target.src_path) && !isArtifactError(message) && !isMissingStandardLibrary(message);
+    const reason = finished.code === 0 ? undefined : this.reasonForFault(finished, output.messages);
+    return {
+      messages: output.messages.filter(isAboutSource),
+      artifacts: output.artifacts.filter(({ target }) => !missing.has(target.src_path)),
+      outDirs: output.outDirs,
+      buildScriptFailures: buildScriptFailuresIn(this.location.inUserPaths(finished.stderr)),
+      fault: reason === undefined ? undefined : this.failure(reason),
     };
+  }
+
+  /** Why a build failed; undefined if errors in the members' code are the only cause. */
+  private reasonForFault({ stderr, code }: Finished, messages: readonly CompilerMessage[]): string | undefined {
+    const errors = messages.filter(({ message }) => isError(message));
+    if (errors.length === 0 || hasCargoError(stderr))
+      return reasonIn(stderr) || (code === null ? 'it was killed' : `it exited with status ${code}`);
+    const artifactError = errors.find(({ message }) => isArtifactError(message));
+    if (artifactError)
+      return `a compiled crate in the target directory cannot be used (${artifactError.message.message}); run \`cargo clean\` and try again`;
+    if (errors.some(({ message }) => isMissingStandardLibrary(message)))
+      return 'the standard library of the target is not installed; add it with `rustup target add`';
+    const manifests = new Set(this.members.map(({ manifestPath }) => this.location.pathOf(manifestPath)));
+    const inDependency = errors.find((error) => !manifests.has(error.manifest_path));
+    return (
+      inDependency &&
+      `the dependency \`${packageNameIn(inDependency.package_id)}\` does not compile: ${inDependency.message.message}`
+    );
+  }
+
+  private async runCheck({
+    configuration,
+    packages,
+    forcedLints,
+    capsLints,
+    purpose,
+  }: CheckRequest): Promise<Finished> {
+    const { onProgress } = this.invocation.options;
+    const title = `${this.step}cargo check, build ${this.builds}`;
     onProgress?.(`${title}: ${purpose}`);
+    const onErrorOutput = (chunk: string): void => {
+      const progress = progressIn(chunk);
+      if (progress) onProgress?.(`${title}, ${progress} crates: ${purpose}`);
+    };
     const args = [
       'check',
       '--keep-going',
       '--message-format=json',
-      ...this.selected,
-      ...flagsOf(this.hasAllTargets ? configuration : { ...configuration, targets: 'default' }),
+      `--target-dir=${this.location.targetDirectory}`,
+      ...(await this.packageFlags(packages ?? this.selected)),
+      ...flagsOf(configuration),
     ];
     const env = {
-      RUSTC_WORKSPACE_WRAPPER: wrapper,
+      RUSTC_WORKSPACE_WRAPPER: await this.wrappers.adding([
+        ...(capsLints ? ['--cap-lints=warn'] : []),
+        ...forcedLints.map((lint) => `--force-warn=${lint}`),
+      ]),
       CARGO_TERM_PROGRESS_WHEN: 'always',
       CARGO_TERM_PROGRESS_WIDTH: '100',
     };
-    const { code, stdout, stderr } = await this.cargo(args, this.invocation.cwd, { env, onErrorOutput }).finally(() =>
-      this.folder.letClockAdvance(),
-    );
-    // Published crates often declare tests whose files were left out; the library can be checked all the same.
-    if (this.hasAllTargets && stderr.includes('target resolution error')) {
-      this.hasAllTargets = false;
-      this.builds--;
-      return this.check(request);
+    try {
+      return await this.cargo(args, this.currentManifest(packages), { env, onErrorOutput });
+    } finally {
+      await this.location.afterBuild();
     }
-    const lines = stdout.split('\n');
-    const printed = (reason: string): unknown[] =>
-      lines.filter((line) => line.startsWith(`{"reason":"${reason}"`)).map((line): unknown => JSON.parse(line));
-    const messages = printed('compiler-message') as CompilerMessage[];
-    if (code !== 0 && !messages.some(({ message }) => message.level === 'error')) throw this.failure(stderr);
-    const fault = code !== 0 && OWN_ERROR.test(stderr) ? this.failure(stderr) : undefined;
-    return { messages, artifacts: printed('compiler-artifact') as CompilerArtifact[], fault };
   }
 
-  /** @param directory that of the manifest, which under the first resolver decides whose `--features` are meant */
-  private cargo(args: readonly string[], directory: string, launch: Partial<Launch> = {}): Promise<Finished> {
-    const { output } = this.folder;
-    const common = [`--manifest-path=${this.shadow.pathOf(path.join(directory, 'Cargo.toml'))}`, ...this.patches];
-    // The copy shares the user's .git, whose index a build script's `git status` would otherwise rewrite.
-    const env = { CARGO_TARGET_DIR: output, CARGO_BUILD_BUILD_DIR: output, GIT_OPTIONAL_LOCKS: '0', ...launch.env };
-    return runCargo(this.invocation, [...args, ...common], { ...launch, env });
+  /** The manifest that cargo starts from. Under resolver 1, `--features` are those of its package. */
+  private currentManifest(packages: readonly Member[] | undefined): string {
+    const { cwd } = this.invocation;
+    const current = packages?.length === 1 ? packages[0] : this.members.find(({ directory }) => directory === cwd);
+    return current?.manifestPath ?? path.join(cwd, 'Cargo.toml');
   }
 
-  private failure(stderr: string): FileError {
-    return failure(this.invocation, this.shadow.inUserPaths(stderr));
+  /** A bare name is ambiguous where a dependency has the same one, so members are named by their ids in the copy. */
+  private async packageFlags(packages: readonly Member[]): Promise<string[]> {
+    const names = new Set(packages.map(({ name }) => name));
+    if (this.members.every(({ name }) => names.has(name))) return ['--workspace'];
+    this.copiedMembers ??= (await this.metadata()).members;
+    return this.copiedMembers.filter(({ name }) => names.has(name)).map(({ id }) => `--package=${id}`);
+  }
+
+  private cargo(args: readonly string[], manifest: string, launch: Partial<Launch> = {}): Promise<Finished> {
+    const { config, env, pathOf, targetDirectory } = this.location;
+    return runCargo(
+      this.invocation,
+      [...args, `--manifest-path=${pathOf(manifest)}`, ...config.map((value) => `--config=${value}`)],
+      { ...launch, env: { CARGO_BUILD_BUILD_DIR: targetDirectory, ...env, ...launch.env } },
+    );
+  }
+
+  private failure(reason: string): FileError {
+    return cargoFailure(this.invocation, this.location.inUserPaths(reason));
   }
 }

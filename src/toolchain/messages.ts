@@ -28,6 +28,7 @@ export interface CargoTarget {
 
 export interface CompilerMessage {
   reason: 'compiler-message';
+  package_id: string;
   manifest_path: string;
   target: CargoTarget;
   message: RustcDiagnostic;

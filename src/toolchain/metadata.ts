@@ -1,14 +1,16 @@
 import path from 'node:path';
 import { attempt } from '../support/errors.js';
-import { realPath } from '../workspace/files/disk.js';
+import { exists, realPath } from '../workspace/files/disk.js';
 import type { CargoTarget } from './messages.js';
 
 /** A member of a workspace, as `cargo metadata` describes it. */
 export interface Member {
   id: string;
   name: string;
-  /** With links resolved. */
+  /** With symbolic links resolved. */
   directory: string;
+  /** As cargo reaches it, which may be through a symbolic link. */
+  manifestPath: string;
   edition: string;
   isPublished: boolean;
   /** The names of its dependencies. */
@@ -18,11 +20,23 @@ export interface Member {
 
 export interface Metadata {
   members: Member[];
+  /** Where cargo keeps compiled dependencies: `build.build-dir` if that is set, else the target directory. */
   targetDirectory: string;
 }
 
-interface Printed {
+/** A target that a manifest declares and whose file is absent, as is common in published crates. */
+export interface MissingTarget {
+  packageName: string;
+  /** `bin`, `test`, `example` or `bench`. */
+  kind: string;
+  name: string;
+  path: string;
+}
+
+interface MetadataJson {
   target_directory: string;
+  /** Since cargo 1.91. */
+  build_directory?: string;
   packages: {
     id: string;
     name: string;
@@ -34,21 +48,36 @@ interface Printed {
   }[];
 }
 
+/** The kinds of target that the rest of a package can be built without. */
+const OPTIONAL_KINDS = new Set(['bin', 'test', 'example', 'bench']);
+
 export function parseMetadata(json: string): Metadata {
-  const { packages, target_directory: targetDirectory } = JSON.parse(json) as Printed;
-  const members = packages.map(({ id, name, edition, manifest_path: manifest, publish, dependencies, targets }) => ({
+  const printed = JSON.parse(json) as MetadataJson;
+  const members = printed.packages.map(({ id, name, edition, manifest_path, publish, dependencies, targets }) => ({
     id,
     name,
     edition,
-    directory: attempt(() => realPath(path.dirname(manifest))) ?? path.dirname(manifest),
+    directory: attempt(() => realPath(path.dirname(manifest_path))) ?? path.dirname(manifest_path),
+    manifestPath: manifest_path,
     isPublished: publish?.length !== 0,
     dependencies: dependencies.map((dependency) => dependency.name),
     targets,
   }));
-  return { members, targetDirectory };
+  return { members, targetDirectory: printed.build_directory ?? printed.target_directory };
 }
 
-/** Some members, and all that may be built against them. A `[patch]` can make any namesake a member, so names decide. */
+export function missingTargetsOf(members: readonly Member[]): MissingTarget[] {
+  return members.flatMap(({ name: packageName, targets }) =>
+    targets.flatMap(({ kind: [kind = ''], name, src_path: file }) =>
+      OPTIONAL_KINDS.has(kind) && !exists(file) ? [{ packageName, kind, name, path: file }] : [],
+    ),
+  );
+}
+
+/**
+ * The chosen members, and all members that depend on them. Dependencies are matched by name alone, because a
+ * `[patch]` can turn a dependency on a registry into one on a member.
+ */
 export function withDependents({ members }: Metadata, chosen: readonly Member[]): Member[] {
   const found = new Set(chosen);
   for (const { name } of found) for (const member of members) if (member.dependencies.includes(name)) found.add(member);

@@ -10,7 +10,8 @@ export interface Finished {
 
 export interface Launch {
   cwd: string;
-  env?: Record<string, string>;
+  /** Changes to our own environment. An undefined value removes the variable. */
+  env?: Record<string, string | undefined>;
   input?: string;
   signal?: AbortSignal | undefined;
   /** The flag that needs the program, for the error if it is missing. */

@@ -61,11 +61,11 @@ function probesOf(crate: Crate, { editable }: Selection): Probe[] {
 export async function buildAsItIs(
   crates: readonly Crate[],
   selection: Selection,
-  { shadow, cargo }: ScratchWorkspace,
+  { copy, cargo }: ScratchWorkspace,
   moreLints: readonly string[],
 ): Promise<{ compilation: Compilation; leftOut: Condition[] }> {
   const probes = crates
-    .filter(({ root }) => shadow.holds(root.source.path))
+    .filter(({ root }) => copy.holds(root.source.path))
     .flatMap((crate) => probesOf(crate, selection));
   const lineOf = (probe: Probe, index: number): string =>
     `\n#[cfg(${probe.predicate})] #[allow(${PROBE}${index})] const _: () = ();`;
@@ -73,7 +73,7 @@ export async function buildAsItIs(
   for (const rejected = new Set<Probe>(); ;) {
     for (const [root, own] of groupBy(probes.entries(), ([, probe]) => probe.root)) {
       const lines = own.map(([index, probe]) => (rejected.has(probe) ? '' : lineOf(probe, index)));
-      shadow.write(root.path, root.raw + lines.join(''));
+      copy.write(root.path, root.raw + lines.join(''));
     }
     const compilation = await cargo.checkLeniently('the code as it is', moreLints);
     const probesWith = (isWanted: (level: string, lint: string | undefined) => boolean): Probe[] =>

@@ -54,12 +54,12 @@ export class Draft {
 
   /** @param sources the Rust files that may change */
   constructor(
-    private readonly shadow: ScratchCopy,
+    private readonly copy: ScratchCopy,
     readonly sources: readonly string[],
     private readonly manifests: readonly string[],
   ) {
     // From the copy, so that a file that the user saves meanwhile is noticed when it comes to writing.
-    for (const file of sources) this.files.set(file, new DraftFile(readText(shadow.pathOf(file))));
+    for (const file of sources) this.files.set(file, new DraftFile(readText(copy.pathOf(file))));
     for (const file of manifests) this.file(file);
   }
 
@@ -70,13 +70,13 @@ export class Draft {
   /** Makes the copy say what the draft says, without the probes and trials that have been written there. */
   flush(): void {
     const changed = [...this.files].flatMap(([file, { text, original }]) => (text === original ? [] : [file]));
-    for (const file of new Set([...this.manifests, ...changed, ...this.shadow.written]))
-      this.shadow.write(file, this.file(file).text);
+    for (const file of new Set([...this.manifests, ...changed, ...this.copy.written]))
+      this.copy.write(file, this.file(file).text);
   }
 
   /** Makes the copy say what the user's files say, until the next flush. */
   showOriginal(): void {
-    for (const file of [...this.shadow.written]) this.shadow.write(file, this.file(file).original);
+    for (const file of [...this.copy.written]) this.copy.write(file, this.file(file).original);
   }
 
   /**
@@ -86,7 +86,7 @@ export class Draft {
   absorb(readMessages: () => void): void {
     const changed = this.sources.flatMap((path) => {
       const file = this.file(path);
-      const text = readText(this.shadow.pathOf(path));
+      const text = readText(this.copy.pathOf(path));
       if (text === file.text) return [];
       file.apply(wordEditsBetween(file.text, text));
       return [file];

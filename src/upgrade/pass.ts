@@ -39,13 +39,13 @@ export class Pass {
 
   /** @param needsBuild whether to ask the compiler even if no function is in sight, as macros may make some */
   static async run({ bench, root, cwd, files }: Ground, options: SourceOptions, needsBuild: boolean): Promise<Pass> {
-    const { shadow, metadata } = bench;
-    const directories = unique([root, ...metadata.members].map(({ directory }) => shadow.pathOf(directory)));
-    const whole = selectPaths(directories, shadow.pathOf(cwd), options);
+    const { copy, metadata } = bench;
+    const directories = unique([root, ...metadata.members].map(({ directory }) => copy.pathOf(directory)));
+    const whole = selectPaths(directories, copy.pathOf(cwd), options);
     // The files that are passed over have been counted in the user's own tree.
-    const selection = { ...narrowed(whole, (file) => files.has(shadow.userPathOf(file))), skips: [] };
+    const selection = { ...narrowed(whole, (file) => files.has(copy.userPathOf(file))), skips: [] };
     const scan = await scanSources(selection, options);
-    const locator = new Locator(shadow.pathOf(cwd));
+    const locator = new Locator(copy.pathOf(cwd));
     const errors: FileError[] = [];
     const report = (error: FileError): number => errors.push(error);
     const context = { selection, unreadable: scan.unreadable, options, show: locator.show, report };

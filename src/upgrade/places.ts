@@ -16,7 +16,7 @@ function withCallers(span: RustcSpan): RustcSpan[] {
 export class Places {
   constructor(
     private readonly draft: Draft,
-    private readonly shadow: ScratchCopy,
+    private readonly copy: ScratchCopy,
     private readonly root: Manifest,
     private readonly cwd: string,
     private readonly locator: Locator,
@@ -42,11 +42,11 @@ export class Places {
     const problems = errors.map(({ message: diagnostic, target }): Problem => {
       const { message, code, spans } = diagnostic;
       const label = spans.find((span) => span.is_primary)?.label;
-      const text = this.shadow.inUserPaths(`${message}${label ? `: ${label}` : ''}${code ? ` [${code.code}]` : ''}`);
+      const text = this.copy.inUserPaths(`${message}${label ? `: ${label}` : ''}${code ? ` [${code.code}]` : ''}`);
       const found = this.locate(diagnostic);
       return found
         ? { path: found.path, start: found.start, message: text }
-        : { path: this.locator.path(this.shadow.userPathOf(target.src_path)), message: text };
+        : { path: this.locator.path(this.copy.userPathOf(target.src_path)), message: text };
     });
     return distinct(problems);
   }
@@ -63,15 +63,15 @@ export class Places {
 
   /** Inside a macro from elsewhere, the place of its call. */
   private locate({ spans }: RustcDiagnostic): Location | undefined {
-    const base = this.shadow.pathOf(this.root.directory);
+    const base = this.copy.pathOf(this.root.directory);
     const places = spans
       .filter((span) => span.is_primary)
       .flatMap(withCallers)
       .flatMap((span) => {
-        const file = this.shadow.originalOf(path.resolve(base, span.file_name), this.root.path);
+        const file = this.copy.originalOf(path.resolve(base, span.file_name), this.root.path);
         return file === undefined ? [] : [{ file, span }];
       });
-    const { file, span } = places.find((one) => this.shadow.holds(one.file)) ?? places[0] ?? {};
+    const { file, span } = places.find((one) => this.copy.holds(one.file)) ?? places[0] ?? {};
     const drafted = file === undefined ? undefined : attempt(() => this.draft.file(file));
     if (file === undefined || !span || !drafted) return undefined;
     const [start, end] = [drafted.originalPosition(span.byte_start), drafted.originalPosition(span.byte_end)];

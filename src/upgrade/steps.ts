@@ -14,7 +14,7 @@ import { descendants } from '../syntax/signature/ast.js';
 import type { Compilation } from '../toolchain/cargo.js';
 import { notesOnUntried } from '../verify/minimal.js';
 import type { Untried } from '../verify/removable.js';
-import { type Job, nameOf, notesOnBuilds, type ScratchWorkspace } from '../scratch/workspace.js';
+import { type WorkspaceRequest, nameOf, notesOnBuilds, type ScratchWorkspace } from '../scratch/workspace.js';
 import { type Edition, EDITIONS } from '../workspace/manifest/edition.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import { adviceOnFixes, adviceOnResolver, adviceOnStyle, curesFor } from './advice.js';
@@ -87,16 +87,16 @@ export class Steps {
   private siteCount = 0;
 
   constructor(
-    private readonly job: Job,
+    private readonly job: WorkspaceRequest,
     private readonly bench: ScratchWorkspace,
     private readonly surroundings: Surroundings,
   ) {
     const { selection, cwd, locator } = surroundings;
     const { root, packages } = job;
-    const { shadow, metadata, members } = bench;
-    const sources = [...selection.editable].filter((file) => shadow.holds(file));
-    this.draft = new Draft(shadow, sources, unique([root, ...metadata.members].map(manifestOf)));
-    this.places = new Places(this.draft, shadow, root, cwd, locator);
+    const { copy, metadata, members } = bench;
+    const sources = [...selection.editable].filter((file) => copy.holds(file));
+    this.draft = new Draft(copy, sources, unique([root, ...metadata.members].map(manifestOf)));
+    this.places = new Places(this.draft, copy, root, cwd, locator);
     this.ground = { bench, root, cwd, files: new Set([...sources, ...members.map(manifestOf)]) };
     const movingMembers = members.filter((member) => {
       const oldest = EDITIONS.find((year) =>
@@ -158,12 +158,12 @@ export class Steps {
   /** Builds the code as it is, to learn what this build leaves out. */
   private async look(): Promise<Verdict> {
     const { selection, locator, options } = this.surroundings;
-    const { shadow, members } = this.bench;
+    const { copy, members } = this.bench;
     this.begin('first look');
     const crates = selection.crates().filter(({ pkg }) => pkg && this.moving.has(pkg));
     const lints = options.noCargoFix ? DROP_ORDER_LINTS : [];
     const { compilation, leftOut } = await buildAsItIs(crates, selection, this.bench, lints);
-    const verdict = new Verdict(compilation, new Set(members.map(({ directory }) => shadow.pathOf(directory))));
+    const verdict = new Verdict(compilation, new Set(members.map(({ directory }) => copy.pathOf(directory))));
     // Changes that were made by hand may compile on 2024 only.
     if (!options.noCargoFix)
       this.refuseErrors(verdict, compilation, 'does not compile as it is', [
@@ -193,7 +193,7 @@ export class Steps {
   }
 
   private async checkResult(verdict: Verdict): Promise<void> {
-    const { cargo, shadow, members } = this.bench;
+    const { cargo, copy, members } = this.bench;
     this.begin('last check');
     const { result, excused } = await lastCheck(this.draft, cargo);
     this.refuseErrors(verdict, result, 'would not compile on edition 2024');
@@ -201,7 +201,7 @@ export class Steps {
     if (lost.length > 0)
       throw new FileError(this.job.root.path, `cargo no longer builds ${someOf(lost)} on edition 2024`);
     if (this.moving.size === 0) return;
-    const shown = (file: string): string => this.surroundings.locator.path(shadow.userPathOf(file));
+    const shown = (file: string): string => this.surroundings.locator.path(copy.userPathOf(file));
     const failing = verdict.passedOverIn(result).map((target) => shown(target.src_path));
     const seen = new Set([...failing, ...result.artifacts.map(({ target }) => shown(target.src_path))]);
     const unbuilt = members
@@ -232,7 +232,7 @@ export class Steps {
 
   /** The sites of a function in the copy, as `placeKey` has the user's. */
   private placesOf({ header, enclosure: { scope } }: RpitFunction): string[] {
-    const file = this.bench.shadow.userPathOf(scope.source.path);
+    const file = this.bench.copy.userPathOf(scope.source.path);
     const lines = lineIndexOf(scope.source);
     return descendants(header.type).map(({ start }) =>
       placeKey({
@@ -254,7 +254,7 @@ export class Steps {
       errors: [],
     });
     this.siteCount = report.siteCount;
-    for (const { file, edits } of changes) this.draft.file(this.bench.shadow.userPathOf(file.path)).apply(edits);
+    for (const { file, edits } of changes) this.draft.file(this.bench.copy.userPathOf(file.path)).apply(edits);
   }
 
   private refuseErrors(verdict: Verdict, build: Compilation, what: string, cures?: string[]): void {

@@ -1,13 +1,16 @@
 import { FileError, UsageError } from '../support/errors.js';
 import { runCargo } from '../toolchain/cargo.js';
-import { invocationOf, type Job } from '../scratch/workspace.js';
+import { invocationOf, type WorkspaceRequest } from '../scratch/workspace.js';
 import { minorOf, pinnedToolchain, RELEASES } from '../workspace/manifest/rust-version.js';
 import { RUST_VERSION } from './manifests.js';
 
 const NEED = `edition 2024 needs Rust ${RUST_VERSION} or later`;
 
 /** Refuses an old toolchain. A pin is read first, as rustup would download what it names. */
-export async function checkToolchains(jobs: readonly Job[], rustVersion: string | undefined): Promise<void> {
+export async function checkToolchains(
+  jobs: readonly WorkspaceRequest[],
+  rustVersion: string | undefined,
+): Promise<void> {
   if ((minorOf(rustVersion ?? '') ?? Infinity) < RELEASES.edition2024)
     throw new UsageError(`--rust-version is ${rustVersion}, but ${NEED}`);
   for (const { directory } of jobs.flatMap(({ root, packages }) => [root, ...packages.map((pkg) => pkg.manifest)])) {

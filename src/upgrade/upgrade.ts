@@ -7,7 +7,7 @@ import type { PackageSelection } from '../scan/packages.js';
 import { scanSources } from '../scan/scan.js';
 import type { VerifyOptions } from '../toolchain/cargo.js';
 import { keepFormatted } from '../formatting/rustfmt.js';
-import { type Job, withScratchWorkspace } from '../scratch/workspace.js';
+import { type WorkspaceRequest, withScratchWorkspace } from '../scratch/workspace.js';
 import { inOrder } from './net-findings.js';
 import { distinct } from './places.js';
 import { type Outcome, Steps, type Surroundings, type UpgradeOptions } from './steps.js';
@@ -20,7 +20,7 @@ export async function upgrade(
   options: VerifyOptions & UpgradeOptions,
 ): Promise<Report> {
   const { selection, locator } = surroundings;
-  const jobs = [...groupBy(selection.packages, (pkg) => pkg.root)].map(([root, packages]): Job => ({
+  const jobs = [...groupBy(selection.packages, (pkg) => pkg.root)].map(([root, packages]): WorkspaceRequest => ({
     root,
     packages,
     neededBy: '--upgrade',

@@ -68,19 +68,19 @@ export function compiledEdits(patches: readonly FunctionPatch[], suggested: read
   return all.filter(({ source }) => source === source.file);
 }
 
-/** Builds the shadow with a set of edits, and reads the result in terms of the user's files. */
+/** Builds the copy with a set of edits, and reads the result in terms of the user's files. */
 export class Trials {
   private readonly written = new Set<Source>();
 
   constructor(
     private readonly functions: readonly RpitFunction[],
     private readonly root: Manifest,
-    private readonly shadow: ScratchCopy,
+    private readonly copy: ScratchCopy,
     private readonly cargo: Cargo,
   ) {}
 
   holds({ path }: Source): boolean {
-    return this.shadow.holds(path);
+    return this.copy.holds(path);
   }
 
   /** `others` are further functions of which to tell whether the build gets to them. */
@@ -89,17 +89,17 @@ export class Trials {
     const files = new Map<string, TriedFile | undefined>();
     const edited = byFile([...edits, ...probed.map(probeOf)]);
     for (const file of new Set([...this.written, ...edited.keys()])) {
-      if (!this.shadow.holds(file.path)) continue;
+      if (!this.copy.holds(file.path)) continue;
       const own = edited.get(file) ?? [];
       const text = applyEdits(file.raw, own);
-      this.shadow.write(file.path, text);
+      this.copy.write(file.path, text);
       this.written.add(file);
       files.set(file.path, new TriedFile(text, own));
     }
     const originals = new Map<string, string | undefined>();
     const markOf = (span: RustcSpan): Mark[] => {
       const file = cached(originals, span.file_name, () =>
-        this.shadow.originalOf(path.resolve(this.shadow.pathOf(this.root.directory), span.file_name), this.root.path),
+        this.copy.originalOf(path.resolve(this.copy.pathOf(this.root.directory), span.file_name), this.root.path),
       );
       const tried =
         file === undefined ? undefined : cached(files, file, () => attempt(() => new TriedFile(readText(file), [])));

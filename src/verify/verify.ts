@@ -11,7 +11,13 @@ import type { VerifyOptions } from '../toolchain/cargo.js';
 import { minimise, notesOnUntried } from './minimal.js';
 import { Session, type SessionResult } from './session.js';
 import { Trials } from './trial.js';
-import { type Job, nameOf, notesOnBuilds, withScratchWorkspace, type ScratchWorkspace } from '../scratch/workspace.js';
+import {
+  type WorkspaceRequest,
+  nameOf,
+  notesOnBuilds,
+  withScratchWorkspace,
+  type ScratchWorkspace,
+} from '../scratch/workspace.js';
 
 export interface Verification {
   /** With the unreadable sites as rustc leaves them, and without those of a workspace that cargo could not build. */
@@ -40,18 +46,18 @@ export async function consult(
   scan: Scan,
   context: PlanContext,
   root: Manifest,
-  { shadow, cargo }: ScratchWorkspace,
+  { copy, cargo }: ScratchWorkspace,
   tighten: boolean,
 ): Promise<Consultation> {
   const isBuilt = (fn: RpitFunction): boolean =>
-    rootOf(fn) === root && fn.scanned.host === fn.scanned.scope && shadow.holds(fn.enclosure.scope.source.path);
+    rootOf(fn) === root && fn.scanned.host === fn.scanned.scope && copy.holds(fn.enclosure.scope.source.path);
   const functions = scan.functions.filter(isBuilt);
-  const trials = new Trials(functions, root, shadow, cargo);
+  const trials = new Trials(functions, root, copy, cargo);
   const session = new Session(functions, context, trials);
   return { ...(await session.run(tighten)), functions, compilerFacts: session.compilerFacts, trials };
 }
 
-function verifyWorkspace(job: Job, context: PlanContext, goal: Goal, result: Verification): Promise<void> {
+function verifyWorkspace(job: WorkspaceRequest, context: PlanContext, goal: Goal, result: Verification): Promise<void> {
   return withScratchWorkspace(job, async (bench) => {
     const { scan, notes } = result;
     const answer = await consult(

@@ -1,21 +1,18 @@
-import { createHash } from 'node:crypto';
+import fs from 'node:fs';
 import path from 'node:path';
 import { applyEdits, replacement } from '../../rewrite/edits.js';
 import { TomlText } from '../../rewrite/toml-text.js';
 import { unique } from '../../support/collections.js';
+import { digestOf } from '../../support/digest.js';
 import { attempt } from '../../support/errors.js';
 import { isInside } from '../../support/paths.js';
-import { namesIn, realPath } from '../../workspace/files/disk.js';
+import { bytesOf, namesIn, realPath } from '../../workspace/files/disk.js';
 import { type BuildFolder, removeTree } from './build-folder.js';
 import { CopySync, writeIfChanged } from './sync.js';
 
 /** The keys of a manifest that name a package or a source file. */
 const PATH_KEYS = new Set<unknown>(['path', 'build', 'workspace', 'members', 'default-members', 'exclude']);
 const ABSOLUTE_PATH = /["'](\/|[a-z]:[\\/])/i;
-
-export function digestOf(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 10);
-}
 
 /**
  * A private copy of some directories, in which patches are tried. It repeats their absolute paths, with links to
@@ -100,6 +97,21 @@ export class ScratchCopy {
     if (!this.holds(file)) throw new Error(`${file} has no copy`);
     this.written.add(this.userPathOf(file));
     writeIfChanged(this.pathOf(file), this.adapt(file, Buffer.from(text)));
+  }
+
+  /** Adds a file that the user's tree lacks. */
+  create(file: string, text: string): void {
+    fs.mkdirSync(path.dirname(this.pathOf(file)), { recursive: true });
+    this.written.add(file);
+    writeIfChanged(this.pathOf(file), Buffer.from(text));
+  }
+
+  /** Undoes a `write` or a `create`. */
+  restore(file: string): void {
+    if (!this.written.delete(file)) return;
+    const bytes = bytesOf(file);
+    if (bytes) writeIfChanged(this.pathOf(file), this.adapt(file, bytes));
+    else removeTree(this.pathOf(file));
   }
 
   /** Where an absolute path must lead for cargo to stay in the copy; undefined if it leads to nothing that is copied. */

@@ -23,6 +23,8 @@ export interface Suggestion {
 export interface SubDiagnostic {
   message: string;
   spans: LabelledSpan[];
+  /** The files that it points at, as rustc names them. Those of std are here although they cannot be read. */
+  files: string[];
 }
 
 /** An error or warning of rustc, in terms of the user's own files. */
@@ -66,7 +68,11 @@ export function readDiagnostic(printed: RustcDiagnostic, unit: string, locate: S
   const located = (some: readonly RustcSpan[]): LabelledSpan[] =>
     some.flatMap(withMacroCalls).flatMap((span) => locate(span) ?? []);
   const primary = spans.filter((span) => span.is_primary);
-  const notes = children.map((child) => ({ message: child.message, spans: located(child.spans) }));
+  const notes = children.map((child) => ({
+    message: child.message,
+    spans: located(child.spans),
+    files: child.spans.map((span) => span.file_name),
+  }));
   return {
     isError: level.startsWith('error'),
     code: code?.code ?? '',

@@ -1,0 +1,98 @@
+// A new edition changes the meaning of some code that still compiles. rustc's lints warn wherever that is possible, and
+// their rewrites are mostly noise; a few changes have no lint at all. This folder decides which places really change:
+//
+// - `expr` becomes `expr_2021` only where another rule of the macro could lose input (macro-fragments.ts).
+// - An `if let` becomes a `match`, and a drop order is reported, only where a program could notice (if-let.ts, tail-drop.ts).
+// - What no lint sees is found in the text, and left to a person (dangling-pointer.ts, text-notes.ts).
+//
+// In doubt, the old meaning is kept. Nothing here runs a command. docs/editions.md lists every change.
+import { enclosureOf } from '../../resolve/enclosure.js';
+import type { Fix, ReviewNote } from '../../rules/fix.js';
+import { levelFinder } from '../../scan/lint-levels.js';
+import type { ScannedSource } from '../../scan/scanned-source.js';
+import type { Selection } from '../../scan/selection.js';
+import { compareText, unique } from '../../support/collections.js';
+import { guarded } from '../../support/errors.js';
+import { inFile, type Source } from '../../syntax/source.js';
+import type { Edition } from '../../workspace/manifest/edition.js';
+import { danglingPointerNotes, POINTER_WORDS } from './dangling-pointer.js';
+import { type Competitor, fragmentUsesIn } from './macro-fragments.js';
+import { sourcesMentioning } from './sources.js';
+import { TEXT_CHECKS } from './text-notes.js';
+
+export { ifLetFix, ifLetMatters } from './if-let.js';
+export { BEHAVIOUR_LINTS } from './lints.js';
+export type { Observability } from './observability.js';
+export { tailDropMatters } from './tail-drop.js';
+
+export const EXPR_FRAGMENT_LINT = 'edition_2024_expr_fragment_specifier';
+
+const exprLintLevel = levelFinder(EXPR_FRAGMENT_LINT, 'rust_2024_compatibility');
+
+const CONSEQUENCES: Record<Competitor, string> = {
+  'later-rule': ', so this rule would take input from a later one',
+  'same-rule': ', which makes this rule ambiguous',
+};
+
+/** Reads a source. If it nests too deeply, that is reported as an error of its file. */
+function readGuarded<T>(selection: Selection, { path }: Source, read: () => T[]): T[] {
+  return guarded(path, read, (error) => selection.errors.push(error)) ?? [];
+}
+
+function exprFixesIn({ scope }: ScannedSource, isExact: boolean): Fix[] {
+  const { source } = scope;
+  return fragmentUsesIn(source, 'expr').flatMap(({ specifier: { token, start, end }, competitor }) => {
+    const isAllowed = (): boolean =>
+      ['allow', 'expect'].includes(exprLintLevel(enclosureOf(scope, token), undefined)?.level ?? '');
+    if (!isExact && (!competitor || isAllowed())) return [];
+    const message = `on edition 2024, \`expr\` also matches \`_\` and \`const { .. }\`${competitor ? CONSEQUENCES[competitor] : ''}`;
+    return {
+      name: EXPR_FRAGMENT_LINT,
+      source,
+      span: { start, end },
+      message,
+      edits: [{ source, start, end, text: 'expr_2021' }],
+    };
+  });
+}
+
+/** Turns `expr` into `expr_2021` where a macro would change its meaning, or everywhere if `isExact`. */
+export function exprFragmentFixes(selection: Selection, isExact: boolean): Fix[] {
+  return sourcesMentioning(selection, 'macro_rules')
+    .filter(({ edition, scope }) => edition < 2024 && scope.source.mayMention('expr'))
+    .flatMap((scanned) => readGuarded(selection, scanned.scope.source, () => exprFixesIn(scanned, isExact)));
+}
+
+/**
+ * The places whose behaviour may change although no lint says so.
+ *
+ * @param fromEditionOf the edition that a file had before the upgrade
+ * @param isCompiled whether rustc's lints have seen the code at an offset of a source
+ */
+export function behaviourNotes(
+  selection: Selection,
+  fromEditionOf: (file: string) => Edition,
+  isCompiled: (source: Source, offset: number) => boolean,
+): ReviewNote[] {
+  const sourcesWith = (words: readonly string[], edition: Edition): Source[] =>
+    unique(
+      words
+        .flatMap((word) => sourcesMentioning(selection, word))
+        // A doctest that names its own edition keeps it.
+        .filter((one) => one.edition === one.host.crate.edition || one.scope === one.host)
+        .filter(({ host }) => fromEditionOf(host.source.path) < edition)
+        .map(({ scope }) => scope.source),
+    );
+  const pointers = sourcesWith(POINTER_WORDS, 2024).flatMap((source) =>
+    readGuarded(selection, source, () => danglingPointerNotes(source, selection)),
+  );
+  const others = TEXT_CHECKS.flatMap(({ edition, kind, words, hasLint, find }) =>
+    sourcesWith(words, edition).flatMap((source) =>
+      readGuarded(selection, source, () => find(source))
+        .filter(({ span }) => !hasLint || !isCompiled(source, span.start))
+        .map((hit) => ({ kind, source, ...hit })),
+    ),
+  );
+  const startOf = ({ source, span }: ReviewNote): number => inFile(source, span).start;
+  return [...pointers, ...others].sort((a, b) => compareText(a.source.path, b.source.path) || startOf(a) - startOf(b));
+}

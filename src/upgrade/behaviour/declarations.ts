@@ -1,0 +1,42 @@
+// What the workspace's own declarations say about a call. rustc's lints give no types, so functions are found by name
+// alone, and an answer counts only if it holds for all functions of that name.
+import type { Selection } from '../../scan/selection.js';
+import { cached, memoize } from '../../support/collections.js';
+import { codeOf, endsWith, type TokenTree, treesNamed, upTo } from '../../syntax/expressions/trees.js';
+import { sourcesMentioning } from './sources.js';
+
+const returnTypes = memoize<Selection, Map<string, string[]>>(() => new Map());
+
+/** The return type of each function with this name, as it is written. */
+export function returnTypesOf(selection: Selection, name: string): string[] {
+  if (name === '') return [];
+  return cached(returnTypes(selection), name, () =>
+    sourcesMentioning(selection, name)
+      .flatMap(({ scope }) => treesNamed(scope.source.tokens, name))
+      .filter(({ before }) => endsWith(before, 'fn'))
+      .map(({ after }) => {
+        const header = upTo(after, '{', ';', 'where');
+        const arrow = header.findIndex(({ text }, index) => text === '->' && !isInGenerics(header.slice(0, index)));
+        return arrow < 0 ? '()' : codeOf(header.slice(arrow + 1));
+      }),
+  );
+}
+
+function isInGenerics(before: readonly TokenTree[]): boolean {
+  const angles = before.map(({ text }) => (/^(<+|>+)$/.test(text) ? text : '')).join('');
+  return angles.split('<').length > angles.split('>').length;
+}
+
+/** A reference or a raw pointer, perhaps in an `Option` or a `Result`. It owns nothing. */
+export function isBorrowedType(type: string): boolean {
+  return /^((\w+::)*(Option|\w*Result)<\s*)*(&|\*|NonNull<)/.test(type);
+}
+
+const PLAIN_TYPE_WORD =
+  /^([a-z][a-z_\d]*|Option|Result|Vec|VecDeque|Box|Cow|String|PathBuf|Path|OsString|OsStr|HashMap|HashSet|BTreeMap|BTreeSet|Duration)$/;
+
+/** A type that is borrowed, or built only from primitives and std's containers. Dropping it can only free memory. */
+export function isPlainType(type: string): boolean {
+  const words = type.replaceAll(/\bio::Error\b/g, '').match(/[\w$]+/g) ?? [];
+  return isBorrowedType(type) || words.every((word) => PLAIN_TYPE_WORD.test(word) && !/^(impl|dyn)$/.test(word));
+}

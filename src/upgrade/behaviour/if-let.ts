@@ -1,0 +1,145 @@
+// On 2024, the temporaries of an `if let` are dropped before its `else` block instead of after it. rustc warns wherever
+// one has a destructor; this file decides whether the program could notice, and keeps the old order where it could.
+// https://doc.rust-lang.org/edition-guide/rust-2024/temporary-if-let-scope.html
+import type { Fix, SourceEdit } from '../../rules/fix.js';
+import type { Selection } from '../../scan/selection.js';
+import type { Diagnostic } from '../../scratch/diagnostic.js';
+import { stepsOf } from '../../syntax/expressions/chains.js';
+import { type IfLet, ifLetWithBody, isPartOfLargerExpression } from '../../syntax/expressions/conditionals.js';
+import { childrenOf, codeOf, spanOfTrees } from '../../syntax/expressions/trees.js';
+import type { Span } from '../../syntax/lex/tokens.js';
+import type { Source } from '../../syntax/source.js';
+import { type Destructor, destructorsIn, marksNewDropPoint, marksTemporary } from '../../toolchain/destructors.js';
+import { isPlainType, returnTypesOf } from './declarations.js';
+import { isInert } from './inert-code.js';
+import { describeDrop, type Observability, onlyFreeResources, quoted } from './observability.js';
+import { alwaysMatches, variantOf } from './patterns.js';
+import { codeAt } from './sources.js';
+import { suspectTemporariesIn, takesLock } from './temporaries.js';
+
+/** One `if let` of a warning. A warning covers a whole `else if` chain. */
+interface WarnedIfLet {
+  source: Source;
+  ifLet: IfLet;
+  /** The temporary that rustc points at. Undefined if it comes from the call of a macro that holds the `if let`. */
+  temporary: Span | undefined;
+  destructors: Destructor[];
+}
+
+/** Undefined if one of them cannot be read from the text. */
+function warnedIfLets({ spans, notes }: Diagnostic, selection: Selection): WarnedIfLet[] | undefined {
+  const temporaries = spans.filter(({ label }) => marksTemporary(label));
+  const dropPoints = notes.filter(({ message }) => marksNewDropPoint(message));
+  const named = destructorsIn(notes);
+  // rustc does not say which destructor belongs to which temporary. If there are too few, some temporary has none named.
+  const destructors = named.length < dropPoints.length ? [] : named;
+  const found = dropPoints.flatMap(({ spans: [closingBrace] }) => {
+    const body = closingBrace && codeAt(selection, closingBrace, 'let');
+    const ifLet = body && ifLetWithBody(body);
+    if (!ifLet) return [];
+    const { source } = body;
+    const { start, end } = spanOfTrees(ifLet.scrutinee);
+    const temporary = temporaries
+      .filter(({ file }) => file === source.path)
+      .map((span) => ({ start: span.start - source.offset, end: span.end - source.offset }))
+      .find((span) => start <= span.start && span.end <= end);
+    return { source, ifLet, temporary, destructors };
+  });
+  return found.length > 0 && found.length === dropPoints.length ? found : undefined;
+}
+
+/** Whether a call returns a `Result` whose error type has no destructor of note, by its declaration in the workspace. */
+function hasPlainError({ scrutinee }: IfLet, selection: Selection): boolean {
+  const call = stepsOf(scrutinee)?.findLast(({ kind }) => kind !== 'await');
+  const types = call && !takesLock(call) ? returnTypesOf(selection, call.name) : [];
+  const isPlainError = (type: string): boolean =>
+    /\b(io|anyhow|fmt)::Result\b/.test(type) ||
+    isPlainType(/^(?:\w+::)*Result<.*,([^,]*)>$/s.exec(type)?.[1] ?? 'Unknown');
+  return types.length > 0 && types.every(isPlainError);
+}
+
+/** Whether the scrutinee holds nothing with a destructor when the pattern fails, as it is `None` if `Some(x)` fails. */
+function isEmptyOnFailure(ifLet: IfLet, selection: Selection): boolean {
+  const pattern = variantOf(ifLet.pattern);
+  if (!pattern || !alwaysMatches(pattern.fields)) return false;
+  return ['Some', 'Ready'].includes(pattern.variant) || (pattern.variant === 'Ok' && hasPlainError(ifLet, selection));
+}
+
+/** Whether the rest of a statement runs after the `if let`. An `else if` is a scope of its own on every edition. */
+function isFollowedInStatement({ isElseIf, before, keyword, after }: IfLet): boolean {
+  return !isElseIf && isPartOfLargerExpression(before, keyword, after);
+}
+
+function judge({ source, ifLet, temporary, destructors }: WarnedIfLet, selection: Selection): Observability {
+  const { scrutinee, alternative } = ifLet;
+  const isFollowed = isFollowedInStatement(ifLet);
+  if (!isFollowed && isInert(alternative.length === 1 ? childrenOf(alternative[0]) : alternative))
+    return { matters: false, reason: 'The `else` block runs no code that could notice the earlier drop.' };
+
+  const earlier = (span: Span | undefined, effect: string): Observability => {
+    const value = span ? quoted(source.code.slice(span.start, span.end)) : 'a temporary';
+    const observer = isFollowed ? 'the rest of the statement' : 'the `else` block';
+    return { matters: true, reason: `On edition 2024, ${value} is dropped before ${observer} runs, which ${effect}.` };
+  };
+  const whole = spanOfTrees(scrutinee);
+  const isWhole = temporary?.start === whole.start && temporary.end === whole.end;
+  const isEmpty = isWhole && !isFollowed && isEmptyOnFailure(ifLet, selection);
+  if (!isEmpty && !onlyFreeResources(destructors)) return earlier(temporary, describeDrop(destructors));
+
+  // rustc looks from the outside in, so it has found nothing in the values around the one that it names.
+  const unnamed = suspectTemporariesIn(scrutinee, selection).find(
+    ({ start, end }) => !temporary || start > temporary.start || end < temporary.end,
+  );
+  if (unnamed) return earlier(unnamed, takesLock(unnamed) ? 'may release a lock' : 'may run a destructor');
+  const reason = isEmpty
+    ? 'When the pattern fails, the value holds nothing with a destructor.'
+    : 'The destructor only frees memory or closes a handle.';
+  return { matters: false, reason };
+}
+
+/** Whether the program can notice the change that an `if_let_rescope` warning is about. In doubt, it can. */
+export function ifLetMatters(diagnostic: Diagnostic, selection: Selection): Observability {
+  const answers = warnedIfLets(diagnostic, selection)?.map((one) => judge(one, selection)) ?? [];
+  const effect = describeDrop(destructorsIn(diagnostic.notes));
+  const reason = `On edition 2024, a temporary of this \`if let\` is dropped before the \`else\` block runs, which ${effect}.`;
+  return answers.find(({ matters }) => matters) ?? answers[0] ?? { matters: true, reason };
+}
+
+/**
+ *     if let P = e { a } else { b }
+ *     match e { P => { a } _ => { b } }
+ */
+function editsToMatch({ source, ifLet }: WarnedIfLet): SourceEdit[] {
+  const { keyword, pattern, scrutinee, body, elseKeyword, alternative, isElseIf } = ifLet;
+  const { end } = alternative.at(-1) ?? body;
+  const closing = `${elseKeyword ? '' : ' _ => {}'} }${isElseIf ? ' }' : ''}`;
+  return [
+    { start: keyword.start, end: spanOfTrees(scrutinee).start, text: isElseIf ? '{ match ' : 'match ' },
+    { start: body.start, end: body.start, text: `{ ${codeOf(pattern)} => ` },
+    ...(elseKeyword ? [{ start: elseKeyword.start, end: elseKeyword.end, text: '_ =>' }] : []),
+    { start: end, end, text: closing },
+  ].map((edit) => ({ ...edit, source }));
+}
+
+/**
+ * Turns the `if let`s of a warning that matter into `match`es. Unlike rustc's suggestion, it leaves the others of an
+ * `else if` chain alone, and works in a macro's body. Undefined if none matters, or if the text cannot be rewritten.
+ */
+export function ifLetFix(diagnostic: Diagnostic, selection: Selection): Fix | undefined {
+  const needed = warnedIfLets(diagnostic, selection)?.filter((one) => judge(one, selection).matters) ?? [];
+  const [first] = needed;
+  if (!first) return undefined;
+  const { source, ifLet } = first;
+  const edits = joinInsertions(needed.flatMap(editsToMatch));
+  if (!edits.every((edit) => edit.source === source && source.accepts(edit))) return undefined;
+  const span = spanOfTrees([ifLet.keyword, ...ifLet.scrutinee]);
+  return { name: diagnostic.code, source, span, message: judge(first, selection).reason, edits };
+}
+
+/** The `match`es of one chain all end at the same place, where the innermost must close first. */
+function joinInsertions(edits: readonly SourceEdit[]): SourceEdit[] {
+  const byStart = new Map<number, SourceEdit>();
+  for (const edit of edits)
+    byStart.set(edit.start, { ...edit, text: edit.text + (byStart.get(edit.start)?.text ?? '') });
+  return [...byStart.values()];
+}

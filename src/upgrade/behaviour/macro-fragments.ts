@@ -1,0 +1,103 @@
+// Two fragments match more on a newer edition: `pat` takes `A | B` from 2021, and `expr` takes `_` and `const { .. }`
+// from 2024. That changes a macro only if such input used to go to another of its rules.
+// https://doc.rust-lang.org/edition-guide/rust-2024/macro-fragment-specifiers.html
+import { readMatcher, rulesAt } from '../../syntax/expressions/matchers.js';
+import { type TokenTree, treesNamed } from '../../syntax/expressions/trees.js';
+import type { Source } from '../../syntax/source.js';
+import {
+  automatonOf,
+  canMatchSameInput,
+  type MatchState,
+  statesOf,
+  type Transition,
+  transitionsFrom,
+} from './matcher-overlap.js';
+
+/** What a fragment's new input was meant for: a later rule, or another part of its own rule. */
+export type Competitor = 'later-rule' | 'same-rule';
+
+/** The `expr` or `pat` of a matcher. */
+export interface FragmentUse {
+  specifier: TokenTree;
+  competitor: Competitor | undefined;
+}
+
+type Fragment = NonNullable<Transition['fragment']>;
+
+/** How a fragment grows on the new edition. */
+interface Growth {
+  name: string;
+  /** The fragments that can take new input at a state. */
+  growingAt: (state: MatchState, fragments: readonly Fragment[]) => Fragment[];
+  /** Whether the matcher's own transition wants the new input too. */
+  clashesWith: (transition: Transition) => boolean;
+  /** Whether a later rule that is at `theirs` would lose input to the fragment. */
+  takesFrom: (theirs: MatchState, fragment: Fragment) => boolean;
+}
+
+/** After `_`, these would continue the expression, and a syntax error in a fragment ends the whole call. */
+const AFTER_OPERAND = /^(?!=>)([-+*/%^&|<>=.?([]|!=|as$)/;
+
+function takesUnderscore({ accepts, target }: Transition, { end }: Fragment): boolean {
+  if (!accepts('_')) return false;
+  const continuesExpression = ({ text, fragment }: Transition): boolean =>
+    text === undefined ? fragment !== undefined : AFTER_OPERAND.test(text);
+  return transitionsFrom(target).some(continuesExpression) || canMatchSameInput(end, target);
+}
+
+/** `expr` commits to any input that starts with `const`, so `const N: u8 = 1;` no longer reaches a later rule either. */
+function takesConst({ accepts, target, text }: Transition): boolean {
+  if (!accepts('const')) return false;
+  const continuesConst = (next: Transition): boolean => next.accepts('{') || next.accepts('x') || next.accepts('fn');
+  return text !== undefined || transitionsFrom(target).some(continuesConst);
+}
+
+const EXPR: Growth = {
+  name: 'expr',
+  growingAt: (state) => transitionsFrom(state).flatMap(({ fragment }) => fragment ?? []),
+  clashesWith: ({ accepts }) => accepts('_') || accepts('const'),
+  takesFrom: (theirs, fragment) =>
+    transitionsFrom(theirs).some((one) => takesUnderscore(one, fragment) || takesConst(one)),
+};
+
+const PAT: Growth = {
+  name: 'pat',
+  growingAt: (state, fragments) => fragments.filter(({ end }) => state.shortcuts.includes(end)),
+  clashesWith: ({ text }) => text === '|',
+  takesFrom: (theirs) => transitionsFrom(theirs).some(({ accepts }) => accepts('|')),
+};
+
+function usesInRule(rule: MatchState, laterRules: readonly MatchState[], growth: Growth): FragmentUse[] {
+  const states = statesOf(rule);
+  const fragments = states
+    .flatMap((state) => transitionsFrom(state).flatMap(({ fragment }) => fragment ?? []))
+    .filter(({ specifier }) => specifier.text === growth.name);
+  if (fragments.length === 0) return [];
+  const competitors = new Map<Fragment, Competitor | undefined>(fragments.map((fragment) => [fragment, undefined]));
+  const growingAt = (state: MatchState): Fragment[] =>
+    growth.growingAt(state, fragments).filter((fragment) => competitors.has(fragment));
+
+  for (const state of states) {
+    if (transitionsFrom(state).some((one) => !one.isInsideFragment && growth.clashesWith(one)))
+      for (const fragment of growingAt(state)) competitors.set(fragment, 'same-rule');
+  }
+  for (const later of laterRules) {
+    canMatchSameInput(rule, later, (ours, theirs) => {
+      for (const fragment of growingAt(ours))
+        if (!competitors.get(fragment) && growth.takesFrom(theirs, fragment)) competitors.set(fragment, 'later-rule');
+    });
+  }
+  return [...competitors].map(([{ specifier }, competitor]) => ({ specifier, competitor }));
+}
+
+/** Every `expr` or every `pat` in the matchers of a source's macros, in the order of the text. */
+export function fragmentUsesIn({ tokens }: Source, name: 'expr' | 'pat'): FragmentUse[] {
+  const uses = treesNamed(tokens, 'macro_rules').flatMap((keyword) => {
+    const rules = rulesAt(keyword).map((rule) => ({ ...rule, start: automatonOf(readMatcher(rule.matcher)) }));
+    return rules.flatMap(({ start, isRepeated }, index) => {
+      const later = rules.slice(isRepeated ? index : index + 1).map((rule) => rule.start);
+      return usesInRule(start, later, name === 'expr' ? EXPR : PAT);
+    });
+  });
+  return uses.sort((a, b) => a.specifier.start - b.specifier.start);
+}

@@ -1,0 +1,160 @@
+// Decides whether two rules of a macro can compete for the same input. Each matcher becomes a small automaton over token
+// trees, and the two are run side by side. A fragment such as `$t:ty` is modelled loosely, as the trees that can start it
+// and those that can continue it, so the answer errs towards yes.
+import type { MatcherPart } from '../../syntax/expressions/matchers.js';
+import type { TokenTree } from '../../syntax/expressions/trees.js';
+
+/** A point in a matcher. */
+export interface MatchState {
+  transitions: Transition[];
+  /** The states that are reached from it without taking any input. */
+  shortcuts: MatchState[];
+  isFinal: boolean;
+}
+
+/** Takes one token tree, which is known by its text or its opening delimiter. */
+export interface Transition {
+  accepts: (text: string) => boolean;
+  target: MatchState;
+  /** The one text that it accepts, if the matcher spells it out. */
+  text?: string;
+  /** The matcher for the inside of a group. Without one, a group may hold anything. */
+  inside?: MatchState;
+  /** The fragment that it starts, and the state after the whole of that. */
+  fragment?: { specifier: TokenTree; end: MatchState };
+  /** It continues a fragment, which rustc's parser reads without asking the matcher. */
+  isInsideFragment?: boolean;
+}
+
+const WORD = String.raw`[\p{L}_$][\p{L}\p{N}_#]*`;
+const LITERAL = String.raw`\d.*|[bcr#]*".*|b?'.*'|true|false`;
+const oneOf = (pattern: string): ((text: string) => boolean) => {
+  const expression = new RegExp(`^(?:${pattern})$`, 'su');
+  return (text) => expression.test(text);
+};
+const noneOf = (pattern: string): ((text: string) => boolean) => oneOf(`(?!(?:${pattern})$).*`);
+const anything = (): boolean => true;
+
+type FragmentShape = [starts: Transition['accepts'], continues?: Transition['accepts']];
+
+const EXPRESSION: FragmentShape = [
+  oneOf(`(?!(?:_|const|let)$)${WORD}|${LITERAL}|'.*|[-([{!*&|<#.]+=?|::`),
+  noneOf('[,;:@]|=>'),
+];
+const PATTERN: FragmentShape = [oneOf(`(?!const$)${WORD}|${LITERAL}|[-([&<.]+=?|::`), noneOf('[,;:=|]|=>|if|in')];
+const PATH: FragmentShape = [
+  oneOf(`(?!(?:_|const)$)${WORD}|::`),
+  oneOf(`(?!(?:as|where)$)${WORD}|::|[<>]+|'.*|[(&]|->`),
+];
+
+/** What each fragment matches up to edition 2021, and `pat` up to 2018. */
+const FRAGMENTS: Partial<Record<string, FragmentShape>> = {
+  ident: [oneOf(`(?!_$)${WORD}`)],
+  lifetime: [oneOf(`'${WORD}`)],
+  literal: [oneOf(`${LITERAL}|-`), oneOf(String.raw`\d.*|\.`)],
+  block: [oneOf('[{]')],
+  tt: [anything],
+  expr: EXPRESSION,
+  expr_2021: EXPRESSION,
+  pat: PATTERN,
+  pat_param: PATTERN,
+  path: PATH,
+  meta: [PATH[0], noneOf('[,;]|=>')],
+  ty: [oneOf(`(?!const$)${WORD}|[([!*&<]+|::`), noneOf('[,;:=|{]|=>|as|where')],
+  stmt: [noneOf('[,;:@=]|=>'), noneOf('[,;]|=>')],
+  item: [oneOf(`(?!_$)${WORD}|#|::`), anything],
+  vis: [oneOf('pub'), oneOf('[(]')],
+};
+
+/** One text for each kind of tree that the fragments tell apart. */
+const SAMPLES = ['x', '_', 'const', 'pub', '0', "'a", '(', '[', '{', '-', '&', '|', '#', '::', '<', '.', '=', '+'];
+
+const newState = (isFinal = false): MatchState => ({ transitions: [], shortcuts: [], isFinal });
+
+function repeatAnything(end: MatchState): MatchState {
+  const state = newState();
+  state.transitions.push({ accepts: anything, target: state });
+  state.shortcuts.push(end);
+  return state;
+}
+
+const ANY_CONTENTS = repeatAnything(newState(true));
+
+function spelled(text: string, target: MatchState, inside?: MatchState): MatchState {
+  return {
+    ...newState(),
+    transitions: [{ accepts: (other) => other === text, text, target, ...(inside && { inside }) }],
+  };
+}
+
+function fragmentBefore(specifier: TokenTree, end: MatchState): MatchState {
+  const [starts, continues] = FRAGMENTS[specifier.text] ?? [anything, anything];
+  const rest = { ...newState(), shortcuts: [end] };
+  if (continues) rest.transitions.push({ accepts: continues, target: rest, isInsideFragment: true });
+  const transitions = [{ accepts: starts, target: rest, fragment: { specifier, end } }];
+  return { transitions, shortcuts: specifier.text === 'vis' ? [end] : [], isFinal: false };
+}
+
+function partBefore(part: MatcherPart, end: MatchState): MatchState {
+  if (part.kind === 'token') return spelled(part.text, end);
+  if (part.kind === 'group') return spelled(part.delimiter, end, automatonOf(part.parts));
+  if (part.kind === 'fragment') return fragmentBefore(part.specifier, end);
+  if (part.kind === 'unknown') return repeatAnything(end);
+  const afterRound = { ...newState(), shortcuts: [end] };
+  const round = automatonOf(part.parts, afterRound);
+  if (part.operator !== '?') afterRound.shortcuts.push(part.separator ? spelled(part.separator, round) : round);
+  return { ...newState(), shortcuts: part.operator === '+' ? [round] : [round, end] };
+}
+
+/** The first state of a matcher. */
+export function automatonOf(parts: readonly MatcherPart[], end = newState(true)): MatchState {
+  return parts.reduceRight((next, part) => partBefore(part, next), end);
+}
+
+function withShortcuts(state: MatchState): MatchState[] {
+  const reached = new Set([state]);
+  for (const { shortcuts } of reached) for (const next of shortcuts) reached.add(next);
+  return [...reached];
+}
+
+/** The ways in which a matcher can take its next tree. */
+export function transitionsFrom(state: MatchState): Transition[] {
+  return withShortcuts(state).flatMap(({ transitions }) => transitions);
+}
+
+/** Every state of a matcher, those inside its groups included. */
+export function statesOf(first: MatchState): MatchState[] {
+  const reached = new Set([first]);
+  for (const state of reached)
+    for (const { target, inside } of transitionsFrom(state)) reached.add(target).add(inside ?? target);
+  return [...reached];
+}
+
+/** Called for each pair of states that one input can lead two matchers to. */
+type PairVisitor = (ours: MatchState, theirs: MatchState) => void;
+
+function canTakeSameTree(ours: Transition, theirs: Transition, visit: PairVisitor): boolean {
+  const text = ours.text ?? theirs.text;
+  if (!(text === undefined ? SAMPLES : [text]).some((one) => ours.accepts(one) && theirs.accepts(one))) return false;
+  if (!ours.inside && !theirs.inside) return true;
+  return canMatchSameInput(ours.inside ?? ANY_CONTENTS, theirs.inside ?? ANY_CONTENTS, visit);
+}
+
+/** Whether some input takes both matchers from these states to their ends. */
+export function canMatchSameInput(ours: MatchState, theirs: MatchState, visit: PairVisitor = () => undefined): boolean {
+  const seen = new Map([[ours, new Set([theirs])]]);
+  const pairs = [[ours, theirs] as const];
+  for (const [our, their] of pairs) {
+    visit(our, their);
+    const theirTransitions = transitionsFrom(their);
+    for (const one of transitionsFrom(our)) {
+      for (const other of theirTransitions) {
+        const partners = seen.get(one.target) ?? new Set();
+        if (!canTakeSameTree(one, other, visit) || partners.has(other.target)) continue;
+        seen.set(one.target, partners.add(other.target));
+        pairs.push([one.target, other.target]);
+      }
+    }
+  }
+  return pairs.some((pair) => pair.every((state) => withShortcuts(state).some(({ isFinal }) => isFinal)));
+}

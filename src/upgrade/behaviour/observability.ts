@@ -1,0 +1,26 @@
+import type { Destructor } from '../../toolchain/destructors.js';
+
+/** Whether a program can notice that a value is dropped at another time. */
+export interface Observability {
+  matters: boolean;
+  /** A whole sentence that says why. */
+  reason: string;
+}
+
+/** rustc names no destructor for a generic value, so a value without any is not known to be harmless. */
+export function onlyFreeResources(destructors: readonly Destructor[]): boolean {
+  return destructors.length > 0 && destructors.every(({ effect }) => effect === 'frees-resources');
+}
+
+/** Says what dropping a value does, to follow "which". */
+export function describeDrop(destructors: readonly Destructor[]): string {
+  if (destructors.some(({ effect }) => effect === 'releases-lock')) return 'releases a lock or a `RefCell` borrow';
+  const type = destructors.find((one) => one.effect === 'unknown' && one.type !== undefined)?.type;
+  return type === undefined ? 'may run a destructor' : `runs the destructor of \`${type}\``;
+}
+
+/** Some code in backticks, on one line and short enough for a message. */
+export function quoted(code: string): string {
+  const line = code.replaceAll(/\s+(?=[.?])/g, '').replaceAll(/\s+/g, ' ');
+  return `\`${line.length > 60 ? `${line.slice(0, 57)}...` : line}\``;
+}

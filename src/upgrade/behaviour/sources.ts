@@ -1,0 +1,45 @@
+import { findDoctests, scopeOfDoctest } from '../../resolve/doctests.js';
+import { type ScannedSource, withoutRepeats } from '../../scan/scanned-source.js';
+import type { Selection } from '../../scan/selection.js';
+import type { FileSpan } from '../../scratch/diagnostic.js';
+import { memoize } from '../../support/collections.js';
+import { treeAt, type TreeInGroup } from '../../syntax/expressions/trees.js';
+import type { Source } from '../../syntax/source.js';
+
+const filesOf = memoize((selection: Selection) =>
+  [...selection.editable].flatMap((file) => selection.scannedSourceOf(file) ?? []),
+);
+
+/** The files and doctests whose text has a word. */
+export function sourcesMentioning(selection: Selection, word: string): ScannedSource[] {
+  const found = filesOf(selection).flatMap((file) => {
+    const { source, crate } = file.scope;
+    const doctests = findDoctests(source, crate, word).map((doctest) => ({
+      ...file,
+      scope: scopeOfDoctest(file.host, doctest),
+      twins: [],
+      edition: doctest.edition ?? file.edition,
+    }));
+    return source.mayMention(word) ? [file, ...doctests] : doctests;
+  });
+  return withoutRepeats(found).filter(({ scope }) => selection.editable.has(scope.source.path));
+}
+
+/** A place of a diagnostic, in the file or the doctest that holds it. */
+export interface LocatedCode extends TreeInGroup {
+  source: Source;
+}
+
+/** The tree at the start of a span. If that is in a doctest, the doctest must have `word`. */
+export function codeAt(selection: Selection, { file, start }: FileSpan, word: string): LocatedCode | undefined {
+  const findIn = (source: Source | undefined): LocatedCode | undefined => {
+    if (source?.path !== file) return undefined;
+    const token = source.tokens.at(start - source.offset);
+    const found = source.tokens.start(token) + source.offset === start ? treeAt(source.tokens, token) : undefined;
+    return found && { ...found, source };
+  };
+  return (
+    findIn(selection.scannedSourceOf(file)?.scope.source) ??
+    sourcesMentioning(selection, word).flatMap(({ scope }) => findIn(scope.source) ?? [])[0]
+  );
+}

@@ -1,0 +1,142 @@
+// Chooses the builds that an upgrade checks.
+//
+// The compiler sees only the code whose `cfg` holds, so one build is not enough. The first builds are the default one
+// and the one that the user asked for. Each further one is the build that would compile the most code that no working
+// build has compiled, until no build would add any or the limit is reached.
+//
+// Cargo does not tell in advance what a build would compile, so we predict that (`features.ts`, `coverage.ts`) for a
+// number of candidates (`candidates.ts`), avoiding what made earlier builds fail (`failures.ts`). What counts as
+// compiled is never the prediction, but what cargo reports afterwards. The rest is named (`uncovered.ts`).
+import type { Locator } from '../../findings/locator.js';
+import type { UpgradeBuild } from '../../findings/upgrade.js';
+import { allOf, type Cfg, not } from '../../syntax/cfg/predicate.js';
+import { type CargoOptions, type Configuration, configurationOf } from '../../toolchain/configuration.js';
+import type { InstalledPlatforms } from '../../toolchain/targets.js';
+import { Candidates, type Goal, reaches } from './candidates.js';
+import { type CodeGroup, codeGroupsOf } from './code-groups.js';
+import { commandOf } from './command.js';
+import { type BuildOutput, Coverage, type Prediction } from './coverage.js';
+import { Failures } from './failures.js';
+import type { BuiltMembers } from './features.js';
+import type { CfgRegion } from './regions.js';
+import { type UncoveredCode, uncoveredCode } from './uncovered.js';
+
+/** The most configurations of one workspace that are checked. */
+export const MAX_CONFIGURATIONS = 10;
+/** The most configurations that are tried in vain, because they fail before the upgrade. */
+export const MAX_FAILED_CONFIGURATIONS = 8;
+
+export interface ChooserInput extends BuiltMembers {
+  regions: readonly CfgRegion[];
+  platforms: InstalledPlatforms;
+  /** The user's `--features`, `--target` and their like. */
+  cargo?: CargoOptions | undefined;
+  /** Check only the build that `cargo` describes. */
+  singleBuild?: boolean | undefined;
+}
+
+export class ConfigurationChooser {
+  private readonly coverage: Coverage;
+  private readonly failures: Failures;
+  private readonly candidates: Candidates;
+  /** The builds that are made whether or not they show new code. */
+  private readonly required: Configuration[];
+  /** By command. */
+  private readonly tried = new Set<string>();
+  /** Code that a working build was expected to compile and did not, and whether another build is worth a try. */
+  private readonly missed = new Map<CodeGroup, 'try-alone' | 'give-up'>();
+  private working = 0;
+  private failed = 0;
+
+  constructor(private readonly input: ChooserInput) {
+    this.coverage = new Coverage(codeGroupsOf(input.regions, input.selected), input, input.platforms);
+    this.failures = new Failures(this.coverage);
+    this.candidates = new Candidates(this.coverage, this.failures, (one) => this.isUntried(one));
+    const given = configurationOf(input.cargo ?? {});
+    this.required = input.singleBuild ? [given] : [configurationOf({}), given];
+  }
+
+  /** The next build to make. Its result must be given to `record` before this is called again. */
+  next(): Configuration | undefined {
+    const required = this.required.find((one) => this.isUntried(one));
+    if (required || this.input.singleBuild) return required;
+    const isAtLimit = this.working >= MAX_CONFIGURATIONS || this.failed >= MAX_FAILED_CONFIGURATIONS;
+    return isAtLimit ? undefined : this.candidates.best(this.goals());
+  }
+
+  /** @param worked whether the upgrade will check this build. If so, each crate that has an artifact counts as compiled. */
+  record(configuration: Configuration, output: BuildOutput, worked: boolean): void {
+    const prediction = this.coverage.predict(configuration);
+    this.tried.add(this.commandOf(configuration));
+    if (!worked) {
+      this.failed++;
+      this.failures.addFailed(prediction, output);
+      return;
+    }
+    this.working++;
+    this.coverage.noteBuildScripts(configuration, output);
+    this.coverage.add(configuration, output);
+    this.failures.addWorking(prediction);
+    this.noteMisses(prediction, output);
+  }
+
+  /** Whether a working build has compiled the code at an offset, in UTF-16 units, of the file with this real path. */
+  isCompiled(file: string, offset: number): boolean {
+    return this.coverage.regionsAt(file, offset).some((region) => this.coverage.hasCompiled(region));
+  }
+
+  /** The command that repeats a build. */
+  commandOf(configuration: Configuration): string {
+    return commandOf(configuration, this.input.selected.length > 1);
+  }
+
+  uncovered(locator: Locator): UncoveredCode {
+    const allowedIn = (group: CodeGroup): Cfg => {
+      const errors = this.failures.forbiddenIn(group).filter(({ kind }) => kind === 'compile-error');
+      return allOf(errors.map(({ condition }) => not(condition)));
+    };
+    const { leftOut, builds } = uncoveredCode(this.coverage, allowedIn, locator);
+    return { leftOut, builds: [...builds, ...this.buildsOverLimit()] };
+  }
+
+  private isUntried(configuration: Configuration): boolean {
+    return !this.tried.has(this.commandOf(configuration));
+  }
+
+  private goals(): Goal[] {
+    return this.coverage.groups.flatMap((group) => {
+      const miss = this.missed.get(group);
+      const size = group.kind === 'code' && miss !== 'give-up' ? this.coverage.uncompiledSize(group) : 0;
+      return size > 0 ? [{ group, size, needsOwnBuild: miss === 'try-alone' }] : [];
+    });
+  }
+
+  /** Without this, one wrong prediction would make every further build look worth making. */
+  private noteMisses(prediction: Prediction, output: BuildOutput): void {
+    const artifacts = this.coverage.artifactsByMember(output);
+    const mayTryAlone = prediction.configuration.package === undefined && this.input.selected.length > 1;
+    for (const { group } of this.goals().filter((goal) => reaches(prediction, goal))) {
+      const expected = [...(prediction.features.get(group.member) ?? [])].sort().join();
+      const hasOtherFeatures = artifacts.get(group.member)?.some(({ features }) => features.toSorted().join() !== expected);
+      this.missed.set(group, mayTryAlone && hasOtherFeatures ? 'try-alone' : 'give-up');
+    }
+  }
+
+  /** The builds that would have come next. */
+  private buildsOverLimit(): UpgradeBuild[] {
+    const reason = this.input.singleBuild
+      ? '--single-build was given'
+      : this.working >= MAX_CONFIGURATIONS
+        ? `at most ${MAX_CONFIGURATIONS} builds are checked`
+        : `${MAX_FAILED_CONFIGURATIONS} other builds had failed already`;
+    const builds: UpgradeBuild[] = [];
+    for (let goals = this.goals(); builds.length < MAX_CONFIGURATIONS;) {
+      const configuration = this.candidates.best(goals);
+      if (!configuration) break;
+      builds.push({ command: this.commandOf(configuration), status: 'over-limit', reason, help: null });
+      const prediction = this.coverage.predict(configuration);
+      goals = goals.filter((goal) => !reaches(prediction, goal));
+    }
+    return builds;
+  }
+}

@@ -19,6 +19,8 @@ export interface MigrationWarning extends Location {
 /** A `cfg` that held in no build, so that the compiler did not check the code under it. */
 export interface LeftOutCode extends Location {
   condition: string;
+  /** The command that would check it; null if we know of no platform that has it. */
+  command: string | null;
 }
 
 /** A build that the upgrade checked before and after the patch, or could not check. */

@@ -14,10 +14,17 @@ export interface OutDir {
   directory: string;
 }
 
+/** The options that a package's build script has set with `cargo::rustc-cfg`. */
+export interface BuildScriptCfgs {
+  packageName: string;
+  cfgs: string[];
+}
+
 export interface CheckOutput {
   messages: CompilerMessage[];
   artifacts: CompilerArtifact[];
   outDirs: OutDir[];
+  scriptCfgs: BuildScriptCfgs[];
 }
 
 const PROGRESS_BAR = / *Building \[[^\]]*\] (\d+)\/(\d+)[^\r]*\r/g;
@@ -68,11 +75,12 @@ export function readCheckOutput(stdout: string): CheckOutput {
   const lines = stdout.split('\n');
   const printed = (reason: string): unknown[] =>
     lines.filter((line) => line.startsWith(`{"reason":"${reason}"`)).map((line): unknown => JSON.parse(line));
-  const scripts = printed('build-script-executed') as { package_id: string; out_dir: string }[];
+  const scripts = printed('build-script-executed') as { package_id: string; out_dir: string; cfgs: string[] }[];
   return {
     messages: inStableOrder(printed('compiler-message') as CompilerMessage[]),
     artifacts: inStableOrder(printed('compiler-artifact') as CompilerArtifact[]),
     outDirs: scripts.map((script) => ({ packageName: packageNameIn(script.package_id), directory: script.out_dir })),
+    scriptCfgs: scripts.map(({ package_id: id, cfgs }) => ({ packageName: packageNameIn(id), cfgs })),
   };
 }
 

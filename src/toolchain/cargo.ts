@@ -61,7 +61,7 @@ export interface BuildLocation {
 
 export interface CheckRequest {
   configuration: Configuration;
-  /** The members to build. Default: those that the run has selected. */
+  /** The members to build, unless the configuration names one. Default: those that the run has selected. */
   packages?: readonly Member[] | undefined;
   /** Lints that warn in the workspace's own crates, whatever the code says. */
   forcedLints: readonly string[];
@@ -180,6 +180,7 @@ export class Cargo {
       messages: output.messages.filter(isAboutSource),
       artifacts: output.artifacts.filter(({ target }) => !missing.has(target.src_path)),
       outDirs: output.outDirs,
+      scriptCfgs: output.scriptCfgs,
       buildScriptFailures: buildScriptFailuresIn(this.location.inUserPaths(finished.stderr)),
       fault: reason === undefined ? undefined : this.failure(reason),
     };
@@ -203,13 +204,10 @@ export class Cargo {
     );
   }
 
-  private async runCheck({
-    configuration,
-    packages,
-    forcedLints,
-    capsLints,
-    purpose,
-  }: CheckRequest): Promise<Finished> {
+  private async runCheck(request: CheckRequest): Promise<Finished> {
+    const { configuration, forcedLints, capsLints, purpose } = request;
+    const only = this.members.find(({ name }) => name === configuration.package);
+    const packages = only ? [only] : request.packages;
     const { onProgress } = this.invocation.options;
     const title = `${this.step}cargo check, build ${this.builds}`;
     onProgress?.(`${title}: ${purpose}`);

@@ -24,6 +24,7 @@ export interface CargoTarget {
   kind: string[];
   edition: string;
   src_path: string;
+  'required-features'?: string[];
 }
 
 export interface CompilerMessage {
@@ -37,9 +38,11 @@ export interface CompilerMessage {
 /** A crate that compiled, now or in an earlier build. */
 export interface CompilerArtifact {
   reason: 'compiler-artifact';
+  package_id: string;
   manifest_path: string;
   target: CargoTarget;
-  profile: { test: boolean };
+  profile: { test: boolean; debug_assertions: boolean };
+  features: string[];
 }
 
 export const OVERCAPTURE_LINT = 'impl_trait_overcaptures';

@@ -3,6 +3,21 @@ import { attempt } from '../support/errors.js';
 import { exists, realPath } from '../workspace/files/disk.js';
 import type { CargoTarget } from './messages.js';
 
+/** One entry of a member's tables of dependencies. */
+export interface DeclaredDependency {
+  /** The name of the package. */
+  name: string;
+  /** The name by which the member's features refer to it. */
+  key: string;
+  isPath: boolean;
+  isOptional: boolean;
+  isDevelopment: boolean;
+  usesDefaultFeatures: boolean;
+  features: readonly string[];
+  /** The triple or `cfg(..)` of its `[target]` table. */
+  platform: string | undefined;
+}
+
 /** A member of a workspace, as `cargo metadata` describes it. */
 export interface Member {
   id: string;
@@ -15,6 +30,9 @@ export interface Member {
   isPublished: boolean;
   /** The names of its dependencies. */
   dependencies: string[];
+  declaredDependencies: DeclaredDependency[];
+  /** What each feature turns on. Optional dependencies that are features are included. */
+  features: ReadonlyMap<string, readonly string[]>;
   targets: CargoTarget[];
 }
 
@@ -33,6 +51,17 @@ export interface MissingTarget {
   path: string;
 }
 
+interface DependencyJson {
+  name: string;
+  rename: string | null;
+  path?: string;
+  kind: 'dev' | 'build' | null;
+  optional: boolean;
+  uses_default_features: boolean;
+  features: string[];
+  target: string | null;
+}
+
 interface MetadataJson {
   target_directory: string;
   /** Since cargo 1.91. */
@@ -43,7 +72,8 @@ interface MetadataJson {
     edition: string;
     manifest_path: string;
     publish: string[] | null;
-    dependencies: { name: string }[];
+    dependencies: DependencyJson[];
+    features: Record<string, string[]>;
     targets: CargoTarget[];
   }[];
 }
@@ -51,18 +81,35 @@ interface MetadataJson {
 /** The kinds of target that the rest of a package can be built without. */
 const OPTIONAL_KINDS = new Set(['bin', 'test', 'example', 'bench']);
 
+function declaredDependencyOf(printed: DependencyJson): DeclaredDependency {
+  return {
+    name: printed.name,
+    key: printed.rename ?? printed.name,
+    isPath: printed.path !== undefined,
+    isOptional: printed.optional,
+    isDevelopment: printed.kind === 'dev',
+    usesDefaultFeatures: printed.uses_default_features,
+    features: printed.features,
+    platform: printed.target ?? undefined,
+  };
+}
+
 export function parseMetadata(json: string): Metadata {
   const printed = JSON.parse(json) as MetadataJson;
-  const members = printed.packages.map(({ id, name, edition, manifest_path, publish, dependencies, targets }) => ({
-    id,
-    name,
-    edition,
-    directory: attempt(() => realPath(path.dirname(manifest_path))) ?? path.dirname(manifest_path),
-    manifestPath: manifest_path,
-    isPublished: publish?.length !== 0,
-    dependencies: dependencies.map((dependency) => dependency.name),
-    targets,
-  }));
+  const members = printed.packages.map(
+    ({ id, name, edition, manifest_path, publish, dependencies, features, targets }) => ({
+      id,
+      name,
+      edition,
+      directory: attempt(() => realPath(path.dirname(manifest_path))) ?? path.dirname(manifest_path),
+      manifestPath: manifest_path,
+      isPublished: publish?.length !== 0,
+      dependencies: dependencies.map((dependency) => dependency.name),
+      declaredDependencies: dependencies.map(declaredDependencyOf),
+      features: new Map(Object.entries(features)),
+      targets,
+    }),
+  );
   return { members, targetDirectory: printed.build_directory ?? printed.target_directory };
 }
 

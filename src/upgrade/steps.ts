@@ -172,6 +172,7 @@ export class Steps {
     this.upgrade.leftOut = leftOut.map(({ source, span, predicate }) => ({
       ...locator.location(source, span),
       condition: predicate,
+      command: null,
     }));
     this.upgrade.warnings = this.places.warnings(compilation.messages).filter(({ lint }) => lints.includes(lint));
     return verdict;

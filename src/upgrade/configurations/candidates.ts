@@ -81,7 +81,11 @@ export class Candidates {
       for (const solution of solutions)
         for (const noDefaultFeatures of [false, true])
           for (const name of packages)
-            yield this.withSolution({ ...this.on(platform), targets, noDefaultFeatures, package: name }, group, solution);
+            yield this.withSolution(
+              { ...this.on(platform), targets, noDefaultFeatures, package: name },
+              group,
+              solution,
+            );
   }
 
   /** The choices of features and profile under which a group is compiled, and no `compile_error!` of its package is. */
@@ -106,7 +110,9 @@ export class Candidates {
     const already = this.coverage.predict(base).features.get(member);
     const added = [...solution].flatMap(([option, isOn]) => {
       const [name, feature = ''] = splitOption(option);
-      return isOn && name === 'feature' && !already?.has(feature) ? [featureFlag(member, feature, base, this.coverage.built)] : [];
+      return isOn && name === 'feature' && !already?.has(feature)
+        ? [featureFlag(member, feature, base, this.coverage.built)]
+        : [];
     });
     return {
       ...base,
@@ -116,7 +122,11 @@ export class Candidates {
   }
 
   /** Adds the features of one goal after another, as long as the build reaches more code and has a chance to work. */
-  private grown(seed: Prediction, goals: readonly Goal[], gainOf: (prediction: Prediction) => number): Prediction | undefined {
+  private grown(
+    seed: Prediction,
+    goals: readonly Goal[],
+    gainOf: (prediction: Prediction) => number,
+  ): Prediction | undefined {
     let current = seed;
     let gain = this.failures.allows(seed, false) ? gainOf(seed) : 0;
     for (const goal of goals) {

@@ -117,7 +117,9 @@ export class ConfigurationChooser {
     const mayTryAlone = prediction.configuration.package === undefined && this.input.selected.length > 1;
     for (const { group } of this.goals().filter((goal) => reaches(prediction, goal))) {
       const expected = [...(prediction.features.get(group.member) ?? [])].sort().join();
-      const hasOtherFeatures = artifacts.get(group.member)?.some(({ features }) => features.toSorted().join() !== expected);
+      const hasOtherFeatures = artifacts
+        .get(group.member)
+        ?.some(({ features }) => features.toSorted().join() !== expected);
       this.missed.set(group, mayTryAlone && hasOtherFeatures ? 'try-alone' : 'give-up');
     }
   }

@@ -66,5 +66,8 @@ export function codeGroupsOf(regions: readonly CfgRegion[], members: readonly Me
       group.regions.push(region);
     }
   }
-  return [...[...groups.values()].flatMap((ofCrate) => [...ofCrate.values()]), ...members.flatMap(groupsOfDependencies)];
+  return [
+    ...[...groups.values()].flatMap((ofCrate) => [...ofCrate.values()]),
+    ...members.flatMap(groupsOfDependencies),
+  ];
 }

@@ -7,7 +7,10 @@ export function shellWord(word: string): string {
 
 /** The flags that select a configuration, as a person would type them. */
 export function typedFlags(configuration: Configuration): string[] {
-  const flags = [...(configuration.package === undefined ? [] : [`-p=${configuration.package}`]), ...flagsOf(configuration)];
+  const flags = [
+    ...(configuration.package === undefined ? [] : [`-p=${configuration.package}`]),
+    ...flagsOf(configuration),
+  ];
   return flags.flatMap((flag) => /^([^=]+)=(.*)$/s.exec(flag)?.slice(1) ?? [flag]).map(shellWord);
 }
 

@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { append, cached, groupBy } from '../../support/collections.js';
 import { holds, splitOption } from '../../syntax/cfg/predicate.js';
+import { packageNameIn } from '../../toolchain/cargo-output.js';
 import type { Compilation } from '../../toolchain/cargo.js';
 import type { Configuration } from '../../toolchain/configuration.js';
 import type { CargoTarget, CompilerArtifact } from '../../toolchain/messages.js';
@@ -11,7 +12,7 @@ import { type CodeGroup, isBuildScript, isDevelopmentTarget, runsOnHost } from '
 import { type BuiltMembers, predictFeatures, selectedBy } from './features.js';
 import type { CfgRegion } from './regions.js';
 
-export type BuildOutput = Pick<Compilation, 'messages' | 'artifacts' | 'buildScripts' | 'fault'>;
+export type BuildOutput = Pick<Compilation, 'messages' | 'artifacts' | 'scriptCfgs'>;
 
 /** What a build is expected to do. */
 export interface Prediction {
@@ -55,12 +56,6 @@ function placeOf({ source, span }: CfgRegion): string {
   return `${source.path}\0${span.start}\0${span.end}`;
 }
 
-/** The name in a package id, which is `path+file:///dir#name@1.0.0`, or `path+file:///name#1.0.0`. */
-function localPackageName(id: string): string | undefined {
-  const [, folder, name] = /^path\+.*\/([^/#]*)#(?:(.*)@)?/.exec(id) ?? [];
-  return name ?? (folder && decodeURIComponent(folder));
-}
-
 export class Coverage {
   private readonly compiledGroups = new Set<CodeGroup>();
   private readonly compiledPlaces = new Set<string>();
@@ -78,7 +73,10 @@ export class Coverage {
     const code = groups.filter(({ kind }) => kind === 'code');
     for (const group of code) for (const region of group.regions) append(this.groupsByRegion, region, group);
     this.groupsByMember = groupBy(code, ({ member }) => member);
-    this.regionsByFile = groupBy(code.flatMap(({ regions }) => regions), ({ source }) => source.path);
+    this.regionsByFile = groupBy(
+      code.flatMap(({ regions }) => regions),
+      ({ source }) => source.path,
+    );
   }
 
   platformOf({ target }: Configuration): Platform {
@@ -114,18 +112,21 @@ export class Coverage {
     const members = new Map(this.built.members.map((member) => [member.name, member]));
     const found = new Map<Member, CompilerArtifact[]>();
     for (const artifact of artifacts) {
-      const member = members.get(localPackageName(artifact.package_id) ?? '');
+      const member = artifact.package_id.includes('path+') && members.get(packageNameIn(artifact.package_id));
       if (member) append(found, member, artifact);
     }
     return found;
   }
 
-  noteBuildScripts(configuration: Configuration, { buildScripts }: BuildOutput): void {
-    const byPackage = cached(this.scriptOptions, this.platformOf(configuration), () => new Map<string, ReadonlySet<string>>());
-    for (const { package_id: id, cfgs } of buildScripts) {
-      const name = localPackageName(id);
+  noteBuildScripts(configuration: Configuration, { scriptCfgs }: BuildOutput): void {
+    const byPackage = cached(
+      this.scriptOptions,
+      this.platformOf(configuration),
+      () => new Map<string, ReadonlySet<string>>(),
+    );
+    for (const { packageName, cfgs } of scriptCfgs) {
       // A script may print `name = "value"` with spaces, which rustc accepts.
-      if (name) byPackage.set(name, new Set(cfgs.map((option) => option.replace(/\s*=\s*/, '='))));
+      byPackage.set(packageName, new Set(cfgs.map((option) => option.replace(/\s*=\s*/, '='))));
     }
   }
 

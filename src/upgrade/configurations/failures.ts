@@ -1,6 +1,7 @@
 // Learns from the builds that failed, so that the next one leaves out the cause.
 import { cached } from '../../support/collections.js';
 import { optionsIn } from '../../syntax/cfg/predicate.js';
+import { isError } from '../../toolchain/cargo-output.js';
 import type { RustcDiagnostic, RustcSpan } from '../../toolchain/messages.js';
 import type { Platform } from '../../toolchain/targets.js';
 import { type CodeGroup, isDevelopmentTarget } from './code-groups.js';
@@ -43,7 +44,8 @@ export class Failures {
     const { groups, platforms } = coverage;
     this.forbidden = groups.filter(
       ({ kind, target }) =>
-        !isDevelopmentTarget(target) && (kind === 'compile-error' || (kind === 'unstable-feature' && !platforms.isNightly)),
+        !isDevelopmentTarget(target) &&
+        (kind === 'compile-error' || (kind === 'unstable-feature' && !platforms.isNightly)),
     );
   }
 
@@ -67,7 +69,10 @@ export class Failures {
     }
     // What a `compile_error!` forbids is known already.
     if (this.forbidden.some(prediction.compiles)) return;
-    const errors = output.messages.map(({ message }) => message).filter(({ level }) => level === 'error');
+    const errors = output.messages
+      .filter(({ package_id: id }) => id.includes('path+'))
+      .map(({ message }) => message)
+      .filter(isError);
     this.failed.push({
       prediction,
       features: featuresOf(prediction),
@@ -94,7 +99,11 @@ export class Failures {
   }
 
   /** Bisects: a build may have at most half of the features that are still under suspicion. */
-  private avoidsUnknownCause(failure: FailedBuild, { platform, configuration }: Prediction, features: ReadonlySet<string>): boolean {
+  private avoidsUnknownCause(
+    failure: FailedBuild,
+    { platform, configuration }: Prediction,
+    features: ReadonlySet<string>,
+  ): boolean {
     const failed = failure.prediction.configuration;
     const suspects = [...failure.features].filter((feature) => !this.proven.get(platform)?.has(feature));
     // The cause may be a dev-dependency, unless the features alone are new.

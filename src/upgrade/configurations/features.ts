@@ -18,7 +18,12 @@ export function selectedBy({ package: name }: Configuration, { selected }: Built
 }
 
 /** How `--features` must spell a member's feature. The first resolver rejects `name/feature` for the current package. */
-export function featureFlag(member: Member, feature: string, configuration: Configuration, built: BuiltMembers): string {
+export function featureFlag(
+  member: Member,
+  feature: string,
+  configuration: Configuration,
+  built: BuiltMembers,
+): string {
   const isCurrent = configuration.package !== undefined || member.directory === built.currentDirectory;
   return isCurrent ? feature : `${member.name}/${feature}`;
 }
@@ -38,7 +43,8 @@ export function predictFeatures(configuration: Configuration, built: BuiltMember
       if (!dependency.isOptional && (hasTests || !dependency.isDevelopment)) activate(dependency);
     return features;
   };
-  const memberFor = ({ name, isPath }: DeclaredDependency): Member | undefined => (isPath ? byName.get(name) : undefined);
+  const memberFor = ({ name, isPath }: DeclaredDependency): Member | undefined =>
+    isPath ? byName.get(name) : undefined;
   const activate = (dependency: DeclaredDependency): void => {
     const member = memberFor(dependency);
     if (!member || active.has(dependency)) return;

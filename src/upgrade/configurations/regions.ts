@@ -6,7 +6,13 @@ import type { Crate, Scope } from '../../resolve/scope.js';
 import type { Selection } from '../../scan/selection.js';
 import { cached, memoize } from '../../support/collections.js';
 import { attempt } from '../../support/errors.js';
-import { conditionalPathsOf, conditionOfWrapper, type Gate, gatesIn, unstableFeatureGates } from '../../syntax/cfg/gates.js';
+import {
+  conditionalPathsOf,
+  conditionOfWrapper,
+  type Gate,
+  gatesIn,
+  unstableFeatureGates,
+} from '../../syntax/cfg/gates.js';
 import { allOf, ALWAYS, anyOf, type Cfg, not } from '../../syntax/cfg/predicate.js';
 import { isMacroCall } from '../../syntax/items/macro-rules.js';
 import { endOfMacroCall } from '../../syntax/items/navigation.js';
@@ -117,7 +123,8 @@ function regionsOfCrate(crate: Crate): CfgRegion[] {
   const regionsOf = (file: Scope): CfgRegion[] =>
     cached(byFile, file, () => {
       const { source, parent: outer, declaration } = file;
-      const parent = outer && declaration && regionAt(regionsOf(fileOf(outer)), declaration.tokens.start(declaration.keyword));
+      const parent =
+        outer && declaration && regionAt(regionsOf(fileOf(outer)), declaration.tokens.start(declaration.keyword));
       const whole: CfgRegion = {
         kind: 'code',
         source,

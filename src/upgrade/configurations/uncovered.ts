@@ -48,7 +48,12 @@ function isReachable({ condition, member }: CodeGroup, forbidden: Cfg): boolean 
   return firstOf(solutionsOf(allOf([condition, forbidden]), fixed)) !== undefined;
 }
 
-function commandFor({ member }: CodeGroup, solution: Assignment, target: string | undefined, coverage: Coverage): string {
+function commandFor(
+  { member }: CodeGroup,
+  solution: Assignment,
+  target: string | undefined,
+  coverage: Coverage,
+): string {
   const on = [...solution].flatMap(([option, isOn]) => (isOn ? [option] : []));
   const featuresIn = (options: string[]): string[] =>
     options.map(splitOption).flatMap(([name, value = '']) => (name === 'feature' ? [value] : []));
@@ -111,7 +116,11 @@ function shownCondition({ condition }: CodeGroup): string {
 }
 
 /** @param allowedIn the condition under which a build of a group's package reaches no `compile_error!` */
-export function uncoveredCode(coverage: Coverage, allowedIn: (group: CodeGroup) => Cfg, locator: Locator): UncoveredCode {
+export function uncoveredCode(
+  coverage: Coverage,
+  allowedIn: (group: CodeGroup) => Cfg,
+  locator: Locator,
+): UncoveredCode {
   const isOutermost = (region: CfgRegion): boolean =>
     !coverage.hasCompiled(region) && (!region.parent || coverage.hasCompiled(region.parent));
   const found = coverage.groups.flatMap((group) => {
@@ -128,7 +137,9 @@ export function uncoveredCode(coverage: Coverage, allowedIn: (group: CodeGroup) 
   const missing = unique(places.flatMap(({ remedy }) => remedy?.missing ?? []));
   const isWorkspace = coverage.built.selected.length > 1;
   return {
-    leftOut: places.map(({ code }) => code).sort((a, b) => compareText(a.path, b.path) || a.start.offset - b.start.offset),
+    leftOut: places
+      .map(({ code }) => code)
+      .sort((a, b) => compareText(a.path, b.path) || a.start.offset - b.start.offset),
     builds: KNOWN_PLATFORMS.filter((platform) => missing.includes(platform)).map(({ triple }) => ({
       command: commandOf({ targets: 'all', target: triple }, isWorkspace),
       status: 'not-installed',

@@ -52,6 +52,12 @@ export class CargoConfig {
     return this.find(table, key)?.value;
   }
 
+  /** A setting that is an array or a string of words, as `rustflags` is. Cargo joins the arrays of all files. */
+  words(table: readonly string[], key: string): string[] {
+    const arrays = this.layers.toReversed().flatMap((layer) => stringsAt(tableAt(layer.table, ...table), key));
+    return [...arrays, ...(this.string(table, key)?.split(/\s+/).filter(Boolean) ?? [])];
+  }
+
   path(table: readonly string[], key: string): string | undefined {
     const found = this.find(table, key);
     return found && path.resolve(found.base, found.value);

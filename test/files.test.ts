@@ -90,7 +90,7 @@ describe.concurrent('finding files', () => {
     expect(fs.lstatSync(tree.path('src/alias.rs')).isSymbolicLink()).toBe(true);
   });
 
-  test('a link met while walking never leads a write outside', async () => {
+  test('nothing is written through a link that leads outside the given paths', async () => {
     const trick = "pub trait Captures<'a> {}\nimpl<T> Captures<'_> for T {}\n";
     const library = "mod util;\npub fn f<'a>(s: &'a u8) -> impl Copy + util::Captures<'a> { s }\n";
     using tree = new Tree({
@@ -161,7 +161,11 @@ describe.concurrent('bad input', () => {
       { 'bad/a.rs': `fn f(_: ${'&'.repeat(50_000)}u8) -> impl Sized {}` },
       /^error: bad\/a\.rs: .*limit of 128/,
     ],
-    ['too many sites in one type', { 'bad/a.rs': `fn f(_: &u8) -> (${'impl Sized,'.repeat(257)}) {}` }, /limit of 256/],
+    [
+      'too many `impl Trait`s in one type',
+      { 'bad/a.rs': `fn f(_: &u8) -> (${'impl Sized,'.repeat(257)}) {}` },
+      /limit of 256/,
+    ],
     [
       'blocks nested too deeply',
       { 'bad/a.rs': `fn f() ${'{'.repeat(50_000)}${BEFORE}${'}'.repeat(50_000)}` },
@@ -185,7 +189,7 @@ describe.concurrent('bad input', () => {
     expect(await tree.migrate()).toMatchObject({ code: 0, stdout: '' });
   });
 
-  test('an upper-case extension and a no-break space hide no site', async () => {
+  test('an upper-case extension and a no-break space hide no `impl Trait`', async () => {
     using tree = new Tree({ 'A.RS': BEFORE.replace('pub fn', 'pub\u00a0fn') });
     expect(await patchedPaths(tree)).toEqual(['A.RS']);
   });
@@ -208,7 +212,7 @@ describe.concurrent('writing', () => {
     expect(fs.statSync(tree.path('a.rs')).mode & 0o777).toBe(0o754);
   });
 
-  test('a read-only file holds back the whole of a patch that spans files, and no other', async () => {
+  test('a read-only file stops every file of a patch that spans files, but no other patch', async () => {
     using tree = Tree.crate({
       'src/lib.rs': 'mod m;\npub mod other;\npub fn caller() { m::parse::<u8>("", 1); }\n',
       'src/m.rs': 'pub fn parse<T>(_s: &str, _k: impl Copy) -> impl Sized {}\n',

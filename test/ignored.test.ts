@@ -1,8 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { PROJECT } from '../scripts/lib/shell.js';
+import { ignoredUnder } from '../src/workspace/files/ignore/rules.js';
 import { walk, type WalkOptions } from '../src/workspace/files/walk.js';
 import { isolated, library, prepare } from './support/cargo.js';
 import { AFTER, BEFORE, type Files, manifest, Tree } from './support/tree.js';
@@ -29,11 +31,16 @@ async function listedByGit(tree: Tree, directory: string): Promise<string[]> {
   return listed.sort();
 }
 
-/** For a walk, and for each file named with --force-exclude. */
-async function expectAgreement(tree: Tree, directory: string, env: NodeJS.ProcessEnv = {}) {
+function stubEnvironment(tree: Tree, env: NodeJS.ProcessEnv = {}) {
   for (const [name, value] of Object.entries({ ...isolated(tree), ...env }))
     vi.stubEnv(name, value?.replace('ROOT', tree.root));
+}
+
+/** A walk must take the files that git lists, and so must a run that names every file with --force-exclude. */
+async function expectAgreement(tree: Tree, directory: string, env: NodeJS.ProcessEnv = {}, { hideGit = false } = {}) {
+  stubEnvironment(tree, env);
   const expected = await listedByGit(tree, directory);
+  if (hideGit) vi.stubEnv('PATH', tree.path('nothing'));
   const all = Object.keys(tree.snapshot()).filter((file) => file.startsWith(`${directory}/`) && file.endsWith('.rs'));
   expect(walked(tree, [directory])).toEqual(expected);
   expect(walked(tree, all, { forceExcludeFrom: tree.path(directory) })).toEqual(expected);
@@ -69,6 +76,7 @@ describe('the files of a walk are those of git ls-files', () => {
   const SEED = Number(process.env.SEED ?? 1);
 
   test.each([
+    ['no git on the PATH', 'git init -q', ''],
     ['index version 2', 'git init -q', ''],
     ['index version 3, ignoring case', 'git init -q; git config core.ignoreCase true', '--intent-to-add'],
     ['index version 4, SHA-256', 'git init -q --object-format=sha256; git config index.version 4', ''],
@@ -86,6 +94,11 @@ describe('the files of a walk are those of git ls-files', () => {
       ignores.forEach((text, at) => tree.write({ [`repo/${folders[at]}/.gitignore`]: text }));
       tracked.push(paths[0], paths[5]);
     });
+    if (name.startsWith('no git')) {
+      // Only git can tell what is tracked, so here nothing is.
+      await prepare(tree, init, 'repo');
+      return await expectAgreement(tree, 'repo', {}, { hideGit: true });
+    }
     tree.write({ added: tracked.join('\n'), removed: tracked.filter((_, at) => at % 3 === 0).join('\n') });
     const from = (list: string) => `--pathspec-from-file=../${list}`;
     await prepare(
@@ -107,8 +120,12 @@ describe('the files of a walk are those of git ls-files', () => {
   });
   const COMMIT = 'git commit -qm first --allow-empty';
 
-  test.each<[string, Files, string?, NodeJS.ProcessEnv?]>([
-    ['a re-included folder', { 'repo/.git/info/exclude': 'out/\nb.rs', 'repo/.gitignore': '!out' }],
+  test.each<[string, Files, string?]>([
+    [
+      'a folder that a deeper file re-includes',
+      { 'repo/.gitignore': 'bin/\nb.rs', 'repo/out/.gitignore': '!bin', 'repo/out/bin/a.rs': '' },
+    ],
+    ['a nested repository', { 'repo/.gitignore': 'a.rs', 'repo/nested/a.rs': '' }, 'git init -q nested'],
     ['an ignore file in Latin-1', { 'repo/.gitignore': Buffer.from('# é\né.rs\nout', 'latin1'), 'repo/é.rs': '' }],
     ['a byte-order mark', { 'repo/.gitignore': '\uFEFFout\r\n\uFEFFa.rs\r\n' }],
     [
@@ -116,6 +133,15 @@ describe('the files of a walk are those of git ls-files', () => {
       { 'repo/.gitignore': Buffer.from('a.rs\n', 'utf16le'), 'repo/out/.gitignore': Buffer.from('*.x', 'utf16le') },
     ],
     ['a link to an ignore file', { 'repo/.gitignore': 'b.rs' }, 'ln -s ../../user/a out/.gitignore'],
+  ])('with %s, whether or not git is installed', async (_name, files, line) => {
+    using tree = new Tree({ ...SOURCES, ...LISTS, ...files });
+    await prepare(tree, `git init -q; ${line ?? ''}`, 'repo');
+    await expectAgreement(tree, 'repo');
+    await expectAgreement(tree, 'repo', {}, { hideGit: true });
+  });
+
+  test.each<[string, Files, string?, NodeJS.ProcessEnv?]>([
+    ['a re-included folder', { 'repo/.git/info/exclude': 'out/\nb.rs', 'repo/.gitignore': '!out' }],
     ['the default list', { 'user/.config/git/ignore': 'a.rs' }],
     [
       'XDG_CONFIG_HOME',
@@ -211,6 +237,88 @@ describe('the files of a walk are those of git ls-files', () => {
   });
 });
 
+describe('asking git', () => {
+  const FILES = { '.gitignore': 'made*.rs\nout', ...empty('made.rs', 'made-tracked.rs', 'src/lib.rs') };
+
+  async function repositoryWith(files: Files, line = '') {
+    const tree = new Tree({ ...FILES, ...files });
+    await prepare(tree, `git init -q; git add -f made-tracked.rs; ${line}`);
+    stubEnvironment(tree);
+    return tree;
+  }
+
+  test('runs no program of the repository, and leaves the index as it is', async () => {
+    using tree = await repositoryWith(
+      { monitor: '#!/bin/sh\ntouch ran\n' },
+      'chmod +x monitor; git config core.fsmonitor ./monitor',
+    );
+    const before = tree.snapshot();
+    expect(walked(tree, ['.'])).toEqual(['made-tracked.rs', 'src/lib.rs']);
+    expect(tree.snapshot()).toEqual(before);
+    // The same command without our precautions does run it.
+    await prepare(tree, 'git ls-files --others --ignored --exclude-standard; test -e ran');
+  });
+
+  test("is not misled by a hook's variables, which describe only the outer repository", async () => {
+    using tree = await repositoryWith(
+      { 'nested/.gitignore': '*.rs', ...empty('nested/kept.rs', 'nested/made-tracked.rs') },
+      'cd nested; git init -q; git add -f kept.rs',
+    );
+    stubEnvironment(tree, { GIT_DIR: 'ROOT/.git', GIT_INDEX_FILE: 'ROOT/.git/index', GIT_GLOB_PATHSPECS: '1' });
+    expect(walked(tree, ['.'])).toEqual(['made-tracked.rs', 'nested/kept.rs', 'src/lib.rs']);
+  });
+
+  test('falls back to the .gitignore files when git does not trust the owner of the repository', async () => {
+    using tree = await repositoryWith({});
+    stubEnvironment(tree, { GIT_TEST_ASSUME_DIFFERENT_OWNER: '1' });
+    expect(walked(tree, ['.'])).toEqual(['src/lib.rs']);
+  });
+
+  test('does not take a folder for ignored just because all of its files are', async () => {
+    using tree = await repositoryWith(empty('only/made.rs'));
+    expect(walked(tree, ['only'])).toEqual([]);
+  });
+
+  test('skips a named file that lies deep in an ignored folder', async () => {
+    using tree = await repositoryWith(empty('out/a/b/c.rs'));
+    expect(walked(tree, ['out/a/b/c.rs'], { forceExcludeFrom: tree.root })).toEqual([]);
+    expect(walked(tree, ['made-tracked.rs'], { forceExcludeFrom: tree.root })).toEqual(['made-tracked.rs']);
+  });
+
+  test.each([
+    ['a named file', 'a/src/lib.rs', 0],
+    ['a hook', '--force-exclude a/src/lib.rs b/src/lib.rs', 1],
+    ['a workspace', '', 1],
+  ])('for %s takes as few starts as it can', async (_name, args, starts) => {
+    const git = execFileSync('sh', ['-c', 'command -v git'], { encoding: 'utf8' }).trim();
+    using tree = await repositoryWith(
+      {
+        'Cargo.toml': '[workspace]\nmembers = ["a", "b"]',
+        ...library('a', 'a'),
+        ...library('b', 'b'),
+        'a/src/lib.rs': BEFORE,
+        'bin/git': `#!/bin/sh\necho >> "$ROOT/starts"\nexec '${git}' "$@"\n`,
+        starts: '',
+      },
+      'chmod +x bin/git',
+    );
+    expect(await prepare(tree, `PATH=$ROOT/bin:$PATH; rpit-migrate ${args}`)).toContain('use<>');
+    expect(tree.read('starts')).toHaveLength(starts);
+  });
+
+  test('ignoredUnder lists the topmost ignored paths, also in nested repositories', async () => {
+    using tree = await repositoryWith(
+      {
+        'nested/.gitignore': '.env',
+        ...empty('out/a/b', 'src/out/kept', 'src/out/c', 'nested/.env', 'nested/made.rs'),
+      },
+      'git add -f src/out/kept; git init -q nested',
+    );
+    const ignored = ignoredUnder(tree.root).map((file) => path.relative(tree.root, file));
+    expect(ignored.sort()).toEqual(['made.rs', 'nested/.env', 'out', 'src/out/c']);
+  });
+});
+
 describe('a folder named like vendored code or build output', () => {
   test('is entered for members, targets and modules, and for nothing else', () => {
     const members = '[workspace]\nmembers = ["vendor/own/*", "target/tool", "web/node_modules/binding"]\n';
@@ -231,8 +339,8 @@ describe('a folder named like vendored code or build output', () => {
       'vendor/own/a/target/mod.rs',
       'web/node_modules/binding/src/lib.rs',
     ]);
-    const passedOver = walk([tree.root]).passedOver.map((one) => `${path.relative(tree.root, one.path)} ${one.reason}`);
-    expect(passedOver.sort()).toEqual([
+    const skipped = walk([tree.root]).skipped.map((one) => `${path.relative(tree.root, one.path)} ${one.reason}`);
+    expect(skipped.sort()).toEqual([
       'target/debug build-output',
       'vendor/loose.rs vendored',
       'vendor/other vendored',
@@ -241,8 +349,8 @@ describe('a folder named like vendored code or build output', () => {
   });
 });
 
-test('both hooks pass over what a walk would, though they name every file', async () => {
-  const spared = {
+test('both hooks skip what a walk would, though they name every file', async () => {
+  const skipped = {
     'third/dep/src/lib.rs': BEFORE,
     'src/made.rs': `// @generated\n${BEFORE}`,
     'src/ignored.rs': BEFORE,
@@ -251,18 +359,18 @@ test('both hooks pass over what a walk would, though they name every file', asyn
   const hooks = fs.readFileSync(path.join(PROJECT, '.pre-commit-hooks.yaml'), 'utf8');
   const [write, check] = [...hooks.matchAll(/entry: (.*)/g)].map(([, entry]) => entry);
   using tree = Tree.crate({
-    ...spared,
+    ...skipped,
     'src/lib.rs': `mod made;\nmod ignored;\n${BEFORE}`,
     'third/dep/Cargo.toml': manifest(),
     'third/dep/.cargo-checksum.json': '{}',
     '.gitignore': 'ignored.rs',
   });
-  const names = [...Object.keys(spared), 'src/lib.rs'].join(' ');
+  const names = [...Object.keys(skipped), 'src/lib.rs'].join(' ');
   await prepare(tree, `${write} ${names}; ${check} ${names}; cd third/dep/src; ${write} lib.rs`);
-  expect(tree.snapshot()).toMatchObject({ ...spared, 'src/lib.rs': `mod made;\nmod ignored;\n${AFTER}` });
+  expect(tree.snapshot()).toMatchObject({ ...skipped, 'src/lib.rs': `mod made;\nmod ignored;\n${AFTER}` });
 });
 
-test('a broken manifest stops a run only over a site, or if it is a member', async () => {
+test('a broken manifest stops a run only if there is an `impl Trait` under it, or if it is a member', async () => {
   using tree = Tree.crate({
     'src/lib.rs': '',
     'template/Cargo.toml': '[package]\nname = {{name}}',

@@ -12,9 +12,8 @@ import { lineEndingError } from '../syntax/lex/line-endings.js';
 import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import { Source } from '../syntax/source.js';
 import { isFile, readText, realPath } from '../workspace/files/disk.js';
-import { isIgnored, rulesIn } from '../workspace/files/git/ignore.js';
 import { type Manifest, Manifests, type Package } from '../workspace/manifest/manifest.js';
-import { type FoundFile, isGenerated, type Walk, walk } from '../workspace/files/walk.js';
+import { type FoundFile, ignoreLookupOf, isGenerated, type Walk, walk } from '../workspace/files/walk.js';
 import { SkippedFileCounter } from './skipped-files.js';
 import { Exclusions } from './exclusions.js';
 import { chosenCaptureRules, type PathOptions, type SourceOptions } from './options.js';
@@ -102,7 +101,7 @@ class Selector {
     const declined = new SkippedFileCounter(this.placer, [...this.packages]);
     const skips = [
       ...this.declined.map(([file, reason]) => declined.skipOf(file, reason)),
-      ...walked.passedOver.map((passed) => declined.skipOfUnwalked(passed)),
+      ...walked.skipped.map((passed) => declined.skipOfUnwalked(passed)),
     ];
     for (const skip of skips) if (skip) this.skips.set(skip.file, skip);
     for (const directory of walked.packageDirectories.filter((one) => !exclusions.isExcludedByFlag(one, true)))
@@ -174,8 +173,8 @@ class Selector {
   }
 
   private isUnwalked(file: string): boolean {
-    const isInUnwalked = this.walked.passedOver.some((passed) => isInside(passed.path, file));
-    return isInUnwalked || isIgnored(rulesIn(path.dirname(file)), file, false);
+    const isInUnwalked = this.walked.skipped.some((passed) => isInside(passed.path, file));
+    return isInUnwalked || ignoreLookupOf(this.manifests).rulesIn(path.dirname(file)).isIgnored(file, false);
   }
 
   private decline(found: FoundFile, reason: SkipReason): false {

@@ -1,11 +1,11 @@
-interface Store<K, V> {
+interface KeyValueStore<K, V> {
   get(key: K): V | undefined;
   has(key: K): boolean;
   set(key: K, value: V): unknown;
 }
 
 /** The value stored under `key`, computed on first use. `undefined` is cached like any other value. */
-export function cached<K, V>(store: Store<K, V>, key: K, compute: (key: K) => V): V {
+export function cached<K, V>(store: KeyValueStore<K, V>, key: K, compute: (key: K) => V): V {
   const known = store.get(key);
   if (known !== undefined || store.has(key)) return known as V;
   const value = compute(key);
@@ -13,12 +13,13 @@ export function cached<K, V>(store: Store<K, V>, key: K, compute: (key: K) => V)
   return value;
 }
 
-/** A function of one object, computed once for each. */
+/** Caches the result of `compute` for each object, for as long as that object lives. */
 export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const store = new WeakMap<K, V>();
   return (key) => cached(store, key, compute);
 }
 
+/** Computes a value on the first call, and returns the same one afterwards. */
 export function lazy<V>(compute: () => V): () => V {
   let box: { value: V } | undefined;
   return () => (box ??= { value: compute() }).value;
@@ -40,7 +41,7 @@ export function unique<V>(values: Iterable<V>): V[] {
   return [...new Set(values)];
 }
 
-/** The value that all share; `otherwise` if they differ or there are none. */
+/** The one value that all of `values` are equal to, or `otherwise` if they differ or there are none. */
 export function agreed<V>(values: readonly V[], otherwise: V): V {
   const [first = otherwise] = values;
   return values.every((value) => value === first) ? first : otherwise;
@@ -55,7 +56,7 @@ export function firstFound<V>(searches: readonly (() => V[])[]): V[] {
   return [];
 }
 
-/** The first index in `0..length` at which `isBefore` turns false; it must be true up to there. */
+/** Binary search, like Rust's `partition_point`: the first index in `0..length` for which `isBefore` is false. */
 export function partitionPoint(length: number, isBefore: (index: number) => boolean): number {
   let low = 0;
   let high = length;

@@ -1,7 +1,7 @@
 /** A request that cannot be carried out at all. */
 export class UsageError extends Error {}
 
-/** A fault that costs one file; the others are still processed. */
+/** A problem with one file. It is reported, and the other files are still processed. */
 export class FileError extends Error {
   constructor(
     readonly path: string,
@@ -24,6 +24,7 @@ const SYSTEM_REASONS: Record<string, string> = {
   EROFS: 'read-only file system',
 };
 
+/** Why an operation failed, in words for the user. */
 export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   return SYSTEM_REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? error.message;
@@ -49,7 +50,7 @@ export function attempt<T>(operation: () => T, report?: (error: FileError) => vo
   }
 }
 
-/** Like `attempt`, and a chain of modules, imports or macros that exhausts the stack costs `file`, not the run. */
+/** Like `attempt`, but a stack overflow (from endless modules, imports or macros) also becomes an error in `file`. */
 export function guarded<T>(file: string, operation: () => T, report: (error: FileError) => void): T | undefined {
   try {
     return attempt(operation, report);

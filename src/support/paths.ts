@@ -13,8 +13,16 @@ export function entryIn(directory: string, name: string): string {
   return directory.endsWith(path.sep) ? directory + name : directory + path.sep + name;
 }
 
+/** Whether `file` is the directory itself or lies under it. Both paths must be normalised. */
 export function isInside(directory: string, file: string): boolean {
   return file === directory || file.startsWith(entryIn(directory, ''));
+}
+
+/** The deepest directory that is or contains each of these absolute paths. */
+export function commonAncestor([first = path.sep, ...others]: readonly string[]): string {
+  const containsAll = (directory: string): boolean => others.every((other) => isInside(directory, other));
+  // Paths on different drives of Windows have no common ancestor.
+  return [...ancestors(first)].find(containsAll) ?? path.parse(first).root;
 }
 
 /** A relative path with forward slashes, as git, globs and every report expect on any platform. */

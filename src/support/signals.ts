@@ -4,18 +4,19 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /**
- * Keeps signals from ending the process in the middle of a synchronous step. Node calls a listener only between turns
- * of its loop, so having one is enough. Afterwards a signal does what it would have done without us.
+ * Delays signals so that they cannot end the process in the middle of a synchronous step, such as writing a file.
+ * Registering a listener is enough for that, because Node calls listeners only between turns of its event loop.
+ * After the step, the signal has its usual effect.
  */
 export class SignalHold {
-  /** Runs `step` whole, then lets any signal that came meanwhile take its course. */
+  /** Runs `step` to its end, and then handles any signal that arrived meanwhile. */
   async around(step: () => void): Promise<void> {
     for (const signal of STOP_SIGNALS)
       if (!process.listeners(signal).includes(this.passOn)) process.prependListener(signal, this.passOn);
     try {
       step();
     } finally {
-      // Signals are read once a turn, and this turn may be past that point.
+      // Node polls for signals once in each turn, and may have done so already in this one, so we wait for two.
       await nextTurn();
       await nextTurn();
     }
@@ -25,7 +26,7 @@ export class SignalHold {
     for (const signal of STOP_SIGNALS) process.off(signal, this.passOn);
   }
 
-  /** Runs first and steps aside, because some handlers act only if they are the last one left. */
+  /** Removes itself before other listeners run, because some of them exit only if no other listener is left. */
   private readonly passOn = (signal: NodeJS.Signals): void => {
     process.off(signal, this.passOn);
     if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);

@@ -1,6 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 
-/** "unknown rule 'x'; did you mean 'y'?", or what there is to choose from where nothing is near. */
+/** The message for a misspelt name: "unknown rule 'x'; did you mean 'y'?", or the choices if none is similar. */
 export function unknownName(what: string, name: string, known: readonly string[]): string {
   const nearest = known.find((candidate) => name.length > 3 && candidate.startsWith(name)) ?? closest(name, known);
   const isNear = nearest.startsWith(name) || distance(name, nearest) <= Math.max(2, name.length / 2);

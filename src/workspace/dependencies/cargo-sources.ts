@@ -4,7 +4,7 @@ import { attempt } from '../../support/errors.js';
 import { type CargoConfig, cargoHome } from './cargo-config.js';
 import { registryNamed } from '../manifest/declarations.js';
 import { bytesOf, exists, listDirectory, namesIn } from '../files/disk.js';
-import { CHECKSUMS } from '../files/foreign.js';
+import { CHECKSUMS } from '../files/external.js';
 import type { LockedPackage } from './lockfile.js';
 import type { Manifests, Package } from '../manifest/manifest.js';
 import {

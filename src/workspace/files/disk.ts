@@ -1,16 +1,18 @@
+// Reads files and directories. Each function that takes a mounted tree into account does so through `locate`.
 import fs from 'node:fs';
 import { attempt, FileError, onFile } from '../../support/errors.js';
+import { entryIn } from '../../support/paths.js';
 import { decode, refuseIfTooLarge } from './encoding.js';
 import { locate, type MountedEntry } from './mounts.js';
 
-/** Most files are read once and dropped, so they share a buffer. */
-const scratch = Buffer.allocUnsafeSlow(256 * 1024);
+/** Most files are small, and are decoded at once, so one buffer serves them all. */
+const sharedBuffer = Buffer.allocUnsafeSlow(256 * 1024);
 
 function readBytes(file: string, descriptor: number): Buffer {
-  const length = fs.readSync(descriptor, scratch, 0, scratch.length, 0);
+  const length = fs.readSync(descriptor, sharedBuffer, 0, sharedBuffer.length, 0);
   // One read may return less than there is, so only a second one proves the end.
-  if (length < scratch.length && fs.readSync(descriptor, scratch, length, 1, length) === 0)
-    return scratch.subarray(0, length);
+  if (length < sharedBuffer.length && fs.readSync(descriptor, sharedBuffer, length, 1, length) === 0)
+    return sharedBuffer.subarray(0, length);
   const stats = fs.fstatSync(descriptor);
   if (!stats.isFile()) throw new FileError(file, 'not a regular file');
   refuseIfTooLarge(file, stats.size);
@@ -57,7 +59,7 @@ export function statOf(file: string): fs.Stats | undefined {
   try {
     return fs.statSync(file, { throwIfNoEntry: false });
   } catch {
-    // Unreachable for another reason (a loop, no permission): to a look-up, that is absent too.
+    // A file behind a link loop, or in a folder that we may not read, is treated as missing.
     return undefined;
   }
 }
@@ -65,6 +67,13 @@ export function statOf(file: string): fs.Stats | undefined {
 export function exists(file: string): boolean {
   const entry = locate(file);
   return entry?.kind === 'disk' ? fs.existsSync(entry.path) : entry !== undefined;
+}
+
+/** Whether a certain directory has an entry of this name. */
+export type HasEntry = (name: string) => boolean;
+
+export function hasEntryIn(directory: string): HasEntry {
+  return (name) => exists(entryIn(directory, name));
 }
 
 export function isFile(file: string): boolean {

@@ -19,7 +19,7 @@ function firstInvalidLine(bytes: Buffer): number {
 export function decode(file: string, bytes: Buffer): string {
   refuseIfTooLarge(file, bytes.length);
   const mark = bytes.length > 1 ? bytes.readUInt16BE(0) : -1;
-  // Without a mark, UTF-16 shows as a zero byte beside the first character.
+  // UTF-16 without a byte-order mark gives itself away by a zero byte in its first character.
   if (mark === 0xfffe || mark === 0xfeff || bytes[0] === 0 || bytes[1] === 0) {
     throw new FileError(file, 'not UTF-8: it looks like UTF-16 or UTF-32; save it as UTF-8');
   }
@@ -31,6 +31,6 @@ export function decode(file: string, bytes: Buffer): string {
       `not UTF-8: line ${line} has bytes of another encoding, such as Latin-1; save it as UTF-8`,
     );
   }
-  // Several times as fast as decoding directly.
+  // Going through UTF-16 is several times as fast as `bytes.toString('utf8')`.
   return transcode(bytes, 'utf8', 'utf16le').toString('utf16le');
 }

@@ -1,6 +1,6 @@
 import { isInside } from '../../support/paths.js';
 
-/** A file, a directory, or a way out to a path on the disk. */
+/** What a path stands for: a file or a directory of a mounted tree, or a path on the real disk. */
 export type MountedEntry = { path: string } & (
   { kind: 'file'; read: () => Buffer } | { kind: 'directory'; names: readonly string[] } | { kind: 'disk' }
 );
@@ -24,7 +24,7 @@ export async function whileMounted<T>(mount: Mount, work: () => Promise<T>): Pro
   }
 }
 
-/** Undefined for a path that a mount lacks. Any path outside all mounts is one on the disk. */
+/** Where to read a path from. Undefined if it lies in a mounted tree that has no such entry. */
 export function locate(file: string): MountedEntry | undefined {
   for (const mount of mounts) if (isInside(mount.root, file)) return mount.find(file);
   return { kind: 'disk', path: file };

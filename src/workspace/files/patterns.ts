@@ -3,7 +3,7 @@ import { isInside, portablePath } from '../../support/paths.js';
 
 /** Patterns in .gitignore syntax, relative to a directory. */
 export interface Patterns {
-  /** True if a pattern selects the path, false if a `!` pattern spares it, undefined if none speaks of it. */
+  /** True if a pattern matches the path, false if a `!` pattern takes it out again, and undefined if none matches. */
   (file: string, isDirectory?: boolean): boolean | undefined;
 }
 

@@ -1,35 +1,41 @@
+// Finds the Rust files that a run looks at.
+//
+// `walk` starts at the paths that the user named. It skips what git ignores (`ignore/`) and the folders of vendored code
+// and build output (`external.ts`), and records each skip so that the summary can count it. Files are read through
+// `disk.ts`, which also serves trees that exist only in memory (`mounts.ts`).
 import type { Dirent } from 'node:fs';
 import path from 'node:path';
-import { cached } from '../../support/collections.js';
+import { cached, memoize } from '../../support/collections.js';
 import { attempt, FileError } from '../../support/errors.js';
-import { ancestors, entryIn, isInside } from '../../support/paths.js';
-import { listDirectory, realPath, statOf } from './disk.js';
-import { CHECKSUMS, Claims, type Foreign, foreignKind, type Has, hasIn } from './foreign.js';
-import { type IgnoreRules, isIgnored, rulesBelow, rulesIn } from './git/ignore.js';
+import { ancestors, commonAncestor, entryIn, isInside } from '../../support/paths.js';
+import { type HasEntry, hasEntryIn, listDirectory, realPath, statOf } from './disk.js';
+import { CHECKSUMS, DeclaredFolders, type ExternalFolderKind, externalKindOf } from './external.js';
+import { IgnoreLookup, type IgnoreRules } from './ignore/rules.js';
 import { Manifests } from '../manifest/manifest.js';
 
 export interface FoundFile {
-  /** With links resolved: the file's identity, and where a patch is written. */
+  /** The real path, with symbolic links resolved. It identifies the file, and a patch is written there. */
   path: string;
   /** The directory it was found in, which decides its package. */
   directory: string;
+  /** The user named this very file, so it is taken even where a walk would skip it. */
   isNamed: boolean;
 }
 
-type Reason = Foreign | 'ignored';
+type WalkSkipReason = ExternalFolderKind | 'ignored';
 
 /** A Rust file that a walk leaves out, or a folder that it does not enter. */
 export interface SkippedPath {
   path: string;
-  reason: Reason;
+  reason: WalkSkipReason;
   isNamed: boolean;
 }
 
 export interface Walk {
   files: FoundFile[];
-  /** Directories that hold a Cargo.toml, but for a broken one that neither the user nor a workspace names. */
+  /** Directories with a Cargo.toml. A broken manifest counts only if the user or a workspace names it. */
   packageDirectories: string[];
-  passedOver: SkippedPath[];
+  skipped: SkippedPath[];
   /** Links to Rust sources outside the given paths, which are not followed. */
   outwardLinks: string[];
   errors: FileError[];
@@ -37,17 +43,17 @@ export interface Walk {
 
 export interface WalkOptions {
   manifests?: Manifests;
-  /** Takes a named path only as a walk of this directory would. */
+  /** For `--force-exclude`: a named path is skipped if a walk of this directory would skip it. */
   forceExcludeFrom?: string | undefined;
 }
 
 /** A directory that the walk is in. */
-interface Folder {
+interface WalkedFolder {
   directory: string;
-  has: Has;
+  has: HasEntry;
   rules: IgnoreRules;
-  /** Set in a foreign folder, which is entered only on the way to the members in it. */
-  foreign?: { kind: Foreign; claimed: string[] };
+  /** Set inside vendored code or build output, which is entered only to reach the declared folders in it. */
+  external?: { kind: ExternalFolderKind; declared: string[] };
 }
 
 const VERSION_CONTROL = new Set(['.git', '.hg', '.jj']);
@@ -56,6 +62,7 @@ function isRustFile(name: string): boolean {
   return /\.rs$/i.test(name);
 }
 
+/** Whether a comment near the top says `@generated`. */
 export function isGenerated(text: string): boolean {
   // rustfmt looks at the first five lines too.
   const head = text.slice(0, 4096);
@@ -65,72 +72,107 @@ export function isGenerated(text: string): boolean {
   );
 }
 
-function namedFolder(directory: string): Folder {
-  return { directory, has: hasIn(directory), rules: rulesIn(directory) };
+/** One `Manifests` lasts for one run, so all the walks of a run share git's answers. */
+export const ignoreLookupOf = memoize<Manifests, IgnoreLookup>(() => new IgnoreLookup());
+
+/** What a walk consults to decide whether to enter a folder. */
+interface WalkContext {
+  ignores: IgnoreLookup;
+  declaredFolders: DeclaredFolders;
 }
 
-/** A subfolder, or why it is not entered. */
-function enter(parent: Folder, directory: string, claims: Claims, list: (directory: string) => Has): Folder | Reason {
-  if (isIgnored(parent.rules, directory, true)) return 'ignored';
+function startingFolder({ ignores }: WalkContext, directory: string, scope?: string): WalkedFolder {
+  return { directory, has: hasEntryIn(directory), rules: ignores.rulesIn(directory, scope) };
+}
+
+/** A subfolder, or why it is not entered. `list` is called only if the folder is not ignored. */
+function enter(
+  context: WalkContext,
+  parent: WalkedFolder,
+  directory: string,
+  list: (directory: string) => HasEntry,
+): WalkedFolder | WalkSkipReason {
+  if (parent.rules.isIgnored(directory, true)) return 'ignored';
   const has = list(directory);
   if (has(CHECKSUMS)) return 'vendored';
-  const folder = { directory, has, rules: rulesBelow(parent.rules, directory, has) };
-  const kind = parent.foreign?.kind ?? foreignKind(directory, has, parent.has);
-  if (kind === undefined) return folder;
-  const claimed = parent.foreign?.claimed.filter((one) => isInside(directory, one)) ?? claims.under(directory);
-  if (claimed.length === 0) return kind;
-  return claimed.includes(directory) ? folder : { ...folder, foreign: { kind, claimed } };
+  const folder = (): WalkedFolder => ({
+    directory,
+    has,
+    rules: context.ignores.rulesBelow(parent.rules, directory, has),
+  });
+  const kind = parent.external?.kind ?? externalKindOf(directory, has, parent.has);
+  if (kind === undefined) return folder();
+  const declared =
+    parent.external?.declared.filter((one) => isInside(directory, one)) ?? context.declaredFolders.under(directory);
+  if (declared.length === 0) return kind;
+  return declared.includes(directory) ? folder() : { ...folder(), external: { kind, declared } };
 }
 
-function reasonAgainst(file: string, { rules, foreign }: Folder): Reason | undefined {
-  return isIgnored(rules, file, false) ? 'ignored' : foreign?.kind;
+function reasonToSkip(file: string, { rules, external }: WalkedFolder): WalkSkipReason | undefined {
+  return rules.isIgnored(file, false) ? 'ignored' : external?.kind;
 }
 
-/** For any directory: how a walk of `start`, or of the nearest folder that holds both, would arrive there. */
-function arrivalsFrom(start: string, claims: Claims): (directory: string) => Folder | Reason {
-  const known = new Map<string, Folder | Reason>();
-  const arrive = (directory: string): Folder | Reason =>
+/**
+ * For `--force-exclude`: tells for the directory of a named path whether a walk from `start` would enter it. For a
+ * directory outside `start`, that walk begins at the nearest folder that holds both.
+ */
+function simulateWalkFrom(
+  context: WalkContext,
+  start: string,
+  paths: readonly string[],
+): (directory: string) => WalkedFolder | WalkSkipReason {
+  // A hook names a few files, so git need not list what is ignored in the rest of the repository.
+  const scope = commonAncestor(paths.map((one) => path.dirname(attempt(() => realPath(one)) ?? one)));
+  const known = new Map<string, WalkedFolder | WalkSkipReason>();
+  const reach = (directory: string): WalkedFolder | WalkSkipReason =>
     cached(known, directory, () => {
-      if (isInside(directory, start) || path.dirname(directory) === directory)
-        return [...ancestors(directory)].some((one) => hasIn(one)(CHECKSUMS)) ? 'vendored' : namedFolder(directory);
-      const parent = arrive(path.dirname(directory));
-      return typeof parent === 'string' ? parent : enter(parent, directory, claims, hasIn);
+      if (isInside(directory, start) || path.dirname(directory) === directory) {
+        const isVendored = [...ancestors(directory)].some((one) => hasEntryIn(one)(CHECKSUMS));
+        return isVendored ? 'vendored' : startingFolder(context, directory, scope);
+      }
+      const parent = reach(path.dirname(directory));
+      return typeof parent === 'string' ? parent : enter(context, parent, directory, hasEntryIn);
     });
-  return arrive;
+  return reach;
 }
 
 /** The Rust files under the given absolute paths, each once. */
 export function walk(paths: readonly string[], options: WalkOptions = {}): Walk {
   const { manifests = new Manifests(), forceExcludeFrom } = options;
-  const claims = new Claims(manifests);
-  const arrive = forceExcludeFrom === undefined ? undefined : arrivalsFrom(realPath(forceExcludeFrom), claims);
+  const context = { ignores: ignoreLookupOf(manifests), declaredFolders: new DeclaredFolders(manifests) };
+  const reach =
+    forceExcludeFrom === undefined ? undefined : simulateWalkFrom(context, realPath(forceExcludeFrom), paths);
   const files = new Map<string, FoundFile>();
-  const passedOver = new Map<string, SkippedPath>();
+  const skipped = new Map<string, SkippedPath>();
   const visited = new Set<string>();
   const links: string[] = [];
   const packageDirectories = new Set<string>();
   const errors: FileError[] = [];
   const report = (error: FileError): number => errors.push(error);
-  const passOver = (file: string, reason: Reason, isNamed = false): void => {
-    if (isNamed || !passedOver.has(file)) passedOver.set(file, { path: file, reason, isNamed });
+  const skip = (file: string, reason: WalkSkipReason, isNamed = false): void => {
+    if (isNamed || !skipped.has(file)) skipped.set(file, { path: file, reason, isNamed });
   };
   const entriesOf = (directory: string): Dirent[] => attempt(() => listDirectory(directory), report) ?? [];
 
-  function visitBelow(parent: Folder, directory: string): void {
+  function visitBelow(parent: WalkedFolder, directory: string): void {
     if (visited.has(directory)) return;
     let entries: Dirent[] = [];
-    const folder = enter(parent, directory, claims, () => {
+    const folder = enter(context, parent, directory, () => {
       entries = entriesOf(directory);
       return (name) => entries.some((entry) => entry.name === name);
     });
-    if (typeof folder === 'string') passOver(directory, folder);
+    if (typeof folder === 'string') skip(directory, folder);
     else visit(folder, entries);
   }
 
-  function visit(folder: Folder, entries: readonly Dirent[]): void {
-    const { directory, foreign } = folder;
-    if (!foreign) visited.add(directory);
-    if (!foreign && folder.has('Cargo.toml') && (!manifests.isBrokenAt(directory) || claims.needsBroken(directory)))
+  function visit(folder: WalkedFolder, entries: readonly Dirent[]): void {
+    const { directory, external } = folder;
+    if (!external) visited.add(directory);
+    if (
+      !external &&
+      folder.has('Cargo.toml') &&
+      (!manifests.isBrokenAt(directory) || context.declaredFolders.isBrokenMember(directory))
+    )
       packageDirectories.add(directory);
     for (const entry of entries) {
       const { name } = entry;
@@ -138,13 +180,13 @@ export function walk(paths: readonly string[], options: WalkOptions = {}): Walk 
       const file = entryIn(directory, name);
       if (entry.isDirectory()) visitBelow(folder, file);
       else if (entry.isSymbolicLink()) {
-        if (!reasonAgainst(file, folder) && !foreignKind(file, hasIn(file), folder.has)) links.push(file);
-      } else if (entry.isFile()) addFile(file, directory, reasonAgainst(file, folder));
+        if (!reasonToSkip(file, folder) && !externalKindOf(file, hasEntryIn(file), folder.has)) links.push(file);
+      } else if (entry.isFile()) addFile(file, directory, reasonToSkip(file, folder));
     }
   }
 
-  function addFile(file: string, directory: string, reason: Reason | undefined, isNamed = false): void {
-    if (reason) passOver(file, reason, isNamed);
+  function addFile(file: string, directory: string, reason: WalkSkipReason | undefined, isNamed = false): void {
+    if (reason) skip(file, reason, isNamed);
     else if (!files.has(file)) files.set(file, { path: file, directory, isNamed: false });
   }
 
@@ -153,15 +195,15 @@ export function walk(paths: readonly string[], options: WalkOptions = {}): Walk 
     const isDirectory = statOf(real)?.isDirectory();
     const directory = isDirectory ? real : realPath(path.dirname(given));
     if (isDirectory || path.basename(given) === 'Cargo.toml') {
-      const folder = (arrive ?? namedFolder)(directory);
-      if (typeof folder === 'string') return passOver(directory, folder, true);
+      const folder = reach?.(directory) ?? startingFolder(context, directory);
+      if (typeof folder === 'string') return skip(directory, folder, true);
       if (folder.has('Cargo.toml')) packageDirectories.add(directory);
       if (!visited.has(directory)) visit(folder, entriesOf(directory));
     } else if (!isRustFile(given)) {
       throw new FileError(given, 'not a directory, a .rs file or a Cargo.toml');
-    } else if (arrive) {
-      const folder = arrive(path.dirname(real));
-      addFile(real, directory, typeof folder === 'string' ? folder : reasonAgainst(real, folder), true);
+    } else if (reach) {
+      const folder = reach(path.dirname(real));
+      addFile(real, directory, typeof folder === 'string' ? folder : reasonToSkip(real, folder), true);
     } else {
       files.set(real, { path: real, directory, isNamed: true });
     }
@@ -169,7 +211,7 @@ export function walk(paths: readonly string[], options: WalkOptions = {}): Walk 
 
   for (const given of paths) attempt(() => visitNamed(given), report);
   const isTaken = (real: string): boolean => files.has(real) || visited.has(real);
-  // What a link leads to inside the given paths is reached under its real name.
+  // A link to something inside the given paths loses nothing, because the walk finds that under its real name.
   const leadsOutward = (link: string): boolean => {
     const real = attempt(() => realPath(link));
     if (real === undefined || isTaken(real) || isInside(real, link)) return false;
@@ -178,7 +220,7 @@ export function walk(paths: readonly string[], options: WalkOptions = {}): Walk 
   return {
     files: [...files.values()],
     packageDirectories: [...packageDirectories],
-    passedOver: [...passedOver.values()].filter((one) => !isTaken(one.path)),
+    skipped: [...skipped.values()].filter((one) => !isTaken(one.path)),
     outwardLinks: links.filter(leadsOutward).sort(),
     errors,
   };

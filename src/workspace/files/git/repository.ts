@@ -1,42 +1,31 @@
+// Finds the git repository that a directory belongs to, without starting git: most runs need no more than that.
 import path from 'node:path';
 import { attempt } from '../../../support/errors.js';
 import { ancestors } from '../../../support/paths.js';
-import { bytesOf, exists, realPath } from '../disk.js';
+import { exists, isFile, realPath } from '../disk.js';
 
 /** One working tree of git. */
 export interface Repository {
+  /** The top directory of the working tree. */
   top: string;
-  /** Holds the index and HEAD. */
-  gitDirectory: string;
-  /** Holds what linked worktrees share: the configuration and info/exclude. */
-  commonDirectory: string;
-}
-
-function lineOf(file: string): string | undefined {
-  return bytesOf(file)
-    ?.toString()
-    .replace(/[\r\n]+$/, '');
-}
-
-function repositoryOf(top: string, entry: string): Repository {
-  // In a submodule or a linked worktree, `.git` is a file that names the directory.
-  const pointer = lineOf(entry)?.replace(/^gitdir: /, '');
-  const gitDirectory = pointer === undefined ? entry : path.resolve(path.dirname(entry), pointer);
-  const commonDirectory = path.resolve(gitDirectory, lineOf(path.join(gitDirectory, 'commondir')) ?? '');
-  return { top, gitDirectory, commonDirectory };
+  /** Set only if `GIT_DIR` and `GIT_WORK_TREE` describe this working tree, which then need not have a `.git`. */
+  explicitGitDirectory?: string;
 }
 
 /** The repository whose working tree starts at `directory`. */
 export function repositoryAt(directory: string): Repository | undefined {
   const { GIT_DIR, GIT_WORK_TREE } = process.env;
-  const isNamed = GIT_DIR && GIT_WORK_TREE && attempt(() => realPath(GIT_WORK_TREE)) === directory;
-  const entry = isNamed ? path.resolve(GIT_DIR) : path.join(directory, '.git');
-  if (!exists(entry)) return undefined;
-  const repository = repositoryOf(directory, entry);
-  return exists(path.join(repository.gitDirectory, 'HEAD')) ? repository : undefined;
+  if (GIT_DIR && GIT_WORK_TREE && attempt(() => realPath(GIT_WORK_TREE)) === directory)
+    return { top: directory, explicitGitDirectory: path.resolve(GIT_DIR) };
+  // In a submodule or a linked worktree, `.git` is a file that says where the repository is.
+  const dotGit = path.join(directory, '.git');
+  return isFile(dotGit) || exists(path.join(dotGit, 'HEAD')) ? { top: directory } : undefined;
 }
 
-/** The innermost repository that holds `directory`. Failing that, a `.git` that git would not open still marks a top. */
+/**
+ * The innermost repository that contains `directory`. If there is none, a directory with an incomplete `.git` counts
+ * as one, because it still shows where the project starts.
+ */
 export function repositoryAround(directory: string): Repository | undefined {
   const ceilings = (process.env['GIT_CEILING_DIRECTORIES'] ?? '')
     .split(path.delimiter)
@@ -50,5 +39,5 @@ export function repositoryAround(directory: string): Repository | undefined {
     searched.push(candidate);
   }
   const top = searched.find((candidate) => exists(path.join(candidate, '.git')));
-  return top === undefined ? undefined : repositoryOf(top, path.join(top, '.git'));
+  return top === undefined ? undefined : { top };
 }

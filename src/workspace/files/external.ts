@@ -1,39 +1,32 @@
+// Recognises folders that hold other people's code or build output, which a walk does not enter.
 import path from 'node:path';
 import { memoize } from '../../support/collections.js';
 import { attempt } from '../../support/errors.js';
 import { ancestors, entryIn, isInside } from '../../support/paths.js';
-import { exists } from './disk.js';
 import type { Manifest, Manifests } from '../manifest/manifest.js';
 import { workspaceMembers } from '../manifest/members.js';
 import { targetsOf } from '../manifest/targets.js';
+import type { HasEntry } from './disk.js';
 
-/** Why a folder holds no code of the user's own. */
-export type Foreign = 'vendored' | 'build-output';
+/** The kinds of folder whose code the user did not write. */
+export type ExternalFolderKind = 'vendored' | 'build-output';
 
-/** Whether a directory has an entry. */
-export type Has = (name: string) => boolean;
-
-/** Cargo refuses to build a vendored package once a file differs from what this lists. */
+/** `cargo vendor` writes this file, and cargo refuses to build the package once a source differs from its checksum. */
 export const CHECKSUMS = '.cargo-checksum.json';
 
-export const hasIn =
-  (directory: string): Has =>
-  (name) =>
-    exists(entryIn(directory, name));
-
-/** By the files with which cargo marks its folders, or else by a folder's name. */
-export function foreignKind(directory: string, has: Has, parentHas: Has): Foreign | undefined {
+/** Goes by the files with which cargo marks its folders, or else by the folder's name. */
+export function externalKindOf(directory: string, has: HasEntry, parentHas: HasEntry): ExternalFolderKind | undefined {
   if (has(CHECKSUMS)) return 'vendored';
   if (has('CACHEDIR.TAG') || has('.rustc_info.json')) return 'build-output';
   const name = path.basename(directory);
   if (name === 'node_modules') return 'vendored';
   if ((name !== 'target' && name !== 'vendor') || !parentHas('Cargo.toml')) return undefined;
-  const isOwn = has('Cargo.toml') || has('mod.rs') || parentHas(`${name}.rs`);
-  return isOwn ? undefined : name === 'target' ? 'build-output' : 'vendored';
+  const isPackageOrModule = has('Cargo.toml') || has('mod.rs') || parentHas(`${name}.rs`);
+  return isPackageOrModule ? undefined : name === 'target' ? 'build-output' : 'vendored';
 }
 
-/** Finds what a workspace claims inside a foreign folder. */
-export class Claims {
+/** Tells which folders the manifests name as members or targets. Those are the user's own, even under `vendor`. */
+export class DeclaredFolders {
   constructor(private readonly manifests: Manifests) {}
 
   /** The folders of members and of targets at or under `directory`, for the workspace around it. */
@@ -42,15 +35,15 @@ export class Claims {
     if (!manifest) return [];
     const pkg = attempt(() => this.manifests.packageOf(manifest));
     const targets = (pkg && attempt(() => targetsOf(pkg))) ?? [];
-    const claimed = [
+    const declared = [
       ...this.membersOf(pkg?.root ?? manifest).folders,
       ...targets.map(({ root }) => path.dirname(root)),
     ];
-    return claimed.filter((folder) => isInside(directory, folder));
+    return declared.filter((folder) => isInside(directory, folder));
   }
 
-  /** Whether a workspace further up has the broken manifest in `directory` as a member, so that cargo fails on it. */
-  needsBroken(directory: string): boolean {
+  /** Whether the broken manifest in `directory` is a member of a workspace further up, so that cargo fails on it. */
+  isBrokenMember(directory: string): boolean {
     return [...ancestors(directory)].slice(1).some((above) => {
       const root = attempt(() => this.manifests.in(above));
       return root && this.membersOf(root).broken.includes(entryIn(directory, 'Cargo.toml'));

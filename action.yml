@@ -5,7 +5,7 @@ inputs:
     description: Directories, files or manifests to check, one to a line.
     default: .
   since:
-    description: A git revision. Fail if a public function captures more than it did there. The checkout must hold it.
+    description: A git revision, which must be in the checkout. Fail if a public function's result borrows more than it did there. Empty to compare nothing.
     default: ''
   args:
     description: More flags for rpit-migrate, separated by white space.

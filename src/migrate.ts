@@ -78,6 +78,7 @@ async function report(
           paths.map((one) => path.resolve(cwd, one)),
           selection,
           firstScan,
+          options,
         );
   const errors = [...(comparison?.errors ?? [])];
   const context: PlanContext = {

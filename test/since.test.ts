@@ -55,7 +55,7 @@ describe.concurrent('--since', () => {
     ['elided names', TWO, 'pub fn f(a: &u8, b: &u8) -> impl Copy { a }', ["impl Copy + use<'a>"]],
     ['capturing less', BEFORE, AFTER, []],
     ['a private function', AFTER.slice(4), BEFORE.slice(4), []],
-    ['other argument types', AFTER, BEFORE.replace('&str', '&String'), []],
+    ['other argument types', AFTER, BEFORE.replace('&str', '&String'), ['impl Copy + use<>']],
     [
       'a harmless lifetime',
       "pub fn f<'a>(a: &'a &u8) -> impl Copy + use<'a> { a }",
@@ -82,13 +82,6 @@ describe.concurrent('--since', () => {
       BEFORE.replace('&str', '&(alloc::string::String, std::collections::hash_set::HashSet<u8>)'),
       ['impl Copy + use<>'],
     ],
-    [
-      'another type of the same name',
-      AFTER.replace('str', 'std::fmt::Error'),
-      BEFORE.replace('str', 'std::io::Error'),
-      [],
-    ],
-    ['another length of array', AFTER.replace('str', '[u8; 4]'), BEFORE.replace('str', '[u8; 8]'), []],
     [
       'a type renamed behind an alias',
       'pub struct Old; impl Old { pub fn f(&self, _: &Old) -> impl Copy + use<> {} }',

@@ -20,13 +20,20 @@ export interface Run {
 
 export type Command = Run | { action: 'version' | 'help' } | { action: 'explain'; rule: Rule };
 
+/** Respells a word that starts with a dash, where the parser would misread it. */
+function unambiguous(word: string): string {
+  // pre-commit appends file names with no `--` before them, and no flag ends in `.rs`.
+  if (/^-(?!-[\w-]+=).*\.rs$/s.test(word)) return `./${word}`;
+  // As cargo does, take `-pNAME` for `-p NAME`.
+  return word.replace(/^-p=?(?=.)/, '--package=');
+}
+
 /** The parser of yargs alone. The rest of it, which only `--help` needs, takes longer to load than Node takes to start. */
 function parse(argv: readonly string[]): parser.Arguments {
   const flags = Object.entries(FLAGS);
   const ofType = (wanted: string): string[] => flags.filter(([, { type }]) => type === wanted).map(([name]) => name);
-  // As cargo does, take `-pNAME` for `-p NAME`.
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const words = argv.map((word, index) => (index < end ? word.replace(/^-p=?(?=.)/, '--package=') : word));
+  const words = argv.map((word, index) => (index < end ? unambiguous(word) : word));
   return parser(words, {
     boolean: ofType('boolean'),
     string: ofType('string'),

@@ -1,176 +1,229 @@
-import path from 'node:path';
-import { mayIncludeDocs } from '../resolve/doctests.js';
+// Decides which functions of a repository are compared, and with which of a revision's.
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import { Program } from '../resolve/program.js';
-import { CAPTURE_RULE_NAMES } from '../rules/index.js';
-import type { PositionsBySite } from '../rules/captures/policy.js';
-import { cached, groupBy, memoize, unique } from '../support/collections.js';
-import { attempt, FileError, guarded } from '../support/errors.js';
-import { isInside } from '../support/paths.js';
-import { scannedSourcesOf, withoutRepeats } from '../scan/scanned-source.js';
+import type { Crate } from '../resolve/scope.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
-import { type Skip, skipAt } from '../scan/skips.js';
-import { type Scan, scanSources, type UnreadableSite } from '../scan/scan.js';
-import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
+import { scanSources, type UnreadableSite } from '../scan/scan.js';
+import type { ScannedSource } from '../scan/scanned-source.js';
+import { groupBy, lazy, memoize, unique } from '../support/collections.js';
+import { FileError, guarded } from '../support/errors.js';
+import { isInside } from '../support/paths.js';
+import { itemAt } from '../syntax/items/outline.js';
+import { descendants } from '../syntax/signature/ast.js';
+import { implementationsOf } from '../uses/implementations.js';
 import { exists } from '../workspace/files/disk.js';
-import { Manifests, type Package } from '../workspace/manifest/manifest.js';
-import { publicKeysOf } from './identity.js';
-import type { ManualWidening } from './manual-widening.js';
-import { earlierCaptures, Matching } from './matching.js';
+import type { Package } from '../workspace/manifest/manifest.js';
+import { isAsync } from './borrows/result.js';
+import { EarlierPackages } from './earlier-packages.js';
+import { type NamedFunction, privateNameOf } from './matching/identity.js';
+import { Pairing } from './matching/pairing.js';
+import { FunctionReader, pairPublicFunctions } from './matching/public-functions.js';
+import { findPublicPaths, itemsNamedBy } from './matching/public-paths.js';
+import type { Recorder } from './recorder.js';
 import type { Revision } from './revision.js';
-import { type FunctionVersion, versionOf } from './version.js';
 
-/** What a run learns from an earlier revision. */
-export interface Comparison {
-  earlier: Map<RpitFunction, PositionsBySite>;
-  widenings: ManualWidening[];
-  skips: Skip[];
-  notes: string[];
-  errors: FileError[];
+/** A package of the working tree, with what the run has found in it. */
+export interface CurrentPackage {
+  pkg: Package;
+  library: Crate | undefined;
+  sources: ScannedSource[];
+  /** The functions that return `impl Trait`. */
+  functions: RpitFunction[];
 }
 
-const ALL_RULES = new Set(CAPTURE_RULE_NAMES);
-
-/** The package of that name in a revision: where it is now, or wherever it was then. */
-function earlierPackage(pkg: Package, revision: Revision, manifests: Manifests): Package | undefined {
-  const packageIn = (directory: string): Package | undefined => manifests.packageOf(manifests.in(directory));
-  const inPlace = packageIn(revision.pathOf(pkg.manifest.directory));
-  if (inPlace?.name === pkg.name) return inPlace;
-  // One that is still where it was is a namesake, such as a test's fixture.
-  const left = revision
-    .manifestDirectories()
-    .filter(
-      (directory) =>
-        !exists(path.join(revision.originalOf(directory), 'Cargo.toml')) ||
-        attempt(() => packageIn(revision.originalOf(directory)))?.name !== pkg.name,
-    );
-  return left.map((directory) => attempt(() => packageIn(directory))).find((other) => other?.name === pkg.name);
+function returnsImplTrait({ header }: RpitFunction): boolean {
+  return descendants(header.type).some(({ kind }) => kind === 'impl');
 }
 
-/** The sites of a package as it was: those of its library, or of every target if its edition was an older one. */
-function scanEarlier(pkg: Package, program: Program, hasRaised: boolean): Promise<Scan> {
-  const crates = program
-    .cratesOf(pkg)
-    .filter(({ kind, edition }) => kind === 'library' || (hasRaised && edition < 2024));
-  const sources = crates
-    .flatMap((crate) => moduleTreeOf(crate).files)
-    .filter(({ source }) => mayReturnImplTrait(source.code) || mayIncludeDocs(source.code))
-    .flatMap((scope) =>
-      scannedSourcesOf(scope.source, { loader: program, pkg }, () => ({
-        scope,
-        host: scope,
-        otherScopes: [],
-        edition: scope.crate.edition,
-        rules: ALL_RULES,
-      })),
-    );
-  return scanSources({ sources: withoutRepeats(sources) }, { ignoreAllow: true });
+/** Whether a pair is this tool's business: one side returns `impl Trait`, or the function has become `async`. */
+function hasOpaqueResult(fn: RpitFunction, earlier: readonly RpitFunction[]): boolean {
+  return [fn, ...earlier].some(returnsImplTrait) || (isAsync(fn) && !earlier.every(isAsync));
+}
+
+function mayBePublic({ scanned: { scope }, span }: UnreadableSite): boolean {
+  const { tokens } = scope.source;
+  const item = itemAt(tokens, tokens.at(span.start));
+  return scope.crate.kind === 'library' && (item?.kind !== 'fn' || item.visibility === 'public');
+}
+
+/** The declaration and the impls of the trait method that a function declares or implements. */
+function sameTraitMethod(fn: RpitFunction, functions: readonly RpitFunction[]): RpitFunction[] {
+  const traits = itemsNamedBy(fn.enclosure.scope, fn.outer?.trait);
+  const declaration =
+    fn.container?.kind === 'trait'
+      ? fn
+      : functions.find(({ container, item }) => container && traits.includes(container) && item.name === fn.item.name);
+  if (!declaration) return [];
+  const impls = new Set(implementationsOf(declaration).map(({ item }) => item));
+  return [declaration, ...functions.filter(({ item }) => impls.has(item))];
 }
 
 /** Compares the packages of one repository with one of its commits. */
 export class Comparer {
-  private readonly manifests = new Manifests();
-  private readonly program = new Program(this.manifests, new Set());
-  private readonly versions = new Map<Package, Promise<FunctionVersion[]>>();
+  private readonly earlierPackages: EarlierPackages;
+  private readonly reader = new FunctionReader();
+  private readonly functionsByName: Map<string, RpitFunction[]>;
 
+  /** `name` is the revision as the user wrote it. */
   constructor(
     private readonly revision: Revision,
     private readonly name: string,
-    private readonly result: Comparison,
-  ) {}
-
-  async compare(packages: ReadonlyMap<Package, RpitFunction[]>): Promise<void> {
-    this.revision.preload([...packages.keys()].flatMap((pkg) => this.packageThen(pkg)?.manifest.directory ?? []));
-    for (const [pkg, functions] of packages) {
-      if (!this.packageThen(pkg))
-        this.result.notes.push(`${pkg.name} is not in ${this.name}, so only what older members re-export was compared`);
-      const current = new Map(this.read(functions));
-      const isOn2024 = pkg.edition === 2024 || functions.some(({ scanned }) => scanned.edition === 2024);
-      const matching = new Matching(await this.versionsThen(pkg, isOn2024), [...current.values()]);
-      for (const [fn, version] of current) {
-        const found = matching.earlierVersionsOf(version);
-        this.record(fn, version, found.length > 0 ? found : await this.movedFromDependents(fn, version));
-      }
-      this.addHelpers(current, matching);
-    }
-  }
-
-  /** Compares the private functions that a widened one names, as its result may be theirs. */
-  private addHelpers(current: ReadonlyMap<RpitFunction, FunctionVersion>, matching: Matching): void {
-    const { earlier } = this.result;
-    const hasGrown = ([fn, { captures }]: [RpitFunction, FunctionVersion]): boolean =>
-      earlier.get(fn)?.some((old, site) => [...(captures[site] ?? [])].some((position) => !old?.has(position))) ??
-      false;
-    const byName = groupBy(
-      [...current].filter(([fn]) => !earlier.has(fn)),
-      ([fn]) => fn.item.name,
+    private readonly packages: readonly CurrentPackage[],
+    private readonly recorder: Recorder,
+  ) {
+    const names = new Set(packages.map(({ pkg }) => pkg.name));
+    this.earlierPackages = new EarlierPackages(revision, names, ({ path, message }) =>
+      recorder.report(new FileError(revision.originalOf(path), `at ${name}: ${message}`)),
     );
-    const widened = [...current].filter(hasGrown);
-    for (const [{ item }] of widened) {
-      for (const name of item.tokens.names(item.body ?? item.last, item.last)) {
-        const helpers = byName.get(name) ?? [];
-        byName.delete(name);
-        for (const [fn, version] of helpers) this.record(fn, version, matching.earlierVersionsOf(version, true));
-        widened.push(...helpers.filter(hasGrown));
+    const functions = packages.flatMap((current) => current.functions);
+    this.reader.remember(functions);
+    this.functionsByName = groupBy(functions, ({ item }) => item.name);
+  }
+
+  async compare(): Promise<void> {
+    const { packages, earlierPackages, recorder } = this;
+    this.revision.preload(packages.flatMap(({ pkg }) => earlierPackages.find(pkg)?.manifest.directory ?? []));
+    for (const current of packages) {
+      const { pkg, functions } = current;
+      const earlier = earlierPackages.find(pkg);
+      if (!earlier && functions.length > 0) {
+        recorder.comparison.notes.push(
+          `${pkg.name} did not exist at ${this.name}, so only the functions that older packages re-export from it were compared`,
+        );
       }
+      const isOn2024 = pkg.edition === 2024 || functions.some(({ scanned }) => scanned.edition === 2024);
+      const scan = earlier && (await earlierPackages.scan(earlier, isOn2024));
+      this.reader.remember(scan?.functions ?? []);
+      guarded(pkg.manifest.path, () => this.comparePackage(current, scan?.functions ?? []), recorder.report);
+      if (scan) await this.countUnreadable(current, scan.unreadable, isOn2024);
     }
   }
 
-  private readonly packageThen = memoize((pkg: Package): Package | undefined =>
-    attempt(() => earlierPackage(pkg, this.revision, this.manifests), this.report),
-  );
-
-  private versionsThen(pkg: Package, isOn2024: boolean): Promise<FunctionVersion[]> {
-    return cached(this.versions, pkg, async () => {
-      const old = this.packageThen(pkg);
-      const scan = old && (await attempt(() => scanEarlier(old, this.program, isOn2024), this.report));
-      scan?.errors.forEach(this.report);
-      if (scan && isOn2024) this.countUnreadable(scan.unreadable);
-      return this.read(scan?.functions ?? []).map(([, version]) => version);
-    });
-  }
-
-  /** A function may have moved here from a member that still has it under its old path. */
-  private async movedFromDependents(fn: RpitFunction, version: FunctionVersion): Promise<FunctionVersion[]> {
-    const { crate } = fn.enclosure.scope;
-    const found: FunctionVersion[] = [];
-    for (const dependent of version.publicKeys.length > 0 ? crate.loader.dependents(crate) : []) {
-      const { pkg } = dependent;
-      const publicKeys = publicKeysOf(fn, dependent);
-      if (!pkg || publicKeys.length === 0 || !isInside(this.revision.git.top, pkg.manifest.path)) continue;
-      const matching = new Matching(await this.versionsThen(pkg, pkg.edition === 2024), []);
-      found.push(...matching.earlierVersionsOf({ ...version, publicKeys, privateKey: '', looseKey: '' }));
+  private comparePackage({ library, functions }: CurrentPackage, earlier: readonly RpitFunction[]): void {
+    const candidates = unique([...functions, ...(library ? this.changedAsyncFunctions(library) : [])]);
+    const pairing = library && this.pairPublic(library, earlier, candidates);
+    const narrowed = pairing ? this.recordPublic(pairing) : [];
+    const paired = new Set([...(pairing?.pairs ?? [])].flat(2));
+    const isUnpaired = (fn: RpitFunction): boolean => !paired.has(fn);
+    if (library) {
+      narrowed.push(...this.recordMovedFromDependents(library, candidates.filter(isUnpaired)));
+      const gone = pairing?.unpairedEarlier.filter(({ fn }) => returnsImplTrait(fn) && isUnpaired(fn));
+      this.countGone(gone ?? [], library);
     }
-    return found;
+    this.recordPrivate(earlier.filter(isUnpaired), functions.filter(isUnpaired), narrowed);
   }
 
-  private readonly report = ({ path: file, message }: FileError): void => {
-    this.result.errors.push(new FileError(this.revision.originalOf(file), `at ${this.name}: ${message}`));
-  };
-
-  private read(functions: readonly RpitFunction[]): [RpitFunction, FunctionVersion][] {
-    return functions.flatMap((fn): [RpitFunction, FunctionVersion][] => {
-      const version = guarded(fn.enclosure.scope.source.path, () => versionOf(fn), this.report);
-      return version ? [[fn, version]] : [];
-    });
+  /** A function may have moved into this library from a package that still re-exports it under its old path. */
+  private recordMovedFromDependents(library: Crate, functions: readonly RpitFunction[]): RpitFunction[] {
+    const added = functions.filter(({ item, isInTrait }) => isInTrait || item.visibility === 'public');
+    const dependents = added.length > 0 ? library.loader.dependents(library) : [];
+    return dependents
+      .filter(({ kind }) => kind === 'library')
+      .flatMap((dependent) => this.pairPublic(dependent, [], added) ?? [])
+      .flatMap((pairing) => this.recordPublic(pairing));
   }
 
-  private record(fn: RpitFunction, version: FunctionVersion, found: readonly FunctionVersion[]): void {
-    const same = found.filter(({ lifetimeShape }) => lifetimeShape === version.lifetimeShape);
-    if (same.length > 0) this.result.earlier.set(fn, earlierCaptures(version, same));
-    else if (found.some(({ isUnsure }) => isUnsure !== version.isUnsure)) {
-      const detail = 'the type of an argument could be found in only one of the two revisions';
-      const span = fn.header.type ?? fn.item.tokens.span(fn.item.keyword);
-      this.result.skips.push(
-        skipAt(fn.enclosure.scope.source, span, { reason: 'not-compared', detail, changesMeaning: false }),
-      );
+  /** Compares the private functions whose edition was raised, and those that a `narrowed` function calls. */
+  private recordPrivate(
+    earlier: readonly RpitFunction[],
+    now: readonly RpitFunction[],
+    narrowed: readonly RpitFunction[],
+  ): void {
+    const pairs = lazy(() => new Pairing().add(earlier.map(privateNameOf), now.map(privateNameOf)).finish().pairs);
+    const narrows = (fn: RpitFunction): boolean => {
+      const versions = pairs().get(fn);
+      return versions !== undefined && this.recorder.record(fn, versions, 'private');
+    };
+    const isBefore2024 = ({ scanned }: RpitFunction): boolean => scanned.edition < 2024;
+    const isRaised = (fn: RpitFunction): boolean => !isBefore2024(fn) && (pairs().get(fn)?.some(isBefore2024) ?? false);
+    const callers = [...narrowed, ...(earlier.some(isBefore2024) ? now.filter(isRaised).filter(narrows) : [])];
+    // A function that returns its callee's result can only be narrowed together with the callee.
+    for (const { item } of callers) {
+      for (const name of item.tokens.names(item.body ?? item.last, item.last))
+        callers.push(...(this.functionsByName.get(name) ?? []).filter(narrows));
     }
   }
 
-  private countUnreadable(sites: readonly UnreadableSite[]): void {
-    for (const file of unique(sites.map(({ scanned }) => this.revision.originalOf(scanned.scope.source.path)))) {
-      const detail = 'it had a site that cannot be read, which the raised edition may have widened';
-      this.result.skips.push({ reason: 'not-compared', file, detail, changesMeaning: false });
+  /** An `async fn` in an unchanged file was one before, so only the other files are searched. */
+  private changedAsyncFunctions(library: Crate): RpitFunction[] {
+    const files = moduleTreeOf(library).files.filter(
+      ({ source }) =>
+        source.code.includes('async') &&
+        this.recorder.isEditable(source.path) &&
+        !this.earlierPackages.isUnchanged(source),
+    );
+    return this.reader.publicAsyncFunctions(files);
+  }
+
+  private readonly currentPaths = memoize((library: Crate) => findPublicPaths(library, this.revision.git.top));
+  private readonly earlierPaths = memoize((library: Crate) => findPublicPaths(library, this.revision.root));
+
+  /** Pairs some functions by their paths in a library. Undefined if there are none, or if the library is new. */
+  private pairPublic(
+    library: Crate,
+    earlier: readonly RpitFunction[],
+    now: readonly RpitFunction[],
+  ): Pairing | undefined {
+    const { pkg } = library;
+    if (earlier.length + now.length === 0 || !pkg || !isInside(this.revision.git.top, pkg.manifest.path))
+      return undefined;
+    const paths = this.currentPaths(library);
+    if (earlier.length === 0 && !now.some(({ enclosure }) => paths.crates.has(enclosure.scope.crate))) return undefined;
+    const earlierPackage = this.earlierPackages.find(pkg);
+    const earlierLibrary = earlierPackage && this.earlierPackages.libraryOf(earlierPackage);
+    if (!earlierLibrary) return undefined;
+    const before = { paths: this.earlierPaths(earlierLibrary), functions: earlier };
+    return pairPublicFunctions(before, { paths, functions: now }, this.reader);
+  }
+
+  /** Records the pairs, and returns the functions that a patch is to narrow. */
+  private recordPublic({ pairs }: Pairing): RpitFunction[] {
+    const narrowed = [...pairs].filter(
+      ([fn, earlier]) => hasOpaqueResult(fn, earlier) && this.recorder.record(fn, earlier, 'public'),
+    );
+    // An impl may capture no more than its trait's method, and rustc warns if it captures less. So a declaration or an
+    // impl that is new has to be narrowed together with the others.
+    const related = narrowed.flatMap(([fn, earlier]) =>
+      sameTraitMethod(fn, this.functionsByName.get(fn.item.name) ?? []).filter((other) =>
+        this.recorder.record(other, earlier, 'public'),
+      ),
+    );
+    return [...narrowed.map(([fn]) => fn), ...related];
+  }
+
+  /** Counts the public functions that were not found again. A macro or another crate may define them now. */
+  private countGone(gone: readonly NamedFunction[], library: Crate): void {
+    const byFile = groupBy(gone, ({ fn }) => this.fileToday(fn.scanned, library));
+    for (const [file, functions] of byFile) {
+      const paths = unique(functions.map(({ path }) => `\`${path}\``)).join(', ');
+      this.recorder.notCompared({ file }, `${paths} returned \`impl Trait\` at ${this.name}, and was not found again`);
     }
+  }
+
+  /** Counts the return types whose function cannot be read, such as one that a macro builds. */
+  private async countUnreadable(
+    { sources, library }: CurrentPackage,
+    earlier: readonly UnreadableSite[],
+    isOn2024: boolean,
+  ): Promise<void> {
+    // A scan reports these only before edition 2024, so the files are scanned as if they were on 2021.
+    const asOlder = sources.map((scanned): ScannedSource => ({ ...scanned, edition: 2021 }));
+    const { unreadable } = await scanSources({ sources: asOlder }, { ignoreAllow: true });
+    const counted = new Set<string>();
+    for (const { scanned, span, reason } of unreadable.filter(mayBePublic)) {
+      const { source } = scanned.scope;
+      counted.add(source.path);
+      this.recorder.notCompared({ file: source.path, site: { source, span } }, reason);
+    }
+    const before = earlier.filter((site) => isOn2024 || mayBePublic(site));
+    for (const file of unique(before.map(({ scanned }) => this.fileToday(scanned, library)))) {
+      if (!counted.has(file))
+        this.recorder.notCompared({ file }, `at ${this.name} it had an \`impl Trait\` whose function cannot be read`);
+    }
+  }
+
+  /** The file of the working tree to report an earlier source under: the same one, or the library's root if it is gone. */
+  private fileToday({ scope }: ScannedSource, library: Crate | undefined): string {
+    const file = this.revision.originalOf(scope.source.path);
+    return library && !exists(file) ? library.root.source.path : file;
   }
 }

@@ -11,13 +11,19 @@ export interface TreeEntry {
 
 const KINDS: Record<string, TreeEntry['kind']> = { '120000': 'link', '160000': 'submodule' };
 
+/** The command with which git itself fetches a missing object. It reads the objects from its input, and moves no ref. */
+const FETCH_OBJECTS = [
+  ...['-c', 'fetch.negotiationAlgorithm=noop', 'fetch'],
+  ...['--no-tags', '--no-write-fetch-head', '--recurse-submodules=no', '--filter=blob:none', '--stdin'],
+];
+
 /** The commands that read one repository's history. None of them opens the index or the working tree. */
 export class Git {
   constructor(readonly top: string) {}
 
-  /** The commit that a revision names, or an error with the cure. */
+  /** The commit that a revision names. If there is none, the error says how to get it. */
   commitOf(revision: string): string {
-    // A name that starts with a dash is no revision, and must never reach git as an option.
+    // A name that starts with a dash is not a revision, and must never reach git as an option.
     const object = revision.startsWith('-') ? undefined : this.parse(revision);
     const commit = object && this.parse(`${object}^{commit}`);
     if (commit) return commit;
@@ -36,6 +42,27 @@ export class Git {
       const [mode = '', , object = ''] = line.slice(0, tab).split(' ');
       return { path: line.slice(tab + 1), kind: KINDS[mode] ?? 'file', object };
     });
+  }
+
+  /**
+   * In a partial clone, fetches those of a commit's `objects` that are missing. Git would otherwise fetch each one by
+   * itself when it is read. If this fails, reading the object reports the error.
+   */
+  fetchMissing(commit: string, objects: readonly string[]): void {
+    const remote = this.promisorRemote();
+    if (remote === undefined || /^(1|true|yes|on)$/i.test(process.env['GIT_NO_LAZY_FETCH'] ?? '')) return;
+    const listed = this.run(['rev-list', '--objects', '--missing=print', '--no-walk', commit, '--']);
+    const lines = new Set(listed.toString().split('\n'));
+    const missing = objects.filter((object) => lines.has(`?${object}`));
+    if (missing.length > 0) this.run([...FETCH_OBJECTS, '--', remote], missing.join('\n') + '\n', true);
+  }
+
+  /** The remote that a partial clone gets its missing objects from. */
+  private promisorRemote(): string | undefined {
+    const pattern = '^(remote\\..*\\.promisor|extensions\\.partialclone)$';
+    const settings = this.run(['config', '--get-regexp', pattern], undefined, true).toString();
+    const [, marked, named] = /^remote\.(.*)\.promisor true$|^extensions\.partialclone (.*)$/m.exec(settings) ?? [];
+    return marked ?? named;
   }
 
   /** The contents of some blobs, read by one process. */
@@ -62,7 +89,7 @@ export class Git {
   }
 
   private run(args: readonly string[], input?: string, mayFail = false): Buffer {
-    // A hook's GIT_DIR speaks of the repository that it runs for, which need not be this one.
+    // Git sets GIT_DIR for a hook to the repository being committed to, which need not be this one.
     const env = { ...process.env, GIT_DIR: process.env['GIT_WORK_TREE'] && process.env['GIT_DIR'] };
     const { error, status, stdout, stderr } = spawnSync('git', args, {
       cwd: this.top,

@@ -5,12 +5,18 @@ import { exists } from '../workspace/files/disk.js';
 import type { Mount, MountedEntry } from '../workspace/files/mounts.js';
 import type { Git, TreeEntry } from './git.js';
 
-/** As many links as a path may lead through on Linux. */
+/** Linux follows at most this many symbolic links in one path. */
 const MAX_LINKS = 40;
 
-let opened = 0;
+/** The files that reading a crate can need: code, manifests, cargo's configuration and included documentation. */
+const SOURCE_FILE = /\.(rs|toml|md)$/;
 
-/** The files of one commit, read from git as they are asked for. They stand beside the working tree, so `..` leads the same way. */
+let openedCount = 0;
+
+/**
+ * The files of one commit, read from git when they are asked for. They appear in a virtual directory beside the working
+ * tree, so a path dependency such as `../other` leads to the same place from both.
+ */
 export class Revision implements Mount {
   readonly root: string;
   private readonly entries = new Map<string, TreeEntry>();
@@ -22,19 +28,22 @@ export class Revision implements Mount {
     readonly commit: string,
   ) {
     // Runs in one process may overlap, so each has a root of its own.
-    this.root = `${git.top}@${commit}.${opened++}`;
+    this.root = `${git.top}@${commit}.${openedCount++}`;
     for (const entry of git.entriesOf(commit)) {
       this.entries.set(entry.path, entry);
-      this.list(entry.path);
+      this.addToDirectories(entry.path);
     }
+    const sources = [...this.entries.values()].filter((entry) => entry.kind === 'link' || SOURCE_FILE.test(entry.path));
+    git.fetchMissing(commit, unique(sources.map(({ object }) => object)));
+    this.load(sources.filter((entry) => entry.kind === 'file' && path.basename(entry.path) === 'Cargo.toml'));
   }
 
-  /** Where a path of the working tree stands in this revision. */
+  /** The path in this revision that corresponds to one of the working tree. */
   pathOf(file: string): string {
     return path.join(this.root, path.relative(this.git.top, file));
   }
 
-  /** Where a path of this revision would stand in the working tree. */
+  /** The path in the working tree that corresponds to one of this revision. */
   originalOf(file: string): string {
     return isInside(this.root, file) ? path.join(this.git.top, path.relative(this.root, file)) : file;
   }
@@ -55,21 +64,21 @@ export class Revision implements Mount {
     return top !== undefined && entry ? { top, commit: entry.object } : undefined;
   }
 
-  /** Reads the Rust files and manifests below some directories in one go, which saves a process for each. */
+  /** Reads the Rust files below some directories with one git process, rather than one for each file. */
   preload(directories: readonly string[]): void {
-    const prefixes = directories.map((directory) =>
-      directory === this.root ? '' : `${portablePath(this.root, directory)}/`,
-    );
+    const wanted = new Set(directories);
+    const isWanted = (file: string): boolean =>
+      [...ancestors(path.join(this.root, file))].some((one) => wanted.has(one));
     this.load(
       [...this.entries.values()].filter(
-        (entry) => /\.rs$|Cargo\.toml$/.test(entry.path) && prefixes.some((prefix) => entry.path.startsWith(prefix)),
+        (entry) => entry.kind === 'file' && entry.path.endsWith('.rs') && isWanted(entry.path),
       ),
     );
   }
 
   find(file: string, links = 0): MountedEntry | undefined {
     if (!isInside(this.root, file)) return { kind: 'disk', path: file };
-    // Today's lockfile names the dependencies that are fetched, and lets both sides see the same types.
+    // Only the dependencies in today's lockfile are downloaded, so both revisions are read with that one.
     if (path.basename(file) === 'Cargo.lock' && exists(this.originalOf(file)))
       return { kind: 'disk', path: this.originalOf(file) };
     const relative = portablePath(this.root, file);
@@ -87,10 +96,10 @@ export class Revision implements Mount {
       : undefined;
   }
 
-  private list(file: string): void {
+  private addToDirectories(file: string): void {
     const slash = file.lastIndexOf('/');
     const directory = file.slice(0, Math.max(0, slash));
-    if (!this.directories.has(directory)) this.list(directory);
+    if (!this.directories.has(directory)) this.addToDirectories(directory);
     append(this.directories, directory, file.slice(slash + 1));
   }
 

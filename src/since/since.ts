@@ -1,16 +1,25 @@
+// `--since REV` finds the public functions whose result borrows from more of their arguments than it did at REV.
+//
+// 1. `git.ts` and `revision.ts` make the files of REV readable, without a checkout.
+// 2. `matching/` pairs the functions of the two revisions by their public paths, and `comparer.ts` chooses the pairs to
+//    compare: those where either side returns `impl Trait`, or that have become `async`.
+// 3. `borrows/` compares one pair, argument by argument.
+// 4. `recorder.ts` collects the outcomes. What a `use<..>` bound can undo goes to the rule `widened-capture`, which
+//    writes the patch. Any other widening is a manual finding, and what could not be compared is counted as skipped.
 import { groupBy, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
 import { attempt, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import type { RpitFunction } from '../scan/rpit-function.js';
+import { chosenCaptureRules, type SourceOptions } from '../scan/options.js';
 import type { Selection } from '../scan/selection.js';
 import type { Scan } from '../scan/scan.js';
+import { loadGrammar } from '../syntax/signature/grammar.js';
 import { realPath } from '../workspace/files/disk.js';
 import { repositoryAround } from '../workspace/files/git/repository.js';
-import type { Package } from '../workspace/manifest/manifest.js';
 import { whileMounted } from '../workspace/files/mounts.js';
-import { Comparer, type Comparison } from './comparer.js';
+import { Comparer, type CurrentPackage } from './comparer.js';
 import { Git } from './git.js';
+import { type Comparison, Recorder } from './recorder.js';
 import { Revision } from './revision.js';
 
 function topAround(file: string): string {
@@ -20,49 +29,61 @@ function topAround(file: string): string {
   return repository.top;
 }
 
-async function compareIn(
-  revision: Revision,
-  name: string,
-  packages: Map<Package, RpitFunction[]>,
-  result: Comparison,
-): Promise<void> {
-  const submoduleOf = ([pkg]: [Package, RpitFunction[]]): string | undefined =>
-    revision.submoduleAround(pkg.manifest.directory)?.top;
-  for (const [top, own] of groupBy(packages, submoduleOf)) {
-    const submodule = top === undefined ? undefined : revision.submoduleAround(top);
-    if (submodule) await compareIn(revisionOf(submodule.top, submodule.commit), name, new Map(own), result);
-    else await whileMounted(revision, () => new Comparer(revision, name, result).compare(new Map(own)));
-  }
-}
-
 function revisionOf(top: string, name: string): Revision {
   const git = new Git(top);
   return new Revision(git, git.commitOf(name));
 }
 
-/** Finds what the functions under some `paths` captured at a revision of the repositories that those are in. */
+/** Compares each package with the revision or, if it is in a submodule, with the commit that the submodule was at. */
+async function compareIn(
+  revision: Revision,
+  name: string,
+  packages: readonly CurrentPackage[],
+  recorder: Recorder,
+): Promise<void> {
+  const submoduleOf = ({ pkg }: CurrentPackage): string | undefined =>
+    revision.submoduleAround(pkg.manifest.directory)?.top;
+  for (const [top, own] of groupBy(packages, submoduleOf)) {
+    const submodule = top === undefined ? undefined : revision.submoduleAround(top);
+    if (submodule) await compareIn(revisionOf(submodule.top, submodule.commit), name, own, recorder);
+    else await whileMounted(revision, () => new Comparer(revision, name, own, recorder).compare());
+  }
+}
+
+function currentPackages(selection: Selection, scan: Scan): CurrentPackage[] {
+  const functions = groupBy(scan.functions, ({ scanned }) => scanned.host.crate.pkg);
+  const sources = groupBy(selection.sources, ({ host }) => host.crate.pkg);
+  const crates = groupBy(selection.crates(), ({ pkg }) => pkg);
+  return unique([...selection.packages, ...sources.keys()])
+    .filter((pkg) => pkg !== undefined)
+    .map((pkg) => ({
+      pkg,
+      library: crates.get(pkg)?.find(({ kind }) => kind === 'library'),
+      sources: sources.get(pkg) ?? [],
+      functions: functions.get(pkg) ?? [],
+    }));
+}
+
+/** Compares the functions under `paths` with the revision `name` of the repositories that they are in. */
 export async function compareWith(
   name: string,
   paths: readonly string[],
   selection: Selection,
-  { functions }: Scan,
+  scan: Scan,
+  options: SourceOptions,
 ): Promise<Comparison> {
   const tops = unique(paths.flatMap((one) => attempt(() => realPath(one)) ?? []).map(topAround));
-  const revisions = tops.map((top) => revisionOf(top, name)).sort((a, b) => b.root.length - a.root.length);
-  if (selection.packages.length === 0 && functions.length > 0)
+  // A package belongs to the innermost repository around it.
+  const revisions = tops.map((top) => revisionOf(top, name)).sort((a, b) => b.git.top.length - a.git.top.length);
+  if (selection.packages.length === 0 && scan.functions.length > 0)
     throw new UsageError('--since needs a cargo package, and no Cargo.toml covers these files');
-  const result: Comparison = { earlier: new Map(), widenings: [], skips: [], notes: [], errors: [] };
-  const byPackage = groupBy(functions, ({ scanned }) => scanned.host.crate.pkg);
-  const packages = unique(selection.sources.flatMap(({ host }) => host.crate.pkg ?? []));
-  for (const [revision, own] of groupBy(packages, ({ manifest }) =>
-    revisions.find(({ git }) => isInside(git.top, manifest.path)),
-  )) {
-    if (revision) await compareIn(revision, name, new Map(own.map((pkg) => [pkg, byPackage.get(pkg) ?? []])), result);
-  }
-  const skips = result.skips.filter(({ file }) => selection.editable.has(file));
-  return {
-    ...result,
-    skips,
-    notes: [...result.notes, `compared ${counted(result.earlier.size, 'function')} with ${name}`],
-  };
+  const recorder = new Recorder(selection, options);
+  const packages = chosenCaptureRules(options).includes('widened-capture') ? currentPackages(selection, scan) : [];
+  const revisionAround = ({ pkg }: CurrentPackage): Revision | undefined =>
+    revisions.find(({ git }) => isInside(git.top, pkg.manifest.path));
+  await loadGrammar();
+  for (const [revision, own] of groupBy(packages, revisionAround))
+    if (revision) await compareIn(revision, name, own, recorder);
+  recorder.comparison.notes.push(`compared ${counted(recorder.comparedCount, 'function')} with ${name}`);
+  return recorder.comparison;
 }

@@ -1,0 +1,169 @@
+// Compares two versions of one function by the question that a caller cares about: which arguments does the result
+// borrow from? `slots.ts` lines up the arguments, `result.ts` splits the result into parts, and `part-comparison.ts`
+// compares one part.
+import { positionOf } from '../../captures/positions.js';
+import type { Signature, Site } from '../../captures/signature.js';
+import { validSignature } from '../../plan/read-function.js';
+import { definitionsAt } from '../../resolve/definitions.js';
+import type { Region } from '../../resolve/types.js';
+import type { PositionsBySite } from '../../rules/captures/policy.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { memoize } from '../../support/collections.js';
+import { descendants, type Type } from '../../syntax/signature/ast.js';
+import { signatureText } from '../matching/identity.js';
+import { type NewBorrow, PartComparison } from './part-comparison.js';
+import { FunctionResult, type ResultPart } from './result.js';
+import { countLifetimes, pairSlots, type SlotPair, slotsOf } from './slots.js';
+
+/** A widening that no `use<..>` bound can undo. */
+export interface Unrestorable {
+  cause: 'async' | 'named-type' | 'type-parameter' | 'shared-lifetime';
+  site: Site | undefined;
+  /** The borrow that has this cause, and all the new borrows of the same part. */
+  borrow: NewBorrow;
+  borrows: NewBorrow[];
+}
+
+export interface FunctionComparison {
+  unrestorable?: Unrestorable | undefined;
+  /** For the rule `widened-capture`: what each `impl Trait` may capture. Absent where none can have widened. */
+  earlier?: PositionsBySite | undefined;
+  /** An `impl Trait` captures a lifetime that `earlier` lacks. */
+  capturesMore: boolean;
+  /** Why a further widening cannot be ruled out. */
+  doubt?: string | undefined;
+}
+
+interface Version {
+  fn: RpitFunction;
+  signature: Signature;
+  result: FunctionResult;
+}
+
+const versionOf = memoize((fn: RpitFunction): Version => {
+  const { signature } = validSignature(fn, undefined);
+  return { fn, signature, result: new FunctionResult(fn, signature) };
+});
+
+/** Whether an argument's type may have a lifetime that its slots lack: it is unknown, or an alias without parameters. */
+function mayHideLifetime({ fn, signature }: Version, argument: number): boolean {
+  const unknown = [...signature.unknownTypes.keys()];
+  const hides = (type: Type): boolean => {
+    if (type.kind !== 'path') return type.kind === 'macro';
+    if (unknown.includes(type.segments.map(({ name }) => name).join('::'))) return true;
+    return (
+      type.segments.at(-1)?.hasAngles === false &&
+      definitionsAt(fn.enclosure.scope, type).some((found) => found.kind === 'item' && found.item.kind === 'alias')
+    );
+  };
+  return descendants(fn.header.arguments[argument]?.type).some(hides);
+}
+
+/** The arguments that show fewer lifetimes in one version, where they may only be hidden. */
+function unclearArguments(earlier: Version, now: Version): number[] {
+  return now.signature.inputs.flatMap((type, argument) => {
+    const gained = countLifetimes(type) - countLifetimes(earlier.signature.inputs[argument] ?? type);
+    return gained !== 0 && mayHideLifetime(gained > 0 ? earlier : now, argument) ? [argument] : [];
+  });
+}
+
+function unrestorableIn(part: ResultPart, comparison: PartComparison): Unrestorable | undefined {
+  const borrows = comparison.newBorrows();
+  const causeOf = ({ through }: NewBorrow): Unrestorable['cause'] | undefined => {
+    if (part.kind !== 'opaque') return part.kind === 'async' ? 'async' : 'named-type';
+    if (through.kind === 'param') return 'type-parameter';
+    // The body may need this lifetime for the argument that the result always borrowed from.
+    return comparison.wasCaptured(through, 'keptAlive') ? 'shared-lifetime' : undefined;
+  };
+  return borrows.flatMap((borrow) => {
+    const cause = causeOf(borrow);
+    return cause ? [{ cause, site: part.site, borrow, borrows }] : [];
+  })[0];
+}
+
+class VersionComparison {
+  private readonly slots: SlotPair[];
+  private readonly unclear: number[];
+
+  constructor(
+    private readonly earlier: Version,
+    private readonly now: Version,
+  ) {
+    const hasReceiver = [earlier, now].every(({ fn }) => fn.header.arguments[0]?.name === 'self');
+    this.unclear = unclearArguments(earlier, now);
+    this.slots = pairSlots(earlier.signature, now.signature, hasReceiver).filter(
+      ({ argument }) => argument === undefined || !this.unclear.includes(argument),
+    );
+  }
+
+  compare(): FunctionComparison {
+    const { result, signature } = this.now;
+    const parts = [...result.parts.filter(({ kind }) => kind !== 'named'), result.namedPart()];
+    const unrestorable = parts.map((part) => unrestorableIn(part, this.comparisonOf(part))).find(Boolean);
+    if (unrestorable) return { unrestorable, capturesMore: false };
+    const sites = signature.sites.map((site) => {
+      const part = parts.find((one) => one.site === site);
+      return part && this.restore(part, site);
+    });
+    return {
+      earlier: sites.some(Boolean) ? sites.map((site) => site?.positions) : undefined,
+      capturesMore: sites.some((site) => site?.capturesMore),
+      doubt: parts.map((part) => this.doubtAbout(part)).find(Boolean),
+    };
+  }
+
+  private readonly comparisonOf = memoize((part: ResultPart): PartComparison => {
+    const { earlier, now } = this;
+    const before = { signature: earlier.signature, part: earlier.result.partAt(part.route) };
+    return new PartComparison(before, { signature: now.signature, part }, this.slots);
+  });
+
+  /** What a site may capture; undefined if it cannot have widened. */
+  private restore(part: ResultPart, site: Site): { positions: Set<string>; capturesMore: boolean } | undefined {
+    const before = this.earlier.result.partAt(part.route);
+    const allowed = this.comparisonOf(part)
+      .earlierCaptures(site.inScope)
+      .filter((lifetime) => lifetime.owner !== 'binder' || this.allowsHigherRanked(before, part, lifetime));
+    const capturesMore = site.inScope.some((one) => part.captured.includes(one) && !allowed.includes(one));
+    // A site that has begun to capture everything also captures the lifetimes that unknown types may hide.
+    if (!capturesMore && (before.capturesAll || !part.capturesAll)) return undefined;
+    const positions = new Set(allowed.map((lifetime) => positionOf(this.now.signature, lifetime, site)));
+    return { positions, capturesMore };
+  }
+
+  /** The lifetimes of an enclosing `for<..>` are in no argument, so they are compared in order. */
+  private allowsHigherRanked(before: ResultPart, part: ResultPart, lifetime: Region): boolean {
+    const higherRanked = ({ site }: ResultPart): Region[] =>
+      site?.inScope.filter(({ owner }) => owner === 'binder') ?? [];
+    const old = before.route === part.route ? higherRanked(before)[higherRanked(part).indexOf(lifetime)] : undefined;
+    return old === undefined || before.captured.includes(old);
+  }
+
+  private doubtAbout(part: ResultPart): string | undefined {
+    const { earlier, now } = this;
+    const before = earlier.result.partAt(part.route);
+    const mayHold = (argument: number): boolean =>
+      part.capturesAll ||
+      now.signature.inputs
+        .slice(argument, argument + 1)
+        .flatMap(slotsOf)
+        .some((slot) => part.captured.includes(slot));
+    if (!before.capturesAll && this.unclear.some(mayHold))
+      return 'the type of an argument may hide a lifetime in one of the two revisions';
+    const comparison = this.comparisonOf(part);
+    const proven = comparison.newBorrows().map(({ through }) => through);
+    const unproven = comparison.possibleNewBorrows().find(({ through }) => !proven.includes(through));
+    if (!unproven) return undefined;
+    return unproven.slot.alternatives.length > 1
+      ? 'the lifetimes in its arguments have changed too much to be paired up'
+      : 'its return type may hide a lifetime in one of the two revisions';
+  }
+}
+
+export function compareFunctions(earlier: RpitFunction, now: RpitFunction): FunctionComparison {
+  if (earlier.scanned.edition === now.scanned.edition && signatureText(earlier) === signatureText(now))
+    return { capturesMore: false };
+  if (earlier.header.arguments.length !== now.header.arguments.length)
+    return { capturesMore: false, doubt: 'the number of its arguments has changed' };
+  return new VersionComparison(versionOf(earlier), versionOf(now)).compare();
+}

@@ -1,0 +1,102 @@
+// Compares one part of a result in two versions of a function: does it hold a borrow that callers used to keep?
+import type { Signature } from '../../captures/signature.js';
+import { type Leaf, type Region, STATIC } from '../../resolve/types.js';
+import type { Borrows } from './result.js';
+import type { SlotPair } from './slots.js';
+
+/** One part of a result, with the signature that says what outlives what. */
+export interface PartInSignature {
+  signature: Signature;
+  part: Borrows;
+}
+
+/** A caller's borrow that the result now holds. */
+export interface NewBorrow {
+  slot: SlotPair;
+  /** The captured lifetime or parameter that holds it: the slot's own, or a lifetime that the slot must outlive. */
+  through: Leaf;
+}
+
+const MEASURES = ['captured', 'keptAlive'] as const;
+
+/** Whether capturing `captured` keeps a slot borrowed. */
+function holds({ facts }: Signature, captured: Leaf, slot: Leaf): boolean {
+  return slot === captured || (captured.kind === 'region' && facts().holds(slot, captured));
+}
+
+function isStatic({ facts }: Signature, slot: Leaf): boolean {
+  return slot === STATIC || facts().holds(slot, STATIC);
+}
+
+export class PartComparison {
+  constructor(
+    private readonly earlier: PartInSignature,
+    private readonly now: PartInSignature,
+    private readonly slots: readonly SlotPair[],
+  ) {}
+
+  /** The new borrows that the two signatures prove. */
+  newBorrows(): NewBorrow[] {
+    const { earlier, now } = this;
+    return MEASURES.flatMap((measure) => {
+      const captured = now.part[measure];
+      const isHeld = (slot: Leaf): boolean => captured.some((one) => holds(now.signature, one, slot));
+      return this.between([...earlier.part[measure], ...earlier.part.possible], captured).filter(({ slot }) =>
+        slot.alternatives.every(isHeld),
+      );
+    });
+  }
+
+  /** The new borrows if every doubt turns out badly. */
+  possibleNewBorrows(): NewBorrow[] {
+    const { earlier, now } = this;
+    return MEASURES.flatMap((measure) =>
+      this.between(earlier.part[measure], [...now.part[measure], ...now.part.possible]),
+    );
+  }
+
+  /** Whether the earlier version captured a lifetime in one of this lifetime's slots. */
+  wasCaptured(lifetime: Leaf, measure: (typeof MEASURES)[number] = 'captured'): boolean {
+    const captured = this.earlier.part[measure];
+    return this.earlierSlotsOf(lifetime).some((slot) => slot.kind === 'region' && captured.includes(slot));
+  }
+
+  /** The lifetimes that a `use<..>` bound would name to capture what the earlier version did. */
+  earlierCaptures(inScope: readonly Region[]): Region[] {
+    const { earlier, now } = this;
+    const widening = this.newBorrows().map(({ through }) => through);
+    const candidates = inScope.filter((lifetime) => !widening.includes(lifetime));
+    const isCapturedNow = (lifetime: Region): boolean => now.part.captured.includes(lifetime);
+    const restored = candidates.filter(
+      (lifetime) => this.wasCaptured(lifetime) && this.between(earlier.part.captured, [lifetime]).length === 0,
+    );
+    // In `&'a mut View<'b>`, capturing `'b` beside `'a` borrows nothing new, but can still break a caller. Such a
+    // lifetime is left out here, and the rule decides whether it is harmless.
+    const isLeftToRule = (lifetime: Region): boolean =>
+      this.earlierSlotsOf(lifetime).some(
+        (slot) => slot.kind === 'region' && slot !== STATIC && !earlier.part.captured.includes(slot),
+      ) && restored.some((shorter) => holds(now.signature, shorter, lifetime));
+    return candidates.filter(
+      (lifetime) => restored.includes(lifetime) || (isCapturedNow(lifetime) && !isLeftToRule(lifetime)),
+    );
+  }
+
+  private earlierSlotsOf(lifetime: Leaf): Leaf[] {
+    return this.slots.flatMap(({ now, earlier }) => (now === lifetime && earlier !== 'owned' ? earlier : []));
+  }
+
+  /** The slots that `after` holds, though `before` left a caller free to end the borrow in them. */
+  private between(before: readonly Leaf[], after: readonly Leaf[]): NewBorrow[] {
+    const { earlier, now } = this;
+    const wasFree = (slot: Leaf): boolean =>
+      !before.includes(slot) &&
+      !before.some((one) => holds(earlier.signature, one, slot)) &&
+      !isStatic(earlier.signature, slot);
+    if (after.length === 0) return [];
+    return this.slots
+      .filter((slot) => (slot.earlier === 'owned' || slot.earlier.some(wasFree)) && !isStatic(now.signature, slot.now))
+      .flatMap((slot) =>
+        after.filter((one) => holds(now.signature, one, slot.now)).map((through) => ({ slot, through })),
+      );
+  }
+}

@@ -1,0 +1,168 @@
+// What a function's result borrows, part by part. A caller can take a result apart, so each part counts:
+//
+//     fn f<'a>(a: &'a str) -> Result<impl Copy + use<>, &'a str>   // the `Ok` value does not borrow from `a`
+import { capturedAsWritten, useBoundOf } from '../../captures/capture-set.js';
+import type { Signature, Site } from '../../captures/signature.js';
+import { definitionsAt, lifetimeCount } from '../../resolve/definitions.js';
+import { type Leaf, leavesOf } from '../../resolve/types.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { unique } from '../../support/collections.js';
+import { hasQualifier } from '../../syntax/items/outline.js';
+import { childrenOf, type Lifetime, pathsOf, type Type } from '../../syntax/signature/ast.js';
+
+/** The lifetimes and type parameters that one part of a result borrows. */
+export interface Borrows {
+  /** Those that are part of its type. A caller that returns the value has to capture them too. */
+  captured: Leaf[];
+  /** Those that must stay alive while the value is used. `+ 'a` or `+ 'static` makes these fewer than `captured`. */
+  keptAlive: Leaf[];
+  /** Those that a macro, or a type whose definition was not found, may add. */
+  possible: Leaf[];
+  /** It captures whatever is in scope, including lifetimes that the arguments may hide. */
+  capturesAll: boolean;
+}
+
+export interface ResultPart extends Borrows {
+  /** The way to it from the whole result, such as `/Result.0/Iterator::Item`. Empty for the whole result. */
+  route: string;
+  kind: 'async' | 'opaque' | 'named';
+  site?: Site | undefined;
+}
+
+const NOTHING: Borrows = { captured: [], keptAlive: [], possible: [], capturesAll: false };
+
+/** An `async fn` returns `impl Future<Output = ..>`, so its written return type is at this route. */
+const AWAITED = '/Future::Output';
+
+export function isAsync({ item }: RpitFunction): boolean {
+  return hasQualifier(item, 'async');
+}
+
+function lifetimesWrittenIn(type: Type): Lifetime[] {
+  if (type.kind === 'reference') return type.lifetime ? [type.lifetime] : [];
+  if (type.kind === 'dyn') return type.bounds.filter((bound) => bound.kind === 'lifetime');
+  return type.kind === 'path' ? type.segments.flatMap(({ lifetimes }) => lifetimes) : [];
+}
+
+/** The types that a caller can get out of a value, each with a step of a route that is the same in both versions. */
+function stepsInto(type: Type): [string, Type][] {
+  if (type.kind === 'impl' || type.kind === 'dyn') {
+    return pathsOf(type.bounds)
+      .flatMap(({ segments }) => segments.slice(-1))
+      .flatMap(({ name, bindings, call }) =>
+        [...bindings, { name: 'Output', type: call?.output }].flatMap((binding): [string, Type][] =>
+          binding.type ? [[`/${name}::${binding.name}`, binding.type]] : [],
+        ),
+      );
+  }
+  const children = childrenOf(type);
+  const name = type.kind === 'path' ? (type.segments.at(-1)?.name ?? '') : type.kind;
+  // `io::Result<T>` and `Result<T, E>` have `T` in the same place, but tuples of different lengths are unrelated.
+  const label = type.kind === 'tuple' ? `${name}${children.length}` : name;
+  return children.map((child, index) => [type.kind === 'parenthesized' ? '' : `/${label}.${index}`, child]);
+}
+
+/** Reads the parts of one function's result. */
+export class FunctionResult {
+  /** Outer parts come before inner ones. */
+  readonly parts: ResultPart[];
+  private readonly typeParams: Leaf[];
+
+  constructor(
+    private readonly fn: RpitFunction,
+    private readonly signature: Signature,
+  ) {
+    this.typeParams = signature.params.filter(({ isConst }) => !isConst);
+    const all = [...signature.regions, ...this.typeParams];
+    const future: ResultPart = {
+      route: '',
+      kind: 'async',
+      captured: all,
+      keptAlive: all,
+      possible: [],
+      capturesAll: true,
+    };
+    const { type } = fn.header;
+    const route = this.writtenRoute();
+    const written: ResultPart[] = type ? this.partsOf(type, route) : [{ ...NOTHING, route, kind: 'named' }];
+    this.parts = isAsync(fn) ? [future, ...written] : written;
+  }
+
+  /** The innermost part on a route, which may come from another version of the function. */
+  partAt(route: string): ResultPart {
+    const onRoute = this.parts.filter((part) => `${route}/`.startsWith(`${part.route}/`));
+    return onRoute.at(-1) ?? { ...NOTHING, route, kind: 'named' };
+  }
+
+  /** What the written return type borrows outside its `impl Trait` types. */
+  namedPart(): ResultPart {
+    const { type } = this.fn.header;
+    const outsideSites = (inner: Type): Leaf[] =>
+      inner.kind === 'impl' ? [] : [...this.namedBy(inner), ...childrenOf(inner).flatMap(outsideSites)];
+    const captured = type ? outsideSites(type) : [];
+    const possible = type ? this.possiblyHiddenBy(type) : [];
+    return { route: this.writtenRoute(), kind: 'named', captured, keptAlive: captured, possible, capturesAll: false };
+  }
+
+  private writtenRoute(): string {
+    return isAsync(this.fn) ? AWAITED : '';
+  }
+
+  private partsOf(type: Type, route: string): ResultPart[] {
+    const site = this.siteOf(type);
+    const own: ResultPart = { ...this.borrowsOf(type), route, kind: site ? 'opaque' : 'named', site };
+    return [own, ...stepsInto(type).flatMap(([step, inner]) => this.partsOf(inner, route + step))];
+  }
+
+  private siteOf(type: Type): Site | undefined {
+    return type.kind === 'impl' ? this.signature.sites.find(({ node }) => node === type) : undefined;
+  }
+
+  private borrowsOf(type: Type): Borrows {
+    const site = this.siteOf(type);
+    const named = this.namedBy(type);
+    const own = site ? this.borrowsOfSite(site) : { ...NOTHING, captured: named, keptAlive: named };
+    const all = [own, ...childrenOf(type).map((child) => this.borrowsOf(child))];
+    return {
+      captured: unique(all.flatMap(({ captured }) => captured)),
+      keptAlive: unique(all.flatMap(({ keptAlive }) => keptAlive)),
+      possible: this.possiblyHiddenBy(type),
+      capturesAll: all.some(({ capturesAll }) => capturesAll),
+    };
+  }
+
+  private borrowsOfSite(site: Site): Borrows {
+    const { signature } = this;
+    const is2024 = this.fn.scanned.edition === 2024;
+    const captured = [...capturedAsWritten(signature, site, is2024), ...this.typeParams];
+    // The borrow checker trusts a `'static` bound, or an outlives bound that is the only one, over the captures.
+    const outlived = unique(site.bounds.flatMap((bound) => (bound.role === 'outlives' ? [bound.region] : [])));
+    const isStatic = site.bounds.some(({ role }) => role === 'static');
+    const keptAlive = isStatic ? [] : outlived.length === 1 ? outlived : captured;
+    return { captured, keptAlive, possible: [], capturesAll: !useBoundOf(site) && (is2024 || signature.isInTrait) };
+  }
+
+  /** The lifetimes and parameters that a type names or elides itself, without those of the types inside it. */
+  private namedBy(type: Type): Leaf[] {
+    const { regions, selfType, elided, elidedInResult } = this.signature;
+    const lifetimes = lifetimesWrittenIn(type);
+    const head = type.kind === 'path' && !type.qualifier ? type.segments[0]?.name : undefined;
+    const isElided = elidedInResult.some(({ span }) => span === type || lifetimes.some((one) => one === span));
+    return [
+      ...regions.filter(({ name }) => lifetimes.some((lifetime) => lifetime.name === name)),
+      ...(elided && isElided ? [elided] : []),
+      ...(head === 'Self' && selfType ? leavesOf(selfType) : []),
+      ...this.typeParams.filter(({ name }) => name !== undefined && name === head),
+    ];
+  }
+
+  /** What a type could borrow without showing it: `-> dep::Iter` may be short for `-> dep::Iter<'_>`. */
+  private possiblyHiddenBy(type: Type): Leaf[] {
+    const { regions, elided } = this.signature;
+    if (type.kind === 'macro') return [...regions, ...this.typeParams];
+    if (type.kind !== 'path' || !elided || type.qualifier || lifetimesWrittenIn(type).length > 0) return [];
+    const isGeneric = type.segments[0]?.name === 'Self' || this.namedBy(type).length > 0;
+    const isKnown = isGeneric || typeof lifetimeCount(definitionsAt(this.fn.enclosure.scope, type)) === 'number';
+    return isKnown ? [] : [elided];
+  }
+}

@@ -1,0 +1,101 @@
+// Turns the comparisons of single functions into what the run reports: patches, manual findings and skips.
+import type { PositionsBySite } from '../rules/captures/policy.js';
+import { optOutOf, optOutsAt } from '../scan/opt-out.js';
+import type { SourceOptions } from '../scan/options.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Selection } from '../scan/selection.js';
+import { type Skip, skipAt, type SkipReason } from '../scan/skips.js';
+import { unique } from '../support/collections.js';
+import { type FileError, guarded } from '../support/errors.js';
+import { compareFunctions, type FunctionComparison } from './borrows/compare.js';
+import { type ManualWidening, manualWidening, resultSpan } from './manual-widening.js';
+import { conditionsOf } from './matching/identity.js';
+
+/** What a run learns from an earlier revision. */
+export interface Comparison {
+  /** For the rule `widened-capture`: what each `impl Trait` of a function may capture. */
+  earlier: Map<RpitFunction, PositionsBySite>;
+  widenings: ManualWidening[];
+  skips: Skip[];
+  notes: string[];
+  errors: FileError[];
+}
+
+function outcomeText({ unrestorable, earlier, capturesMore }: FunctionComparison): string {
+  return JSON.stringify([unrestorable?.cause, capturesMore && earlier?.map((positions) => [...(positions ?? [])])]);
+}
+
+/** Compares a function with each of its earlier versions. There are several where `cfg` or a macro chose among them. */
+function compareWithAll(earlier: readonly RpitFunction[], fn: RpitFunction): FunctionComparison {
+  const all = earlier.map((old) => compareFunctions(old, fn));
+  const worst =
+    all.find(({ unrestorable }) => unrestorable) ??
+    all.find(({ capturesMore }) => capturesMore) ??
+    all.find(({ doubt }) => doubt) ??
+    all[0];
+  // A function without a `cfg` that replaces several with one has the callers of all of them.
+  const replacesAll = conditionsOf(fn).length === 0 && earlier.every((old) => conditionsOf(old).length > 0);
+  if (worst && (replacesAll || unique(all.map(outcomeText)).length === 1)) return worst;
+  return { capturesMore: false, doubt: 'several functions had its path, and they borrowed differently' };
+}
+
+export class Recorder {
+  readonly comparison: Comparison = { earlier: new Map(), widenings: [], skips: [], notes: [], errors: [] };
+  private readonly recorded = new Set<RpitFunction>();
+  comparedCount = 0;
+
+  constructor(
+    private readonly selection: Selection,
+    private readonly options: SourceOptions,
+  ) {}
+
+  isEditable(file: string): boolean {
+    return this.selection.editable.has(file);
+  }
+
+  readonly report = (error: FileError): void => {
+    this.comparison.errors.push(error);
+  };
+
+  /**
+   * Compares a function with its earlier versions, and tells whether a patch is to narrow it. The callers of a private
+   * function are checked by the build, so only what can be patched is reported for it.
+   */
+  record(fn: RpitFunction, earlier: readonly RpitFunction[], visibility: 'public' | 'private'): boolean {
+    const file = fn.enclosure.scope.source.path;
+    if (this.recorded.has(fn) || !this.isEditable(file)) return false;
+    this.recorded.add(fn);
+    const result = guarded(file, () => compareWithAll(earlier, fn), this.report);
+    if (!result) return false;
+    if (result.doubt === undefined) this.comparedCount++;
+    if (result.earlier) this.comparison.earlier.set(fn, result.earlier);
+    if (visibility === 'public') {
+      if (result.unrestorable) this.addWidening(fn, manualWidening(fn, result.unrestorable));
+      if (result.doubt !== undefined) this.skip(fn, 'not-compared', result.doubt);
+    }
+    return result.capturesMore;
+  }
+
+  /** Counts something that could not be compared. */
+  notCompared(place: Pick<Skip, 'file' | 'site'>, detail: string): void {
+    if (this.isEditable(place.file))
+      this.comparison.skips.push({ ...place, reason: 'not-compared', detail, changesMeaning: false });
+  }
+
+  private addWidening(fn: RpitFunction, widening: ManualWidening): void {
+    const scanned = this.selection.scannedSourceOf(widening.source.path) ?? fn.scanned;
+    const optOuts = guarded(
+      widening.source.path,
+      () => optOutsAt(scanned, fn.enclosure, fn.item, this.options),
+      this.report,
+    );
+    const optOut = optOutOf(optOuts ?? [], 'widened-capture');
+    if (optOut) this.skip(fn, optOut.reason);
+    else this.comparison.widenings.push(widening);
+  }
+
+  private skip(fn: RpitFunction, reason: SkipReason, detail?: string): void {
+    const { source } = fn.enclosure.scope;
+    this.comparison.skips.push(skipAt(source, resultSpan(fn), { reason, detail, changesMeaning: false }));
+  }
+}

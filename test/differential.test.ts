@@ -42,13 +42,14 @@ test.for<[string, Property, Rule, (decide: Decide) => Decide]>([
     'dropping Captures with no list',
     'same-captures',
     capturesTrick,
-    (decide) => (facts) => decide(facts).map((proposal) => ({ ...proposal, list: undefined })),
+    (decide) => (facts) => decide(facts).map((proposal) => ({ ...proposal, useBound: undefined })),
   ],
   [
     'patching harmless lifetimes',
     'as-the-lint',
     overcapture,
-    (decide) => (facts) => decide({ ...facts, harm: () => (facts.omitted.length > 0 ? facts.omitted : undefined) }),
+    (decide) => (facts) =>
+      decide({ ...facts, harm: () => (facts.omitted.length > 0 ? { regions: facts.omitted } : undefined) }),
   ],
   [
     'dropping every list on 2024',

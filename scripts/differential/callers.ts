@@ -1,4 +1,5 @@
 // Writes callers that rely on a signature: on each outlives bound, and on each borrow not being held.
+import type { ImplType } from './methods.js';
 import type { FunctionSpec, UseSpec } from './spec.js';
 import { angled, isReal, type Written } from './types.js';
 
@@ -6,7 +7,7 @@ import { angled, isReal, type Written } from './types.js';
 export interface Callee {
   spec: FunctionSpec;
   name: string;
-  selfType: Written | undefined;
+  selfType: ImplType | undefined;
   inputs: readonly (Written & { name: string })[];
   lifetimes: string[];
   /** Those that the function itself declares. */
@@ -40,7 +41,9 @@ class CallerWriter {
 
   constructor(private readonly callee: Callee) {
     const { selfType, name, explicit, params } = callee;
-    this.path = `${selfType ? `My${turbofish(params.filter((one) => one === 'S'))}::` : ''}${name}${turbofish(explicit)}`;
+    // `S` is given where it is the type's own parameter, and inferred where it is inside a reference.
+    const given = selfType?.named.includes('&') ? [] : params.filter((one) => one === 'S');
+    this.path = `${selfType ? `My${turbofish(given)}::` : ''}${name}${turbofish(explicit)}`;
   }
 
   write(): string[] {
@@ -135,7 +138,7 @@ class CallerWriter {
       : `${name}${turbofish([...ownLifetimes, ...explicit])}`;
     // Through a type that names its lifetimes, a call fixes them.
     const target = selfType ? fullPath : this.path;
-    const selfParams = selfType?.named.slice('My'.length) ?? '';
+    const aliasParams = selfType?.aliasParams ?? [];
     switch (use) {
       case 'call':
         return {
@@ -158,8 +161,12 @@ class CallerWriter {
           ? `use self::${name} as ${helper};`
           : use === 'alias'
             ? `use self::My as ${helper};`
-            : `${QUIET}type ${helper}${selfParams} = My${selfParams};`;
-        return { item, expression: `${target.replace(/^\w+/, helper)}(${list})` };
+            : `${QUIET}type ${helper}${angled(aliasParams)} = ${selfType.named};`;
+        const path =
+          selfType && use === 'type-alias'
+            ? `${helper}${turbofish(aliasParams)}::${member}`
+            : target.replace(/^\w+/, helper);
+        return { item, expression: `${path}(${list})` };
       }
       case 'macro-body':
         return {

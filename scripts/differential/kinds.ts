@@ -19,8 +19,10 @@ import {
   index,
   OBJECT_HOLDERS,
   PREDICATES,
+  REFERENCE_HOLDERS,
   slot,
   type,
+  TYPED_RECEIVERS,
   type TypeSpec,
   type UseSpec,
   WITH_DEFAULTS,
@@ -90,6 +92,33 @@ const RECIPES = {
     fc.record({ kind: fc.constant('wrapper'), form: fc.constantFrom(...WITH_DEFAULTS), inner: type(1) }),
     'Cached',
   ),
+  'self-holds-reference': {
+    shapes: [anyFunction, borrowing, bounded, namedForBound],
+    change: change(fc.constantFrom(...REFERENCE_HOLDERS), (spec, form) => ({
+      ...spec,
+      container: 'inherent',
+      selfType: { ...spec.selfType, form },
+    })),
+  },
+  'typed-receiver': {
+    shapes: [anyFunction, borrowing, bounded, namedForBound],
+    change: change(
+      fc.tuple(
+        fc.record({ form: fc.constantFrom(...TYPED_RECEIVERS), slots: fc.tuple(slot, slot) }),
+        fc.option(fc.constantFrom(...REFERENCE_HOLDERS), { freq: 2 }),
+      ),
+      (spec, [typedReceiver, holder]) => {
+        // The impl's type can be written out only in an inherent impl that names its lifetime.
+        const repeatsType = !typedReceiver.form.includes('Self');
+        return {
+          ...spec,
+          typedReceiver,
+          container: repeatsType || spec.container === 'free' ? 'inherent' : spec.container,
+          selfType: { form: holder ?? spec.selfType.form, isNamed: repeatsType || spec.selfType.isNamed },
+        };
+      },
+    ),
+  },
   'cfg-argument': {
     shapes: [anyFunction, namedForBound, borrowing],
     change: change(

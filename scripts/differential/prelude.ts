@@ -31,6 +31,9 @@ pub struct Cached<'c>(Cache<&'c u8>);
 pub type Table<K, S = fn(K)> = (K, S);
 pub trait Same { type Out: ?Sized; }
 impl<T> Same for T { type Out = u8; }
+pub trait Identity { type Same: ?Sized; }
+impl<T: ?Sized> Identity for T { type Same = T; }
+pub type Borrowed<'b, T> = &'b T;
 pub type Projected<T> = Box<<T as Same>::Out>;
 pub trait Decode<'de> { type Out; }
 pub trait Base { type Up; }

@@ -1,6 +1,7 @@
 // Writes a function whose body holds what its result captures.
 import { unique } from '../../src/support/collections.js';
 import { type Callee, writeCallers } from './callers.js';
+import { implParams, type ImplType, writeImplType, writeReceiver } from './methods.js';
 import type { FunctionSpec, SiteSpec, Slot } from './spec.js';
 import { angled, isReal, plain, TypeWriter, type Written } from './types.js';
 
@@ -38,7 +39,7 @@ class FunctionWriter {
   private readonly own: string[];
   /** The generic parameters of the impl, as declared. */
   private readonly outer: string[] = [];
-  private readonly selfType: Written;
+  private readonly selfType: ImplType;
   private readonly inputs: (Written & { name: string })[] = [];
 
   constructor(
@@ -46,9 +47,8 @@ class FunctionWriter {
     private readonly id: number,
   ) {
     this.name = `f${id}`;
-    const { form, isNamed } = spec.container === 'inherent' ? spec.selfType : { form: 'Plain', isNamed: false };
-    const isGeneric = form === 'Holds' || form === 'Apart';
-    const [lifetimes, types] = [form !== 'Plain' && isNamed ? ["'s"] : [], isGeneric ? ['S'] : []];
+    const selfSpec = spec.container === 'inherent' ? spec.selfType : ({ form: 'Plain', isNamed: false } as const);
+    const { lifetimes, types } = implParams(selfSpec);
     this.outer = [...lifetimes, ...types];
     this.own = ["'a", "'b", "'c"].slice(0, spec.lifetimes);
     this.types = new TypeWriter(
@@ -56,14 +56,7 @@ class FunctionWriter {
       [...lifetimes, ...this.own],
       [...types, ...spec.params.map((_, index) => `T${index}`)],
     );
-    const lifetime = form === 'Plain' ? undefined : this.types.lifetime(isNamed ? 0 : 'placeholder', 'argument');
-    const write = (text?: string): string => `My${angled(text ? [text, ...types] : [])}`;
-    this.selfType = {
-      text: write(lifetime?.text),
-      named: write(lifetime?.named),
-      lifetimes: lifetime?.lifetimes ?? [],
-      candidates: [],
-    };
+    this.selfType = writeImplType(selfSpec, this.types);
     if (spec.container === 'inherent') this.types.self = { ...this.selfType, text: 'Self' };
     this.readInputs();
   }
@@ -82,11 +75,13 @@ class FunctionWriter {
     const visibility = spec.withheld === 'breaking' ? 'pub ' : '';
     const attributes = `${spec.withheld ? OPT_OUTS[spec.withheld] : ''}${spec.expects ? `#[expect(${spec.expects})] ` : ''}`;
     const whole = `${attributes}${visibility}${head} { ${result.value} }`;
-    const { form } = spec.selfType;
-    const params = form === 'Plain' ? '' : angled(["'s", ...this.outer.filter((one) => one === 'S')]);
+    const { selfType } = this;
+    const alias = spec.typedReceiver?.form.includes('Aliased')
+      ? ` ${visibility}type MyAlias${angled(selfType.aliasParams)} = ${selfType.named};`
+      : '';
     const definition = {
       free: whole,
-      inherent: `${visibility}struct My${params}(${form}${params}); impl${angled(this.outer)} ${this.selfType.text} { ${whole} }`,
+      inherent: `${visibility}${selfType.definition}${alias} impl${angled(this.outer)} ${selfType.text} { ${whole} }`,
       trait: `struct My; trait Tr: Sized { ${whole} } impl Tr for My {}`,
       'trait-impl': `struct My; trait Tr: Sized { ${head}; } impl Tr for My { ${whole} }`,
     }[spec.container];
@@ -103,28 +98,13 @@ class FunctionWriter {
 
   private readInputs(): void {
     const { spec, types } = this;
-    const receiver = spec.container === 'free' ? 'none' : spec.receiver;
-    const self = this.selfType;
-    if (receiver === 'self') this.inputs.push({ ...self, text: 'self', name: 'self' });
-    else if (receiver !== 'none') {
-      const { text, named } = types.lifetime(receiver === 'named' ? 1 : 'elided', 'argument');
-      const forms = {
-        pinned: ['self: std::pin::Pin<&mut Self>', `std::pin::Pin<&${named} mut ${self.named}>`],
-        '&mut self': ['&mut self', `&${named} mut ${self.named}`],
-      }[receiver as string] ?? [`&${text} self`, `&${named} ${self.named}`];
-      this.inputs.push({
-        name: 'self',
-        text: forms[0] ?? '',
-        named: forms[1] ?? '',
-        lifetimes: [named, ...self.lifetimes],
-        candidates: [],
-      });
-      types.elided = named;
-    }
+    const receiver = writeReceiver(spec, this.selfType, types);
+    if (receiver) this.inputs.push({ ...receiver, name: 'self' });
     for (const argument of [...spec.arguments, ...(spec.conditional?.isOn ? [spec.conditional.argument] : [])])
       this.inputs.push({ ...types.argument(argument), name: `_x${this.inputs.length}` });
     const [source, second] = this.inputs.filter(({ candidates }) => candidates.length > 0);
-    if (source && !second && new Set(source.candidates).size === 1) types.elided ??= source.candidates[0];
+    const candidates = receiver?.borrows.length ? receiver.borrows : second ? [] : (source?.candidates ?? []);
+    if (new Set(candidates).size === 1) types.elided = candidates[0];
   }
 
   private boundOf({ bound, lifetime }: FunctionSpec['params'][number]): string {

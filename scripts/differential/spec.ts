@@ -73,6 +73,43 @@ export const EXPECTED_LINTS = [
   'single_use_lifetimes',
 ] as const;
 
+/** Impl types that hold references, as the argument of a `struct My<T>`. `'s` stands for the impl's lifetime. */
+export const REFERENCE_HOLDERS = [
+  "&'s u8",
+  "&'s mut S",
+  "&'static u8",
+  "(&'s u8, &'static u8)",
+  "Option<&'s &'s S>",
+] as const;
+/**
+ * Receivers with a written type. `'r` and `'q` stand for lifetimes, `Spelled` for the impl's type written out, and
+ * `Aliased` for an alias of it.
+ */
+export const TYPED_RECEIVERS = [
+  'Self',
+  'Box<Self>',
+  'std::rc::Rc<Self>',
+  "&'r Self",
+  "&'r (Self)",
+  "&'r mut Box<Self>",
+  "Box<&'r Self>",
+  "std::pin::Pin<&'r mut Self>",
+  "std::pin::Pin<Box<&'r Self>>",
+  "&'r std::pin::Pin<&'q Self>",
+  "&'r &'q Self",
+  "&'r <Self as Identity>::Same",
+  "Borrowed<'r, Self>",
+  "&'q Borrowed<'r, Self>",
+  'Spelled',
+  'Box<Spelled>',
+  "&'r Spelled",
+  "&'r self::Spelled",
+  "std::pin::Pin<&'r mut Spelled>",
+  'Aliased',
+  "&'r Aliased",
+  "std::pin::Pin<&'r mut Aliased>",
+] as const;
+
 export type TypeSpec =
   | { kind: 'leaf'; form: (typeof LEAVES)[number]; index: number }
   | { kind: 'borrower'; form: (typeof BORROWERS | typeof OBJECT_HOLDERS)[number]; slot: Slot; other: Slot }
@@ -111,8 +148,14 @@ export interface SiteSpec {
 
 export interface FunctionSpec {
   container: 'free' | 'inherent' | 'trait' | 'trait-impl';
-  selfType: { form: 'Plain' | 'Co' | 'Inv' | 'Holds' | 'Apart' | 'Printer' | 'Cached'; isNamed: boolean };
+  /** The impl's type: what `My` wraps, and whether the impl names its lifetime. */
+  selfType: {
+    form: 'Plain' | 'Co' | 'Inv' | 'Holds' | 'Apart' | 'Printer' | 'Cached' | (typeof REFERENCE_HOLDERS)[number];
+    isNamed: boolean;
+  };
   receiver: '&self' | '&mut self' | 'self' | 'named' | 'pinned' | 'none';
+  /** Replaces `receiver`. The slots are for `'r` and `'q`. */
+  typedReceiver?: { form: (typeof TYPED_RECEIVERS)[number]; slots: [Slot, Slot] };
   isAsync: boolean;
   lifetimes: number;
   /** Pairs of lifetimes of which the first outlives the second. */

@@ -11,23 +11,21 @@ import {
 import type { Scope } from '../resolve/scope.js';
 import {
   componentsOf,
-  type Constructor,
   type Elision,
   CONCRETE_TYPE,
   impliedBy,
   HIGHER_RANKED,
   type Leaf,
   leavesOf,
-  MUTABLE_REFERENCE,
   type Param,
   type Region,
-  SHARED_REFERENCE,
   type Ty,
 } from '../resolve/types.js';
 import { constructorOf } from '../resolve/variance.js';
 import { lazy, memoize } from '../support/collections.js';
 import type { Bound, BoundedType, Header, Type } from '../syntax/signature/ast.js';
 import { Outlives } from './outlives.js';
+import { referencesToSelf } from './receiver.js';
 import type { Signature, Site, SiteBound } from './signature.js';
 import { trickStatus } from './trick-trait.js';
 
@@ -48,18 +46,6 @@ export interface FunctionInput {
   hiddenBy(node: Type, position: Position, isDisputed: boolean): number;
   /** Told of each macro and `$fragment` among the types. */
   onMacroInType(node: Type, position: Position): void;
-}
-
-function isReference(of: Constructor): boolean {
-  return of === SHARED_REFERENCE || of === MUTABLE_REFERENCE;
-}
-
-function referenceLifetimes(type: Ty): Ty[] {
-  if (type.kind !== 'compound') return [];
-  return [
-    ...(isReference(type.of) ? type.args.slice(0, 1) : []),
-    ...type.args.slice(isReference(type.of) ? 1 : 0).flatMap(referenceLifetimes),
-  ];
 }
 
 function only<T>(values: Iterable<T>): T | undefined {
@@ -169,10 +155,10 @@ class SignatureBuilder {
     return [self];
   }
 
+  /** Lowers the arguments' types, and finds the lifetime that the result may elide. */
   private readArguments(): Ty[] {
     const written: Region[] = [];
     const conditional: Region[] = [];
-    let receiver: Ty | undefined;
     const inputs = this.input.header.arguments.map(({ name, type, isConditional }) => {
       const onLifetime = (region: Region): unknown =>
         name !== 'self' && (isConditional ? conditional : written).push(region);
@@ -181,13 +167,26 @@ class SignatureBuilder {
         onLifetime,
         opaque: (node) => this.readArgumentImpl(node, name),
       });
-      const lowered = lower(environment, type);
-      if (name === 'self') receiver = only(referenceLifetimes(lowered));
-      return lowered;
+      return lower(environment, type);
     });
-    this.elided = receiver?.kind === 'region' ? receiver : only([...written, ...conditional]);
-    this.elidedWithoutCfg = only(written);
+    // A receiver that borrows `Self` decides alone, even if it has two lifetimes and so allows no elision.
+    const ofSelf = this.lifetimesOfReferencesToSelf();
+    this.elided = only(ofSelf.length > 0 ? ofSelf : [...written, ...conditional]);
+    this.elidedWithoutCfg = ofSelf.length > 0 ? undefined : only(written);
     return inputs;
+  }
+
+  private lifetimesOfReferencesToSelf(): Region[] {
+    const { scope, header, outer } = this.input;
+    const [receiver] = header.arguments;
+    if (receiver?.name !== 'self') return [];
+    const isForParameter = this.names.get('Self')?.kind === 'param';
+    return referencesToSelf(scope, receiver.type, isForParameter ? undefined : outer?.type).flatMap((reference) => {
+      const { lifetime } = reference;
+      return lifetime && lifetime.name !== "'_"
+        ? [lowerLifetime(this.base, lifetime)]
+        : this.regions.filter(({ elision }) => elision?.span === (lifetime ?? reference));
+    });
   }
 
   private readArgumentImpl(node: BoundedType, argument: string): Param {

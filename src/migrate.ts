@@ -84,6 +84,7 @@ async function report(
   const context: PlanContext = {
     selection,
     unreadable: firstScan.unreadable,
+    optedOut: firstScan.skips,
     earlier: comparison?.earlier,
     options,
     show: locator.show,

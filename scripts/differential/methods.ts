@@ -65,9 +65,11 @@ function writeTypedReceiver(
     .replace(/<'r/, () => `<${lifetimes.get("'r")?.text || "'_"}`)
     .replace('Spelled', self.text)
     .replace('Aliased', `MyAlias${angled(self.aliasParams)}`);
+  // A caller writes the plain type. The tool does not look through these two, and so would rightly leave a turbofish to a person.
+  const forCaller = form.replace('<Self as Identity>::Same', 'Self').replace("Borrowed<'r, Self>", "&'r Self");
   return {
     text: `self: ${text}`,
-    named: form.replace(/'[rq]/g, nameOf).replace(/Self|Spelled|Aliased/, self.named),
+    named: forCaller.replace(/'[rq]/g, nameOf).replace(/Self|Spelled|Aliased/, self.named),
     lifetimes: [...[...lifetimes.keys()].map(nameOf), ...self.lifetimes],
     candidates: [],
     // rustc does not see that an alias is `Self`, nor that an alias is a reference.

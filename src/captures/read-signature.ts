@@ -30,7 +30,7 @@ import type { Signature, Site, SiteBound } from './signature.js';
 import { trickStatus } from './trick-trait.js';
 
 /** Where a type stands in a signature. */
-export type Position = 'impl' | 'argument' | 'bound' | 'result';
+export type SignaturePart = 'impl' | 'argument' | 'bound' | 'result';
 
 /** A function as the analysis needs it. */
 export interface FunctionInput {
@@ -43,9 +43,9 @@ export interface FunctionInput {
   /** Outlives bounds on its parameters that are about to go. */
   droppedParamBounds: readonly Bound[];
   /** How many lifetimes to take a type of unknown definition to hide. */
-  hiddenBy(node: Type, position: Position, isDisputed: boolean): number;
+  hiddenBy(node: Type, position: SignaturePart, isDisputed: boolean): number;
   /** Told of each macro and `$fragment` among the types. */
-  onMacroInType(node: Type, position: Position): void;
+  onMacroInType(node: Type, position: SignaturePart): void;
 }
 
 function only<T>(values: Iterable<T>): T | undefined {
@@ -122,7 +122,7 @@ class SignatureBuilder {
   }
 
   private at(
-    position: Position,
+    position: SignaturePart,
     { elide, onLifetime, opaque, onGuess }: Hooks,
     { names, binder }: Around = this.base,
   ): Environment {
@@ -205,7 +205,7 @@ class SignatureBuilder {
     return param;
   }
 
-  private returning(position: Position, parent: Site | undefined, around?: Around): Environment {
+  private returning(position: SignaturePart, parent: Site | undefined, around?: Around): Environment {
     const elide = (elision: Elision): Region => {
       this.elidedInResult.push(elision);
       // With a second lifetime under `cfg`, a result that elides its own compiles only where that argument is absent.

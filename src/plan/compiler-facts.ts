@@ -13,6 +13,12 @@ export interface SuggestedPatch {
   edits: SourceEdit[];
 }
 
+/** A place in an unpatched file: its `Source.path`, and an offset in UTF-16 units. */
+export interface FileOffset {
+  file: string;
+  offset: number;
+}
+
 /** What the compiler has said about one function. Offsets are those of the unpatched file. */
 export interface CompilerFacts extends Pick<
   Policy,
@@ -20,6 +26,10 @@ export interface CompilerFacts extends Pick<
 > {
   /** The function is part of the build. */
   isChecked: boolean;
+  /** Plan its patch even if its body seems to call an unpatched function, because a build on edition 2024 will judge it. */
+  skipsWaiting?: boolean | undefined;
+  /** Where the compiler saw this function used. Complete for the code that a build compiled. */
+  uses?: readonly FileOffset[] | undefined;
   /** By the offset of a path: how many lifetimes it hides. Complete for the function's signature where present. */
   hiddenLifetimes?: ReadonlyMap<number, number> | undefined;
   /** Its breaking patch did break something, so only the safe one is made. */

@@ -120,12 +120,14 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   );
   const unused = after.own.filter((lifetime) => !lifetime.isInSignature && isTouched(lifetime));
 
-  // An argument of unknown type may hide a second lifetime, and then the result could not elide its own.
-  const isDoubtful = ({ inputs: [input = 0], output }: NamedLifetime): boolean =>
-    output.length > 0 &&
-    !item.tokens.is(input + 1, 'self') &&
-    !item.tokens.is(input + 2, 'self') &&
-    [...signature.unknownTypes.values()].some(({ node }) => node.start < (fn.header.type?.start ?? 0));
+  const receiver = fn.header.arguments.find(({ name }) => name === 'self')?.type;
+  const isInReceiver = (token: number): boolean => receiver !== undefined && item.tokens.start(token) < receiver.end;
+  const hasUnknownArgument = [...signature.unknownTypes.values()].some(
+    ({ node }) => node.start < (fn.header.type?.start ?? 0),
+  );
+  // The result cannot elide the lifetime of `self: &'a Alias`, nor of an argument beside a type that hides a second one.
+  const isDoubtful = ({ param, inputs: [input = 0], output }: NamedLifetime): boolean =>
+    output.length > 0 && (signature.elided?.start !== param.start || (hasUnknownArgument && !isInReceiver(input)));
   const doubtful = wanted.find(isDoubtful);
   const conditional = fn.header.arguments.filter(({ isConditional }) => isConditional).map(({ type }) => type);
   const isUnderCfg = ({ param }: NamedLifetime): boolean =>

@@ -27,6 +27,8 @@ export interface FunctionPatch {
   assumptions: Map<number, string[]>;
   kind: FindingKind;
   isPatched: boolean;
+  /** It is left unpatched only because it calls a function that is. */
+  isWaiting: boolean;
   /** Why it is breaking or manual. */
   reason: string | undefined;
   /** The names that it gives to anonymous lifetimes and `impl Trait` arguments. */
@@ -53,6 +55,7 @@ export function newPatch(decided: Pick<FunctionPatch, 'fn' | 'signature' | 'chan
     ...decided,
     kind: 'safe',
     isPatched: true,
+    isWaiting: false,
     reason: undefined,
     names: new Map(),
     elided: [],

@@ -50,7 +50,11 @@ function attemptUnder(
   const reason = facts?.withdrawn ?? refusal;
   if (reason !== undefined) return asManual(patch, reason);
   if (!wait || !patch.isPatched || !patch.changes.some(({ useBound }) => useBound)) return patch;
-  return { ...asManual(patch, wait.reason), kind: patch.changes.some(hasNeededChange) ? wait.kind : 'manual' };
+  return {
+    ...asManual(patch, wait.reason),
+    isWaiting: true,
+    kind: patch.changes.some(hasNeededChange) ? wait.kind : 'manual',
+  };
 }
 
 /** Does as much as the policy asks and no restriction forbids, and counts the rest. */

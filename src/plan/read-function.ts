@@ -1,4 +1,4 @@
-import { type Position, readSignature } from '../captures/read-signature.js';
+import { type SignaturePart, readSignature } from '../captures/read-signature.js';
 import type { Signature, UnknownType } from '../captures/signature.js';
 import { contentsOf } from '../scan/macro-contents.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -37,7 +37,7 @@ export function signatureIf(
   const unknownTypes = new Map<string, UnknownType>();
   const isAsync = hasQualifier(item, 'async');
   let obstacle = obstacleOf(fn, facts);
-  const onMacroInType = (node: Type, position: Position): void => {
+  const onMacroInType = (node: Type, position: SignaturePart): void => {
     const contents = contentsOf(enclosure, node);
     const isObstacle =
       position === 'bound'
@@ -45,7 +45,7 @@ export function signatureIf(
         : position === 'argument' && contents === 'anything';
     if (isObstacle) obstacle ??= `\`${nameOf(node)}\` may stand for a type that changes the list`;
   };
-  const hiddenBy = (node: Type, position: Position, isDisputed: boolean): number => {
+  const hiddenBy = (node: Type, position: SignaturePart, isDisputed: boolean): number => {
     const contents = contentsOf(enclosure, node) ?? 'unknown';
     if (contents !== 'unknown') return Number(contents !== 'nothing' && position !== 'bound');
     // An impl header and the arguments of an async function may hide no lifetime, and what the result hides outside

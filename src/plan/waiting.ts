@@ -1,121 +1,143 @@
+// A function that calls an unpatched one may have to stay unpatched too:
+//
+//     fn ids(&self) -> impl Iterator { .. }                  // unpatched, so on 2024 it captures `&self`
+//     fn evens(&self) -> impl Iterator + use<> { self.ids() } // on 2024, error E0700
+//
+// A call is recognised by the compiler's answer where there is one, and else by its name and its receiver's declared type.
+import { type Enclosure, fileOf } from '../resolve/enclosure.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
-import { fileOf, type Enclosure } from '../resolve/enclosure.js';
-import type { Crate, Scope } from '../resolve/scope.js';
-import { cached, compareText, groupBy, lazy, unique } from '../support/collections.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
-import { hasUseBound } from '../scan/scan.js';
-import { findCandidates } from '../syntax/signature/candidates.js';
-import type { Source } from '../syntax/source.js';
-import { soleCallee } from '../uses/callee.js';
-import { formOf, USE_FORMS } from '../uses/forms.js';
-import { usesOf } from '../uses/function-uses.js';
-import { aliasesOf, filesOfSiblingCrates, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
-import { filesThatCanUse } from '../uses/search-area.js';
-import type { CompilerFacts } from './compiler-facts.js';
+import { append, groupBy, lazy, memoize, unique } from '../support/collections.js';
+import type { Item } from '../syntax/items/outline.js';
+import { callsOfMacro, isAlwaysExpanded, macroCallReceiving } from '../uses/macro-calls.js';
+import type { CompilerFacts, FileOffset } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
-import { changesMade, type FunctionPatch, leavesRequiredChange } from './function-patch.js';
+import { changesMade, type FunctionPatch } from './function-patch.js';
+import { type CalleeUse, type CallerCode, type UnpatchedCallee, unpatchedCallees } from './unpatched-callees.js';
 
-/** Why a function's lists cannot be written yet: on 2024 they would leave out what the result of a callee captures. */
+/** Why a function cannot get its `use<..>` yet. */
 export interface Wait {
-  kind: 'breaking' | 'manual';
+  kind: UnpatchedCallee['kind'];
   reason: string;
 }
 
-/** A function that keeps a site which 2024 will widen. One that could not be read is known by its name alone. */
-interface Callee {
-  uses: () => Occurrence[];
-  /** Its name and place. */
-  label: string;
-  kind: Wait['kind'];
+type FactsByFunction = ReadonlyMap<RpitFunction, CompilerFacts>;
+
+/** A function's own text, and that of the macros that it calls. */
+const codeOf = memoize((fn: RpitFunction): Item[] => [fn.item, ...macrosUsedBy(fn.enclosure.scope, fn.item)]);
+
+/** The macros that define a function and can put their input into its body, which may be the name of a callee. */
+function macrosFilling({ item, enclosure }: RpitFunction): { definition: Item; scope: Enclosure['scope'] }[] {
+  const rules = enclosure.macros.filter((frame) => frame.kind === 'rule');
+  const hasFragment = (): boolean =>
+    [...item.tokens.names(item.body ?? item.last, item.last)].some((word) => word.startsWith('$') && word !== '$crate');
+  return rules.length > 0 && hasFragment() ? rules : [];
 }
 
-function waitsFor({ label, kind }: Callee): Wait {
-  return {
-    kind,
-    reason: `it calls ${label}, which is left unpatched and on 2024 captures more than this list allows; patch that first`,
-  };
+/** Some functions, indexed by the code that becomes a part of their bodies. */
+class Callers implements CallerCode {
+  readonly files;
+  readonly items;
+  private readonly byCode = new Map<Item, RpitFunction[]>();
+  private readonly byDefiningMacro = new Map<string, RpitFunction[]>();
+  private readonly byFile;
+
+  constructor(functions: readonly RpitFunction[]) {
+    const files = functions.map(({ enclosure }) => fileOf(enclosure.scope));
+    for (const fn of functions) {
+      for (const item of codeOf(fn)) append(this.byCode, item, fn);
+      for (const { definition, scope } of macrosFilling(fn)) {
+        append(this.byDefiningMacro, definition.name, fn);
+        files.push(...callsOfMacro(scope, definition).calls.map(({ enclosure }) => fileOf(enclosure.scope)));
+      }
+    }
+    this.files = unique(files);
+    this.items = [...this.byCode.keys()];
+    this.byFile = groupBy(functions, ({ enclosure }) => enclosure.scope.source.path);
+  }
+
+  /** The functions whose bodies may contain a use. */
+  containing(use: CalleeUse): RpitFunction[] {
+    const call = macroCallReceiving(use);
+    const found = [...((call && this.byDefiningMacro.get(use.source.tokens.name(call.name))) ?? [])];
+    for (let enclosure: Enclosure | undefined = use.enclosure; enclosure; enclosure = enclosure.parent)
+      found.push(...((enclosure.owner && this.byCode.get(enclosure.owner)) ?? []));
+    return found;
+  }
+
+  /** The functions whose own text has a place that the compiler reported. */
+  at({ file, offset }: FileOffset): RpitFunction[] {
+    return (this.byFile.get(file) ?? []).filter(({ item: { tokens, first, last }, enclosure }) => {
+      const inSource = offset - enclosure.scope.source.offset;
+      return tokens.start(first) <= inSource && inSource < tokens.end(last);
+    });
+  }
 }
 
-/** Whether a patch writes a list that leaves a lifetime out. On a crate that is on 2024 already, a build is the better judge. */
-function writesNarrowList(patch: FunctionPatch, compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>): boolean {
+/** Whether a build has surely compiled a use, so that the compiler would have reported it if it were a use of the callee. */
+function wasCompiled(use: CalleeUse, caller: RpitFunction, facts: FactsByFunction): boolean {
+  const { tokens, keyword, last } = caller.item;
   return (
-    (patch.fn.enclosure.scope.crate.edition < 2024 || !compilerFacts.has(patch.fn)) &&
+    (facts.get(caller)?.isChecked ?? false) &&
+    // The compiler may report a use in a macro at the macro's definition, at its call, or in another crate.
+    use.enclosure.macros.every(({ kind }) => kind === 'call') &&
+    !macroCallReceiving(use) &&
+    isAlwaysExpanded(caller.enclosure) &&
+    ![...tokens.names(keyword, last)].some((word) => word.startsWith('cfg'))
+  );
+}
+
+/** The functions that call a callee, or may. */
+function callersOf(callee: UnpatchedCallee, callers: Callers, facts: FactsByFunction): RpitFunction[] {
+  const reported = callee.fn && facts.get(callee.fn)?.uses;
+  const byText = callee.uses().flatMap((use) => {
+    const found = callers.containing(use).filter((fn) => !reported || use.isCertain || !wasCompiled(use, fn, facts));
+    return found.length > 0 && use.mayReachCallee() ? found : [];
+  });
+  return [...(reported ?? []).flatMap((place) => callers.at(place)), ...byText];
+}
+
+/** Whether a patch writes a `use<..>` that leaves a lifetime out, with no build on edition 2024 to judge it. */
+function mayHaveToWait(patch: FunctionPatch, facts: CompilerFacts | undefined): boolean {
+  const isJudgedByBuild = facts && (facts.skipsWaiting || patch.fn.enclosure.scope.crate.edition >= 2024);
+  return (
+    !isJudgedByBuild &&
     changesMade(patch).some(({ site, useBound }) => useBound && useBound.length < site.inScope.length)
   );
 }
 
-/** The functions with a site and no list, in the files that a run passes over although they are compiled. */
-function namesInSkippedFiles(
-  { selection }: PlanContext,
-  { loader }: Crate,
-): { name: string; source: Source; offset: number }[] {
-  const files = selection.skips.filter(
-    ({ reason, changesMeaning }) => changesMeaning && ['generated', 'excluded', 'vendored'].includes(reason),
-  );
-  return files
-    .flatMap(({ file }) => loader.source(file) ?? [])
-    .flatMap((source) => {
-      const { tokens } = source;
-      return findCandidates(tokens).flatMap((candidate) => {
-        const { keyword, marks } = candidate;
-        const isOpen =
-          keyword !== undefined && marks.some((mark) => tokens.is(mark, 'impl')) && !hasUseBound(tokens, candidate);
-        return isOpen ? [{ name: tokens.name(keyword + 1), source, offset: tokens.start(keyword) }] : [];
-      });
-    });
-}
-
-function calleesLeft(patches: readonly FunctionPatch[], files: Scope[], context: PlanContext): Callee[] {
-  const labelOf = (name: string, source: Source, offset: number): string =>
-    `\`${name}\` (${context.show(source, offset)})`;
-  const readable = patches.filter(leavesRequiredChange).map(({ fn, kind }): Callee => ({
-    uses: () => [...usesOf(fn, filesThatCanUse(fn), USE_FORMS)],
-    label: labelOf(fn.item.name, fn.enclosure.scope.source, fn.item.tokens.start(fn.item.keyword)),
-    kind: kind === 'breaking' ? kind : 'manual',
-  }));
-  const named = [
-    ...context.unreadable.flatMap(({ name, scanned, span }) =>
-      name === undefined ? [] : [{ name, source: scanned.scope.source, offset: span.start }],
-    ),
-    ...files.slice(0, 1).flatMap(({ crate }) => namesInSkippedFiles(context, crate)),
-  ];
-  const inSight = lazy(() => unique(unique(files.map(({ crate }) => crate)).flatMap(filesOfSiblingCrates)));
-  const byName = named.map(({ name, source, offset }): Callee => ({
-    uses: () =>
-      aliasesOf(inSight(), name)
-        .flatMap((alias) => occurrencesIn(files, alias))
-        .filter(
-          (occurrence) =>
-            formOf(occurrence) !== undefined && (soleCallee(occurrence)?.tokens ?? source.tokens) === source.tokens,
-        ),
-    label: labelOf(name, source, offset),
-    kind: 'manual',
-  }));
-  // A caller of both kinds is not helped by --allow-breaking.
-  return [...readable, ...byName].sort((a, b) => compareText(b.kind, a.kind));
-}
-
-/** The patches whose lists must wait for a callee. Their own callers may have to wait in turn. */
+/** The functions whose patches must wait for a callee. Their own callers may have to wait in turn. */
 export function findWaiting(
   patches: readonly FunctionPatch[],
   context: PlanContext,
-  compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>,
+  facts: FactsByFunction,
 ): Map<RpitFunction, Wait> {
-  const callers = patches.filter((patch) => writesNarrowList(patch, compilerFacts)).map(({ fn }) => fn);
-  const callees = calleesLeft(patches, unique(callers.map(({ enclosure }) => fileOf(enclosure.scope))), context);
   const waiting = new Map<RpitFunction, Wait>();
-  if (callers.length === 0 || callees.length === 0) return waiting;
-  const byCode = groupBy(
-    callers.flatMap((fn) => [fn.item, ...macrosUsedBy(fn.enclosure.scope, fn.item)].map((code) => ({ code, fn }))),
-    ({ code }) => code,
-  );
-  for (const callee of callees) {
-    for (const use of callee.uses()) {
-      for (let enclosure: Enclosure | undefined = use.enclosure; enclosure; enclosure = enclosure.parent) {
-        for (const { fn } of (enclosure.owner && byCode.get(enclosure.owner)) ?? [])
-          cached(waiting, fn, () => waitsFor(callee));
-      }
-    }
+  const functions = patches.filter((patch) => mayHaveToWait(patch, facts.get(patch.fn))).map(({ fn }) => fn);
+  const callers = lazy(() => new Callers(functions));
+  for (const callee of functions.length > 0 ? unpatchedCallees(patches, callers, context) : []) {
+    const reason = `it calls ${callee.label}, which is left unpatched and on edition 2024 will capture more than this function's \`use<..>\` would allow; patch that function first`;
+    for (const fn of callersOf(callee, callers(), facts))
+      if (!waiting.has(fn)) waiting.set(fn, { kind: callee.kind, reason });
   }
   return waiting;
+}
+
+/**
+ * The unpatched functions for which it is worth asking the compiler for `CompilerFacts.uses`: some function waits for
+ * each of them because of a call that may be of another function with the same name.
+ */
+export function calleesWorthProbing(
+  patches: readonly FunctionPatch[],
+  context: PlanContext,
+  facts: FactsByFunction = new Map(),
+): RpitFunction[] {
+  const functions = patches.filter(({ isWaiting }) => isWaiting).map(({ fn }) => fn);
+  if (functions.length === 0) return [];
+  const callers = new Callers(functions);
+  const isDoubtful = (use: CalleeUse): boolean =>
+    !use.isCertain && callers.containing(use).length > 0 && use.mayReachCallee();
+  return unpatchedCallees(patches, () => callers, context).flatMap(({ fn, uses }) =>
+    fn && !facts.get(fn)?.uses && uses().some(isDoubtful) ? [fn] : [],
+  );
 }

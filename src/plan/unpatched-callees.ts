@@ -1,0 +1,182 @@
+// The functions that will capture more on edition 2024 because this run does not patch them, and where they are used.
+import { moduleTreeOf } from '../resolve/module-tree.js';
+import { resolvePath } from '../resolve/names.js';
+import type { Scope } from '../resolve/scope.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import { hasUseBound } from '../scan/scan.js';
+import { compareText, lazy, unique } from '../support/collections.js';
+import { outerAttributes } from '../syntax/items/attributes.js';
+import { macroDefinitionAround } from '../syntax/items/macro-names.js';
+import type { Item } from '../syntax/items/outline.js';
+import { pathEndingAt } from '../syntax/items/simple-path.js';
+import { findCandidates } from '../syntax/signature/candidates.js';
+import type { Source } from '../syntax/source.js';
+import { soleCallee, typeOfImpl } from '../uses/callee.js';
+import { formOf, USE_FORMS } from '../uses/forms.js';
+import { usesOf } from '../uses/function-uses.js';
+import { namesOf } from '../uses/macro-calls.js';
+import { type PossibleNames, possibleNames } from '../uses/macro-made-names.js';
+import { aliasesOf, filesOfSiblingCrates, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { lookUpMethod } from '../uses/receiver-types.js';
+import { filesThatCanUse } from '../uses/search-area.js';
+import type { PlanContext } from './context.js';
+import { type FunctionPatch, leavesRequiredChange } from './function-patch.js';
+
+/** A place that uses a callee, or may. */
+export interface CalleeUse extends Occurrence {
+  isCertain: boolean;
+  /** False if the receiver's declared type shows that this is a call of another method. It is costly, so it is asked last. */
+  mayReachCallee: () => boolean;
+}
+
+export interface UnpatchedCallee {
+  /** Undefined if its signature could not be read, or is in a file that the run skips. */
+  fn: RpitFunction | undefined;
+  uses: () => CalleeUse[];
+  /** Its name and place, for messages. */
+  label: string;
+  /** `breaking` if `--allow-breaking` would patch it. */
+  kind: 'breaking' | 'manual';
+}
+
+/** The code in which uses matter. */
+export interface CallerCode {
+  files: Scope[];
+  /** The functions, and the macros that they call. */
+  items: Item[];
+}
+
+/** A token in the return type of a function that is known by its text alone. */
+interface ReturnTypeToken {
+  source: Source;
+  token: number;
+  /** The scope of its file, unless the run skips that. */
+  scope?: Scope | undefined;
+}
+
+/** The `impl Trait` return types with no `use<..>` in the files that are compiled, but that the run skips. */
+function inSkippedFiles({ selection }: PlanContext, { crate: { loader } }: Scope): ReturnTypeToken[] {
+  return selection.skips
+    .filter(({ reason, changesMeaning }) => changesMeaning && ['generated', 'excluded', 'vendored'].includes(reason))
+    .flatMap(({ file }) => loader.source(file) ?? [])
+    .flatMap((source) =>
+      findCandidates(source.tokens).flatMap((candidate) => {
+        const token = candidate.marks.find((mark) => source.tokens.is(mark, 'impl'));
+        return token === undefined || hasUseBound(source.tokens, candidate) ? [] : [{ source, token }];
+      }),
+    );
+}
+
+function unreadableIn({ unreadable, optedOut = [], selection }: PlanContext): ReturnTypeToken[] {
+  const scopes = lazy(() => new Map(selection.sources.map(({ scope }) => [scope.source, scope])));
+  return [
+    ...unreadable.map(({ scanned: { scope }, span }) => ({ source: scope.source, span, scope })),
+    ...optedOut.flatMap(({ site }) => (site ? [{ ...site, scope: scopes().get(site.source) }] : [])),
+  ].map(({ source, span, scope }) => ({ source, scope, token: source.tokens.at(span.start) }));
+}
+
+/** Whether a path such as `HashMap::get` goes through an item of the standard library. */
+function isStdPath({ source, token, enclosure }: Occurrence): boolean {
+  const path = pathEndingAt(source.tokens, token);
+  if (!path || path.names.length < 2) return false;
+  return resolvePath(enclosure.scope, { ...path, names: path.names.slice(0, -1) }).every(({ kind }) => kind === 'std');
+}
+
+/** Whether a use may be a call of the inherent method that has `token`, and that belongs to `owner` if that is known. */
+function mayReach(use: Occurrence, { source, token }: ReturnTypeToken, owner: Item | undefined): boolean {
+  const lookup = lookUpMethod(use);
+  if (!lookup) return true;
+  const { item } = lookup.method ?? {};
+  if (item?.tokens === source.tokens && item.first <= token && token <= item.last) return true;
+  // The type that has a method of its own by this name cannot have the callee too.
+  const candidates = item ? lookup.types.slice(0, -1) : lookup.types;
+  return owner ? candidates.includes(owner) : candidates.length > 0;
+}
+
+class CalleeFinder {
+  private readonly siblingFiles = lazy(() =>
+    unique(unique(this.callers().files.map(({ crate }) => crate)).flatMap(filesOfSiblingCrates)),
+  );
+  private readonly words = lazy(() =>
+    unique(this.callers().items.flatMap(({ tokens, first, last }) => [...tokens.names(first, last)])),
+  );
+
+  constructor(
+    private readonly callers: () => CallerCode,
+    private readonly context: PlanContext,
+  ) {}
+
+  readable({ fn, kind }: FunctionPatch): UnpatchedCallee {
+    const { item, enclosure, header, isInTrait } = fn;
+    const { scope } = enclosure;
+    const result = { source: scope.source, token: item.tokens.at(header.type?.start ?? 0), scope };
+    const uses = (): CalleeUse[] => {
+      const owner = typeOfImpl(enclosure);
+      const found = [...usesOf(fn, filesThatCanUse(fn), USE_FORMS)].map((use) => ({
+        ...use,
+        mayReachCallee: (): boolean => use.isCertain || isInTrait || mayReach(use, result, owner),
+      }));
+      if (!item.name.startsWith('$')) return found;
+      // `usesOf` knows only the names that are given to the macro directly, and in its own package.
+      const known = namesOf(fn);
+      const names = this.namesOf(result).names.filter((name) => !known.includes(name));
+      return [...found, ...this.usesByName(names, result, owner)];
+    };
+    const label = this.label(item.name, scope.source, item.keyword);
+    return { fn, uses, label, kind: kind === 'breaking' ? kind : 'manual' };
+  }
+
+  unreadable(result: ReturnTypeToken): UnpatchedCallee {
+    const { written, names, isPastedName } = this.namesOf(result);
+    return {
+      fn: undefined,
+      uses: () => this.usesByName(isPastedName ? this.words().filter(isPastedName) : names, result, undefined),
+      label: this.label(written, result.source, result.token),
+      kind: 'manual',
+    };
+  }
+
+  private label(name: string, source: Source, token: number): string {
+    return `\`${name}\` (${this.context.show(source, source.tokens.start(token))})`;
+  }
+
+  private namesOf({ source, token, scope }: ReturnTypeToken): PossibleNames {
+    return possibleNames(source, token, () => {
+      const macro = macroDefinitionAround(source.tokens, token);
+      const isExported = macro && outerAttributes(macro).some(({ name }) => name === 'macro_export');
+      const dependents = scope && isExported ? scope.crate.loader.dependents(scope.crate) : [];
+      return [
+        ...(scope ? filesOfSiblingCrates(scope.crate) : this.siblingFiles()),
+        ...dependents.flatMap((crate) => moduleTreeOf(crate).files),
+      ].map((file) => file.source);
+    });
+  }
+
+  private usesByName(names: readonly string[], result: ReturnTypeToken, owner: Item | undefined): CalleeUse[] {
+    const isOfOtherFunction = (use: Occurrence): boolean =>
+      (soleCallee(use)?.tokens ?? result.source.tokens) !== result.source.tokens || isStdPath(use);
+    return names
+      .flatMap((name) => aliasesOf(this.siblingFiles(), name))
+      .flatMap((name) => occurrencesIn(this.callers().files, name))
+      .filter((use) => formOf(use) !== undefined && !isOfOtherFunction(use))
+      .map((use) => ({ ...use, isCertain: false, mayReachCallee: () => mayReach(use, result, owner) }));
+  }
+}
+
+/** The manual ones come first: `--allow-breaking` does not help a function that calls both kinds. */
+export function unpatchedCallees(
+  patches: readonly FunctionPatch[],
+  callers: () => CallerCode,
+  context: PlanContext,
+): UnpatchedCallee[] {
+  const finder = new CalleeFinder(callers, context);
+  const [anyPatch] = patches;
+  const unreadable = [
+    ...unreadableIn(context),
+    ...(anyPatch ? inSkippedFiles(context, anyPatch.fn.enclosure.scope) : []),
+  ];
+  return [
+    ...patches.filter(leavesRequiredChange).map((patch) => finder.readable(patch)),
+    ...unreadable.map((result) => finder.unreadable(result)),
+  ].sort((a, b) => compareText(b.kind, a.kind));
+}

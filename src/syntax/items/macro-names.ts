@@ -1,0 +1,77 @@
+// How a function's name is written in a macro, where no item can be parsed. Numbers are token indices.
+import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
+import { endOfMacroCall } from './navigation.js';
+import { type Item, itemAt } from './outline.js';
+
+export interface WrittenName {
+  text: string;
+  /** The words and `$fragments` that the name is pasted from, or else those of which it is one. */
+  pieces: string[];
+  /** It is written as `[<get_ $name>]`, for the `paste` crate. */
+  isPasted: boolean;
+}
+
+const KEYWORDS = /^(self|mut|dyn|impl|fn|pub|crate|as|for|let|where|const|async|unsafe)$/;
+
+/** The words in `from..to` that could be a name on their own: no keywords, and no parts of a path or a field access. */
+function standaloneWords(tokens: Tokens, from: number, to: number): string[] {
+  const words: string[] = [];
+  for (let at = from; at < to; at++) {
+    const isJoined =
+      [Kind.PathSeparator, Kind.Dot, Kind.Ampersand].some((kind) => kind === tokens.kind(at - 1)) ||
+      tokens.kind(at + 1) === Kind.PathSeparator;
+    if (tokens.kind(at) === Kind.Word && !isJoined && !KEYWORDS.test(tokens.word(at))) words.push(tokens.name(at));
+  }
+  return words;
+}
+
+/** The words that a macro call could use as names, given the token of the macro's name. */
+export function wordsOfMacroCall(tokens: Tokens, name: number): string[] {
+  return standaloneWords(tokens, name + 2, endOfMacroCall(tokens, name));
+}
+
+/** The innermost `macro_rules!` around a token. */
+export function macroDefinitionAround(tokens: Tokens, token: number): Item | undefined {
+  for (let group = tokens.group(token); group !== FILE_GROUP; group = tokens.group(group)) {
+    const item = itemAt(tokens, group);
+    if (item?.kind === 'macro-rules') return item;
+  }
+  return undefined;
+}
+
+function nameAfterKeyword(tokens: Tokens, keyword: number): WrittenName {
+  const first = keyword + 1;
+  const { start, end } = tokens.span(first, tokens.next(first) - 1);
+  const text = tokens.text.slice(start, end);
+  if (tokens.kind(first) === Kind.Word) return { text, pieces: [tokens.name(first)], isPasted: false };
+  const pieces: string[] = [];
+  for (let at = first; at < tokens.closer(first); at++) {
+    // The word after a colon is a modifier, as in `$name:snake`.
+    if (tokens.kind(at) === Kind.Word && tokens.kind(at - 1) !== Kind.Colon) pieces.push(tokens.name(at));
+    else if (tokens.kind(at) === Kind.Literal) pieces.push(tokens.spelling(at).replaceAll('"', ''));
+  }
+  return { text, pieces, isPasted: true };
+}
+
+/**
+ * The name of the function whose return type has the token `inResult`. Where there is no `fn`, as in
+ * `getter!(ids -> impl Copy)`, it is one of the words before the arrow.
+ */
+export function functionNameBefore(tokens: Tokens, inResult: number): WrittenName {
+  const words: string[] = [];
+  let arrow: number | undefined;
+  for (let at = inResult, group = tokens.group(at); at > 0;) {
+    at--;
+    // The return type may have the token in parentheses, but the name is at the depth of the arrow.
+    if (at === group && arrow === undefined) group = tokens.group(at);
+    if (at === group) break;
+    if (tokens.group(at) !== group) continue;
+    const kind = tokens.kind(at);
+    if (kind === Kind.Semicolon || kind === Kind.OpenBrace) break;
+    if (tokens.is(at, 'fn') && [Kind.Word, Kind.OpenBracket].some((one) => one === tokens.kind(at + 1)))
+      return nameAfterKeyword(tokens, at);
+    if (kind === Kind.Arrow) arrow ??= at;
+    else if (arrow !== undefined) words.unshift(...standaloneWords(tokens, at, at + 1));
+  }
+  return { text: words[0] ?? '', pieces: words, isPasted: false };
+}

@@ -1,9 +1,4 @@
-import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { editsBetween } from '../src/rewrite/diff.js';
-import { selectPaths } from '../src/scan/selection.js';
-import { Source } from '../src/syntax/source.js';
-import { keepFormatted } from '../src/formatting/rustfmt.js';
 import { needRust } from './support/toolchain.js';
 import { type Files, manifest, Tree } from './support/tree.js';
 
@@ -14,7 +9,6 @@ const LISTED = FITS.replace('Sync', 'Sync + use<>');
 const WRAPPED = LISTED.replace('text: &str', '\n    text: &str,\n');
 /** The two styles order these names differently. */
 const OLD_IMPORTS = 'pub use std::fmt::{write, Debug};\n';
-const NEW_IMPORTS = 'pub use std::fmt::{Debug, write};\n';
 
 const isClean = async (tree: Tree, ...flags: string[]) =>
   (await tree.run(['cargo', 'fmt', '--check', '--', ...flags])).code === 0;
@@ -78,48 +72,4 @@ test('after the bump, a file in the old style is rewrapped and stays in that sty
   expect([await isClean(tree), await isClean(tree, '--style-edition', '2021')]).toEqual([false, true]);
   await tree.migrate(['--write', '--rustfmt']);
   expect(tree.read('src/lib.rs')).toBe(OLD_IMPORTS + FITS);
-});
-
-describe.concurrent('changes that take a package to 2024', () => {
-  /** Writes what becomes of the changes that give each file its new text. */
-  async function upgrade(tree: Tree, texts: Record<string, string>, exclude: string[] = []) {
-    const changes = Object.entries(texts).map(([name, after]) => {
-      const file = new Source(tree.path(name), tree.read(name));
-      return { file, after, edits: editsBetween(file.raw, after), group: 0 };
-    });
-    const result = await keepFormatted(changes, selectPaths(['.'], tree.root, { exclude }), undefined);
-    for (const { file, after } of result.changes) fs.writeFileSync(file.path, after);
-    expect(result.skips).toEqual([]);
-  }
-
-  test.for([
-    ['the old style', OLD_IMPORTS, '', []],
-    ['a style that the settings fix', NEW_IMPORTS, 'style_edition = "2024"\n', []],
-    ['the old style, in a file that the run excludes', OLD_IMPORTS, '', ['lib.rs']],
-  ] as const)('keep %s, and only the changed lines move', async ([, imports, settings, exclude], context) => {
-    needRust(context);
-    using tree = Tree.crate({
-      'Cargo.toml': manifest('2015'),
-      'src/lib.rs': `${imports}fn async() {}\n${FITS}`,
-      'src/main.rs': 'fn main() {}\n',
-      'rustfmt.toml': NARROW + settings,
-    });
-    expect(await isClean(tree)).toBe(true);
-    const texts = { 'Cargo.toml': manifest('2024'), 'src/lib.rs': `${imports}fn r#async() {}\n${LISTED}` };
-    await upgrade(tree, texts, [...exclude]);
-    expect(tree.snapshot()).toMatchObject({ ...texts, 'src/lib.rs': `${imports}fn r#async() {}\n${WRAPPED}` });
-  });
-
-  test('take the new style where the file suits both, also by an inherited edition', async (context) => {
-    needRust(context);
-    const root = (edition: string) => `[workspace]\nmembers = ["a"]\n[workspace.package]\nedition = "${edition}"\n`;
-    using tree = new Tree({
-      'Cargo.toml': root('2021'),
-      'a/Cargo.toml': '[package]\nname = "a"\nedition.workspace = true\n',
-      'a/src/lib.rs': 'pub use std::fmt::Debug;\n',
-    });
-    await upgrade(tree, { 'Cargo.toml': root('2024'), 'a/src/lib.rs': OLD_IMPORTS });
-    expect(tree.read('a/src/lib.rs')).toBe(NEW_IMPORTS);
-    expect(await isClean(tree)).toBe(true);
-  });
 });

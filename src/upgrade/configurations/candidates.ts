@@ -100,8 +100,9 @@ export class Candidates {
       return own.options.has(option) || scriptOptions?.has(option) === true;
     };
     const avoided = this.failures.forbiddenIn(group).map((forbidden) => not(forbidden.condition));
+    const usual = this.coverage.defaultOptionsOf(member);
     const solutions: Assignment[] = [];
-    for (const solution of solutionsOf(allOf([condition, ...avoided]), fixed))
+    for (const solution of solutionsOf(allOf([condition, ...avoided]), fixed, (option) => usual.has(option)))
       if (solutions.push(solution) === MAX_SOLUTIONS) break;
     return solutions;
   }

@@ -1,7 +1,7 @@
 // Keeps track of which code the working builds have compiled, and predicts what another build would compile.
 import path from 'node:path';
-import { append, cached, groupBy } from '../../support/collections.js';
-import { holds, splitOption } from '../../syntax/cfg/predicate.js';
+import { append, cached, groupBy, memoize } from '../../support/collections.js';
+import { cfgOption, holds, splitOption } from '../../syntax/cfg/predicate.js';
 import { packageNameIn } from '../../toolchain/cargo-output.js';
 import type { Compilation } from '../../toolchain/cargo.js';
 import type { Configuration } from '../../toolchain/configuration.js';
@@ -88,6 +88,13 @@ export class Coverage {
   scriptOptionsOf({ name }: Member, platform: Platform): ReadonlySet<string> | undefined {
     return this.scriptOptions.get(platform)?.get(name) ?? this.scriptOptions.get(this.platforms.implicit)?.get(name);
   }
+
+  /** The options that cargo sets for a member when it is given no flags. */
+  readonly defaultOptionsOf = memoize(({ name }: Member): Set<string> => {
+    const built = [...predictFeatures({ targets: 'default', package: name }, this.built)];
+    const [, features = []] = built.find(([member]) => member.name === name) ?? [];
+    return new Set(['debug_assertions', ...[...features].map((feature) => cfgOption('feature', feature))]);
+  });
 
   predict(configuration: Configuration): Prediction {
     const platform = this.platformOf(configuration);

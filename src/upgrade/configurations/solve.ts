@@ -1,4 +1,4 @@
-import type { Cfg } from '../../syntax/cfg/predicate.js';
+import { type Cfg, holds } from '../../syntax/cfg/predicate.js';
 
 /** The options that must be on (true) or off (false). Any other may be either. */
 export type Assignment = ReadonlyMap<string, boolean>;
@@ -10,10 +10,15 @@ const MAX_STEPS = 2000;
 type Pending = { cfg: Cfg; wanted: boolean; rest: Pending } | undefined;
 
 /**
- * The ways to make a predicate hold, in the order of its operands.
+ * The ways to make a predicate hold. Those that keep the usual values come first.
  * @param fixed the value of an option that cannot be chosen, such as `unix` on a given platform
+ * @param isUsuallyOn the value that an option has in the default build
  */
-export function* solutionsOf(cfg: Cfg, fixed: (option: string) => boolean | undefined): Generator<Assignment> {
+export function* solutionsOf(
+  cfg: Cfg,
+  fixed: (option: string) => boolean | undefined,
+  isUsuallyOn: (option: string) => boolean = () => false,
+): Generator<Assignment> {
   const open: [Pending, Assignment][] = [[{ cfg, wanted: true, rest: undefined }, new Map()]];
   for (let steps = 0, next = open.pop(); next && steps < MAX_STEPS; steps++, next = open.pop()) {
     const [pending, chosen] = next;
@@ -31,7 +36,10 @@ export function* solutionsOf(cfg: Cfg, fixed: (option: string) => boolean | unde
     } else if ((first.kind === 'all') === wanted) {
       open.push([first.operands.reduceRight<Pending>((tail, one) => ({ cfg: one, wanted, rest: tail }), rest), chosen]);
     } else {
-      for (const one of first.operands.toReversed()) open.push([{ cfg: one, wanted, rest }, chosen]);
+      const isAsWanted = (one: Cfg): boolean =>
+        holds(one, (option) => fixed(option) ?? chosen.get(option) ?? isUsuallyOn(option)) === wanted;
+      const ordered = [...first.operands.filter(isAsWanted), ...first.operands.filter((one) => !isAsWanted(one))];
+      for (const one of ordered.reverse()) open.push([{ cfg: one, wanted, rest }, chosen]);
     }
   }
 }

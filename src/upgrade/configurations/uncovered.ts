@@ -58,14 +58,14 @@ function commandFor(
   const featuresIn = (options: string[]): string[] =>
     options.map(splitOption).flatMap(([name, value = '']) => (name === 'feature' ? [value] : []));
   const alone = coverage.built.selected.length > 1 ? member.name : undefined;
-  const defaults = coverage.predict({ targets: 'default', package: member.name }).features.get(member);
+  const defaults = featuresIn([...coverage.defaultOptionsOf(member)]);
   const off = featuresIn([...solution.keys()].filter((option) => !on.includes(option)));
-  const noDefaultFeatures = off.some((feature) => defaults?.has(feature));
+  const noDefaultFeatures = off.some((feature) => defaults.includes(feature));
   const tool = on.map((option) => COMMANDS_BY_OPTION.get(option)).find(Boolean);
   const configuration: Configuration = {
     targets: tool ? 'default' : 'all',
     package: alone,
-    features: featuresIn(on).filter((feature) => noDefaultFeatures || !defaults?.has(feature)),
+    features: featuresIn(on).filter((feature) => noDefaultFeatures || !defaults.includes(feature)),
     noDefaultFeatures,
     release: solution.get('debug_assertions') === false,
     target,
@@ -99,7 +99,8 @@ function remedyFor(group: CodeGroup, allowed: Cfg, coverage: Coverage): Remedy |
         if (isOn || coverage.scriptOptionsOf(group.member, platform)?.has(option)) return true;
         return mayPassFlags ? undefined : false;
       };
-      const solution = firstOf(solutionsOf(allOf([group.condition, allowed]), fixed));
+      const usual = coverage.defaultOptionsOf(group.member);
+      const solution = firstOf(solutionsOf(allOf([group.condition, allowed]), fixed, (option) => usual.has(option)));
       if (!solution) continue;
       const target = platform === implicit || runsOnHost(group.target) ? undefined : platform.triple;
       return { command: commandFor(group, solution, target, coverage), ...(isMissing && { missing: platform }) };

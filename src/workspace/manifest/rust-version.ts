@@ -33,6 +33,11 @@ function minorOfDated(channel: string): number | undefined {
   return Number.isNaN(stable) ? undefined : stable + Number(name !== 'stable');
 }
 
+/** The release that a toolchain's name pins. A moving channel such as `stable` pins none. */
+export function minorOfToolchain(name: string): number | undefined {
+  return minorOf(name) ?? minorOfDated(name);
+}
+
 function channelIn(file: string): string | undefined {
   const text = readText(file).trim();
   // The older file without an extension may hold a toolchain's name alone.
@@ -46,7 +51,7 @@ export function pinnedToolchain(directory: string): RustVersion | undefined {
     .flatMap((folder) => ['rust-toolchain', 'rust-toolchain.toml'].map((name) => entryIn(folder, name)))
     .find(isFile);
   const text = file && attempt(() => channelIn(file));
-  const minor = text ? (minorOf(text) ?? minorOfDated(text)) : undefined;
+  const minor = text ? minorOfToolchain(text) : undefined;
   return file && text && minor !== undefined ? { text, minor, file } : undefined;
 }
 

@@ -1,0 +1,41 @@
+// The settings files of rustfmt and clippy. Each tool reads only the nearest one, in a crate's directory or above it.
+import type { ChangedSetting } from '../findings/upgrade.js';
+import { applyEdits } from '../rewrite/edits.js';
+import { TomlText } from '../rewrite/toml-text.js';
+import { ancestors, entryIn } from '../support/paths.js';
+import { isFile } from '../workspace/files/disk.js';
+
+/** The whole new text of a file. */
+export interface FileUpdate {
+  /** Absolute. */
+  path: string;
+  /** The text on disk; null if the file is new. */
+  before: string | null;
+  after: string;
+}
+
+/** What an upgrade changes so that the project's other tools go on working. */
+export interface ToolChanges {
+  files: FileUpdate[];
+  settings: ChangedSetting[];
+  advice: string[];
+}
+
+/** In the order in which each tool tries them. */
+export const RUSTFMT_FILES = ['.rustfmt.toml', 'rustfmt.toml'];
+export const CLIPPY_FILES = ['.clippy.toml', 'clippy.toml'];
+
+export function nearestSettingsFile(directory: string, names: readonly string[]): string | undefined {
+  return [...ancestors(directory)].flatMap((folder) => names.map((name) => entryIn(folder, name))).find(isFile);
+}
+
+/** Sets a key at the top level. Throws a FileError if the text is not TOML. */
+export function withSetting(file: string, text: string, key: string, value: string): string {
+  const toml = new TomlText(file, text);
+  if (toml.keysAt([key]).length > 0) return applyEdits(text, toml.setString([key], value));
+  const lineBreak = text.includes('\r\n') ? '\r\n' : '\n';
+  const line = `${key} = ${JSON.stringify(value)}${lineBreak}`;
+  // After a table's header, the key would belong to that table.
+  if (toml.keys.some(({ owner }) => owner.type === 'TOMLTable')) return text.replace(/^\uFEFF?/, (mark) => mark + line);
+  return text + (/(^\uFEFF?|\n)$/.test(text) ? '' : lineBreak) + line;
+}

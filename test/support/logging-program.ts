@@ -71,6 +71,11 @@ const SCRUTINEES = [
   'Some(x) = locks.jobs().pop()',
   'Some(x) = locks.cell.borrow_mut().pop()',
   'Some(x) = locks.mutex.lock().unwrap().map(|_| noisy())',
+  'Some(x) = locks.queue.lock().unwrap().first()',
+  'Some(x) = locks.shared.write().unwrap().take()',
+  'Some(x) = locks.cell.borrow().iter().next()',
+  'Some(x) = locks.jobs().first()',
+  'Some(x) = std::rc::Rc::new(Noisy("shared")).peek(hit)',
   'Some(x) = later(hit).await',
 ];
 
@@ -116,7 +121,11 @@ const BLOCKS = [
 ] satisfies ((tail: string) => string)[];
 
 const POINTERS = ['noisy().as_ptr()', 'Some(noisy().as_ptr().cast::<i8>())', 'std::ptr::from_ref(&noisy())'].flatMap(
-  (tail) => [`read(unsafe { ${tail} });`, `read({ log("start"); ${tail} });`, `match unsafe { ${tail} } { p => read(p) };`],
+  (tail) => [
+    `read(unsafe { ${tail} });`,
+    `read({ log("start"); ${tail} });`,
+    `match unsafe { ${tail} } { p => read(p) };`,
+  ],
 );
 
 /** Each matcher with input that it takes on edition 2021. */
@@ -155,7 +164,9 @@ function macroBodies() {
   const firsts = Object.keys(MATCHERS).filter((matcher) => matcher.includes(':expr'));
   return firsts.flatMap((first) =>
     Object.entries(MATCHERS).flatMap(([second, inputs]) =>
-      inputs.map((input) => `macro_rules! m { (${first}) => { "first" }; (${second}) => { "second" } } log(m!(${input}));`),
+      inputs.map(
+        (input) => `macro_rules! m { (${first}) => { "first" }; (${second}) => { "second" } } log(m!(${input}));`,
+      ),
     ),
   );
 }

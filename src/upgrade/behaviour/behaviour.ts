@@ -6,45 +6,34 @@
 // - What no lint sees is found in the text, and left to a person (dangling-pointer.ts, text-notes.ts).
 //
 // In doubt, the old meaning is kept. Nothing here runs a command. docs/editions.md lists every change.
-import { enclosureOf } from '../../resolve/enclosure.js';
 import type { Fix, ReviewNote } from '../../rules/fix.js';
-import { levelFinder } from '../../scan/lint-levels.js';
 import type { ScannedSource } from '../../scan/scanned-source.js';
 import type { Selection } from '../../scan/selection.js';
 import { compareText, unique } from '../../support/collections.js';
-import { guarded } from '../../support/errors.js';
 import { inFile, type Source } from '../../syntax/source.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
 import { danglingPointerNotes, POINTER_WORDS } from './dangling-pointer.js';
 import { type Competitor, fragmentUsesIn } from './macro-fragments.js';
-import { sourcesMentioning } from './sources.js';
+import { isAllowed, readGuarded, sourcesMentioning } from './sources.js';
 import { TEXT_CHECKS } from './text-notes.js';
 
-export { ifLetFix, ifLetMatters } from './if-let.js';
+export { ifLetMatters } from './if-let.js';
+export { ifLetFixes } from './if-let-fixes.js';
 export { BEHAVIOUR_LINTS } from './lints.js';
 export type { Observability } from './observability.js';
 export { tailDropMatters } from './tail-drop.js';
 
 export const EXPR_FRAGMENT_LINT = 'edition_2024_expr_fragment_specifier';
 
-const exprLintLevel = levelFinder(EXPR_FRAGMENT_LINT, 'rust_2024_compatibility');
-
 const CONSEQUENCES: Record<Competitor, string> = {
   'later-rule': ', so this rule would take input from a later one',
   'same-rule': ', which makes this rule ambiguous',
 };
 
-/** Reads a source. If it nests too deeply, that is reported as an error of its file. */
-function readGuarded<T>(selection: Selection, { path }: Source, read: () => T[]): T[] {
-  return guarded(path, read, (error) => selection.errors.push(error)) ?? [];
-}
-
 function exprFixesIn({ scope }: ScannedSource, isExact: boolean): Fix[] {
   const { source } = scope;
   return fragmentUsesIn(source, 'expr').flatMap(({ specifier: { token, start, end }, competitor }) => {
-    const isAllowed = (): boolean =>
-      ['allow', 'expect'].includes(exprLintLevel(enclosureOf(scope, token), undefined)?.level ?? '');
-    if (!isExact && (!competitor || isAllowed())) return [];
+    if (!isExact && (!competitor || isAllowed(scope, token, EXPR_FRAGMENT_LINT))) return [];
     const message = `on edition 2024, \`expr\` also matches \`_\` and \`const { .. }\`${competitor ? CONSEQUENCES[competitor] : ''}`;
     return {
       name: EXPR_FRAGMENT_LINT,
@@ -86,11 +75,11 @@ export function behaviourNotes(
   const pointers = sourcesWith(POINTER_WORDS, 2024).flatMap((source) =>
     readGuarded(selection, source, () => danglingPointerNotes(source, selection)),
   );
-  const others = TEXT_CHECKS.flatMap(({ edition, kind, words, hasLint, find }) =>
+  const others = TEXT_CHECKS.flatMap(({ edition, words, hasLint, find }) =>
     sourcesWith(words, edition).flatMap((source) =>
       readGuarded(selection, source, () => find(source))
         .filter(({ span }) => !hasLint || !isCompiled(source, span.start))
-        .map((hit) => ({ kind, source, ...hit })),
+        .map((hit): ReviewNote => ({ kind: 'behaviour', source, ...hit })),
     ),
   );
   const startOf = ({ source, span }: ReviewNote): number => inFile(source, span).start;

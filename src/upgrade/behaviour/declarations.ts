@@ -2,7 +2,7 @@
 // alone, and an answer counts only if it holds for all functions of that name.
 import type { Selection } from '../../scan/selection.js';
 import { cached, memoize } from '../../support/collections.js';
-import { codeOf, endsWith, type TokenTree, treesNamed, upTo } from '../../syntax/expressions/trees.js';
+import { codeOf, endsWith, startsWith, type TokenTree, treesNamed, upTo } from '../../syntax/expressions/trees.js';
 import { sourcesMentioning } from './sources.js';
 
 const returnTypes = memoize<Selection, Map<string, string[]>>(() => new Map());
@@ -39,4 +39,16 @@ const PLAIN_TYPE_WORD =
 export function isPlainType(type: string): boolean {
   const words = type.replaceAll(/\bio::Error\b/g, '').match(/[\w$]+/g) ?? [];
   return isBorrowedType(type) || words.every((word) => PLAIN_TYPE_WORD.test(word) && !/^(impl|dyn)$/.test(word));
+}
+
+const implementors = memoize<Selection, Map<string, Set<string>>>(() => new Map());
+
+/** The names of the types that the workspace implements a trait for. */
+export function implementorsOf(selection: Selection, trait: string): ReadonlySet<string> {
+  return cached(implementors(selection), trait, () => {
+    const headers = sourcesMentioning(selection, trait)
+      .flatMap(({ scope }) => treesNamed(scope.source.tokens, trait))
+      .filter(({ after }) => startsWith(after, 'for'));
+    return new Set(headers.flatMap(({ after }) => upTo(after, '<', '{', 'where').at(-1)?.text ?? []));
+  });
 }

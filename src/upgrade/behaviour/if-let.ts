@@ -1,17 +1,16 @@
 // On 2024, the temporaries of an `if let` are dropped before its `else` block instead of after it. rustc warns wherever
-// one has a destructor; this file decides whether the program could notice, and keeps the old order where it could.
+// one has a destructor; this file decides whether the program could notice.
 // https://doc.rust-lang.org/edition-guide/rust-2024/temporary-if-let-scope.html
-import type { Fix, SourceEdit } from '../../rules/fix.js';
 import type { Selection } from '../../scan/selection.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { stepsOf } from '../../syntax/expressions/chains.js';
 import { type IfLet, ifLetWithBody, isPartOfLargerExpression } from '../../syntax/expressions/conditionals.js';
-import { childrenOf, codeOf, spanOfTrees } from '../../syntax/expressions/trees.js';
+import { spanOfTrees } from '../../syntax/expressions/trees.js';
 import type { Span } from '../../syntax/lex/tokens.js';
 import type { Source } from '../../syntax/source.js';
 import { type Destructor, destructorsIn, marksNewDropPoint, marksTemporary } from '../../toolchain/destructors.js';
 import { isPlainType, returnTypesOf } from './declarations.js';
-import { isInert } from './inert-code.js';
+import { isInertBranch } from './inert-code.js';
 import { describeDrop, type Observability, onlyFreeResources, quoted } from './observability.js';
 import { alwaysMatches, variantOf } from './patterns.js';
 import { codeAt } from './sources.js';
@@ -70,20 +69,30 @@ function isFollowedInStatement({ isElseIf, before, keyword, after }: IfLet): boo
   return !isElseIf && isPartOfLargerExpression(before, keyword, after);
 }
 
-function judge({ source, ifLet, temporary, destructors }: WarnedIfLet, selection: Selection): Observability {
-  const { scrutinee, alternative } = ifLet;
-  const isFollowed = isFollowedInStatement(ifLet);
-  if (!isFollowed && isInert(alternative.length === 1 ? childrenOf(alternative[0]) : alternative))
+/** Whether any code runs between the new and the old time of the drop. */
+export function runsCodeAfterDrop(ifLet: IfLet): boolean {
+  return isFollowedInStatement(ifLet) || !isInertBranch(ifLet.alternative);
+}
+
+/** A sentence that says which temporary is dropped earlier, and what that does. */
+export function describeEarlierDrop(ifLet: IfLet, temporary: Span | undefined, effect: string): string {
+  const value = temporary ? quoted(ifLet.keyword.tokens.text.slice(temporary.start, temporary.end)) : 'a temporary';
+  const observer = isFollowedInStatement(ifLet) ? 'the rest of the statement' : 'the `else` block';
+  return `On edition 2024, dropping ${value} ${effect} before ${observer} runs instead of after it.`;
+}
+
+function judge({ ifLet, temporary, destructors }: WarnedIfLet, selection: Selection): Observability {
+  const { scrutinee } = ifLet;
+  if (!runsCodeAfterDrop(ifLet))
     return { matters: false, reason: 'The `else` block runs no code that could notice the earlier drop.' };
 
-  const earlier = (span: Span | undefined, effect: string): Observability => {
-    const value = span ? quoted(source.code.slice(span.start, span.end)) : 'a temporary';
-    const observer = isFollowed ? 'the rest of the statement' : 'the `else` block';
-    return { matters: true, reason: `On edition 2024, ${value} is dropped before ${observer} runs, which ${effect}.` };
-  };
+  const earlier = (span: Span | undefined, effect: string): Observability => ({
+    matters: true,
+    reason: describeEarlierDrop(ifLet, span, effect),
+  });
   const whole = spanOfTrees(scrutinee);
   const isWhole = temporary?.start === whole.start && temporary.end === whole.end;
-  const isEmpty = isWhole && !isFollowed && isEmptyOnFailure(ifLet, selection);
+  const isEmpty = isWhole && !isFollowedInStatement(ifLet) && isEmptyOnFailure(ifLet, selection);
   if (!isEmpty && !onlyFreeResources(destructors)) return earlier(temporary, describeDrop(destructors));
 
   // rustc looks from the outside in, so it has found nothing in the values around the one that it names.
@@ -97,49 +106,26 @@ function judge({ source, ifLet, temporary, destructors }: WarnedIfLet, selection
   return { matters: false, reason };
 }
 
+/** An `if let` that rustc warns about, and whether its change can be noticed. */
+export interface JudgedIfLet extends Observability {
+  source: Source;
+  ifLet: IfLet;
+}
+
+/** Each `if let` of an `if_let_rescope` warning. Empty if macros assemble them, so that the text does not show them. */
+export function judgeIfLets(diagnostic: Diagnostic, selection: Selection): JudgedIfLet[] {
+  const warned = warnedIfLets(diagnostic, selection) ?? [];
+  return warned.map((one) => ({ source: one.source, ifLet: one.ifLet, ...judge(one, selection) }));
+}
+
 /** Whether the program can notice the change that an `if_let_rescope` warning is about. In doubt, it can. */
 export function ifLetMatters(diagnostic: Diagnostic, selection: Selection): Observability {
-  const answers = warnedIfLets(diagnostic, selection)?.map((one) => judge(one, selection)) ?? [];
+  const judged = judgeIfLets(diagnostic, selection);
   const effect = describeDrop(destructorsIn(diagnostic.notes));
-  const reason = `On edition 2024, a temporary of this \`if let\` is dropped before the \`else\` block runs, which ${effect}.`;
-  return answers.find(({ matters }) => matters) ?? answers[0] ?? { matters: true, reason };
-}
-
-/**
- *     if let P = e { a } else { b }
- *     match e { P => { a } _ => { b } }
- */
-function editsToMatch({ source, ifLet }: WarnedIfLet): SourceEdit[] {
-  const { keyword, pattern, scrutinee, body, elseKeyword, alternative, isElseIf } = ifLet;
-  const { end } = alternative.at(-1) ?? body;
-  const closing = `${elseKeyword ? '' : ' _ => {}'} }${isElseIf ? ' }' : ''}`;
-  return [
-    { start: keyword.start, end: spanOfTrees(scrutinee).start, text: isElseIf ? '{ match ' : 'match ' },
-    { start: body.start, end: body.start, text: `{ ${codeOf(pattern)} => ` },
-    ...(elseKeyword ? [{ start: elseKeyword.start, end: elseKeyword.end, text: '_ =>' }] : []),
-    { start: end, end, text: closing },
-  ].map((edit) => ({ ...edit, source }));
-}
-
-/**
- * Turns the `if let`s of a warning that matter into `match`es. Unlike rustc's suggestion, it leaves the others of an
- * `else if` chain alone, and works in a macro's body. Undefined if none matters, or if the text cannot be rewritten.
- */
-export function ifLetFix(diagnostic: Diagnostic, selection: Selection): Fix | undefined {
-  const needed = warnedIfLets(diagnostic, selection)?.filter((one) => judge(one, selection).matters) ?? [];
-  const [first] = needed;
-  if (!first) return undefined;
-  const { source, ifLet } = first;
-  const edits = joinInsertions(needed.flatMap(editsToMatch));
-  if (!edits.every((edit) => edit.source === source && source.accepts(edit))) return undefined;
-  const span = spanOfTrees([ifLet.keyword, ...ifLet.scrutinee]);
-  return { name: diagnostic.code, source, span, message: judge(first, selection).reason, edits };
-}
-
-/** The `match`es of one chain all end at the same place, where the innermost must close first. */
-function joinInsertions(edits: readonly SourceEdit[]): SourceEdit[] {
-  const byStart = new Map<number, SourceEdit>();
-  for (const edit of edits)
-    byStart.set(edit.start, { ...edit, text: edit.text + (byStart.get(edit.start)?.text ?? '') });
-  return [...byStart.values()];
+  const { matters, reason } = judged.find((one) => one.matters) ??
+    judged[0] ?? {
+      matters: true,
+      reason: `On edition 2024, dropping a temporary of this \`if let\` ${effect} before the \`else\` block runs instead of after it.`,
+    };
+  return { matters, reason };
 }

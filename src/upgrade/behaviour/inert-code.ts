@@ -1,5 +1,5 @@
 import { chainsIn, type ChainStep, isConstructor, isKeyword } from '../../syntax/expressions/chains.js';
-import { splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
+import { childrenOf, splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
 
 const INERT_BETWEEN_OPERANDS = /^(return|break|continue|if|else|'\w+|[,:&!-])$/;
 const STD_CONTAINERS = /^(Vec|VecDeque|String|PathBuf|HashMap|HashSet|BTreeMap|BTreeSet)$/;
@@ -33,10 +33,15 @@ function isInertExpression(trees: readonly TokenTree[]): boolean {
  *
  *     { None }    { return Err(Error::Missing); }    { Vec::new() }
  */
-export function isInert(trees: readonly TokenTree[]): boolean {
+function isInert(trees: readonly TokenTree[]): boolean {
   const statements = splitAt(trees, ';');
   // A statement such as `guard;` drops a value.
   const dropsValue = ([first]: readonly TokenTree[], index: number): boolean =>
     first !== undefined && !isKeyword(first) && (index < statements.length - 1 || trees.at(-1)?.text === ';');
   return !statements.some(dropsValue) && statements.every(isInertExpression);
+}
+
+/** The same for what follows an `else`: a block, or a further `if`. */
+export function isInertBranch(branch: readonly TokenTree[]): boolean {
+  return branch.length === 1 ? isInert(childrenOf(branch[0])) : isInert(branch);
 }

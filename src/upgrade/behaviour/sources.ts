@@ -1,8 +1,12 @@
+import { enclosureOf } from '../../resolve/enclosure.js';
+import type { Scope } from '../../resolve/scope.js';
+import { levelFinder } from '../../scan/lint-levels.js';
 import { findDoctests, scopeOfDoctest } from '../../resolve/doctests.js';
 import { type ScannedSource, withoutRepeats } from '../../scan/scanned-source.js';
 import type { Selection } from '../../scan/selection.js';
 import type { FileSpan } from '../../scratch/diagnostic.js';
 import { memoize } from '../../support/collections.js';
+import { guarded } from '../../support/errors.js';
 import { treeAt, type TreeInGroup } from '../../syntax/expressions/trees.js';
 import type { Source } from '../../syntax/source.js';
 
@@ -41,5 +45,16 @@ export function codeAt(selection: Selection, { file, start }: FileSpan, word: st
   return (
     findIn(selection.scannedSourceOf(file)?.scope.source) ??
     sourcesMentioning(selection, word).flatMap(({ scope }) => findIn(scope.source) ?? [])[0]
+  );
+}
+
+/** Reads a source. If it nests too deeply, that is reported as an error of its file. */
+export function readGuarded<T>(selection: Selection, { path }: Source, read: () => T[]): T[] {
+  return guarded(path, read, (error) => selection.errors.push(error)) ?? [];
+}
+
+export function isAllowed(scope: Scope, token: number, lint: string): boolean {
+  return ['allow', 'expect'].includes(
+    levelFinder(lint, 'rust_2024_compatibility')(enclosureOf(scope, token), undefined)?.level ?? '',
   );
 }

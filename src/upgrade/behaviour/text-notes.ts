@@ -1,6 +1,4 @@
 // Changes of behaviour that are found in the text, because no lint has looked at the code or because none exists.
-import type { ReviewKind } from '../../rules/fix.js';
-import { ifLetAt } from '../../syntax/expressions/conditionals.js';
 import {
   childrenOf,
   codeOf,
@@ -14,10 +12,7 @@ import {
 import type { Span } from '../../syntax/lex/tokens.js';
 import type { Source } from '../../syntax/source.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
-import { isInert } from './inert-code.js';
 import { fragmentUsesIn } from './macro-fragments.js';
-import { quoted } from './observability.js';
-import { chainsEvaluatedIn, takesLock } from './temporaries.js';
 
 export interface TextHit {
   span: Span;
@@ -27,27 +22,11 @@ export interface TextHit {
 export interface TextCheck {
   /** The edition that brings the change. */
   edition: Edition;
-  kind: ReviewKind;
   /** A source without any of these words is not read. */
   words: readonly string[];
   /** rustc has a lint that finds the same in the code that it compiles. */
   hasLint: boolean;
   find: (source: Source) => TextHit[];
-}
-
-function locksInIfLet({ tokens }: Source): TextHit[] {
-  return treesNamed(tokens, 'if').flatMap((keyword) => {
-    const ifLet = ifLetAt(keyword);
-    if (!ifLet || isInert(ifLet.alternative)) return [];
-    const lock = chainsEvaluatedIn(ifLet.scrutinee)
-      .flatMap(({ steps }) => steps)
-      .find(takesLock);
-    if (!lock) return [];
-    const message =
-      `On edition 2024, the guard of ${quoted(tokens.text.slice(lock.start, lock.end))} is released before the \`else\` ` +
-      'block runs. No build compiled this code; write a `match` if the block needs the lock.';
-    return { span: spanOfTrees([ifLet.keyword, ...ifLet.scrutinee]), message };
-  });
 }
 
 /** Whether the trees before `.into_iter()` end in an expression of some type, given the forms in which it is written. */
@@ -78,7 +57,7 @@ function intoIterCheck(edition: Edition, type: string, isOfType: ReceiverTest): 
     treesNamed(tokens, 'into_iter')
       .filter(({ before }) => endsWith(before, '.') && isOfType(before.slice(0, -1), code))
       .map(({ tree }) => ({ span: spanOfTrees([tree]), message }));
-  return { edition, kind: 'behaviour', words: ['into_iter'], hasLint: true, find };
+  return { edition, words: ['into_iter'], hasLint: true, find };
 }
 
 /** How many arguments come before the message. */
@@ -105,7 +84,7 @@ function patternFragments(competitor: 'same-rule' | 'later-rule', consequence: s
     fragmentUsesIn(source, 'pat')
       .filter((use) => use.competitor === competitor)
       .map(({ specifier }) => ({ span: spanOfTrees([specifier]), message }));
-  return { edition: 2021, kind: 'behaviour', words: ['macro_rules'], hasLint: competitor === 'same-rule', find };
+  return { edition: 2021, words: ['macro_rules'], hasLint: competitor === 'same-rule', find };
 }
 
 /** What a doctest can use to learn where it is, each with the token that follows it. */
@@ -130,11 +109,10 @@ function positionsInDoctest(source: Source): TextHit[] {
 }
 
 export const TEXT_CHECKS: readonly TextCheck[] = [
-  { edition: 2024, kind: 'drop-order', words: ['else'], hasLint: true, find: locksInIfLet },
   intoIterCheck(2021, 'an array', isArray),
   intoIterCheck(2024, 'a boxed slice', isBoxedSlice),
-  { edition: 2021, kind: 'behaviour', words: Object.keys(PANIC_MACROS), hasLint: true, find: panicsWithoutFormat },
+  { edition: 2021, words: Object.keys(PANIC_MACROS), hasLint: true, find: panicsWithoutFormat },
   patternFragments('later-rule', 'so this rule takes input from a later one'),
   patternFragments('same-rule', 'so no `|` may follow it'),
-  { edition: 2024, kind: 'behaviour', words: Object.keys(POSITION_QUERIES), hasLint: false, find: positionsInDoctest },
+  { edition: 2024, words: Object.keys(POSITION_QUERIES), hasLint: false, find: positionsInDoctest },
 ];

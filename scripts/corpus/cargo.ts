@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { groupBy } from '../../src/support/collections.js';
-import { CORPUS_DIRECTORY, featureFlags, type PinnedCrate, TARGET_DIRECTORY } from '../lib/crates.js';
+import { CARGO_ENV, CORPUS_DIRECTORY, featureFlags, type PinnedCrate } from '../lib/crates.js';
 import {
   capturesIn,
   LINT,
@@ -21,54 +21,55 @@ export interface CrateDirectory {
   directory: string;
 }
 
-export interface Enclosure {
+export interface SourcePosition {
   file: string;
   offset: number;
 }
 
-export interface Diagnostic extends Enclosure {
+export interface CompilerMessage extends SourcePosition {
   /** The error code or the lint, or else the message. */
   name: string;
   rendered: string;
 }
 
-export interface Linted {
+export interface ClippyResult {
   passes: boolean;
-  errors: Diagnostic[];
-  warnings: Diagnostic[];
-  /** The sites that rustc would patch. */
-  listed: Enclosure[];
+  errors: CompilerMessage[];
+  warnings: CompilerMessage[];
+  /** The `impl Trait` types that rustc's lint `impl_trait_overcaptures` lists. */
+  listed: SourcePosition[];
 }
 
-export interface Opaque extends Enclosure {
-  /** How many lifetimes. */
+/** The type behind one `impl Trait`, which rustc calls an opaque type. */
+export interface Opaque extends SourcePosition {
+  /** How many lifetimes it captures. */
   captures: number;
 }
 
-export const keyOf = ({ file, offset }: Enclosure): string => `${file}:${offset}`;
+export const keyOf = ({ file, offset }: SourcePosition): string => `${file}:${offset}`;
 
 export function cargo({ crate, directory }: CrateDirectory, [command = '', ...rest]: string[], env = {}): Result {
   const common = ['--all-targets', '--keep-going', '--message-format=json', ...featureFlags(crate)];
-  return run(directory, ['cargo', command, ...common, ...rest], { CARGO_TARGET_DIR: TARGET_DIRECTORY, ...env });
+  return run(directory, ['cargo', command, ...common, ...rest], { ...CARGO_ENV, ...env });
 }
 
 export function runClippy(subject: CrateDirectory): Result {
   return cargo(subject, ['clippy', '--', '--cap-lints=warn', ...LINT_FLAGS]);
 }
 
-function enclosureOf(message: Message): Enclosure {
+function positionOf(message: Message): SourcePosition {
   const span = primarySpan(message);
   return { file: span?.file_name ?? '', offset: span?.byte_start ?? 0 };
 }
 
-export function clippy(subject: CrateDirectory): Linted {
+export function clippy(subject: CrateDirectory): ClippyResult {
   const { status, stdout } = runClippy(subject);
   // A file that several targets share is reported by each.
   const messages = [...new Map(messagesIn(stdout).map((message) => [message.rendered, message])).values()];
-  const atLevel = (wanted: string): Diagnostic[] =>
+  const atLevel = (wanted: string): CompilerMessage[] =>
     messages
       .filter(({ level }) => level === wanted)
-      .map((one) => ({ ...enclosureOf(one), name: one.code?.code ?? one.message, rendered: one.rendered }));
+      .map((one) => ({ ...positionOf(one), name: one.code?.code ?? one.message, rendered: one.rendered }));
   return {
     passes: status === 0,
     errors: atLevel('error'),
@@ -77,23 +78,23 @@ export function clippy(subject: CrateDirectory): Linted {
   };
 }
 
-export function newWarnings(now: readonly Diagnostic[], old: readonly Diagnostic[]): Diagnostic[] {
+export function newWarnings(now: readonly CompilerMessage[], old: readonly CompilerMessage[]): CompilerMessage[] {
   return surplus(now, old, ({ name, file }) => `${name} ${file}`);
 }
 
-/** Every opaque type of the library and its unit tests, in order. They are reported as errors, so no other target is built. */
+/** Every opaque type of the library and its unit tests, in order. rustc reports them as errors, so cargo stops there. */
 export function opaques(subject: CrateDirectory): Opaque[] {
   // Dependencies would be built again if they saw the variable that allows unstable flags.
   const wrapper = path.join(CORPUS_DIRECTORY, 'oracle');
   const variables = Object.entries(ORACLE_ENV).map(([name, value]) => `${name}=${value}`);
   const flags = ['--cap-lints=allow', ...ORACLE_FLAGS].map((flag) => `'${flag}'`);
   fs.writeFileSync(wrapper, `#!/bin/sh\n${variables.join(' ')} exec "$@" ${flags.join(' ')}\n`, { mode: 0o755 });
-  const { stdout } = cargo(subject, ['check'], { RUSTC_WORKSPACE_WRAPPER: wrapper, CARGO_INCREMENTAL: '0' });
+  const { stdout } = cargo(subject, ['check'], { RUSTC_WORKSPACE_WRAPPER: wrapper });
   const all = messagesIn(stdout).flatMap((message) => {
     const captures = capturesIn(message);
-    return captures ? [{ ...enclosureOf(message), captures: captures.length }] : [];
+    return captures ? [{ ...positionOf(message), captures: captures.length }] : [];
   });
-  // The types that one macro makes share a place; the widest stands for them.
+  // The types that one macro generates all have the same position, so only the one that captures most is kept.
   return [...groupBy(all, keyOf).values()]
     .map((own) => own.reduce((widest, one) => (one.captures > widest.captures ? one : widest)))
     .sort((a, b) => a.file.localeCompare(b.file) || a.offset - b.offset);

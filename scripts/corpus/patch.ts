@@ -1,11 +1,11 @@
-// The way without a toolchain: `--write` on the crate's own edition, and again after the bump.
+// The parts `patch` and `cleanup`: a plain `--write` on the crate's own edition, and another one after the bump to 2024.
 import type { Finding, Plan } from '../../src/index.js';
 import { ALL_EDITS } from '../lib/crates.js';
 import { clippy, keyOf, newWarnings, type Opaque, opaques } from './cargo.js';
 import { afterCargoFix, original } from './references.js';
 import type { Row, WorkingCopy } from './working-copy.js';
 
-const enclosureOf = ({ path, start }: Pick<Plan['skipped'][number], 'path' | 'start'>): string =>
+const positionOf = ({ path, start }: Pick<Plan['skipped'][number], 'path' | 'start'>): string =>
   keyOf({ file: path, offset: start?.offset ?? -1 });
 
 function write(copy: WorkingCopy, step: string): { first: Plan; second: Plan } {
@@ -26,7 +26,7 @@ export function patch(copy: WorkingCopy): Row {
     'every type captures as many lifetimes as before',
   );
   const reported = second.findings.filter(({ failsCheck }) => failsCheck);
-  const told = [...reported, ...second.skipped].map(enclosureOf);
+  const told = [...reported, ...second.skipped].map(positionOf);
   for (const place of after.listed.map(keyOf))
     copy.expect(told.includes(place), `${place}, which the lint still lists, is reported`);
 
@@ -34,11 +34,11 @@ export function patch(copy: WorkingCopy): Row {
     first.findings.filter(({ patched, rules }) => patched && rules.includes(rule));
   const [asked, compiled] = [before.listed.map(keyOf), before.opaques.map(keyOf)];
   const unasked = byRule('overcapture')
-    .map(enclosureOf)
+    .map(positionOf)
     .filter((place) => !asked.includes(place) && compiled.includes(place));
   for (const place of unasked) console.error(`unasked: ${place}`);
   return {
-    targets: `${copy.targets.kept} of ${copy.targets.kept + copy.targets.dropped}`,
+    targets: copy.targets ? `${copy.targets.kept} of ${copy.targets.kept + copy.targets.dropped}` : 'all',
     sites: first.siteCount,
     overcapture: byRule('overcapture').length,
     'captures-trick': byRule('captures-trick').length,
@@ -53,8 +53,8 @@ export function patch(copy: WorkingCopy): Row {
   };
 }
 
-/** Starts from what `cargo fix --edition` leaves, which has all the tricks still. */
-export function tidy(copy: WorkingCopy): Row {
+/** Starts from what `cargo fix --edition` leaves, which still has every `Captures` trick and outlives trick. */
+export function cleanup(copy: WorkingCopy): Row {
   const before = afterCargoFix(copy);
   copy.restore('cargo-fix');
   const { first } = write(copy, 'on 2024');
@@ -63,12 +63,12 @@ export function tidy(copy: WorkingCopy): Row {
   const fresh = newWarnings([...after.errors, ...after.warnings], [...before.errors, ...before.warnings]);
   for (const { rendered } of fresh) console.error(rendered);
   return {
-    tidied: first.findings.filter(({ patched }) => patched).length,
+    'cleaned up': first.findings.filter(({ patched }) => patched).length,
     skipped: first.skipped.length,
     'errors before': before.errors.length,
     'no new error or warning': copy.expect(
       fresh.length === 0 && (after.passes || !before.passes),
-      'the tidy-up brings no new error or warning',
+      'the cleanup brings no new error or warning',
     ),
   };
 }

@@ -1,20 +1,21 @@
 // What our results are compared with: the crate as it was, and as `cargo fix --edition` leaves it.
 import { countBounds } from '../lib/bounds.js';
-import { cargo, clippy, type Linted, type Opaque, opaques } from './cargo.js';
+import { cargo, clippy, type ClippyResult, type Opaque, opaques } from './cargo.js';
 import type { WorkingCopy } from './working-copy.js';
 
-export interface Size {
+/** How much a migration changed, and which bounds the code has afterwards. */
+export interface PatchSize {
   lines: number;
-  lists: number;
+  useBounds: number;
   tricks: number;
 }
 
-export function sizeOf(copy: WorkingCopy): Size {
+export function sizeOf(copy: WorkingCopy): PatchSize {
   return { lines: copy.changedLines(), ...countBounds(copy.directory) };
 }
 
-export function original(copy: WorkingCopy): Linted & { opaques: Opaque[] } {
-  return copy.remembered('original', () => {
+export function original(copy: WorkingCopy): ClippyResult & { opaques: Opaque[] } {
+  return copy.cached('original', () => {
     copy.restore('HEAD');
     const [linted, types] = [clippy(copy), opaques(copy)];
     if (!linted.passes) throw new Error(`the original does not compile:\n${linted.errors[0]?.rendered}`);
@@ -23,24 +24,33 @@ export function original(copy: WorkingCopy): Linted & { opaques: Opaque[] } {
   });
 }
 
-/** Saves the state `cargo-fix`: that command and a bump, as often as it takes to reach 2024. */
-export function afterCargoFix(copy: WorkingCopy): Linted & Size {
-  return copy.remembered('cargo-fix', () => {
-    copy.restore('HEAD');
-    for (const edition of [2021, 2024].filter((one) => one > copy.edition())) {
-      cargo(copy, ['fix', '--edition', '--allow-dirty', '--broken-code']);
-      copy.bump(edition);
-    }
-    copy.save('cargo-fix');
+/** Puts the crate in the state that `cargo fix --edition` and a bump give, repeated for each edition up to 2024. */
+export function restoreCargoFix(copy: WorkingCopy): void {
+  if (copy.has('cargo-fix')) return copy.restore('cargo-fix');
+  copy.restore('HEAD');
+  for (const edition of [2018, 2021, 2024].filter((one) => one > copy.edition())) {
+    const { stderr } = cargo(copy, ['fix', '--edition', '--allow-dirty', '--broken-code']);
+    copy.writeLog(`cargo-fix-to-${edition}.txt`, stderr);
+    copy.bump(edition);
+  }
+  copy.save('cargo-fix');
+}
+
+export function afterCargoFix(copy: WorkingCopy): ClippyResult & PatchSize {
+  return copy.cached('cargo-fix', () => {
+    restoreCargoFix(copy);
     return { ...clippy(copy), ...sizeOf(copy) };
   });
 }
 
-/** What clippy says for the edition and the `rust-version` alone. Where `cargo fix` leaves errors, only the second is raised. */
-export function withNewerRust(copy: WorkingCopy): Linted {
+/**
+ * The warnings that the new edition and MSRV bring by themselves, which are therefore not ours. If `cargo fix` leaves
+ * errors, clippy cannot run on 2024, so only the MSRV is raised.
+ */
+export function withNewerRust(copy: WorkingCopy): ClippyResult {
   const fixed = afterCargoFix(copy);
   if (fixed.passes) return fixed;
-  return copy.remembered('newer-rust', () => {
+  return copy.cached('newer-rust', () => {
     copy.restore('HEAD');
     copy.raiseRustVersion();
     return clippy(copy);

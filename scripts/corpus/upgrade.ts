@@ -1,36 +1,49 @@
-// The way in one command, beside `cargo fix --edition`.
+// The parts `upgrade` and `tighten`: the size of our patch and its warnings, beside those of `cargo fix --edition`.
 import { featureFlags } from '../lib/crates.js';
-import { clippy, newWarnings } from './cargo.js';
-import { afterCargoFix, original, type Size, sizeOf, withNewerRust } from './references.js';
+import type { Result } from '../lib/shell.js';
+import { clippy, type ClippyResult, newWarnings } from './cargo.js';
+import { afterCargoFix, original, type PatchSize, sizeOf, withNewerRust } from './references.js';
+import { reviewColumns } from './review.js';
 import type { Row, WorkingCopy } from './working-copy.js';
 
-const columnsOf = (title: string, { lines, lists, tricks }: Size): Row => ({
+const columnsOf = (title: string, { lines, useBounds, tricks }: PatchSize): Row => ({
   [`${title}: lines`]: lines,
-  [`${title}: lists`]: lists,
+  [`${title}: use<..>`]: useBounds,
   [`${title}: tricks`]: tricks,
 });
 
-/** Saves the state `upgrade`. Returns whether it asked for `--allow-breaking`. */
-export function runUpgrade(copy: WorkingCopy): boolean {
-  const flags = ['--upgrade', '--write', ...featureFlags(copy.crate)];
-  copy.forget('upgrade');
-  copy.restore('HEAD');
-  const { status, stdout, stderr } = copy.tryTool(...flags);
-  const asks = stderr.includes('to patch with --allow-breaking');
-  if (status !== 0) copy.expect(copy.changedLines() === 0, 'an --upgrade that fails writes nothing');
-  if (status !== 0 && !asks)
-    throw new Error(`--upgrade exits with ${status}:\n${stderr.slice(-2000)}${stdout.slice(-2000)}`);
-  if (asks) {
+export type UpgradeOutcome = 'upgraded' | 'upgraded with --allow-breaking' | 'refused';
+
+/** Runs `--upgrade --write`, again with `--allow-breaking` if it asks for that, and saves the result as `upgrade`. */
+export function tryUpgrade(copy: WorkingCopy): UpgradeOutcome {
+  const attempt = (...extraFlags: string[]): Result => {
     copy.restore('HEAD');
-    copy.migrate(...flags, '--allow-breaking');
-  }
+    const result = copy.tryTool('--upgrade', '--write', ...featureFlags(copy.crate), ...extraFlags);
+    copy.writeLog('upgrade.txt', result.stderr);
+    copy.writeLog('upgrade.json', result.stdout);
+    if (result.status !== 0) copy.expect(copy.changedLines() === 0, 'an --upgrade that fails writes nothing');
+    copy.expect(!result.stderr.includes('internal error'), '--upgrade has no internal error');
+    return result;
+  };
+  copy.forget('upgrade');
+  const first = attempt();
+  const asksToBreak = first.status !== 0 && first.stderr.includes('--allow-breaking');
+  if ((asksToBreak ? attempt('--allow-breaking') : first).status !== 0) return 'refused';
   copy.save('upgrade');
-  return asks;
+  return asksToBreak ? 'upgraded with --allow-breaking' : 'upgraded';
 }
 
-function verdict(copy: WorkingCopy, step: string, known: readonly ReturnType<typeof clippy>[]): string {
+/** Like `tryUpgrade`, but a refusal is an error. */
+function runUpgrade(copy: WorkingCopy): UpgradeOutcome {
+  const outcome = tryUpgrade(copy);
+  if (outcome === 'refused') throw new Error('--upgrade refused the crate; see upgrade.txt in .corpus/logs');
+  return outcome;
+}
+
+/** `known` has the warnings that are not ours. */
+function checkUpgraded(copy: WorkingCopy, step: string, known: readonly ClippyResult[]): string {
   copy.expect(copy.edition() === 2024, `${step} reaches 2024`);
-  copy.expect(copy.migrate().files.length === 0, `${step} leaves nothing to tidy`);
+  copy.expect(copy.migrate().files.length === 0, `${step} leaves nothing to clean up`);
   const after = clippy(copy);
   return copy.expectClean(
     step,
@@ -42,8 +55,8 @@ function verdict(copy: WorkingCopy, step: string, known: readonly ReturnType<typ
 export function upgrade(copy: WorkingCopy): Row {
   const fixed = afterCargoFix(copy);
   const known = [withNewerRust(copy), original(copy)];
-  const asks = runUpgrade(copy);
-  const plain = { size: sizeOf(copy), verdict: verdict(copy, '--upgrade', known) };
+  const asks = runUpgrade(copy) !== 'upgraded';
+  const plain = { size: sizeOf(copy), isClean: checkUpgraded(copy, '--upgrade', known) };
   copy.restore('HEAD');
   copy.migrate('--upgrade', '--minimal', '--allow-breaking', '--write', ...featureFlags(copy.crate));
   copy.save('minimal');
@@ -52,8 +65,9 @@ export function upgrade(copy: WorkingCopy): Row {
     ...columnsOf('upgrade', plain.size),
     ...columnsOf('minimal', sizeOf(copy)),
     ...columnsOf('cargo fix', fixed),
-    'ours compile, no new warning': `${plain.verdict}, ${verdict(copy, '--upgrade --minimal', known)}`,
+    'ours compile, no new warning': `${plain.isClean}, ${checkUpgraded(copy, '--upgrade --minimal', known)}`,
     'cargo fix compiles': fixed.passes ? 'yes' : 'no',
+    ...reviewColumns(copy),
   };
 }
 

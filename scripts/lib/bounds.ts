@@ -7,7 +7,7 @@ import { itemAt } from '../../src/syntax/items/outline.js';
 import { walk } from '../../src/workspace/files/walk.js';
 
 /** Counts, over every returned `impl Trait` under a directory, the `use<..>` bounds and the `Captures` and `+ 'a` bounds. */
-export function countBounds(directory: string): { lists: number; tricks: number } {
+export function countBounds(directory: string): { useBounds: number; tricks: number } {
   const bounds = walk([directory]).files.flatMap(({ path }) => {
     const tokens = tokenize(fs.readFileSync(path, 'utf8'));
     const items = findCandidates(tokens).flatMap(({ keyword }) =>
@@ -22,5 +22,5 @@ export function countBounds(directory: string): { lists: number; tricks: number 
       ? bound.path.segments.at(-1)?.name === 'Captures'
       : bound.kind === 'lifetime' && bound.name !== "'static",
   );
-  return { lists: bounds.filter(({ kind }) => kind === 'use').length, tricks: tricks.length };
+  return { useBounds: bounds.filter(({ kind }) => kind === 'use').length, tricks: tricks.length };
 }

@@ -1,8 +1,11 @@
+// Writes a plan to the user's files. This is the only place that changes them.
 import path from 'node:path';
 import type { FileChange, Plan, Problem } from './findings/model.js';
+import { changesSince, type SourceSnapshot } from './rewrite/snapshot.js';
 import { removeAbandoned } from './rewrite/temporaries.js';
 import { writeTogether } from './rewrite/write.js';
 import { groupBy, unique } from './support/collections.js';
+import { portablePath } from './support/paths.js';
 import { SignalHold } from './support/signals.js';
 
 export interface Applied {
@@ -14,61 +17,82 @@ export interface Applied {
 interface ApplyOptions {
   /** Stops the writing between two groups. */
   signal?: AbortSignal;
-  /** More places than those of the plan's files, in which a killed run may have left temporary files. */
+  /** Folders to clear of a killed run's temporary files, besides those that hold the plan's files. */
   directories?: readonly string[];
 }
 
 const MAX_FILES_NAMED = 3;
 
-function listed(files: readonly FileChange[]): string {
+function namesOf(files: readonly FileChange[]): string {
   const more = files.length - MAX_FILES_NAMED;
   const names = files.slice(0, MAX_FILES_NAMED).map((file) => file.path);
   return names.join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+/**
+ * Manifests come last, and the workspace's own last of all. A run that is killed halfway then leaves each package on its
+ * old edition unless all sources are ready, so the next run finds the work that is left.
+ */
+function inWritingOrder(files: readonly FileChange[]): FileChange[] {
+  const isManifest = ({ absolutePath }: FileChange): boolean => path.basename(absolutePath) === 'Cargo.toml';
+  const deepestFirst = files.filter(isManifest).sort((a, b) => b.absolutePath.length - a.absolutePath.length);
+  return [...files.filter((file) => !isManifest(file)), ...deepestFirst];
+}
+
+/** An error for each source that is no longer as it was checked. `sample` shows what reported paths are relative to. */
+function staleSources(snapshot: SourceSnapshot, sample: FileChange): Problem[] {
+  const shown = (file: string): string =>
+    path.posix.join(path.posix.dirname(sample.path), portablePath(path.dirname(sample.absolutePath), file));
+  return changesSince(snapshot).map(({ file, kind }) => ({
+    path: shown(file),
+    message: `was ${kind} after the upgrade had started, so nothing was written; run the upgrade again`,
+  }));
+}
+
 function writeGroup(group: readonly FileChange[], { written, errors }: Applied): void {
   const failure = writeTogether(
-    group.map(({ absolutePath, before, after }) => ({ file: absolutePath, before, after })),
+    inWritingOrder(group).map(({ absolutePath, before, after, isNew }) => ({
+      file: absolutePath,
+      before: isNew ? undefined : before,
+      after,
+    })),
   );
-  const stuck = new Set(failure?.stuck);
-  const changed = group.filter(({ absolutePath }) => !failure || stuck.has(absolutePath));
+  const notRestored = new Set(failure?.notRestored);
+  const changed = group.filter(({ absolutePath }) => !failure || notRestored.has(absolutePath));
   for (const file of changed) written.push(file.path);
   if (!failure) return;
   const { cause } = failure;
   const culprit = group.find(({ absolutePath }) => absolutePath === cause.path);
-  const others = group.filter((file) => file !== culprit && !stuck.has(file.absolutePath));
-  const consequence = others.length > 0 ? ` (nor was ${listed(others)}, which the same patch changes)` : '';
+  const others = group.filter((file) => file !== culprit && !notRestored.has(file.absolutePath));
+  const consequence = others.length > 0 ? ` (nor was ${namesOf(others)}, which the same patch changes)` : '';
   errors.push({ path: culprit?.path ?? cause.path, message: `not written: ${cause.message}${consequence}` });
   for (const file of changed)
     errors.push({ path: file.path, message: 'has its part of a patch that failed, and could not be restored' });
 }
 
-/** Writes each group of files together or not at all, whatever signal comes; a failure costs only its group. */
+/**
+ * Writes each group of files completely or not at all, even if a signal arrives. A failure affects only its own group,
+ * but nothing at all is written if the plan's snapshot is out of date.
+ */
 export async function applyChanges(
-  { files }: Pick<Plan, 'files'>,
+  { files, snapshot }: Pick<Plan, 'files' | 'snapshot'>,
   { signal, directories = [] }: ApplyOptions = {},
 ): Promise<Applied> {
   unique([...directories, ...files.map(({ absolutePath }) => path.dirname(absolutePath))]).forEach(removeAbandoned);
-  const applied: Applied = { written: [], errors: [] };
-  const untouched: FileChange[][] = [];
+  const applied: Applied = { written: [], errors: snapshot && files[0] ? staleSources(snapshot, files[0]) : [] };
+  if (applied.errors.length > 0) return applied;
+  const interrupted: FileChange[][] = [];
   const hold = new SignalHold();
   try {
     for (const group of groupBy(files, (file) => file.group).values()) {
-      if (signal?.aborted) untouched.push(group);
+      if (signal?.aborted) interrupted.push(group);
       else await hold.around(() => writeGroup(group, applied));
     }
   } finally {
     hold.release();
   }
-  const [first, ...others] = untouched.flat();
-  const consequence = others.length > 0 ? ` (nor was ${listed(others)})` : '';
+  const [first, ...others] = interrupted.flat();
+  const consequence = others.length > 0 ? ` (nor was ${namesOf(others)})` : '';
   if (first) applied.errors.push({ path: first.path, message: `not written: interrupted${consequence}` });
-  return applied;
-}
-
-/** Writes each group of files together or not at all; a failure costs only its group. */
-export function writeFiles({ files }: Pick<Plan, 'files'>): Applied {
-  const applied: Applied = { written: [], errors: [] };
-  for (const group of groupBy(files, (file) => file.group).values()) writeGroup(group, applied);
   return applied;
 }

@@ -51,6 +51,8 @@ export interface Skipped {
 export interface FileChange {
   path: string;
   absolutePath: string;
+  /** The patch creates this file. `before` is then empty. */
+  isNew?: true;
   before: string;
   after: string;
   /** A unified diff from `before` to `after`. It applies from the common parent of the working directory and all files. */

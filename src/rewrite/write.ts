@@ -1,49 +1,59 @@
+// Replaces several files as one step. Each new text is first written to a temporary file beside its target, and only
+// when all are ready is each renamed into place. So a full disk or a read-only file is noticed before anything changes.
 import fs from 'node:fs';
 import { attempt, FileError, onFile } from '../support/errors.js';
-import { readText, realPath } from '../workspace/files/disk.js';
+import { exists, isLink, readText, realPath } from '../workspace/files/disk.js';
 import { discard, temporaryBeside } from './temporaries.js';
 
-export interface Rewrite {
+export interface FileRewrite {
   file: string;
-  before: string;
+  /** The text that the file must still have. Undefined for a new file, which must not exist. */
+  before: string | undefined;
   after: string;
 }
 
-/** A group that was not written, or in the worst case not wholly undone. */
+/** Why a group of files was not written. */
 export interface WriteFailure {
   cause: FileError;
-  /** The files that have their new text, as the old one could not be put back. */
-  stuck: string[];
+  /** The files that keep their new text, because the old one could not be put back. Almost always none. */
+  notRestored: string[];
 }
 
-/** The new text of `target`, ready beside it. */
-interface Staged {
-  file: string;
+/** The new text of a file, waiting beside it. */
+interface StagedFile {
+  /** The file with links resolved, as a rename onto a link would replace the link. */
   target: string;
   temporary: string;
 }
 
-function checkUnchanged({ file, before }: Rewrite): void {
-  if (readText(file) !== before) throw new FileError(file, 'changed since it was read; run again');
+function checkUnchanged({ file, before }: FileRewrite): void {
+  const isChanged = before === undefined ? exists(file) || isLink(file) : readText(file) !== before;
+  if (isChanged) throw new FileError(file, 'changed since it was read; run again');
 }
 
-/** Writes the new text beside the file, with its mode and owner. */
-function stage(file: string, text: string): Staged {
-  // A rename onto a link would replace the link.
-  const target = realPath(file);
+/** A rename ignores the permissions of the file that it replaces, and so does root, so we check them ourselves. */
+function statOfWritable(file: string): fs.Stats {
+  const stats = fs.statSync(file);
+  if ((stats.mode & 0o222) === 0) throw new FileError(file, 'the file is read-only');
+  fs.accessSync(file, fs.constants.W_OK);
+  return stats;
+}
+
+/** Writes the new text beside the file, with the file's mode and owner. */
+function stage({ file, before, after }: FileRewrite): StagedFile {
+  const target = before === undefined ? file : realPath(file);
   return onFile(file, () => {
-    const { mode, uid, gid } = fs.statSync(file);
-    // A rename would get past the file's own permissions, and root would too.
-    if ((mode & 0o222) === 0) throw new FileError(file, 'the file is read-only');
-    fs.accessSync(file, fs.constants.W_OK);
+    const old = before === undefined ? undefined : statOfWritable(file);
     const temporary = temporaryBeside(target);
-    const descriptor = fs.openSync(temporary, 'wx', 0o600);
+    const descriptor = fs.openSync(temporary, 'wx', old ? 0o600 : 0o666);
     try {
       try {
-        fs.writeFileSync(descriptor, text);
-        // Only root may give a file away; for anyone else it becomes theirs, as after saving in an editor.
-        attempt(() => onFile(file, () => fs.fchownSync(descriptor, uid, gid)));
-        fs.fchmodSync(descriptor, mode & 0o7777);
+        fs.writeFileSync(descriptor, after);
+        if (old) {
+          // Only root may give a file away. For anyone else it becomes theirs, as after saving it in an editor.
+          attempt(() => onFile(file, () => fs.fchownSync(descriptor, old.uid, old.gid)));
+          fs.fchmodSync(descriptor, old.mode & 0o7777);
+        }
         fs.fsyncSync(descriptor);
       } finally {
         fs.closeSync(descriptor);
@@ -52,22 +62,18 @@ function stage(file: string, text: string): Staged {
       discard(temporary);
       throw error;
     }
-    return { file, target, temporary };
+    return { target, temporary };
   });
 }
 
-function replace({ file, target, temporary }: Staged): void {
-  onFile(file, () => fs.renameSync(temporary, target));
-}
-
-/** Stages every file before it replaces any, and tells of each one replaced. */
-function replaceAll(rewrites: readonly Rewrite[], onReplaced: (rewrite: Rewrite) => void): void {
-  const pending = new Map<Rewrite, Staged>();
+/** Stages every file, then replaces them in order. */
+function replaceAll(rewrites: readonly FileRewrite[], onReplaced: (rewrite: FileRewrite) => void): void {
+  const pending = new Map<FileRewrite, StagedFile>();
   try {
-    for (const rewrite of rewrites) pending.set(rewrite, stage(rewrite.file, rewrite.after));
+    for (const rewrite of rewrites) pending.set(rewrite, stage(rewrite));
     rewrites.forEach(checkUnchanged);
-    for (const [rewrite, staged] of pending) {
-      replace(staged);
+    for (const [rewrite, { temporary, target }] of pending) {
+      onFile(rewrite.file, () => fs.renameSync(temporary, target));
       pending.delete(rewrite);
       onReplaced(rewrite);
     }
@@ -76,18 +82,25 @@ function replaceAll(rewrites: readonly Rewrite[], onReplaced: (rewrite: Rewrite)
   }
 }
 
-/** Rewrites all of the files or none, each by a rename. */
-export function writeTogether(rewrites: readonly Rewrite[]): WriteFailure | undefined {
-  const replaced = new Set<Rewrite>();
+function undo({ file, before, after }: FileRewrite): void {
+  if (before === undefined) onFile(file, () => fs.unlinkSync(file));
+  else replaceAll([{ file, before: after, after: before }], () => undefined);
+}
+
+/** Rewrites all of the files, in the given order, or none. */
+export function writeTogether(rewrites: readonly FileRewrite[]): WriteFailure | undefined {
+  const replaced: FileRewrite[] = [];
   try {
-    replaceAll(rewrites, (rewrite) => replaced.add(rewrite));
+    replaceAll(rewrites, (rewrite) => replaced.push(rewrite));
     return undefined;
   } catch (cause) {
-    for (const rewrite of replaced) {
-      const { file, before, after } = rewrite;
-      attempt(() => replaceAll([{ file, before: after, after: before }], () => replaced.delete(rewrite)));
-    }
+    const notRestored: string[] = [];
+    for (const rewrite of replaced.reverse())
+      attempt(
+        () => undo(rewrite),
+        () => notRestored.push(rewrite.file),
+      );
     if (!(cause instanceof FileError)) throw cause;
-    return { cause, stuck: [...replaced].map(({ file }) => file) };
+    return { cause, notRestored };
   }
 }

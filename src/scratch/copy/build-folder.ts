@@ -4,26 +4,25 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRunning } from '../../rewrite/temporaries.js';
-import { attempt, onFile } from '../../support/errors.js';
-import { namesIn, realPath, statOf } from '../../workspace/files/disk.js';
+import { attempt, onFile, UsageError } from '../../support/errors.js';
+import { bytesOf, namesIn, realPath, statOf } from '../../workspace/files/disk.js';
+import { removeTree } from './files.js';
 
 const NAME = 'rpit-migrate';
-const TEMPORARY = new RegExp(`^${NAME}-\\w{6}$`);
-/** How many runs at once get a folder that is kept. */
-const MAX_KEPT = 4;
-/** The claim of another machine, or of a container, cannot be tested; it lapses instead. */
-const CLAIM_LAPSES_AFTER = 24 * 60 * 60 * 1000;
+const TEMPORARY_NAME = new RegExp(`^${NAME}-\\w{6}$`);
+/** How many runs at once can use one target directory. Any further run builds in a temporary folder. */
+const MAX_KEPT_FOLDERS = 8;
+/** We cannot tell whether a process on another machine or in a container still runs, so its claim expires instead. */
+const CLAIM_EXPIRES_MS = 24 * 60 * 60 * 1000;
+/** https://bford.info/cachedir/ */
 const CACHE_TAG = 'Signature: 8a477f597d28d172789f06886806bc55\n';
 const HOST = encodeURIComponent(os.hostname());
 
-export function removeTree(directory: string): void {
-  onFile(directory, () => fs.rmSync(directory, { recursive: true, force: true, maxRetries: 5 }));
-}
-
-function isLive(claim: string): boolean {
-  const [, pid, host] = path.basename(claim).split('+');
-  const age = Date.now() - (statOf(claim)?.mtimeMs ?? 0);
-  return age < CLAIM_LAPSES_AFTER && (host !== HOST || isRunning(Number(pid)));
+/** A claim is an empty file that says, by its name, which process is using the folder. */
+function addClaim(directory: string): string {
+  const claim = path.join(directory, ['claim', process.pid, HOST, randomUUID()].join('+'));
+  onFile(claim, () => fs.writeFileSync(claim, '', { mode: 0o755 }));
+  return claim;
 }
 
 function claimsOn(directory: string): string[] {
@@ -32,84 +31,126 @@ function claimsOn(directory: string): string[] {
     .map((name) => path.join(directory, name));
 }
 
-function addClaim(directory: string): string {
-  const claim = path.join(directory, ['claim', process.pid, HOST, randomUUID()].join('+'));
-  onFile(claim, () => fs.writeFileSync(claim, ''));
-  return claim;
+function isLive(claim: string): boolean {
+  const [, pid, host] = path.basename(claim).split('+');
+  const age = Date.now() - (statOf(claim)?.mtimeMs ?? 0);
+  return age < CLAIM_EXPIRES_MS && (host !== HOST || isRunning(Number(pid)));
 }
 
-/** Removes the temporary folders of runs that were killed outright. */
+/** False on a file system mounted with `noexec`, where neither our rustc wrapper nor a build script could run. */
+function isExecutable(file: string): boolean {
+  return attempt(() => onFile(file, () => [fs.accessSync(file, fs.constants.X_OK)])) !== undefined;
+}
+
+/** Where a temporary folder may go, in order of preference. */
+function temporaryParents(): string[] {
+  return [os.tmpdir(), process.env['XDG_CACHE_HOME'] || path.join(os.homedir(), '.cache')];
+}
+
+/** Removes the temporary folders of runs that were killed before they could clean up. */
 function removeAbandoned(): void {
-  for (const name of namesIn(os.tmpdir()).filter((one) => TEMPORARY.test(one))) {
-    const directory = path.join(os.tmpdir(), name);
-    const claims = claimsOn(directory);
-    if (claims.length > 0 && !claims.some(isLive)) attempt(() => removeTree(directory));
-  }
+  for (const parent of temporaryParents())
+    for (const name of namesIn(parent).filter((one) => TEMPORARY_NAME.test(one))) {
+      const directory = path.join(parent, name);
+      const claims = claimsOn(directory);
+      if (claims.length > 0 && !claims.some(isLive)) attempt(() => removeTree(directory));
+    }
 }
 
-/** Where one run builds. No other run uses it at the same time. */
+function makeTemporaryFolder(): string {
+  for (const parent of temporaryParents()) {
+    const make = (): string => {
+      fs.mkdirSync(parent, { recursive: true });
+      return realPath(fs.mkdtempSync(path.join(parent, `${NAME}-`)));
+    };
+    const directory = attempt(() => onFile(parent, make));
+    if (directory === undefined) continue;
+    if (isExecutable(addClaim(directory))) return directory;
+    removeTree(directory);
+  }
+  throw new UsageError(
+    `cannot build in ${temporaryParents().join(' or ')}, as they are read-only or mounted with noexec; set TMPDIR to a folder in which programs may run`,
+  );
+}
+
+/**
+ * The folder that holds the scratch copy and the rustc wrappers of one run. No other run uses it at the same time.
+ * It is `target/rpit-migrate/N` where the workspace has a target directory, and is kept; otherwise it is temporary.
+ */
 export class BuildFolder {
-  readonly output: string;
   /** Cargo's search for a workspace root stops at `target/package`, so a copy in there joins no workspace around it. */
   readonly copies: string;
-  private readonly stamp: string;
+  /** Where cargo builds: the user's target directory, whose compiled dependencies it then reuses, or a temporary one. */
+  readonly targetDirectory: string;
+  /** With links resolved. It need not exist. */
+  readonly usersTargetDirectory: string;
+  /** Goes into the names of all that is built from here. A new id makes cargo forget those builds. */
+  readonly id: string;
+  private readonly lastBuildFile: string;
 
   /**
    * @param home holds this folder and nothing of the user's
-   * @param claim the file that keeps other runs out; absent where the folder is temporary
+   * @param claim absent where the folder is temporary
    */
   private constructor(
     readonly home: string,
     readonly directory: string,
+    usersTargetDirectory: string,
     private readonly claim?: string,
   ) {
-    this.output = path.join(directory, 'target');
-    this.copies = path.join(this.output, 'package');
-    this.stamp = path.join(directory, 'last-build');
+    this.copies = path.join(directory, 'target', 'package');
+    this.targetDirectory = claim ? usersTargetDirectory : path.join(directory, 'target');
+    this.usersTargetDirectory = attempt(() => realPath(usersTargetDirectory)) ?? usersTargetDirectory;
+    this.lastBuildFile = path.join(directory, 'last-build');
+    const idFile = path.join(directory, 'id');
+    // After the clock has been set back, cargo would take the last build to be newer than any edit.
+    const isClockBehind = claim && (statOf(this.lastBuildFile)?.mtimeMs ?? 0) > fs.statSync(claim).mtimeMs;
+    this.id = (!isClockBehind && bytesOf(idFile)?.toString()) || randomUUID();
+    onFile(idFile, () => fs.writeFileSync(idFile, this.id));
   }
 
-  /** One that is kept inside the workspace's target directory, if there is such a directory; else a temporary one. */
   static open(targetDirectory: string): BuildFolder {
     removeAbandoned();
     // A member may be called `target`.
-    const isForBuilds = statOf(targetDirectory)?.isDirectory() && !statOf(path.join(targetDirectory, 'Cargo.toml'));
-    const count = isForBuilds ? MAX_KEPT : 0;
-    for (let index = 0; index < count; index++) {
-      const claim = (): BuildFolder | undefined => BuildFolder.claim(path.join(realPath(targetDirectory), NAME), index);
-      const folder = attempt(() => onFile(targetDirectory, claim));
-      if (folder) return folder;
+    const isUsable = statOf(targetDirectory)?.isDirectory() && !statOf(path.join(targetDirectory, 'Cargo.toml'));
+    for (let index = 0; isUsable && index < MAX_KEPT_FOLDERS; index++) {
+      const folder = attempt(() => onFile(targetDirectory, () => BuildFolder.tryClaim(targetDirectory, index)));
+      if (folder === 'noexec') break;
+      if (folder instanceof BuildFolder) return folder;
     }
-    const directory = realPath(onFile(os.tmpdir(), () => fs.mkdtempSync(path.join(os.tmpdir(), `${NAME}-`))));
-    addClaim(directory);
-    return new BuildFolder(directory, directory);
+    const directory = makeTemporaryFolder();
+    return new BuildFolder(directory, directory, targetDirectory);
   }
 
-  /** Each run puts in its claim before it looks for others, so of two at least one sees the other. */
-  private static claim(home: string, index: number): BuildFolder | undefined {
+  /** Each run adds its claim before it looks for others, so of two runs at least one sees the other. */
+  private static tryClaim(targetDirectory: string, index: number): BuildFolder | 'taken' | 'noexec' {
+    const home = path.join(realPath(targetDirectory), NAME);
     const directory = path.join(home, String(index));
     fs.mkdirSync(directory, { recursive: true });
     fs.writeFileSync(path.join(home, 'CACHEDIR.TAG'), CACHE_TAG);
     const own = addClaim(directory);
     const others = claimsOn(directory).filter((claim) => claim !== own);
-    if (others.some(isLive)) {
+    const obstacle = others.some(isLive) ? 'taken' : isExecutable(own) ? undefined : 'noexec';
+    if (obstacle) {
       fs.rmSync(own);
-      return undefined;
+      return obstacle;
     }
-    const folder = new BuildFolder(home, realPath(directory), own);
-    // Cargo would take builds from the future to be newer than any edit.
-    if ((statOf(folder.stamp)?.mtimeMs ?? 0) > fs.statSync(own).mtimeMs) removeTree(folder.output);
-    // A run that was killed has left its copy in no known state.
+    const folder = new BuildFolder(home, realPath(directory), targetDirectory, own);
+    // A run that was killed has left its copy in an unknown state.
     if (others.length > 0) removeTree(folder.copies);
     for (const claim of others) fs.rmSync(claim, { force: true });
     return folder;
   }
 
-  /** Cargo sees an edit only if it is later than the last build, and some file systems count whole seconds. */
+  /**
+   * Waits for the file system's clock to tick. Cargo notices an edit only if it is later than the last build, and some
+   * file systems count whole seconds.
+   */
   async letClockAdvance(): Promise<void> {
     const now = (): number =>
-      onFile(this.stamp, () => {
-        fs.writeFileSync(this.stamp, '\n');
-        return fs.statSync(this.stamp).mtimeMs;
+      onFile(this.lastBuildFile, () => {
+        fs.writeFileSync(this.lastBuildFile, '\n');
+        return fs.statSync(this.lastBuildFile).mtimeMs;
       });
     const built = now();
     for (let pause = 1; now() <= built && pause < 4096; pause *= 2) await sleep(pause);

@@ -1,133 +1,165 @@
+// The scratch copy is where edits are tried, so that the user's files are only ever read. It has two parts.
+//
+// - Sources are real copies, kept from run to run so that cargo rebuilds only what has changed (sync.ts).
+// - Everything else that a build may read has a stand-in for the length of the run (stand-ins.ts).
+//
+// Nothing is ever read back from the copy into a patch, as a build script may have written to it.
 import fs from 'node:fs';
 import path from 'node:path';
-import { applyEdits, replacement } from '../../rewrite/edits.js';
-import { TomlText } from '../../rewrite/toml-text.js';
-import { unique } from '../../support/collections.js';
 import { digestOf } from '../../support/digest.js';
-import { attempt } from '../../support/errors.js';
-import { isInside } from '../../support/paths.js';
-import { bytesOf, namesIn, realPath } from '../../workspace/files/disk.js';
-import { type BuildFolder, removeTree } from './build-folder.js';
-import { CopySync, writeIfChanged } from './sync.js';
+import { attempt, FileError, onFile } from '../../support/errors.js';
+import { ancestors, isInside } from '../../support/paths.js';
+import { bytesOf, exists, isFile, namesIn, realPath } from '../../workspace/files/disk.js';
+import { ignoredUnder } from '../../workspace/files/ignore/rules.js';
+import { exposedToBuildCode } from './build-code.js';
+import type { BuildFolder } from './build-folder.js';
+import { removeTree, writeIfChanged } from './files.js';
+import { CopyLayout } from './layout.js';
+import type { LocalPackages } from './local-packages.js';
+import { redirectManifest } from './redirects.js';
+import { type Adapter, type CopyBudget, StandIns } from './stand-ins.js';
+import { type DirectoryEntry, syncCopy } from './sync.js';
 
-/** The keys of a manifest that name a package or a source file. */
-const PATH_KEYS = new Set<unknown>(['path', 'build', 'workspace', 'members', 'default-members', 'exclude']);
-const ABSOLUTE_PATH = /["'](\/|[a-z]:[\\/])/i;
+const MEGABYTE = 1024 * 1024;
+const PACKAGE_BUDGET: CopyBudget = { entries: 50_000, bytes: 512 * MEGABYTE };
+const DATA_BUDGET: CopyBudget = { entries: 5000, bytes: 64 * MEGABYTE };
 
-/**
- * A private copy of some directories, in which patches are tried. It repeats their absolute paths, with links to
- * everything beside them, so that relative paths that lead out (`../dep`, `include_str!`) still arrive.
- */
 export class ScratchCopy {
-  /** Cargo may know a package by its path from the workspace root alone, so each set of roots gets another name. */
-  readonly name: string;
-  /** The user's files whose copies have been written to. */
+  /** Differs for each build folder and each set of copied directories. */
+  readonly id: string;
+  readonly layout: CopyLayout;
+  /** The user's paths of the files that have been written or created, and not restored. */
   readonly written = new Set<string>();
-  private readonly roots: string[];
-  private readonly tree: string;
-  private readonly mirror: CopySync;
+  /** The files that `create` has added, each with the outermost folder or file that had to be made for it. */
+  private readonly created = new Map<string, string>();
+  private readonly standIns: StandIns;
+  /** False once a stand-in has been edited. */
+  private isReusable = true;
 
   constructor(
     private readonly folder: BuildFolder,
-    directories: readonly string[],
+    private readonly packages: LocalPackages,
   ) {
-    this.roots = unique(directories)
-      .filter((directory) => !directories.some((other) => other !== directory && isInside(other, directory)))
-      .sort();
-    this.name = digestOf(this.roots.join('\0'));
-    this.tree = path.join(folder.copies, this.name);
-    this.mirror = new CopySync({
-      roots: this.roots,
-      home: folder.home,
-      pathOf: (file) => this.pathOf(file),
-      adapt: (file, bytes) => this.adapt(file, bytes),
-    });
+    this.id = digestOf([folder.id, ...packages.roots].join('\0'));
+    this.layout = new CopyLayout(path.join(folder.copies, this.id), packages.roots);
+    this.standIns = new StandIns(this.layout, folder.home, this.adapt);
   }
 
   /** Brings the copy of an earlier run up to date, or makes one. */
   open(): void {
-    const { copies } = this.folder;
-    for (const name of namesIn(copies)) if (name !== this.name) removeTree(path.join(copies, name));
-    this.mirror.update();
-    if (!this.mirror.hasLeftovers) return;
-    // A build script may have made them, and would not run again to make them anew.
-    this.mirror.unlink();
-    removeTree(this.tree);
-    this.mirror.update();
+    const { layout, standIns, packages } = this;
+    const ignored = new Set(layout.roots.flatMap((root) => ignoredUnder(root)));
+    const entries = this.sync(ignored).map(({ directory, name }) => standIns.add(directory, name));
+
+    // A package is built from the copy even if git ignores it, or if it lies in `node_modules` or `target`.
+    for (const { realDirectory, pkg } of packages.copied) {
+      const manifest = path.join(realDirectory, 'Cargo.toml');
+      if (!standIns.isBehindLink(manifest) && !ignored.has(manifest)) continue;
+      standIns.detachPath(manifest);
+      standIns.detach([realDirectory], PACKAGE_BUDGET);
+      // Cargo's own path to it may go through a link that is behind a stand-in too.
+      standIns.detachPath(path.dirname(pkg.manifest.directory));
+    }
+    const manifests = packages.copied.map(({ pkg }) => pkg.manifest);
+    for (const group of exposedToBuildCode(layout, manifests, entries)) standIns.detach(group, DATA_BUDGET);
   }
 
   close(): void {
-    this.mirror.unlink();
+    for (const made of this.created.values()) removeTree(made);
+    // Cargo would take an edited stand-in to be unchanged in the next run, and would not run a build script again to
+    // refill one. In a new copy every file is new to it.
+    if (!this.standIns.removeAll() || !this.isReusable) removeTree(this.layout.tree);
   }
 
-  /** The path of a user's file in the copy. A Windows drive becomes a folder, and a path in the copy stays as it is. */
+  /** The path of a user's file in the copy. A path in the copy stays as it is. */
   pathOf(file: string): string {
-    if (isInside(this.tree, file)) return file;
-    const { root } = path.parse(file);
-    return path.join(this.tree, root.replace(/\W/g, ''), file.slice(root.length));
+    return this.layout.pathOf(file);
   }
 
   /** The reverse of `pathOf`. */
   userPathOf(copy: string): string {
-    if (!isInside(this.tree, copy)) return copy;
-    const relative = path.relative(this.tree, copy);
-    return process.platform === 'win32' ? relative.replace(/^\w/, '$&:') : path.sep + relative;
+    return this.layout.userPathOf(copy);
   }
 
-  /** A message of cargo's, with the user's paths for those of the copy. */
-  inUserPaths(message: string): string {
-    return this.roots
-      .reduce((text, root) => text.replaceAll(this.pathOf(root), root), message)
-      .replaceAll(this.tree, '');
+  /** Replaces the copy's paths in a text with the user's. */
+  inUserPaths(text: string): string {
+    return this.layout.inUserPaths(text);
   }
 
-  /** Whether the file has a copy of its own, rather than a link back into the user's tree. */
+  /** Whether `write` can change what the build reads for this file. */
   holds(file: string): boolean {
-    const copy = this.pathOf(file);
-    return attempt(() => realPath(copy)) === copy;
+    const original = this.userPathOf(file);
+    if (!this.layout.isInRoots(original)) return false;
+    if (isOwnPath(this.pathOf(file))) return true;
+    const isBuildOutput = isInside(this.folder.usersTargetDirectory, original);
+    return !isBuildOutput && this.standIns.isBehindLink(original) && isOwnPath(original) && isFile(original);
   }
 
   /** The file that a path in the copy stands for, in the tree that `sibling` is in: the user's, or the copy itself. */
-  originalOf(copy: string, sibling: string): string | undefined {
+  originalOf(copy: string, sibling = ''): string | undefined {
     const real = attempt(() => realPath(copy));
-    return real === undefined || isInside(this.tree, sibling) ? real : this.userPathOf(real);
+    return real === undefined || isInside(this.layout.tree, sibling) ? real : this.userPathOf(real);
   }
 
+  /** Gives the copy of a user's file another text. */
   write(file: string, text: string): void {
-    if (!this.holds(file)) throw new Error(`${file} has no copy`);
-    this.written.add(this.userPathOf(file));
-    writeIfChanged(this.pathOf(file), this.adapt(file, Buffer.from(text)));
+    if (!this.holds(file)) throw new FileError(file, 'cannot be checked, as it is not in the workspace');
+    this.put(this.userPathOf(file), Buffer.from(text));
   }
 
-  /** Adds a file that the user's tree lacks. */
+  /** Adds a file that the user's tree lacks, with the folders that it needs. */
   create(file: string, text: string): void {
-    fs.mkdirSync(path.dirname(this.pathOf(file)), { recursive: true });
-    this.written.add(file);
-    writeIfChanged(this.pathOf(file), Buffer.from(text));
+    this.standIns.detachPath(file);
+    const outermostNew = [...ancestors(this.pathOf(file))].findLast((one) => !exists(one));
+    if (outermostNew !== undefined) this.created.set(file, outermostNew);
+    this.put(file, Buffer.from(text));
   }
 
   /** Undoes a `write` or a `create`. */
   restore(file: string): void {
-    if (!this.written.delete(file)) return;
-    const bytes = bytesOf(file);
-    if (bytes) writeIfChanged(this.pathOf(file), this.adapt(file, bytes));
+    if (!this.written.has(file)) return;
+    const bytes = this.created.has(file) ? undefined : bytesOf(file);
+    if (bytes) this.put(file, bytes);
     else removeTree(this.pathOf(file));
+    this.written.delete(file);
   }
 
-  /** Where an absolute path must lead for cargo to stay in the copy; undefined if it leads to nothing that is copied. */
-  redirected(file: string): string | undefined {
-    const real = attempt(() => realPath(file)) ?? path.normalize(file);
-    return this.roots.some((root) => isInside(root, real)) ? this.pathOf(real) : undefined;
+  private put(file: string, bytes: Buffer): void {
+    this.standIns.detachPath(file);
+    const copy = this.pathOf(file);
+    const nearest = [...ancestors(copy)].find(exists) ?? copy;
+    if (!isInside(this.layout.tree, realPath(nearest)))
+      throw new FileError(file, 'cannot be checked, as a symbolic link leads from it out of the workspace');
+    onFile(file, () => fs.mkdirSync(path.dirname(copy), { recursive: true }));
+    writeIfChanged(copy, this.adapt(file, bytes));
+    this.written.add(file);
+    if (this.standIns.has(file)) this.isReusable = false;
   }
 
-  private adapt(file: string, bytes: Buffer): Buffer {
-    const text = path.basename(file) === 'Cargo.toml' ? bytes.toString() : '';
-    const strings = ABSOLUTE_PATH.test(text) ? (attempt(() => new TomlText(file, text))?.strings ?? []) : [];
-    const edits = strings.flatMap((string) => {
-      const key = string.path.findLast((step) => typeof step === 'string');
-      const copy = PATH_KEYS.has(key) && path.isAbsolute(string.value) ? this.redirected(string.value) : undefined;
-      return copy === undefined ? [] : [replacement(string, JSON.stringify(copy))];
-    });
-    return edits.length > 0 ? Buffer.from(applyEdits(text, edits)) : bytes;
+  private sync(ignored: ReadonlySet<string>): DirectoryEntry[] {
+    const { copies, home, usersTargetDirectory } = this.folder;
+    for (const name of namesIn(copies)) if (name !== this.id) removeTree(path.join(copies, name));
+    const packageDirectories = new Set(this.packages.copied.map(({ realDirectory }) => realDirectory));
+    const notKept = new Set([...ignored, home, usersTargetDirectory]);
+    const rules = { notKept, packageDirectories, adapt: this.adapt };
+    const leftOut = syncCopy(this.layout, rules);
+    if (leftOut) return leftOut;
+    // If a build script made the extra files, removing just those would not make it run again.
+    removeTree(this.layout.tree);
+    const anew = syncCopy(this.layout, rules);
+    if (!anew) throw new FileError(this.layout.tree, 'another program is writing to this temporary folder');
+    return anew;
   }
+
+  private readonly adapt: Adapter = (file, bytes) => {
+    if (path.basename(file) !== 'Cargo.toml') return bytes;
+    const text = bytes.toString();
+    const redirected = redirectManifest(this.layout, this.packages, file, text);
+    return redirected === text ? bytes : Buffer.from(redirected);
+  };
+}
+
+/** Whether a path exists, and no symbolic link is a part of it. */
+function isOwnPath(file: string): boolean {
+  return attempt(() => realPath(file)) === file;
 }

@@ -1,3 +1,4 @@
+// Which lifetimes a return type captures, and whether capturing one more would matter to its callers.
 import { type Leaf, type Region, STATIC, varianceIn } from '../resolve/types.js';
 import type { Outlives } from './outlives.js';
 import type { Signature, Site, SiteBound } from './signature.js';
@@ -8,7 +9,9 @@ export function useBoundOf(site: Site): SiteBound | undefined {
   return site.bounds.find(({ role }) => role === 'use');
 }
 
-/** The lifetimes that some of a site's bounds mention, with those that `inner` gives for its nested sites. */
+/**
+ * The lifetimes mentioned by the bounds that pass `counts`, plus those that `inner` gives for each nested `impl Trait`.
+ */
 export function mentionedBy(
   site: Site,
   counts: (bound: SiteBound) => boolean,
@@ -29,8 +32,14 @@ function outlivesAny(signature: Signature, region: Region, captured: Captures): 
 }
 
 /**
- * The test of rustc's `impl_trait_overcaptures` lint: a caller can shorten the lifetime until it equals a captured one,
- * so capturing it too costs nothing. `pinned` are those that other sites capture, which cannot be shortened.
+ * Whether capturing `region` too would cost callers nothing, because they can shorten it until it equals a lifetime
+ * that is captured already. This is the test of rustc's `impl_trait_overcaptures` lint.
+ *
+ * ```rust
+ * fn words<'a, 's>(v: &'a [&'s str]) -> impl Iterator<Item = &'a str> // `'s` is harmless
+ * ```
+ *
+ * @param pinned the lifetimes that the function's other `impl Trait` types capture, which cannot be shortened
  */
 export function isHarmless(signature: Signature, region: Region, captured: Captures, pinned: Captures): boolean {
   // The future of an async function captures every lifetime.
@@ -41,7 +50,14 @@ export function isHarmless(signature: Signature, region: Region, captured: Captu
   return outlivesAny(signature, region, captured) && canShorten();
 }
 
-/** What the lint overlooks: a trait bound fixes a lifetime, and so does having to outlive more than a captured one does. */
+/**
+ * Whether a caller may be unable to shorten a lifetime that rustc's lint calls harmless. That happens if a trait bound
+ * names it, or if it must outlive something that no captured lifetime is known to outlive.
+ *
+ * ```rust
+ * fn f<'a, 'b: 'a, T: Decode<'b>>(x: &'a u8, y: &'b u8) -> impl Sized + 'a // `T` may decode only for `'b`
+ * ```
+ */
 export function resistsShortening(signature: Signature, region: Region, captured: Captures): boolean {
   const facts = signature.facts();
   const fixed = signature.inTraitBounds();
@@ -51,15 +67,15 @@ export function resistsShortening(signature: Signature, region: Region, captured
   );
 }
 
-/** Whether `use<..>` has no way to write a lifetime until it is given a name. */
+/** Whether a lifetime needs a name before `use<..>` can mention it: it has none, and `'_` means another one. */
 export function isNameless(signature: Signature, region: Region): boolean {
   return region.name === undefined && region !== signature.elided;
 }
 
-/** What a site captures as it is written. */
+/** The lifetimes that an `impl Trait` captures with its present bounds, on the given edition. */
 export function capturedAsWritten(signature: Signature, site: Site, is2024: boolean): Captures {
-  const list = useBoundOf(site);
-  if (list) return new Set(list.mentions);
+  const useBound = useBoundOf(site);
+  if (useBound) return new Set(useBound.mentions);
   if (is2024 || signature.isInTrait) return new Set(site.inScope);
   return mentionedBy(
     site,

@@ -1,6 +1,6 @@
 import type { Leaf } from '../resolve/types.js';
 
-/** A lifetime or parameter, as a message calls it. */
+/** How a message refers to a lifetime or a generic parameter. */
 export function describe(leaf: Leaf): string {
   if (leaf.name !== undefined) return `\`${leaf.name}\``;
   if (leaf.kind === 'param') return 'an `impl Trait` argument';

@@ -1,6 +1,7 @@
 import { type Leaf, type Param, type Region, STATIC } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
 
+/** False for a lifetime that a `for<..>` or a function pointer binds, about which the signature says nothing. */
 function isFree(leaf: Leaf): boolean {
   return leaf.kind === 'param' || leaf.owner !== 'binder';
 }
@@ -9,7 +10,11 @@ function isFree(leaf: Leaf): boolean {
 export class Outlives {
   private readonly facts: Map<Leaf, [Leaf, Region][]>;
 
-  /** @param demandedOf what a parameter's traits ask it to outlive. It reads their definitions, so it is a last resort. */
+  /**
+   * @param facts pairs of which the first outlives the second
+   * @param demandedOf the lifetimes that a parameter's traits require it to outlive, as `Any` requires `'static`. This
+   * reads the traits' definitions, so it is called only if the facts are not enough.
+   */
   constructor(
     facts: [Leaf, Region][],
     private readonly demandedOf: (param: Param) => Region[],

@@ -22,8 +22,9 @@ const positionsIn = memoize(({ selfType, inputs, regions }: Signature): Map<Regi
 });
 
 /**
- * Says which lifetime this is without its name: by the argument that has it first and its place in there. Two versions of
- * a function agree on it, and so do a trait's method and an impl's.
+ * Identifies a lifetime without using its name: `1.0` is the first lifetime in the second argument, and `Self.0` the
+ * first in the impl's type. Positions can be compared between two versions of a function, or between a trait's method
+ * and its implementation.
  */
 export function positionOf(signature: Signature, region: Region, site?: Site): string {
   if (region.owner === 'static') return region.key;
@@ -33,7 +34,7 @@ export function positionOf(signature: Signature, region: Region, site?: Site): s
   );
 }
 
-/** The lifetimes in scope of a site that stand at some positions. */
+/** The lifetimes in scope of an `impl Trait` that have one of the given positions. */
 export function regionsAt(signature: Signature, site: Site, positions: ReadonlySet<string> | undefined): Region[] {
   return positions ? site.inScope.filter((region) => positions.has(positionOf(signature, region, site))) : [];
 }

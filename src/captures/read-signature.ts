@@ -1,3 +1,5 @@
+// Builds the capture model of one function from its parsed header: it resolves each type, makes up a lifetime for each
+// elided one, and records what each `impl Trait` bound mentions.
 import { definitionsAt } from '../resolve/definitions.js';
 import {
   elaborate,
@@ -29,10 +31,13 @@ import { referencesToSelf } from './receiver.js';
 import type { Signature, Site, SiteBound } from './signature.js';
 import { trickStatus } from './trick-trait.js';
 
-/** Where a type stands in a signature. */
+/**
+ * The part of a signature that a type is in. `bound` is inside a returned `impl Trait`; `result` is the rest of the
+ * return type.
+ */
 export type SignaturePart = 'impl' | 'argument' | 'bound' | 'result';
 
-/** A function as the analysis needs it. */
+/** The function to read, and how to treat the types whose definitions cannot be seen. */
 export interface FunctionInput {
   scope: Scope;
   header: Header;
@@ -40,11 +45,11 @@ export interface FunctionInput {
   outer: Header | undefined;
   isInTrait: boolean;
   isAsync: boolean;
-  /** Outlives bounds on its parameters that are about to go. */
+  /** Outlives bounds on its parameters, such as `T: 'a`, that the patch will remove. They are treated as absent. */
   droppedParamBounds: readonly Bound[];
-  /** How many lifetimes to take a type of unknown definition to hide. */
+  /** How many lifetimes to assume that a type of unknown definition hides. */
   hiddenBy(node: Type, position: SignaturePart, isDisputed: boolean): number;
-  /** Told of each macro and `$fragment` among the types. */
+  /** Called for each macro and `$fragment` among the types. */
   onMacroInType(node: Type, position: SignaturePart): void;
 }
 
@@ -58,7 +63,7 @@ function regionsIn(leaves: Leaf[]): Region[] {
 }
 
 type Hooks = Pick<ElisionHooks, 'elide' | 'onLifetime'> & Pick<Environment, 'opaque' | 'onGuess'>;
-type Around = Pick<Environment, 'names' | 'binder'>;
+type OuterBindings = Pick<Environment, 'names' | 'binder'>;
 
 class SignatureBuilder {
   private readonly regions: Region[] = [];
@@ -83,7 +88,8 @@ class SignatureBuilder {
     this.declare(header, 'fn');
     const inputs = this.readArguments();
     const output = header.type ? lower(this.returning('result', undefined), header.type) : CONCRETE_TYPE;
-    // An argument under `cfg` may be absent, and what an async function returns is inside its future: neither implies anything.
+    // The types that callers must prove well formed, and that therefore imply outlives relations. That leaves out an
+    // argument under `cfg`, which may be absent, and the result of an async function, which is inside its future.
     const present = inputs.filter((_, index) => !header.arguments[index]?.isConditional);
     const wellFormed = [...implTypes, ...present, ...(isAsync ? [] : [output])];
     const demandedOf = memoize((param: Param) => this.demandedOf(param));
@@ -124,7 +130,7 @@ class SignatureBuilder {
   private at(
     position: SignaturePart,
     { elide, onLifetime, opaque, onGuess }: Hooks,
-    { names, binder }: Around = this.base,
+    { names, binder }: OuterBindings = this.base,
   ): Environment {
     const { input } = this;
     const elision: ElisionHooks = {
@@ -205,10 +211,10 @@ class SignatureBuilder {
     return param;
   }
 
-  private returning(position: SignaturePart, parent: Site | undefined, around?: Around): Environment {
+  private returning(position: SignaturePart, parent: Site | undefined, around?: OuterBindings): Environment {
     const elide = (elision: Elision): Region => {
       this.elidedInResult.push(elision);
-      // With a second lifetime under `cfg`, a result that elides its own compiles only where that argument is absent.
+      // If a second lifetime is in an argument under `cfg`, this code compiles only where that argument is absent.
       this.elided ??= this.elidedWithoutCfg;
       this.lacksElided ||= !this.elided;
       return this.elided ?? HIGHER_RANKED;
@@ -217,7 +223,7 @@ class SignatureBuilder {
     return this.at(position, { elide, opaque, onGuess: (guess) => parent?.guesses.push(guess) }, around);
   }
 
-  private readSite(node: BoundedType, parent: Site | undefined, around: Around): Ty {
+  private readSite(node: BoundedType, parent: Site | undefined, around: OuterBindings): Ty {
     const site: Site = {
       node,
       parent,
@@ -266,10 +272,10 @@ class SignatureBuilder {
     return regionsIn([...declared, ...this.argumentBounds.flatMap(([, bounds]) => inside(bounds))].flatMap(leavesOf));
   }
 
-  /** The facts that are written as `X: 'a`. */
+  /** The outlives relations that are written as `X: 'a`. */
   private declaredFacts(): [Leaf, Region][] {
     const factsOf = (leaves: () => Leaf[], bounds: readonly Bound[]): [Leaf, Region][] =>
-      this.staying(bounds)
+      this.withoutDropped(bounds)
         .filter((bound) => bound.kind === 'lifetime')
         .flatMap((bound) => leaves().map((leaf): [Leaf, Region] => [leaf, lowerLifetime(this.base, bound)]));
     return [
@@ -280,21 +286,24 @@ class SignatureBuilder {
     ];
   }
 
-  /** A supertrait's `'static` is taken to speak of a parameter only, not of the parts of a larger type. */
+  /**
+   * The lifetimes that a parameter's bounds and their supertraits require it to outlive. Bounds on larger types, such
+   * as `Vec<T>: Any`, are ignored.
+   */
   private demandedOf(param: Param): Region[] {
     const bounds = [
       ...this.base.predicates.flatMap(({ subject, bounds }) => (lower(this.base, subject) === param ? bounds : [])),
       ...this.argumentBounds.flatMap(([subject, bounds]) => (subject === param ? bounds : [])),
     ];
-    return elaborate(this.base, this.staying(bounds)).outlives;
+    return elaborate(this.base, this.withoutDropped(bounds)).outlives;
   }
 
-  private staying(bounds: readonly Bound[]): Bound[] {
+  private withoutDropped(bounds: readonly Bound[]): Bound[] {
     return bounds.filter((bound) => !this.input.droppedParamBounds.includes(bound));
   }
 }
 
-/** Works out what is in scope of a function's sites, and what each of their bounds mentions. */
+/** Works out which lifetimes are in scope of each returned `impl Trait`, and which of them its bounds mention. */
 export function readSignature(input: FunctionInput): Omit<Signature, 'unknownTypes' | 'obstacle'> {
   return new SignatureBuilder(input).build();
 }

@@ -1,7 +1,22 @@
+// The capture model: a function's signature, reduced to what decides which lifetimes its result captures.
+//
+// A *site* is one `impl Trait` in the return type. Before edition 2024 it captures the lifetimes that its bounds
+// mention; on 2024 it captures all that are in scope. With a `use<..>` bound it captures exactly what that names. See
+// https://doc.rust-lang.org/edition-guide/rust-2024/rpit-lifetime-capture.html
+//
+// `read-signature.ts` builds the model, and `capture-set.ts` answers questions about it.
 import type { Elision, Param, Region, Ty } from '../resolve/types.js';
 import type { Bound, BoundedType, Type } from '../syntax/signature/ast.js';
 import type { Outlives } from './outlives.js';
 
+/**
+ * One bound of an `impl Trait`, with the lifetimes that it mentions. Its role is one of:
+ * - `trait`: an ordinary trait
+ * - `captures`: the Captures trick; `isAssumed` if it was recognised by its name alone
+ * - `outlives`: `+ 'a`
+ * - `static`: `+ 'static`
+ * - `use`: `use<..>`
+ */
 export type SiteBound = { node: Bound; mentions: Region[] } & (
   | { role: 'trait' }
   | { role: 'captures'; isAssumed: boolean }
@@ -18,43 +33,44 @@ export interface Site {
   /** The lifetimes in scope: the signature's, and those of each enclosing `for<..>`. */
   inScope: Region[];
   bounds: SiteBound[];
-  /** What had to be guessed about its projections. */
+  /** The assumptions that were made about which trait an associated type such as `T::Out` belongs to. */
   guesses: string[];
 }
 
+/** A type whose definition could not be found, so that it may hide a lifetime as `fmt::Arguments` does. */
 export interface UnknownType {
   node: Type;
-  /** There are signs that it hides a lifetime. */
+  /** Other code suggests that it has a lifetime parameter. */
   isSuspect: boolean;
 }
 
 export interface Signature {
-  /** In order of declaration: the impl's, then the function's. */
+  /** Every lifetime in scope, named or not, in order of declaration: the impl's, then the function's. */
   regions: Region[];
   params: Param[];
   /** What `'_` means in the return type. */
   elided: Region | undefined;
-  /** Each place where the return type elides it. */
+  /** Each place where the return type leaves that lifetime out, or writes it as `'_`. */
   elidedInResult: Elision[];
-  /** The return type elides a lifetime that the arguments do not supply, so one of them must hide it. */
+  /** The return type elides a lifetime, but no argument was found to supply it. Some unknown type must hide one. */
   lacksElided: boolean;
   /** The type that its impl is for. */
   selfType: Ty | undefined;
   inputs: Ty[];
-  /** The return type, with nothing in place of its sites. */
+  /** The return type, in which each `impl Trait` is replaced by a type without lifetimes. */
   output: Ty;
-  /** Outer before inner. */
+  /** Each `impl Trait` of the return type, before those that are nested in it. */
   sites: Site[];
   isInTrait: boolean;
   isAsync: boolean;
-  /** What is declared, and what its types imply. */
+  /** The outlives relations that its bounds declare or its types imply, as `&'a T` implies `T: 'a`. */
   facts: () => Outlives;
-  /** What is declared alone, which holds for every use of the function. */
+  /** Only the outlives relations that its bounds declare. These hold even where the function is used as a value. */
   declaredFacts: () => Outlives;
-  /** The lifetimes in the trait bounds of its parameters. */
+  /** The lifetimes in the trait bounds of its parameters, such as the `'de` of `T: Deserialize<'de>`. */
   inTraitBounds: () => Region[];
-  /** The types of unknown definition that were taken to hide no lifetime, by name. */
+  /** By name, the types of unknown definition that were assumed to hide no lifetime. */
   unknownTypes: ReadonlyMap<string, UnknownType>;
-  /** Why no list can be trusted here. */
+  /** Why a `use<..>` written from this signature might be wrong. */
   obstacle: string | undefined;
 }

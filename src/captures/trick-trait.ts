@@ -1,3 +1,7 @@
+// Recognises the Captures trick, which RFC 3498 describes: an empty trait that exists only to mention a lifetime.
+//
+//     trait Captures<'a> {}
+//     impl<T: ?Sized> Captures<'_> for T {}
 import { definitionsAt } from '../resolve/definitions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import type { Definition } from '../resolve/names.js';
@@ -48,7 +52,10 @@ function findBlanketImpl(trait: ScopedItem, files: readonly Scope[]): ScopedItem
 
 const blanketImpls = new WeakMap<Item, ScopedItem | undefined>();
 
-/** The blanket impl that makes a trait the Captures trick: one with parameters, but no items, supertraits or bounds. */
+/**
+ * If a trait is the Captures trick, its blanket impl. The trait must have generic parameters, and no items, supertraits
+ * or bounds.
+ */
 export function trickImplOf(definition: Definition): ScopedItem | undefined {
   if (definition.kind !== 'item' || definition.item.kind !== 'trait') return undefined;
   const { item, scope } = definition;
@@ -60,7 +67,9 @@ export function trickImplOf(definition: Definition): ScopedItem | undefined {
   });
 }
 
-/** Whether a bound is the Captures trick. Where the definition is out of reach, its name alone is `assumed` to say so. */
+/**
+ * Whether a bound is the Captures trick. `assumed` means that it is named `Captures`, but its definition was not found.
+ */
 export function trickStatus(path: PathType, definitions: readonly Definition[]): 'yes' | 'assumed' | 'no' {
   const known = definitions.filter(({ kind }) => kind !== 'unknown');
   if (!known.every(trickImplOf)) return 'no';

@@ -1,3 +1,5 @@
+// Runs the rules on a function whose signature may have types that we cannot see into, and records the assumptions that
+// the result depends on.
 import { isNameless, useBoundOf } from '../captures/capture-set.js';
 import type { Signature } from '../captures/signature.js';
 import { enclosureOf } from '../resolve/enclosure.js';
@@ -11,15 +13,20 @@ import { asManual, type FunctionPatch, newPatch } from './function-patch.js';
 import { MAX_SEPARATE_TRIALS, obstacleOf, signatureIf, validSignature } from './read-function.js';
 import { mayBeFetched, provesNoLifetime } from './unknown-types.js';
 
-/** All that a change does to the text. */
+/** A string that is equal for two changes exactly if they would make the same edit to the `impl Trait` at `start`. */
 function fingerprint(signature: Signature, changes: readonly SiteChange[], start: number): string {
   const change = changes.find(({ site }) => site.node.start === start);
   if (!change || change.isHeldBack) return '';
-  const list = change.useBound?.map((region) => region.name ?? (isNameless(signature, region) ? region.key : "'_"));
-  return JSON.stringify([change.drop.map(({ node }) => node.start), list]);
+  const lifetimes = change.useBound?.map(
+    (region) => region.name ?? (isNameless(signature, region) ? region.key : "'_"),
+  );
+  return JSON.stringify([change.drop.map(({ node }) => node.start), lifetimes]);
 }
 
-/** Whether any rule could act, told from the text alone. It saves resolving most of a 2024 crate, and most traits. */
+/**
+ * A quick test of whether any rule could apply, from the syntax alone. It saves resolving names in most trait methods
+ * and most of a 2024 crate.
+ */
 function mayChange(
   { header, isInTrait }: RpitFunction,
   { is2024, tighten, hasCaptureError, earlier }: Policy,
@@ -33,24 +40,24 @@ function mayChange(
 }
 
 /**
- * Runs the rules on a function. An assumption counts only where it matters: each type of unknown definition is tried
- * with a hidden lifetime, to see whether a change depends on it.
+ * Runs the rules on a function. Each type of unknown definition is assumed to hide no lifetime. To find out whether
+ * that assumption matters, the rules run again as if the type did hide one, and the results are compared.
  */
 export function decideWithAssumptions(
   fn: RpitFunction,
   policy: Policy,
   facts: CompilerFacts | undefined,
-  named: ReadonlySet<string>,
+  namedInImpl: ReadonlySet<string>,
 ): FunctionPatch | undefined {
   if (!mayChange(fn, policy)) return undefined;
   const { signature, hiding } = validSignature(fn, facts);
   let { obstacle } = signature;
-  const changes = decide(signature, policy, named);
+  const changes = decide(signature, policy, namedInImpl);
   const assumptions = new Map<number, string[]>();
   const assume = (start: number, texts: string[]): unknown =>
     texts.length > 0 && cached(assumptions, start, (): string[] => []).push(...texts);
   const sitesDifferingIn = (other: Signature): number[] => {
-    const otherChanges = decide(other, policy, named);
+    const otherChanges = decide(other, policy, namedInImpl);
     return signature.sites
       .map(({ node }) => node.start)
       .filter((start) => fingerprint(signature, changes, start) !== fingerprint(other, otherChanges, start));
@@ -61,27 +68,30 @@ export function decideWithAssumptions(
   for (const types of unknown.length > MAX_SEPARATE_TRIALS ? [unknown] : unknown.map((type) => [type])) {
     const other = signatureIf(fn, facts, new Set([...hiding, ...types.map(([name]) => name)]));
     const differing = other.lacksElided ? [] : sitesDifferingIn(other);
-    const doubted = differing.length > 0 ? types.filter(([, { node }]) => !provesNoLifetime(fn, node)) : [];
+    const unproven = differing.length > 0 ? types.filter(([, { node }]) => !provesNoLifetime(fn, node)) : [];
     for (const start of differing)
       assume(
         start,
-        doubted.map(([name]) => `\`${name}\` hides no lifetime`),
+        unproven.map(([name]) => `\`${name}\` hides no lifetime`),
       );
-    lacksDependency ||= doubted.some(([, { node }]) => node.kind === 'path' && mayBeFetched(fn.enclosure.scope, node));
-    const [suspect] = doubted.find(([, { isSuspect }]) => isSuspect) ?? [];
+    lacksDependency ||= unproven.some(([, { node }]) => node.kind === 'path' && mayBeFetched(fn.enclosure.scope, node));
+    const [suspect] = unproven.find(([, { isSuspect }]) => isSuspect) ?? [];
     if (suspect !== undefined)
-      obstacle ??= `\`${suspect}\` may hide a lifetime, which the list would need; write its lifetime argument if it has one, or use --verify`;
+      obstacle ??= `\`${suspect}\` may hide a lifetime, which the \`use<..>\` would have to name; write its lifetime argument if it has one, or run with --verify`;
   }
   for (const twin of fn.scanned.otherScopes) {
     const other = validSignature({ ...fn, enclosure: enclosureOf(twin, fn.item.keyword) }, facts).signature;
     if (sitesDifferingIn(other).length === 0) continue;
     const reason = 'its file is loaded as several modules, in which its types differ';
-    // Whichever crate needs a patch supplies the finding.
+    // If only the other module needs a patch, the finding must come from that one.
     if (!policy.is2024 && changes.length === 0)
-      return asManual(newPatch({ fn, signature: other, changes: decide(other, policy, named), assumptions }), reason);
+      return asManual(
+        newPatch({ fn, signature: other, changes: decide(other, policy, namedInImpl), assumptions }),
+        reason,
+      );
     obstacle ??= reason;
   }
-  // The Captures trick goes without a list here, so what is in scope does not matter to it.
+  // Here the Captures trick is dropped and no `use<..>` is written, so hidden lifetimes do not matter.
   const isCapturesAlone = changes.every(({ proposals }) => proposals.every(({ rule }) => rule === 'captures-trick'));
   if ((signature.isInTrait || policy.is2024) && isCapturesAlone) obstacle = obstacleOf(fn, facts);
   obstacle ??= changes.flatMap(({ proposals }) => proposals.flatMap((proposal) => proposal.obstacle ?? []))[0];

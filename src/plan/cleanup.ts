@@ -1,3 +1,5 @@
+// Dropping a Captures bound may leave its trait or an import unused, which would be a new warning. This file finds
+// those declarations and removes them. Where one must stay but may be unused, the bound is kept instead.
 import { type ScopedItem, trickImplOf } from '../captures/trick-trait.js';
 import { conditionsAround } from '../resolve/conditions.js';
 import { definitionsAt, isTrait } from '../resolve/definitions.js';
@@ -41,25 +43,28 @@ function importsUsedBy({ item, scope }: ScopedItem): ScopedImport[] {
   );
 }
 
-/** Finds the imports and traits of one package that only dropped Captures bounds were using. */
-class Sweep implements PendingRemovals {
+/** Finds the imports and traits of one package that only the dropped Captures bounds use. */
+class UnusedDeclarations implements PendingRemovals {
   private readonly imports = new Map<Import, ScopedImport>();
   private readonly traits = new Map<Item, TrickTrait>();
-  /** The private types among the bounds' arguments. They are not ours to remove, so each must keep another use. */
+  /** The private types in the bounds' arguments. We do not remove types, so each must have another use. */
   private readonly types = new Set<Item>();
+  /** For each declaration, the functions whose dropped bounds refer to it. */
   private readonly causes = new Map<Item | Import, Set<RpitFunction>>();
+  /** The offset of every token in a dropped bound. */
   private readonly dropped = new Map<Source, Set<number>>();
-  private readonly live = new Set<Item | Import>();
-  /** Those of the living that no build is without a use of. */
-  private readonly alwaysLive = new Set<Item | Import>();
-  /** Those that may or may not be needed for a trait's methods. */
+  /** Declarations that are still used under some `cfg`. */
+  private readonly used = new Set<Item | Import>();
+  /** Declarations that are still used under every `cfg`. */
+  private readonly usedInEveryBuild = new Set<Item | Import>();
+  /** Glob imports that may or may not be needed to call a trait's methods. */
   private readonly doubtfulGlobs: Import[] = [];
-  /** The names under which any of them can be used. */
+  /** The names to search for: those of the declarations, and their aliases. */
   private readonly names = new Set<string>();
 
   constructor(private readonly crate: Crate) {}
 
-  /** Takes what a patch's dropped bounds refer to as suspects. */
+  /** Makes everything that a patch's dropped bounds refer to a candidate for removal. */
   add(patch: FunctionPatch): void {
     const { scope } = patch.fn.enclosure;
     const { tokens } = scope.source;
@@ -69,17 +74,17 @@ class Sweep implements PendingRemovals {
       for (let at = tokens.at(node.start); tokens.start(at) < node.end; at++) offsets.add(tokens.start(at));
       for (const path of descendants(node.path).filter((type) => type.kind === 'path')) {
         // Another trait among the arguments may be imported for its methods too.
-        const suspects = definitionsAt(scope, path).filter(
+        const candidates = definitionsAt(scope, path).filter(
           (found) => path === node.path || (found.kind !== 'unknown' && !isTrait(found)),
         );
-        for (const found of suspects) this.suspect(found, [patch.fn]);
+        for (const found of candidates) this.addCandidate(found, [patch.fn]);
       }
     }
   }
 
   has(declaration: Item | Import): boolean {
     return 'item' in declaration
-      ? this.imports.has(declaration) && !this.live.has(declaration)
+      ? this.imports.has(declaration) && !this.used.has(declaration)
       : this.traits.has(declaration);
   }
 
@@ -87,9 +92,10 @@ class Sweep implements PendingRemovals {
     return this.dropped.get(source)?.has(offset) ?? false;
   }
 
+  /** Looks for the other uses of each candidate, and returns the edits that remove those which have none. */
   finish(): FollowUpEdits[] {
     const files = filesOfSiblingCrates(this.crate);
-    const inTricks = new Map<Occurrence, Item>();
+    const mentionsInTraits = new Map<Occurrence, Item>();
     const traitOf = new Map(
       [...this.traits.values()].flatMap(({ item, impl }) => [
         [item, item],
@@ -101,52 +107,52 @@ class Sweep implements PendingRemovals {
       for (const mention of occurrencesIn(files, name)) {
         const item = itemAt(mention.source.tokens, mention.token);
         const trait = item && traitOf.get(item);
-        if (trait) inTricks.set(mention, trait);
+        if (trait) mentionsInTraits.set(mention, trait);
         else this.visit(mention, this.typeDeclaredAround(mention));
       }
     }
     for (const { item, scope } of this.traits.values()) if (isExported(scope, item)) this.keepItem(item);
     for (const scoped of this.imports.values()) if (isExported(scoped.scope, scoped.import)) this.keepImport(scoped);
-    for (const [mention, trait] of inTricks) if (this.live.has(trait)) this.visit(mention, trait);
+    for (const [mention, trait] of mentionsInTraits) if (this.used.has(trait)) this.visit(mention, trait);
     const globs = new GlobUse(this);
     for (const scoped of [...this.imports.values()].filter((one) => one.import.name === '*')) {
       const answer = globs.isUsed(scoped);
-      if (answer === 'maybe' && !this.live.has(scoped.import)) this.doubtfulGlobs.push(scoped.import);
+      if (answer === 'maybe' && !this.used.has(scoped.import)) this.doubtfulGlobs.push(scoped.import);
       if (answer !== 'no') this.keepImport(scoped);
     }
     return this.deletions();
   }
 
-  private suspect(found: Definition, causes: Iterable<RpitFunction>): void {
-    const blame = (declaration: Item | Import): void => {
+  private addCandidate(found: Definition, causes: Iterable<RpitFunction>): void {
+    const recordCauses = (declaration: Item | Import): void => {
       if (declaration.name !== '*' && declaration.name !== '_') this.names.add(declaration.name);
       for (const cause of causes) cached(this.causes, declaration, () => new Set<RpitFunction>()).add(cause);
     };
     const isOurs = ({ crate }: ScopedItem['scope']): boolean => this.crate.loader.siblings(this.crate).includes(crate);
     for (const scoped of found.via.filter(({ scope }) => isOurs(scope))) {
       this.imports.set(scoped.import, scoped);
-      blame(scoped.import);
+      recordCauses(scoped.import);
     }
     if (found.kind === 'item' && !isTrait(found) && isOurs(found.scope) && !isExported(found.scope, found.item)) {
       this.types.add(found.item);
-      blame(found.item);
+      recordCauses(found.item);
     }
     const impl = trickImplOf(found);
     if (!impl || found.kind !== 'item') return;
     if (!isOurs(found.scope)) {
-      // The trait of another package stays, but a glob may bring it under this name.
+      // A trait in another package is never removed, but a glob import may make it usable under this name.
       this.names.add(found.item.name);
       this.keepItem(found.item);
     }
     this.traits.set(found.item, { item: found.item, scope: found.scope, impl });
-    blame(found.item);
+    recordCauses(found.item);
     for (const scoped of isOurs(found.scope) ? [found, impl].flatMap(importsUsedBy) : []) {
       this.imports.set(scoped.import, scoped);
-      blame(scoped.import);
+      recordCauses(scoped.import);
     }
   }
 
-  /** The suspected type whose own declaration, or one of whose impls, a mention is in. */
+  /** The private type whose own declaration or impl contains a mention, if it is one of `types`. */
   private typeDeclaredAround({ source, token, enclosure }: Occurrence): Item | undefined {
     const around = [{ item: itemAt(source.tokens, token), scope: enclosure.scope }];
     for (let inner = enclosure; inner.parent; inner = inner.parent)
@@ -156,7 +162,10 @@ class Sweep implements PendingRemovals {
       .find((item) => item && this.types.has(item));
   }
 
-  /** `within` is the trait or type whose own declaration or impl the mention is in, which is no use of it. */
+  /**
+   * Marks what a mention refers to as used. `within` is the item whose own declaration or impl contains the mention,
+   * which does not count as a use of that item.
+   */
   private visit(mention: Occurrence, within?: Item): void {
     const { source, token, enclosure } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
@@ -173,26 +182,27 @@ class Sweep implements PendingRemovals {
       one.kind === 'item' && one.item === within ? { kind: 'plain', via: one.via } : one,
     );
     this.keep(used, conditionsAround(enclosure, itemAt(source.tokens, token)));
-    // A generic name that leads nowhere in our own crate may come through an import that a macro writes.
+    // A generic name that we cannot resolve in this crate may come through an import that a macro writes.
     const isLocal = path?.names.length === 1 || ['crate', 'self', 'super'].includes(path?.names[0] ?? '');
-    const isLost = found.every(({ kind, via }) => kind === 'unknown' && via.length === 0);
-    if (isLocal && isLost && source.tokens.kind(token + 1) === Kind.Less) this.keepAllNamed(source.tokens.name(token));
+    const isUnresolved = found.every(({ kind, via }) => kind === 'unknown' && via.length === 0);
+    if (isLocal && isUnresolved && source.tokens.kind(token + 1) === Kind.Less)
+      this.keepAllNamed(source.tokens.name(token));
   }
 
-  /** Any other import of a trick trait lives or dies with its own users; an import of something else stays. */
+  /** Another import of a Captures trait becomes a candidate too. An import of anything else stays. */
   private visitImport(scoped: ScopedImport): void {
     if (this.imports.has(scoped.import)) return;
     const trick = resolveImport(scoped, 'type').find((found) => found.kind === 'item' && this.traits.has(found.item));
-    if (trick?.kind === 'item') this.suspect(trick, [...(this.causes.get(trick.item) ?? [])]);
+    if (trick?.kind === 'item') this.addCandidate(trick, [...(this.causes.get(trick.item) ?? [])]);
     else this.keepImport(scoped);
   }
 
-  /** `conditions` are the `cfg`s under which the use is there. */
+  /** Marks definitions, and the imports that lead to them, as used under the `cfg` `conditions`. */
   private keep(definitions: readonly Definition[], conditions: readonly string[] = []): void {
     const keepOne = (declaration: Item | Import, item: Item, scope: Scope): void => {
-      this.live.add(declaration);
+      this.used.add(declaration);
       const own = conditions.length > 0 ? conditionsAround(enclosureOf(fileOf(scope), item.keyword), item) : [];
-      if (conditions.every((condition) => own.includes(condition))) this.alwaysLive.add(declaration);
+      if (conditions.every((condition) => own.includes(condition))) this.usedInEveryBuild.add(declaration);
     };
     for (const found of definitions) {
       for (const scoped of found.via) keepOne(scoped.import, scoped.import.item, scoped.scope);
@@ -201,17 +211,22 @@ class Sweep implements PendingRemovals {
   }
 
   private keepItem(item: Item): void {
-    this.live.add(item);
-    this.alwaysLive.add(item);
+    this.used.add(item);
+    this.usedInEveryBuild.add(item);
   }
 
-  /** The functions whose bounds are all that some build has to use an import, a trait or a type that must stay. */
-  stranding(): RpitFunction[] {
-    const stranded = [...this.live, ...this.types].filter((declaration) => !this.alwaysLive.has(declaration));
-    const expected = [...this.traits.values()].filter(
-      (trait) => !this.live.has(trait.item) && mayMeetExpectation(trait),
+  /**
+   * The functions that must keep their Captures bounds. Without them, a declaration that cannot be removed would be
+   * unused in some build.
+   */
+  mustKeepBounds(): RpitFunction[] {
+    const unusedInSomeBuild = [...this.used, ...this.types].filter(
+      (declaration) => !this.usedInEveryBuild.has(declaration),
     );
-    return [...stranded, ...this.doubtfulGlobs, ...expected.map(({ item }) => item)].flatMap((declaration) => [
+    const expected = [...this.traits.values()].filter(
+      (trait) => !this.used.has(trait.item) && mayMeetExpectation(trait),
+    );
+    return [...unusedInSomeBuild, ...this.doubtfulGlobs, ...expected.map(({ item }) => item)].flatMap((declaration) => [
       ...(this.causes.get(declaration) ?? []),
     ]);
   }
@@ -227,18 +242,18 @@ class Sweep implements PendingRemovals {
   }
 
   private deletions(): FollowUpEdits[] {
-    const isDead = (declaration: Item | Import): boolean => !this.live.has(declaration);
-    const dead = [
+    const isUnused = (declaration: Item | Import): boolean => !this.used.has(declaration);
+    const unused = [
       ...[...this.imports.values()]
-        .filter((scoped) => isDead(scoped.import))
+        .filter((scoped) => isUnused(scoped.import))
         .map((scoped) => ({ source: scoped.scope.source, key: scoped.import, item: undefined })),
       ...[...this.traits.values()]
-        .filter(({ item }) => isDead(item))
+        .filter(({ item }) => isUnused(item))
         .flatMap((trait) =>
           [trait, trait.impl].map(({ scope, item }) => ({ source: scope.source, key: trait.item, item })),
         ),
     ];
-    return [...groupBy(dead, ({ source }) => source)].map(([source, all]) => ({
+    return [...groupBy(unused, ({ source }) => source)].map(([source, all]) => ({
       source,
       edits: editsIn(
         source,
@@ -253,18 +268,23 @@ class Sweep implements PendingRemovals {
   }
 }
 
-/** Removes what the dropped Captures bounds leave unused, so that no patch brings a warning. */
-export function cleanUp(patches: readonly FunctionPatch[]): { cleanups: FollowUpEdits[]; stranding: RpitFunction[] } {
+/**
+ * The edits that remove what the dropped Captures bounds leave unused, and the functions that must keep those bounds.
+ */
+export function removeUnusedDeclarations(patches: readonly FunctionPatch[]): {
+  removals: FollowUpEdits[];
+  mustKeepBounds: RpitFunction[];
+} {
   const dropping = patches.filter((patch) => drops(patch, 'captures'));
   const packageOf = ({ fn }: FunctionPatch): object => {
     const { crate } = fn.enclosure.scope;
     return crate.loader.siblings(crate)[0] ?? crate;
   };
-  const sweeps = [...groupBy(dropping, packageOf).values()].flatMap((group) => {
-    const sweep = group[0] && new Sweep(group[0].fn.enclosure.scope.crate);
-    for (const patch of group) sweep?.add(patch);
-    return sweep ?? [];
+  const finders = [...groupBy(dropping, packageOf).values()].flatMap((group) => {
+    const finder = group[0] && new UnusedDeclarations(group[0].fn.enclosure.scope.crate);
+    for (const patch of group) finder?.add(patch);
+    return finder ?? [];
   });
-  const cleanups = sweeps.flatMap((sweep) => sweep.finish());
-  return { cleanups, stranding: sweeps.flatMap((sweep) => sweep.stranding()) };
+  const removals = finders.flatMap((finder) => finder.finish());
+  return { removals, mustKeepBounds: finders.flatMap((finder) => finder.mustKeepBounds()) };
 }

@@ -10,15 +10,15 @@ import type { Source } from '../syntax/source.js';
 /** What planning needs to know of the run. */
 export interface PlanContext {
   selection: Selection;
-  /** The sites of the run that are no part of any function that can be planned. */
+  /** Each `impl Trait` whose function could not be read, and so cannot be planned. */
   unreadable: readonly UnreadableSite[];
-  /** The unreadable sites that the user has opted out. Their callers must wait too. */
+  /** Those unreadable ones that the user has opted out. Their callers must wait too. */
   optedOut?: readonly Skip[] | undefined;
-  /** Under `--since`, what the sites of each function captured then. */
+  /** Under `--since`, what each function captured at that revision. */
   earlier?: ReadonlyMap<RpitFunction, PositionsBySite> | undefined;
   options: SourceOptions;
-  /** A place as messages show it: `path:line`, or the path alone. */
+  /** Formats a location for a message: `path:line`, or the path alone. */
   show(source: Source, offset?: number): string;
-  /** Takes a fault that costs one file. */
+  /** Reports an error that affects only one file. The run goes on with the others. */
   report: (error: FileError) => void;
 }

@@ -1,3 +1,9 @@
+// Dropping a bound can leave a lifetime with a name that it no longer needs, which clippy would warn about:
+//
+//     fn bytes<'a>(s: &'a str) -> impl Iterator + 'a // before
+//     fn bytes(s: &str) -> impl Iterator             // after: `'a` is elided with the bound
+//
+// This file finds such names. Where one cannot safely be elided, the bound is kept instead.
 import { describe } from '../captures/describe.js';
 import { isInMacroDefinition } from '../resolve/enclosure.js';
 import type { Region } from '../resolve/types.js';
@@ -14,13 +20,13 @@ import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime, overlookedByClip
 const elidableNamesLevel = levelFinder('clippy::elidable_lifetime_names', 'clippy::pedantic');
 const singleUseLevel = levelFinder('single_use_lifetimes');
 
-/** The names that go with a patch's dropped bounds, and why a bound must stay if one that has to go cannot. */
+/** The lifetime names to elide. `objection` says why the bounds must be kept instead, if they must. */
 export interface ElisionPlan {
   elided: NamedLifetime[];
   objection?: string | undefined;
 }
 
-/** The lifetimes that the rules of elision can supply. */
+/** The named lifetimes that could be elided without changing the signature's meaning. */
 function elidableIn({ own, inputCount }: LifetimeUses): NamedLifetime[] {
   return own.filter(
     ({ inputs, output, isWrittenElsewhere }) =>
@@ -28,11 +34,14 @@ function elidableIn({ own, inputCount }: LifetimeUses): NamedLifetime[] {
   );
 }
 
-/** The lifetimes of `clippy::needless_lifetimes`, which speaks only if each of them is written as `&'a` alone. */
+/**
+ * The lifetimes that `clippy::needless_lifetimes` reports. It is silent unless every elidable lifetime is written only
+ * as `&'a`.
+ */
 function needlessIn(tokens: Tokens, uses: LifetimeUses): NamedLifetime[] {
   const elidable = elidableIn(uses);
   const isReference = (at: number): boolean => tokens.kind(at - 1) === Kind.Ampersand;
-  return !uses.isBeyondClippy && elidable.every(({ inputs, output }) => [...inputs, ...output].every(isReference))
+  return !uses.isIgnoredByClippy && elidable.every(({ inputs, output }) => [...inputs, ...output].every(isReference))
     ? elidable
     : [];
 }
@@ -42,7 +51,10 @@ function newlyNeedless(tokens: Tokens, before: LifetimeUses, after: LifetimeUses
   return needlessIn(tokens, after).filter(({ param }) => !known.includes(param));
 }
 
-/** The lifetimes that clippy would newly call needless once some spans are gone, when it overlooks a use of a lifetime. */
+/**
+ * The lifetimes that clippy would wrongly call needless once the `gone` spans are deleted, because it overlooks their
+ * use in a `dyn Trait + 'a`.
+ */
 function misjudgedByClippy({ fn, signature }: FunctionPatch, gone: readonly Span[]): NamedLifetime[] {
   const overlooked = overlookedByClippy(fn);
   if (overlooked.length === 0) return [];
@@ -51,7 +63,10 @@ function misjudgedByClippy({ fn, signature }: FunctionPatch, gone: readonly Span
   return newlyNeedless(fn.item.tokens, before, after);
 }
 
-/** A lifetime that no argument has is one that a turbofish can give, and that an impl must share with its trait. */
+/**
+ * Why an unused lifetime parameter cannot be removed. A caller may pass it in a turbofish, and a trait's method must
+ * declare the same parameters as its implementations.
+ */
 function objectionToRemoval(
   { fn }: FunctionPatch,
   { param, isWrittenElsewhere }: NamedLifetime,
@@ -63,10 +78,13 @@ function objectionToRemoval(
     isInMacroDefinition(fn.enclosure) ||
     (!ignoresOtherCrates && isCallableDownstream(fn.enclosure.scope, fn.item, fn.container)) ||
     useWithLifetimes(fn) !== undefined;
-  return isNoticed ? `\`${param.name}\` would be unused, and removing it could break code that gives it` : undefined;
+  return isNoticed ? `\`${param.name}\` would be unused, and removing it could break code that names it` : undefined;
 }
 
-/** An impl's header is not ours to tidy, so its lifetime must keep a use that no patch can drop. */
+/**
+ * Why dropping the bounds would leave a lifetime of the impl with a needless name. We never elide names in an impl's
+ * header, so the bounds must stay then.
+ */
 function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], isStrict: boolean): string | undefined {
   const {
     container,
@@ -74,32 +92,34 @@ function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], is
   } = fn;
   const isInResult = (at: number): boolean =>
     findCandidates(tokens).some(({ marks: [first = 0], end }) => first < at && at < end);
-  const isStranded = ({ owner, name, start }: Region): boolean => {
+  const becomesNeedless = ({ owner, name, start }: Region): boolean => {
     if (owner !== 'impl' || name === undefined || container?.kind !== 'impl') return false;
     const own = tokens.name(tokens.at(start));
     const uses: number[] = [];
     for (let at = container.keyword; at < container.last && uses.length < 3; at++)
       if (tokens.name(at) === own && !isInResult(at)) uses.push(at);
-    // The first is its declaration.
+    // One of the two is its declaration.
     return uses.length === 2 && (isStrict || tokens.kind((uses[1] ?? 0) - 1) === Kind.Ampersand);
   };
-  const stranded = dropped.find(isStranded);
-  return stranded && `the impl would be left with a needless name, ${describe(stranded)}`;
+  const needless = dropped.find(becomesNeedless);
+  return needless && `the impl would be left with a needless name, ${describe(needless)}`;
 }
 
 /**
- * Finds the lifetimes whose names a lint would call needless once a patch's bounds are gone: clippy's default lints,
- * and the stricter ones where the crate has them on. With `isEager`, every name that those bounds alone kept.
+ * Finds the lifetimes whose names a lint would call needless once a patch's bounds are dropped. It follows clippy's
+ * default lints, and the stricter ones if the crate enables them.
+ *
+ * @param isEager also elide the names that no lint would report, as `--tighten` does
  */
 export function planElision(patch: FunctionPatch, context: PlanContext, isEager: boolean): ElisionPlan {
   const { fn, signature } = patch;
   const { item, enclosure } = fn;
   const changes = changesMade(patch);
-  const listed = changes.flatMap(({ useBound }) => useBound ?? []);
+  const inUseBounds = changes.flatMap(({ useBound }) => useBound ?? []);
   const bounds = changes.flatMap(({ drop }) => drop);
   const dropped = bounds
     .flatMap(({ mentions }) => mentions)
-    .filter((region) => region.name !== undefined && !listed.includes(region));
+    .filter((region) => region.name !== undefined && !inUseBounds.includes(region));
   if (dropped.length + patch.droppedParamBounds.length === 0) return { elided: [] };
 
   const isStrict = isWarned(elidableNamesLevel(enclosure, item)) || isWarned(singleUseLevel(enclosure, item));
@@ -113,7 +133,7 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const wasBounded = ({ param }: NamedLifetime): boolean =>
     patch.droppedParamBounds.length > 0 && before.own.some((one) => one.param === param && one.isWrittenElsewhere);
   const isTouched = (lifetime: NamedLifetime): boolean => among(dropped)(lifetime) || wasBounded(lifetime);
-  const elidable = elidableIn(after).filter((lifetime) => !among(listed)(lifetime));
+  const elidable = elidableIn(after).filter((lifetime) => !among(inUseBounds)(lifetime));
   const needless = newlyNeedless(item.tokens, before, after);
   const wanted = elidable.filter(
     (lifetime) => needless.includes(lifetime) || ((isEager || isStrict) && isTouched(lifetime)),
@@ -134,7 +154,7 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
     conditional.some(({ start, end }) => item.tokens.names(item.tokens.at(start), item.tokens.at(end)).has(param.name));
   const varying = after.own.filter(isTouched).find(isUnderCfg);
   const misjudged = misjudgedByClippy(patch, gone).find(
-    (lifetime) => !among(listed)(lifetime) && !wanted.some(({ param }) => param === lifetime.param),
+    (lifetime) => !among(inUseBounds)(lifetime) && !wanted.some(({ param }) => param === lifetime.param),
   );
   const isLikeIterator =
     item.name === 'next' &&
@@ -147,7 +167,7 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
       : undefined) ??
     (varying && `\`${varying.param.name}\` might be needless where an argument under \`cfg\` is absent`) ??
     (misjudged && `clippy would call \`${misjudged.param.name}\` needless, as it overlooks the bound of a \`dyn\``) ??
-    (doubtful && `\`${doubtful.param.name}\` might be a needless name, and might not be elidable`) ??
+    (doubtful && `\`${doubtful.param.name}\` would be reported as needless, but eliding it might not compile`) ??
     unused
       .map((lifetime) => objectionToRemoval(patch, lifetime, isEager || (context.options.allowBreaking ?? false)))
       .find(Boolean) ??

@@ -1,3 +1,5 @@
+// An `#[expect(lint)]` warns when its lint stops firing, so a patch that silences a lint must deal with the attribute
+// too.
 import type { ScopedItem } from '../captures/trick-trait.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { fileOf, enclosureOf } from '../resolve/enclosure.js';
@@ -18,28 +20,28 @@ import {
   hasNeededChange,
   leavesRequiredChange,
 } from './function-patch.js';
-import { revealing } from './patch-text.js';
+import { revealElidedLifetime } from './patch-text.js';
 
 const dropsLifetime = (patch: FunctionPatch): boolean => drops(patch, 'captures', 'outlives', 'use');
-const listsName = (patch: FunctionPatch): boolean =>
+const writesNamedLifetime = (patch: FunctionPatch): boolean =>
   changesMade(patch).some(({ useBound }) => useBound?.some(({ name }) => name !== undefined));
-const movesName = (patch: FunctionPatch): boolean => dropsLifetime(patch) || listsName(patch);
+const addsOrDropsName = (patch: FunctionPatch): boolean => dropsLifetime(patch) || writesNamedLifetime(patch);
 const namesArgument = ({ signature, changes }: FunctionPatch): boolean => namesArguments(signature, changes);
 const namesLifetime = ({ signature, changes }: FunctionPatch): boolean => regionsToName(signature, changes).length > 0;
 
-/** The lints that an edit of ours can silence, each with the test of whether a patch may. */
+/** The lints that a patch can silence, each with a test of whether a given patch may do so. */
 const SILENCEABLE: [LevelFinder, (patch: FunctionPatch) => boolean][] = [
   [levelFinder('impl_trait_redundant_captures'), (patch): boolean => drops(patch, 'use')],
   [levelFinder('refining_impl_trait', 'refining_impl_trait_internal', 'refining_impl_trait_reachable'), dropsLifetime],
   [levelFinder('mismatched_lifetime_syntaxes'), (patch): boolean => dropsLifetime(patch) || namesLifetime(patch)],
   [
     levelFinder('elided_lifetimes_in_paths', 'rust_2018_idioms'),
-    (patch): boolean => namesLifetime(patch) || revealing(patch).length > 0,
+    (patch): boolean => namesLifetime(patch) || revealElidedLifetime(patch).length > 0,
   ],
   [levelFinder('unused_parens'), (patch): boolean => changesMade(patch).length > 0],
-  [levelFinder('single_use_lifetimes'), (patch): boolean => movesName(patch) || namesArgument(patch)],
-  [levelFinder('clippy::needless_lifetimes'), movesName],
-  [levelFinder('clippy::elidable_lifetime_names'), movesName],
+  [levelFinder('single_use_lifetimes'), (patch): boolean => addsOrDropsName(patch) || namesArgument(patch)],
+  [levelFinder('clippy::needless_lifetimes'), addsOrDropsName],
+  [levelFinder('clippy::elidable_lifetime_names'), addsOrDropsName],
   [levelFinder('clippy::impl_trait_in_params'), namesArgument],
   [levelFinder('clippy::implied_bounds_in_impls'), namesArgument],
 ];
@@ -68,8 +70,9 @@ function isWhollyInRun({ scope, attribute: { tokens, at } }: Expectation, { sele
 }
 
 /**
- * A needed patch must not leave an `#[expect]` unfulfilled. One of `impl_trait_overcaptures` goes with the last site
- * that it covers. Any other may or may not still be met, so it becomes an `allow`.
+ * The edits that keep patches from leaving an `#[expect]` unfulfilled. An `#[expect(impl_trait_overcaptures)]` is
+ * removed once everything under it is patched. For any other lint we cannot tell whether it still fires, so `expect`
+ * becomes `allow`.
  */
 export function settleExpectations(patches: readonly FunctionPatch[], context: PlanContext): FollowUpEdits[] {
   const ofOvercapture = ({ fn }: FunctionPatch): Expectation[] => expectationOf(overcaptureLevel, fn);
@@ -79,9 +82,9 @@ export function settleExpectations(patches: readonly FunctionPatch[], context: P
     ...(changesMade(patch).length > 0 ? ofOvercapture(patch) : []).map((expectation) => ({
       expectation,
       patch,
-      isOurs: true,
+      isOvercapture: true,
     })),
-    ...expectationsAtRisk(patch).map((expectation) => ({ expectation, patch, isOurs: false })),
+    ...expectationsAtRisk(patch).map((expectation) => ({ expectation, patch, isOvercapture: false })),
   ]);
   if (atRisk.length === 0) return [];
   const stillMet = new Set(patches.filter(leavesRequiredChange).flatMap(ofOvercapture).map(keyOf));
@@ -92,13 +95,13 @@ export function settleExpectations(patches: readonly FunctionPatch[], context: P
         attribute,
         name,
       } = expectation;
-      const goes =
-        all.every(({ isOurs }) => isOurs) &&
+      const isRemoved =
+        all.every(({ isOvercapture }) => isOvercapture) &&
         source.tokens.is(name, 'impl_trait_overcaptures') &&
         !attribute.isConditional &&
         !stillMet.has(key) &&
         isWhollyInRun(expectation, context);
-      const edits = goes
+      const edits = isRemoved
         ? removeLint(source, attribute, name)
         : [replacement(source.tokens.span(attribute.at), 'allow')];
       return { source, edits: editsIn(source, edits), causes: new Set(all.map(({ patch }) => patch.fn)) };
@@ -106,8 +109,8 @@ export function settleExpectations(patches: readonly FunctionPatch[], context: P
   );
 }
 
-/** Whether tidying puts an `#[expect]` at risk that the needed part of a patch would leave as it is. */
-export function tidyingRisksExpectation(patch: FunctionPatch): boolean {
+/** Whether a patch's cleanups may leave an `#[expect]` unfulfilled that its required changes would not affect. */
+export function cleanupRisksExpectation(patch: FunctionPatch): boolean {
   const needed = patch.changes
     .filter(hasNeededChange)
     .map((change) => ({ ...change, drop: change.drop.filter(({ role }) => role === 'use') }));
@@ -122,7 +125,7 @@ const LINTS_ON_ITEMS = [
   'clippy::redundant_pub_crate',
 ].map((lint) => levelFinder(lint));
 
-/** Whether an item may be all that meets an `#[expect]` around it. */
+/** Whether removing an item may leave an `#[expect]` around it unfulfilled, such as one of `missing_docs`. */
 export function mayMeetExpectation({ item, scope }: ScopedItem): boolean {
   const enclosure = enclosureOf(fileOf(scope), item.keyword);
   return LINTS_ON_ITEMS.some((levelAt) => levelAt(enclosure, undefined)?.level === 'expect');

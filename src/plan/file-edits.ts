@@ -10,11 +10,11 @@ export interface EditedFile {
   /** Sorted, in offsets of the file. */
   edits: Edit[];
   after: string;
-  /** The same for files that a patch ties together. */
+  /** Files that share this number must be written together, because one patch changes them all. */
   group: number;
 }
 
-/** Edits by file, sorted and joined. */
+/** Groups edits by file, sorts them, and joins those that touch. */
 export function byFile(edits: readonly SourceEdit[]): Map<Source, Edit[]> {
   const files = groupBy(edits, ({ source }) => source.file);
   return new Map(
@@ -22,6 +22,7 @@ export function byFile(edits: readonly SourceEdit[]): Map<Source, Edit[]> {
   );
 }
 
+/** Groups the files that must change together, by union-find. The result maps each file to the leader of its group. */
 function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
   const leaders = new Map<Source, Source>();
   const leaderOf = (file: Source): Source => {
@@ -33,7 +34,7 @@ function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
     leaderOf(a.file) !== leaderOf(b.file) && leaders.set(leaderOf(a.file), leaderOf(b.file));
   for (const { fn, callEdits, followUps } of patches.filter(({ isPatched }) => isPatched))
     for (const { source } of [...callEdits, ...followUps]) tie(source, fn.enclosure.scope.source);
-  // A trait's method and its impls have to agree.
+  // A trait's method and its implementations must change together.
   const methods = patches.filter((patch) => patch.fn.isInTrait && changesMade(patch).length > 0).map(({ fn }) => fn);
   for (const [first, ...others] of groupBy(methods, ({ item }) => item.name).values())
     for (const { enclosure } of others)

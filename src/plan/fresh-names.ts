@@ -1,3 +1,4 @@
+// Chooses names for new lifetimes and type parameters that hide nothing which the code uses.
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { lookUpLexically } from '../resolve/names.js';
 import type { Enclosure } from '../resolve/enclosure.js';
@@ -8,7 +9,10 @@ import type { Item } from '../syntax/items/outline.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
 import type { FunctionPatch } from './function-patch.js';
 
-/** Every name that an item uses, with those that macros may bring into it: only local variables are hygienic. */
+/**
+ * Every name that an item uses, and every name that a macro may bring into it. Macro hygiene does not cover lifetimes
+ * and types.
+ */
 function namesUsedBy(item: Item, enclosure: Enclosure): Set<string> {
   const ranges: Pick<Item, 'tokens' | 'first' | 'last'>[] = [item, ...macrosUsedBy(enclosure.scope, item)];
   for (const frame of enclosure.macros.filter((one) => one.kind === 'rule')) {

@@ -11,45 +11,48 @@ import type { Source } from '../syntax/source.js';
 
 export type FindingKind = 'safe' | 'breaking' | 'manual';
 
-/** Edits in one file that follow from patches, such as an import that goes, and the functions of those patches. */
+/**
+ * Edits in one file that patches make necessary, such as the removal of an unused import. `causes` are the functions of
+ * those patches.
+ */
 export interface FollowUpEdits {
   source: Source;
   edits: SourceEdit[];
   causes: Set<RpitFunction>;
 }
 
-/** What is to be done to one function, and all that must change with it. It is made whole or not at all. */
+/** The changes to one function, with every edit elsewhere that they require. It is applied whole or not at all. */
 export interface FunctionPatch {
   fn: RpitFunction;
   signature: Signature;
   changes: SiteChange[];
-  /** By a site's offset: what its result rests on. */
+  /** What was assumed about each `impl Trait`, by its offset. */
   assumptions: Map<number, string[]>;
   kind: FindingKind;
   isPatched: boolean;
-  /** It is left unpatched only because it calls a function that is. */
+  /** It is not applied only because the function calls another that stays unpatched. */
   isWaiting: boolean;
   /** Why it is breaking or manual. */
   reason: string | undefined;
   /** The names that it gives to anonymous lifetimes and `impl Trait` arguments. */
   names: Names;
-  /** The lifetimes whose names go, as only its dropped bounds needed them. */
+  /** The lifetime parameters that it elides or removes, because only the dropped bounds needed their names. */
   elided: ElidedLifetime[];
-  /** The outlives bounds on its parameters that go with those. */
+  /** The bounds such as `T: 'a` that it drops from the function's parameters. */
   droppedParamBounds: readonly Bound[];
   siteEdits: ReadonlyMap<SiteChange, SourceEdit[]>;
-  /** In its own header and its impl's. Those of the impl are shared with other patches. */
+  /** The edits in the function's header and its impl's. Patches of one impl share the edits in the impl's header. */
   headerEdits: SourceEdit[];
-  /** In its turbofish calls. */
+  /** The edits that add a `_` to turbofish calls of the function. */
   callEdits: SourceEdit[];
   followUps: FollowUpEdits[];
-  /** What it leaves undone. */
+  /** The changes that the rules proposed and that it leaves out. */
   skips: Skip[];
-  /** Fetching the dependencies may settle one of its assumptions. */
+  /** One of its assumptions is about a dependency that `cargo fetch` would download. */
   lacksDependency: boolean;
 }
 
-/** A patch before anything has spoken against it, and before its text is written. */
+/** A safe patch with no text edits yet. */
 export function newPatch(decided: Pick<FunctionPatch, 'fn' | 'signature' | 'changes' | 'assumptions'>): FunctionPatch {
   return {
     ...decided,
@@ -85,7 +88,7 @@ export function hasNeededChange({ proposals }: SiteChange): boolean {
   return proposals.some(isNeeded);
 }
 
-/** The patch with one more assumption at each site that it changes. */
+/** Adds an assumption to each `impl Trait` that the patch changes. */
 export function assuming(patch: FunctionPatch, assumption: string): FunctionPatch {
   const assumptions = new Map(patch.assumptions);
   for (const { site } of changesMade(patch))
@@ -93,12 +96,12 @@ export function assuming(patch: FunctionPatch, assumption: string): FunctionPatc
   return { ...patch, assumptions };
 }
 
-/** Where sites end at one offset, the inner one's text comes first. */
+/** The edits of some changes. Where nested types end at the same offset, the inner one's text must come first. */
 export function editsOfSites({ siteEdits }: FunctionPatch, changes: readonly SiteChange[]): SourceEdit[] {
   return changes.toReversed().flatMap((change) => siteEdits.get(change) ?? []);
 }
 
-/** Every edit of some patches. One that several share counts once. */
+/** Every edit of some patches. An edit that several of them share is returned once. */
 export function editsOf(patches: readonly FunctionPatch[]): SourceEdit[] {
   const made = patches.filter((patch) => changesMade(patch).length > 0);
   return unique([
@@ -107,7 +110,10 @@ export function editsOf(patches: readonly FunctionPatch[]): SourceEdit[] {
   ]);
 }
 
-/** Whether one of the function's sites captures more than it should, or will on 2024, for want of a patch. */
+/**
+ * Whether the function is left capturing more than it should, now or on edition 2024, because a required change is not
+ * made.
+ */
 export function leavesRequiredChange(patch: FunctionPatch): boolean {
   const made = changesMade(patch);
   return (
@@ -116,7 +122,7 @@ export function leavesRequiredChange(patch: FunctionPatch): boolean {
   );
 }
 
-/** Whether a patch takes a bound of one of some roles away. */
+/** Whether a patch drops a bound that has one of the given roles. */
 export function drops(patch: FunctionPatch, ...roles: SiteBound['role'][]): boolean {
   return changesMade(patch).some(({ drop }) => drop.some(({ role }) => roles.includes(role)));
 }

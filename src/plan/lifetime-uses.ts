@@ -1,3 +1,4 @@
+// Where a function writes each of its lifetime parameters, which decides whether the name can be elided.
 import type { Signature } from '../captures/signature.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import type { ElidedLifetime } from '../rewrite/naming.js';
@@ -7,24 +8,31 @@ import { descendants, type GenericParam, type Header, pathsOf, type Type } from 
 import { itemAt } from '../syntax/items/outline.js';
 import { Kind, type Span } from '../syntax/lex/tokens.js';
 
-/** One of a function's own lifetimes, with the tokens that write it once some bounds are gone. */
+/** One of a function's lifetime parameters, with the tokens that still write it after some bounds are dropped. */
 export interface NamedLifetime extends ElidedLifetime {
-  /** In a bound, in the body, or in a type that has elision rules of its own or none. */
+  /** It is written where it cannot be elided: in a bound, in the body, or inside a type such as `fn(..)`. */
   isWrittenElsewhere: boolean;
-  /** In the signature at all, its declaration aside. */
+  /** The signature writes it somewhere besides its declaration. */
   isInSignature: boolean;
 }
 
-/** The lifetimes that a signature writes, by where they stand. */
+/** How a signature uses its lifetimes. */
 export interface LifetimeUses {
   own: NamedLifetime[];
-  /** How many lifetimes the arguments have for the rules of elision. */
+  /** How many lifetimes the arguments have, named or not. The result can elide a lifetime if there is just one. */
   inputCount: number;
-  /** A bound on a parameter names a lifetime, or the types name one of the impl's. Clippy then asks for no elision. */
-  isBeyondClippy: boolean;
+  /**
+   * `clippy::needless_lifetimes` ignores this function, because a bound names one of its lifetimes or a type names one
+   * of the impl's.
+   */
+  isIgnoredByClippy: boolean;
 }
 
-function isSealed(type: Type): boolean {
+/**
+ * Whether a lifetime inside a type cannot be elided: in `fn(..)` and `Fn(..)` that would mean a new one, and in a macro
+ * or a qualified path it may not be allowed.
+ */
+function blocksElision(type: Type): boolean {
   return (
     type.kind === 'function' ||
     type.kind === 'macro' ||
@@ -32,12 +40,12 @@ function isSealed(type: Type): boolean {
   );
 }
 
-/** The parts of the arguments and the result in which no name can be elided on the function's behalf. */
-function sealedTypes(header: Header): Type[] {
+/** The parts of the arguments and the result in which a lifetime of the function cannot be elided. */
+function typesBlockingElision(header: Header): Type[] {
   const inArguments = header.arguments.flatMap(({ type }) => descendants(type));
   return [
-    ...inArguments.filter((type) => type.kind === 'impl' || isSealed(type)),
-    ...descendants(header.type).filter(isSealed),
+    ...inArguments.filter((type) => type.kind === 'impl' || blocksElision(type)),
+    ...descendants(header.type).filter(blocksElision),
   ];
 }
 
@@ -47,12 +55,15 @@ export function overlookedByClippy({ header }: RpitFunction): Span[] {
     ...(subject.kind === 'lifetime' ? [] : [subject]),
     ...pathsOf(bounds),
   ]);
-  return [...inBounds, ...sealedTypes(header)]
+  return [...inBounds, ...typesBlockingElision(header)]
     .flatMap((type) => descendants(type))
     .flatMap((type) => (type.kind === 'dyn' ? type.bounds.filter(({ kind }) => kind === 'lifetime') : []));
 }
 
-/** The lifetimes that a body may take from its function: not labels, nor those of the items inside it, but those of its macros. */
+/**
+ * The function's lifetimes that its body may use, also through the macros that it calls. Loop labels and the lifetimes
+ * of nested items do not count.
+ */
 function lifetimesInBody({ item, enclosure }: RpitFunction): Set<string> {
   const { tokens, body = item.last, last } = item;
   const names = new Set<string>();
@@ -83,12 +94,12 @@ export function lifetimeUsesOf(fn: RpitFunction, signature: Signature, gone: rea
   }
   const argumentTypes = header.arguments.map(({ type }) => type);
   const resultTypes = header.type ? [header.type] : [];
-  const sealed = [
-    ...sealedTypes(header),
+  const blocking = [
+    ...typesBlockingElision(header),
     ...header.arguments.filter(({ isConditional }) => isConditional).map(({ type }) => type),
   ];
-  const inputs = written.filter((at) => isIn(argumentTypes, at) && !isIn(sealed, at));
-  const output = written.filter((at) => isIn(resultTypes, at) && !isIn(sealed, at));
+  const inputs = written.filter((at) => isIn(argumentTypes, at) && !isIn(blocking, at));
+  const output = written.filter((at) => isIn(resultTypes, at) && !isIn(blocking, at));
   const elsewhere = written.filter((at) => !inputs.includes(at) && !output.includes(at));
   const named = (all: readonly number[], name: string): number[] => all.filter((at) => tokens.name(at) === name);
   const isOf = (all: readonly number[], { name }: GenericParam): boolean => named(all, name).length > 0;
@@ -104,7 +115,7 @@ export function lifetimeUsesOf(fn: RpitFunction, signature: Signature, gone: rea
       isInSignature: isOf(written, param),
     })),
     inputCount: inputs.length + anonymous.length,
-    isBeyondClippy:
+    isIgnoredByClippy:
       params.some((param) => isOf(elsewhere, param)) ||
       (outer?.generics.params ?? []).some((param) => isOf(written, param)),
   };

@@ -1,3 +1,6 @@
+// Outlives bounds on parameters that exist only to satisfy a `+ 'a` in the return type. `--tighten` drops them with it:
+//
+//     fn f<'a, T: 'a>(x: &'a u8, t: T) -> impl Sized + 'a
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { type Bound, descendants, type Header, type Lifetime } from '../syntax/signature/ast.js';
 import type { Span } from '../syntax/lex/tokens.js';
@@ -11,9 +14,9 @@ export interface OutlivesPredicate {
   bound: Lifetime;
 }
 
-/** The outlives bounds on a function's own parameters that name the lifetime of one of some bounds. */
-export function predicatesFor({ header, item }: RpitFunction, released: readonly Bound[]): OutlivesPredicate[] {
-  const names = released.flatMap((bound) => (bound.kind === 'lifetime' ? [bound.name] : []));
+/** The outlives bounds on a function's own parameters that name the same lifetime as one of the given `+ 'a` bounds. */
+export function predicatesFor({ header, item }: RpitFunction, dropped: readonly Bound[]): OutlivesPredicate[] {
+  const names = dropped.flatMap((bound) => (bound.kind === 'lifetime' ? [bound.name] : []));
   const inArguments = header.arguments
     .flatMap(({ type }) => descendants(type))
     .flatMap((type) => (type.kind === 'impl' ? [{ subject: type, bounds: type.bounds }] : []));
@@ -26,15 +29,18 @@ export function predicatesFor({ header, item }: RpitFunction, released: readonly
   );
 }
 
-/** The text that goes with some freed bounds: they themselves, and the subject of a predicate that has no other. */
-export function spansOfDroppedBounds({ generics }: Header, freed: readonly Bound[]): Span[] {
+/** The text that is deleted with some bounds: the bounds, and the `T` of each `T: 'a` that has no bound left. */
+export function spansOfDroppedBounds({ generics }: Header, dropped: readonly Bound[]): Span[] {
   const emptied = generics.predicates.filter(
-    ({ bounds }) => bounds.length > 0 && bounds.every((bound) => freed.includes(bound)),
+    ({ bounds }) => bounds.length > 0 && bounds.every((bound) => dropped.includes(bound)),
   );
-  return [...freed, ...emptied.map(({ subject }) => subject)];
+  return [...dropped, ...emptied.map(({ subject }) => subject)];
 }
 
-/** The keys of the lifetimes that nothing but droppable bounds would write. A list need not be kept to leave them out. */
+/**
+ * The keys of the lifetime parameters that will be unused once every bound that can be dropped is gone. They are
+ * removed, so no `use<..>` has to exclude them.
+ */
 export function lifetimesToRemove(fn: RpitFunction, facts: CompilerFacts): Set<string> {
   if (fn.isInTrait) return new Set();
   const { signature } = validSignature(fn, facts);

@@ -1,3 +1,4 @@
+// Turns a patch's decisions into text edits, once the names of its new lifetimes and parameters are chosen.
 import type { Signature } from '../captures/signature.js';
 import type { Elision, Leaf, Region } from '../resolve/types.js';
 import type { Edit } from '../rewrite/edits.js';
@@ -20,7 +21,7 @@ function implRegionsOf({ signature, changes }: FunctionPatch): Region[] {
   return regionsToName(signature, changes).filter(({ owner }) => owner === 'impl');
 }
 
-/** Names what the patches of one impl need named in its header. */
+/** Names the anonymous lifetimes in an impl's header that the patches of its methods must mention. */
 export function nameImpl(patches: readonly FunctionPatch[]): ImplNames {
   const regions = [...new Map(patches.flatMap(implRegionsOf).map((region) => [region.key, region])).values()];
   const { container, outer, enclosure } = patches[0]?.fn ?? {};
@@ -32,15 +33,23 @@ export function nameImpl(patches: readonly FunctionPatch[]): ImplNames {
 }
 
 /** `use<..>` with its named lifetimes, then `'_`, then types and consts. */
-function listText({ params }: Signature, regions: readonly Region[], names: Names): string {
+function useBoundText({ params }: Signature, regions: readonly Region[], names: Names): string {
   const nameOf = (leaf: Leaf): string | undefined => leaf.name ?? names.get(leaf);
   // A new name is declared after the present ones of its impl or function, and `regions` has them in that order.
   const named = regions.flatMap((region) => nameOf(region) ?? []);
   return `use<${[...named, ...(named.length < regions.length ? ["'_"] : []), ...params.map(nameOf)].join(', ')}>`;
 }
 
-/** A lifetime that was hidden throughout is shown throughout once a list has it, or `mismatched_lifetime_syntaxes` objects. */
-export function revealing({ fn, signature: { elided, elidedInResult }, changes }: FunctionPatch): Edit[] {
+/**
+ * Writes `'_` in each path that hides the elided lifetime, once `use<'_>` shows it. Otherwise the
+ * `mismatched_lifetime_syntaxes` lint would warn.
+ *
+ * ```rust
+ * fn f(c: Chars) -> impl Iterator<Item = Token>                   // before
+ * fn f(c: Chars<'_>) -> impl Iterator<Item = Token<'_>> + use<'_> // after
+ * ```
+ */
+export function revealElidedLifetime({ fn, signature: { elided, elidedInResult }, changes }: FunctionPatch): Edit[] {
   if (!elided?.elision || !changes.some(({ useBound }) => useBound?.includes(elided))) return [];
   // The lint does not count the `+ '_` of a trait object.
   const objectBounds = descendants(fn.header.type).flatMap((type) => (type.kind === 'dyn' ? type.bounds : []));
@@ -58,7 +67,7 @@ export function revealing({ fn, signature: { elided, elidedInResult }, changes }
     : [];
 }
 
-/** Adds the edits to a function's header and sites. */
+/** Fills in the patch's edits to the function's header and return type. */
 export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
   const { fn, signature, changes } = patch;
   const { source } = fn.enclosure.scope;
@@ -73,7 +82,7 @@ export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
       node,
       root: fn.header.type ?? node,
       drop: drop.map((bound) => bound.node),
-      useBound: useBound && listText(signature, useBound, names),
+      useBound: useBound && useBoundText(signature, useBound, names),
     });
   const headerEdits = [
     ...(implRegionsOf(patch).length > 0 ? impl.edits : []),
@@ -81,7 +90,7 @@ export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
       source,
       nameInHeader(source, fn.header, own, patch.elided, [
         ...removePredicateBounds(source, fn.item, fn.header, patch.droppedParamBounds),
-        ...revealing(patch),
+        ...revealElidedLifetime(patch),
       ]),
     ),
   ];

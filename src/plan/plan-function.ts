@@ -1,3 +1,5 @@
+// Plans the patch of one function. It starts with all that the rules propose, and does less for each restriction that
+// applies (`restrictions.ts`). Whatever is left out is counted as skipped.
 import type { Site } from '../captures/signature.js';
 import type { Policy } from '../rules/captures/policy.js';
 import { macrosOn } from '../scan/attribute-macros.js';
@@ -16,12 +18,12 @@ import { withSafety } from './safety.js';
 import { shorteningObstacleOf } from './shortcuts.js';
 import type { Wait } from './waiting.js';
 
-/** What bears on one function from outside it. */
+/** All that affects a function's patch besides its own signature. */
 export interface FunctionContext {
   context: PlanContext;
   facts: CompilerFacts | undefined;
   /** The keys of its impl's lifetimes that another function's patch names. */
-  named: ReadonlySet<string>;
+  namedInImpl: ReadonlySet<string>;
   /** Why it must not be patched. */
   refusal: string | undefined;
   /** Why its Captures bounds must stay. */
@@ -29,22 +31,23 @@ export interface FunctionContext {
   wait: Wait | undefined;
 }
 
-/** A needed list is written under a macro unless that is known to fail. */
+/** Under an attribute macro, a required `use<..>` is written unless the macro is known to reject it. */
 function underMacros(patch: FunctionPatch): FunctionPatch {
   const macros = changesMade(patch).some(({ useBound }) => useBound) ? macrosOn(patch.fn) : [];
-  const refusing = macros.find(({ useBound: list }) => list === 'refuses');
+  const refusing = macros.find(({ useBound }) => useBound === 'refuses');
   if (refusing) return asManual(patch, describeMacro(refusing));
   return macros
-    .filter(({ useBound: list }) => list === 'unknown')
+    .filter(({ useBound }) => useBound === 'unknown')
     .reduce((result, { name }) => assuming(result, `\`${name}\` accepts \`use<..>\``), patch);
 }
 
+/** The patch that a policy gives, before any restriction. */
 function attemptUnder(
   fn: RpitFunction,
   policy: Policy,
-  { context, facts, named, refusal, wait }: FunctionContext,
+  { context, facts, namedInImpl, refusal, wait }: FunctionContext,
 ): FunctionPatch | undefined {
-  const decided = decideWithAssumptions(fn, policy, facts, named);
+  const decided = decideWithAssumptions(fn, policy, facts, namedInImpl);
   const patch = decided && withSafety(decided, context, policy.allowBreaking, facts?.hiddenLifetimes !== undefined);
   if (!patch) return undefined;
   const reason = facts?.withdrawn ?? refusal;
@@ -57,18 +60,20 @@ function attemptUnder(
   };
 }
 
-/** Does as much as the policy asks and no restriction forbids, and counts the rest. */
-function planUnder(fn: RpitFunction, widest: Policy, surroundings: FunctionContext): FunctionPatch | undefined {
-  const { context, facts, capturesObstacle } = surroundings;
+/**
+ * Makes the largest patch that the policy asks for and no restriction forbids. What is left out is recorded in `skips`.
+ */
+function planUnder(fn: RpitFunction, widest: Policy, functionContext: FunctionContext): FunctionPatch | undefined {
+  const { context, facts, capturesObstacle } = functionContext;
   let policy = widest;
-  let patch = attemptUnder(fn, policy, surroundings);
+  let patch = attemptUnder(fn, policy, functionContext);
   const skips: Skip[] = [];
   while (patch) {
     const restriction = restrictionOf({ patch, policy, facts, capturesObstacle, context });
     if (!restriction) break;
     ({ policy } = restriction);
     const narrower =
-      attemptUnder(fn, policy, surroundings) ?? newPatch({ ...patch, changes: [], assumptions: new Map() });
+      attemptUnder(fn, policy, functionContext) ?? newPatch({ ...patch, changes: [], assumptions: new Map() });
     skips.push(
       ...skipsBetween(patch, narrower, restriction).filter(
         ({ site }) => !skips.some((skip) => skip.site?.span === site?.span && skip.changesMeaning),
@@ -89,28 +94,35 @@ function planUnder(fn: RpitFunction, widest: Policy, surroundings: FunctionConte
   return { ...made, elided: planElision(made, context, policy.tighten).elided };
 }
 
-/** A list that leaves out only lifetimes which the patch removes goes with them, or a second run would find it. */
-function planToTheEnd(fn: RpitFunction, policy: Policy, surroundings: FunctionContext): FunctionPatch | undefined {
+/**
+ * Plans again if the patch removes a lifetime parameter. A `use<..>` that omitted only that lifetime is now redundant,
+ * and a second run would otherwise find it.
+ */
+function planWithRemovedLifetimes(
+  fn: RpitFunction,
+  policy: Policy,
+  functionContext: FunctionContext,
+): FunctionPatch | undefined {
   const removedBy = (patch: FunctionPatch | undefined): string[] => {
     const starts = patch?.elided.filter(({ inputs }) => inputs.length === 0).map(({ param }) => param.start) ?? [];
     return patch?.signature.regions.filter(({ start }) => starts.includes(start)).map(({ key }) => key) ?? [];
   };
-  const first = planUnder(fn, policy, surroundings);
+  const first = planUnder(fn, policy, functionContext);
   const removed = policy.is2024 ? removedBy(first) : [];
   const second =
-    removed.length > 0 ? planUnder(fn, { ...policy, removedLifetimes: new Set(removed) }, surroundings) : undefined;
+    removed.length > 0 ? planUnder(fn, { ...policy, removedLifetimes: new Set(removed) }, functionContext) : undefined;
   return second && removed.every((key) => removedBy(second).includes(key)) ? second : first;
 }
 
-/** The sites that could capture less than they do, as far as their signature tells. */
-function narrowableSites(fn: RpitFunction, policy: Policy, { facts, named }: FunctionContext): Site[] {
-  const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, named);
+/** The `impl Trait` types that could capture less than they do, judging by the signature alone. */
+function narrowableSites(fn: RpitFunction, policy: Policy, { facts, namedInImpl }: FunctionContext): Site[] {
+  const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, namedInImpl);
   return widest?.changes.filter(hasNeededChange).map(({ site }) => site) ?? [];
 }
 
-/** Plans one function's patch, short of its text. Undefined if no rule can apply to it. */
-export function planFunction(fn: RpitFunction, surroundings: FunctionContext): FunctionPatch | undefined {
-  const { context, facts } = surroundings;
+/** Plans one function's patch, except for its text edits. Undefined if no rule can apply to it. */
+export function planFunction(fn: RpitFunction, functionContext: FunctionContext): FunctionPatch | undefined {
+  const { context, facts } = functionContext;
   const policy: Policy = {
     is2024: fn.scanned.edition === 2024,
     rules: fn.rules,
@@ -125,20 +137,20 @@ export function planFunction(fn: RpitFunction, surroundings: FunctionContext): F
     shorteningObstacle: shorteningObstacleOf(fn, context),
   };
   const tightened = facts?.tighten
-    ? planUnder(fn, { ...policy, tighten: true, removedLifetimes: lifetimesToRemove(fn, facts) }, surroundings)
+    ? planUnder(fn, { ...policy, tighten: true, removedLifetimes: lifetimesToRemove(fn, facts) }, functionContext)
     : undefined;
   const dropped = tightened ? changesMade(tightened).flatMap(({ drop }) => drop.map(({ node }) => node)) : [];
-  // The bounds on parameters go only together with the bounds that they were there for.
+  // A `T: 'a` is dropped only together with the `+ 'a` that needed it.
   if (facts?.droppedParamBounds && !facts.droppedOutlivesBounds?.every((bound) => dropped.includes(bound)))
     return planFunction(fn, {
-      ...surroundings,
+      ...functionContext,
       facts: { ...facts, droppedParamBounds: undefined, droppedOutlivesBounds: undefined },
     });
   if (tightened?.isPatched || (tightened && facts?.hasCaptureError)) return tightened;
-  // A function that cannot be tightened is still tidied.
-  const patch = planToTheEnd(fn, policy, surroundings);
+  // A function that cannot be tightened still gets its cleanups.
+  const patch = planWithRemovedLifetimes(fn, policy, functionContext);
   const detail = facts?.withdrawn === undefined ? (tightened?.reason ?? facts?.notTightened) : undefined;
-  const sites = detail === undefined ? [] : narrowableSites(fn, policy, surroundings);
+  const sites = detail === undefined ? [] : narrowableSites(fn, policy, functionContext);
   const skips = sites.map(({ node }) =>
     skipAt(fn.enclosure.scope.source, node, { reason: 'not-tightened', detail, changesMeaning: false }),
   );

@@ -1,23 +1,29 @@
+// Turns the rules' decisions into patches that fit together.
+//
+// Each function is planned alone first (`plan-function.ts`). But patches depend on each other: a caller must wait for
+// an unpatched callee, and dropping a Captures bound may leave an import unused. So the planner records such obstacles
+// and plans the affected functions again, until it finds no new one. Obstacles are only ever added, so this ends.
 import { append, groupBy } from '../support/collections.js';
 import { guarded } from '../support/errors.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { SkipReason } from '../scan/skips.js';
-import { cleanUp } from './cleanup.js';
+import { removeUnusedDeclarations } from './cleanup.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { settleExpectations } from './expectations.js';
 import { type FollowUpEdits, editsOf, type FunctionPatch } from './function-patch.js';
 import { nameImpl, withText } from './patch-text.js';
 import { planFunction } from './plan-function.js';
-import { leftBehindByImpls } from './refinement.js';
+import { methodsWhoseImplsKeepBound } from './refinement.js';
 import type { Cause } from './restrictions.js';
 import { whyUnwritable } from './safety.js';
 import { findWaiting, type Wait } from './waiting.js';
 
-/** Plans the patches of a run. One function's patch can bear on another's, and then that one is planned again. */
+/** Plans the patches of one run, and remembers the obstacles that it has found so far. */
 class Planner {
   /** Functions that must not be patched, with the reason. */
   private readonly refusals = new Map<RpitFunction, string>();
+  /** Functions whose Captures bounds must stay, with the reason. */
   private readonly capturesObstacles = new Map<RpitFunction, Cause>();
   private readonly waits = new Map<RpitFunction, Wait>();
 
@@ -40,28 +46,34 @@ class Planner {
       for (const [fn, wait] of waiting) waits.set(fn, wait);
       stale = groups.filter((group) => group.some((fn) => waiting.has(fn)));
       if (stale.length > 0) continue;
-      const { cleanups, stranding } = cleanUp(patches);
-      const settled = settleExpectations(patches, context);
+      const { removals, mustKeepBounds } = removeUnusedDeclarations(patches);
+      const expectationEdits = settleExpectations(patches, context);
       const blocked = new Set([
-        ...this.keepCaptures(
-          stranding,
+        ...this.keepCapturesBounds(
+          mustKeepBounds,
           'new-warning',
-          'a type, trait or import that the bound names might be left unused, or an `#[expect]` unmet',
+          'a type, trait or import that the bound names might be left unused, or an `#[expect]` unfulfilled',
         ),
-        ...this.keepCaptures(leftBehindByImpls(patches), 'new-warning', 'an impl of the method keeps the bound'),
-        ...this.unwritable(cleanups).flatMap(({ causes, reason }) => this.keepCaptures(causes, 'unproven', reason)),
+        ...this.keepCapturesBounds(
+          methodsWhoseImplsKeepBound(patches),
+          'new-warning',
+          'an impl of the method keeps the bound',
+        ),
+        ...this.unwritable(removals).flatMap(({ causes, reason }) =>
+          this.keepCapturesBounds(causes, 'unproven', reason),
+        ),
       ]);
       const own = patches.map((patch) => ({ edits: editsOf([patch]), causes: new Set([patch.fn]) }));
-      for (const { causes, reason } of this.unwritable([...own, ...settled])) {
+      for (const { causes, reason } of this.unwritable([...own, ...expectationEdits])) {
         for (const fn of causes) refusals.set(fn, reason);
         for (const fn of causes) blocked.add(fn);
       }
-      if (blocked.size === 0) return withCleanups(patches, [...cleanups, ...settled]);
+      if (blocked.size === 0) return withFollowUps(patches, [...removals, ...expectationEdits]);
       stale = groups.filter((group) => group.some((fn) => blocked.has(fn)));
     }
   }
 
-  private keepCaptures(functions: RpitFunction[], reason: SkipReason, detail: string): RpitFunction[] {
+  private keepCapturesBounds(functions: RpitFunction[], reason: SkipReason, detail: string): RpitFunction[] {
     for (const fn of functions) this.capturesObstacles.set(fn, { reason, detail });
     return functions;
   }
@@ -73,15 +85,17 @@ class Planner {
     });
   }
 
-  /** The functions of one impl, which share the names given in its header, or one free function. */
+  /**
+   * Plans one free function, or all the functions of one impl, since they share the lifetime names added to its header.
+   */
   private planGroup(functions: readonly RpitFunction[]): FunctionPatch[] {
     const { context, compilerFacts, refusals, capturesObstacles, waits } = this;
-    const planAll = (named: ReadonlySet<string>): FunctionPatch[] =>
+    const planAll = (namedInImpl: ReadonlySet<string>): FunctionPatch[] =>
       functions.flatMap(
         (fn) =>
           planFunction(fn, {
             context,
-            named,
+            namedInImpl,
             facts: compilerFacts.get(fn),
             refusal: refusals.get(fn),
             capturesObstacle: capturesObstacles.get(fn),
@@ -90,19 +104,23 @@ class Planner {
       );
     const first = planAll(new Set());
     const impl = nameImpl(first.filter(({ isPatched }) => isPatched));
-    // A name in the header may let the outlives rule act on other functions, which a second run would otherwise find.
+    // A new name in the header may let `outlives-trick` act on other methods. Planning again now keeps a second run
+    // from finding more to do.
     const patches = impl.names.size > 0 ? planAll(new Set(impl.names.keys())) : first;
     return patches.map((patch) => withText(patch, patch.isPatched ? impl : nameImpl([patch])));
   }
 }
 
-function withCleanups(patches: readonly FunctionPatch[], cleanups: readonly FollowUpEdits[]): FunctionPatch[] {
+function withFollowUps(patches: readonly FunctionPatch[], followUps: readonly FollowUpEdits[]): FunctionPatch[] {
   const byCause = new Map<RpitFunction, FollowUpEdits[]>();
-  for (const cleanup of cleanups) for (const fn of cleanup.causes) append(byCause, fn, cleanup);
+  for (const followUp of followUps) for (const fn of followUp.causes) append(byCause, fn, followUp);
   return patches.map((patch) => ({ ...patch, followUps: byCause.get(patch.fn) ?? [] }));
 }
 
-/** The compiler changes a plan only by adding facts and planning again, so the patches always fit together. */
+/**
+ * Plans a patch for each function. Verification never edits a patch: it adds `compilerFacts` and calls this again, so
+ * the patches always fit together.
+ */
 export function planPatches(
   functions: readonly RpitFunction[],
   context: PlanContext,

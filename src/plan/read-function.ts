@@ -1,3 +1,4 @@
+// Reads a function's signature, and decides what to assume about its macros and its types of unknown definition.
 import { type SignaturePart, readSignature } from '../captures/read-signature.js';
 import type { Signature, UnknownType } from '../captures/signature.js';
 import { contentsOf } from '../scan/macro-contents.js';
@@ -19,7 +20,7 @@ function nameOf(node: Type): string {
       : '';
 }
 
-/** What speaks against any patch, whatever the signature's types are. */
+/** Why no patch of the function can be trusted, whatever its types turn out to be. */
 export function obstacleOf(
   { obstacle, unknownMacro: macroDoubt, enclosure }: RpitFunction,
   facts: CompilerFacts | undefined,
@@ -27,7 +28,7 @@ export function obstacleOf(
   return (facts?.hiddenLifetimes && isAlwaysExpanded(enclosure) ? undefined : macroDoubt) ?? obstacle;
 }
 
-/** The signature if exactly the `hiding` types, among those of unknown definition, hide a lifetime. */
+/** The signature as it would be if the unknown types named in `hiding` each hid one lifetime, and the others none. */
 export function signatureIf(
   fn: RpitFunction,
   facts: CompilerFacts | undefined,
@@ -43,13 +44,13 @@ export function signatureIf(
       position === 'bound'
         ? contents === 'anything' || contents === 'lifetime'
         : position === 'argument' && contents === 'anything';
-    if (isObstacle) obstacle ??= `\`${nameOf(node)}\` may stand for a type that changes the list`;
+    if (isObstacle) obstacle ??= `\`${nameOf(node)}\` may stand for a type that changes what must be captured`;
   };
   const hiddenBy = (node: Type, position: SignaturePart, isDisputed: boolean): number => {
     const contents = contentsOf(enclosure, node) ?? 'unknown';
     if (contents !== 'unknown') return Number(contents !== 'nothing' && position !== 'bound');
-    // An impl header and the arguments of an async function may hide no lifetime, and what the result hides outside
-    // its sites changes no list.
+    // Rust allows no hidden lifetime in an impl header or in the arguments of an async function. One in the result,
+    // outside any `impl Trait`, does not affect what is captured.
     if (position === 'impl' || position === 'result' || (position === 'argument' && isAsync && node.kind === 'path'))
       return 0;
     const last = node.kind === 'path' ? node.segments.at(-1) : undefined;
@@ -74,7 +75,10 @@ export function signatureIf(
   return { ...signature, unknownTypes, obstacle };
 }
 
-/** The signature that is valid Rust: a lifetime elided in the result proves that an argument hides one. */
+/**
+ * The most likely signature that is valid Rust. If the result elides a lifetime that no argument shows, an unknown type
+ * must hide it.
+ */
 export function validSignature(
   fn: RpitFunction,
   facts: CompilerFacts | undefined,

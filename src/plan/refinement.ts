@@ -11,14 +11,17 @@ function hasTrick({ item, enclosure }: Implementation): boolean {
   return pathsOf(bounds).some((path) => trickStatus(path, definitionsAt(enclosure.scope, path)) !== 'no');
 }
 
-/** The trait methods that would lose a Captures bound which an impl keeps. rustc would warn that the impl promises more. */
-export function leftBehindByImpls(patches: readonly FunctionPatch[]): RpitFunction[] {
+/**
+ * The trait methods that would lose a Captures bound which one of their implementations keeps. The
+ * `refining_impl_trait` lint would then warn about that implementation.
+ */
+export function methodsWhoseImplsKeepBound(patches: readonly FunctionPatch[]): RpitFunction[] {
   const dropping = patches.filter((patch) => drops(patch, 'captures')).map(({ fn }) => fn);
-  // A doctest that is read twice has two items for one method.
+  // A doctest can be parsed twice, so methods are compared by location and not by identity.
   const keyOf = ({ item, enclosure: { scope } }: Implementation): string =>
     `${scope.source.path}:${scope.source.offset}:${item.keyword}`;
-  const tidied = new Set(dropping.map(keyOf));
+  const cleanedUp = new Set(dropping.map(keyOf));
   return dropping.filter((fn) =>
-    implementationsOf(fn).some((method) => !tidied.has(keyOf(method)) && hasTrick(method)),
+    implementationsOf(fn).some((method) => !cleanedUp.has(keyOf(method)) && hasTrick(method)),
   );
 }

@@ -1,3 +1,4 @@
+// The reasons to do less to a function than the rules propose. Each `by..` function checks for one of them.
 import { CLEANUP_RULES } from '../rules/index.js';
 import type { Policy } from '../rules/captures/policy.js';
 import { type MacroOnFunction, macrosOn } from '../scan/attribute-macros.js';
@@ -6,16 +7,16 @@ import { RELEASES } from '../workspace/manifest/rust-version.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { planElision } from './elision.js';
-import { tidyingRisksExpectation } from './expectations.js';
+import { cleanupRisksExpectation } from './expectations.js';
 import type { FunctionPatch } from './function-patch.js';
-import { upsetsManualAsyncLint } from './manual-async.js';
+import { affectsManualAsyncLint } from './manual-async.js';
 import { versionsWithoutUseBounds } from './rust-version.js';
 import { obstacleToShortcuts } from './shortcuts.js';
 import { mayLeaveCrateUnused } from './unused-crates.js';
 
 export type Cause = Pick<Skip, 'reason' | 'detail'>;
 
-/** A reason to do less to a function than the rules ask, and the policy under which less is done. */
+/** A reason to make a smaller patch, and the policy that gives that patch. */
 export interface Restriction extends Cause {
   policy: Policy;
 }
@@ -29,7 +30,10 @@ export interface Attempt {
   context: PlanContext;
 }
 
-/** Undefined if none of the rules has a part in the patch, so that every restriction makes it smaller. */
+/**
+ * A restriction that turns some rules off. Undefined if the patch uses none of them, so that every restriction shrinks
+ * the patch and planning ends.
+ */
 function without(
   rules: readonly string[],
   { patch, policy }: Attempt,
@@ -59,7 +63,7 @@ function byRustVersion({ patch, policy, context }: Attempt): Restriction | undef
       };
 }
 
-function byCleanup(attempt: Attempt): Restriction | undefined {
+function byCapturesObstacle(attempt: Attempt): Restriction | undefined {
   const { capturesObstacle } = attempt;
   return capturesObstacle && without(['captures-trick'], attempt, capturesObstacle.reason, capturesObstacle.detail);
 }
@@ -72,19 +76,22 @@ function byUses({ patch, policy, context }: Attempt): Restriction | undefined {
     : { reason: 'unproven', detail, policy: { ...policy, needsDeclaredBounds: true } };
 }
 
-export function describeMacro({ name, why = 'it is not known what it accepts' }: MacroOnFunction): string {
+export function describeMacro({
+  name,
+  why = 'it is not known whether that macro accepts `use<..>`',
+}: MacroOnFunction): string {
   return `it is input to \`${name}\`, and ${why}`;
 }
 
 function byMacros(attempt: Attempt): Restriction | undefined {
   const { patch, facts } = attempt;
   const macro = macrosOn(patch.fn).find(
-    ({ useBound: list }) => list === 'refuses' || (list === 'unknown' && !facts?.hiddenLifetimes),
+    ({ useBound }) => useBound === 'refuses' || (useBound === 'unknown' && !facts?.hiddenLifetimes),
   );
   return macro && without(CLEANUP_RULES, attempt, 'attribute-macro', describeMacro(macro));
 }
 
-/** Tidying is not worth a guess, nor a person's time. */
+/** A cleanup is skipped if it would rest on an assumption, or would have to be made by hand. */
 function byDoubt(attempt: Attempt): Restriction | undefined {
   const { patch, policy, facts } = attempt;
   if (facts?.cleanupRejection !== undefined) return without(CLEANUP_RULES, attempt, 'unproven', facts.cleanupRejection);
@@ -95,7 +102,7 @@ function byDoubt(attempt: Attempt): Restriction | undefined {
       : assumed.length > 0
         ? `it would assume that ${assumed.join(' and ')}`
         : undefined;
-  // Beside a needed change, the same list would be written anyway.
+  // A required change writes the same `use<..>` anyway, so the cleanup adds no risk.
   if (detail === undefined || patch.changes.some((change) => change.isRequired && !change.site.parent))
     return undefined;
   const allButCaptures = policy.is2024
@@ -106,31 +113,30 @@ function byDoubt(attempt: Attempt): Restriction | undefined {
 
 function byLints(attempt: Attempt): Restriction | undefined {
   const { patch, policy, facts, context } = attempt;
-  const decline = (rules: readonly string[], detail: string): Restriction | undefined =>
+  const skip = (rules: readonly string[], detail: string): Restriction | undefined =>
     without(rules, attempt, 'new-warning', detail);
-  if (upsetsManualAsyncLint(patch)) {
+  if (affectsManualAsyncLint(patch)) {
     const detail = 'it would change what `clippy::manual_async_fn` says';
-    return decline(['redundant-use'], detail) ?? decline(CLEANUP_RULES, detail);
+    return skip(['redundant-use'], detail) ?? skip(CLEANUP_RULES, detail);
   }
-  if (mayLeaveCrateUnused(patch))
-    return decline(['captures-trick'], 'the crate that has the trait might be left unused');
+  if (mayLeaveCrateUnused(patch)) return skip(['captures-trick'], 'the crate that has the trait might be left unused');
   const objection =
     planElision({ ...patch, droppedParamBounds: facts?.droppedParamBounds ?? [] }, context, policy.tighten).objection ??
-    (tidyingRisksExpectation(patch) ? 'an `#[expect]` might no longer be met' : undefined);
-  return objection === undefined ? undefined : decline(CLEANUP_RULES, objection);
+    (cleanupRisksExpectation(patch) ? 'an `#[expect]` might be left unfulfilled' : undefined);
+  return objection === undefined ? undefined : skip(CLEANUP_RULES, objection);
 }
 
-/** The first reason, if there is one, not to make a patch as it stands. Needed changes yield to opt-outs alone. */
+/** The first reason not to apply a patch as it is, if there is one. Only an opt-out can stop a required change. */
 export function restrictionOf(attempt: Attempt): Restriction | undefined {
   if (attempt.patch.changes.length === 0) return undefined;
-  for (const find of [byOptOuts, byRustVersion, byMacros, byCleanup, byDoubt, byUses, byLints]) {
+  for (const find of [byOptOuts, byRustVersion, byMacros, byCapturesObstacle, byDoubt, byUses, byLints]) {
     const found = find(attempt);
     if (found) return found;
   }
   return undefined;
 }
 
-/** The sites at which a restriction has cost a change. */
+/** A skip for each `impl Trait` that has lost a proposal to a restriction. */
 export function skipsBetween(
   wider: FunctionPatch,
   narrower: FunctionPatch | undefined,

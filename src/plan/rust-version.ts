@@ -5,7 +5,10 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import { minorOf, RELEASES, type RustVersion, versionsBefore } from '../workspace/manifest/rust-version.js';
 
-/** What says that a function must build with a Rust that has no `use<..>` yet, each as a clause. */
+/**
+ * The settings that keep a function's MSRV below the first Rust with `use<..>`, each as a phrase for a message. Empty
+ * if `use<..>` is allowed.
+ */
 export function versionsWithoutUseBounds(
   { scanned, isInTrait }: RpitFunction,
   { rustVersion }: SourceOptions,

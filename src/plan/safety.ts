@@ -1,3 +1,5 @@
+// A `use<..>` must name every type parameter, so a patch may have to turn an `impl Trait` argument into one. This file
+// decides whether that is safe for the function's callers.
 import { isInMacroDefinition } from '../resolve/enclosure.js';
 import type { SourceEdit } from '../rules/fix.js';
 import { namesArguments, regionsToName } from '../rules/captures/merge.js';
@@ -9,7 +11,7 @@ import { updateTurbofish } from './turbofish.js';
 
 const NEEDS_NAME = 'an `impl Trait` argument needs a name';
 
-/** Why one of some edits cannot be made, if one cannot. */
+/** Why some edits cannot all be made, or undefined if they can. */
 export function whyUnwritable(edits: readonly SourceEdit[], context: PlanContext): string | undefined {
   const outside = edits.find(({ source }) => !context.selection.editable.has(source.path));
   if (outside)
@@ -19,7 +21,10 @@ export function whyUnwritable(edits: readonly SourceEdit[], context: PlanContext
     : 'the patch would cut through the quotes or escapes of a `#[doc]` attribute';
 }
 
-/** A new type parameter changes how many arguments a turbofish takes, if the function has any already. */
+/**
+ * If the function has type or const parameters already, its turbofish calls need one more argument for each new
+ * parameter.
+ */
 function withNamedArguments(
   patch: FunctionPatch,
   context: PlanContext,
@@ -55,7 +60,7 @@ function withNamedArguments(
   return { ...(isExported ? breaking : patch), callEdits: calls };
 }
 
-/** Settles whether the names that a patch must give leave it safe, or make it breaking or manual. */
+/** Marks a patch as breaking or manual if the names that it adds could break other code. */
 export function withSafety(
   patch: FunctionPatch,
   context: PlanContext,

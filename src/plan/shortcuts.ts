@@ -1,16 +1,21 @@
+// Two shortcuts keep patches small: a harmless lifetime needs no `use<..>`, and a `+ 'a` can be dropped where the
+// argument types imply it. Both hold only for direct calls, so this file looks for other uses of the function.
 import type { ShorteningObstacle } from '../rules/captures/policy.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Use } from '../uses/function-uses.js';
 import { anyUse, callThroughFixedType, useAsValue, useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
 
-const UNDER_EXACT = '--exact takes no shortcut';
+const UNDER_EXACT = '--exact was given';
 
 function describeUse(context: PlanContext, use: Use | undefined, what: string): string | undefined {
   return use && `the code at ${context.show(use.source, use.source.tokens.start(use.token))} ${what}`;
 }
 
-/** Why neither shortcut may be taken: a function that is not called where it is named cannot adapt to its arguments. */
+/**
+ * Why neither shortcut may be taken. A function that is used as a value has one fixed type, so its lifetimes cannot be
+ * shortened for each call.
+ */
 export function obstacleToShortcuts(fn: RpitFunction, context: PlanContext): string | undefined {
   if (context.options.exact) return UNDER_EXACT;
   const use = useAsValue(fn);
@@ -21,10 +26,17 @@ export function obstacleToShortcuts(fn: RpitFunction, context: PlanContext): str
   );
 }
 
-/** The test of whether the callers in sight can all shorten a harmless lifetime. Uses are searched only when it is asked. */
+/**
+ * Makes a test of whether every caller in the workspace can shorten a harmless lifetime. Uses are searched only when
+ * the test runs.
+ */
 export function shorteningObstacleOf(fn: RpitFunction, context: PlanContext): ShorteningObstacle {
   return ({ owner }, resists) =>
     obstacleToShortcuts(fn, context) ??
-    describeUse(context, owner === 'impl' ? callThroughFixedType(fn) : useWithLifetimes(fn), 'may fix it by a path') ??
-    describeUse(context, resists ? anyUse(fn) : undefined, 'may fix it by a bound');
+    describeUse(
+      context,
+      owner === 'impl' ? callThroughFixedType(fn) : useWithLifetimes(fn),
+      'may fix that lifetime by naming it in a path',
+    ) ??
+    describeUse(context, resists ? anyUse(fn) : undefined, 'may fix that lifetime through a bound');
 }

@@ -1,3 +1,4 @@
+// When an `impl Trait` argument becomes a type parameter, `f::<u8>(..)` must become `f::<u8, _>(..)`.
 import { conditionsAround } from '../resolve/conditions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { isInMacroDefinition } from '../resolve/enclosure.js';
@@ -10,7 +11,7 @@ import { hasTurbofish } from '../uses/forms.js';
 import { hasMethodOfSameName, type Use, usesOf } from '../uses/function-uses.js';
 import { filesThatCanUse } from '../uses/search-area.js';
 
-/** An example in a method's own documentation calls that method. */
+/** Whether a use is in the function's own doc comment, where a call by that name is taken to be a call of it. */
 function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boolean {
   const { tokens } = item;
   const from = item.first > 0 ? tokens.end(item.first - 1) : 0;
@@ -33,8 +34,8 @@ function isBuiltWith(fn: RpitFunction, { source, token, enclosure }: Use): boole
 }
 
 /**
- * Adds a `_` for each new type parameter to the turbofish calls of a function. Returns a use that may or
- * may not be such a call instead, or 'unseen' if some file could not be searched.
+ * The edits that add a `_` for each new type parameter to a function's turbofish calls. If some use may or may not be
+ * such a call, that use is returned instead; if some file could not be searched, `unseen` is.
  */
 export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boolean): SourceEdit[] | Use | 'unseen' {
   const { header, enclosure } = fn;
@@ -54,7 +55,7 @@ export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boo
     const isOurs = use.isCertain || isInOwnExample(fn, use) || (isVerified && isBuiltWith(fn, use));
     if (!isOurs || isRepeated || hasMethodOfSameName(fn, files)) return use;
     const at = tokens.end((args.at(-1)?.end ?? closing) - 1);
-    // A file that two crates share is met twice.
+    // A file that two crates share is searched twice, so the edits are keyed by location.
     edits.set(`${source.path}:${source.offset + at}`, { source, ...insertion(at, ', _'.repeat(added)) });
   }
   return [...edits.values()];

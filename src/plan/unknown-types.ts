@@ -1,3 +1,5 @@
+// A path can hide a lifetime, as `Token` does for `Token<'_>`. Where a type's definition cannot be found, the rest of
+// the code may still show whether it has one.
 import { definitionsAt, lifetimeCount } from '../resolve/definitions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { declaredIn, type Definition, PRIMITIVE, resolveImport } from '../resolve/names.js';
@@ -17,7 +19,10 @@ const hiddenLifetimeLevel = levelFinder('elided_lifetimes_in_paths', 'rust_2018_
 
 const takesLifetime = memoize<Source, Map<string, boolean>>(() => new Map());
 
-/** Whether an unknown type gives itself away: a macro may declare it with a lifetime, or the file writes `Name<'..`. */
+/**
+ * Whether there is a sign that an unknown type has a lifetime: a macro declares it, or the file writes `Name<'a>`
+ * somewhere.
+ */
 export function showsSignOfLifetime(scope: Scope, node: Type): boolean {
   if (node.kind !== 'path') return false;
   const { source } = scope;
@@ -29,7 +34,7 @@ export function showsSignOfLifetime(scope: Scope, node: Type): boolean {
   return isMade || cached(takesLifetime(source), name, () => tokensNamed(source, name).some(hasLifetime));
 }
 
-/** The paths in a type, but for those in an inner `fn(..)` or `Fn(..)`, where lifetimes can always be elided. */
+/** The paths in a type, except those inside `fn(..)` or `Fn(..)`, where lifetimes can always be elided. */
 function outerPaths(type: Type): PathType[] {
   if (type.kind === 'function' || (type.kind === 'path' && type.segments.some(({ call }) => call))) return [];
   return [...(type.kind === 'path' ? [type] : []), ...childrenOf(type).flatMap(outerPaths)];
@@ -42,11 +47,14 @@ function strictTypesOf(item: Item, header: Header): Type[] {
   const bounds = generics.predicates.flatMap((predicate) => pathsOf(predicate.bounds));
   if (item.kind !== 'fn')
     return [...fields, ...[type, trait].filter((one) => one !== undefined), ...pathsOf(supertraits), ...bounds];
-  // With no argument, a result has no lifetime to take.
+  // A function without arguments has no lifetime that its result could hide.
   return [...bounds, ...(hasQualifier(item, 'async') ? inputs : []), ...(inputs.length === 0 && type ? [type] : [])];
 }
 
-/** The same for two paths that surely mean one unknown type: its path from a dependency, or else its spelling in a scope. */
+/**
+ * A key that is equal for two paths only if they mean the same unknown type: its path in a dependency, or else its
+ * spelling and scope.
+ */
 function identityOf(scope: Scope, path: PathType): string {
   const [found, other] = definitionsAt(scope, path);
   if (found?.kind === 'unknown' && found.origin && !other) return found.origin.names.join('::');
@@ -54,7 +62,7 @@ function identityOf(scope: Scope, path: PathType): string {
   return JSON.stringify([source.path, source.offset, group, path.segments.map(({ name }) => name)]);
 }
 
-/** The type, impl or function whose header holds an occurrence, with the place where that stands. */
+/** The type, impl, trait or function whose header contains an occurrence, and what encloses that item. */
 function declarationAround({ source, token, enclosure }: Occurrence): { item: Item; enclosure: Enclosure } | undefined {
   let item = itemAt(source.tokens, token);
   for (let inner: Enclosure | undefined = enclosure; inner; inner = inner.parent) {
@@ -64,6 +72,9 @@ function declarationAround({ source, token, enclosure }: Occurrence): { item: It
   return undefined;
 }
 
+/**
+ * Whether the crate writes a type without a lifetime in a place where Rust would require one, such as a struct's field.
+ */
 function isWrittenBareWhereStrict(scope: Scope, path: PathType): boolean {
   const identity = identityOf(scope, path);
   const proves = (occurrence: Occurrence): boolean => {
@@ -99,7 +110,10 @@ export function provesNoLifetime({ enclosure, item }: RpitFunction, node: Type):
   );
 }
 
-/** Whether `cargo fetch` may bring the definition of a path: it comes from a missing dependency, or may through a glob. */
+/**
+ * Whether `cargo fetch` may download the definition of a path, because it comes from a missing dependency, directly or
+ * through a glob import.
+ */
 export function mayBeFetched(scope: Scope, path: PathType): boolean {
   const isUnfetched = (found: Definition): boolean =>
     found.kind === 'unknown' &&

@@ -7,7 +7,10 @@ import { changesMade, type FunctionPatch } from './function-patch.js';
 const externCrateLevel = levelFinder('unused_extern_crates', 'rust_2018_idioms');
 const dependencyLevel = levelFinder('unused_crate_dependencies');
 
-/** Whether a patch drops a Captures bound from another crate, where a lint would mind if that was the crate's last use. */
+/**
+ * Whether a patch drops a Captures bound that is defined in another crate, while a lint for unused crates is enabled.
+ * The bound may have been that crate's last use.
+ */
 export function mayLeaveCrateUnused(patch: FunctionPatch): boolean {
   const { scope } = patch.fn.enclosure;
   const { root } = scope.crate;

@@ -1,3 +1,4 @@
+// Unified diffs, computed from the edits instead of by comparing whole files.
 import { diffArrays } from 'diff';
 import type { Span } from '../syntax/lex/tokens.js';
 import { applyEdits, type Edit } from './edits.js';
@@ -5,7 +6,7 @@ import { applyEdits, type Edit } from './edits.js';
 const CONTEXT = 3;
 const MAX_EDIT_LENGTH = 2000;
 
-/** Lines `from..to` of the old text give way to `added`. */
+/** Lines `from..to` of the old text are replaced by `added`. */
 interface Change {
   from: number;
   to: number;
@@ -16,7 +17,7 @@ function splitLines(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }
 
-/** The changes between two runs of lines. Past a bound on the work, they count as changed whole. */
+/** The changes between two runs of lines. If they differ too much to compare quickly, all of them count as changed. */
 function compare(removed: string[], added: string[], from: number): Change[] {
   const parts = diffArrays(removed, added, { maxEditLength: MAX_EDIT_LENGTH });
   if (!parts) return [{ from, to: from + removed.length, added }];
@@ -73,7 +74,9 @@ export function editsBetween(before: string, after: string): Edit[] {
   }));
 }
 
-/** A name as git writes it: in C quotes if it holds anything odd, and ended by a tab if it holds a space. */
+/**
+ * A file name as git writes it in a diff: quoted if it has special characters, and followed by a tab if it has a space.
+ */
 function headerName(name: string): string {
   const escape = (character: string): string =>
     [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');

@@ -1,3 +1,5 @@
+// `rewrite` decides which bytes change. Its functions take a parsed piece of code and return edits, which leave
+// comments and layout as they are. This file has the edit itself, and applies edits to text.
 import MagicString from 'magic-string';
 import type { Span } from '../syntax/lex/tokens.js';
 
@@ -31,14 +33,14 @@ export function coalesce(edits: Iterable<Edit>): Edit[] {
   return joined;
 }
 
-/** The text of a span, or of the whole, with the edits inside it applied. */
+/** Applies edits to a text. If a span is given, only that part is returned, with the edits that lie inside it. */
 export function applyEdits(
   text: string,
   edits: readonly Edit[],
   { start, end }: Span = { start: 0, end: text.length },
 ): string {
   const result = new MagicString(text.slice(start, end));
-  // From the back, because splitting a chunk copies what follows the split.
+  // Going backwards is faster, because magic-string copies the text after each split.
   for (const edit of shifted(coalesce(edits.filter((one) => one.start >= start && one.end <= end)), -start).reverse()) {
     if (edit.start === edit.end) result.appendLeft(edit.start, edit.text);
     else if (edit.text === '') result.remove(edit.start, edit.end);

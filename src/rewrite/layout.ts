@@ -1,11 +1,12 @@
+// Small edits that preserve the code's comments, line breaks and indentation.
 import { commentsIn } from '../syntax/lex/comments.js';
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/lex/tokens.js';
 import { coalesce, type Edit, insertion, replacement } from './edits.js';
 
 /**
- * If the token at `index` starts a line: the line break and indentation before it, as they stand in the file (so with
- * a doctest's `///`). Repeating them starts a new line in the same style.
+ * The line break and indentation before a token, or undefined if it does not start a line. In a doctest they include
+ * the `///`. Inserting them starts a new line in the same style.
  */
 export function lineBreakBefore({ tokens, code, raw }: Source, index: number): string | undefined {
   const from = index > 0 ? tokens.end(index - 1) : 0;
@@ -57,7 +58,10 @@ export function unparenthesize({ code }: Source, { start, end }: Span): Edit[] {
   ];
 }
 
-/** Deletes some entries of a list with their separators. An entry goes with what follows it; those at the end go with what precedes them. */
+/**
+ * Deletes some entries of a comma- or plus-separated sequence. Each takes the separator after it along; those at the
+ * end take the one before them.
+ */
 export function removeFromList(source: Source, entries: readonly Span[], removed: readonly Span[]): Edit[] {
   const lastKept = entries.findLastIndex((entry) => !removed.includes(entry));
   const spans = entries.flatMap((entry, index): Span[] => {

@@ -23,7 +23,7 @@ function firstFree(preferred: readonly string[], stem: string, isTaken: (name: s
   return `${stem}${number}`;
 }
 
-/** A short, usual name for the type parameter that replaces an `impl Trait` argument. */
+/** A conventional name for the type parameter that replaces an `impl Trait` argument, such as `I` for an iterator. */
 export function typeNameFor({ bounds }: BoundedType, isTaken: (name: string) => boolean): string {
   const match = (table: [RegExp, string][], name = ''): string[] =>
     table.filter(([pattern]) => pattern.test(name)).map(([, short]) => short);
@@ -36,7 +36,7 @@ export function typeNameFor({ bounds }: BoundedType, isTaken: (name: string) => 
   return firstFree([first, ...({ I: ['J'], F: ['G', 'H'] }[first] ?? [])], first, isTaken);
 }
 
-/** A name for an anonymous lifetime: its argument's initial where that is free. */
+/** A name for an anonymous lifetime: the first letter of its argument's name, if that is free. */
 export function lifetimeNameFor({ argument }: Region, isTaken: (name: string) => boolean): string {
   const initial = /[a-z]/.exec(argument ?? '') ?? [];
   return firstFree(

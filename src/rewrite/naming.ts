@@ -1,3 +1,5 @@
+// Edits to the generic parameters of a function or impl: naming anonymous lifetimes and `impl Trait` arguments, and
+// eliding lifetimes that no longer need a name.
 import type { Elision, Leaf, Param, Region } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
 import {
@@ -14,7 +16,7 @@ import { deleteCode, lineBreakBefore, removeFromList, unparenthesize } from './l
 
 export type Names = ReadonlyMap<Leaf, string>;
 
-/** Writes each anonymous lifetime under its new name, where it stands. */
+/** Writes each anonymous lifetime's new name in its type, so that `&T` becomes `&'a T`. */
 function lifetimeEdits(source: Source, regions: readonly Region[], names: Names): Edit[] {
   const { tokens, code } = source;
   return [...groupBy(regions, ({ start }) => start).values()].flatMap((group) => {
@@ -25,7 +27,7 @@ function lifetimeEdits(source: Source, regions: readonly Region[], names: Names)
     if (elision.form === 'placeholder') return [replacement(elision.span, name)];
     if (elision.form !== 'path')
       return [insertion(elision.span.start + 1, code.charAt(elision.span.start + 1) === ' ' ? name : `${name} `)];
-    // A path takes all of its lifetimes or none.
+    // A path must show all of its lifetimes or none, so those that get no name are written as `'_`.
     const { segment, count } = elision;
     const at = (index: number): Region | undefined =>
       group.find((one) => one.elision?.form === 'path' && one.elision.index === index);
@@ -48,7 +50,9 @@ export function revealHidden(source: Source, region: Region, elisions: readonly 
   );
 }
 
-/** Takes parameters out and declares new ones: lifetimes after the present lifetimes, types at the end. */
+/**
+ * Edits a `<..>`: removes some parameters, adds new lifetimes after the existing ones, and adds new types at the end.
+ */
 function declare(
   source: Source,
   generics: Generics,
@@ -74,14 +78,14 @@ function declare(
   ];
 }
 
-/** `&(impl A + B)` becomes `&T`, so the parentheses go with the type. */
+/** Replaces an `impl Trait` argument by a name. `&(impl A + B)` becomes `&T`, without the parentheses. */
 function replaceArgument(source: Source, header: Header, node: BoundedType, name: string): Edit[] {
   const types = header.arguments.flatMap(({ type }) => descendants(type));
   const around = types.find((type) => type.kind === 'parenthesized' && type.inner === node);
   return [replacement(node, name), ...(around ? unparenthesize(source, around) : [])];
 }
 
-/** A lifetime that loses its name, with the tokens that write it. */
+/** A lifetime parameter to elide, with the tokens that write it in the arguments and in the result. */
 export interface ElidedLifetime {
   param: GenericParam;
   inputs: readonly number[];
@@ -95,8 +99,15 @@ function elide({ tokens, code }: Source, at: number): Edit {
 }
 
 /**
- * Gives names to anonymous lifetimes and `impl Trait` arguments of one header, and takes away those of the `elided`.
- * Inner arguments must come first. `others` are edits to the same header, which move or go with the text that they are in.
+ * Names the anonymous lifetimes and `impl Trait` arguments of one header, and elides the `elided` lifetimes.
+ *
+ * ```rust
+ * fn f(x: &u8, it: impl Iterator)             // before
+ * fn f<'x, I: Iterator>(x: &'x u8, it: I)     // after
+ * ```
+ *
+ * @param names a nested `impl Trait` argument must come before the one that contains it
+ * @param others more edits to the same header. One inside text that is moved or deleted is moved or deleted with it.
  */
 export function nameInHeader(
   source: Source,

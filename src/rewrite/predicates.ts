@@ -6,7 +6,7 @@ import type { Edit } from './edits.js';
 import { deleteCode, removeFromList } from './layout.js';
 import { editBounds } from './site.js';
 
-/** Deletes predicates of a where clause, and the clause with its last one. */
+/** Deletes predicates from a where clause, and the whole clause if none is left. */
 function removeFromWhereClause(source: Source, item: Item, { type }: Header, emptied: readonly Predicate[]): Edit[] {
   const { tokens } = source;
   if (!type || emptied.length === 0) return [];
@@ -26,24 +26,24 @@ function removeFromWhereClause(source: Source, item: Item, { type }: Header, emp
 }
 
 /** Deletes outlives bounds from a function's parameters, its where clause and its `impl Trait` arguments. */
-export function removePredicateBounds(source: Source, item: Item, header: Header, freed: readonly Bound[]): Edit[] {
-  if (freed.length === 0) return [];
+export function removePredicateBounds(source: Source, item: Item, header: Header, dropped: readonly Bound[]): Edit[] {
+  if (dropped.length === 0) return [];
   const { predicates, list } = header.generics;
-  const freedOf = (bounds: readonly Bound[]): Bound[] => bounds.filter((bound) => freed.includes(bound));
-  const touched = predicates.filter(({ bounds }) => freedOf(bounds).length > 0);
-  const emptied = touched.filter(({ bounds }) => freedOf(bounds).length === bounds.length);
+  const droppedOf = (bounds: readonly Bound[]): Bound[] => bounds.filter((bound) => dropped.includes(bound));
+  const touched = predicates.filter(({ bounds }) => droppedOf(bounds).length > 0);
+  const emptied = touched.filter(({ bounds }) => droppedOf(bounds).length === bounds.length);
   const inline = emptied.filter(({ subject }) => subject.start < list.end);
   const inArguments = header.arguments.flatMap(({ type: root }) =>
     descendants(root).flatMap((node) =>
-      node.kind === 'impl' && freedOf(node.bounds).length > 0
-        ? editBounds(source, { node, root, drop: freedOf(node.bounds), useBound: undefined })
+      node.kind === 'impl' && droppedOf(node.bounds).length > 0
+        ? editBounds(source, { node, root, drop: droppedOf(node.bounds), useBound: undefined })
         : [],
     ),
   );
   return [
     ...touched
       .filter((one) => !emptied.includes(one))
-      .flatMap(({ bounds }) => removeFromList(source, bounds, freedOf(bounds))),
+      .flatMap(({ bounds }) => removeFromList(source, bounds, droppedOf(bounds))),
     ...inline.map(({ subject, bounds }) =>
       deleteCode(source, { start: subject.end, end: bounds.at(-1)?.end ?? subject.end }),
     ),

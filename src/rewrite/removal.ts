@@ -1,3 +1,4 @@
+// Edits that delete whole items, imports and lint names, with the blank lines and separators that they leave behind.
 import { groupBy } from '../support/collections.js';
 import type { Attribute } from '../syntax/items/attributes.js';
 import { commentsIn, docMarkerOf } from '../syntax/lex/comments.js';
@@ -8,7 +9,7 @@ import { Kind, type Span } from '../syntax/lex/tokens.js';
 import { type Edit, replacement } from './edits.js';
 import { removeFromList } from './layout.js';
 
-/** An item with its attributes and the doc comments above it. */
+/** The span of an item, with its attributes and the doc comments above it. */
 function extentOf({ code }: Source, { tokens, first, last }: Item): Span {
   const before = commentsIn(tokens, first > 0 ? tokens.end(first - 1) : 0, tokens.start(first));
   const doc = before.find((comment) => ['///', '/**'].includes(docMarkerOf(code, comment) ?? ''));
@@ -24,7 +25,10 @@ function lineEnd(code: string, offset: number): number {
   return code.indexOf('\n', offset) + 1 || code.length;
 }
 
-/** Deletes code: whole lines where it has them to itself, and a blank line that would be left doubled. */
+/**
+ * Deletes spans of code. A line that becomes empty is deleted too, and so is one of two blank lines that would end up
+ * adjacent.
+ */
 function removeLines(source: Source, extents: Span[]): Edit[] {
   const { code } = source;
   const isBlank = (start: number, end: number): boolean => code.slice(start, end).trim() === '';
@@ -54,19 +58,19 @@ function removeLines(source: Source, extents: Span[]): Edit[] {
   });
 }
 
-function isDead(node: UseNode, dead: ReadonlySet<UseNode>): boolean {
-  return dead.has(node) || (node.children.length > 0 && node.children.every((child) => isDead(child, dead)));
+function isUnused(node: UseNode, unused: ReadonlySet<UseNode>): boolean {
+  return unused.has(node) || (node.children.length > 0 && node.children.every((child) => isUnused(child, unused)));
 }
 
-/** Deletes the dead entries of a `use` group, and its braces where one entry is left. */
-function prune(source: Source, node: UseNode, dead: ReadonlySet<UseNode>): Edit[] {
+/** Deletes the unused entries of a `use a::{..}` group, and its braces if only one entry is left. */
+function prune(source: Source, node: UseNode, unused: ReadonlySet<UseNode>): Edit[] {
   const { tokens } = source;
   const { brace, children, last } = node;
-  const living = children.filter((child) => !isDead(child, dead));
-  const inner = living.flatMap((child) => prune(source, child, dead));
-  const [only] = living;
-  if (brace === undefined || !only || living.length === children.length) return inner;
-  if (living.length === 1 && commentsIn(tokens, tokens.start(brace), tokens.end(last)).length === 0) {
+  const kept = children.filter((child) => !isUnused(child, unused));
+  const inner = kept.flatMap((child) => prune(source, child, unused));
+  const [only] = kept;
+  if (brace === undefined || !only || kept.length === children.length) return inner;
+  if (kept.length === 1 && commentsIn(tokens, tokens.start(brace), tokens.end(last)).length === 0) {
     const isSelf = tokens.is(only.first, 'self') && tokens.kind(only.first + 1) !== Kind.PathSeparator;
     const opening = isSelf
       ? tokens.span(brace - 1, only.first)
@@ -74,7 +78,7 @@ function prune(source: Source, node: UseNode, dead: ReadonlySet<UseNode>): Edit[
     return [replacement(opening, ''), ...inner, { start: tokens.end(only.last), end: tokens.end(last), text: '' }];
   }
   const spans = new Map(children.map((child) => [child, tokens.span(child.first, child.last)]));
-  const removed = [...spans].flatMap(([child, span]) => (living.includes(child) ? [] : [span]));
+  const removed = [...spans].flatMap(([child, span]) => (kept.includes(child) ? [] : [span]));
   return [...inner, ...removeFromList(source, [...spans.values()], removed)];
 }
 
@@ -84,21 +88,24 @@ function rootOf(node: UseNode): UseNode {
 
 /** Deletes items and imports from one source. */
 export function removeDeclarations(source: Source, items: readonly Item[], imports: readonly Import[]): Edit[] {
-  const dead = new Set(imports.map(({ node }) => node));
+  const unused = new Set(imports.map(({ node }) => node));
   const trees = [...groupBy(imports, ({ item }) => item)].flatMap(([item, [first]]) =>
     first ? [{ item, root: rootOf(first.node) }] : [],
   );
-  const whole = trees.filter(({ root }) => isDead(root, dead)).map(({ item }) => item);
+  const whole = trees.filter(({ root }) => isUnused(root, unused)).map(({ item }) => item);
   return [
     ...removeLines(
       source,
       [...items, ...whole].map((item) => extentOf(source, item)),
     ),
-    ...trees.flatMap(({ root }) => prune(source, root, dead)),
+    ...trees.flatMap(({ root }) => prune(source, root, unused)),
   ];
 }
 
-/** Takes the lint at token `name` out of an attribute such as `#[expect(..)]`, and the attribute with its last lint. */
+/**
+ * Removes the lint at token `name` from an attribute such as `#[expect(..)]`, or the whole attribute if that is its
+ * only lint.
+ */
 export function removeLint(source: Source, { tokens, at }: Attribute, name: number): Edit[] {
   const parts = tokens.split(at + 2, tokens.closer(at + 1));
   const lints = parts.filter(({ first }) => !tokens.is(first, 'reason'));

@@ -1,3 +1,5 @@
+// Edits to the bounds of one `impl Trait`. Most of the work is in parentheses: `&impl A` needs them once it has a
+// second bound, and `unused_parens` warns when `&(impl A)` has only one.
 import { type Bound, type BoundedType, childrenOf, type Type } from '../syntax/signature/ast.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/lex/tokens.js';
@@ -6,7 +8,7 @@ import { deleteCode, endOfLineAfter, lineBreakBefore, parenthesize, unparenthesi
 
 export interface BoundsChange {
   node: BoundedType;
-  /** The whole return type, in which the node's surroundings are looked up. */
+  /** The whole type that contains `node`. */
   root: Type;
   drop: readonly Bound[];
   /** A `use<..>` to add. */
@@ -31,13 +33,13 @@ function isPointer(type: Type | undefined): boolean {
   return type?.kind === 'reference' || type?.kind === 'pointer';
 }
 
-/** The type that ends a bound such as `Fn() -> &dyn A`, which a following `+` would run into. */
+/** The last type in a bound such as `Fn() -> &dyn A`. A `+` after the bound would be parsed as a part of that type. */
 function tailOf(type: Type | undefined): Type | undefined {
   const inner = type?.kind === 'reference' || type?.kind === 'pointer' ? type.inner : resultOf(type);
   return inner ? tailOf(inner) : type;
 }
 
-/** Adds a last bound in the style of the present last one. */
+/** Adds a bound at the end, on a line of its own if the last bound has one. */
 function append(source: Source, { bounds, end }: BoundedType, text: string): Edit {
   const { tokens } = source;
   const last = bounds.at(-1) ?? { start: end, end };
@@ -50,13 +52,13 @@ function append(source: Source, { bounds, end }: BoundedType, text: string): Edi
   return insertion(end, bounds.length > 1 && afterPlus !== undefined ? ` +${afterPlus}${text}` : ` + ${text}`);
 }
 
-/** Puts text in a bound's place; comments inside the bound stay, after it. */
+/** Replaces a bound with text. Comments inside the bound are kept, after the text. */
 function replaceBound(source: Source, bound: Bound, text: string): Edit {
   const deletion = deleteCode(source, bound);
   return replacement(deletion, text + deletion.text);
 }
 
-/** Deletes each run of bounds with the `+` before it, or at the start with the `+` after it. */
+/** Deletes each run of adjacent bounds with the `+` before it. A run at the start takes the `+` after it instead. */
 function removeBounds(source: Source, { bounds, start }: BoundedType, removed: ReadonlySet<Bound>): Edit[] {
   const { tokens, code } = source;
   const edits: Edit[] = [];
@@ -75,13 +77,14 @@ function removeBounds(source: Source, { bounds, start }: BoundedType, removed: R
   return edits;
 }
 
+/** Adds or removes the parentheses around the whole `impl Trait`. `isSingle` says that it will have just one bound. */
 function parenthesisEdits(source: Source, { node, root }: BoundsChange, isSingle: boolean, inner: Edit[]): Edit[] {
   const [parent, ...outer] = ancestorsOf(root, node);
   if (!isSingle && (isPointer(parent) || resultOf(parent) === node)) {
     const end = Math.max(node.end, ...inner.map((edit) => edit.end));
     return parenthesize({ start: node.start, end });
   }
-  // At the end of `Fn() -> ..` they may be what keeps an outer `+` off.
+  // At the end of `Fn() -> ..`, the parentheses may be needed to separate the type from an outer `+`.
   const endsCall = parent !== undefined && outer.some((type) => resultOf(type) && tailOf(type) === parent);
   return isSingle && parent?.kind === 'parenthesized' && !endsCall ? unparenthesize(source, parent) : [];
 }
@@ -94,27 +97,28 @@ function unparenthesizeBound(source: Source, { start, end }: Bound): Edit[] {
   return [replacement(tokens.span(first), space), replacement(tokens.span(tokens.closer(first)), '')];
 }
 
-/** The edits that drop some of a site's bounds and add its `use<..>`. */
+/** The edits that drop some bounds of an `impl Trait` and add its `use<..>`. */
 export function editBounds(source: Source, change: BoundsChange): Edit[] {
   const { node, drop, useBound } = change;
   const { bounds } = node;
   const last = bounds.at(-1);
   if (!last) return [];
-  // A bound that goes lends its place to one that comes, which keeps the layout.
-  const lent = new Map<Bound, string[]>();
+  // A new bound takes the place of a dropped one where it can, which preserves the layout.
+  const replacements = new Map<Bound, string[]>();
   const needsTrait = !bounds.some((bound) => bound.kind === 'trait' && !drop.includes(bound));
-  const enclosureOfTrait = needsTrait ? drop.find(({ kind }) => kind === 'trait') : undefined;
-  if (enclosureOfTrait) lent.set(enclosureOfTrait, ['Sized']);
-  if (useBound !== undefined && drop.includes(last)) lent.set(last, [...(lent.get(last) ?? []), useBound]);
-  const removed = new Set(drop.filter((bound) => !lent.has(bound)));
+  const replacedBySized = needsTrait ? drop.find(({ kind }) => kind === 'trait') : undefined;
+  if (replacedBySized) replacements.set(replacedBySized, ['Sized']);
+  if (useBound !== undefined && drop.includes(last))
+    replacements.set(last, [...(replacements.get(last) ?? []), useBound]);
+  const removed = new Set(drop.filter((bound) => !replacements.has(bound)));
   const remaining = bounds.filter((bound) => !removed.has(bound));
   const edits = [
     ...removeBounds(source, node, removed),
-    ...[...lent].map(([bound, texts]) => replaceBound(source, bound, texts.join(' + '))),
+    ...[...replacements].map(([bound, texts]) => replaceBound(source, bound, texts.join(' + '))),
   ];
 
   const final = remaining.at(-1);
-  const tail = final?.kind === 'trait' && !lent.has(final) ? tailOf(final.path) : undefined;
+  const tail = final?.kind === 'trait' && !replacements.has(final) ? tailOf(final.path) : undefined;
   const hasTrailingPlus = source.tokens.kind(source.tokens.at(node.end - 1)) === Kind.Plus;
   if (useBound !== undefined && !drop.includes(last)) {
     if (tail?.kind === 'dyn' || tail?.kind === 'impl') edits.push(...parenthesize(tail));
@@ -129,8 +133,14 @@ export function editBounds(source: Source, change: BoundsChange): Edit[] {
     edits.push(...unparenthesize(source, tail));
   }
   const isSingle = remaining.length === 1 && useBound === undefined && !hasTrailingPlus;
-  // They kept the `+` from running into the result of `(Fn() -> &T)`.
-  if (isSingle && final && final.kind === 'trait' && !lent.has(final) && !ancestorsOf(change.root, node).some(resultOf))
+  // The parentheses in `(Fn() -> &T) + 'a` were needed only because of the `+`.
+  if (
+    isSingle &&
+    final &&
+    final.kind === 'trait' &&
+    !replacements.has(final) &&
+    !ancestorsOf(change.root, node).some(resultOf)
+  )
     edits.push(...unparenthesizeBound(source, final));
   const around = parenthesisEdits(source, change, isSingle, edits);
   return [...edits, ...around];

@@ -3,10 +3,10 @@ import { FileError, reasonOf } from '../support/errors.js';
 import type { Span } from '../syntax/lex/tokens.js';
 import { type Edit, insertion, replacement } from './edits.js';
 
-/** From the top of a document: the names of tables, and the places in arrays. */
+/** The keys and array indices that lead from the top of a document to a value. */
 export type TomlPath = readonly (string | number)[];
 
-/** One word of a key, in a header or before a `=`. */
+/** One segment of a dotted key, in a table's header or before a `=`. */
 export interface TomlKey extends Span {
   path: TomlPath;
   owner: AST.TOMLKeyValue | AST.TOMLTable;
@@ -25,7 +25,10 @@ function isSamePath(a: TomlPath, b: TomlPath): boolean {
   return a.length === b.length && a.every((step, index) => step === b[index]);
 }
 
-/** A TOML document as text. Its edits leave every other byte as it is, however the document spells its tables. */
+/**
+ * A TOML document that can be edited in place. Edits change no other byte, whether a table is written with a header,
+ * inline or with dotted keys.
+ */
 export class TomlText {
   readonly keys: TomlKey[] = [];
   readonly strings: TomlString[] = [];
@@ -54,7 +57,10 @@ export class TomlText {
     return this.strings.find((string) => isSamePath(string.path, path))?.value;
   }
 
-  /** Gives a key a string, whether it has another, has a table, or is absent. A new key follows the first of `after`. */
+  /**
+   * Sets a key to a string, replacing whatever value or table it has. If the key is absent, it is added after the first
+   * key in `after` that exists.
+   */
   setString(path: TomlPath, value: string, after: readonly string[] = []): Edit[] {
     const old = this.strings.find((string) => isSamePath(string.path, path));
     if (old) return [this.respelled(old, old.value, value)];
@@ -65,7 +71,7 @@ export class TomlText {
     return [replacement(restOfKey, ''), replacement(spanOf(key.owner.value), literal)];
   }
 
-  /** A new entry, spelled like a neighbour in its table. */
+  /** Adds an entry after the first key in `after` that exists in the same table, and in the same style. */
   add(path: TomlPath, literal: string, after: readonly string[]): Edit[] {
     const neighbour = after
       .flatMap((name) => this.keysAt([...path.slice(0, -1), name]))
@@ -82,7 +88,7 @@ export class TomlText {
     return this.keysAt(path).map((key) => this.respelled(key, String(path.at(-1)), name));
   }
 
-  /** Comments stay. */
+  /** Removes a key or a table, but not the comments around it. */
   remove(path: TomlPath): Edit[] {
     return this.keysAt(path).flatMap(({ owner }) => {
       if (owner.type === 'TOMLKeyValue') return this.withoutPair(owner);
@@ -113,7 +119,7 @@ export class TomlText {
     return this.text.slice(this.text.lastIndexOf('\n', offset) + 1, offset).replace('\uFEFF', '');
   }
 
-  /** Within its quotes, unless escapes hide the old value or the new one needs some. */
+  /** Replaces a key or a string. Its quotes are kept, unless the old or the new value needs escapes. */
   private respelled(span: Span, old: string, value: string): Edit {
     const at = /^[\w.-]+$/.test(value) ? this.text.slice(span.start, span.end).indexOf(old) : -1;
     return at < 0

@@ -6,12 +6,12 @@ import type { CaptureRule, SiteFacts } from './rule.js';
 function faultsOf({ signature, useBound, written, captured, droppedOutlivesBounds }: SiteFacts): string[] {
   const lacking = [...captured].filter((region) => !written.has(region));
   const names = useBound?.node.kind === 'use' ? useBound.node.names : undefined;
-  const unlisted = signature.params.filter(({ name }) => names && !names.includes(withoutRawPrefix(name ?? '')));
+  const missingParams = signature.params.filter(({ name }) => names && !names.includes(withoutRawPrefix(name ?? '')));
   return [
     ...(lacking.length > 0 ? [`this type must also capture ${describeAll(lacking)}`] : []),
-    ...(unlisted.length > 0 ? [`this \`use<..>\` must also list ${describeAll(unlisted)}`] : []),
+    ...(missingParams.length > 0 ? [`this \`use<..>\` must also mention ${describeAll(missingParams)}`] : []),
     ...droppedOutlivesBounds.map(
-      ({ mentions }) => `the value does not outlive ${describeAll(mentions)}, and capturing is enough`,
+      ({ mentions }) => `the value does not outlive ${describeAll(mentions)}, which it only needs to capture`,
     ),
   ];
 }
@@ -43,7 +43,7 @@ export const captureError: CaptureRule = {
     const faults = hasCaptureError ? faultsOf(facts) : [];
     if (faults.length === 0) return [];
     const hasDefault = is2024 || signature.isInTrait;
-    const needsList = !hasDefault || (omitted.length > 0 && (isLimitedByParent || harm() !== undefined));
-    return [{ message: faults.join('; '), drop: droppedOutlivesBounds, useBound: needsList ? 'write' : 'remove' }];
+    const needsUseBound = !hasDefault || (omitted.length > 0 && (isLimitedByParent || harm() !== undefined));
+    return [{ message: faults.join('; '), drop: droppedOutlivesBounds, useBound: needsUseBound ? 'write' : 'remove' }];
   },
 };

@@ -1,3 +1,4 @@
+// Runs every capture rule on each `impl Trait` of a function, and combines their proposals into one change for each.
 import { type Captures, isNameless, useBoundOf } from '../../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
@@ -10,22 +11,22 @@ import { CaptureTargets } from './targets.js';
 
 export type RuleProposal = Proposal & { rule: CaptureRuleName };
 
-/** All that the rules want of one site. */
+/** The combined proposals of all rules for one `impl Trait`. */
 export interface SiteChange {
   site: Site;
   proposals: RuleProposal[];
   drop: SiteBound[];
   /** The lifetimes of the `use<..>` to write, in order; undefined to write none. */
   useBound: Region[] | undefined;
-  /** Edition 2024 would change what the site means if it were left alone. */
+  /** Without this change, edition 2024 would change what the type captures. */
   changesMeaning: boolean;
-  /** Left alone, it fails the check. A narrowing is needed, but only on request. */
+  /** It is more than a cleanup, so `--check` fails until it is made. What `--tighten` narrows does not count. */
   isRequired: boolean;
-  /** It changes only with `--allow-breaking`, which was not given. */
+  /** It needs `--allow-breaking`, which was not given. */
   isHeldBack: boolean;
 }
 
-/** Whether a proposal is made in its own right, rather than to tidy. */
+/** Whether a proposal is more than a cleanup. */
 export function isNeeded({ rule }: RuleProposal): boolean {
   return !CLEANUP_RULES.includes(rule);
 }
@@ -48,9 +49,9 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefin
 }
 
 export function willHaveUseBound(site: Site, change: SiteChange | undefined): boolean {
-  const list = useBoundOf(site);
-  if (!change || change.isHeldBack) return list !== undefined;
-  return change.useBound !== undefined || (list !== undefined && !change.drop.includes(list));
+  const useBound = useBoundOf(site);
+  if (!change || change.isHeldBack) return useBound !== undefined;
+  return change.useBound !== undefined || (useBound !== undefined && !change.drop.includes(useBound));
 }
 
 function decideSites(
@@ -86,37 +87,41 @@ function decideSites(
     const proposals = CAPTURE_RULES.filter(({ name }) => policy.rules.has(name)).flatMap((rule) =>
       rule.decide(facts).map((proposal) => ({ ...proposal, rule: rule.name })),
     );
-    // A new list around this site would not compile on 2024 without one here, whichever rules were chosen.
-    const pinnedBy =
+    // If another rule gives the enclosing `impl Trait` a `use<..>`, this one needs its own to compile on edition 2024.
+    // So `overcapture` runs here even though the user has turned it off.
+    const parentProposal =
       facts.isLimitedByParent && parent && !policy.rules.has('overcapture')
         ? changes.get(parent)?.proposals.find(({ useBound }) => useBound === 'write')
         : undefined;
-    if (pinnedBy)
-      proposals.push(...overcapture.decide(facts).map((proposal) => ({ ...proposal, rule: pinnedBy.rule })));
-    const mayList = !policy.avoidsUseBounds || proposals.some(isNeeded);
-    const change = merge(facts, mayList ? proposals : proposals.filter(({ useBound }) => useBound !== 'write'));
+    if (parentProposal)
+      proposals.push(...overcapture.decide(facts).map((proposal) => ({ ...proposal, rule: parentProposal.rule })));
+    const mayWriteUseBound = !policy.avoidsUseBounds || proposals.some(isNeeded);
+    const change = merge(
+      facts,
+      mayWriteUseBound ? proposals : proposals.filter(({ useBound }) => useBound !== 'write'),
+    );
     if (change) changes.set(site, change);
   }
   return [...changes.values()];
 }
 
-function listsToWrite(changes: readonly SiteChange[]): Region[][] {
+function useBoundsToWrite(changes: readonly SiteChange[]): Region[][] {
   return changes.flatMap(({ useBound, isHeldBack }) => (useBound && !isHeldBack ? [useBound] : []));
 }
 
-/** Whether the `impl Trait` arguments must become type parameters, as a list has to name them. */
+/** Whether the `impl Trait` arguments must become named type parameters, because a `use<..>` has to mention them. */
 export function namesArguments(signature: Signature, changes: readonly SiteChange[]): boolean {
-  return signature.params.some(({ name }) => name === undefined) && listsToWrite(changes).length > 0;
+  return signature.params.some(({ name }) => name === undefined) && useBoundsToWrite(changes).length > 0;
 }
 
-/** The anonymous lifetimes that must get a name for the lists to be written. */
+/** The anonymous lifetimes that need a name before the `use<..>` bounds can be written. */
 export function regionsToName(signature: Signature, changes: readonly SiteChange[]): Region[] {
-  const listed = listsToWrite(changes)
+  const mentioned = useBoundsToWrite(changes)
     .flat()
     .filter((region) => isNameless(signature, region));
-  // An elided lifetime cannot move from an `impl Trait` argument into a bound.
+  // When `impl Trait<'_>` becomes `T: Trait<'a>`, its lifetime can no longer be elided.
   const moved = namesArguments(signature, changes) ? signature.regions.filter(({ owner }) => owner === 'apit') : [];
-  return unique([...listed, ...moved]);
+  return unique([...mentioned, ...moved]);
 }
 
 /** Runs the rules on a function. `alreadyNamed` has the keys of the impl's lifetimes that another function's patch names. */
@@ -135,6 +140,7 @@ export function decide(
     return decideSites(signature, policy, targets, (captured) => hasParams && [...captured].every(hasName));
   };
   const first = after([]);
-  // Names that one site brings let the outlives rule act on the others, which a second run would otherwise find.
+  // The names added for one `impl Trait` may let `outlives-trick` act on another. Deciding again now keeps a second run
+  // from finding more to do.
   return namesArguments(signature, first) || regionsToName(signature, first).length > 0 ? after(first) : first;
 }

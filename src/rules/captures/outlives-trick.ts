@@ -10,7 +10,7 @@ export const outlivesTrick: CaptureRule = {
   doc: {
     what: [
       "Finds the outlives trick: a `+ 'a` written only to make an `impl Trait` capture `'a`. Before edition 2024, the bound is replaced with `use<..>`. On 2024 it is removed.",
-      'Bounds in traits and trait impls always stay. The rule never names an `impl Trait` argument or an anonymous lifetime just to replace a bound.',
+      'A bound in a trait or a trait impl always stays. The rule never names an `impl Trait` argument or an anonymous lifetime just to replace a bound.',
     ],
     why: [
       "The bound also requires the whole type to outlive `'a`, which often forces needless bounds on other parameters.",
@@ -37,14 +37,14 @@ export const outlivesTrick: CaptureRule = {
       droppedOutlivesBounds,
       hasCaptureError,
     } = facts;
-    const needsList = needsUseBoundInstead(facts);
-    if (signature.isInTrait || (needsList && !canWriteUseBound)) return [];
+    const needsUseBound = needsUseBoundInstead(facts);
+    if (signature.isInTrait || (needsUseBound && !canWriteUseBound)) return [];
     return site.bounds.flatMap((bound): Proposal[] => {
       if (bound.role !== 'outlives' || bound.node.kind !== 'lifetime') return [];
       const { name } = bound.node;
       if (droppedOutlivesBounds.includes(bound))
         return hasCaptureError ? [] : [{ drop: [bound], message: `\`+ ${name}\` only captures the lifetime` }];
-      const change = { drop: [bound], ...(needsList && { useBound: 'write' as const }) };
+      const change = { drop: [bound], ...(needsUseBound && { useBound: 'write' as const }) };
       const unproven = notOutliving(signature, signature.facts, captured, bound.region);
       if (unproven.length === 0) {
         const isImplied = notOutliving(signature, signature.declaredFacts, captured, bound.region).length > 0;
@@ -53,7 +53,7 @@ export const outlivesTrick: CaptureRule = {
           {
             ...change,
             isImplied,
-            message: needsList
+            message: needsUseBound
               ? `\`+ ${name}\` only captures the lifetime, which \`use<..>\` says exactly`
               : `\`+ ${name}\` has no effect here: all that the type captures outlives it`,
           },

@@ -31,8 +31,8 @@ export const overcapture: CaptureRule = {
     if (!regions) return [];
     const extra = describeAll(regions) || 'a lifetime that a macro hides';
     const message = is2024
-      ? `this type captures ${extra}, which it does not hold`
-      : `on edition 2024 this type would also capture ${extra}${cause === undefined ? '' : `, which matters as ${cause}`}`;
+      ? `this type captures ${extra}, which the returned value does not borrow`
+      : `on edition 2024 this type would also capture ${extra}${cause === undefined ? '' : `, which matters because ${cause}`}`;
     return [{ useBound: 'write', message }];
   },
 };

@@ -2,10 +2,13 @@ import type { Region } from '../../resolve/types.js';
 import type { Bound } from '../../syntax/signature/ast.js';
 import type { CaptureRuleName } from './rule.js';
 
-/** Why callers cannot count on shortening a harmless lifetime, if they cannot. `resists` tells whether a bound fixes it. */
+/**
+ * Why some caller may be unable to shorten a harmless lifetime, or undefined if all can. `resists` is the result of
+ * `resistsShortening`.
+ */
 export type ShorteningObstacle = (region: Region, resists: boolean) => string | undefined;
 
-/** For each site of a function, in order, some of its lifetimes by their positions. */
+/** A set of lifetimes for each `impl Trait` of a function, in the order of `Signature.sites`. See `positionOf`. */
 export type PositionsBySite = readonly (ReadonlySet<string> | undefined)[];
 
 /** What the rules are to do with one function, and what is known of it beyond its signature. */
@@ -14,24 +17,27 @@ export interface Policy {
   rules: ReadonlySet<CaptureRuleName>;
   allowBreaking: boolean;
   shorteningObstacle: ShorteningObstacle;
-  /** An outlives bound goes only where declared bounds make up for it, whatever the argument types imply. */
+  /** A `+ 'a` may be dropped only if declared bounds prove it. What the argument types imply does not count. */
   needsDeclaredBounds?: boolean;
-  /** A list is written only where it is needed, never to tidy. */
+  /** Write a `use<..>` only where it is required, and never as a cleanup. */
   avoidsUseBounds?: boolean;
-  /** What the sites captured at the revision of `--since`. */
+  /** What each `impl Trait` captured at the revision given to `--since`. */
   earlier?: PositionsBySite | undefined;
-  /** Narrow each site to what its bounds mention and its body holds. */
+  /** Capture only the lifetimes that the bounds mention or the body borrows. */
   tighten: boolean;
-  /** No caller needs a list: on 2024 each one goes, and before it nothing is written. */
+  /** No caller needs a `use<..>`. On edition 2024 each one is removed, and before it none is written. */
   omitsUseBounds?: boolean | undefined;
-  /** What rustc has said that the body holds. */
+  /** The lifetimes that the returned value borrows, according to rustc. */
   borrowedByBody?: PositionsBySite | undefined;
-  /** The offsets of the sites that rustc's own lint lists, where it has run on this function. */
+  /**
+   * The offset of each `impl Trait` that `impl_trait_overcaptures` reported. Undefined if the lint has not seen this
+   * function.
+   */
   lintedSites?: ReadonlySet<number> | undefined;
-  /** rustc rejects the function for what it captures. */
+  /** The function does not compile because of what it captures. */
   hasCaptureError?: boolean | undefined;
-  /** Outlives bounds of its sites that go, whatever is known to outlive them. */
+  /** `+ 'a` bounds of the return type that are to be dropped without proof, because a build will check the result. */
   droppedOutlivesBounds?: readonly Bound[] | undefined;
-  /** The keys of lifetimes whose declarations go with those bounds. */
+  /** The keys of the lifetime parameters that the patch removes from the function. */
   removedLifetimes?: ReadonlySet<string> | undefined;
 }

@@ -29,7 +29,7 @@ export const redundantUse: CaptureRule = {
     if (!is2024 || !useBound || isLimitedByParent || (omitted.length > 0 && (signature.isInTrait || harm()))) return [];
     const reason =
       omitted.length === 0
-        ? 'lists all that is captured by default'
+        ? 'names everything that is captured by default'
         : `omits only ${describeAll(omitted)}, which is harmless to capture`;
     return [{ useBound: 'remove', message: `this \`use<..>\` ${reason}` }];
   },

@@ -1,3 +1,6 @@
+// What a capture rule is. It gets the facts about one returned `impl Trait` and proposes which bounds to drop and
+// whether to write a `use<..>`. It edits no text: `merge.ts` combines the proposals of all rules, and `plan` decides
+// whether they can be applied.
 import type { Captures } from '../../captures/capture-set.js';
 import type { Signature, Site, SiteBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
@@ -6,20 +9,26 @@ import type { RuleDoc } from '../rule-doc.js';
 export type CaptureRuleName =
   'overcapture' | 'captures-trick' | 'outlives-trick' | 'redundant-use' | 'widened-capture' | 'capture-error';
 
-/** The omitted lifetimes that it would cost callers to capture, and why where rustc's lint would not say so. */
+/**
+ * The lifetimes that would restrict callers if they were captured. `cause` says why, where rustc's lint would not
+ * report them.
+ */
 export interface Harm {
   regions: Region[];
   cause?: string | undefined;
 }
 
-/** What a site captured at an earlier revision and what it captures now, with the new lifetimes that cost callers. */
+/**
+ * What an `impl Trait` captured at an earlier revision and what it captures now. `regions` are the added lifetimes that
+ * restrict callers.
+ */
 export interface Widening {
   earlier: Captures;
   now: Captures;
   regions: Region[];
 }
 
-/** A site, with what the capture model knows of it. */
+/** One returned `impl Trait`, with all that a rule may know about it. */
 export interface SiteFacts {
   signature: Signature;
   site: Site;
@@ -28,53 +37,60 @@ export interface SiteFacts {
   useBound: SiteBound | undefined;
   /** The lifetimes that it captures as it is written. */
   written: Captures;
-  /** The lifetimes that it is to capture: those of today, unless the compiler or an earlier revision says otherwise. */
+  /**
+   * The lifetimes that it should capture: the same as now, unless the compiler or an earlier revision says otherwise.
+   */
   captured: Captures;
-  /** The lifetimes in scope that it is not to capture. */
+  /** The lifetimes in scope that it should not capture. */
   omitted: Region[];
-  /** Whether capturing all of them would cost callers anything, and which are to blame. */
+  /** Which of the omitted lifetimes would restrict callers if they were captured. Undefined if all are harmless. */
   harm: () => Harm | undefined;
-  /** An enclosing site's `use<..>` leaves out a lifetime that this one would capture without a list of its own. */
+  /**
+   * It is nested in an `impl Trait` whose `use<..>` leaves a lifetime out, so on edition 2024 it needs a `use<..>` too.
+   */
   isLimitedByParent: boolean;
-  /** `--tighten` has found that it can capture less than today. */
+  /** `--tighten` has found that it can capture less than it does now. */
   isNarrowed: boolean;
   widening: Widening | undefined;
-  /** rustc rejects its function for what that captures. */
+  /** The function does not compile because of what it captures. */
   hasCaptureError: boolean;
-  /** Its outlives bounds that the compiler has been asked to do without. */
+  /** Its `+ 'a` bounds that are to be dropped without proof, because a build will check the result. */
   droppedOutlivesBounds: SiteBound[];
-  /** `--minimal` has found that no caller needs a list. */
+  /** `--minimal` has found that no caller needs a `use<..>`. */
   omitsUseBounds: boolean;
-  /** A list can be written with the names that there are, or that another rule is bringing. */
+  /** Everything that its `use<..>` must mention has a name, or gets one from another rule. */
   canWriteUseBound: boolean;
   allowBreaking: boolean;
-  /** What the argument types imply cannot make up for an outlives bound. */
+  /** A `+ 'a` may be dropped only if declared bounds prove it. What the argument types imply does not count. */
   needsDeclaredBounds: boolean;
 }
 
-/** What a rule wants of a site. Rules edit no text. */
+/** The change that a rule proposes for one `impl Trait`. */
 export interface Proposal {
   message: string;
   drop?: SiteBound[];
-  /** Whether the site must have a `use<..>` of `captured`, or must lose the one it has. */
+  /** `write` gives it a `use<..>` of the `captured` lifetimes; `remove` takes its `use<..>` away. */
   useBound?: 'write' | 'remove';
   /** Why this could break callers. */
   risk?: string;
   assumption?: string;
-  /** Why only a person can do this. */
+  /** Why the change cannot be made automatically. */
   obstacle?: string;
-  /** It rests on what the argument types imply, which only a call has to prove. */
+  /** The change relies on what the argument types imply, which holds only where the function is called directly. */
   isImplied?: boolean;
 }
 
 export interface CaptureRule extends RuleDoc {
   name: CaptureRuleName;
-  /** The code means the same without its patch, which is therefore left out under any doubt. */
+  /** The code means the same without this rule's patch, so the patch is skipped when in doubt. */
   isCleanup: boolean;
   decide(facts: SiteFacts): Proposal[];
 }
 
-/** Before 2024, outside traits, a bound that goes takes a capture with it unless a list says so. */
+/**
+ * Whether dropping a bound would also drop a capture, unless a `use<..>` is written. That is so before edition 2024,
+ * outside traits.
+ */
 export function needsUseBoundInstead({ is2024, signature, useBound }: SiteFacts): boolean {
   return !is2024 && !signature.isInTrait && !useBound;
 }

@@ -14,7 +14,10 @@ import { cached } from '../../support/collections.js';
 import type { Policy } from './policy.js';
 import type { Harm, Widening } from './rule.js';
 
-/** What each site of a function captures today, what it is to capture, and what the difference from 2024 costs. */
+/**
+ * For each `impl Trait` of a function: what it captures now, what it should capture, and whether capturing more would
+ * restrict callers.
+ */
 export class CaptureTargets {
   private readonly targets = new Map<Site, Captures>();
   private readonly widenings = new Map<Site, Widening | undefined>();
@@ -24,7 +27,9 @@ export class CaptureTargets {
     private readonly policy: Policy,
   ) {}
 
-  /** As written; where no list and no edition says otherwise, with what the body is known to hold. */
+  /**
+   * What it captures now. Where that is left to its bounds, the lifetimes that rustc says the body borrows count too.
+   */
   today(site: Site): Captures {
     const { signature, policy } = this;
     return useBoundOf(site) || policy.is2024 || signature.isInTrait
@@ -32,6 +37,7 @@ export class CaptureTargets {
       : this.required(site, () => true);
   }
 
+  /** What it should capture after the patch. */
   target(site: Site): Captures {
     return cached(this.targets, site, () => {
       if (this.policy.tighten) return this.narrowest(site);
@@ -42,22 +48,24 @@ export class CaptureTargets {
     });
   }
 
+  /** The lifetimes in scope that it should not capture. */
   omitted(site: Site): Region[] {
     const captured = this.target(site);
     return site.inScope.filter((region) => !captured.has(region) && !this.policy.removedLifetimes?.has(region.key));
   }
 
+  /** Which of the omitted lifetimes would restrict callers if they were captured. */
   harm(site: Site): Harm | undefined {
     const { is2024, lintedSites } = this.policy;
     const omitted = this.omitted(site);
     const isLinted = is2024 ? undefined : lintedSites?.has(site.node.start);
     const pinned = this.capturedByOthers(site, (other) => this.target(other));
-    // On 2024 a list is there already, or asked for, so the mere chance of a caller that needs it is enough.
+    // On edition 2024 the `use<..>` exists already or was asked for, so it stays if any caller could need it.
     const harm = this.harmOf(omitted, this.target(site), isLinted === false ? undefined : pinned, is2024);
     return harm ?? (isLinted ? { regions: omitted } : undefined);
   }
 
-  /** How a site has come to capture more than it did, harmless lifetimes aside. */
+  /** The lifetimes that it captures now and did not at the earlier revision, unless all of them are harmless. */
   widening(site: Site): Widening | undefined {
     return cached(this.widenings, site, () => {
       const earlier = this.earlier(site);
@@ -65,7 +73,7 @@ export class CaptureTargets {
       const now = this.written(site);
       const extra = [...now].filter((region) => !earlier.has(region));
       const pinned = this.capturedByOthers(site, (other) => this.earlier(other) ?? this.written(other));
-      // Once the site around it has its list again, this one may capture no more than that.
+      // When the enclosing `impl Trait` gets its old captures back, this one must not capture more than it.
       const isPinned = site.parent && this.widening(site.parent) && extra.length > 0;
       const { regions } = this.harmOf(extra, earlier, pinned, false) ?? (isPinned ? { regions: extra } : {});
       return regions && { earlier, now, regions };
@@ -82,23 +90,39 @@ export class CaptureTargets {
     return positions && new Set(regionsAt(signature, site, positions));
   }
 
-  /** `pinned` is undefined where rustc's lint has found all of the `extra` lifetimes harmless. */
-  private harmOf(extra: Region[], captured: Captures, pinned: Captures | undefined, isWary: boolean): Harm | undefined {
+  /**
+   * Which of the `extra` lifetimes would restrict callers.
+   *
+   * @param pinned what the function's other `impl Trait` types capture; undefined if rustc's lint has found all of
+   * `extra` harmless
+   * @param isCautious count a lifetime that a bound may fix, without looking for a caller that does fix it
+   */
+  private harmOf(
+    extra: Region[],
+    captured: Captures,
+    pinned: Captures | undefined,
+    isCautious: boolean,
+  ): Harm | undefined {
     const { signature, policy } = this;
-    // A trait and its impls have to agree, so no shortcut is taken for one of them.
+    // A trait's method and its implementations must capture the same, so no lifetime counts as harmless there.
     const harmful = extra.filter(
       (region) => signature.isInTrait || (pinned && !isHarmless(signature, region, captured, pinned)),
     );
     if (harmful.length > 0) return { regions: harmful };
     const causes = extra.map((region) => {
       const resists = resistsShortening(signature, region, captured);
-      return resists && isWary ? 'a bound fixes it' : policy.shorteningObstacle(region, resists);
+      return resists && isCautious
+        ? 'a trait bound or an outlives bound may keep callers from shortening it'
+        : policy.shorteningObstacle(region, resists);
     });
     const regions = extra.filter((_, index) => causes[index] !== undefined);
     return regions.length > 0 ? { regions, cause: causes.find(Boolean) } : undefined;
   }
 
-  /** What some bounds mention and what the body holds. In a trait or its impl, a list has all of their lifetimes too. */
+  /**
+   * The lifetimes that it cannot avoid capturing: those in the bounds that pass `counts`, and those that the body
+   * borrows. In a trait or a trait impl, rustc also requires every lifetime of the header.
+   */
   private required(site: Site, counts: (bound: SiteBound) => boolean): Set<Region> {
     const { signature, policy } = this;
     return new Set([
@@ -108,6 +132,7 @@ export class CaptureTargets {
     ]);
   }
 
+  /** The fewest lifetimes that it can capture, for `--tighten`. */
   private narrowest(site: Site): Captures {
     const { signature } = this;
     const { rules, needsDeclaredBounds, droppedOutlivesBounds = [] } = this.policy;
@@ -119,7 +144,7 @@ export class CaptureTargets {
         !droppedOutlivesBounds.includes(node) &&
         (signature.isInTrait || !rules.has('outlives-trick')));
     const captured = this.required(site, stays);
-    // An outlives bound that has to stay mentions its lifetime, which may keep another one in turn.
+    // A `+ 'a` that cannot be dropped captures `'a`, which may keep another such bound from being dropped.
     for (let size = -1; size !== captured.size;) {
       size = captured.size;
       for (const bound of site.bounds.filter(({ node }) => !droppedOutlivesBounds.includes(node))) {
@@ -132,7 +157,8 @@ export class CaptureTargets {
 
   private capturedByOthers(site: Site, capturesOf: (other: Site) => Captures): Captures {
     const encloses = ({ node }: Site): boolean => node.start < site.node.start && site.node.end <= node.end;
-    // On 2024 an enclosing site captures everything whether it needs to or not; only what its traits say is fixed.
+    // On edition 2024 an enclosing `impl Trait` captures everything by default. Only the lifetimes in its trait bounds
+    // are ones that it needs.
     const capturedBy = (other: Site): Captures =>
       this.policy.is2024 && encloses(other)
         ? mentionedBy(

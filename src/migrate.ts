@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { notesOnFixes } from './findings/fixes.js';
 import { Locator } from './findings/locator.js';
 import type { Report } from './findings/model.js';
 import { assemble } from './findings/report.js';
@@ -6,6 +7,7 @@ import type { PlanContext } from './plan/context.js';
 import { editedFiles } from './plan/file-edits.js';
 import { planPatches } from './plan/plan.js';
 import { attempt, UsageError } from './support/errors.js';
+import { findNamedEditionFixes } from './scan/edition-fixes.js';
 import type { PathOptions } from './scan/options.js';
 import { type Selection, selectPaths, selectText } from './scan/selection.js';
 import { scanSources } from './scan/scan.js';
@@ -94,16 +96,22 @@ async function report(
   const verification = goal && (await (await import('./verify/verify.js')).verify(firstScan, context, goal, options));
   const { scan = firstScan, compilerFacts, suggested = [] } = verification ?? {};
   const patches = planPatches(scan.functions, { ...context, unreadable: scan.unreadable }, compilerFacts);
-  const patched = editedFiles(patches, suggested);
+  const { fixes, ...named } = findNamedEditionFixes(selection, options);
+  errors.push(...named.errors);
+  const patched = editedFiles(patches, suggested, fixes);
   const formatted = options.rustfmt
     ? await (await import('./formatting/rustfmt.js')).keepFormatted(patched, selection, options.signal)
     : { changes: patched, skips: [] };
-  const notes = [...(comparison?.notes ?? []), ...(verification?.notes ?? [])];
-  const skips = [...(comparison?.skips ?? []), ...formatted.skips];
+  const notes = [
+    ...(comparison?.notes ?? []),
+    ...(verification?.notes ?? []),
+    ...notesOnFixes(fixes, selection, options.rustVersion, locator),
+  ];
+  const skips = [...(comparison?.skips ?? []), ...named.skips, ...formatted.skips];
   const { changes } = formatted;
   const widenings = comparison?.widenings;
   return assemble(
-    { selection, scan, patches, suggested, widenings, changes, compilerFacts, notes, skips, errors },
+    { selection, scan, patches, suggested, widenings, fixes, changes, compilerFacts, notes, skips, errors },
     locator,
   );
 }

@@ -1,6 +1,6 @@
 import type { SourceSnapshot } from '../rewrite/snapshot.js';
 import type { FindingKind } from '../plan/function-patch.js';
-import type { CaptureRuleName } from '../rules/captures/rule.js';
+import type { RuleName } from '../rules/index.js';
 import type { SkipReason } from '../scan/skips.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 import type { Location, Position, TextEdit } from './location.js';
@@ -8,11 +8,14 @@ import type { Upgrade } from './upgrade.js';
 
 export type { Location, Position, TextEdit };
 
-/** What the rules found at one `impl Trait`. */
+/** A rule or, under `--upgrade`, a lint of rustc such as `if_let_rescope`. */
+export type FindingName = RuleName | (string & {});
+
+/** What the rules found at one `impl Trait`, or a change that a new edition needs. */
 export interface Finding extends Location {
   /** The first of `rules`. */
-  rule: CaptureRuleName;
-  rules: CaptureRuleName[];
+  rule: FindingName;
+  rules: FindingName[];
   kind: FindingKind;
   message: string;
   /** Why a finding is breaking or manual, and what to do about it. */

@@ -2,7 +2,8 @@ import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { EditedFile } from '../plan/file-edits.js';
 import type { FunctionPatch } from '../plan/function-patch.js';
 import { unifiedDiff } from '../rewrite/diff.js';
-import { compareText, unique } from '../support/collections.js';
+import type { Fix } from '../rules/fix.js';
+import { compareText, groupBy, unique } from '../support/collections.js';
 import type { FileError } from '../support/errors.js';
 import { portablePath } from '../support/paths.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -13,6 +14,7 @@ import type { ManualWidening } from '../since/manual-widening.js';
 import { inFile } from '../syntax/source.js';
 import { EDITIONS } from '../workspace/manifest/edition.js';
 import { assumedSitesOf, findingOfSuggested, findingOfUnreadable, findingsOf } from './findings.js';
+import { findingOfFix } from './fixes.js';
 import { lineIndexOf, type Locator } from './locator.js';
 import type { FileChange, Problem, Report, Skipped } from './model.js';
 import { notesOn } from './notes.js';
@@ -26,6 +28,10 @@ export interface ReportInputs {
   suggested?: readonly SuggestedPatch[] | undefined;
   /** The findings of `--since` that have no patch. */
   widenings?: readonly ManualWidening[] | undefined;
+  /** Those of edition rules and of rustc, manual ones included. */
+  fixes?: readonly Fix[] | undefined;
+  /** Whether a build compiled the code of a fix. Absent if the compiler was not asked. */
+  isFixVerified?: ((fix: Fix) => boolean) | undefined;
   changes: EditedFile[];
   /** Present if the compiler was asked. */
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined;
@@ -38,6 +44,12 @@ export interface ReportInputs {
 
 function byLocation(a: Pick<Skipped, 'path' | 'start'>, b: Pick<Skipped, 'path' | 'start'>): number {
   return compareText(a.path, b.path) || (a.start?.offset ?? 0) - (b.start?.offset ?? 0);
+}
+
+/** Both the capture rules and the edition rules may report one skipped file. */
+function withoutRepeatedFiles(skips: readonly Skip[]): Skip[] {
+  const groups = groupBy(skips, (skip) => (skip.site ? skip : `${skip.reason} ${skip.file}`));
+  return [...groups.values()].flatMap((same) => same.find(({ changesMeaning }) => changesMeaning) ?? same.slice(0, 1));
 }
 
 function problemsOf(errors: readonly FileError[], locator: Locator): Problem[] {
@@ -73,6 +85,8 @@ export function assemble(
     patches,
     suggested = [],
     widenings = [],
+    fixes = [],
+    isFixVerified,
     changes,
     compilerFacts,
     notes,
@@ -89,13 +103,19 @@ export function assemble(
     ...results.flatMap((result) => result.located),
     ...suggested.map((patch) => findingOfSuggested(patch, locator)),
     ...widenings.map((widening) => findingOfWidening(widening, locator)),
+    ...fixes.map((fix) => findingOfFix(fix, locator, isFixVerified?.(fix))),
     ...scan.unreadable.map((site) => findingOfUnreadable(site, locator)),
   ];
   const diffBase = locator.commonParent(changes.map(({ file }) => file.path));
   return {
     findings: located.map(({ finding }) => finding).sort(byLocation),
     assumed: results.flatMap(({ assumed }) => assumed).sort(byLocation),
-    skipped: [...selection.skips, ...scan.skips, ...patches.flatMap((patch) => patch.skips), ...skips]
+    skipped: withoutRepeatedFiles([
+      ...selection.skips,
+      ...scan.skips,
+      ...patches.flatMap((patch) => patch.skips),
+      ...skips,
+    ])
       .map((skip) => skippedOf(skip, locator))
       .sort(byLocation),
     files: fileChangesOf(changes, diffBase, locator),

@@ -1,9 +1,10 @@
 import { applyEdits, coalesce, type Edit } from '../rewrite/edits.js';
-import type { SourceEdit } from '../rules/fix.js';
+import type { Fix, SourceEdit } from '../rules/fix.js';
 import { groupBy } from '../support/collections.js';
 import { inFile, type Source } from '../syntax/source.js';
 import type { SuggestedPatch } from './compiler-facts.js';
 import { changesMade, editsOf, type FunctionPatch } from './function-patch.js';
+import { mergeFixes } from './merge-fixes.js';
 
 export interface EditedFile {
   file: Source;
@@ -46,10 +47,11 @@ function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
 export function editedFiles(
   patches: readonly FunctionPatch[],
   suggested: readonly SuggestedPatch[] = [],
+  fixes: readonly Fix[] = [],
 ): EditedFile[] {
   const leaderOf = groupsOf(patches);
   const numbers = new Map<Source, number>();
-  const files = byFile([...editsOf(patches), ...suggested.flatMap(({ edits }) => edits)]);
+  const files = byFile(mergeFixes([...editsOf(patches), ...suggested.flatMap(({ edits }) => edits)], fixes));
   return [...files].map(([file, edits]) => {
     const group = numbers.get(leaderOf(file)) ?? numbers.size;
     numbers.set(leaderOf(file), group);

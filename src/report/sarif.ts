@@ -1,7 +1,7 @@
 import type { Finding, Location, Plan } from '../findings/model.js';
 import type { ToRepositoryPath } from '../findings/repository-paths.js';
 import { RULE_NAMES, RULES } from '../rules/index.js';
-import { groupBy } from '../support/collections.js';
+import { groupBy, unique } from '../support/collections.js';
 import { toJson } from './json.js';
 import { linesOn } from './wording.js';
 
@@ -18,7 +18,7 @@ function region({ start, end }: Location): object {
   return { startLine: start.line, startColumn: start.column, endLine: end.line, endColumn: end.column };
 }
 
-function result(finding: Finding, fromRoot: ToRepositoryPath): object {
+function result(finding: Finding, ruleIds: readonly string[], fromRoot: ToRepositoryPath): object {
   const { rule, rules, kind, path, edits, failsCheck, assumptions, replacement } = finding;
   const artifactChanges = [...groupBy(edits, (edit) => edit.path)].map(([file, own]) => ({
     artifactLocation: artifact(fromRoot(file)),
@@ -26,11 +26,15 @@ function result(finding: Finding, fromRoot: ToRepositoryPath): object {
   }));
   return {
     ruleId: rule,
-    ruleIndex: RULE_NAMES.indexOf(rule),
+    ruleIndex: ruleIds.indexOf(rule),
     level: failsCheck ? 'warning' : 'note',
     message: message(linesOn(finding).join('\n')),
     locations: [{ physicalLocation: { artifactLocation: artifact(fromRoot(path)), region: region(finding) } }],
-    ...(edits.length > 0 && { fixes: [{ description: message(`Write \`${replacement ?? ''}\``), artifactChanges }] }),
+    ...(edits.length > 0 && {
+      fixes: [
+        { description: message(replacement === null ? 'Apply the fix' : `Write \`${replacement}\``), artifactChanges },
+      ],
+    }),
     properties: { kind, rules, assumptions },
   };
 }
@@ -42,6 +46,9 @@ export function renderSarif({ findings, errors }: Plan, version: string, fromRoo
     fullDescription: message(doc.what[0] ?? summary),
     help: message([...doc.what, ...doc.why, ...doc.fixSafety].join('\n\n')),
   }));
+  // A finding may also be named after one of rustc's lints.
+  const ruleIds = unique([...RULE_NAMES, ...findings.map(({ rule }) => rule)]);
+  const lints = ruleIds.slice(rules.length).map((id) => ({ id, shortDescription: message(`rustc's \`${id}\``) }));
   const toolExecutionNotifications = errors.map((error) => ({
     level: 'error',
     message: message(error.message),
@@ -55,10 +62,10 @@ export function renderSarif({ findings, errors }: Plan, version: string, fromRoo
     ],
   }));
   const run = {
-    tool: { driver: { name: 'rpit-migrate', version, rules } },
+    tool: { driver: { name: 'rpit-migrate', version, rules: [...rules, ...lints] } },
     invocations: [{ executionSuccessful: errors.length === 0, toolExecutionNotifications }],
     columnKind: 'unicodeCodePoints',
-    results: findings.map((finding) => result(finding, fromRoot)),
+    results: findings.map((finding) => result(finding, ruleIds, fromRoot)),
   };
   return toJson({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] });
 }

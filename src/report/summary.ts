@@ -35,10 +35,12 @@ function headline(
         : 'Nothing to patch';
     return [fileCount === 0 && skipped.length === 0 ? 'No Rust files found.' : `${outcome} (${seen}).`];
   }
-  const byRule = RULE_NAMES.map((name) => ({
-    name,
-    count: patched.filter(({ rules }) => rules.includes(name)).length,
-  })).filter(({ count }) => count > 0);
+  const byRule = unique([...RULE_NAMES, ...patched.flatMap(({ rules }) => rules)])
+    .map((name) => ({
+      name,
+      count: patched.filter(({ rules }) => rules.includes(name)).length,
+    }))
+    .filter(({ count }) => count > 0);
   const files = mode === 'write' ? written.size : unique(patched.map(({ path }) => path)).length;
   const overlap = patched.some(({ rules }) => rules.length > 1) ? ' (a site can match several rules)' : '';
   const tally = byRule.map(({ name, count }) => `${count} ${name}`).join(', ');

@@ -13,6 +13,7 @@ export interface DocContext {
   pkg: Package | undefined;
 }
 
+const DOC_START = /\/\/[/!]|\/\*[*!]|\bdoc\s*=/g;
 const SEARCHES_BEFORE_INDEXING = 16;
 
 /** A test on raw text. */
@@ -63,6 +64,13 @@ class Documentation {
     });
   }
 
+  all(): Doctest[] {
+    const { file } = this;
+    const gaps = this.gapsAt(Array.from(file.raw.matchAll(DOC_START), ({ index }) => index));
+    const doctests = gaps.flatMap((gap) => cached(this.byGap, gap.start, () => doctestsIn(file, gap, this.include)));
+    return [...doctests, ...this.relayed.flatMap((one) => one.doctests())];
+  }
+
   find(word: string, isWanted: (text: string) => boolean): Doctest[] {
     const { file } = this;
     const own = this.mayHave(word) ? this.gapsWith(word) : [];
@@ -84,9 +92,13 @@ class Documentation {
   }
 
   private gapsWith(word: string): Span[] {
+    return this.gapsAt(offsetsOfWord(this.file.raw, word, this.searchable === this.file.raw));
+  }
+
+  private gapsAt(offsets: readonly number[]): Span[] {
     const { file } = this;
     const gaps: Span[] = [];
-    for (const offset of offsetsOfWord(file.raw, word, this.searchable === file.raw)) {
+    for (const offset of offsets) {
       const gap = offset < (gaps.at(-1)?.end ?? 0) ? undefined : gapAround(file.tokens, offset);
       if (gap) gaps.push(gap);
     }
@@ -116,6 +128,11 @@ export function findDoctests(
 ): Doctest[] {
   // The documentation inside an example is never tested.
   return file.doctest ? [] : documentationOf(file, origin).find(word, isWanted);
+}
+
+/** Every doctest of a file, including those of the files that it includes. */
+export function allDoctests(file: Source, context: DocContext): Doctest[] {
+  return documentationOf(file, context).all();
 }
 
 const scopes = memoize<Crate, Map<Doctest, Scope>>(() => new Map());

@@ -165,6 +165,14 @@ function explicitIn(
   };
 }
 
+/** The only functions of the standard library that a rule needs to recognise. */
+const STD_FUNCTIONS = ['std::env::set_var', 'std::env::remove_var'];
+
+function stdFunction(module: string, name: string): Definition[] {
+  const path = `${module}::${name}`;
+  return STD_FUNCTIONS.includes(path) ? [{ kind: 'std', path, via: [] }] : [];
+}
+
 function inStd(module: string, name: string): Definition[] {
   const path = `${module}::${name}`;
   return stdEntry(path) ? [{ kind: 'std', path, via: [] }] : [];
@@ -206,8 +214,10 @@ function searchScope(start: Scope, name: string, namespace: Namespace): Definiti
         ? resolveImport(scoped, 'type')
         : scopesOf(scope, item).map((child): Definition => ({ kind: 'module', scope: child, via: [] }));
       for (const target of targets) {
-        if (target.kind === 'std' && namespace === 'type')
-          results.push(...through([...via, ...target.via], inStd(target.path, name)));
+        if (target.kind === 'std')
+          results.push(
+            ...through([...via, ...target.via], (namespace === 'type' ? inStd : stdFunction)(target.path, name)),
+          );
         if (target.kind !== 'module' || seen.has(target.scope)) continue;
         seen.add(target.scope);
         pending.push({
@@ -285,6 +295,7 @@ function step(from: Definition, name: string, namespace: Namespace): Definition[
     case 'module':
       return name === 'super' ? asModule(from.scope.parent) : lookUp(from.scope, name, namespace);
     case 'std':
+      if (namespace === 'value' && stdFunction(from.path, name).length > 0) return stdFunction(from.path, name);
       return namespace === 'value' || from.path.endsWith('::primitive')
         ? [{ kind: 'plain', via: [] }]
         : inStd(from.path, name);

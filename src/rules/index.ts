@@ -1,4 +1,5 @@
-// The list of rules. A capture rule decides what a returned `impl Trait` should capture, and runs by default.
+// The list of rules. A capture rule decides what a returned `impl Trait` should capture, and runs by default. An edition
+// rule fixes other syntax that a new edition rejects, and runs under `--upgrade` or where `--rules` names it.
 import { UsageError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
 import { captureError } from './captures/capture-error.js';
@@ -8,9 +9,19 @@ import { overcapture } from './captures/overcapture.js';
 import { redundantUse } from './captures/redundant-use.js';
 import type { CaptureRule, CaptureRuleName } from './captures/rule.js';
 import { widenedCapture } from './captures/widened-capture.js';
+import { doctestIncludePath } from './edition/doctest-include-path.js';
+import { genKeyword } from './edition/gen-keyword.js';
+import { keyword2018 } from './edition/keyword-2018.js';
+import { missingFragmentSpecifier } from './edition/missing-fragment-specifier.js';
+import { newlyUnsafeCall } from './edition/newly-unsafe-call.js';
+import { reservedGuard } from './edition/reserved-guard.js';
+import { reservedPrefix } from './edition/reserved-prefix.js';
+import type { EditionRule, EditionRuleName } from './edition/rule.js';
+import { unsafeAttribute } from './edition/unsafe-attribute.js';
+import { unsafeExtern } from './edition/unsafe-extern.js';
 
-export type Rule = CaptureRule;
-export type RuleName = CaptureRuleName;
+export type Rule = CaptureRule | EditionRule;
+export type RuleName = CaptureRuleName | EditionRuleName;
 
 /** The most important first: a finding that matches several rules is named after the first. */
 export const CAPTURE_RULES: readonly CaptureRule[] = [
@@ -28,7 +39,24 @@ export const CLEANUP_RULES: readonly CaptureRuleName[] = CAPTURE_RULES.filter(({
   ({ name }) => name,
 );
 
-export const RULES: readonly Rule[] = [...CAPTURE_RULES];
+export const EDITION_RULES: readonly EditionRule[] = [
+  unsafeExtern,
+  unsafeAttribute,
+  genKeyword,
+  newlyUnsafeCall,
+  doctestIncludePath,
+  reservedGuard,
+  missingFragmentSpecifier,
+  reservedPrefix,
+  keyword2018,
+];
+
+/** For each edition rule, the lints of rustc whose suggestions it replaces. */
+export const REPLACED_LINTS: ReadonlyMap<EditionRuleName, readonly string[]> = new Map(
+  EDITION_RULES.map(({ name, replacesLints }) => [name, replacesLints]),
+);
+
+export const RULES: readonly Rule[] = [...CAPTURE_RULES, ...EDITION_RULES];
 
 export const RULE_NAMES: readonly RuleName[] = RULES.map(({ name }) => name);
 

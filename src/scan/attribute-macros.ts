@@ -1,10 +1,9 @@
 import { type MacroOrigin, originsOf } from '../resolve/macros/origins.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached, groupBy, memoize } from '../support/collections.js';
-import type { Attribute } from '../syntax/items/attributes.js';
+import { attributePath } from '../syntax/items/attributes.js';
 import { isBuiltIn, isInPrelude } from '../syntax/items/built-in-attributes.js';
 import { pathEndingAt, type SimplePath } from '../syntax/items/simple-path.js';
-import { Kind } from '../syntax/lex/tokens.js';
 import { lockedChain, lockedSyn } from '../workspace/dependencies/locked-macros.js';
 import { satisfies } from '../workspace/dependencies/versions.js';
 import { attributesAround } from './attributes-around.js';
@@ -73,14 +72,6 @@ function providersOf(scope: Scope, path: SimplePath): Provider[] {
   );
 }
 
-function pathOf({ tokens, at }: Attribute): SimplePath {
-  const isGlobal = tokens.kind(at) === Kind.PathSeparator;
-  let last = isGlobal ? at + 1 : at;
-  const names = [tokens.name(last)];
-  while (tokens.kind(last + 1) === Kind.PathSeparator) names.push(tokens.name((last += 2)));
-  return { isGlobal, names };
-}
-
 function verdictOf(
   { known, version, oldSyn, mayBeOld }: Provider,
   fn: RpitFunction,
@@ -108,7 +99,7 @@ function worstOf(verdicts: readonly UseBoundSupport[]): UseBoundSupport {
 function attributesOn(fn: RpitFunction): MacroOnFunction[] {
   const helpers = new Set<string>();
   const macros = attributesAround(fn.enclosure, fn.item).flatMap(({ attribute, scope, isInBody, isRelayed }) => {
-    const path = pathOf(attribute);
+    const path = attributePath(attribute);
     if (isBuiltIn(path) || helpers.has(spelled(path))) return [];
     const providers = providersOf(scope, path);
     // A relayed attribute that no dependency provides is a derive's helper, meant for a type.

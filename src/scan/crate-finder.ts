@@ -1,6 +1,5 @@
 import { type FileScopes, scopesInPackage, scopesOutsidePackage } from '../resolve/placement.js';
 import type { Program } from '../resolve/program.js';
-import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { lazy, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import type { Source } from '../syntax/source.js';
@@ -11,28 +10,27 @@ import { tableAt } from '../workspace/manifest/toml.js';
 import type { FoundFile } from '../workspace/files/walk.js';
 import { DataFiles, isReached } from './data-files.js';
 import type { Exclusions } from './exclusions.js';
-import { chosenCaptureRules, type SourceOptions } from './options.js';
+import { type SourceOptions } from './options.js';
 import type { ScannedSource } from './scanned-source.js';
 import type { SkipReason } from './skips.js';
 
 export function scannedFile(
   [scope, ...twins]: FileScopes,
   options: SourceOptions,
-  rules: readonly CaptureRuleName[],
+  skippedRules: readonly string[] = [],
 ): ScannedSource {
   return {
     scope,
     otherScopes: twins,
     host: scope,
     edition: options.edition ?? scope.crate.edition,
-    rules: new Set(rules),
+    skippedRules,
   };
 }
 
 /** Finds the crates of a run's files. Ask only after all have been read, as any of them may reach out to another. */
 export class CrateFinder {
   readonly dataFiles: DataFiles;
-  private readonly rules: CaptureRuleName[];
 
   constructor(
     readonly program: Program,
@@ -42,7 +40,6 @@ export class CrateFinder {
     private readonly options: SourceOptions,
   ) {
     this.dataFiles = new DataFiles(program, manifests);
-    this.rules = chosenCaptureRules(options);
   }
 
   packageAt(directory: string): Package | undefined {
@@ -68,11 +65,10 @@ export class CrateFinder {
     const manifest = this.manifests.nearest(directory);
     const pkg = this.manifests.packageOf(manifest);
     const skipped = manifest ? this.exclusions.settingsOf(manifest).skip : [];
-    const rules = this.rules.filter((rule) => !skipped.includes(rule));
-    if (pkg) return scannedFile(scopesInPackage(program, source, pkg), options, rules);
+    if (pkg) return scannedFile(scopesInPackage(program, source, pkg), options, skipped);
     const edition = options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']);
     // Before a file is passed over as no one's, every member has a say.
     const packages = manifest && !isNamed ? this.nearbyOrMembers(manifest) : this.nearby();
-    return scannedFile(scopesOutsidePackage(program, source, packages, edition), options, rules);
+    return scannedFile(scopesOutsidePackage(program, source, packages, edition), options, skipped);
   }
 }

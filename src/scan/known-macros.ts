@@ -2,7 +2,7 @@ import { descendants } from '../syntax/signature/ast.js';
 import { outerAttributes } from '../syntax/items/attributes.js';
 import type { RpitFunction } from './rpit-function.js';
 
-interface Refusal {
+interface UseBoundRejection {
   why: string;
   /** The functions that it holds for, where that is not all. */
   only?: (fn: RpitFunction) => boolean;
@@ -21,7 +21,7 @@ export interface KnownMacro {
   /** Attributes that it reads and removes, which are no macros themselves. */
   helpers?: readonly string[];
   /** Absent where a list, and every other edit of ours, compiles under it. */
-  refusal?: Refusal;
+  refusal?: UseBoundRejection;
 }
 
 /** The first syn that parses `use<..>` after a bound. */
@@ -38,14 +38,14 @@ function hasTypeParameter({ header: { generics, arguments: inputs } }: RpitFunct
   );
 }
 
-const REJECTS: Refusal = { why: 'that macro rejects `use<..>`' };
-const ADDS_PARAMETER: Refusal = { why: 'that macro adds a type parameter which no list can name' };
-const MAKES_TRAIT: Refusal = { why: 'that macro moves it into a trait, where a list must name `Self`' };
-const COPIES_TYPE: Refusal = {
+const REJECTS: UseBoundRejection = { why: 'that macro rejects `use<..>`' };
+const ADDS_PARAMETER: UseBoundRejection = { why: 'that macro adds a type parameter which no list can name' };
+const MAKES_TRAIT: UseBoundRejection = { why: 'that macro moves it into a trait, where a list must name `Self`' };
+const COPIES_TYPE: UseBoundRejection = {
   why: 'that macro copies its return type to where its type parameters are not in scope',
   only: hasTypeParameter,
 };
-const LEAVES_TRAIT: Refusal = { why: 'that macro copies its signature out of the trait, where it captures less' };
+const LEAVES_TRAIT: UseBoundRejection = { why: 'that macro copies its signature out of the trait, where it captures less' };
 
 const BON = { packages: ['bon', 'bon-macros'], tried: '3.11.0' } as const;
 const MOCKALL = { packages: ['mockall', 'mockall_derive'], tried: '0.15.0', refusal: REJECTS } as const;

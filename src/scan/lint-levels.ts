@@ -1,16 +1,28 @@
 import { fileOf, type Enclosure, enclosureOf } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
-import { memoize } from '../support/collections.js';
-import { type Attribute, innerAttributes, outerAttributes, statementAttributes } from '../syntax/items/attributes.js';
-import type { Item } from '../syntax/items/outline.js';
+import { cached, memoize } from '../support/collections.js';
+import {
+  argumentRangesOf,
+  type Attribute,
+  doctestAttributes,
+  innerAttributes,
+  outerAttributes,
+  statementAttributes,
+} from '../syntax/items/attributes.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import type { Source } from '../syntax/source.js';
 import { levelInManifest } from '../workspace/manifest/lint-table.js';
+import { scannedSourceFor } from './all-code.js';
+import { lintAndItsGroups } from './lint-groups.js';
+import type { ScannedSource } from './scanned-source.js';
+import type { Selection } from './selection.js';
 
 const LEVELS = ['allow', 'expect', 'warn', 'deny', 'forbid'];
 
 /** The level that a lint has somewhere, and what sets it. */
 export interface LintLevel {
   level: string;
-  /** Absent where the manifest sets it. `name` is the token at which the attribute names the lint, or a group with it. */
+  /** Absent where the manifest sets it. `name` is the token at which the attribute names the lint or its group. */
   setBy?: { scope: Scope; attribute: Attribute; name: number };
 }
 
@@ -20,35 +32,76 @@ export function isWarned(found: LintLevel | undefined): boolean {
   return ['warn', 'deny', 'forbid'].includes(found?.level ?? '');
 }
 
-/** Finds the level that the nearest attribute, or else the manifest, gives a lint. `names` are its own and its groups'. */
-export function levelFinder(...names: string[]): LevelFinder {
-  const levelsIn = (scope: Scope, attribute: Attribute): LintLevel[] => {
-    const { tokens, at, name: level } = attribute;
-    const parts = LEVELS.includes(level) && tokens.isOpener(at + 1) ? tokens.split(at + 2, tokens.closer(at + 1)) : [];
-    return parts
+/** The levels that some attributes give a lint, the last attribute first. */
+function levelsSetBy(scope: Scope, attributes: readonly Attribute[], names: readonly string[]): LintLevel[] {
+  const levels = attributes.flatMap((attribute) => {
+    const { tokens, name: level } = attribute;
+    return (LEVELS.includes(level) ? argumentRangesOf(attribute) : [])
       .filter(({ first, end }) => names.includes([...tokens.names(first, end)].join('::')))
       .map(({ first }) => ({ level, setBy: { scope, attribute, name: first } }));
-  };
-  const setBy = (scope: Scope, attributes: readonly Attribute[]): LintLevel | undefined =>
-    attributes.flatMap((attribute) => levelsIn(scope, attribute)).at(-1);
-
-  const aboveFile = ({ parent, declaration, crate: { pkg } }: Scope): LintLevel | undefined => {
-    if (parent && declaration) return at(enclosureOf(fileOf(parent), declaration.keyword), declaration);
-    const level = pkg && levelInManifest(pkg, names);
-    return level === undefined ? undefined : { level };
-  };
-
-  const inside = memoize(({ scope, group, parent, owner }: Enclosure): LintLevel | undefined => {
-    const { tokens } = scope.source;
-    const own = [...(parent && !owner ? statementAttributes(tokens, group) : []), ...innerAttributes(tokens, group)];
-    return setBy(scope, own) ?? (parent ? at(parent, owner) : aboveFile(scope));
   });
-
-  function at(enclosure: Enclosure, item: Item | undefined): LintLevel | undefined {
-    const inner = item?.kind === 'fn' && item.body !== undefined ? innerAttributes(item.tokens, item.body) : [];
-    return setBy(enclosure.scope, [...(item ? outerAttributes(item) : []), ...inner]) ?? inside(enclosure);
-  }
-  return at;
+  return levels.reverse();
 }
 
-export const overcaptureLevel = levelFinder('impl_trait_overcaptures', 'rust_2024_compatibility');
+/** Finds every level that attributes and the manifest give a lint around an item, the nearest first. */
+function levelsFinder(names: readonly string[]): (enclosure: Enclosure, item: Item | undefined) => LintLevel[] {
+  const aboveFile = ({ parent, declaration, crate: { pkg } }: Scope): LintLevel[] => {
+    if (parent && declaration) return onItem(enclosureOf(fileOf(parent), declaration.keyword), declaration);
+    const level = pkg && levelInManifest(pkg, names);
+    return level === undefined ? [] : [{ level }];
+  };
+
+  const inGroup = memoize(({ scope, group, parent, owner }: Enclosure): LintLevel[] => {
+    const { tokens } = scope.source;
+    const own = [...(parent && !owner ? statementAttributes(tokens, group) : []), ...innerAttributes(tokens, group)];
+    return [...levelsSetBy(scope, own, names), ...(parent ? onItem(parent, owner) : aboveFile(scope))];
+  });
+
+  function onItem(enclosure: Enclosure, item: Item | undefined): LintLevel[] {
+    const inner = item?.kind === 'fn' && item.body !== undefined ? innerAttributes(item.tokens, item.body) : [];
+    const own = [...(item ? outerAttributes(item) : []), ...inner];
+    return [...levelsSetBy(enclosure.scope, own, names), ...inGroup(enclosure)];
+  }
+  return onItem;
+}
+
+/** Finds the level that the nearest attribute, or else the manifest, gives a lint. Pass its name and its groups. */
+export function levelFinder(...names: string[]): LevelFinder {
+  const levelsAround = levelsFinder(names);
+  return (enclosure, item) => levelsAround(enclosure, item)[0];
+}
+
+export const overcaptureLevel = levelFinder(...lintAndItsGroups('impl_trait_overcaptures'));
+
+const findersByLint = new Map<string, ReturnType<typeof levelsFinder>>();
+
+/**
+ * Every level that a lint is given around a token, the nearest first. `scope` is that of a whole file or doctest. A
+ * doctest gets its outermost levels from `#![doc(test(attr(..)))]` in its crate, and none from the manifest.
+ */
+export function lintLevelsAround(
+  { scope, host }: Pick<ScannedSource, 'scope' | 'host'>,
+  token: number,
+  lint: string,
+): LintLevel[] {
+  const { tokens, doctest } = scope.source;
+  const names = lintAndItsGroups(lint);
+  const item = itemAt(tokens, token);
+  const levels = [
+    ...(item ? [] : levelsSetBy(scope, statementAttributes(tokens, token), names)),
+    ...cached(findersByLint, lint, () => levelsFinder(names))(enclosureOf(scope, token), item),
+  ];
+  if (!doctest) return levels;
+  const { root } = host.crate;
+  return [...levels.filter(({ setBy }) => setBy), ...levelsSetBy(root, doctestAttributes(root.source.tokens), names)];
+}
+
+/**
+ * The level of a lint at an offset of a file or doctest, or undefined if it has its default level. A `forbid` wins over
+ * any nearer level. Attributes in `cfg_attr` count whatever their condition; see `setBy.attribute.isConditional`.
+ */
+export function lintLevelAt(selection: Selection, source: Source, offset: number, lint: string): LintLevel | undefined {
+  const scanned = scannedSourceFor(selection, source);
+  const levels = scanned ? lintLevelsAround(scanned, source.tokens.at(offset), lint) : [];
+  return levels.find(({ level }) => level === 'forbid') ?? levels[0];
+}

@@ -1,14 +1,16 @@
-import { CAPTURE_RULE_NAMES, ruleNamed } from '../rules/index.js';
 import type { CaptureRuleName } from '../rules/captures/rule.js';
+import type { EditionRule } from '../rules/edition/rule.js';
+import { CAPTURE_RULE_NAMES, EDITION_RULES, type Rule, type RuleName, ruleNamed } from '../rules/index.js';
+import { UsageError } from '../support/errors.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 
 /** Options that need no disk and no toolchain. */
 export interface SourceOptions {
   /** The edition that the code was written for. Overrides manifests; 2021 where there is none. */
   edition?: Edition | undefined;
-  /** Run only these rules. */
-  rules?: readonly CaptureRuleName[] | undefined;
-  skip?: readonly CaptureRuleName[] | undefined;
+  /** Run only these rules. By default, all capture rules run and no edition rule does. */
+  rules?: readonly RuleName[] | undefined;
+  skip?: readonly RuleName[] | undefined;
   /** Also make the patches that could break callers in other crates. */
   allowBreaking?: boolean | undefined;
   /** Take no shortcut that holds only for plain calls, for the sake of callers out of sight. */
@@ -28,10 +30,23 @@ export interface PathOptions extends SourceOptions {
 }
 
 /** The rules that the options ask for. An unknown name is an error. */
-export function chosenCaptureRules({ rules = CAPTURE_RULE_NAMES, skip = [] }: SourceOptions): CaptureRuleName[] {
+function chosenRules({ rules = CAPTURE_RULE_NAMES, skip = [] }: SourceOptions): Rule[] {
   const skipped = skip.map(ruleNamed);
-  return rules
-    .map(ruleNamed)
-    .filter((rule) => !skipped.includes(rule))
-    .map(({ name }) => name);
+  return rules.map(ruleNamed).filter((rule) => !skipped.includes(rule));
+}
+
+export function chosenCaptureRules(options: SourceOptions): CaptureRuleName[] {
+  return chosenRules(options).flatMap((rule) => ('decide' in rule ? rule.name : []));
+}
+
+/** The edition rules of a run without `--upgrade`. */
+export function chosenEditionRules(options: SourceOptions): EditionRule[] {
+  const chosen = chosenRules(options);
+  const rules = EDITION_RULES.filter((rule) => chosen.includes(rule));
+  const upgradeOnly = rules.find(({ isUpgradeOnly }) => isUpgradeOnly);
+  if (upgradeOnly)
+    throw new UsageError(
+      `the fix of ${upgradeOnly.name} compiles only on the new edition, so it runs only under --upgrade`,
+    );
+  return rules;
 }

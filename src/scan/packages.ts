@@ -78,6 +78,7 @@ export function narrowed(selection: Selection, isKept: (file: string) => boolean
     sources: selection.sources.filter(({ scope }) => isKept(scope.source.path)),
     editable: new Set([...selection.editable].filter(isKept)),
     packages: selection.packages.filter(({ manifest }) => isKept(manifest.path)),
+    skippedFiles: selection.skippedFiles.filter(isKept),
     outwardLinks: selection.outwardLinks.filter(isKept),
     skips: selection.skips.filter(({ file }) => isKept(file)),
     errors: selection.errors.filter((error) => isKept(error.path)),

@@ -1,6 +1,5 @@
 import { findDoctests, type DocContext, scopeOfDoctest } from '../resolve/doctests.js';
 import type { Scope } from '../resolve/scope.js';
-import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { groupBy } from '../support/collections.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
 import type { Doctest } from '../syntax/doctests/doctests.js';
@@ -16,7 +15,8 @@ export interface ScannedSource {
   /** Its scopes in the other crates that have the same file as a module. */
   otherScopes: Scope[];
   edition: Edition;
-  rules: ReadonlySet<CaptureRuleName>;
+  /** The rules under `skip` in its manifest. */
+  skippedRules: readonly string[];
 }
 
 function hasCandidates({ tokens, code }: Source): boolean {
@@ -42,20 +42,17 @@ export function scannedSourcesOf(file: Source, origin: DocContext, enclosure: ()
   const doctests = doctestsWithCandidates(file, origin);
   if (doctests.length === 0 && !hasCandidates(file)) return [];
   const scanned = enclosure();
-  return [
-    scanned,
-    ...doctests.map((doctest) => ({
-      ...scanned,
-      scope: scopeOfDoctest(scanned.host, doctest),
-      twins: [],
-      edition: doctest.edition ?? scanned.edition,
-    })),
-  ];
+  return [scanned, ...doctests.map((doctest) => scannedDoctest(scanned, doctest))];
+}
+
+export function scannedDoctest(file: ScannedSource, doctest: Doctest): ScannedSource {
+  const scope = scopeOfDoctest(file.host, doctest);
+  return { ...file, scope, otherScopes: [], edition: doctest.edition ?? file.edition };
 }
 
 /** Of doctests in one file that share some text, the one of the oldest edition. */
-function withoutOverlaps(doctests: readonly ScannedSource[]): ScannedSource[] {
-  const kept: ScannedSource[] = [];
+function withoutOverlaps<T extends ScannedSource>(doctests: readonly T[]): T[] {
+  const kept: T[] = [];
   for (const doctest of doctests.toSorted((a, b) => a.scope.source.offset - b.scope.source.offset)) {
     const last = kept.at(-1);
     if (!last || last.scope.source.offset + last.scope.source.raw.length <= doctest.scope.source.offset)
@@ -69,7 +66,7 @@ function withoutOverlaps(doctests: readonly ScannedSource[]): ScannedSource[] {
  * Leaves each stretch of text to one source. A file can be included twice, be both code and an example, or give
  * other examples under another `cfg`.
  */
-export function withoutRepeats(sources: readonly ScannedSource[]): ScannedSource[] {
+export function withoutRepeats<T extends ScannedSource>(sources: readonly T[]): T[] {
   return [...groupBy(sources, ({ scope }) => scope.source.file)].flatMap(([file, all]) => {
     const code = all.find(({ scope }) => scope.source === file);
     if (!code) return withoutOverlaps(all);

@@ -4,7 +4,7 @@ import { mayLoadFileAbove } from '../resolve/module-tree.js';
 import { scopesOutsidePackage } from '../resolve/placement.js';
 import { Program } from '../resolve/program.js';
 import type { Crate } from '../resolve/scope.js';
-import { groupBy } from '../support/collections.js';
+import { cached, groupBy } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { includesBuildOutput, mayInclude, mayLoadUnwalked, pathsLoadedBy } from '../syntax/items/includes.js';
@@ -16,7 +16,7 @@ import { type Manifest, Manifests, type Package } from '../workspace/manifest/ma
 import { type FoundFile, ignoreLookupOf, isGenerated, type Walk, walk } from '../workspace/files/walk.js';
 import { SkippedFileCounter } from './skipped-files.js';
 import { Exclusions } from './exclusions.js';
-import { chosenCaptureRules, type PathOptions, type SourceOptions } from './options.js';
+import { type PathOptions, type SourceOptions } from './options.js';
 import { hasPossibleSite, type ScannedSource, scannedSourcesOf, withoutRepeats } from './scanned-source.js';
 import { scannedFile, CrateFinder } from './crate-finder.js';
 import type { Skip, SkipReason } from './skips.js';
@@ -33,6 +33,14 @@ export interface Selection {
   packageAt: (directory: string) => Package | undefined;
   /** Any of those Rust files in its crate, also one in which no site was seen. */
   scannedSourceOf: (file: string) => ScannedSource | undefined;
+  /** The text of any file, by its real path. Undefined if it cannot be read. */
+  sourceOf: (file: string) => Source | undefined;
+  /** Why a Rust or Markdown file is not to be edited: it is excluded, generated, vendored or only data. */
+  whySkipped: (file: string) => SkipReason | undefined;
+  /** The Rust files that are excluded, generated or vendored, whatever they hold. */
+  skippedFiles: string[];
+  /** One of `skippedFiles` in its crate. Undefined if it is no code of the selected packages. */
+  skippedSourceOf: (file: string) => ScannedSource | undefined;
   /** Those of them, in packages older than 2024, that include code which a build script writes. */
   buildOutputUsers: string[];
   outwardLinks: string[];
@@ -47,7 +55,7 @@ export interface Selection {
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests());
   const homes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
-  const scanned = scannedFile(homes, options, chosenCaptureRules(options));
+  const scanned = scannedFile(homes, options);
   const fault = lineEndingError(file, text);
   return {
     sources: fault ? [] : withoutRepeats(scannedSourcesOf(scanned.scope.source, scanned.scope.crate, () => scanned)),
@@ -56,6 +64,10 @@ export function selectText(file: string, text: string, options: SourceOptions): 
     crates: () => [scanned.scope.crate],
     packageAt: () => undefined,
     scannedSourceOf: () => scanned,
+    sourceOf: (wanted) => (wanted === file ? scanned.scope.source : undefined),
+    whySkipped: () => undefined,
+    skippedFiles: [],
+    skippedSourceOf: () => undefined,
     buildOutputUsers: [],
     outwardLinks: [],
     skips: [],
@@ -80,6 +92,8 @@ class Selector {
   private readonly unreadable: [FoundFile, FileError][] = [];
   private readonly buildOutputUsers: string[] = [];
   private readonly skips = new Map<string, Skip>();
+  private readonly skipReasons = new Map<string, SkipReason | undefined>();
+  private readonly scannedFiles = new Map<Source, ScannedSource | undefined>();
   private readonly report = (error: FileError): number => this.walked.errors.push(error);
 
   constructor(given: readonly string[], cwd: string, options: PathOptions) {
@@ -118,10 +132,14 @@ class Selector {
       crates: () => [...this.packages].flatMap((pkg) => program.cratesOf(pkg)),
       packageAt: (directory) =>
         exclusions.isExcludedByFlag(path.join(directory, 'Cargo.toml')) ? undefined : this.placer.packageAt(directory),
-      scannedSourceOf: (file) => {
-        const found = taken.get(file);
-        const source = found && program.source(file);
-        return source && attempt(() => this.placer.scannedSourceOf(source, found));
+      scannedSourceOf: (file) => this.inItsCrate(taken.get(file)),
+      sourceOf: (file) => program.source(file),
+      whySkipped: (file) => cached(this.skipReasons, file, () => this.whySkipped(file)),
+      skippedFiles: this.declined.map(([file]) => file.path),
+      skippedSourceOf: (file) => {
+        const found = { path: file, directory: path.dirname(file), isNamed: false };
+        const scanned = this.inItsCrate(found);
+        return scanned && declined.isCodeOfRun(found, scanned) ? scanned : undefined;
       },
       buildOutputUsers: this.buildOutputUsers.filter((file) => taken.has(file)),
       outwardLinks: walked.outwardLinks,
@@ -129,6 +147,17 @@ class Selector {
       cargoFileErrors: () => program.cargoFileErrors(),
       errors: walked.errors,
     };
+  }
+
+  private inItsCrate(found: FoundFile | undefined): ScannedSource | undefined {
+    const source = found && this.program.source(found.path);
+    return source && cached(this.scannedFiles, source, () => attempt(() => this.placer.scannedSourceOf(source, found)));
+  }
+
+  private whySkipped(file: string): SkipReason | undefined {
+    const found = this.taken.get(file);
+    if (!found) return this.skips.get(file)?.reason ?? this.whyNotIncluded(file);
+    return found.isNamed ? undefined : attempt(() => this.placer.whyNotCode(found, this.inItsCrate(found)));
   }
 
   /** Takes a file in, or declines it. Tells whether it was taken and may hold a site. */
@@ -179,6 +208,7 @@ class Selector {
 
   private decline(found: FoundFile, reason: SkipReason): false {
     this.declined.push([found, reason]);
+    this.skipReasons.set(found.path, reason);
     return false;
   }
 

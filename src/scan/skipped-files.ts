@@ -6,7 +6,7 @@ import type { Source } from '../syntax/source.js';
 import { isFile, readText } from '../workspace/files/disk.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import type { FoundFile, SkippedPath } from '../workspace/files/walk.js';
-import { hasPossibleSite } from './scanned-source.js';
+import { hasPossibleSite, type ScannedSource } from './scanned-source.js';
 import type { CrateFinder } from './crate-finder.js';
 import type { Skip, SkipReason } from './skips.js';
 
@@ -46,10 +46,15 @@ export class SkippedFileCounter {
 
   /** Whether a file is code that would move to edition 2024 with the files of the run. */
   private isMigrated(source: Source, found: FoundFile): boolean {
+    const scanned = this.placer.scannedSourceOf(source, found);
+    return scanned.edition < 2024 && this.isCodeOfRun(found, scanned);
+  }
+
+  /** Whether a file is code, and in one of the workspaces that the run edits. */
+  isCodeOfRun(found: FoundFile, scanned: ScannedSource): boolean {
     const { placer, packages } = this;
     const root = placer.packageAt(found.directory)?.root;
     if (root && packages.length > 0 && !packages.some((pkg) => pkg.root === root)) return false;
-    const scanned = placer.scannedSourceOf(source, found);
-    return scanned.edition < 2024 && placer.whyNotCode(found, scanned) === undefined;
+    return placer.whyNotCode(found, scanned) === undefined;
   }
 }

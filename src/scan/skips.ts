@@ -26,6 +26,8 @@ export interface Skip {
   file: string;
   /** Absent where the whole file is passed over. */
   site?: { source: Source; span: Span };
+  /** The edition rule or lint whose fix is skipped. Absent for the capture rules. */
+  rule?: string;
   /** What applies here in particular, such as a macro's name. */
   detail?: string | undefined;
   /** Edition 2024 would change the meaning of the site, or may change that of one in the file. */

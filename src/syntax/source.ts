@@ -12,6 +12,8 @@ export interface DoctestOrigin {
   verbatim: readonly Span[] | undefined;
   /** Whether some of its code comes from a macro or from another file. */
   isPartial: boolean;
+  /** Whether the item's documentation is one included file and nothing else. */
+  isWholeDocument: boolean;
 }
 
 /** Rust code: a whole file, or a doctest inside one. */

@@ -1,5 +1,5 @@
 import { type DocLine, slicePiece } from './doc-fragments.js';
-import { Source } from '../source.js';
+import { type DoctestOrigin, Source } from '../source.js';
 import type { StringPiece } from '../lex/strings.js';
 import type { Span } from '../lex/tokens.js';
 
@@ -60,7 +60,10 @@ function layOutStrings(lines: readonly DocLine[], start: number): { code: string
 }
 
 /** The Source of some lines of a doctest, which lie in order in one file. Its offsets agree with the file's. */
-export function sourceOfLines(lines: readonly [DocLine, ...DocLine[]], isPartial: boolean): Source {
+export function sourceOfLines(
+  lines: readonly [DocLine, ...DocLine[]],
+  origin: Pick<DoctestOrigin, 'isPartial' | 'isWholeDocument'>,
+): Source {
   const [{ file: host, start }] = lines;
   const { raw, path } = host;
   const lineStart = start === 0 ? 0 : raw.lastIndexOf('\n', start - 1) + 1;
@@ -69,5 +72,5 @@ export function sourceOfLines(lines: readonly [DocLine, ...DocLine[]], isPartial
   const { code, verbatim } = isPlain
     ? { code: layOutLines(raw, lines, offset), verbatim: undefined }
     : layOutStrings(lines, offset);
-  return new Source(path, raw.slice(offset, offset + code.length), code, { host, offset, verbatim, isPartial });
+  return new Source(path, raw.slice(offset, offset + code.length), code, { host, offset, verbatim, ...origin });
 }

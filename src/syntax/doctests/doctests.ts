@@ -11,6 +11,8 @@ export interface Doctest {
   source: Source;
   /** Set by an `edition20xx` tag. */
   edition: Edition | undefined;
+  /** The words after the opening fence. */
+  tags: readonly string[];
 }
 
 /** A line without what Markdown takes from its start. The spaces that it may put for a tab are not in the file. */
@@ -19,7 +21,7 @@ function endOf(line: DocLine, code: string): DocLine {
 }
 
 /** A block has one Source for each file that supplies some of its lines. */
-function sourcesOf(lines: readonly DocLine[]): Source[] {
+function sourcesOf(lines: readonly DocLine[], isWholeDocument: boolean): Source[] {
   const parts: [DocLine, ...DocLine[]][] = [];
   for (const line of lines.filter(({ runs }) => runs.length > 0)) {
     const previous = parts.at(-1)?.at(-1);
@@ -28,24 +30,29 @@ function sourcesOf(lines: readonly DocLine[]): Source[] {
   }
   const filled = parts.filter((part) => part.some(({ text }) => text.trim() !== ''));
   const isPartial = filled.length > 1 || lines.some(({ runs }) => runs.some(({ kind }) => kind === 'unknown'));
-  return filled.map((part) => sourceOfLines(part, isPartial));
+  return filled.map((part) => sourceOfLines(part, { isPartial, isWholeDocument }));
 }
 
-function doctestsOf(document: readonly DocLine[]): Doctest[] {
+function doctestsOf(document: readonly DocLine[], isWholeDocument: boolean): Doctest[] {
   return codeBlocksIn(document.map(({ text }) => text)).flatMap(({ info, firstLine, lines }) => {
     const tags = readFenceTags(info);
     if (!tags) return [];
     const own = document.slice(firstLine, firstLine + lines.length).map((line, at) => endOf(line, lines[at] ?? ''));
-    return sourcesOf(own).map((source) => ({ source, ...tags }));
+    return sourcesOf(own, isWholeDocument).map((source) => ({ source, ...tags }));
   });
 }
 
 /** The examples that rustdoc compiles in the documentation of a gap. Those of two configurations may overlap. */
 export function doctestsIn(file: Source, gap: Span, include: IncludeResolver): Doctest[] {
-  return documentsOf(file.tokens, fragmentsIn(file, gap, include)).flatMap(doctestsOf);
+  return documentsOf(file.tokens, fragmentsIn(file, gap, include)).flatMap((document) =>
+    doctestsOf(
+      document,
+      document.every((line) => line.file !== file && line.file === document[0]?.file),
+    ),
+  );
 }
 
 /** Those of a Markdown file that `host` makes documentation of. */
 export function doctestsInMarkdown(host: Source, markdown: Source): Doctest[] {
-  return documentsOf(host.tokens, [fragmentOfFile(markdown)]).flatMap(doctestsOf);
+  return documentsOf(host.tokens, [fragmentOfFile(markdown)]).flatMap((document) => doctestsOf(document, false));
 }

@@ -34,10 +34,10 @@ function isRust(tags: readonly string[]): boolean {
 }
 
 /** What the text after a fence says of a block that rustdoc expects to compile; undefined for any other block. */
-export function readFenceTags(info: string): { edition: Edition | undefined } | undefined {
+export function readFenceTags(info: string): { edition: Edition | undefined; tags: string[] } | undefined {
   const tags = tagsOf(info);
   if (!tags || !isRust(tags) || tags.includes('compile_fail')) return undefined;
   // Beside `ignore-windows`, a plain `ignore` counts for nothing.
   if (tags.includes('ignore') && !tags.some((tag) => tag.startsWith('ignore-'))) return undefined;
-  return { edition: parseEdition(tags.findLast((tag) => tag.startsWith('edition'))?.slice('edition'.length)) };
+  return { tags, edition: parseEdition(tags.findLast((tag) => tag.startsWith('edition'))?.slice('edition'.length)) };
 }

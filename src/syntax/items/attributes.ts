@@ -1,6 +1,8 @@
 import { isInnerAttribute, isOuterAttribute, type Item } from './outline.js';
+import type { SimplePath } from './simple-path.js';
 import { literalAt } from '../lex/strings.js';
-import { Kind, type Tokens } from '../lex/tokens.js';
+import { Token } from '../lex/token.js';
+import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 
 /** One attribute, such as `allow(..)`; a `cfg_attr` gives one for each that it holds. */
 export interface Attribute {
@@ -11,7 +13,8 @@ export interface Attribute {
   isConditional: boolean;
 }
 
-function attributesAt(tokens: Tokens, at: number, found: Attribute[] = [], depth = 0): Attribute[] {
+/** The attribute whose name is the token `at` or, for a `cfg_attr`, those that it holds. */
+export function attributesAt(tokens: Tokens, at: number, found: Attribute[] = [], depth = 0): Attribute[] {
   const name = tokens.word(at);
   if (name !== 'cfg_attr' || tokens.kind(at + 1) !== Kind.OpenParen || depth > 8) {
     found.push({ tokens, name, at, isConditional: depth > 0 });
@@ -59,6 +62,39 @@ export function innerAttributes(tokens: Tokens, group: number): Attribute[] {
   const found: Attribute[] = [];
   for (let at = group + 1; isInnerAttribute(tokens, at); at = tokens.next(at + 2)) attributesAt(tokens, at + 3, found);
   return found;
+}
+
+/** The attributes that `#![doc(test(attr(..)))]` at the top of a crate puts on each of its doctests. */
+export function doctestAttributes(tokens: Tokens): Attribute[] {
+  const nested = (attributes: readonly Attribute[], name: string): Attribute[] =>
+    attributes
+      .filter((one) => one.name === name)
+      .flatMap(argumentRangesOf)
+      .flatMap(({ first }) => attributesAt(tokens, first));
+  return ['doc', 'test', 'attr'].reduce(nested, innerAttributes(tokens, FILE_GROUP));
+}
+
+/** The whole path of an attribute, such as `tokio::main`. */
+export function attributePath({ tokens, at }: Attribute): SimplePath {
+  const isGlobal = tokens.kind(at) === Kind.PathSeparator;
+  let last = isGlobal ? at + 1 : at;
+  const names = [tokens.name(last)];
+  while (tokens.kind(last + 1) === Kind.PathSeparator) names.push(tokens.name((last += 2)));
+  return { isGlobal, names };
+}
+
+/** The condition of the `cfg_attr` directly around an attribute, without white space. */
+export function cfgAttrPredicateOf({ tokens, at, isConditional }: Attribute): string | undefined {
+  const group = new Token(tokens, at).parent;
+  const [predicate] = isConditional && group ? tokens.split(group.next.index, group.endOfTree.index) : [];
+  return (
+    predicate && tokens.text.slice(tokens.start(predicate.first), tokens.end(predicate.end - 1)).replace(/\s/g, '')
+  );
+}
+
+/** The tokens of each argument in `name(a, b::c)`. */
+export function argumentRangesOf({ tokens, at }: Attribute): { first: number; end: number }[] {
+  return tokens.isOpener(at + 1) ? tokens.split(at + 2, tokens.closer(at + 1)) : [];
 }
 
 /** The words in `name(a, b)`. */

@@ -1,4 +1,5 @@
 import type { Item } from './outline.js';
+import type { Token } from '../lex/token.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 
 /** One `(matcher) => { transcriber }`, by the opening delimiter of each. */
@@ -47,4 +48,24 @@ export function macroCallsIn(tokens: Tokens, from: number, to: number): number[]
   const calls: number[] = [];
   for (let at = from; at < to; at++) if (isMacroCall(tokens, at)) calls.push(at);
   return calls;
+}
+
+/** Whether an opening bracket holds the input of a macro call. */
+export function isMacroInput({ tokens, index }: Token): boolean {
+  return macroBefore(tokens, index) !== undefined;
+}
+
+function isInDefinition({ parent }: Token): boolean {
+  const bang = parent?.previous.previous;
+  return bang !== undefined && bang.is('!') && bang.previous.is('macro_rules');
+}
+
+/** Whether an opening bracket holds the left side of a rule of `macro_rules!`. */
+export function isMatcher(group: Token): boolean {
+  return group.nextTree.is('=>') && isInDefinition(group);
+}
+
+/** Whether an opening bracket holds the right side of a rule of `macro_rules!`. */
+export function isTranscriber(group: Token): boolean {
+  return group.previous.is('=>') && isInDefinition(group);
 }

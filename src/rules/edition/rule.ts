@@ -1,0 +1,63 @@
+// Edition rules fix what the text alone decides. They need no compiler, so they reach code that no build here
+// compiles: every `cfg`, the bodies of macros, `quote!` templates and doctests. Each rule is one file in this folder.
+// `shared/` tells them what becomes of a token in a macro's input, and how to add `unsafe` where a lint denies it.
+import type { Scope } from '../../resolve/scope.js';
+import type { Token } from '../../syntax/lex/token.js';
+import type { Source } from '../../syntax/source.js';
+import type { Edition } from '../../workspace/manifest/edition.js';
+import type { Edit } from '../../rewrite/edits.js';
+import type { Fix } from '../fix.js';
+import type { RuleDoc } from '../rule-doc.js';
+
+export type EditionRuleName =
+  | 'unsafe-extern'
+  | 'unsafe-attribute'
+  | 'gen-keyword'
+  | 'newly-unsafe-call'
+  | 'reserved-guard'
+  | 'missing-fragment-specifier'
+  | 'doctest-include-path'
+  | 'reserved-prefix'
+  | 'keyword-2018';
+
+/** What the `unsafe_code` lint says of new `unsafe` at some place. */
+export type UnsafeCodePolicy =
+  | { kind: 'allowed' }
+  /** At `warn` or `deny`, so the new code needs `#[allow(unsafe_code)]`. */
+  | { kind: 'needs-allow' }
+  /** No edit at the place would compile. `obstacle` says why, and what to do. */
+  | { kind: 'blocked'; obstacle: string };
+
+/** A file or a doctest, as an edition rule sees it. */
+export interface EditionCode {
+  /** The scope of the whole file or doctest. */
+  scope: Scope;
+  /** For a doctest, the Rust file whose documentation has it. Otherwise the file itself. */
+  hostFile: Source;
+  edition: Edition;
+  /** The code is on the rule's edition already, so what looks wrong may be meant. */
+  isRepair: boolean;
+  /** Whether the fixed code may use what Rust `1.minor` introduced. */
+  mayUseRust: (minor: number) => boolean;
+  unsafeCodePolicyAt: (token: Token) => UnsafeCodePolicy;
+}
+
+/** A fix within the code that a rule was given. */
+export interface LocalFix extends Omit<Fix, 'name' | 'source' | 'edits'> {
+  edits: Edit[];
+}
+
+export interface EditionRule extends RuleDoc {
+  name: EditionRuleName;
+  /** The edition that makes the change necessary. */
+  edition: Edition;
+  /** The lints of rustc whose suggestions this rule replaces. */
+  replacesLints: readonly string[];
+  /** The minor version of the first Rust that accepts the fix without a warning, if that is recent. */
+  minRust?: number;
+  /** The fix would break the code on its current edition, so it is made only together with the move. */
+  isUpgradeOnly?: boolean;
+  /** Code in which this finds nothing is not even lexed. */
+  prefilter: RegExp;
+  find(code: EditionCode): Iterable<LocalFix>;
+}

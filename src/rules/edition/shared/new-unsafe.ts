@@ -1,0 +1,29 @@
+import type { Edit } from '../../../rewrite/edits.js';
+import type { Token } from '../../../syntax/lex/token.js';
+import type { EditionCode, LocalFix } from '../rule.js';
+import type { TokenFate } from './token-fate.js';
+
+/** `#[allow(unsafe_code)]` for the code that starts at a token, on its own line if that code starts one. */
+export function allowAttributeBefore({ scope: { source } }: EditionCode, token: Token): string {
+  const { start } = token.span;
+  const before = source.code.slice(token.previous.span.end, start);
+  // In a doctest, a new line would need the comment marker too.
+  const lineBreak = source.doctest ? undefined : /\r?\n[ \t]*$/.exec(before)?.[0];
+  return `#[allow(unsafe_code)]${lineBreak ?? ' '}`;
+}
+
+/**
+ * The edits of a fix that adds `unsafe`, or why it cannot be made. `editsFor` is told whether the `unsafe_code` lint
+ * must be allowed there. That lint does not apply to a template, whose output is compiled in another crate.
+ */
+export function addingUnsafe(
+  code: EditionCode,
+  token: Token,
+  fate: TokenFate,
+  editsFor: (needsAllow: boolean) => Edit[],
+): Pick<LocalFix, 'edits' | 'obstacle'> {
+  const policy = fate.isInTemplate ? undefined : code.unsafeCodePolicyAt(token);
+  return policy?.kind === 'blocked'
+    ? { edits: [], obstacle: policy.obstacle }
+    : { edits: editsFor(policy?.kind === 'needs-allow') };
+}

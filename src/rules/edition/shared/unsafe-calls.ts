@@ -1,0 +1,131 @@
+// Finds the calls of the standard library's functions that edition 2024 makes unsafe, and leaves namesakes alone.
+import { enclosureOf } from '../../../resolve/enclosure.js';
+import { moduleTreeOf } from '../../../resolve/module-tree.js';
+import { resolvePath } from '../../../resolve/names.js';
+import type { Crate, Scope } from '../../../resolve/scope.js';
+import { memoize } from '../../../support/collections.js';
+import { argumentsAfter, endOfChain, startOfChain, startOfPath } from '../../../syntax/items/call-chains.js';
+import { pathEndingAt } from '../../../syntax/items/simple-path.js';
+import { Token, tokensSpelled } from '../../../syntax/lex/token.js';
+import { isLocalVariable } from '../../../uses/locals.js';
+import { aliasesOf, methodsNamed, tokensNamed } from '../../../uses/occurrences.js';
+
+export interface UnsafeCall {
+  /** The function's name in the standard library. */
+  callee: string;
+  name: Token;
+  /** The first token of the expression to wrap. Undefined if it could not be found. */
+  first: Token | undefined;
+  last: Token;
+  assumption: string | undefined;
+}
+
+const ENV_FUNCTIONS = ['set_var', 'remove_var'];
+
+const crateAliases = memoize((crate: Crate): string[] =>
+  ENV_FUNCTIONS.flatMap((name) => aliasesOf(moduleTreeOf(crate).files, name)),
+);
+
+/** The names under which a crate can call `set_var` and `remove_var`. */
+export function envFunctionNames({ crate }: Scope): string[] {
+  return crateAliases(crate);
+}
+
+function tokensOfName({ source }: Scope, name: string): Token[] {
+  return tokensNamed(source, name).map((index) => new Token(source.tokens, index));
+}
+
+/** The function of `std::env` that the path ending at `name` stands for. */
+function envFunctionAt(file: Scope, name: Token): Pick<UnsafeCall, 'callee' | 'assumption'> | undefined {
+  const enclosure = enclosureOf(file, name.index);
+  const path = pathEndingAt(name.tokens, name.index);
+  const isMember = name.previous.is('.', 'fn');
+  if (!path || isMember || isLocalVariable({ source: file.source, token: name.index, enclosure })) return undefined;
+  const definitions = resolvePath(enclosure.scope, path, 'value');
+  const [callee] = definitions.flatMap((found) => (found.kind === 'std' ? found.path.split('::').slice(-1) : []));
+  if (callee) return { callee, assumption: undefined };
+  // The body of a macro uses the imports of its callers, and a macro can write an import too.
+  const isUnresolved = definitions.every(
+    (found) => found.kind === 'unknown' && !found.origin && found.via.length === 0,
+  );
+  return isUnresolved && path.names.length === 2 && path.names[0] === 'env' && ENV_FUNCTIONS.includes(name.text)
+    ? { callee: name.text, assumption: '`env` is `std::env`' }
+    : undefined;
+}
+
+/** The later uses of `set` after `let set = env::set_var;`. Any other use as a value is unsafe on every edition. */
+function usesOfVariable(name: Token): Token[] {
+  const equals = startOfPath(name).previous;
+  const variable = equals.previous;
+  if (!equals.is('=') || !variable.previous.is('let')) return [];
+  const blockEnd = name.parent?.endOfTree.index ?? name.tokens.count;
+  const later = tokensSpelled(name.tokens, variable.text).filter(({ index }) => index > name.index && index < blockEnd);
+  const shadowed = later.find(({ previous }) => previous.is('let'))?.index ?? blockEnd;
+  return later.filter(({ index, previous }) => index < shadowed && !previous.is('.', '::', 'fn'));
+}
+
+function* envCalls(file: Scope): Generator<UnsafeCall> {
+  for (const mention of envFunctionNames(file).flatMap((name) => tokensOfName(file, name))) {
+    const names = argumentsAfter(mention) ? [mention] : usesOfVariable(mention);
+    const found = names.length > 0 ? envFunctionAt(file, mention) : undefined;
+    for (const name of names) {
+      const last = argumentsAfter(name)?.endOfTree;
+      if (found && last) yield { ...found, name, first: startOfPath(name), last };
+    }
+  }
+}
+
+/** `before_exec` is a method of `CommandExt`, so it can only be called where that trait is imported or named. */
+function mayHaveCommandExt(file: Scope, name: Token): boolean {
+  const { scope } = enclosureOf(file, name.index);
+  const imported = resolvePath(scope, { isGlobal: false, names: ['CommandExt'] });
+  return (
+    imported.some(({ kind }) => kind === 'std') || /\bCommandExt\b|\bunix::(prelude|process)\b/.test(file.source.code)
+  );
+}
+
+function* beforeExecCalls(file: Scope): Generator<UnsafeCall> {
+  for (const name of tokensOfName(file, 'before_exec')) {
+    const callArguments = argumentsAfter(name);
+    if (!callArguments || !name.previous.is('.', '::')) continue;
+    const first = name.previous.is('.') ? startOfChain(name) : startOfPath(name);
+    const hasNamesake = methodsNamed(file.crate, 'before_exec').length > 0;
+    if (
+      hasNamesake
+        ? !isOnCommand(name, first) || !mayHaveCommandExt(file, name)
+        : !isInMacro(file, name) && !mayHaveCommandExt(file, name)
+    )
+      continue;
+    // The whole chain is wrapped, because on 2024 a block drops its temporaries, such as a new `Command`, at its end.
+    const assumption = hasNamesake ? 'this `before_exec` is the method of `CommandExt`' : undefined;
+    yield { callee: 'before_exec', name, first, last: endOfChain(callArguments), assumption };
+  }
+}
+
+function isInMacro(file: Scope, { index }: Token): boolean {
+  return enclosureOf(file, index).macros.some(({ kind }) => kind === 'rule');
+}
+
+/** Whether the receiver is written as a `Command`, or starts with a variable or ends with a field declared as one. */
+function isOnCommand(method: Token, first: Token | undefined): boolean {
+  const { tokens } = method;
+  const isCommand = (from: Token, to: Token): boolean =>
+    /\bCommand(Ext)?\b/.test(tokens.text.slice(from.span.start, to.span.end));
+  if (!first || isCommand(first, method)) return first !== undefined;
+  const receiver = first.is('self') && first.next.next.index < method.index ? first.next.next : first;
+  const declaration = tokensSpelled(tokens, receiver.text).findLast(
+    ({ index, next }) => index < first.index && next.is(':', '='),
+  );
+  let last = declaration;
+  while (last && !last.isLastInGroup && !last.nextTree.is(',', ';')) last = last.nextTree;
+  return declaration !== undefined && last !== undefined && isCommand(declaration, last);
+}
+
+/** In order, and without the calls inside another, which one `unsafe` block covers too. */
+export function newlyUnsafeCalls(file: Scope): UnsafeCall[] {
+  const startOf = ({ first, name }: UnsafeCall): number => (first ?? name).index;
+  const calls = [...envCalls(file), ...beforeExecCalls(file)].sort((a, b) => startOf(a) - startOf(b));
+  const outermost: UnsafeCall[] = [];
+  for (const call of calls) if (startOf(call) > (outermost.at(-1)?.last.index ?? -1)) outermost.push(call);
+  return outermost;
+}

@@ -1,0 +1,21 @@
+import { Token } from '../lex/token.js';
+import { afterOuterAttributes } from './attributes.js';
+import { itemAt } from './outline.js';
+
+function startsAfter(boundary: Token): boolean {
+  const { next, tokens } = boundary;
+  if (boundary.is('}')) return !next.is('else', '.', '?', '=', '=>', ',', ';');
+  // A comma within a line may only separate generic arguments.
+  if (boundary.is(',')) return tokens.text.slice(boundary.span.end, next.span.start).includes('\n');
+  return boundary.is(';', '') || boundary.isOpener;
+}
+
+/** Where the item, statement, field or match arm that a token is directly in starts, with and without its attributes. */
+export function headOfStatement(token: Token): { first: Token; afterAttributes: Token } {
+  const { tokens } = token;
+  const item = itemAt(tokens, token.index);
+  if (item) return { first: new Token(tokens, item.first), afterAttributes: new Token(tokens, item.keyword) };
+  let first = token;
+  while (!startsAfter(first.previous)) first = first.previousTree;
+  return { first, afterAttributes: new Token(tokens, afterOuterAttributes(tokens, first.index)) };
+}

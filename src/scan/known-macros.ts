@@ -45,7 +45,9 @@ const COPIES_TYPE: UseBoundRejection = {
   why: 'that macro copies its return type to where its type parameters are not in scope',
   only: hasTypeParameter,
 };
-const LEAVES_TRAIT: UseBoundRejection = { why: 'that macro copies its signature out of the trait, where it captures less' };
+const LEAVES_TRAIT: UseBoundRejection = {
+  why: 'that macro copies its signature out of the trait, where it captures less',
+};
 
 const BON = { packages: ['bon', 'bon-macros'], tried: '3.11.0' } as const;
 const MOCKALL = { packages: ['mockall', 'mockall_derive'], tried: '0.15.0', refusal: REJECTS } as const;

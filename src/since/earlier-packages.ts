@@ -3,7 +3,6 @@ import { mayIncludeDocs } from '../resolve/doctests.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { Program } from '../resolve/program.js';
 import type { Crate } from '../resolve/scope.js';
-import { CAPTURE_RULE_NAMES } from '../rules/index.js';
 import { type Scan, scanSources } from '../scan/scan.js';
 import { scannedSourcesOf, withoutRepeats } from '../scan/scanned-source.js';
 import { lazy, memoize } from '../support/collections.js';
@@ -13,8 +12,6 @@ import type { Source } from '../syntax/source.js';
 import { exists } from '../workspace/files/disk.js';
 import { Manifests, type Package } from '../workspace/manifest/manifest.js';
 import type { Revision } from './revision.js';
-
-const ALL_RULES = new Set(CAPTURE_RULE_NAMES);
 
 /** The packages of the working tree as they were at a revision. The revision must be mounted. */
 export class EarlierPackages {
@@ -57,7 +54,7 @@ export class EarlierPackages {
           host: scope,
           otherScopes: [],
           edition: scope.crate.edition,
-          rules: ALL_RULES,
+          skippedRules: [],
         })),
       );
     const scan = await scanSources({ sources: withoutRepeats(sources) }, { ignoreAllow: true });

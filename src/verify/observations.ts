@@ -2,6 +2,7 @@ import type { PlanContext } from '../plan/context.js';
 import { enclosureOf } from '../resolve/enclosure.js';
 import { groupBy } from '../support/collections.js';
 import { optOutOf, optOutsAt } from '../scan/opt-out.js';
+import { chosenCaptureRules } from '../scan/options.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { UnreadableSite } from '../scan/scan.js';
 import { itemAt } from '../syntax/items/outline.js';
@@ -63,7 +64,7 @@ export class Observations {
       const { tokens } = scanned.scope.source;
       const token = tokens.at(mark.start);
       const isWanted =
-        scanned.rules.has('overcapture') &&
+        chosenCaptureRules(options).includes('overcapture') &&
         !optOutOf(optOutsAt(scanned, enclosureOf(scanned.scope, token), itemAt(tokens, token), options), 'overcapture');
       return isWanted ? [{ scanned, span: mark, reason: 'rustc finds one in code that a macro generates' }] : [];
     });

@@ -60,8 +60,8 @@ export class FunctionReader {
   private read(item: Item, enclosure: Enclosure): RpitFunction | undefined {
     return cached(this.byItem, item, () => {
       const scope = fileOf(enclosure.scope);
-      const scanned = { scope, host: scope, otherScopes: [], edition: scope.crate.edition, rules: new Set([]) };
-      const settings = { rules: scanned.rules, optOuts: [] };
+      const scanned = { scope, host: scope, otherScopes: [], edition: scope.crate.edition, skippedRules: [] };
+      const settings = { rules: new Set([]), optOuts: [] };
       const fn = attempt(() => readRpitFunction(scanned, enclosure, item, macroContextOf(enclosure), settings));
       return typeof fn === 'string' ? undefined : fn;
     });

@@ -21,7 +21,7 @@ export function sourcesMentioning(selection: Selection, word: string): ScannedSo
     const doctests = findDoctests(source, crate, word).map((doctest) => ({
       ...file,
       scope: scopeOfDoctest(file.host, doctest),
-      twins: [],
+      otherScopes: [],
       edition: doctest.edition ?? file.edition,
     }));
     return source.mayMention(word) ? [file, ...doctests] : doctests;

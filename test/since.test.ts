@@ -1,5 +1,7 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { PROJECT } from '../scripts/lib/shell.js';
 import { planMigration } from '../src/index.js';
 import { needRust } from './support/toolchain.js';
 import { AFTER, BEFORE, type Files, manifest, Tree } from './support/tree.js';
@@ -24,16 +26,18 @@ async function history(old: Files, changed: Files) {
 const on2024 = (lib: string) => ({ 'Cargo.toml': manifest('2024'), 'src/lib.rs': lib });
 const on2021 = (lib: string) => ({ 'Cargo.toml': manifest('2021'), 'src/lib.rs': lib });
 
+/** The replacement or the kind of each finding, followed by the reason of each skip. */
 async function widened(old: Files, changed: Files) {
   using tree = await history(old, changed);
-  const { findings, errors } = await planMigration(['.'], { cwd: tree.root, since: 'HEAD' });
+  const { findings, skipped, errors } = await planMigration(['.'], { cwd: tree.root, since: 'HEAD' });
   expect(errors).toEqual([]);
-  return findings.filter(({ rule }) => rule === 'widened-capture').map(({ kind, replacement }) => replacement ?? kind);
+  const own = findings.filter(({ rule }) => rule === 'widened-capture');
+  return [...own.map(({ kind, replacement }) => replacement ?? kind), ...skipped.map(({ reason }) => reason)];
 }
 
 describe.concurrent('--since', () => {
-  test('a bump without lists fails the check, and --write restores public and private functions but no new one', async () => {
-    const helper = (list: string) => `fn helper(s: &str) -> impl Copy${list} { s.len() }\n`;
+  test('raising the edition without `use<..>` bounds fails the check, and --write restores public and private functions but no new one', async () => {
+    const helper = (bound: string) => `fn helper(s: &str) -> impl Copy${bound} { s.len() }\n`;
     const added = 'pub fn added(s: &str) -> impl Copy { s }\n';
     using tree = await history(on2021(BEFORE + helper('')), on2024(BEFORE + helper('') + added));
     const index = fs.statSync(tree.path('.git/index')).mtimeMs;
@@ -49,7 +53,7 @@ describe.concurrent('--since', () => {
 
   const TWO = "pub fn f<'a, 'b>(a: &'a u8, b: &'b u8) -> impl Copy + use<'a> { a }";
   test.for<[string, string, string, string[]]>([
-    ['a removed list', AFTER, BEFORE, ['impl Copy + use<>']],
+    ['a removed `use<..>` bound', AFTER, BEFORE, ['impl Copy + use<>']],
     ['a renamed lifetime', TWO, "pub fn f<'y, 'x>(a: &'x u8, b: &'y u8) -> impl Copy + use<'x> { a }", []],
     ['another lifetime', TWO, TWO.replace("use<'a>", "use<'b>"), ["impl Copy + use<'a>"]],
     ['elided names', TWO, 'pub fn f(a: &u8, b: &u8) -> impl Copy { a }', ["impl Copy + use<'a>"]],
@@ -62,7 +66,7 @@ describe.concurrent('--since', () => {
       'pub fn f(a: &&u8) -> impl Copy { a }',
       [],
     ],
-    ['an intended change', AFTER, `// rpit-migrate: ignore widened-capture\n${BEFORE}`, []],
+    ['an intended change', AFTER, `// rpit-migrate: ignore widened-capture\n${BEFORE}`, ['ignore-comment']],
     [
       'a bound that needs the borrow',
       AFTER,
@@ -94,9 +98,9 @@ describe.concurrent('--since', () => {
       `${BEFORE.slice(4)}pub fn f(s: &str) -> impl Copy { size(s) }`,
       ['impl Copy + use<>', 'impl Copy + use<>'],
     ],
-    ['a new public path', AFTER, `pub mod m { ${BEFORE} }`, []],
+    ['a new public path', AFTER, `pub mod m { ${BEFORE} }`, ['not-compared']],
     [
-      'a method, with its argument spelt another way',
+      'a method, with its argument spelled another way',
       "pub struct S<'s>(&'s u8); impl<'s> S<'s> { pub fn f(&self, _: std::fmt::Arguments) -> impl Copy + use<'s> { self.0 } }",
       "use std::fmt::Arguments as A; pub struct S<'s>(&'s u8); impl<'t> S<'t> { pub fn f(self: &Self, _: A<'_>) -> impl Copy { self.0 } }",
       ["impl Copy + use<'t>"],
@@ -117,14 +121,167 @@ describe.concurrent('--since', () => {
     expect(await widened(on2024(old), on2024(changed))).toEqual(expected);
   });
 
-  test('follows a function into a new member that its old one re-exports', async () => {
+  const RESTORED = ['impl Copy + use<>'];
+  const method = (signature: string) => `pub struct S; impl S { pub ${signature} {} }`;
+  test.for<[string, string, string, string[]]>([
+    [
+      'an argument behind an alias',
+      'pub fn f(m: &Vec<u8>) -> impl Copy + use<> {}',
+      'type M = Vec<u8>; pub fn f(m: &M) -> impl Copy {}',
+      RESTORED,
+    ],
+    ['`&Vec<T>` to `&[T]`', AFTER.replace('str', 'Vec<u8>'), BEFORE.replace('str', '[u8]'), RESTORED],
+    ['merged lifetimes', TWO, "pub fn f<'a>(a: &'a u8, b: &'a u8) -> impl Copy + use<'a> { a }", ['manual']],
+    [
+      'split lifetimes',
+      "pub fn f<'a>(a: &'a u8, b: &'a u8) -> impl Copy + use<'a> { a }",
+      'pub fn f(a: &u8, b: &u8) -> impl Copy { a }',
+      [],
+    ],
+    ['a new outlives bound between lifetimes', TWO, TWO.replace("'b>", "'b: 'a>"), ['manual']],
+    [
+      'an alias that reorders lifetimes',
+      "pub fn f<'a, 'b>(p: (&'a u8, &'b u8)) -> impl Copy + use<'a> {}",
+      "type P<'b, 'a> = (&'a u8, &'b u8); pub fn f<'a, 'b>(p: P<'b, 'a>) -> impl Copy + use<'a> {}",
+      [],
+    ],
+    [
+      'a defaulted parameter',
+      "pub struct S<'s>(&'s u8); impl<'s> S<'s> { pub fn f(&self) -> impl Copy + use<'s> {} }",
+      "pub struct S<'s, H = u8>(&'s H); impl<'s, H> S<'s, H> { pub fn f(&self) -> impl Copy {} }",
+      ["impl Copy + use<'s, H>"],
+    ],
+    ['a reference that becomes generic', AFTER, 'pub fn size(s: impl AsRef<str>) -> impl Copy {}', ['manual']],
+    [
+      'a value that becomes generic',
+      AFTER.replace('&str', 'String'),
+      'pub fn size(s: impl Into<String>) -> impl Copy {}',
+      [],
+    ],
+    ["`&'static str` to `&str`", AFTER.replace('&', "&'static "), BEFORE, []],
+    ['`self` to `&self`', method('fn f(self) -> impl Copy'), method('fn f(&self) -> impl Copy'), RESTORED],
+    ['`&self` to `self`', method('fn f(&self) -> impl Copy + use<>'), method('fn f(self) -> impl Copy'), []],
+    ['a named result that becomes opaque', 'pub fn size(s: &str) -> usize { s.len() }', BEFORE, RESTORED],
+    ['a named result that borrowed already', "pub fn size(s: &str) -> Box<dyn Send + '_> { Box::new(s) }", BEFORE, []],
+    ['an opaque result that becomes named', AFTER, 'pub fn size(s: &str) -> std::str::Chars { s.chars() }', ['manual']],
+    [
+      'a result that borrowed only in its error',
+      'pub fn f(s: &str) -> Result<u8, &str> { Ok(0) }',
+      'pub fn f(s: &str) -> Result<impl Copy, &str> { Ok(0) }',
+      RESTORED,
+    ],
+    ["a dropped `+ 'static`", BEFORE.replace('Copy', "Copy + 'static"), BEFORE, RESTORED],
+    [
+      "a dropped `+ 'static` on a generic function",
+      "pub fn f<T>(t: T) -> impl Copy + 'static {}",
+      'pub fn f<T>(t: T) -> impl Copy {}',
+      ['manual'],
+    ],
+    [
+      'a future that becomes `async`',
+      'pub fn f(s: &str) -> impl Future<Output = ()> + use<> { async {} }',
+      'pub async fn f(s: &str) {}',
+      ['manual'],
+    ],
+    [
+      'a named future that becomes `async`',
+      'pub fn f(s: &str) -> std::future::Ready<()> { todo!() }',
+      'pub async fn f(s: &str) {}',
+      ['manual'],
+    ],
+    [
+      'a borrowing future that becomes `async`',
+      'pub fn f(s: &str) -> impl Future<Output = ()> { async {} }',
+      'pub async fn f(s: &str) {}',
+      [],
+    ],
+    [
+      'an intended `async`',
+      'pub fn f(s: &str) -> std::future::Ready<()> { todo!() }',
+      '// rpit-migrate: ignore widened-capture\npub async fn f(s: &str) {}',
+      ['ignore-comment'],
+    ],
+    [
+      'a move into a trait, whose other impls must be narrowed too',
+      method('fn f(&self) -> impl Copy + use<>'),
+      'pub struct S; pub trait T { fn f(&self) -> impl Copy; } impl T for S { fn f(&self) -> impl Copy {} } impl T for u8 { fn f(&self) -> impl Copy {} }',
+      ['impl Copy + use<Self>', ...RESTORED, ...RESTORED],
+    ],
+    [
+      'a move into a default method',
+      method('fn f(&self) -> impl Copy + use<>'),
+      'pub struct S; pub trait T { fn f(&self) -> impl Copy {} } impl T for S {}',
+      ['impl Copy + use<Self>'],
+    ],
+    [
+      'a new method of the same name for another instance of the type',
+      'pub struct S<T>(T); impl S<u8> { pub fn f(&self) -> impl Copy + use<> {} }',
+      'pub struct S<T>(T); impl S<u8> { pub fn f(&self) -> impl Copy + use<> {} } impl S<u16> { pub fn f(&self) -> impl Copy {} }',
+      [],
+    ],
+    ['twins under cfg that become one', `#[cfg(unix)] ${AFTER} #[cfg(not(unix))] ${BEFORE}`, BEFORE, RESTORED],
+    ['a twin for another platform', `#[cfg(unix)] ${AFTER}`, `#[cfg(unix)] ${AFTER} #[cfg(windows)] ${BEFORE}`, []],
+    ['a function for tests', `#[cfg(test)] ${AFTER}`, `#[cfg(test)] ${BEFORE}`, []],
+    ['a move into a macro', AFTER, `macro_rules! m { () => { ${BEFORE} } } m!();`, RESTORED],
+    [
+      'a name that a macro now supplies',
+      AFTER,
+      `macro_rules! m { ($f:ident) => { ${BEFORE.replace('size', '$f')} } } m!(size);`,
+      ['not-compared'],
+    ],
+    [
+      'a signature that a macro builds',
+      '',
+      'macro_rules! m { ($($a:tt)*) => { pub fn f(s: &str, $($a)*) -> impl Copy {} } } m!();',
+      ['not-compared'],
+    ],
+    ['another number of arguments', AFTER, BEFORE.replace('&str', '&str, n: u8'), ['not-compared']],
+    ['a result of unknown type', 'pub fn size(s: &str) -> dep::Size { todo!() }', BEFORE, ['not-compared']],
+    [
+      'an argument of unknown type',
+      'pub fn f(v: dep::View) -> impl Copy + use<> {}',
+      "pub fn f(v: dep::View<'_>) -> impl Copy {}",
+      ['not-compared'],
+    ],
+    ['a new function', '', BEFORE, []],
+  ])('after a refactoring: %s', async ([, old, changed, expected]) => {
+    expect(await widened(on2024(old), on2024(changed))).toEqual(expected);
+  });
+
+  test('a manual finding names the argument, says what to do and fails the check', async () => {
+    const find = (lifetime: string) =>
+      `pub fn find<'a>(all: &'a str, p: &${lifetime}str) -> impl Iterator<Item = &'a str> { all.lines() }`;
+    using tree = await history(on2021(find('')), on2021(find("'a ")));
+    const { code, stdout } = await tree.migrate(['--check', '--since', 'HEAD', '--rules', 'widened-capture']);
+    expect(code).toBe(1);
+    expect(stdout).toContain('the result now holds a borrow from `p`');
+    expect(stdout).toContain('give it a lifetime of its own');
+  });
+
+  test('compares a package that was renamed in its directory', async () => {
+    const renamed = { 'Cargo.toml': manifest('2024', '', 'other'), 'src/lib.rs': BEFORE };
+    expect(await widened(on2024(AFTER), renamed)).toEqual(RESTORED);
+  });
+
+  test('a run on one file does not count the functions of the others as gone', async () => {
+    const old = { ...on2024('pub mod a; pub mod b;'), 'src/a.rs': AFTER, 'src/b.rs': AFTER };
+    using tree = await history(old, { 'src/a.rs': BEFORE, 'src/b.rs': BEFORE });
+    const { findings, skipped } = await tree.json(['--since', 'HEAD', 'src/a.rs', 'src/lib.rs']);
+    expect([findings, skipped]).toMatchObject([[{ path: 'src/a.rs' }], []]);
+  });
+
+  test.for([
+    ['by name', AFTER, 'pub use inner::size;'],
+    ['by a glob', AFTER, 'pub use inner::*;'],
+    ['and that had a named result', 'pub fn size(s: &str) -> usize { s.len() }', 'pub use inner::*;'],
+  ])('follows a function into a new member that its old one re-exports %s', async ([, old, reexport]) => {
     const moved = {
       'Cargo.toml': manifest('2024', '[workspace]\n[dependencies]\ninner.path = "inner"'),
-      'src/lib.rs': 'pub use inner::size;',
+      'src/lib.rs': reexport,
       'inner/Cargo.toml': manifest('2024', '', 'inner'),
       'inner/src/lib.rs': BEFORE,
     };
-    expect(await widened(on2024(AFTER), moved)).toEqual(['impl Copy + use<>']);
+    expect(await widened(on2024(old), moved)).toEqual(['impl Copy + use<>']);
   });
 
   test('after a bump, follows a function into another test', async () => {
@@ -180,7 +337,7 @@ describe.concurrent('--since', () => {
     expect(code).toBe(1);
   });
 
-  test('an unknown revision, an option, a shallow clone and no repository are errors with a cure', async () => {
+  test('an unknown revision, an option, a shallow clone and no repository are errors that say what to do', async () => {
     using tree = await history(on2021(BEFORE), on2024(BEFORE));
     await git(tree, 'git commit -qam new; git clone -q --depth 1 "file://$PWD" shallow');
     using bare = Tree.crate({ 'src/lib.rs': BEFORE });
@@ -194,5 +351,42 @@ describe.concurrent('--since', () => {
     ] as const;
     for (const [{ code, stderr }, text] of failures) expect([code, stderr]).toEqual([2, expect.stringContaining(text)]);
     expect(fs.existsSync(tree.path('made'))).toBe(false);
+  });
+});
+
+describe.concurrent('the recipes for CI and hooks', () => {
+  const read = (file: string) => fs.readFileSync(path.join(PROJECT, file), 'utf8');
+
+  test('a clone without blobs fetches the old files in one request', async () => {
+    const modules = ['a', 'b', 'c', 'd'];
+    const crate = (lib: string, code: string) => ({
+      ...on2024(lib + modules.map((name) => `pub mod ${name};`).join(' ')),
+      ...Object.fromEntries(modules.map((name) => [`src/${name}.rs`, `${code}// ${name}\n`])),
+    });
+    using tree = await history(crate('', AFTER), crate('\n', BEFORE));
+    await git(
+      tree,
+      'git config uploadpack.allowFilter true; git commit -qam new; git clone -q --filter=blob:none "file://$PWD" ci',
+    );
+    const { findings } = await tree.json(['--since', 'HEAD~1'], { cwd: 'ci', env: { GIT_TRACE: tree.path('trace') } });
+    expect(findings).toHaveLength(modules.length);
+    expect(tree.read('trace').match(/built-in: git.* fetch/g)).toHaveLength(1);
+  });
+
+  test('the step that finds the last release fails if there is no tag', async () => {
+    const step = /id: release\n\s*run: \|\n(.*?)\n\s*- uses:/s.exec(read('docs/ci.md'))?.[1] ?? '';
+    using tree = await history(on2021(BEFORE), on2024(BEFORE));
+    await git(tree, 'git commit -qam new');
+    const runStep = () => tree.run(['bash', '-e', '-c', step], { env: { GITHUB_OUTPUT: tree.path('output') } });
+    expect((await runStep()).code).not.toBe(0);
+    await git(tree, 'git tag v1 HEAD^');
+    expect([(await runStep()).code, tree.read('output')]).toEqual([0, 'tag=v1\n']);
+  });
+
+  test('the hooks take a file whose name starts with a dash, after flags of the user', async () => {
+    const flags = /entry: rpit-migrate (.*)/.exec(read('.pre-commit-hooks.yaml'))?.[1].split(' ') ?? [];
+    using tree = new Tree({ '-x.rs': BEFORE, '-parser.rs': BEFORE });
+    const { code } = await tree.migrate([...flags, '--exact', '-x.rs', '-parser.rs']);
+    expect([code, tree.read('-x.rs'), tree.read('-parser.rs')]).toEqual([0, AFTER, AFTER]);
   });
 });

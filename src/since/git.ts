@@ -1,5 +1,6 @@
-import { spawnSync } from 'node:child_process';
 import { reasonOf, UsageError } from '../support/errors.js';
+import { repositoryAt } from '../workspace/files/git/repository.js';
+import { runGit } from '../workspace/files/git/run.js';
 
 /** One line of a recursive listing of a commit. */
 export interface TreeEntry {
@@ -89,14 +90,8 @@ export class Git {
   }
 
   private run(args: readonly string[], input?: string, mayFail = false): Buffer {
-    // Git sets GIT_DIR for a hook to the repository being committed to, which need not be this one.
-    const env = { ...process.env, GIT_DIR: process.env['GIT_WORK_TREE'] && process.env['GIT_DIR'] };
-    const { error, status, stdout, stderr } = spawnSync('git', args, {
-      cwd: this.top,
-      env,
-      input,
-      maxBuffer: Infinity,
-    });
+    const repository = repositoryAt(this.top) ?? { top: this.top };
+    const { error, status, stdout, stderr } = runGit(repository, args, { input, mayFetch: true });
     if (error) throw new UsageError(`--since needs \`git\`, which could not be started: ${reasonOf(error)}`);
     if (status === 0 || mayFail) return stdout;
     throw new UsageError(`--since: git cannot read ${this.top}: ${stderr.toString().trim().replace(/\s+/g, ' ')}`);

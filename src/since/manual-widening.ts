@@ -35,6 +35,8 @@ function explain(fn: RpitFunction, { cause, borrow }: Unrestorable): string {
       return `the return type names ${describe(borrow.through)}, so return a type that does not`;
     case 'type-parameter':
       return `an \`impl Trait\` always captures the type of ${argument}, which is generic and may hold a borrow, so take a concrete type or return a named one`;
+    case 'outlives-bound':
+      return `an outlives bound such as \`+ 'static\` let callers end the borrow in ${argument}, so restore that bound`;
     case 'shared-lifetime':
       return `a lifetime ties ${argument} to a borrow that the result already held, so give it a lifetime of its own`;
   }

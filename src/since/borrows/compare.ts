@@ -17,7 +17,7 @@ import { countLifetimes, pairSlots, type SlotPair, slotsOf } from './slots.js';
 
 /** A widening that no `use<..>` bound can undo. */
 export interface Unrestorable {
-  cause: 'async' | 'named-type' | 'type-parameter' | 'shared-lifetime';
+  cause: 'async' | 'named-type' | 'type-parameter' | 'shared-lifetime' | 'outlives-bound';
   site: Site | undefined;
   /** The borrow that has this cause, and all the new borrows of the same part. */
   borrow: NewBorrow;
@@ -37,12 +37,13 @@ export interface FunctionComparison {
 interface Version {
   fn: RpitFunction;
   signature: Signature;
+  edition: number;
   result: FunctionResult;
 }
 
 const versionOf = memoize((fn: RpitFunction): Version => {
   const { signature } = validSignature(fn, undefined);
-  return { fn, signature, result: new FunctionResult(fn, signature) };
+  return { fn, signature, edition: fn.scanned.edition, result: new FunctionResult(fn, signature) };
 });
 
 /** Whether an argument's type may have a lifetime that its slots lack: it is unknown, or an alias without parameters. */
@@ -71,14 +72,16 @@ function unrestorableIn(part: ResultPart, comparison: PartComparison): Unrestora
   const borrows = comparison.newBorrows();
   const causeOf = ({ through }: NewBorrow): Unrestorable['cause'] | undefined => {
     if (part.kind !== 'opaque') return part.kind === 'async' ? 'async' : 'named-type';
-    if (through.kind === 'param') return 'type-parameter';
+    if (through.kind === 'param') return comparison.isOnlyKeptAlive(through) ? 'outlives-bound' : 'type-parameter';
     // The body may need this lifetime for the argument that the result always borrowed from.
     return comparison.wasCaptured(through, 'keptAlive') ? 'shared-lifetime' : undefined;
   };
-  return borrows.flatMap((borrow) => {
+  for (const borrow of borrows) {
     const cause = causeOf(borrow);
-    return cause ? [{ cause, site: part.site, borrow, borrows }] : [];
-  })[0];
+    if (cause) return { cause, site: part.site, borrow, borrows };
+  }
+  const [left] = part.site && borrows.length > 0 ? comparison.newBorrowsAfterPatch(part.site.inScope) : [];
+  return left && { cause: 'outlives-bound', site: part.site, borrow: left, borrows };
 }
 
 class VersionComparison {
@@ -98,7 +101,7 @@ class VersionComparison {
 
   compare(): FunctionComparison {
     const { result, signature } = this.now;
-    const parts = [...result.parts.filter(({ kind }) => kind !== 'named'), result.namedPart()];
+    const parts = result.partsToCheck();
     const unrestorable = parts.map((part) => unrestorableIn(part, this.comparisonOf(part))).find(Boolean);
     if (unrestorable) return { unrestorable, capturesMore: false };
     const sites = signature.sites.map((site) => {
@@ -114,8 +117,8 @@ class VersionComparison {
 
   private readonly comparisonOf = memoize((part: ResultPart): PartComparison => {
     const { earlier, now } = this;
-    const before = { signature: earlier.signature, part: earlier.result.partAt(part.route) };
-    return new PartComparison(before, { signature: now.signature, part }, this.slots);
+    const before = { ...earlier, part: earlier.result.partAt(part.route) };
+    return new PartComparison(before, { ...now, part }, this.slots);
   });
 
   /** What a site may capture; undefined if it cannot have widened. */

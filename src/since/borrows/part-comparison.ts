@@ -1,12 +1,13 @@
 // Compares one part of a result in two versions of a function: does it hold a borrow that callers used to keep?
 import type { Signature } from '../../captures/signature.js';
-import { type Leaf, type Region, STATIC } from '../../resolve/types.js';
+import { type Leaf, type Region, STATIC, varianceIn } from '../../resolve/types.js';
 import type { Borrows } from './result.js';
 import type { SlotPair } from './slots.js';
 
 /** One part of a result, with the signature that says what outlives what. */
 export interface PartInSignature {
   signature: Signature;
+  edition: number;
   part: Borrows;
 }
 
@@ -55,6 +56,24 @@ export class PartComparison {
     );
   }
 
+  /** Whether a type parameter was captured before too, so that only an outlives bound freed its borrow. */
+  isOnlyKeptAlive(param: Leaf): boolean {
+    return this.between(this.earlier.part.captured, [param]).length === 0;
+  }
+
+  /**
+   * The new borrows that are left once a `use<..>` bound has restored the captures. The patch drops an outlives bound
+   * on a new lifetime, and cannot bring back the one that the function had.
+   *
+   *     fn f<T>(s: &str, t: T) -> impl Copy + 'static   // before
+   *     fn f<T>(s: &str, t: T) -> impl Copy + '_        // now; with `use<T>` instead, it would keep `t` alive
+   */
+  newBorrowsAfterPatch(inScope: readonly Region[]): NewBorrow[] {
+    const { captured, keptAlive } = this.now.part;
+    const restored: Leaf[] = [...this.earlierCaptures(inScope), ...captured.filter(({ kind }) => kind === 'param')];
+    return keptAlive.every((one) => restored.includes(one)) ? [] : this.between(this.earlier.part.keptAlive, restored);
+  }
+
   /** Whether the earlier version captured a lifetime in one of this lifetime's slots. */
   wasCaptured(lifetime: Leaf, measure: (typeof MEASURES)[number] = 'captured'): boolean {
     const captured = this.earlier.part[measure];
@@ -73,12 +92,24 @@ export class PartComparison {
     // In `&'a mut View<'b>`, capturing `'b` beside `'a` borrows nothing new, but can still break a caller. Such a
     // lifetime is left out here, and the rule decides whether it is harmless.
     const isLeftToRule = (lifetime: Region): boolean =>
+      !this.isCertainlyHarmless(lifetime) &&
       this.earlierSlotsOf(lifetime).some(
         (slot) => slot.kind === 'region' && slot !== STATIC && !earlier.part.captured.includes(slot),
-      ) && restored.some((shorter) => holds(now.signature, shorter, lifetime));
+      ) &&
+      restored.some((shorter) => holds(now.signature, shorter, lifetime));
     return candidates.filter(
       (lifetime) => restored.includes(lifetime) || (isCapturedNow(lifetime) && !isLeftToRule(lifetime)),
     );
+  }
+
+  /**
+   * Like rustc's lint, the rule never finds a lifetime of an `async fn` or of a trait's method harmless. That is right
+   * for a raised edition, but too strict for a refactoring: callers can shorten a covariant lifetime there as well.
+   */
+  private isCertainlyHarmless(lifetime: Region): boolean {
+    const { signature, edition } = this.now;
+    const isExempt = signature.isInTrait || (signature.isAsync && edition === this.earlier.edition);
+    return isExempt && signature.inputs.every((input) => '+*'.includes(varianceIn(input, lifetime)));
   }
 
   private earlierSlotsOf(lifetime: Leaf): Leaf[] {

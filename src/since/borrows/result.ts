@@ -26,6 +26,7 @@ export interface ResultPart extends Borrows {
   /** The way to it from the whole result, such as `/Result.0/Iterator::Item`. Empty for the whole result. */
   route: string;
   kind: 'async' | 'opaque' | 'named';
+  type?: Type;
   site?: Site | undefined;
 }
 
@@ -55,6 +56,7 @@ function stepsInto(type: Type): [string, Type][] {
         ),
       );
   }
+  if (type.kind === 'function') return [];
   const children = childrenOf(type);
   const name = type.kind === 'path' ? (type.segments.at(-1)?.name ?? '') : type.kind;
   // `io::Result<T>` and `Result<T, E>` have `T` in the same place, but tuples of different lengths are unrelated.
@@ -94,12 +96,30 @@ export class FunctionResult {
     return onRoute.at(-1) ?? { ...NOTHING, route, kind: 'named' };
   }
 
+  /** The parts to check for new borrows: the future, each `impl Trait`, and what the rest of the type names. */
+  partsToCheck(): ResultPart[] {
+    const named = this.parts.flatMap((part) =>
+      part.kind === 'named' && part.type ? this.lifetimesOf(part, part.type) : [],
+    );
+    return [...this.parts.filter(({ kind }) => kind !== 'named'), this.outsideSites(), ...named];
+  }
+
+  /**
+   * A named part with only the lifetimes that it names itself. Type parameters and projections are left to
+   * `outsideSites`, as `T` and `I::Item` can be the same type.
+   */
+  private lifetimesOf(part: ResultPart, type: Type): ResultPart {
+    const isProjection = type.kind === 'path' && type.segments.length > 1 && type.segments[0]?.name === 'Self';
+    const captured = isProjection ? [] : this.namedBy(type).filter(({ kind }) => kind === 'region');
+    return { ...part, ...NOTHING, captured, keptAlive: captured };
+  }
+
   /** What the written return type borrows outside its `impl Trait` types. */
-  namedPart(): ResultPart {
+  private outsideSites(): ResultPart {
     const { type } = this.fn.header;
-    const outsideSites = (inner: Type): Leaf[] =>
-      inner.kind === 'impl' ? [] : [...this.namedBy(inner), ...childrenOf(inner).flatMap(outsideSites)];
-    const captured = type ? outsideSites(type) : [];
+    const namedIn = (inner: Type): Leaf[] =>
+      inner.kind === 'impl' ? [] : [...this.namedBy(inner), ...childrenOf(inner).flatMap(namedIn)];
+    const captured = type ? namedIn(type) : [];
     const possible = type ? this.possiblyHiddenBy(type) : [];
     return { route: this.writtenRoute(), kind: 'named', captured, keptAlive: captured, possible, capturesAll: false };
   }
@@ -110,7 +130,7 @@ export class FunctionResult {
 
   private partsOf(type: Type, route: string): ResultPart[] {
     const site = this.siteOf(type);
-    const own: ResultPart = { ...this.borrowsOf(type), route, kind: site ? 'opaque' : 'named', site };
+    const own: ResultPart = { ...this.borrowsOf(type), route, kind: site ? 'opaque' : 'named', type, site };
     return [own, ...stepsInto(type).flatMap(([step, inner]) => this.partsOf(inner, route + step))];
   }
 

@@ -7,11 +7,12 @@ import { moduleTreeOf } from '../../resolve/module-tree.js';
 import type { Scope } from '../../resolve/scope.js';
 import { shortestStdPath } from '../../resolve/std.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
-import { memoize } from '../../support/collections.js';
+import { memoize, unique } from '../../support/collections.js';
 import { type Item, itemAt, itemsIn } from '../../syntax/items/outline.js';
 import { childrenOf, type Header, type PathType, type Type } from '../../syntax/signature/ast.js';
 import { headerOf } from '../../syntax/signature/header.js';
 import { isCallableDownstream, isExported } from '../../uses/exports.js';
+import { callsOfMacro } from '../../uses/macro-calls.js';
 import { occurrencesIn } from '../../uses/occurrences.js';
 import { itemsNamedBy, type PublicPaths } from './public-paths.js';
 
@@ -96,12 +97,22 @@ function inheritorsOf({ container: trait, item: method, enclosure }: RpitFunctio
   });
 }
 
-function freeFunctionPaths({ item, enclosure }: RpitFunction, { byItem, library }: PublicPaths): string[] {
-  const known = byItem.get(item);
-  if (known || enclosure.scope.crate !== library) return known ?? [];
-  // A macro may define or re-export it. Its path is then unknown, and its name has to do.
-  const macros = enclosure.macros.flatMap((frame) => (frame.kind === 'rule' ? [`${frame.definition.name}!::`] : []));
-  return isInMacroDefinition(enclosure) || isExported(enclosure.scope, item) ? [macros.join('') + item.name] : [];
+/** The paths of a function in a macro's definition: one in each public module that calls the macro. */
+function pathsThroughMacro({ item, enclosure }: RpitFunction, macro: Item, { byModule }: PublicPaths): string[] {
+  const modules = callsOfMacro(enclosure.scope, macro).calls.flatMap(
+    (call) => byModule.get(call.enclosure.scope) ?? [],
+  );
+  // If the macro is exported, or its function is re-exported by name, the macro's name has to do for a path.
+  return (modules.length > 0 ? unique(modules) : [`${macro.name}!`]).map((module) => `${module}::${item.name}`);
+}
+
+function freeFunctionPaths(fn: RpitFunction, paths: PublicPaths): string[] {
+  const { item, enclosure } = fn;
+  const known = paths.byItem.get(item);
+  if (known || enclosure.scope.crate !== paths.library) return known ?? [];
+  if (enclosure.container?.kind === 'macro-rules') return pathsThroughMacro(fn, enclosure.container, paths);
+  // A macro may re-export it under a path that is unknown.
+  return isInMacroDefinition(enclosure) || isExported(enclosure.scope, item) ? [item.name] : [];
 }
 
 /** A function under each path by which the users of a library can call it. */

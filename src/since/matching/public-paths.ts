@@ -17,6 +17,8 @@ export interface PublicPaths {
   library: Crate;
   /** The paths of each item, such as `crate::io::read`. */
   byItem: Map<Item, string[]>;
+  /** The paths of each module, or of the one that imports all its items with a glob. */
+  byModule: Map<Scope, string[]>;
   /** The library, and the crates of the same repository that it re-exports from. */
   crates: Set<Crate>;
 }
@@ -57,8 +59,8 @@ export function itemsNamedBy(scope: Scope, type: Type | undefined, seen: readonl
 
 /** Follows the public modules and re-exports of a library, as far as they stay inside the directory `repository`. */
 export function findPublicPaths(library: Crate, repository: string): PublicPaths {
-  const paths: PublicPaths = { library, byItem: new Map(), crates: new Set([library]) };
-  const visited = new Map<Scope, string[]>();
+  const paths: PublicPaths = { library, byItem: new Map(), byModule: new Map(), crates: new Set([library]) };
+
   const pending: Visit[] = [{ scope: library.root, path: 'crate', shadowed: new Set() }];
   const follow = (found: Definition, name: string, { scope, path, shadowed }: Visit): void => {
     if (found.kind !== 'module' && found.kind !== 'item') return;
@@ -74,9 +76,9 @@ export function findPublicPaths(library: Crate, repository: string): PublicPaths
   };
   for (const visit of pending) {
     const { scope, path } = visit;
-    const known = visited.get(scope) ?? [];
+    const known = paths.byModule.get(scope) ?? [];
     if (known.includes(path) || known.length >= MAX_PATHS_TO_MODULE) continue;
-    append(visited, scope, path);
+    append(paths.byModule, scope, path);
     for (const [name, entries] of declaredIn(scope)) {
       for (const { item, scoped } of entries.filter(
         (entry) => entry.item.visibility === 'public' || isInclude(entry.item),

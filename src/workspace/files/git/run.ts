@@ -17,21 +17,34 @@ function environmentFor({ top, explicitGitDirectory }: Repository): NodeJS.Proce
     GIT_CEILING_DIRECTORIES: path.dirname(top),
     GIT_LITERAL_PATHSPECS: '1',
     GIT_OPTIONAL_LOCKS: '0',
-    // A partial clone fetches missing objects, with programs that its configuration names. Old versions of git know
-    // only the second of these two ways to forbid that.
-    GIT_NO_LAZY_FETCH: '1',
-    GIT_ALLOW_PROTOCOL: '',
   };
+}
+
+/**
+ * A partial clone fetches missing objects, with programs that its configuration names. Old versions of git know only
+ * the second of these two ways to forbid that.
+ */
+const NO_FETCHING = { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: '' };
+
+export interface GitOptions {
+  input?: string | undefined;
+  /** Let a partial clone fetch what it lacks. Only for a user who has asked to read the repository's history. */
+  mayFetch?: boolean;
 }
 
 /**
  * Runs a git command that only reads, at the top of a working tree. The repository may be untrusted, so the programs
  * that its configuration could start are turned off. Filters cannot be, so never run `status` or `diff` with this.
  */
-export function runGit(repository: Repository, args: readonly string[]): SpawnSyncReturns<Buffer> {
+export function runGit(
+  repository: Repository,
+  args: readonly string[],
+  { input, mayFetch }: GitOptions = {},
+): SpawnSyncReturns<Buffer> {
   const settings = ['-c', 'core.fsmonitor=', '-c', 'core.hooksPath=/dev/null'];
   return spawnSync('git', ['-C', repository.top, ...settings, ...args], {
-    env: environmentFor(repository),
+    env: { ...environmentFor(repository), ...(mayFetch ? {} : NO_FETCHING) },
+    input,
     maxBuffer: Infinity,
   });
 }

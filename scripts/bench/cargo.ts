@@ -6,7 +6,7 @@ import { printTable } from '../lib/shell.js';
 import { BENCH } from './inputs.js';
 import { cells, ours, ratio } from './jobs.js';
 
-/** `--write` beside `cargo fix --edition`, with no build directory and with a full one. */
+/** Compares `--write` with `cargo fix --edition`, both from an empty build directory and from a full one. */
 export function cargo(): void {
   const rows = CORPUS.filter(({ name }) => ['clap_builder', 'toml_edit', 'bevy_ecs'].includes(name)).map((crate) => {
     const original = download(crate);

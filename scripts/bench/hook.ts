@@ -11,9 +11,12 @@ function besideEmptyNode(cwd: string, file: string, rounds: number): Record<'emp
   return measure({ empty: { cwd, command: [process.execPath, '-e', ''] }, named: ours(cwd, file) }, rounds);
 }
 
-/** Each file of the corpus with a site, and every twentieth without one, named alone. */
-export async function hook(): Promise<void> {
-  const cwd = fs.realpathSync(workspace());
+/**
+ * Runs on one named file at a time, as a pre-commit hook does, and compares that with starting Node to do nothing. It
+ * measures every file that returns `impl Trait`, and every twentieth of the others.
+ */
+export async function hook(givenTree?: string): Promise<void> {
+  const cwd = fs.realpathSync(givenTree ?? workspace());
   const withSites: string[] = [];
   const without: string[] = [];
   for (const file of walk([cwd])

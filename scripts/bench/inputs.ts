@@ -1,10 +1,17 @@
-// The trees that are measured. Each is made once and kept.
+// The source trees that the benchmarks run on. Each is created on first use and then kept.
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Plan } from '../../src/index.js';
 import { copyTo, CORPUS, CORPUS_DIRECTORY, download } from '../lib/crates.js';
 import { succeed } from '../lib/shell.js';
+import { ours } from './jobs.js';
 
 export const BENCH = path.join(CORPUS_DIRECTORY, 'bench');
+
+/** The number of `impl Trait` return types that a run finds under a directory. */
+export function countSites(cwd: string): number {
+  return (JSON.parse(succeed(cwd, ours(cwd, '--format=json').command).stdout) as Plan).siteCount;
+}
 
 /** The corpus as one workspace with one lock file. */
 export function workspace(): string {
@@ -18,7 +25,7 @@ export function workspace(): string {
   return root;
 }
 
-/** The crates that the corpus depends on for this machine: real code that was not chosen for its sites. */
+/** The corpus's dependencies on this platform. Unlike the corpus, they were not chosen for using `impl Trait` a lot. */
 export function dependencies(): string {
   const root = path.join(BENCH, 'dependencies');
   if (fs.existsSync(root)) return root;
@@ -31,6 +38,7 @@ export function dependencies(): string {
   return root;
 }
 
+/** Ten copies of the corpus, side by side. */
 export function tenfold(): string {
   const root = path.join(BENCH, 'tenfold');
   if (!fs.existsSync(root)) for (let copy = 0; copy < 10; copy++) copyTo(workspace(), 'bench', 'tenfold', String(copy));

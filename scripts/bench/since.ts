@@ -1,4 +1,4 @@
-// `--since` beside a plain run on the same files, from no change at all to the most that there can be to compare.
+// Compares `--since` with a plain run on the same files. The changes range from none to one in every file.
 import fs from 'node:fs';
 import path from 'node:path';
 import { walk } from '../../src/workspace/files/walk.js';
@@ -9,7 +9,7 @@ import { printTable } from '../lib/shell.js';
 import { BENCH, tenfold, workspace } from './inputs.js';
 import { cells, ours, ratio } from './jobs.js';
 
-/** Each comes on top of those before it. */
+/** The changes are applied in order, and each keeps the ones before it. */
 const CHANGES: Record<string, (root: string) => void> = {
   none: () => undefined,
   'every edition raised to 2024': (root) => {
@@ -23,13 +23,13 @@ const CHANGES: Record<string, (root: string) => void> = {
   },
 };
 
-/** A copy, as the other parts would have to walk the repository too. */
+/** A copy of the tree in a git repository. The original stays without one, which would affect the other benchmarks. */
 function committed(tree: string): string {
   const name = `${path.basename(tree)}-in-git`;
   const root = path.join(BENCH, name);
   if (!fs.existsSync(root)) {
     commitAll(copyTo(tree, 'bench', name));
-    // Packed, as in a clone.
+    // Pack the objects, as they are in a fresh clone.
     git(root, 'gc');
   }
   git(root, 'reset', '--hard');

@@ -1,11 +1,11 @@
-// A dry run on whole trees, beside reading them and beside a structural search.
+// Compares a dry run on a whole tree with just reading its files, and with ast-grep just finding the `impl Trait`
+// returns.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Plan } from '../../src/index.js';
 import { walk } from '../../src/workspace/files/walk.js';
 import { measure } from '../lib/measure.js';
 import { printTable, succeed } from '../lib/shell.js';
-import { BENCH, dependencies, tenfold, workspace } from './inputs.js';
+import { BENCH, countSites, dependencies, tenfold, workspace } from './inputs.js';
 import { cells, ours, ratio } from './jobs.js';
 
 const AST_GREP = '@ast-grep/cli@0.51.3';
@@ -22,25 +22,21 @@ const FLOOR = `const fs = require('fs');
   }
 })('.');`;
 
-function countSites(cwd: string): number {
-  return (JSON.parse(succeed(cwd, ours(cwd, '--format=json').command).stdout) as Plan).siteCount;
-}
-
-export function tree(): void {
+export function tree(givenTree?: string): void {
   const tools = path.join(BENCH, 'tools');
   if (!fs.existsSync(tools)) succeed(BENCH, ['npm', 'install', '--prefix', tools, AST_GREP]);
-  // The native program, not the Node script in front of it.
+  // Run the native binary directly, so that ast-grep's time does not include the start of its Node wrapper.
   const scope = path.join(tools, 'node_modules/@ast-grep');
   const astGrep = path.join(
     scope,
     fs.readdirSync(scope).find((name) => name.startsWith('cli-') && !name.endsWith('musl')) ?? '',
     'ast-grep',
   );
-  const rows = Object.entries({
-    'the corpus': workspace(),
-    'ten copies of it': tenfold(),
-    'its dependencies': dependencies(),
-  }).map(([name, cwd]) => {
+  const inputs =
+    givenTree === undefined
+      ? { 'the corpus': workspace(), 'ten copies of it': tenfold(), 'its dependencies': dependencies() }
+      : { [path.basename(givenTree)]: givenTree };
+  const rows = Object.entries(inputs).map(([name, cwd]) => {
     const { files } = walk([cwd]);
     const lines = files.reduce((total, file) => total + fs.readFileSync(file.path, 'utf8').split('\n').length - 1, 0);
     const floor = { cwd, command: [process.execPath, '-e', FLOOR] };
@@ -58,7 +54,7 @@ export function tree(): void {
     };
     return {
       input: `${name}: ${lines} lines, ${files.length} files, ${countSites(cwd)} sites`,
-      ...measure({ floor, scan, ours: ours(cwd) }, cwd === tenfold() ? 3 : 7),
+      ...measure({ floor, scan, ours: ours(cwd) }, files.length > 10_000 ? 3 : 7),
     };
   });
   printTable(

@@ -1,4 +1,4 @@
-// A repeated `--verify` beside cargo's own check of the package, with its dependencies built.
+// Compares a second run of `--verify` with `cargo check` of the same package, when the dependencies are already built.
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Plan } from '../../src/index.js';
@@ -11,7 +11,7 @@ import { cells, ours, ratio } from './jobs.js';
 
 const MIN_DEPENDENCIES = 50;
 
-/** Runs a job with a wrapper around rustc that notes the package of each compilation. */
+/** Runs a job with a wrapper around rustc that logs which packages are compiled. */
 function compiledBy({ cwd, command, env, prepare }: Job): { packages: string[]; stdout: string } {
   const [wrapper, log] = [path.join(BENCH, 'logging-rustc'), path.join(BENCH, 'compiled.log')];
   const script =
@@ -38,11 +38,11 @@ export function verify(): void {
       repeated: { ...ours(cwd, '--verify', '--format=json', ALL_EDITS, ...featureFlags(crate)), env },
     };
     const first = compiledBy(jobs.touched);
-    if (!first.packages.includes(crate.name)) throw new Error('the wrapper around rustc notes nothing');
+    if (!first.packages.includes(crate.name)) throw new Error('the wrapper around rustc logged nothing');
     const dependencies = unique(first.stdout.match(/"package_id":"[^"]*"/g) ?? []).length - 1;
     if (dependencies < MIN_DEPENDENCIES) throw new Error(`${crate.name} has only ${dependencies} dependencies`);
 
-    // The first run fills the tool's own folder.
+    // The first run fills the build directory of the scratch copy.
     succeed(cwd, jobs.repeated.command, env);
     const second = compiledBy(jobs.repeated);
     const { cleaned, touched, repeated } = measure(jobs, 3);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { cargoHome } from '../../src/workspace/dependencies/cargo-config.js';
+import { cargoHome } from '../../src/workspace/manifest/cargo-home.js';
 import { PROJECT, succeed } from './shell.js';
 
 export interface PinnedCrate {

@@ -10,12 +10,13 @@ const definitionsByPath = memoize<Scope, Map<string, Definition[]>>(() => new Ma
 
 function resolveType(scope: Scope, path: SimplePath): Definition[] {
   const found = resolvePath(scope, path);
-  // Among generic arguments, a path may be a constant.
+  // A path among generic arguments may be a constant instead of a type, as `N` is in `Array<u8, N>`.
   const isConstant = (): boolean =>
     resolvePath(scope, path, 'value').every((value) => value.kind === 'item' && value.item.kind === 'value');
   return found.every(({ kind }) => kind === 'unknown') && isConstant() ? [{ kind: 'plain', via: [] }] : found;
 }
 
+/** The definitions of a type or a trait, given its parsed path. */
 export function definitionsAt(scope: Scope, { isGlobal, segments }: PathType): Definition[] {
   const names = segments.map(({ name }) => name);
   const written = (isGlobal ? '::' : '') + names.join('::');
@@ -35,7 +36,10 @@ function lifetimesOf(definition: Definition): number | undefined {
   }
 }
 
-/** How many lifetime parameters a path's definitions have. `disputed` if some have any and others differ or are unknown. */
+/**
+ * The number of lifetime parameters of a type. It is `disputed` if the type has several definitions under `cfg`, one
+ * has a lifetime, and another has a different or unknown number.
+ */
 export const lifetimeCount = memoize((definitions: readonly Definition[]): number | 'unknown' | 'disputed' => {
   const counts = definitions.map(lifetimesOf);
   if (counts.every((count) => count === counts[0])) return counts[0] ?? 'unknown';

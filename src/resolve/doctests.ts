@@ -7,25 +7,28 @@ import { normalized, offsetsOf, type Span } from '../syntax/lex/tokens.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
-/** What a file needs to reach those that its documentation includes. */
+/** What is needed to find and read the files that documentation includes. */
 export interface DocContext {
   loader: Loader;
   pkg: Package | undefined;
 }
 
 const DOC_START = /\/\/[/!]|\/\*[*!]|\bdoc\s*=/g;
-const SEARCHES_BEFORE_INDEXING = 16;
+const SEARCHES_BEFORE_INDEXING = 64;
 
-/** A test on raw text. */
+/** A quick test on raw text: may the file include another file as documentation? */
 export function mayIncludeDocs(text: string): boolean {
-  return (text.includes('include_str') && /\bdoc\s*=\s*[^"\s]/.test(text)) || mayRelayMarkdown(text);
+  return (text.includes('include_str') && /\bdoc\s*=\s*[^"\s]/.test(text)) || mayIncludeMarkdownByMacro(text);
 }
 
-function mayRelayMarkdown(text: string): boolean {
+function mayIncludeMarkdownByMacro(text: string): boolean {
   return text.includes('.md"') && /(doc|readme)\w*!\s*[([{]/i.test(text);
 }
 
-/** Where a text has a word, perhaps after an escape such as `\n`. In one that is not in NFC, where it might. */
+/**
+ * The offsets at which a text has a whole word, which may follow an escape such as `\n`. In a text that is not in
+ * Unicode NFC the word may be spelled differently, so every run of characters that could be affected counts too.
+ */
 function offsetsOfWord(text: string, word: string, isNormalized: boolean): number[] {
   const standsAlone = (at: number): boolean =>
     !/\w/.test(text.charAt(at + word.length)) && (!/\w/.test(text.charAt(at - 1)) || text[at - 2] === '\\');
@@ -34,13 +37,13 @@ function offsetsOfWord(text: string, word: string, isNormalized: boolean): numbe
   return [...offsets, ...Array.from(text.matchAll(/[\u0300-\uffff]+/g), ({ index }) => index)].sort((a, b) => a - b);
 }
 
-/** A file's documentation. Only that of an item in which something is looked for is read as Markdown. */
+/** A file's documentation. A doc comment is parsed as Markdown only if it has a word that is searched for. */
 class Documentation {
   private readonly byGap = new Map<number, Doctest[]>();
   private readonly include: IncludeResolver;
   readonly including: { gap: Span; files: Source[] }[];
-  /** The Markdown files that macros take in, with their examples. */
-  readonly relayed: { file: Source; doctests: () => Doctest[] }[];
+  /** The Markdown files that a macro such as `doctest!("../README.md")` includes, with their doctests. */
+  readonly macroIncluded: { file: Source; doctests: () => Doctest[] }[];
   private readonly searchable: string;
   private searches = 0;
   private words: Set<string> | undefined;
@@ -55,7 +58,7 @@ class Documentation {
       const included = path === undefined ? undefined : loader.source(path);
       return included === file ? undefined : included;
     };
-    this.relayed = (mayRelayMarkdown(file.raw) ? markdownInMacros(file) : [])
+    this.macroIncluded = (mayIncludeMarkdownByMacro(file.raw) ? markdownInMacros(file) : [])
       .flatMap((path) => loader.source(path) ?? [])
       .map((markdown) => ({ file: markdown, doctests: lazy(() => doctestsInMarkdown(file, markdown)) }));
     this.including = (mayIncludeDocs(file.raw) ? this.gapsWith('include_str') : []).map((gap) => {
@@ -68,7 +71,7 @@ class Documentation {
     const { file } = this;
     const gaps = this.gapsAt(Array.from(file.raw.matchAll(DOC_START), ({ index }) => index));
     const doctests = gaps.flatMap((gap) => cached(this.byGap, gap.start, () => doctestsIn(file, gap, this.include)));
-    return [...doctests, ...this.relayed.flatMap((one) => one.doctests())];
+    return [...doctests, ...this.macroIncluded.flatMap((one) => one.doctests())];
   }
 
   find(word: string, isWanted: (text: string) => boolean): Doctest[] {
@@ -81,11 +84,13 @@ class Documentation {
       ),
     ];
     const doctests = gaps.flatMap((gap) => cached(this.byGap, gap.start, () => doctestsIn(file, gap, this.include)));
-    const relayed = this.relayed.flatMap((one) => (one.file.mayMention(word) ? one.doctests() : []));
-    return unique([...doctests, ...relayed]).filter(({ source }) => source.mayMention(word) && isWanted(source.code));
+    const macroIncluded = this.macroIncluded.flatMap((one) => (one.file.mayMention(word) ? one.doctests() : []));
+    return unique([...doctests, ...macroIncluded]).filter(
+      ({ source }) => source.mayMention(word) && isWanted(source.code),
+    );
   }
 
-  /** After a few searches every word is indexed, which keeps the total linear. */
+  /** After a few searches the words are put in a set, so that many searches of one file do not take quadratic time. */
   private mayHave(word: string): boolean {
     if (++this.searches < SEARCHES_BEFORE_INDEXING || !/^\w+$/.test(word)) return this.searchable.includes(word);
     return (this.words ??= new Set(this.searchable.match(/\\[nrt]|\w+/g))).has(word);
@@ -106,27 +111,30 @@ class Documentation {
   }
 }
 
+const includedFiles = new WeakMap<Source, Source[]>();
 const documentation = new WeakMap<Source, Documentation>();
 
 function documentationOf(file: Source, origin: DocContext): Documentation {
   return cached(documentation, file, () => new Documentation(file, origin));
 }
 
-/** The files that `#[doc = include_str!(..)]`, or a macro to that effect, brings into a file. */
+/** The files that a file includes as documentation, with `#[doc = include_str!(..)]` or a macro that does the same. */
 export function includedDocs(file: Source, origin: DocContext): Source[] {
-  if (!mayIncludeDocs(file.raw)) return [];
-  const { including, relayed } = documentationOf(file, origin);
-  return [...including.flatMap(({ files }) => files), ...relayed.map((one) => one.file)];
+  return cached(includedFiles, file, () => {
+    if (!mayIncludeDocs(file.raw)) return [];
+    const { including, macroIncluded } = documentationOf(file, origin);
+    return [...including.flatMap(({ files }) => files), ...macroIncluded.map((one) => one.file)];
+  });
 }
 
-/** The examples that rustdoc compiles for a file, also from files that it includes, that have `word` and pass the test. */
+/** The doctests of a file, and of the documentation that it includes, that mention `word` and satisfy `isWanted`. */
 export function findDoctests(
   file: Source,
   origin: DocContext,
   word: string,
   isWanted: (text: string) => boolean = () => true,
 ): Doctest[] {
-  // The documentation inside an example is never tested.
+  // rustdoc does not run doctests that are nested in a doctest.
   return file.doctest ? [] : documentationOf(file, origin).find(word, isWanted);
 }
 

@@ -8,24 +8,32 @@ import { DATA_MACROS, isBranch } from './members.js';
 import { scopesOf } from './module-scopes.js';
 import { blockIn, type Scope } from './scope.js';
 
-/** A macro around some code: a call, by the token of its name, or one rule of a definition. */
+/**
+ * A macro that encloses some code: either a call (`name` is the token of the macro's name), or a rule of a definition.
+ */
 export type MacroFrame =
   { kind: 'call'; scope: Scope; name: number } | { kind: 'rule'; scope: Scope; definition: Item; rule: MacroRule };
 
-/** What surrounds the tokens of one group. */
+/** The context of the tokens in one pair of brackets: their scope, and the items and macros around them. */
 export interface Enclosure {
   scope: Scope;
+  /** The token of the opening bracket, or `FILE_GROUP` at the top level of a file. */
   group: number;
   parent: Enclosure | undefined;
-  /** The item that the group is a part of. */
+  /** The item that these brackets belong to, such as the function whose body or parameter list they are. */
   owner: Item | undefined;
-  /** What a function here is an item of: an impl, a trait, or a macro definition, where the caller decides. */
+  /**
+   * The impl or trait that a function declared here belongs to. In a macro's body it is the macro's definition, since
+   * that depends on where the macro is called.
+   */
   container: Item | undefined;
   /** Outermost first. */
   macros: readonly MacroFrame[];
-  /** In a matcher, or in a macro that takes tokens as data. */
+  /**
+   * True for tokens that are not compiled as code: in a macro's matcher, or in the input of a macro such as `quote!`.
+   */
   isData: boolean;
-  /** The macro call whose items belong to the scope outside it, if the group is one's. */
+  /** The name of the macro, if this is the input of an item-level macro call. Its items belong to the outer scope. */
   spliced: string | undefined;
 }
 
@@ -82,7 +90,7 @@ const enclosuresIn = memoize((file: Scope): Map<number, Enclosure> => {
   return new Map([[FILE_GROUP, top]]);
 });
 
-/** The place of a token, given the scope of its whole file. */
+/** The context of a token. `file` is the scope of its whole file. */
 export function enclosureOf(file: Scope, token: number): Enclosure {
   const { tokens, path } = file.source;
   const enclosures = enclosuresIn(file);
@@ -110,7 +118,10 @@ export function isInMacroDefinition(enclosure: Enclosure): boolean {
   return enclosure.macros.some(({ kind }) => kind === 'rule');
 }
 
-/** Whether an item that starts after `token` holds the place, so that no macro outside it can add to its scope. */
+/**
+ * Whether the code is inside an impl, trait, module or function that starts after `token`. A macro whose name is at
+ * `token` then receives that item whole, and cannot put the code into a different one.
+ */
 export function isEnclosedAfter(enclosure: Enclosure | undefined, token: number): boolean {
   if (!enclosure || enclosure.group <= token) return false;
   return (

@@ -1,3 +1,4 @@
+// Turns a type as it is written into a `Ty`: resolves its paths, and makes elided and default lifetimes explicit.
 import {
   type Bound,
   type BoundedType,
@@ -35,7 +36,7 @@ import {
   type Ty,
 } from './types.js';
 
-/** What the names in a type mean where it stands. */
+/** The context that gives the names in a type their meaning. */
 export interface Environment {
   scope: Scope;
   /** Lifetimes, generic parameters and `Self`. */
@@ -44,18 +45,19 @@ export interface Environment {
   constructorOf(definitions: readonly Definition[]): Constructor;
   /** The lifetimes of the enclosing `for<..>`s. */
   binder: readonly Region[];
-  /** Absent where lifetimes cannot be elided, or belong to an inner `fn(..)`. */
+  /** Undefined where lifetimes cannot be elided, or where elided ones belong to a nested `fn(..)`. */
   elision?: ElisionHooks | undefined;
   opaque?: (node: BoundedType, environment: Environment) => Ty;
-  /** Told of each macro and `$fragment` in a type, and of a guess about a projection. */
+  /** Called for each macro and `$fragment` in a type. */
   onMacroInType?(node: Type): void;
+  /** Called when we have to assume which trait a projection belongs to. */
   onGuess?: (assumption: string) => void;
 }
 
 export interface ElisionHooks {
   elide: (elision: Elision) => Region;
   onLifetime?: (region: Region) => void;
-  /** How many lifetimes to take a type of unknown definition to hide. */
+  /** How many elided lifetimes to assume in a type whose definition is unknown. */
   hiddenBy(node: Type, isDisputed: boolean): number;
 }
 
@@ -80,7 +82,7 @@ export function lowerLifetime(environment: Environment, lifetime: Lifetime): Reg
   return region;
 }
 
-/** The lifetimes of a path: those written, or those that it hides. */
+/** The lifetime arguments of a path. If none is written, as in `Ref<T>`, one elided lifetime for each parameter. */
 function lifetimesOf(
   environment: Environment,
   path: PathType,
@@ -175,7 +177,7 @@ export function elaborate(
       if (bound.kind !== 'trait' || bound.isRelaxed) continue;
       const trait = lowerTrait(environment, bound.path, bound.binder);
       traits.push(trait);
-      // What only some of several definitions under `cfg` demand is not known.
+      // If the trait has several definitions under `cfg`, the supertraits of any one of them cannot be relied on.
       const only = trait.definitions.length === 1 ? trait.definitions[0] : undefined;
       if (only?.kind === 'std' && stdEntry(only.path)?.isStatic) outlives.push(STATIC);
       const header = only?.kind === 'item' && !seen.has(only.item) ? headerOf(only.item) : undefined;
@@ -197,13 +199,16 @@ function declares(definition: Definition, name: string): boolean {
   );
 }
 
-/** The arguments of the trait that `T::Name` belongs to, which the projection mentions without showing them. */
+/**
+ * The arguments of the trait that declares `T::Name`. With `T: Parser<'a>`, `T::Output` mentions `'a` without showing
+ * it.
+ */
 function projectedArguments(environment: Environment, param: string, name: string): Ty[] {
   const bounds = boundsOn(environment.predicates, param);
   const hasArguments = ({ lifetimes, types, call }: Segment): boolean =>
     lifetimes.length + types.length > 0 || call !== undefined;
   if (!pathsOf(bounds).some(({ segments }) => segments.some(hasArguments))) return [];
-  // Dropping the parameter's own bounds ends a ring such as `T: Add<T::Unit>`.
+  // Without the parameter's own bounds, a cycle such as `T: Add<T::Unit>` cannot recurse forever.
   const predicates = environment.predicates.filter(({ subject }) => plainName(subject) !== param);
   const { traits } = elaborate({ ...environment, predicates, elision: undefined }, bounds);
   const owner = traits.find(({ definitions }) => definitions.some((definition) => declares(definition, name)));
@@ -287,7 +292,7 @@ function lowerNamedType(
   const lifetimes = lifetimesOf(environment, path, last, definitions);
   const isKnown = typeof lifetimeCount(definitions) === 'number' && lifetimes.length + last.types.length > 0;
   const of = isKnown ? environment.constructorOf(definitions) : PROJECTION_OR_UNKNOWN;
-  // Asking reads the type's definition, so only an argument that may be an object does.
+  // `objectDefault` has to parse the type's definition, so ask only for an argument that may be a trait object.
   const objectLifetimeOf = (type: Type, index: number): Region | undefined =>
     lifetimes.length > 0 && (type.kind !== 'path' || environment.scope.crate.edition < 2021)
       ? lifetimes[of.objectDefault(lifetimes.length + index) ?? lifetimes.length]
@@ -300,7 +305,7 @@ function lowerNamedType(
   return args ? compound(of, args) : compound(PROJECTION_OR_UNKNOWN, written);
 }
 
-/** Resolves a written type. `objectLifetime` is what a `dyn` with no lifetime of its own gets here. */
+/** Resolves a written type. `objectLifetime` is the default lifetime of a `dyn Trait` in this position. */
 export function lower(environment: Environment, type: Type | Lifetime, objectLifetime: Region = STATIC): Ty {
   switch (type.kind) {
     case 'lifetime':

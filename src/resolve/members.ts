@@ -1,10 +1,11 @@
 import { memoize } from '../support/collections.js';
 import { conditionOf } from '../syntax/items/attributes.js';
+import { isPrecededBy, wordBefore } from '../syntax/items/neighbours.js';
 import { type Item, itemAt, itemsIn } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import type { Scope } from './scope.js';
 
-/** Macros that take tokens as data. */
+/** Macros whose input is not compiled where it stands. */
 export const DATA_MACROS = new Set([
   'stringify',
   'quote',
@@ -14,14 +15,19 @@ export const DATA_MACROS = new Set([
   'format_ident',
 ]);
 
-/** Whether braces in a macro call are a branch of `cfg_if!` or its like, whose items belong to the scope outside. */
+/**
+ * Whether a `{` in a macro call opens a branch of `cfg_if!` or a similar macro. Its items belong to the outer scope.
+ * ```rust
+ * cfg_if! { if #[cfg(unix)] { .. } else { .. } }
+ * cfg_select! { unix => { .. } }
+ * ```
+ */
 export function isBranch(tokens: Tokens, brace: number, macro: string): boolean {
   if (tokens.kind(brace) !== Kind.OpenBrace) return false;
-  const before = tokens.kind(brace - 1);
   return (
-    before === Kind.CloseBracket ||
-    tokens.is(brace - 1, 'else') ||
-    (before === Kind.FatArrow && macro.startsWith('cfg_'))
+    isPrecededBy(tokens, brace, Kind.CloseBracket) ||
+    wordBefore(tokens, brace) === 'else' ||
+    (isPrecededBy(tokens, brace, Kind.FatArrow) && macro.startsWith('cfg_'))
   );
 }
 
@@ -43,12 +49,12 @@ function collectMembers(tokens: Tokens, group: number, macro: string | undefined
   return members;
 }
 
-/** The items of a scope, with those that macro calls in it spell out. */
+/** The items of a scope, including those written in the input of its macro calls. */
 export const membersOf = memoize(({ source, group }: Scope): Item[] =>
   collectMembers(source.tokens, group, undefined, []),
 );
 
-/** Whether a member of a scope may not be there, being under a `cfg` or inside a macro call. */
+/** Whether an item may be absent from a build, because it has a `cfg` or is in the input of a macro call. */
 export function isConditional(scope: Scope, member: Item): boolean {
   const { tokens } = member;
   for (let group = tokens.group(member.keyword); group !== scope.group; group = tokens.group(group)) {

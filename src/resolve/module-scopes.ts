@@ -3,6 +3,7 @@ import { cached, memoize } from '../support/collections.js';
 import { entryIn } from '../support/paths.js';
 import { outerAttributes, valueOf } from '../syntax/items/attributes.js';
 import { includedPath } from '../syntax/items/includes.js';
+import { firstTokenIn } from '../syntax/items/neighbours.js';
 import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP } from '../syntax/lex/tokens.js';
@@ -12,7 +13,7 @@ export function isInclude(item: Item): boolean {
   return item.kind === 'macro-call' && item.name === 'include';
 }
 
-/** Whether `scopesOf` applies to the item. */
+/** Whether the item is a `mod` or an `include!`, and so has scopes of its own. */
 export function opensScope(item: Item): boolean {
   return item.kind === 'mod' || isInclude(item);
 }
@@ -34,7 +35,7 @@ function pathAttributes(item: Item): { paths: string[]; isCertain: boolean } {
 export function filesOf(scope: Scope, item: Item): { file: string; directory: string }[] {
   const beside = (file: string): { file: string; directory: string } => ({ file, directory: path.dirname(file) });
   if (isInclude(item)) {
-    const file = includedPath(scope.source, (item.body ?? 0) + 1, scope.crate.pkg?.manifest.directory);
+    const file = includedPath(scope.source, firstTokenIn(item.body ?? 0), scope.crate.pkg?.manifest.directory);
     return file === undefined ? [] : [beside(file)];
   }
   const { paths, isCertain } = pathAttributes(item);
@@ -50,7 +51,10 @@ export function filesOf(scope: Scope, item: Item): { file: string; directory: st
 
 const children = memoize<Scope, Map<Item, Scope[]>>(() => new Map());
 
-/** The scope that a `mod` or `include!` opens: several where `cfg_attr` chooses the file, none where it is missing. */
+/**
+ * The scopes that a `mod` or `include!` opens. Usually one; several if `cfg_attr` chooses the file; none if it is
+ * missing.
+ */
 export function scopesOf(parent: Scope, declaration: Item): Scope[] {
   return cached(children(parent), declaration, () => {
     const open = (source: Source, group: number, moduleDirectory: string, pathDirectory: string): Scope => ({

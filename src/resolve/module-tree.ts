@@ -1,6 +1,5 @@
-import path from 'node:path';
-import { memoize } from '../support/collections.js';
-import { isInside } from '../support/paths.js';
+import { append, groupBy, memoize, unique } from '../support/collections.js';
+import { ancestors } from '../support/paths.js';
 import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP } from '../syntax/lex/tokens.js';
@@ -12,15 +11,16 @@ import type { Crate, Scope } from './scope.js';
 export interface ModuleTree {
   /** The scope of each file of the crate. */
   files: Scope[];
-  /** Whether some module could not be read, so that what it uses is unknown. */
+  /** Whether a module's file could not be read. Then the crate may have uses that we cannot see. */
   hasGaps: boolean;
 }
 
+/** Matches `mod name;`, also with comments inside it, and `include!`. */
 const MAY_LOAD = /mod\s+(\S+\s*;|\S*\s*\/[/*])|mod\/|include\s*!/;
 
 const declarationsIn = memoize((scope: Scope): Item[] => {
   const { source, group } = scope;
-  // Most files load no other, and this spares them the lexer.
+  // Most files load no other file, and need not be lexed to find that out.
   if (group === FILE_GROUP && !MAY_LOAD.test(source.code)) return [];
   return membersOf(scope).filter(opensScope);
 });
@@ -33,7 +33,7 @@ export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {
     for (const declaration of declarationsIn(scope)) {
       const scopes = scopesOf(scope, declaration);
       pending.push(...scopes);
-      // In a package, a module file that does not exist is one that no build uses.
+      // A package that builds cannot be using a module whose file does not exist, so that is no gap.
       if (scopes.length === 0 && (!crate.pkg || filesOf(scope, declaration).some(({ file }) => isFile(file))))
         tree.hasGaps = true;
     }
@@ -41,18 +41,34 @@ export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {
   return tree;
 });
 
-/** Follows only the modules whose folders lead to `source`, which finds nearly every file for a few reads. */
+interface ChildModules {
+  /** Those with a body, such as `mod tests { .. }`. */
+  inline: Item[];
+  /** The others, by each file that they may load and by the folder of that file's own submodules. */
+  byPath: Map<string, Item[]>;
+}
+
+const childModulesOf = memoize((scope: Scope): ChildModules => {
+  const children: ChildModules = { inline: [], byPath: new Map() };
+  for (const declaration of declarationsIn(scope)) {
+    if (!loadsFile(declaration)) children.inline.push(declaration);
+    else
+      for (const { file, directory } of filesOf(scope, declaration))
+        for (const key of [file, directory]) append(children.byPath, key, declaration);
+  }
+  return children;
+});
+
+/**
+ * Finds the scope of a file by following only the modules whose folders lead to it. That reads a few files instead of
+ * the whole crate, and misses only a file that is loaded from somewhere else.
+ */
 export function findByConvention(scope: Scope, source: Source): Scope | undefined {
   if (scope.source === source) return scope;
-  const folder = path.dirname(source.path);
-  const leadsThere = (declaration: Item): boolean => {
-    if (!loadsFile(declaration)) return true;
-    return filesOf(scope, declaration).some(
-      ({ file, directory }) => file === source.path || isInside(directory, folder),
-    );
-  };
-  for (const declaration of declarationsIn(scope)) {
-    for (const child of leadsThere(declaration) ? scopesOf(scope, declaration) : []) {
+  const { inline, byPath } = childModulesOf(scope);
+  const onTheWay = [...ancestors(source.path)].flatMap((above) => byPath.get(above) ?? []);
+  for (const declaration of unique([...inline, ...onTheWay]).sort((a, b) => a.keyword - b.keyword)) {
+    for (const child of scopesOf(scope, declaration)) {
       const found = findByConvention(child, source);
       if (found) return found;
     }
@@ -60,21 +76,23 @@ export function findByConvention(scope: Scope, source: Source): Scope | undefine
   return undefined;
 }
 
-/** Of a file that a crate loads twice, the first scope. */
-export const filesBySource = memoize(
-  (crate: Crate): Map<Source, Scope> =>
-    new Map(
-      moduleTreeOf(crate)
-        .files.map((scope) => [scope.source, scope] as const)
-        .reverse(),
-    ),
+/** The scopes of each file of a crate. A file has several if `#[path]` loads it more than once. */
+export const scopesBySource = memoize((crate: Crate): Map<Source, Scope[]> =>
+  groupBy(moduleTreeOf(crate).files, ({ source }) => source),
 );
 
+/** Finds the scope of a file by reading the whole module tree. Of several, it returns the first. */
 export function findAnywhere(crate: Crate, source: Source): Scope | undefined {
-  return filesBySource(crate).get(source);
+  return scopesBySource(crate).get(source)?.[0];
 }
 
-/** A test on raw text: may the file load another by a path that leads upwards? */
+/** For each file of some crates, its scope in every one of them that loads it. */
+export function scopesByFile(crates: readonly Crate[]): Map<Source, Scope[]> {
+  const firstScopes = crates.flatMap((crate) => [...scopesBySource(crate).values()].flatMap(([first]) => first ?? []));
+  return groupBy(firstScopes, ({ source }) => source);
+}
+
+/** A quick test on raw text: may the file have a `#[path = "../.."]` or an `include!("../..")`? */
 export function mayLoadFileAbove(text: string): boolean {
   return text.includes('"../') && /(\bpath\s*=|\binclude\s*!\s*\()\s*r?#*"\.\.\//.test(text);
 }

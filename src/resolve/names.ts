@@ -1,12 +1,23 @@
+// Name resolution: which item does a path mean?
+//
+// This follows rustc (https://doc.rust-lang.org/reference/names/name-resolution.html), with three differences:
+// - It is lazy. A module is read only when a lookup passes through it.
+// - It evaluates no `cfg`, so a path can have several definitions.
+// - It expands no macro and may lack a dependency's source, so a definition can be `unknown`.
+//
+// `resolvePath` is the entry point. It starts from a `Scope` (scope.ts), which enclosure.ts finds for any token.
+// lowering.ts and variance.ts build on it to turn a written type into a `Ty` (types.ts).
 import { append, cached, memoize } from '../support/collections.js';
+import { LazyIndex } from '../support/lazy-index.js';
+import { externCrateName } from '../syntax/items/neighbours.js';
 import { type Import, importsOf } from '../syntax/items/imports.js';
 import type { Item, Visibility } from '../syntax/items/outline.js';
 import type { SimplePath } from '../syntax/items/simple-path.js';
 import type { Source } from '../syntax/source.js';
-import { namesMadeIn } from './macros/definitions.js';
+import { namesDeclaredByMacros } from './macros/definitions.js';
 import { isConditional, membersOf } from './members.js';
 import { isInclude, scopesOf } from './module-scopes.js';
-import { type Crate, isWithin, moduleOf, type Scope } from './scope.js';
+import { commonAncestor, type Crate, isWithin, moduleOf, type Scope } from './scope.js';
 import { STD_CRATES, stdEntry } from './std.js';
 
 export type Namespace = 'type' | 'value';
@@ -23,13 +34,15 @@ export type Definition = { via: readonly ScopedImport[] } & (
   | { kind: 'std'; path: string }
   /** A primitive type, or a name inside a type, such as a variant. */
   | { kind: 'plain' }
-  /** `origin` is its path from a dependency that is not on disk, and the crate that depends on that. */
+  /**
+   * If it is in a dependency that is not on disk, `origin` has its path there and the crate that uses that dependency.
+   */
   | { kind: 'unknown'; isMadeByMacro?: boolean; origin?: { crate: Crate; names: string[] } }
 );
 
-interface Declared {
+interface DeclaredName {
   item: Item;
-  /** Which import, if the item is a `use`. */
+  /** If the item is a `use`, the one of its imports that binds the name. */
   scoped: ScopedImport | undefined;
 }
 
@@ -46,8 +59,8 @@ const NAMESPACES: Partial<Record<Item['kind'], Namespace>> = {
 };
 
 /** What a scope declares or imports, by name. Globs and `include!`s are under `*`. */
-export const declaredIn = memoize((scope: Scope): Map<string, Declared[]> => {
-  const table = new Map<string, Declared[]>();
+export const declaredIn = memoize((scope: Scope): Map<string, DeclaredName[]> => {
+  const table = new Map<string, DeclaredName[]>();
   for (const item of membersOf(scope)) {
     if (item.kind === 'use')
       for (const one of importsOf(item)) append(table, one.name, { item, scoped: { import: one, scope } });
@@ -57,12 +70,12 @@ export const declaredIn = memoize((scope: Scope): Map<string, Declared[]> => {
   return table;
 });
 
-function through(via: readonly ScopedImport[], definitions: Definition[]): Definition[] {
+function reachedVia(via: readonly ScopedImport[], definitions: Definition[]): Definition[] {
   return via.length === 0 ? definitions : definitions.map((found) => ({ ...found, via: via.concat(found.via) }));
 }
 
-/** Merges the routes that lead to one definition, which also keeps diamonds of re-exports from multiplying. */
-function distinct(definitions: Definition[]): Definition[] {
+/** Merges entries for the same definition. Otherwise each diamond of re-exports would double their number. */
+function mergeDuplicates(definitions: Definition[]): Definition[] {
   if (definitions.length < 2) return definitions;
   const merged = new Map<unknown, Definition>();
   for (const found of definitions) {
@@ -84,26 +97,27 @@ const resolvedImports = {
   value: new WeakMap<ScopedImport, Definition[]>(),
 };
 let importDepth = 0;
-let provisional: (() => void)[] = [];
+let provisionalResults: (() => void)[] = [];
 
 /** What an import stands for; for a glob, the modules that it reads from. */
 export function resolveImport(scoped: ScopedImport, namespace: Namespace): Definition[] {
   const results = resolvedImports[namespace];
   const known = results.get(scoped);
   if (known) return known;
-  // Imports can depend on each other in a ring; one that is under way counts as empty.
+  // Imports can form a cycle. While this one is being resolved, a nested lookup sees it as empty.
   results.set(scoped, []);
   importDepth++;
   try {
-    const found = through([scoped], resolve(scoped.scope, scoped.import.path, namespace, true));
+    const found = reachedVia([scoped], resolve(scoped.scope, scoped.import.path, namespace, true));
     results.set(scoped, found);
-    // A failure inside another import may be due to that ring, so it is not kept for long.
-    if (importDepth > 1 && found.some(({ kind }) => kind === 'unknown')) provisional.push(() => results.delete(scoped));
+    // This failure may only be due to such a cycle, so forget it once the outermost import is resolved.
+    if (importDepth > 1 && found.some(({ kind }) => kind === 'unknown'))
+      provisionalResults.push(() => results.delete(scoped));
     return found;
   } finally {
     if (--importDepth === 0) {
-      for (const forget of provisional) forget();
-      provisional = [];
+      for (const forget of provisionalResults) forget();
+      provisionalResults = [];
     }
   }
 }
@@ -117,13 +131,13 @@ function externCrate(crate: Crate, name: string): Definition[] {
     );
 }
 
-function define(scope: Scope, { item, scoped }: Declared, namespace: Namespace): Definition[] {
+function definitionsOf(scope: Scope, { item, scoped }: DeclaredName, namespace: Namespace): Definition[] {
   if (scoped) return resolveImport(scoped, namespace);
   if (NAMESPACES[item.kind] !== namespace) return [];
   if (item.kind === 'mod')
     return orUnknown(scopesOf(scope, item).map((child) => ({ kind: 'module', scope: child, via: [] })));
   if (item.kind !== 'extern-crate') return [{ kind: 'item', item, scope, via: [] }];
-  const name = item.tokens.name(item.keyword + 2);
+  const name = externCrateName(item.tokens, item.keyword);
   return name === 'self'
     ? [{ kind: 'module', scope: scope.crate.root, via: [] }]
     : orUnknown(externCrate(scope.crate, name));
@@ -133,35 +147,39 @@ function orUnknown(definitions: Definition[]): Definition[] {
   return definitions.length > 0 ? definitions : [UNKNOWN];
 }
 
-export function isVisible(visibility: Visibility, owner: Scope, viewer: Scope): boolean {
+/** Whether code in `viewer` can see an item of `owner`. An undefined viewer stands for another crate. */
+export function isVisible(visibility: Visibility, owner: Scope, viewer: Scope | undefined): boolean {
   if (visibility === 'public') return true;
-  if (visibility === 'crate') return owner.crate === viewer.crate;
+  if (visibility === 'crate') return owner.crate === viewer?.crate;
   const module = moduleOf(owner);
   return isWithin(viewer, visibility === 'super' && module.parent ? moduleOf(module.parent) : module);
 }
 
-/** The definitions of a name that a scope spells out, and whether one of them is always there. */
+/**
+ * The definitions of a name that a scope declares or imports by name. `isFinal` is true if one of them exists under
+ * every `cfg`, and so shadows all glob imports.
+ */
 function explicitIn(
   scope: Scope,
   name: string,
   namespace: Namespace,
-  viewers: readonly Scope[],
+  viewer: Scope | undefined,
 ): { found: Definition[]; isFinal: boolean } {
   const declarations = declaredIn(scope).get(name);
   if (!declarations) return { found: [], isFinal: false };
   const entries = declarations.map((declared) => ({
     declared,
-    found: define(scope, declared, namespace),
-    isAlways: !isConditional(scope, declared.item),
+    found: definitionsOf(scope, declared, namespace),
+    isUnconditional: !isConditional(scope, declared.item),
   }));
-  const certain = entries.find(({ isAlways, found }) => isAlways && found.some(({ kind }) => kind !== 'unknown'));
-  const chosen = certain ? [certain] : entries.filter(({ found }) => found.length > 0);
-  const visible = chosen.filter(({ declared }) =>
-    viewers.every((viewer) => isVisible(declared.item.visibility, scope, viewer)),
+  const certain = entries.find(
+    ({ isUnconditional, found }) => isUnconditional && found.some(({ kind }) => kind !== 'unknown'),
   );
+  const chosen = certain ? [certain] : entries.filter(({ found }) => found.length > 0);
+  const visible = chosen.filter(({ declared }) => isVisible(declared.item.visibility, scope, viewer));
   return {
     found: visible.flatMap(({ found }) => found),
-    isFinal: chosen.some(({ isAlways }) => isAlways),
+    isFinal: chosen.some(({ isUnconditional }) => isUnconditional),
   };
 }
 
@@ -178,57 +196,131 @@ function inStd(module: string, name: string): Definition[] {
   return stdEntry(path) ? [{ kind: 'std', path, via: [] }] : [];
 }
 
-const passesNamesOn = memoize((source: Source): boolean =>
+const hasGlobReexport = memoize((source: Source): boolean =>
   /\bpub\b[^;{}]*\buse\b[^;]*\*|\binclude\s*!/.test(source.code),
 );
 
-/** A test on raw text that spares the lexer most of the files that a glob reaches. */
-function mayProvide(scope: Scope, name: string, viewers: readonly Scope[]): boolean {
-  const { source } = scope;
-  return (
-    source.isLexed ||
-    viewers.every((viewer) => isWithin(viewer, scope)) ||
-    source.mayMention(name) ||
-    passesNamesOn(source)
-  );
+/** A scope that a search has reached by following glob imports. */
+interface GlobVisit {
+  scope: Scope;
+  /**
+   * A name must be visible from every scope on the way here, which is to say from the innermost scope that contains them
+   * all. Undefined once the way has left the crate.
+   */
+  viewer: Scope | undefined;
+  /** The imports of the last step, and the visit that it started from. */
+  via: readonly ScopedImport[];
+  previous: GlobVisit | undefined;
 }
 
-/** Looks a name up in one scope and, breadth first, in what its globs reach. A glob of unknown contents adds nothing. */
-function searchScope(start: Scope, name: string, namespace: Namespace): Definition[] {
-  const results: Definition[] = [];
-  const pending = [{ scope: start, via: [] as readonly ScopedImport[], viewers: [] as Scope[] }];
-  const seen = new Set([start]);
-  for (const { scope, via, viewers } of pending) {
-    if (!mayProvide(scope, name, viewers)) continue;
-    const { found, isFinal } = explicitIn(scope, name, namespace, viewers);
-    results.push(...through(via, found));
-    if (isFinal) continue;
-    // What a macro declares hides whatever a glob, an outer scope or the prelude has under that name.
-    if (found.length === 0 && namesMadeIn(scope)[namespace].has(name)) {
-      results.push({ kind: 'unknown', isMadeByMacro: true, via });
-      continue;
-    }
-    for (const { item, scoped } of declaredIn(scope).get('*') ?? []) {
-      if (scoped && !viewers.every((viewer) => isVisible(item.visibility, scope, viewer))) continue;
-      const targets = scoped
-        ? resolveImport(scoped, 'type')
-        : scopesOf(scope, item).map((child): Definition => ({ kind: 'module', scope: child, via: [] }));
-      for (const target of targets) {
-        if (target.kind === 'std')
-          results.push(
-            ...through([...via, ...target.via], (namespace === 'type' ? inStd : stdFunction)(target.path, name)),
-          );
-        if (target.kind !== 'module' || seen.has(target.scope)) continue;
-        seen.add(target.scope);
-        pending.push({
-          scope: target.scope,
-          via: [...via, ...target.via],
-          viewers: scoped ? [...viewers, scope] : viewers,
-        });
-      }
+function importsLeadingTo(last: GlobVisit): ScopedImport[] {
+  const steps: (readonly ScopedImport[])[] = [];
+  for (let visit: GlobVisit | undefined = last; visit; visit = visit.previous) steps.push(visit.via);
+  return steps.reverse().flat();
+}
+
+/** A quick test on raw text, so that most of the files that a glob reaches are never lexed. */
+function mayProvide({ scope, viewer }: GlobVisit, name: string): boolean {
+  const { source } = scope;
+  return source.isLexed || isWithin(viewer, moduleOf(scope)) || source.mayMention(name) || hasGlobReexport(source);
+}
+
+/** What a glob import or an `include!` takes names from; nothing if `viewer` cannot see the import. */
+function targetsOfGlob(scope: Scope, { item, scoped }: DeclaredName, viewer: Scope | undefined): Definition[] {
+  if (!scoped) return scopesOf(scope, item).map((child) => ({ kind: 'module', scope: child, via: [] }));
+  return isVisible(item.visibility, scope, viewer) ? resolveImport(scoped, 'type') : [];
+}
+
+/** Indexing follows a glob into at most this many modules, so that a chain of globs is not read once for each link. */
+const MAX_MODULES_BEHIND_GLOB = 16;
+
+/** Every name that a glob of `start` may import, and perhaps more. Undefined if they cannot be listed. */
+function namesBehindGlob(start: Scope, glob: DeclaredName): Set<string> | undefined {
+  const names = new Set<string>();
+  const modules = new Set([start]);
+  const globs = [{ scope: start, glob }];
+  for (const next of globs) {
+    const targets = targetsOfGlob(next.scope, next.glob, next.scope);
+    // An import that is still being resolved has no targets yet.
+    if (targets.length === 0 || modules.size > MAX_MODULES_BEHIND_GLOB) return undefined;
+    for (const target of targets) {
+      if (target.kind === 'std') return undefined;
+      if (target.kind === 'unknown' && importDepth > 0) return undefined;
+      if (target.kind !== 'module' || modules.has(target.scope)) continue;
+      const { scope } = target;
+      modules.add(scope);
+      const byMacros = namesDeclaredByMacros(scope);
+      for (const name of [...declaredIn(scope).keys(), ...byMacros.type, ...byMacros.value]) names.add(name);
+      for (const inner of declaredIn(scope).get('*') ?? [])
+        if (!inner.scoped || isVisible(inner.item.visibility, scope, start)) globs.push({ scope, glob: inner });
     }
   }
-  return distinct(results);
+  return names;
+}
+
+const globIndexOf = memoize(
+  (scope: Scope) => new LazyIndex(declaredIn(scope).get('*') ?? [], (glob) => namesBehindGlob(scope, glob)),
+);
+
+/** With fewer globs than this, following them all is as fast as an index. */
+const MIN_GLOBS_TO_INDEX = 16;
+
+function globsThatMayImport(scope: Scope, name: string): readonly DeclaredName[] {
+  const globs = declaredIn(scope).get('*') ?? [];
+  return globs.length < MIN_GLOBS_TO_INDEX ? globs : globIndexOf(scope).candidates(name);
+}
+
+const failedSearches = memoize<Scope, Map<Scope | undefined, Set<string>>>(() => new Map());
+
+/**
+ * The searches that found nothing from here on. Each module looks for `Option` behind its globs before it tries the
+ * prelude, and without this each would follow the same chain of re-exports to its end.
+ */
+function failedSearchesAt({ scope, viewer }: GlobVisit): Set<string> {
+  return cached(failedSearches(scope), viewer, () => new Set<string>());
+}
+
+/** Looks a name up in one scope and then, breadth first, behind its globs. A glob of an unknown module adds nothing. */
+function searchScope(start: Scope, name: string, namespace: Namespace): Definition[] {
+  const results: Definition[] = [];
+  const add = (visit: GlobVisit, found: Definition[]): void => {
+    if (found.length > 0) results.push(...reachedVia(importsLeadingTo(visit), found));
+  };
+  const key = `${namespace} ${name}`;
+  const visits = new Map<Scope, GlobVisit>([[start, { scope: start, viewer: start, via: [], previous: undefined }]]);
+  const withGlobs: GlobVisit[] = [];
+  let isExhaustive = importDepth === 0;
+  for (const visit of visits.values()) {
+    const { scope, viewer } = visit;
+    if (!mayProvide(visit, name)) continue;
+    const { found, isFinal } = explicitIn(scope, name, namespace, viewer);
+    add(visit, found);
+    if (isFinal) continue;
+    // An item that a macro declares shadows globs, outer scopes and the prelude.
+    if (found.length === 0 && namesDeclaredByMacros(scope)[namespace].has(name)) {
+      add(visit, [{ kind: 'unknown', isMadeByMacro: true, via: [] }]);
+      continue;
+    }
+    if (!declaredIn(scope).has('*') || failedSearchesAt(visit).has(key)) continue;
+    withGlobs.push(visit);
+    for (const target of globsThatMayImport(scope, name).flatMap((glob) => targetsOfGlob(scope, glob, viewer))) {
+      if (target.kind === 'std')
+        add(visit, reachedVia(target.via, (namespace === 'type' ? inStd : stdFunction)(target.path, name)));
+      if (target.kind !== 'module') continue;
+      const next = {
+        scope: target.scope,
+        viewer: commonAncestor(viewer, target.scope),
+        via: target.via,
+        previous: visit,
+      };
+      const earlier = visits.get(next.scope);
+      if (!earlier) visits.set(next.scope, next);
+      // A scope is searched once, although more of it may be visible by this way than by the first.
+      else if (earlier.viewer !== next.viewer && next.scope !== start) isExhaustive = false;
+    }
+  }
+  if (results.length === 0 && isExhaustive) for (const visit of withGlobs) failedSearchesAt(visit).add(key);
+  return mergeDuplicates(results);
 }
 
 const lookups = memoize<Scope, Record<Namespace, Map<string, Definition[]>>>(() => ({
@@ -238,25 +330,30 @@ const lookups = memoize<Scope, Record<Namespace, Map<string, Definition[]>>>(() 
 
 function lookUp(scope: Scope, name: string, namespace: Namespace): Definition[] {
   const known = lookups(scope)[namespace];
-  // While an import is under way, an answer may lack what that import brings.
+  // During the resolution of an import, a result may lack what that import adds, so it is not cached.
   if (importDepth > 0) return known.get(name) ?? searchScope(scope, name, namespace);
   return cached(known, name, () => searchScope(scope, name, namespace));
 }
+
+/** The `extern crate` items in the root of a crate, which are visible in all of its modules. */
+export const externCrateItemsOf = memoize((crate: Crate): Item[] =>
+  membersOf(crate.root).filter(({ kind }) => kind === 'extern-crate'),
+);
 
 function inExternPrelude(crate: Crate, name: string): Definition[] {
   const declared = declaredIn(crate.root)
     .get(name)
     ?.find(({ item }) => item.kind === 'extern-crate');
-  return declared ? define(crate.root, declared, 'type') : externCrate(crate, name);
+  return declared ? definitionsOf(crate.root, declared, 'type') : externCrate(crate, name);
 }
 
-/** The first name of a path, seen from inside a scope. Empty if nothing of that name is known. */
+/** Resolves the first name of a path: in the enclosing scopes, then in the preludes. Empty if nothing has that name. */
 export function lookUpLexically(from: Scope, name: string, namespace: Namespace, isImport = false): Definition[] {
   const { crate } = from;
-  // An import is ambiguous if a glob hides a crate, so globs need not be searched for one.
+  // rustc rejects an import whose first name is both a crate and imported by a glob, so the globs can be skipped.
   const isCrate = isImport && (STD_CRATES.has(name) || crate.loader.declaresExtern(crate, name));
   for (let scope: Scope | undefined = from; scope; scope = scope.isModule ? undefined : scope.parent) {
-    const found = isCrate ? explicitIn(scope, name, namespace, []).found : lookUp(scope, name, namespace);
+    const found = isCrate ? explicitIn(scope, name, namespace, scope).found : lookUp(scope, name, namespace);
     if (found.length > 0) return found;
   }
   if (namespace === 'value') return [];
@@ -290,7 +387,7 @@ function resolveFirst(
   return isGlobal ? inExternPrelude(crate, name) : lookUpLexically(scope, name, namespace, isImport);
 }
 
-function step(from: Definition, name: string, namespace: Namespace): Definition[] {
+function resolveNext(from: Definition, name: string, namespace: Namespace): Definition[] {
   switch (from.kind) {
     case 'module':
       return name === 'super' ? asModule(from.scope.parent) : lookUp(from.scope, name, namespace);
@@ -313,7 +410,7 @@ function resolve(scope: Scope, { isGlobal, names }: SimplePath, namespace: Names
     const isLast = index === names.length - 1;
     const search = (look: (wanted: Namespace) => Definition[]): Definition[] => {
       const results = look(isLast ? namespace : 'type');
-      // An import of a function brings no type; one that leads nowhere may bring anything.
+      // `use a::f` imports no type if `f` is known to be a function. If `f` is not found at all, it may be anything.
       if (
         results.length > 0 ||
         (isImport && isLast && look(other).some(({ kind }) => kind !== 'unknown' && kind !== 'plain'))
@@ -323,11 +420,11 @@ function resolve(scope: Scope, { isGlobal, names }: SimplePath, namespace: Names
     };
     if (index === 0) found = search((wanted) => resolveFirst(scope, name, isGlobal, wanted, isImport));
     else
-      found = distinct(
+      found = mergeDuplicates(
         found.flatMap((from) =>
-          through(
+          reachedVia(
             from.via,
-            search((wanted) => step(from, name, wanted)),
+            search((wanted) => resolveNext(from, name, wanted)),
           ),
         ),
       );
@@ -335,7 +432,9 @@ function resolve(scope: Scope, { isGlobal, names }: SimplePath, namespace: Names
   return found;
 }
 
-/** Every definition that a path may have under some `cfg`. Never empty: "unknown" is an answer. */
+/**
+ * Every definition that a path may have under some `cfg`. Never empty: a path that cannot be resolved gives `unknown`.
+ */
 export function resolvePath(scope: Scope, path: SimplePath, namespace: Namespace = 'type'): Definition[] {
   const found = resolve(scope, path, namespace, false);
   // After `use std::str`, the type `str` is still the primitive.

@@ -1,48 +1,62 @@
+// Finds the crates that a file belongs to, and its module in each of them.
 import path from 'node:path';
-import { unique } from '../support/collections.js';
-import { ancestors, isInside } from '../support/paths.js';
+import { groupBy, memoize, unique } from '../support/collections.js';
+import { ancestors } from '../support/paths.js';
 import { outerAttributes } from '../syntax/items/attributes.js';
 import { frontmatterOf } from '../syntax/lex/preamble.js';
 import type { Source } from '../syntax/source.js';
 import { DEFAULT_EDITION, type Edition } from '../workspace/manifest/edition.js';
 import type { Package } from '../workspace/manifest/manifest.js';
-import { targetsOf } from '../workspace/manifest/targets.js';
-import { findAnywhere, findByConvention, moduleTreeOf } from './module-tree.js';
+import { type Target, targetsOf } from '../workspace/manifest/targets.js';
+import { findAnywhere, findByConvention, scopesBySource } from './module-tree.js';
 import type { Program } from './program.js';
 import { Crate, type Scope } from './scope.js';
 
-/** A file's scope in each crate that has it as a module, the oldest edition first. */
+/** A file's scope in each crate that loads it. The crate of the oldest edition comes first. */
 export type FileScopes = [Scope, ...Scope[]];
 
-function homesOf(scopes: readonly Scope[], alone: () => Crate): FileScopes {
-  const [first = alone().root, ...others] = unique(scopes).sort((a, b) => a.crate.edition - b.crate.edition);
+function orStandalone(scopes: readonly Scope[], standalone: () => Crate): FileScopes {
+  const [first = standalone().root, ...others] = unique(scopes).sort((a, b) => a.crate.edition - b.crate.edition);
   return [first, ...others];
 }
 
+const targetTableOf = memoize((pkg: Package) => ({
+  byRoot: groupBy(targetsOf(pkg), ({ root }) => root),
+  folders: new Set(targetsOf(pkg).map(({ root }) => path.dirname(root))),
+  haveOneEdition: targetsOf(pkg).every(({ edition }) => edition === pkg.edition),
+}));
+
+/** The targets that load a file if the package follows the usual layout. */
+function likelyTargets(pkg: Package, file: string): Target[] {
+  const { byRoot, folders } = targetTableOf(pkg);
+  const above = new Set([...ancestors(file)].filter((folder) => folders.has(folder)));
+  // Only `#[path]` can make one crate's root file a module of another crate.
+  return byRoot.get(file) ?? targetsOf(pkg).filter(({ root }) => above.has(path.dirname(root)));
+}
+
 export function scopesInPackage(program: Program, source: Source, pkg: Package): FileScopes {
-  // A package cannot build a file with frontmatter, while it passes over a `#!` line.
+  // A file with frontmatter must be a script, as a package could not build it. A `#!` line alone proves nothing.
   const script = frontmatterOf(source.raw) === undefined ? undefined : program.scriptCrate(source);
   if (script) return [script.root];
-  const beside = targetsOf(pkg).filter(({ root }) => isInside(path.dirname(root), source.path));
-  // No crate has another's root as a module, short of a `#[path]`.
-  const own = beside.filter(({ root }) => root === source.path);
-  const near = (own.length > 0 ? own : beside).flatMap((target) => {
+  const conventional = likelyTargets(pkg, source.path).flatMap((target) => {
     const crate = program.crateOf(pkg, target);
     return (crate && findByConvention(crate.root, source)) ?? [];
   });
-  const hasOneEdition = targetsOf(pkg).every(({ edition }) => edition === pkg.edition);
   const shared = program.scopesIn(program.packagesLoadingAbove).get(source) ?? [];
-  const far =
-    near.length > 0 && hasOneEdition ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
+  const isSettled = conventional.length > 0 && targetTableOf(pkg).haveOneEdition;
+  const elsewhere = isSettled ? [] : program.cratesOf(pkg).flatMap((crate) => findAnywhere(crate, source) ?? []);
   // With `#[path]`, one crate can load a file several times, and its names may mean something else each time.
-  const again = [...near, ...far]
+  const repeated = [...conventional, ...elsewhere]
     .filter(({ declaration }) => declaration && outerAttributes(declaration).some(({ name }) => name === 'path'))
-    .flatMap(({ crate }) => moduleTreeOf(crate).files.filter((scope) => scope.source === source));
-  const found = [...near, ...shared, ...far, ...again, ...program.scopesInScripts(source)];
-  return homesOf(found, () => new Crate(program, source, 'fragment', pkg.edition, pkg));
+    .flatMap(({ crate }) => scopesBySource(crate).get(source) ?? []);
+  const found = [...conventional, ...shared, ...elsewhere, ...repeated, ...program.scopesInScripts(source)];
+  return orStandalone(found, () => new Crate(program, source, 'fragment', pkg.edition, pkg));
 }
 
-/** For a file outside any package: as a script, in a crate that reaches out to it, under a lib.rs or main.rs, or alone. */
+/**
+ * A file outside any package is the first of these that fits: a cargo script, a module that one of `packages` or a
+ * script loads, a module of a `lib.rs` or `main.rs` above it, or a crate by itself.
+ */
 export function scopesOutsidePackage(
   program: Program,
   source: Source,
@@ -59,5 +73,5 @@ export function scopesOutsidePackage(
     );
     found.push(...crates.flatMap((crate) => findAnywhere(crate, source) ?? []));
   }
-  return homesOf(found, () => new Crate(program, source, 'loose', edition, undefined));
+  return orStandalone(found, () => new Crate(program, source, 'loose', edition, undefined));
 }

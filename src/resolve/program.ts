@@ -1,10 +1,11 @@
 import path from 'node:path';
-import { cached, compareText, groupBy, lazy, memoize, unique } from '../support/collections.js';
+import { append, cached, compareText, lazy, memoize, unique } from '../support/collections.js';
 import { attempt, type FileError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { frontmatterOf } from '../syntax/lex/preamble.js';
 import { Source } from '../syntax/source.js';
 import { Dependencies } from '../workspace/dependencies/dependencies.js';
+import { DependencyGraph } from '../workspace/dependencies/graph.js';
 import { exists, readText, realPath } from '../workspace/files/disk.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 import type { Manifest, Manifests, Package } from '../workspace/manifest/manifest.js';
@@ -12,21 +13,29 @@ import { workspaceMembers } from '../workspace/manifest/members.js';
 import { isRunByCargo, isScript, scriptPackage } from '../workspace/manifest/script.js';
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/manifest/targets.js';
 import { walk } from '../workspace/files/walk.js';
-import { filesBySource, findAnywhere, moduleTreeOf } from './module-tree.js';
+import { moduleTreeOf, scopesByFile } from './module-tree.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
-/** All the crates that one run touches, each read as late and as little as possible. */
+/** All the files and crates that one run reads. Each is loaded when it is first needed, and only once. */
 export class Program implements Loader {
-  /** The packages that load files by a path that leads upwards, and so may share them with another crate. */
+  /**
+   * The packages with a `#[path = "../.."]` or an `include!("../..")`, which may share files with another package. It
+   * must be complete before the first call of `siblings`.
+   */
   readonly packagesLoadingAbove = new Set<Package>();
   private readonly scripts: Source[] = [];
   private readonly sources = new Map<string, Source | undefined>();
-  /** By target, or outside a package by root file. */
+  /** The key is a target or, for a crate outside any package, the path of its root file. */
   private readonly crates = new Map<Target | string, Crate | undefined>();
   private readonly externsByName = memoize<Package, Map<string, (Crate | undefined)[]>>(() => new Map());
+  private readonly unreachedByDirectory = memoize<Package, Map<string, Source[]>>(() => new Map());
+  private readonly fileSharingGroups = new Map<Package, Crate[]>();
   private readonly dependencies: Dependencies;
 
-  /** `walked` has real paths of files that are known to exist. It is absent for text with no files around it. */
+  /**
+   * `walked` has the real paths of the files that the run has found. Leave it out for text that is not on disk, such as
+   * standard input: then no other file is read.
+   */
   constructor(
     private readonly manifests: Manifests,
     private readonly walked?: ReadonlySet<string>,
@@ -35,14 +44,14 @@ export class Program implements Loader {
     this.dependencies = new Dependencies(manifests, attempt(() => realPath(cwd)) ?? cwd);
   }
 
-  /** The Source of a file that the caller has read already. */
+  /** Registers a file that the caller has already read, so that it is not read again. */
   adopt(file: string, text: string): Source {
     const source = this.sources.get(file) ?? new Source(file, text);
     this.sources.set(file, source);
     return source;
   }
 
-  /** Remembers a file if it is a script, as its modules have its edition. */
+  /** Remembers a file if it is a cargo script, because the modules that it loads have its edition. */
   noteScript(file: string, text: string): void {
     if (frontmatterOf(text) !== undefined || isRunByCargo(text)) this.scripts.push(this.adopt(file, text));
   }
@@ -74,56 +83,67 @@ export class Program implements Loader {
     return pkg !== undefined && this.dependencies.isUnfetched(pkg, name);
   }
 
-  /** Cargo's files that have so far kept a dependency from being found. */
+  /** The lock files and cargo configuration files that were needed to find a dependency, but could not be read. */
   cargoFileErrors(): FileError[] {
-    return [...this.dependencies.faults.values()];
+    return [...this.dependencies.fileErrors.values()];
   }
 
-  dependents({ pkg, kind }: Crate): Crate[] {
+  dependents(crate: Crate): Crate[] {
+    const { pkg } = crate;
+    const graph = this.dependencyGraph(crate);
+    if (!pkg || !graph) return [];
+    return unique([pkg, ...graph.packagesIn(graph.dependentsOf(pkg))])
+      .flatMap((user) => attempt(() => this.cratesOf(user)) ?? [])
+      .filter((one) => one !== this.libraryCrate(pkg));
+  }
+
+  dependencyGraph({ pkg, kind }: Crate): DependencyGraph | undefined {
     // A fragment may be part of the library.
-    return pkg && (kind === 'library' || kind === 'fragment') ? this.usersOfLibrary(pkg) : [];
+    if (!pkg || (kind !== 'library' && kind !== 'fragment') || !this.libraryCrate(pkg)) return undefined;
+    return this.walkedRoots().has(pkg.root) ? this.graphOfRun() : this.graphOfOtherWorkspace(pkg.root);
   }
 
   siblings(crate: Crate): Crate[] {
     if (!crate.pkg || crate.kind === 'doctest') return [crate];
-    return crate.kind === 'fragment' ? [crate, ...this.familyOf(crate.pkg)] : this.familyOf(crate.pkg);
+    return crate.kind === 'fragment'
+      ? [crate, ...this.cratesSharingFilesWith(crate.pkg)]
+      : this.cratesSharingFilesWith(crate.pkg);
   }
 
-  strays({ pkg, kind, root }: Crate): Source[] {
+  unreachedFiles({ pkg, kind, root }: Crate): Source[] {
     if (!pkg || kind === 'doctest' || isScript(pkg.manifest)) return [];
     const directory = kind === 'fragment' ? pkg.manifest.directory : root.pathDirectory;
-    return this.straysOf(pkg).filter((source) => isInside(directory, source.path));
+    return cached(this.unreachedByDirectory(pkg), directory, () =>
+      this.unreachedFilesOf(pkg).filter((source) => isInside(directory, source.path)),
+    );
   }
 
   readonly cratesOf = memoize((pkg: Package): Crate[] =>
     targetsOf(pkg).flatMap((target) => this.crateOf(pkg, target) ?? []),
   );
 
-  /** For some packages: each file of their crates, with its scope in each crate that has it. */
-  readonly scopesIn = memoize((packages: Iterable<Package>): Map<Source, Scope[]> => {
-    const crates = [...packages].flatMap((pkg) => this.cratesOf(pkg));
-    return groupBy(
-      crates.flatMap((crate) => [...filesBySource(crate).values()]),
-      ({ source }) => source,
-    );
-  });
+  /** For each file in the crates of some packages, its scope in every crate that loads it. */
+  readonly scopesIn = memoize((packages: Iterable<Package>): Map<Source, Scope[]> =>
+    scopesByFile([...packages].flatMap((pkg) => this.cratesOf(pkg))),
+  );
 
   /** The crate of a file that is a cargo script. Throws a FileError if its frontmatter is broken. */
   readonly scriptCrate = memoize(({ path: file, raw }: Source): Crate | undefined => {
     const frontmatter = frontmatterOf(raw);
     if (frontmatter === undefined && !isRunByCargo(raw)) return undefined;
-    // Blank lines stand in for those above it, so that an error names the line of the file.
+    // Pad the frontmatter with blank lines, so that a TOML error has the line number of the file.
     const above = raw.slice(0, raw.indexOf(frontmatter ?? '')).replace(/[^\n]/g, '');
     return this.cratesOf(scriptPackage(file, above + (frontmatter ?? '')))[0];
   });
 
   /** A file's scope in each of the run's scripts that has it as a module. */
   scopesInScripts(source: Source): Scope[] {
-    return this.scripts.flatMap((script) => {
-      const crate = attempt(() => this.scriptCrate(script));
-      return (crate && findAnywhere(crate, source)) ?? [];
-    });
+    return this.scopesByScriptFile().get(source) ?? [];
   }
+
+  private readonly scopesByScriptFile = lazy(() =>
+    scopesByFile(this.scripts.flatMap((script) => attempt(() => this.scriptCrate(script)) ?? [])),
+  );
 
   looseCrate(root: string, edition: Edition): Crate | undefined {
     return cached(this.crates, root, () => {
@@ -132,16 +152,17 @@ export class Program implements Loader {
     });
   }
 
-  private readonly usersOfLibrary = memoize((pkg: Package): Crate[] => {
-    const library = this.libraryCrate(pkg);
-    if (!library) return [];
-    const candidates = unique([...this.membersOf(pkg.root), ...this.walkedPackages()]);
-    return [pkg, ...this.dependencies.dependentsAmong(candidates, pkg)]
-      .flatMap((user) => attempt(() => this.cratesOf(user)) ?? [])
-      .filter((crate) => crate !== library);
-  });
+  /** One graph serves the whole run, because a path dependency can lead from one workspace into another. */
+  private readonly graphOfRun = lazy(() => this.graphOfWorkspaces([...this.walkedRoots()]));
 
-  private readonly membersOf = memoize((root: Manifest): Package[] => workspaceMembers(this.manifests, root));
+  private readonly graphOfOtherWorkspace = memoize((root: Manifest) => this.graphOfWorkspaces([root]));
+
+  private graphOfWorkspaces(roots: readonly Manifest[]): DependencyGraph {
+    const members = roots.flatMap((root) => workspaceMembers(this.manifests, root));
+    return new DependencyGraph(unique([...members, ...this.walkedPackages()]), this.dependencies);
+  }
+
+  private readonly walkedRoots = lazy(() => new Set(this.walkedPackages().map(({ root }) => root)));
 
   private readonly walkedPackages = lazy((): Package[] =>
     unique([...(this.walked ?? [])].flatMap((file) => this.ownerOf(file) ?? [])),
@@ -151,31 +172,46 @@ export class Program implements Loader {
     return attempt(() => this.manifests.packageOf(this.manifests.nearest(path.dirname(file))));
   }
 
-  /** The crates of a package, and of those that it shares files with. Each of them gives the same list. */
-  private readonly familyOf = memoize((pkg: Package): Crate[] => {
-    const family = new Set([pkg]);
-    const links = [...this.packagesLoadingAbove].map((one) => this.packagesIn(one));
-    for (const member of family)
-      for (const linked of links) if (linked.has(member)) for (const other of linked) family.add(other);
-    return [...family]
-      .sort((a, b) => compareText(a.manifest.path, b.manifest.path))
-      .flatMap((one) => this.cratesOf(one));
+  /** The crates of a package and of all that share files with it, even indirectly. They all get the same array. */
+  cratesSharingFilesWith(pkg: Package): Crate[] {
+    if (!this.fileSharingLinks().has(pkg)) return this.cratesOf(pkg);
+    return cached(this.fileSharingGroups, pkg, () => {
+      const group = new Set([pkg]);
+      for (const member of group) for (const other of this.fileSharingLinks().get(member) ?? []) group.add(other);
+      const crates = [...group]
+        .sort((a, b) => compareText(a.manifest.path, b.manifest.path))
+        .flatMap((member) => this.cratesOf(member));
+      for (const member of group) this.fileSharingGroups.set(member, crates);
+      return crates;
+    });
+  }
+
+  /** For each package, the packages whose files it loads and those that load its files. */
+  private readonly fileSharingLinks = lazy((): Map<Package, Package[]> => {
+    const links = new Map<Package, Package[]>();
+    for (const loading of this.packagesLoadingAbove) {
+      for (const loaded of this.packagesLoadedBy(loading)) {
+        append(links, loading, loaded);
+        append(links, loaded, loading);
+      }
+    }
+    return links;
   });
 
   /** The packages whose files are in a package's crates. */
-  private readonly packagesIn = memoize((pkg: Package): Set<Package> => {
+  private packagesLoadedBy(pkg: Package): Package[] {
     const files = this.cratesOf(pkg).flatMap((crate) => moduleTreeOf(crate).files);
-    return new Set([pkg, ...files.flatMap(({ source }) => this.ownerOf(source.path) ?? [])]);
-  });
+    return unique(files.flatMap(({ source }) => this.ownerOf(source.path) ?? []));
+  }
 
-  private readonly straysOf = memoize((pkg: Package): Source[] => {
+  private readonly unreachedFilesOf = memoize((pkg: Package): Source[] => {
     const reached = new Set(
       this.cratesOf(pkg).flatMap((crate) => moduleTreeOf(crate).files.map(({ source }) => source.path)),
     );
-    const isStray = (file: string, directory: string): boolean =>
+    const isUnreached = (file: string, directory: string): boolean =>
       !reached.has(file) && attempt(() => this.manifests.nearest(directory)) === pkg.manifest;
     return walk([pkg.manifest.directory], { manifests: this.manifests }).files.flatMap(({ path: file, directory }) =>
-      isStray(file, directory) ? (this.source(file) ?? []) : [],
+      isUnreached(file, directory) ? (this.source(file) ?? []) : [],
     );
   });
 

@@ -2,10 +2,11 @@ import path from 'node:path';
 import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP } from '../syntax/lex/tokens.js';
+import type { DependencyGraph } from '../workspace/dependencies/graph.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 
-/** What a crate needs from the rest of the world. */
+/** How a crate reaches files and other crates. `Program` implements it. */
 export interface Loader {
   source(file: string): Source | undefined;
   /** The crates that an extern name may stand for; undefined for one that is not on disk. */
@@ -14,17 +15,29 @@ export interface Loader {
   /** Whether `cargo fetch` would make the source behind an extern name readable. */
   isUnfetched(crate: Crate, name: string): boolean;
   /**
-   * The crates that can name this one's items from outside: its package's other targets, and all crates of the packages
-   * in its workspace or in the run that depend on it, directly or through one another. Only a library has any.
+   * The crates that can use this library: the other targets of its package, and every crate of the packages in the
+   * workspace that depend on it, directly or indirectly. Empty for a crate that is not a library.
    */
   dependents(crate: Crate): Crate[];
-  /** The crates that can share files with this one or call it: those of its package, and of any that shares its files. */
+  /** The graph of the packages that may depend on this crate. Undefined if no other package can. */
+  dependencyGraph(crate: Crate): DependencyGraph | undefined;
+  cratesOf(pkg: Package): Crate[];
+  /** The crates of a package, and those of the packages that share source files with it. */
+  cratesSharingFilesWith(pkg: Package): Crate[];
+  /**
+   * This crate, the other crates of its package, and those of the packages that share source files with it through
+   * `#[path]` or `include!`.
+   */
   siblings(crate: Crate): Crate[];
-  /** The files among its own that no module tree reaches. */
-  strays(crate: Crate): Source[];
+  /** The `.rs` files in this crate's folder that no `mod` or `include!` leads to. A macro may still load them. */
+  unreachedFiles(crate: Crate): Source[];
 }
 
-/** A `fragment` is a file whose place in its package is unknown; `loose` code has no package at all. */
+/**
+ * - `program`: a binary, a test, an example, a benchmark or a build script.
+ * - `fragment`: a file of a package that no `mod` leads to, so its module path is unknown.
+ * - `loose`: code that belongs to no package.
+ */
 export type CrateKind = 'library' | 'program' | 'doctest' | 'fragment' | 'loose';
 
 export class Crate {
@@ -51,17 +64,19 @@ export class Crate {
   }
 }
 
-/** A module or a block. An `include!`d file is a block whose names its includer sees too. */
+/** A module or a block. A file loaded by `include!` is a block whose names are also visible in the including scope. */
 export interface Scope {
   crate: Crate;
   source: Source;
+  /** The token of its opening brace, or `FILE_GROUP` for a whole file. */
   group: number;
   isModule: boolean;
   parent: Scope | undefined;
   /** The `mod` or `include!` in the parent. */
   declaration: Item | undefined;
-  /** Where `mod x;` looks for its file, and what a `#[path]` is relative to. */
+  /** Where `mod x;` looks for its file. */
   moduleDirectory: string;
+  /** What a `#[path]` attribute is relative to. */
   pathDirectory: string;
 }
 
@@ -71,6 +86,11 @@ export function moduleOf(scope: Scope): Scope {
 
 export function isWithin(scope: Scope | undefined, outer: Scope): boolean {
   return scope !== undefined && (scope === outer || isWithin(scope.parent, outer));
+}
+
+/** The innermost scope that contains both; undefined if they are in different crates. */
+export function commonAncestor(one: Scope | undefined, other: Scope): Scope | undefined {
+  return !one || isWithin(other, one) ? one : commonAncestor(one.parent, other);
 }
 
 export function blockIn(parent: Scope, group: number): Scope {

@@ -19,7 +19,9 @@ export const STD_CRATES = new Set(['std', 'core', 'alloc', 'proc_macro']);
 
 const entries = new Map<string, StdEntry | undefined>();
 
-/** A run needs a few of the table's 2,000 sorted rows, so it is bisected as text rather than loaded. */
+/**
+ * A run needs only a few of the table's 2,000 sorted rows, so we binary-search its text instead of parsing all of it.
+ */
 function row(path: string): StdEntry | undefined {
   const key = `\n${path} `;
   const rowAt = (offset: number): number => STD_TABLE.lastIndexOf('\n', offset);
@@ -39,7 +41,10 @@ export function stdEntry(path: string): StdEntry | undefined {
   );
 }
 
-/** One path for an item that the prelude or an outer module re-exports. The table has no re-exports, so like rows are taken for one. */
+/**
+ * A single path for an item that has several, such as `std::option::Option` and the prelude's `Option`. The table does
+ * not record re-exports, so two paths with the same last name and equal entries are taken to be the same item.
+ */
 export function shortestStdPath(path: string): string {
   const names = ['std', ...path.split('::').slice(1)];
   const name = names.at(-1) ?? '';

@@ -1,23 +1,31 @@
+// Types as the capture rules see them: only their lifetimes, their generic parameters, and how they are nested.
 import type { BoundedType, Segment } from '../syntax/signature/ast.js';
 import type { Span } from '../syntax/lex/tokens.js';
 
-/** How an anonymous lifetime is written, which says how to give it a name. */
+/**
+ * How an elided lifetime is written: `&T`, `'_`, or hidden in a path such as `Ref<T>`. That decides how to give it a
+ * name.
+ */
 export type Elision =
   | { form: 'reference' | 'placeholder'; span: Span }
   | { form: 'path'; span: Span; segment: Segment; index: number; count: number }
-  /** Inside a type that cannot be seen into. */
+  /** Possibly hidden in a type macro or a `$fragment`, where it cannot be named. */
   | { form: 'unseen'; span: Span };
 
+/** A lifetime. "Region" is rustc's term for it. */
 export interface Region {
   kind: 'region';
-  /** Who declares it. An `apit` lifetime is elided inside an `impl Trait` argument of an async function. */
+  /**
+   * What declares it. `binder` is a `for<..>`. `apit` is a lifetime elided in an `impl Trait` argument of an async
+   * function.
+   */
   owner: 'impl' | 'fn' | 'apit' | 'binder' | 'static';
-  /** The same for one lifetime of a file in every analysis. */
+  /** Identifies the lifetime within its file. It stays the same when a signature is analysed again. */
   key: string;
-  /** As written; undefined for an anonymous one. */
+  /** The name as written; undefined for an elided lifetime. */
   name?: string;
   elision?: Elision;
-  /** The argument that an anonymous one is in. */
+  /** For an elided lifetime, the name of the function argument whose type has it. */
   argument?: string;
   start: number;
 }
@@ -30,17 +38,25 @@ export interface Param {
   node?: BoundedType;
 }
 
-/** Covariant, contravariant, invariant and unused, as rustc prints them. */
+/** Covariant, contravariant, invariant and bivariant (unused), in rustc's notation. */
 export type Variance = '+' | '-' | 'o' | '*';
 
 /** How a type constructor treats its arguments. */
 export interface Constructor {
   variance(index: number): Variance;
-  /** Whether the type outliving a lifetime means that this argument does. Not so for a projection. */
+  /**
+   * Whether `Type<T>: 'a` implies `T: 'a` for this argument. It does for a struct, but not for a projection like
+   * `T::Item`.
+   */
   exposes(index: number): boolean;
-  /** Pairs of arguments of which the first must outlive the second for the type to be well formed. */
+  /**
+   * Pairs of argument indices where the first must outlive the second, as `T: 'a` must hold for `&'a T` to be valid.
+   */
   requires(): readonly (readonly number[])[];
-  /** The lifetime argument that a `dyn` takes by default as this argument: the one that its parameter is declared to outlive. */
+  /**
+   * If this argument is a `dyn Trait`, the index of the lifetime that it gets by default. In `Ref<'a, dyn Trait>` that
+   * is `'a`, because `Ref` declares `T: 'a`.
+   */
   objectDefault(index: number): number | undefined;
   /** For a type alias: the type that it stands for with these arguments. */
   aliased?(args: readonly Ty[]): Ty | undefined;
@@ -55,10 +71,11 @@ export interface Compound {
 
 /** A type with its names resolved, as far as lifetimes are concerned. */
 export type Ty = Region | Param | Compound;
+/** A lifetime or a generic parameter: the parts of a type that an `impl Trait` can capture. */
 export type Leaf = Region | Param;
 
 export const STATIC: Region = { kind: 'region', owner: 'static', key: 'static', name: "'static", start: -1 };
-/** A lifetime of an inner `fn(..)`, `Fn(..)` or `for<..>`. */
+/** A lifetime that belongs to a nested `fn(..)`, `Fn(..)` or `for<..>`, and not to the function that is analysed. */
 export const HIGHER_RANKED: Region = { kind: 'region', owner: 'binder', key: 'inner', start: -1 };
 
 function fixed(first: Variance, rest: Variance, exposes = true, requires: number[][] = []): Constructor {
@@ -72,20 +89,21 @@ function fixed(first: Variance, rest: Variance, exposes = true, requires: number
 
 export const COVARIANT = fixed('+', '+');
 export const INVARIANT = fixed('o', 'o');
-/** The lifetime, then the referent. */
+/** Its arguments are the lifetime, then the referenced type. */
 export const SHARED_REFERENCE = fixed('+', '+', true, [[1, 0]]);
 export const MUTABLE_REFERENCE = fixed('+', 'o', true, [[1, 0]]);
-/** The result, then the inputs. */
+/** A function pointer. Its arguments are the return type, then the parameter types. */
 export const FUNCTION = fixed('+', '-');
-/** The object's lifetime, then its traits' arguments. */
+/** A `dyn Trait`. Its arguments are its lifetime bound, then the arguments of its traits. */
 export const OBJECT = fixed('+', 'o');
-/** A projection, or a type of unknown definition, which may be an alias of one. */
+/** A projection such as `T::Item`, or a type whose definition is unknown and so might be an alias of a projection. */
 export const PROJECTION_OR_UNKNOWN = fixed('o', 'o', false);
 
 export function compound(of: Constructor, args: Ty[]): Compound {
   return { kind: 'compound', of, args };
 }
 
+/** Any type that has no lifetime and no generic parameter in it. */
 export const CONCRETE_TYPE = compound(COVARIANT, []);
 
 /** Every lifetime and parameter in a type. */
@@ -96,7 +114,7 @@ export function leavesOf(type: Ty): Leaf[] {
   return leaves;
 }
 
-/** The lifetimes and parameters that outlive whatever the type outlives. */
+/** The lifetimes and parameters that must outlive `'a` if the whole type outlives `'a`. */
 export function componentsOf(type: Ty): Leaf[] {
   if (type.kind !== 'compound') return [type];
   return type.args.flatMap((arg, index) =>
@@ -113,7 +131,7 @@ function within(outer: Variance, inner: Variance): Variance {
   return outer === 'o' || inner === 'o' ? 'o' : outer === inner ? '+' : '-';
 }
 
-/** The variance of a type in one of its leaves. Only constructors around the leaf are asked, so only they are read. */
+/** The variance of a type in one lifetime or parameter. Only the definitions of the types around that one are read. */
 export function varianceIn(type: Ty, leaf: Leaf): Variance {
   if (type.kind !== 'compound') return type === leaf ? '+' : '*';
   return type.args.reduce<Variance>((total, arg, index) => {
@@ -122,7 +140,7 @@ export function varianceIn(type: Ty, leaf: Leaf): Variance {
   }, '*');
 }
 
-/** The facts `[longer, shorter]` that hold wherever the type is well formed. */
+/** The implied bounds of a type, as `[longer, shorter]`. For example, `&'a &'b T` implies `'b: 'a` and `T: 'b`. */
 export function impliedBy(type: Ty): [Leaf, Region][] {
   return factsOf(type, false);
 }
@@ -132,7 +150,8 @@ function factsOf(type: Ty, isInPointer: boolean): [Leaf, Region][] {
   const leaves = leavesOf(type);
   const isBound = (leaf: Leaf): boolean => leaf.kind === 'region' && leaf.owner === 'binder';
   if (!leaves.some((leaf) => leaf.kind === 'region') || (type.of === OBJECT && leaves.some(isBound))) return [];
-  // rustc draws nothing from a type in a function pointer that uses the pointer's own lifetimes, but still looks inside it.
+  // In `for<'x> fn(&'x &'a T)`, rustc implies no bound from the type that mentions `'x`, but does from the types inside
+  // it.
   const counts = leaves.length > 1 && type.args[0]?.kind === 'region' && !(isInPointer && leaves.some(isBound));
   const pairs = counts ? type.of.requires() : [];
   const own = pairs.flatMap(([longer = 0, shorter = 0]) => {

@@ -21,7 +21,9 @@ import {
   varianceIn,
 } from './types.js';
 
-/** The definitions being solved together, as they may refer to each other, and the one being updated. */
+/**
+ * The types that are being inferred together, since they may refer to each other. `current` is the one being updated.
+ */
 let round: { all: Set<DefinedType>; pending: Set<DefinedType>; current: DefinedType } | undefined;
 
 /** A struct, enum, union or alias, whose variance and outlives requirements are inferred as rustc infers them. */
@@ -75,7 +77,9 @@ class DefinedType implements Constructor {
     return header.type && lower(environmentOf({ constructorOf }, scope, header, args), header.type);
   }
 
-  /** Starts from "unused" and widens until nothing changes. A type met on the way joins the round. */
+  /**
+   * Starts with every parameter unused and repeats until nothing changes. The types of its fields are inferred with it.
+   */
   private solve(): void {
     if (this.isSolved) return;
     if (round) {
@@ -105,7 +109,7 @@ class DefinedType implements Constructor {
     const { header, item, params } = this;
     const environment = environmentOf({ constructorOf }, this.scope, header, params);
     const names = new Map(environment.names).set('Self', compound(this, params));
-    // A field that names no parameter cannot matter, and looking its type up might read another crate.
+    // A field that mentions no parameter cannot affect the result, and resolving its type might read another crate.
     const isGeneric = ({ start, end }: Type): boolean =>
       [...item.tokens.names(item.tokens.at(start), item.tokens.at(end))].some((name) => names.has(name));
     // rustc does not enforce the bounds of an alias.
@@ -128,7 +132,7 @@ class DefinedType implements Constructor {
     const fields = (this.fields ??= this.lowerFields());
     const before = JSON.stringify([this.variances, this.exposed, this.required]);
     const components = new Set(item.kind === 'alias' ? fields.flatMap(componentsOf) : []);
-    // A field under `cfg` may be absent, and what it implies with it.
+    // A field under `cfg` may be absent from a build, so its implied bounds cannot be relied on.
     const implied = hasCfgWithin(item.tokens, item.keyword, item.last) ? [] : fields.flatMap(impliedBy);
     const pairs = [...this.declared, ...implied]
       .map((pair) => pair.map((leaf) => params.indexOf(leaf)))
@@ -164,9 +168,12 @@ function constructorFor(definition: Definition): Constructor {
   });
 }
 
-/** The constructor that a path stands for. Of several definitions under `cfg`, only what all agree on holds. */
+/**
+ * The type constructor for a path's definitions. With several definitions under `cfg`, it promises only what all of
+ * them do.
+ */
 export const constructorOf = memoize((definitions: readonly Definition[]): Constructor => {
-  // Headers are parsed on the first question, which most types are never asked.
+  // A definition is parsed only when something is asked about it, which for most types never happens.
   const all = lazy(() => definitions.map(constructorFor));
   const isEverywhere = (pair: readonly number[]): boolean =>
     all().every((one) => one.requires().some((other) => other.join() === pair.join()));

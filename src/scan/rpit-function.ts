@@ -6,7 +6,7 @@ import type { Header } from '../syntax/signature/ast.js';
 import { hasCfgWithin } from '../syntax/items/attributes.js';
 import { isTraitContainer, parseHeader } from '../syntax/signature/header.js';
 import type { Item } from '../syntax/items/outline.js';
-import type { DeclaredFunction } from '../uses/callee.js';
+import type { DeclaredFunction } from '../uses/declared-function.js';
 import type { MacroContext } from './macro-context.js';
 import { fragmentNamed } from './macro-contents.js';
 import type { OptOut } from './opt-out.js';

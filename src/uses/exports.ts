@@ -1,3 +1,4 @@
+// Decides whether downstream crates, which we cannot search, are able to use an item.
 import { definitionsAt } from '../resolve/definitions.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { membersOf } from '../resolve/members.js';
@@ -9,14 +10,15 @@ import type { Crate, Scope } from '../resolve/scope.js';
 import { memoize } from '../support/collections.js';
 import { plainName } from '../syntax/signature/ast.js';
 import { headerOf, isTraitImpl } from '../syntax/signature/header.js';
-import type { Import } from '../syntax/items/imports.js';
+import { type Import, importsOf } from '../syntax/items/imports.js';
+import { wordAfter } from '../syntax/items/neighbours.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import { importsAt, type Occurrence, occurrencesIn } from './occurrences.js';
 
-/** Every name in the calls of macros that write a `pub use`, and in those macros. Any may be what is re-exported. */
+/** If a module calls a macro that contains a `pub use`, any name in that call or in that macro may be re-exported. */
 function namesReexportedByMacros(scope: Scope): string[] {
   const reexports = ({ tokens, keyword, last }: Item): boolean =>
-    tokens.some(keyword, last, (at) => tokens.is(at + 1, 'use') && /^(pub|\$\w+)$/.test(tokens.word(at)));
+    tokens.some(keyword, last, (at) => wordAfter(tokens, at) === 'use' && /^(pub|\$\w+)$/.test(tokens.word(at)));
   return membersOf(scope).flatMap((call) => {
     const macros = call.kind === 'macro-call' ? macrosUsedBy(scope, call).filter(reexports) : [];
     return macros.length > 0
@@ -26,7 +28,7 @@ function namesReexportedByMacros(scope: Scope): string[] {
 }
 
 /** The items and imports that other crates can name. */
-const nameableIn = memoize((crate: Crate): Set<Item | Import> => {
+const publicItemsOf = memoize((crate: Crate): Set<Item | Import> => {
   const nameable = new Set<Item | Import>();
   const open = new Set([crate.root]);
   const expose = (found: Definition): void => {
@@ -46,69 +48,85 @@ const nameableIn = memoize((crate: Crate): Set<Item | Import> => {
   return nameable;
 });
 
-/** The usual ways out, through `pub mod` or a parent's `pub use child::..`, seen without reading the whole crate. */
-function isPlainlyNameable({ parent, declaration, isModule }: Scope, name: string): boolean {
+/** The `pub use` items of a scope, each as `path as name` without any `self::`. The name of a glob is `*`. */
+const reexportedPathsIn = memoize((scope: Scope): Set<string> => {
+  const imports = membersOf(scope).flatMap((item) =>
+    item.kind === 'use' && item.visibility === 'public' ? importsOf(item) : [],
+  );
+  return new Set(
+    imports.map(({ path, name }) => `${path.names.filter((part) => part !== 'self').join('::')} as ${name}`),
+  );
+});
+
+/**
+ * Recognises the usual exports without reading the whole crate: through `pub mod`, or a parent's `pub use child::..`.
+ */
+function isObviouslyExported({ parent, declaration, isModule }: Scope, name: string): boolean {
   if (!parent || !declaration || !isModule) return isModule;
-  if (declaration.visibility === 'public' && isPlainlyNameable(parent, declaration.name)) return true;
-  const reexports = [name, '*']
-    .flatMap((key) => declaredIn(parent).get(key) ?? [])
-    .filter(({ item }) => item.visibility === 'public');
-  const isFromChild = ({ path, name: bound }: Import): boolean =>
-    path.names.filter((part) => part !== 'self').join() === [declaration.name, ...(bound === '*' ? [] : [name])].join();
-  return reexports.some(({ scoped }) => scoped && isFromChild(scoped.import)) && isPlainlyNameable(parent, name);
+  if (declaration.visibility === 'public' && isObviouslyExported(parent, declaration.name)) return true;
+  const reexported = reexportedPathsIn(parent);
+  const isReexported =
+    reexported.has(`${declaration.name}::${name} as ${name}`) || reexported.has(`${declaration.name} as *`);
+  return isReexported && isObviouslyExported(parent, name);
 }
 
-/** Whether code outside the files in sight can name an item or an import. */
+/** Whether a downstream crate can name an item or an import. */
 export function isExported(scope: Scope, subject: Item | Import): boolean {
   const { visibility } = 'item' in subject ? subject.item : subject;
   const { crate } = scope;
-  // A file on its own may be a module of anything.
+  // We do not know which crate this file is a module of, so any `pub` item may be exported.
   if (crate.kind === 'fragment' || crate.kind === 'loose') return visibility !== 'private';
   if (visibility !== 'public') return false;
-  if (crate.kind === 'library' && isPlainlyNameable(scope, subject.name)) return true;
+  if (crate.kind === 'library' && isObviouslyExported(scope, subject.name)) return true;
   return crate.loader
     .siblings(crate)
     .some(
       (one) =>
-        one.kind === 'library' && (one === crate || findAnywhere(one, scope.source)) && nameableIn(one).has(subject),
+        one.kind === 'library' && (one === crate || findAnywhere(one, scope.source)) && publicItemsOf(one).has(subject),
     );
 }
 
-/** Whether a value of the type may get out through this mention, which is in no body, import or inherent impl of its own. */
-function mayLeak(type: Item, occurrence: Occurrence): boolean {
+/**
+ * Whether this mention of a type may give a downstream crate a value of it, as `pub fn new() -> Private` does. A
+ * mention in a function's body, in an import, or in the type's own inherent impl cannot.
+ */
+function mayExposeType(type: Item, occurrence: Occurrence): boolean {
   const isOwn = (item: Item | undefined): boolean =>
     item === type || (item?.kind === 'impl' && !isTraitImpl(item) && plainName(headerOf(item)?.type) === type.name);
-  const isHidden = (item: Item | undefined): boolean => item?.kind === 'fn' && item.visibility !== 'public';
+  const isPrivateFunction = (item: Item | undefined): boolean => item?.kind === 'fn' && item.visibility !== 'public';
   const own = itemAt(occurrence.source.tokens, occurrence.token);
   if (isOwn(own) || importsAt(occurrence)) return false;
   let isInTrait = false;
-  let isInHiddenFunction = isHidden(own);
+  let isInPrivateFunction = isPrivateFunction(own);
   for (let enclosure: Enclosure | undefined = occurrence.enclosure; enclosure; enclosure = enclosure.parent) {
     const { owner, group } = enclosure;
     if (isOwn(owner) || (owner?.kind === 'fn' && owner.body === group)) return false;
-    isInHiddenFunction ||= isHidden(owner);
+    isInPrivateFunction ||= isPrivateFunction(owner);
     isInTrait ||= owner?.kind === 'trait' || (owner?.kind === 'impl' && isTraitImpl(owner));
   }
-  return isInTrait || !isInHiddenFunction;
+  return isInTrait || !isInPrivateFunction;
 }
 
-const isReachable = memoize((type: Item) =>
+const isObtainableDownstream = memoize((type: Item) =>
   memoize((scope: Scope): boolean => {
     if (isExported(scope, type)) return true;
     const mentions = type.visibility === 'public' ? occurrencesIn(moduleTreeOf(scope.crate).files, type.name) : [];
     const isRenamed = (mention: Occurrence): boolean =>
       importsAt(mention)?.some((scoped) => scoped.import.name !== type.name) ?? false;
-    return mentions.some((mention) => isRenamed(mention) || mayLeak(type, mention));
+    return mentions.some((mention) => isRenamed(mention) || mayExposeType(type, mention));
   }),
 );
 
-/** Whether code outside the files in sight can call a function. For a method it is enough to get hold of its type. */
+/**
+ * Whether a downstream crate can call a function. To call a method it need not name the type, but only obtain a value
+ * of it.
+ */
 export function isCallableDownstream(scope: Scope, fn: Item, impl: Item | undefined): boolean {
   if (!impl || scope.crate.kind !== 'library') return isExported(scope, fn);
   if (fn.visibility !== 'public') return false;
   const type = headerOf(impl)?.type;
   if (type?.kind !== 'path') return true;
   return definitionsAt(scope, type).some(
-    (found) => found.kind !== 'item' || found.item.kind !== 'adt' || isReachable(found.item)(found.scope),
+    (found) => found.kind !== 'item' || found.item.kind !== 'adt' || isObtainableDownstream(found.item)(found.scope),
   );
 }

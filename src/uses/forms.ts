@@ -1,6 +1,16 @@
 import { definitionsOf } from '../resolve/macros/lookup.js';
 import { memoize } from '../support/collections.js';
 import { isMacroCall, rulesOf } from '../syntax/items/macro-rules.js';
+import {
+  afterTurbofish,
+  followsDot,
+  isFollowedBy,
+  isPrecededBy,
+  qualifierBefore,
+  startsTurbofish,
+  turbofishAfter,
+  wordBefore,
+} from '../syntax/items/neighbours.js';
 import type { Item } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { isLocalVariable } from './locals.js';
@@ -15,83 +25,90 @@ export type UseForm =
   | 'through-type'
   /** `f::<..>(..)`. */
   | 'turbofish'
-  /** Not called where it stands, as in `.map(f)`. */
+  /** Used as a value without being called, as in `.map(f)`. */
   | 'value'
-  /** Handed to a macro, which may do anything with it. */
+  /** In the input of a macro, which may do anything with it. */
   | 'unresolved';
 
 export const USE_FORMS: readonly UseForm[] = ['plain', 'through-type', 'turbofish', 'value', 'unresolved'];
 
-const DECLARING = new Set(['fn', 'mod', 'struct', 'enum', 'trait', 'type', 'as']);
+const DECLARING_KEYWORDS = new Set(['fn', 'mod', 'struct', 'enum', 'trait', 'type', 'as']);
 
-const matchesTurbofish = memoize((definition: Item): boolean => {
+function someMatcherToken(definition: Item, test: (token: number) => boolean): boolean {
   const { tokens } = definition;
-  const isTurbofish = (at: number): boolean =>
-    tokens.kind(at) === Kind.PathSeparator && tokens.kind(at + 1) === Kind.Less;
-  return rulesOf(definition).some(({ matcher }) => tokens.some(matcher, tokens.closer(matcher), isTurbofish));
-});
+  return rulesOf(definition).some(({ matcher }) => tokens.some(matcher, tokens.closer(matcher), test));
+}
 
-/** Whether a macro matches a name apart from the arguments after it, other than as a function's header. */
+/** Whether a macro has `::<` in a matcher, and so takes a turbofish apart. */
+const matchesTurbofish = memoize((definition: Item): boolean =>
+  someMatcherToken(definition, (at) => startsTurbofish(definition.tokens, at)),
+);
+
+/**
+ * Whether a macro matches a function's name separately from its arguments. It can then use the name in any way.
+ * ```rust
+ * macro_rules! call { ($f:ident($x:expr)) => { $f::<u8>($x) } }
+ * ```
+ */
 const takesCallsApart = memoize((definition: Item): boolean => {
   const { tokens } = definition;
-  const isCallee = (at: number): boolean =>
-    /^(ident|path)$/.test(tokens.word(at)) &&
-    tokens.kind(at - 1) === Kind.Colon &&
-    tokens.kind(at + 1) === Kind.OpenParen &&
-    !tokens.is(at - 3, 'fn');
-  return rulesOf(definition).some(({ matcher }) => tokens.some(matcher, tokens.closer(matcher), isCallee));
+  const isCalleeFragment = (specifier: number): boolean =>
+    /^(ident|path)$/.test(tokens.word(specifier)) &&
+    isPrecededBy(tokens, specifier, Kind.Colon) &&
+    isFollowedBy(tokens, specifier, Kind.OpenParen) &&
+    // `fn $name:ident(..)` matches a declaration, not a call.
+    wordBefore(tokens, qualifierBefore(specifier)) !== 'fn';
+  return someMatcherToken(definition, isCalleeFragment);
 });
 
 export function hasTurbofish({ source: { tokens }, token }: Occurrence): boolean {
-  return tokens.kind(token + 1) === Kind.PathSeparator && tokens.kind(token + 2) === Kind.Less;
+  return turbofishAfter(tokens, token) !== undefined;
 }
 
-/** Whether a macro may put a turbofish after the name, or take apart the turbofish or the call that is there. */
-function isHandedOver(mention: Occurrence): boolean {
+/**
+ * Whether the name is in the input of a macro that may add a turbofish to it, or take its turbofish or its call apart.
+ */
+function mayBeRewrittenByMacro(mention: Occurrence): boolean {
   const call = macroCallReceiving(mention);
   if (!call) return false;
   if (hasTurbofish(mention)) return definitionsOf(call.scope, call.name).some(({ item }) => matchesTurbofish(item));
   const { source, token } = mention;
-  if (source.tokens.kind(token + 1) !== Kind.OpenParen) return true;
+  if (!isFollowedBy(source.tokens, token, Kind.OpenParen)) return true;
   return (
-    !DECLARING.has(source.tokens.word(token - 1)) &&
+    !DECLARING_KEYWORDS.has(wordBefore(source.tokens, token)) &&
     definitionsOf(call.scope, call.name).some(({ item }) => takesCallsApart(item))
   );
 }
 
-export function followsDot(tokens: Tokens, token: number): boolean {
-  return tokens.kind(token - 1) === Kind.Dot && tokens.kind(token - 2) !== Kind.Dot;
-}
-
+/** Whether the name follows `Type::`, `<T>::` or `$fragment::`. A type is told from a module by its capital letter. */
 function followsType(tokens: Tokens, token: number): boolean {
+  const qualifier = qualifierBefore(token);
   return (
-    tokens.kind(token - 1) === Kind.PathSeparator &&
-    (tokens.kind(token - 2) !== Kind.Word || /^\$?\p{Lu}|^\$(?!crate)/u.test(tokens.word(token - 2)))
+    isPrecededBy(tokens, token, Kind.PathSeparator) &&
+    (tokens.kind(qualifier) !== Kind.Word || /^\$?\p{Lu}|^\$(?!crate)/u.test(tokens.word(qualifier)))
   );
 }
 
-/** Whether a name is being declared, or is that of a field, a module or a macro. */
-function namesNoFunction(tokens: Tokens, token: number): boolean {
-  const following = tokens.kind(token + 1);
+/** Whether a name that is not called is being declared, or names a field, a module or a macro. */
+function cannotBeFunction(tokens: Tokens, token: number): boolean {
   return (
-    DECLARING.has(tokens.word(token - 1)) ||
-    following === Kind.Colon ||
-    following === Kind.PathSeparator ||
+    DECLARING_KEYWORDS.has(wordBefore(tokens, token)) ||
+    isFollowedBy(tokens, token, Kind.Colon, Kind.PathSeparator) ||
     isMacroCall(tokens, token) ||
     followsDot(tokens, token)
   );
 }
 
-/** The form in which an occurrence would use a function of that name; undefined if it can use none. */
+/** How an occurrence would use a function of that name. Undefined if it cannot be the use of a function at all. */
 export function formOf(occurrence: Occurrence): UseForm | undefined {
   const {
     source: { tokens },
     token,
   } = occurrence;
-  if (isHandedOver(occurrence)) return isLocalVariable(occurrence) ? undefined : 'unresolved';
+  if (mayBeRewrittenByMacro(occurrence)) return isLocalVariable(occurrence) ? undefined : 'unresolved';
   if (hasTurbofish(occurrence))
-    return tokens.kind(tokens.closingAngle(token + 2) + 1) === Kind.OpenParen ? 'turbofish' : 'value';
-  if (tokens.kind(token + 1) === Kind.OpenParen && !DECLARING.has(tokens.word(token - 1)))
+    return tokens.kind(afterTurbofish(tokens, token)) === Kind.OpenParen ? 'turbofish' : 'value';
+  if (isFollowedBy(tokens, token, Kind.OpenParen) && !DECLARING_KEYWORDS.has(wordBefore(tokens, token)))
     return followsType(tokens, token) ? 'through-type' : 'plain';
-  return namesNoFunction(tokens, token) || importsAt(occurrence) || isLocalVariable(occurrence) ? undefined : 'value';
+  return cannotBeFunction(tokens, token) || importsAt(occurrence) || isLocalVariable(occurrence) ? undefined : 'value';
 }

@@ -1,84 +1,92 @@
-import type { Scope } from '../resolve/scope.js';
-import { cached, groupBy, lazy, memoize } from '../support/collections.js';
-import { isTraitContainer } from '../syntax/signature/header.js';
+// Finds where a function is used. Whether a patch is safe often depends on that: a new type parameter breaks a call with
+// a turbofish, and a harmless lifetime is harmless only if every use is a plain call.
+//
+// The search goes from cheap tests to costly ones:
+//
+// 1. search-area.ts picks the files that can see the function, and of those the ones whose raw text has its name.
+// 2. occurrences.ts lexes only those files, and finds the tokens with that name.
+// 3. forms.ts tells from the neighbouring tokens how each is used: called, passed as a value, or given to a macro.
+// 4. callee.ts resolves its path, to tell whether it means this function or another one of the same name.
+//
+// There is no type inference and no macro expansion, so the result errs towards too many uses. Those that may belong to
+// another function are marked as uncertain.
+import { cached, memoize } from '../support/collections.js';
+import { followsDot, wordBefore } from '../syntax/items/neighbours.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
-import { type DeclaredFunction, refersTo, soleCallee, typeOfImpl } from './callee.js';
-import { followsDot, formOf, type UseForm } from './forms.js';
-import { isInputOfMaker, namesOf } from './macro-calls.js';
-import { aliasesOf, type Occurrence, occurrencesIn } from './occurrences.js';
+import { isTraitContainer } from '../syntax/signature/header.js';
+import { type CalleeKey, calleeKeysOf, keysToFind } from './callee-keys.js';
+import { refersTo, typeOfImpl } from './callee.js';
+import type { DeclaredFunction } from './declared-function.js';
+import { formOf, type UseForm } from './forms.js';
+import { isInputOfDefiningMacro, namesOf } from './macro-calls.js';
+import { MentionTable } from './mention-table.js';
+import { aliasesGivenAt, type Occurrence } from './occurrences.js';
+import type { SearchArea } from './search-area.js';
 
 /** One place where a function is used, or may be. */
 export interface Use extends Occurrence {
   form: UseForm;
-  /** False if it may be of another function with the same name. */
+  /** False if it may be a use of another function with the same name. */
   isCertain: boolean;
 }
 
-type Mention = Omit<Use, 'isCertain'>;
+const cachedFormOf = memoize(formOf);
+const tablesByForm = new Map<UseForm, MentionTable<CalleeKey>>();
 
-/** All that some files do with one name, sorted out once for all the functions that bear it. */
-class NameIndex {
-  private readonly occurrences: Occurrence[];
-  private readonly byForm: Map<UseForm, Mention[]>;
-  private readonly byCallee = new Map<UseForm, Map<Item | undefined, Mention[]>>();
-
-  constructor(files: readonly Scope[], name: string) {
-    this.occurrences = aliasesOf(files, name).flatMap((alias) => occurrencesIn(files, alias));
-    const mentions = this.occurrences.flatMap((occurrence) => {
-      const form = formOf(occurrence);
-      return form ? [{ ...occurrence, form }] : [];
-    });
-    this.byForm = groupBy(mentions, ({ form }) => form);
-  }
-
-  /** The mentions in one form, less those that surely mean another free function. */
-  candidates(item: Item, form: UseForm): Mention[] {
-    const all = this.byForm.get(form) ?? [];
-    if (form === 'unresolved') return all;
-    const byCallee = cached(this.byCallee, form, () => groupBy(all, soleCallee));
-    return [...(byCallee.get(item) ?? []), ...(byCallee.get(undefined) ?? [])];
-  }
-
-  /** The methods of that name: inherent ones by their type, those of traits under `undefined`. */
-  readonly methods = lazy(() =>
-    groupBy(
-      this.occurrences.filter(
-        ({ source, token, enclosure }) => source.tokens.is(token - 1, 'fn') && enclosure.container,
-      ),
-      ({ enclosure }) => (isTraitContainer(enclosure.container) ? undefined : typeOfImpl(enclosure)),
-    ),
-  );
+/** Each form has its own table, so that a search for rare forms does not resolve all the plain calls. */
+function tableOf(form: UseForm): MentionTable<CalleeKey> {
+  // A macro may change the path, so what it resolves to here means nothing.
+  const keysOf = (occurrence: Occurrence): CalleeKey[] =>
+    form === 'unresolved' ? ['unsure'] : calleeKeysOf(occurrence);
+  return cached(tablesByForm, form, () => new MentionTable((one) => (cachedFormOf(one) === form ? keysOf(one) : [])));
 }
 
-const indexes = memoize<readonly Scope[], Map<string, NameIndex>>(() => new Map());
+const renamingImports = new MentionTable((occurrence) => (aliasesGivenAt(occurrence).length > 0 ? ['renames'] : []));
 
-function indexOf(files: readonly Scope[], name: string): NameIndex {
-  return cached(indexes(files), name, () => new NameIndex(files, name));
+/** A name, and then the aliases that `use name as alias` gives it. They are searched for only if the caller goes on. */
+function* withAliases(name: string, area: SearchArea): Generator<string> {
+  const names = new Set([name]);
+  for (const next of names) {
+    yield next;
+    for (const renaming of renamingImports.find(area, next, ['renames']))
+      for (const alias of aliasesGivenAt(renaming)) names.add(alias);
+  }
 }
 
-/** The uses of a function in some forms, through aliases, re-exports and macro bodies. Each is resolved when asked for. */
-export function* usesOf(fn: DeclaredFunction, files: readonly Scope[], forms: readonly UseForm[]): Generator<Use> {
-  for (const name of namesOf(fn)) {
-    const isGiven = name !== fn.item.name;
-    for (const form of forms) {
-      for (const mention of indexOf(files, name).candidates(fn.item, form)) {
-        if (isGiven && form === 'unresolved' && isInputOfMaker(fn, mention)) continue;
-        const answer =
-          form === 'unresolved' || (isGiven && !fn.container && !followsDot(mention.source.tokens, mention.token))
-            ? 'maybe'
-            : refersTo(fn, mention);
-        if (answer !== 'no') yield { ...mention, isCertain: answer === 'yes' && !isGiven };
-      }
+function* usesUnderName(fn: DeclaredFunction, area: SearchArea, name: string, form: UseForm): Generator<Use> {
+  // For a macro's `fn $name`, this is a word from a call of the macro, and name resolution knows no such function.
+  const isFromMacroInput = name !== fn.item.name;
+  const isFreeFunctionFromMacro = isFromMacroInput && !fn.container;
+  const keys: CalleeKey[] = form === 'unresolved' || isFreeFunctionFromMacro ? [fn.item, 'unsure'] : keysToFind(fn);
+  for (const alias of withAliases(name, area)) {
+    for (const mention of tableOf(form).find(area, alias, keys)) {
+      if (isFromMacroInput && form === 'unresolved' && isInputOfDefiningMacro(fn, mention)) continue;
+      const cannotBeResolved =
+        form === 'unresolved' || (isFreeFunctionFromMacro && !followsDot(mention.source.tokens, mention.token));
+      const answer = cannotBeResolved ? 'maybe' : refersTo(fn, mention);
+      if (answer !== 'no') yield { ...mention, form, isCertain: answer === 'yes' && !isFromMacroInput };
     }
   }
 }
 
-/** A type can have two methods of one name: under `cfg`, for different arguments, or from a trait. */
-export function hasMethodOfSameName(
-  { item, enclosure, container }: DeclaredFunction,
-  files: readonly Scope[],
-): boolean {
-  const methods = indexOf(files, item.name).methods();
-  const namesakes = container ? [typeOfImpl(enclosure), undefined].flatMap((type) => methods.get(type) ?? []) : [];
-  return namesakes.some(({ source, token }) => itemAt(source.tokens, token) !== item);
+/**
+ * The uses of a function in some forms, including those through aliases and re-exports, and those in macros.
+ * The search is lazy, so a caller that needs only the first use does not pay for the rest.
+ */
+export function* usesOf(fn: DeclaredFunction, area: SearchArea, forms: readonly UseForm[]): Generator<Use> {
+  for (const name of namesOf(fn)) for (const form of forms) yield* usesUnderName(fn, area, name, form);
+}
+
+/** The declarations of methods, by their type. The key is undefined for a trait's method, or if the type is unknown. */
+const methodDeclarations = new MentionTable(({ source, token, enclosure }): (Item | undefined)[] => {
+  if (wordBefore(source.tokens, token) !== 'fn' || !enclosure.container) return [];
+  return [isTraitContainer(enclosure.container) ? undefined : typeOfImpl(enclosure)];
+});
+
+/** Whether a method's type may have another of the same name: under `cfg`, for other type arguments, or from a trait. */
+export function hasMethodOfSameName({ item, enclosure, container }: DeclaredFunction, area: SearchArea): boolean {
+  if (!container) return false;
+  for (const { source, token } of methodDeclarations.find(area, item.name, [typeOfImpl(enclosure), undefined]))
+    if (itemAt(source.tokens, token) !== item) return true;
+  return false;
 }

@@ -10,18 +10,20 @@ import { isMacroCall } from '../syntax/items/macro-rules.js';
 import { type Item, itemsIn } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import type { Tokens } from '../syntax/lex/tokens.js';
-import { followsDot } from './forms.js';
+import { followsDot } from '../syntax/items/neighbours.js';
 
-/** What a clean-up is taking away. */
+/** The code that a cleanup is about to remove. */
 export interface PendingRemovals {
-  /** Traits and imports that no longer count as something that a glob brings. */
+  /** Whether a trait or an import is removed, so that globs no longer import it. */
   has(declaration: Item | Import): boolean;
+  /** Whether the text at this offset is removed. */
   covers(source: Source, offset: number): boolean;
 }
 
-/** The names that a glob brings; methods start with a dot. */
-interface Brought {
+/** The names that a glob imports. A method of an imported trait is also listed as `.name`. */
+interface GlobContents {
   names: Set<string>;
+  /** False if it may import more, for example items that a macro declares. */
   isComplete: boolean;
 }
 
@@ -29,35 +31,35 @@ function spelledAt(tokens: Tokens, at: number): string {
   return (followsDot(tokens, at) ? '.' : '') + tokens.name(at);
 }
 
-/** A macro's body takes names from where it is called. */
-function mayTakeNames(tokens: Tokens, at: number): boolean {
+/** Whether a token is the call of a macro whose body may use names that are imported here. */
+function isOpaqueMacroCall(tokens: Tokens, at: number): boolean {
   return isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
 }
 
-/** Tells whether globs are still needed for something else that they bring. */
+/** Tells whether a glob import is still used after a cleanup. If it is not, rustc would warn about it. */
 export class GlobUse {
-  /** By module, for viewers inside it and for those outside. */
-  private readonly brought = [new Map<Scope, Brought>(), new Map<Scope, Brought>()] as const;
+  /** The contents of each module as seen from inside it, and as seen from outside. */
+  private readonly contents = [new Map<Scope, GlobContents>(), new Map<Scope, GlobContents>()] as const;
 
-  constructor(private readonly going: PendingRemovals) {}
+  constructor(private readonly removals: PendingRemovals) {}
 
   isUsed(scoped: ScopedImport): 'yes' | 'no' | 'maybe' {
     const { scope } = scoped;
     const { item } = scoped.import;
     const answers = resolveImport(scoped, 'type').map((target) => {
       if (target.kind !== 'module') return 'yes';
-      const store = this.brought[isWithin(scope, target.scope) ? 0 : 1];
-      const { names, isComplete } = cached(store, target.scope, () => this.namesBrought(target.scope, scope));
+      const store = this.contents[isWithin(scope, target.scope) ? 0 : 1];
+      const { names, isComplete } = cached(store, target.scope, () => this.contentsOf(target.scope, scope));
       if (item.visibility !== 'private') return names.size > 0 ? 'yes' : isComplete ? 'no' : 'maybe';
       if (this.mentionsAny(scope, item, (tokens, at) => names.has(spelledAt(tokens, at)))) return 'yes';
-      return isComplete && !(names.size > 0 && this.mentionsAny(scope, item, mayTakeNames)) ? 'no' : 'maybe';
+      return isComplete && !(names.size > 0 && this.mentionsAny(scope, item, isOpaqueMacroCall)) ? 'no' : 'maybe';
     });
     return answers.includes('yes') ? 'yes' : answers.includes('maybe') ? 'maybe' : 'no';
   }
 
-  private namesBrought(start: Scope, viewer: Scope): Brought {
+  private contentsOf(start: Scope, viewer: Scope): GlobContents {
     let isComplete = true;
-    const { going } = this;
+    const { removals } = this;
     const isOpaque = (found: Definition): boolean =>
       found.kind === 'unknown' || (found.kind === 'std' && isTrait(found));
     const names = new Set<string>();
@@ -66,10 +68,10 @@ export class GlobUse {
       if (membersOf(module).some((item) => item.kind === 'macro-call')) isComplete = false;
       for (const { item, scoped } of [...declaredIn(module).values()].flat()) {
         const declaration = scoped?.import ?? item;
-        if (!isVisible(item.visibility, module, viewer) || going.has(declaration)) continue;
+        if (!isVisible(item.visibility, module, viewer) || removals.has(declaration)) continue;
         const definitions = scoped ? resolveImport(scoped, 'type') : [];
         if (definitions.some(isOpaque)) isComplete = false;
-        // A trait is used through its methods, without being named.
+        // Calling a trait's method uses the trait's import, although the code never names the trait.
         for (const one of [item, ...definitions.flatMap((found) => (found.kind === 'item' ? [found.item] : []))]) {
           const members = one.kind === 'trait' ? itemsIn(one.tokens, one.body ?? one.last) : [];
           if (members.some(({ kind }) => kind === 'macro-call')) isComplete = false;
@@ -85,13 +87,13 @@ export class GlobUse {
     return { names, isComplete };
   }
 
-  /** Whether a scope, or a module below it, has such a token outside the glob itself and the dropped bounds. */
+  /** Whether a token in a scope or its submodules passes the test. The glob itself and removed code do not count. */
   private mentionsAny(scope: Scope, glob: Item, test: (tokens: Tokens, at: number) => boolean): boolean {
     const { source, group } = scope;
     const { tokens } = source;
     const isInGlob = (at: number): boolean => tokens === glob.tokens && at >= glob.first && at <= glob.last;
     const isMention = (at: number): boolean =>
-      test(tokens, at) && !isInGlob(at) && !this.going.covers(source, tokens.start(at));
+      test(tokens, at) && !isInGlob(at) && !this.removals.covers(source, tokens.start(at));
     const children = membersOf(scope).flatMap((item) => (opensScope(item) ? scopesOf(scope, item) : []));
     return (
       tokens.some(group + 1, tokens.closer(group), isMention) ||

@@ -4,9 +4,11 @@ import type { Enclosure } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { descendants, pathsOf, plainName } from '../syntax/signature/ast.js';
 import { headerOf, isTraitImpl } from '../syntax/signature/header.js';
+import { wordBefore } from '../syntax/items/neighbours.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
-import type { DeclaredFunction } from './callee.js';
+import type { DeclaredFunction } from './declared-function.js';
 import { isExported } from './exports.js';
+import { MentionTable } from './mention-table.js';
 import { filesOfSiblingCrates, occurrencesIn } from './occurrences.js';
 import { filesThatCanUse } from './search-area.js';
 
@@ -16,40 +18,50 @@ export interface Implementation {
   enclosure: Enclosure;
 }
 
-/** The methods in sight that implement a trait's method, or may: those of its name, but for impls of a known other trait. */
+/** The declarations of methods in trait impls, by their trait. A macro's `fn` may end up in an impl of any trait. */
+const traitImplMethods = new MentionTable(({ source: { tokens }, token, enclosure }): (Item | 'any-trait')[] => {
+  const { container, scope } = enclosure;
+  if (wordBefore(tokens, token) !== 'fn' || !container) return [];
+  if (container.kind === 'trait' || (container.kind === 'impl' && !isTraitImpl(container))) return [];
+  const path = container.kind === 'impl' ? headerOf(container)?.trait : undefined;
+  const traits = path && definitionsAt(scope, path);
+  if (!traits || traits.some(({ kind }) => kind === 'unknown')) return ['any-trait'];
+  return traits.flatMap((found) => (found.kind === 'item' ? [found.item] : []));
+});
+
+/** The methods in the workspace that implement a trait's method. One in an impl of an unresolved trait counts too. */
 export function implementationsOf(fn: DeclaredFunction): Implementation[] {
   const { container: trait, item } = fn;
   if (trait?.kind !== 'trait') return [];
-  return occurrencesIn(filesThatCanUse(fn), item.name).flatMap(({ source: { tokens }, token, enclosure }) => {
-    const method = tokens.is(token - 1, 'fn') ? itemAt(tokens, token) : undefined;
-    const { container } = enclosure;
-    if (!method || !container || container.kind === 'trait' || (container.kind === 'impl' && !isTraitImpl(container)))
-      return [];
-    const path = container.kind === 'impl' ? headerOf(container)?.trait : undefined;
-    const mayBe = (found: Definition): boolean =>
-      found.kind === 'unknown' || (found.kind === 'item' && found.item === trait);
-    return !path || definitionsAt(enclosure.scope, path).some(mayBe) ? [{ item: method, enclosure }] : [];
+  const declarations = traitImplMethods.find(filesThatCanUse(fn), item.name, [trait, 'any-trait']);
+  return [...declarations].flatMap(({ source, token, enclosure }) => {
+    const method = itemAt(source.tokens, token);
+    return method ? [{ item: method, enclosure }] : [];
   });
 }
 
-/** Whether an impl of a trait can cover another crate's type: it is for a parameter, or for a pointer to one. */
-function mayCoverOthers(impl: Item): boolean {
+/** Whether an impl may apply to another crate's type, as `impl<T> Trait for T` and `impl<T> Trait for Box<T>` do. */
+function mayCoverForeignTypes(impl: Item): boolean {
   const { type, generics } = headerOf(impl) ?? {};
   const isWrapper = type?.kind !== 'path' || ['Box', 'Pin'].includes(type.segments.at(-1)?.name ?? '');
   const candidates = isWrapper ? descendants(type) : [type];
   return !generics || candidates.some((one) => generics.params.some(({ name }) => name === plainName(one)));
 }
 
-function isSeal(found: Definition): boolean {
+/**
+ * Whether a supertrait makes a trait sealed: downstream crates cannot name it, and no blanket impl gives it to their
+ * types.
+ */
+function isSealingTrait(found: Definition): boolean {
   if (found.kind !== 'item' || isExported(found.scope, found.item)) return false;
   return occurrencesIn(filesOfSiblingCrates(found.scope.crate), found.item.name).every(({ source, token }) => {
     const item = itemAt(source.tokens, token);
-    return item?.kind !== 'impl' || !mayCoverOthers(item);
+    return item?.kind !== 'impl' || !mayCoverForeignTypes(item);
   });
 }
 
-/** Whether another crate can implement a trait: it can name it, and every supertrait too. */
+/** Whether a downstream crate can implement a trait: the trait is exported, and no supertrait seals it. */
 export function isImplementableDownstream(trait: Item, scope: Scope): boolean {
   const supertraits = pathsOf(headerOf(trait)?.supertraits ?? []);
-  return isExported(scope, trait) && !supertraits.some((path) => definitionsAt(scope, path).every(isSeal));
+  return isExported(scope, trait) && !supertraits.some((path) => definitionsAt(scope, path).every(isSealingTrait));
 }

@@ -1,17 +1,19 @@
-import { cached, memoize } from '../support/collections.js';
-import { isMacroCall } from '../syntax/items/macro-rules.js';
+// Recognises local variables, so that `let iter = ..; f(iter)` does not count as a use of a function called `iter`.
+import { cached, memoize, partitionPoint } from '../support/collections.js';
+import { macroBefore } from '../syntax/items/macro-rules.js';
+import { isFollowedBy, isPrecededBy, wordBefore } from '../syntax/items/neighbours.js';
 import { itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP, Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { type Occurrence, tokensNamed } from './occurrences.js';
 
 /** Tokens from `first` up to, but not including, `end`. */
-interface Range {
+interface TokenRange {
   first: number;
   end: number;
 }
 
-/** The first token from `from` on, at its depth, that passes the test; else the end of the group. */
+/** The first token at or after `from`, at the same depth, that passes the test. If none does, the closing bracket. */
 function nextWhere(tokens: Tokens, from: number, test: (at: number) => boolean): number {
   const limit = tokens.closer(tokens.group(from));
   let at = from;
@@ -19,8 +21,8 @@ function nextWhere(tokens: Tokens, from: number, test: (at: number) => boolean):
   return at;
 }
 
-/** Where the pattern of the `let` or `for` at `keyword` binds its names. The `for` of an impl or of `for<'a>` has none. */
-function reachOf(tokens: Tokens, keyword: number): Range | undefined {
+/** Where the variables of the `let` or `for` at `keyword` are in scope. Undefined for `impl .. for` and `for<'a>`. */
+function scopeOfPattern(tokens: Tokens, keyword: number): TokenRange | undefined {
   const patternEnd = nextWhere(
     tokens,
     keyword + 1,
@@ -30,8 +32,8 @@ function reachOf(tokens: Tokens, keyword: number): Range | undefined {
   if (tokens.is(keyword, 'for') && !tokens.is(patternEnd, 'in')) return undefined;
   const isStatement =
     tokens.is(keyword, 'let') &&
-    !['if', 'while'].includes(tokens.word(keyword - 1)) &&
-    tokens.kind(keyword - 1) !== Kind.Ampersand;
+    !['if', 'while'].includes(wordBefore(tokens, keyword)) &&
+    !isPrecededBy(tokens, keyword, Kind.Ampersand);
   const first = nextWhere(
     tokens,
     patternEnd,
@@ -40,41 +42,59 @@ function reachOf(tokens: Tokens, keyword: number): Range | undefined {
   return { first, end: tokens.closer(isStatement ? tokens.group(keyword) : first) };
 }
 
-/** If a token is a name that a `let`, a `for` or a function's parameter binds: where that variable is in scope. */
-function scopeOfBinding(tokens: Tokens, token: number): Range | undefined {
-  const isInPath = [token - 1, token + 1].some((at) => tokens.kind(at) === Kind.PathSeparator);
-  if (isInPath || tokens.kind(token + 1) === Kind.OpenParen) return undefined;
-  const isTyped = tokens.kind(token + 1) === Kind.Colon;
+/** If a token declares a variable in a `let`, a `for` or a function's parameters, where that variable is in scope. */
+function scopeOfBinding(tokens: Tokens, token: number): TokenRange | undefined {
+  if (
+    isPrecededBy(tokens, token, Kind.PathSeparator) ||
+    isFollowedBy(tokens, token, Kind.PathSeparator, Kind.OpenParen)
+  )
+    return undefined;
+  const isTyped = isFollowedBy(tokens, token, Kind.Colon);
   const parameters = tokens.group(token);
   const owner = isTyped && tokens.kind(parameters) === Kind.OpenParen ? itemAt(tokens, parameters) : undefined;
   if (owner?.kind === 'fn') return { first: owner.body ?? owner.last, end: owner.last };
-  for (let inner = token; inner !== FILE_GROUP && !isMacroCall(tokens, inner - 2); inner = tokens.group(inner)) {
+  for (
+    let inner = token;
+    inner !== FILE_GROUP && macroBefore(tokens, inner) === undefined;
+    inner = tokens.group(inner)
+  ) {
     const group = tokens.group(inner);
     for (let at = inner - 1; at > group; at--) {
       if (tokens.group(at) !== group) at = tokens.group(at);
       else if (tokens.is(at, 'let') || tokens.is(at, 'for')) {
         // In `let Point { x: y } = ..`, `x` is a field.
-        return isTyped && inner !== token ? undefined : reachOf(tokens, at);
+        return isTyped && inner !== token ? undefined : scopeOfPattern(tokens, at);
       } else if (
         tokens.is(at, 'in') ||
         [Kind.Equals, Kind.Semicolon, Kind.Dot].some((kind) => kind === tokens.kind(at))
       )
         return undefined;
     }
-    if (tokens.kind(group) === Kind.OpenBrace && tokens.kind(group - 1) !== Kind.Word) return undefined;
+    if (tokens.kind(group) === Kind.OpenBrace && !isPrecededBy(tokens, group, Kind.Word)) return undefined;
   }
   return undefined;
 }
 
-const bindingsIn = memoize<Source, Map<string, Map<number, Range>>>(() => new Map());
+/** The tokens of a file that spell `name` and declare a local variable, or are in the scope of one. */
+function variableTokens(source: Source, name: string): Set<number> {
+  const occurrences = tokensNamed(source, name);
+  const variables = new Set<number>();
+  for (const binding of occurrences) {
+    const scope = scopeOfBinding(source.tokens, binding);
+    if (!scope) continue;
+    variables.add(binding);
+    const countBefore = (limit: number): number =>
+      partitionPoint(occurrences.length, (index) => (occurrences[index] ?? 0) < limit);
+    for (const token of occurrences.slice(countBefore(scope.first), countBefore(scope.end))) variables.add(token);
+  }
+  return variables;
+}
 
-/** Whether a bare name is surely a local variable, where it is bound or where it is used. Closures and match arms are not read. */
+const variablesIn = memoize<Source, Map<string, Set<number>>>(() => new Map());
+
+/** Whether a name is certainly a local variable. Variables that closures and match arms bind are not recognised. */
 export function isLocalVariable({ source, token }: Occurrence): boolean {
   const { tokens } = source;
-  if (tokens.kind(token - 1) === Kind.PathSeparator) return false;
-  const bindings = cached(bindingsIn(source), tokens.name(token), (name) => {
-    const scopes = tokensNamed(source, name).map((at) => [at, scopeOfBinding(tokens, at)] as const);
-    return new Map(scopes.flatMap(([at, range]) => (range ? [[at, range] as const] : [])));
-  });
-  return bindings.has(token) || [...bindings.values()].some(({ first, end }) => first < token && token < end);
+  if (isPrecededBy(tokens, token, Kind.PathSeparator)) return false;
+  return cached(variablesIn(source), tokens.name(token), (name) => variableTokens(source, name)).has(token);
 }

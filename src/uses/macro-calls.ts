@@ -5,15 +5,22 @@ import type { Scope } from '../resolve/scope.js';
 import { cached, unique } from '../support/collections.js';
 import { outerAttributes } from '../syntax/items/attributes.js';
 import { isMacroCall } from '../syntax/items/macro-rules.js';
+import { isFollowedBy, isPrecededBy, macroInput, wordAfter } from '../syntax/items/neighbours.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
-import type { DeclaredFunction } from './callee.js';
+import type { DeclaredFunction } from './declared-function.js';
 import { filesOfSiblingCrates, mayBeUsedByUnresolvedCode, type Occurrence, occurrencesIn } from './occurrences.js';
 
+/**
+ * Matches a word that could name a function: one in lower case that is neither a primitive type nor a common keyword.
+ */
 const MAY_NAME_FUNCTION =
   /^(?!(?:[iuf]\d+|[iu]size|bool|char|str|self|mut|dyn|impl|fn|pub|as|for|let|true|false)$)(?:\p{Ll}|_.)/u;
 
-/** The innermost macro call around a token that may do anything with it. One of items only passes them on. */
+/**
+ * The innermost macro call that has a token in its input and may do anything with it. Standard macros such as `vec!` do
+ * not count, and neither does a macro that receives the token inside a whole item.
+ */
 export function macroCallReceiving({
   source: { tokens },
   token,
@@ -25,9 +32,10 @@ export function macroCallReceiving({
   return enclosure.macros.filter((frame) => frame.kind === 'call').findLast(({ name }) => isReceiver(name));
 }
 
-/** The calls of a macro, and whether there may be others out of sight. */
+/** The calls of a macro that we found. */
 export interface MacroCalls {
   calls: Occurrence[];
+  /** Whether there may be others, for example in downstream crates or under another name. */
   mayHaveMore: boolean;
 }
 
@@ -38,10 +46,10 @@ export function callsOfMacro(scope: Scope, definition: Item): MacroCalls {
     const { crate } = scope;
     const mentions = occurrencesIn(filesOfSiblingCrates(crate), definition.name);
     const isCall = ({ source, token }: Occurrence): boolean => isMacroCall(source.tokens, token);
-    // Renamed by an import, or handed to another macro, it is called under some other name.
+    // If an import renames the macro or it is passed to another macro, it may be called under another name.
     const isRenamed = mentions.some(
       (mention) =>
-        mention.source.tokens.is(mention.token + 1, 'as') || (!isCall(mention) && macroCallReceiving(mention)),
+        wordAfter(mention.source.tokens, mention.token) === 'as' || (!isCall(mention) && macroCallReceiving(mention)),
     );
     const isExported = outerAttributes(definition).some(({ name }) => name === 'macro_export');
     return {
@@ -56,7 +64,10 @@ export function callsOfMacro(scope: Scope, definition: Item): MacroCalls {
   });
 }
 
-/** Whether one build expands every macro definition around a place wherever any build does. */
+/**
+ * Whether we know all the calls of the macros whose definitions enclose some code, and no `cfg` but `cfg(test)` is on
+ * any of them. A single build then compiles every expansion of that code.
+ */
 export function isAlwaysExpanded({ macros }: Enclosure): boolean {
   return macros.every((frame) => {
     const { calls = [], mayHaveMore = false } =
@@ -70,25 +81,35 @@ export function isAlwaysExpanded({ macros }: Enclosure): boolean {
   });
 }
 
-/** The names under which a function is called. For a macro's `fn $name`, any that a call of the macro may give it. */
+/**
+ * The names that a function may be called by. For a macro's `fn $name`, that is any fitting word in a call of the
+ * macro.
+ */
 export function namesOf({ item, enclosure }: Pick<DeclaredFunction, 'item' | 'enclosure'>): string[] {
   const frame = enclosure.macros.findLast((one) => one.kind === 'rule');
   if (!frame || !item.name.startsWith('$')) return [item.name];
   const words = callsOfMacro(frame.scope, frame.definition).calls.flatMap(({ source: { tokens }, token }) => {
+    // A word in a path, after a dot or after `&` cannot be the name that is passed for `$name`.
+    const standsAlone = (at: number): boolean =>
+      !isPrecededBy(tokens, at, Kind.PathSeparator, Kind.Dot, Kind.Ampersand) &&
+      !isFollowedBy(tokens, at, Kind.PathSeparator);
     const found: string[] = [];
-    // A name that is handed over is not a part of a path, a call or a type.
-    const isJoined = (at: number): boolean =>
-      [Kind.PathSeparator, Kind.Dot, Kind.Ampersand].some((kind) => kind === tokens.kind(at));
-    for (let at = token + 3; at < tokens.closer(token + 2); at++)
-      if (MAY_NAME_FUNCTION.test(tokens.word(at)) && !isJoined(at - 1) && tokens.kind(at + 1) !== Kind.PathSeparator)
-        found.push(tokens.name(at));
+    const { first, end } = macroInput(tokens, token);
+    for (let at = first; at < end; at++)
+      if (MAY_NAME_FUNCTION.test(tokens.word(at)) && standsAlone(at)) found.push(tokens.name(at));
     return found;
   });
   return unique([item.name, ...words]);
 }
 
-/** Whether an occurrence is handed to the macro that defines a function, and so names it rather than uses it. */
-export function isInputOfMaker({ enclosure }: Pick<DeclaredFunction, 'enclosure'>, occurrence: Occurrence): boolean {
+/**
+ * Whether an occurrence is in the input of the macro that defines a function. It then names the function, and is no
+ * use.
+ */
+export function isInputOfDefiningMacro(
+  { enclosure }: Pick<DeclaredFunction, 'enclosure'>,
+  occurrence: Occurrence,
+): boolean {
   const call = macroCallReceiving(occurrence);
   const name = call && occurrence.source.tokens.name(call.name);
   return enclosure.macros.some((frame) => frame.kind === 'rule' && frame.definition.name === name);

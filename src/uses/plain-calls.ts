@@ -1,8 +1,11 @@
+// Searches for the uses of a function that are not plain calls. A plain call lets the compiler choose the lifetimes
+// anew for its arguments, and the shortcuts of the capture rules rely on that.
 import { resolvePath } from '../resolve/names.js';
 import { pathEndingAt } from '../syntax/items/simple-path.js';
 import { Kind } from '../syntax/lex/tokens.js';
-import type { DeclaredFunction } from './callee.js';
-import { followsDot, hasTurbofish, USE_FORMS } from './forms.js';
+import type { DeclaredFunction } from './declared-function.js';
+import { followsDot, isFollowedBy, isPrecededBy, qualifierBefore, turbofishAfter } from '../syntax/items/neighbours.js';
+import { USE_FORMS } from './forms.js';
 import { type Use, usesOf } from './function-uses.js';
 import { filesThatCanUse } from './search-area.js';
 
@@ -15,38 +18,45 @@ export function anyUse(fn: DeclaredFunction): Use | undefined {
   return first(usesOf(fn, filesThatCanUse(fn), USE_FORMS));
 }
 
-/** A use that is no call, or may be none. After a dot, a name without arguments is a field, whatever a macro makes of it. */
+/**
+ * A use of the function as a value, or by a macro that may do that. `x.name` without arguments is a field, even in a
+ * macro.
+ */
 export function useAsValue(fn: DeclaredFunction): Use | undefined {
   return first(
     usesOf(fn, filesThatCanUse(fn), ['value', 'unresolved']),
-    ({ source, token }) => !followsDot(source.tokens, token) || source.tokens.kind(token + 1) === Kind.OpenParen,
+    ({ source, token }) => !followsDot(source.tokens, token) || isFollowedBy(source.tokens, token, Kind.OpenParen),
   );
 }
 
-/** A use that gives the function's own lifetimes, as `f::<'a>` does, or a macro that may. */
+/** A use that specifies the function's lifetime arguments, as `f::<'a>` does, or a use in a macro that may add them. */
 export function useWithLifetimes(fn: DeclaredFunction): Use | undefined {
   const mayGiveLifetime = (use: Use): boolean => {
     const {
       source: { tokens },
       token,
     } = use;
-    return hasTurbofish(use)
-      ? tokens.kind(token + 3) === Kind.Lifetime || tokens.spelling(token + 3).startsWith('$')
-      : use.form === 'unresolved';
+    const turbofish = turbofishAfter(tokens, token);
+    if (!turbofish) return use.form === 'unresolved';
+    return tokens.kind(turbofish.first) === Kind.Lifetime || tokens.spelling(turbofish.first).startsWith('$');
   };
   return first(usesOf(fn, filesThatCanUse(fn), ['turbofish', 'value', 'unresolved']), mayGiveLifetime);
 }
 
-/** Whether a path names a method's type in a way that fixes its lifetimes: as `Self`, by an alias, or with arguments. */
-function fixesType({ source: { tokens }, token, enclosure }: Use): boolean {
-  if (tokens.kind(token - 1) !== Kind.PathSeparator) return false;
-  const path = tokens.kind(token - 2) === Kind.Word ? pathEndingAt(tokens, token - 2) : undefined;
+/**
+ * Whether a method's path determines the lifetimes of its type. `Self::f`, `Alias::f` and `Doc::<'a>::f` do; `Doc::f`
+ * does not.
+ */
+function pinsTypeLifetimes({ source: { tokens }, token, enclosure }: Use): boolean {
+  if (!isPrecededBy(tokens, token, Kind.PathSeparator)) return false;
+  const type = qualifierBefore(token);
+  const path = tokens.kind(type) === Kind.Word ? pathEndingAt(tokens, type) : undefined;
   return (
     !path || resolvePath(enclosure.scope, path).some((found) => found.kind !== 'item' || found.item.kind !== 'adt')
   );
 }
 
-/** A call that gives the lifetimes of the method's impl. */
+/** A call whose path determines the lifetime parameters of the method's impl. */
 export function callThroughFixedType(fn: DeclaredFunction): Use | undefined {
-  return first(usesOf(fn, filesThatCanUse(fn), ['through-type', 'turbofish']), fixesType);
+  return first(usesOf(fn, filesThatCanUse(fn), ['through-type', 'turbofish']), pinsTypeLifetimes);
 }

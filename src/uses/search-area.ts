@@ -1,40 +1,118 @@
-import { doctestsMentioning } from '../resolve/doctests.js';
+import { doctestsMentioning, includedDocs } from '../resolve/doctests.js';
+import { filesThatMayMention, indexedWordOf, wordsIn } from '../resolve/file-index.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import { Crate, type Scope } from '../resolve/scope.js';
-import { cached, memoize, unique } from '../support/collections.js';
-import type { DeclaredFunction } from './callee.js';
-import { namesOf } from './macro-calls.js';
-import { aliasesOf, filesOfSiblingCrates } from './occurrences.js';
+import type { Crate, Loader, Scope } from '../resolve/scope.js';
+import { cached, groupBy, memoize } from '../support/collections.js';
+import { attempt } from '../support/errors.js';
+import { LazyIndex } from '../support/lazy-index.js';
+import { type DependencyGraph, NO_PACKAGES, type PackageSet } from '../workspace/dependencies/graph.js';
+import type { Package } from '../workspace/manifest/manifest.js';
+import type { DeclaredFunction } from './declared-function.js';
+import { filesOfCrates, type Occurrence, occurrencesIn, unreachedFilesOf } from './occurrences.js';
 
-/** Files beside a crate's own that no module tree reaches. A macro may load them, so each counts as a crate of unknown place. */
-function straysAround(crate: Crate): Scope[] {
-  const { loader, edition, pkg, root } = crate;
-  return loader
-    .strays(crate)
-    .flatMap((source) => (source === root.source ? [] : [new Crate(loader, source, 'fragment', edition, pkg).root]));
+/** Some files, or their doctests. It is searched once for each name, however many functions have that name. */
+export class FileGroup {
+  private readonly byName = new Map<string, Occurrence[]>();
+
+  constructor(private readonly sourcesToSearch: (name: string) => readonly Scope[]) {}
+
+  occurrencesOf(name: string): Occurrence[] {
+    return cached(this.byName, name, () => this.sourcesToSearch(name).flatMap((file) => occurrencesIn([file], name)));
+  }
 }
 
-const nearFiles = memoize((crate: Crate): Scope[] => [...filesOfSiblingCrates(crate), ...straysAround(crate)]);
+const codeIn = memoize((files: readonly Scope[]) => new FileGroup((name) => filesThatMayMention(files, name)));
 
-const farFiles = memoize((crate: Crate) => {
-  const dependents = crate.loader.siblings(crate).flatMap((sibling) => crate.loader.dependents(sibling));
-  return {
-    files: unique([...nearFiles(crate), ...unique(dependents).flatMap((one) => moduleTreeOf(one).files)]),
-    byName: new Map<string, Scope[]>(),
-  };
-});
+const doctestsIn = memoize(
+  (files: readonly Scope[]) =>
+    new FileGroup((name) => filesThatMayMention(files, name).flatMap((file) => doctestsMentioning(file, name))),
+);
+
+/** Tells which packages of a workspace mention a name. A package is read only if it depends on one that is asked about. */
+export class WorkspaceText {
+  private readonly index: LazyIndex<Package>;
+  private readonly byName = new Map<string, { searched: PackageSet; mentioning: PackageSet }>();
+
+  constructor(
+    readonly graph: DependencyGraph,
+    private readonly loader: Loader,
+  ) {
+    this.index = new LazyIndex(graph.packages, (pkg) => attempt(() => wordsIn(this.filesOf(pkg))));
+  }
+
+  groupsOf(pkg: Package): FileGroup[] {
+    return [codeIn(this.filesOf(pkg)), doctestsIn(this.filesOf(pkg))];
+  }
+
+  /** Those of some packages whose raw text may mention a name. */
+  packagesMentioning(name: string, among: PackageSet): PackageSet {
+    const { graph, index } = this;
+    const known = cached(this.byName, name, () => {
+      const indexed = index.lookUp(indexedWordOf(name));
+      return { searched: indexed ? ~NO_PACKAGES : NO_PACKAGES, mentioning: graph.setOf(indexed ?? []) };
+    });
+    const unsearched = [...graph.packagesIn(among & ~known.searched)];
+    known.mentioning |= graph.setOf(unsearched.filter((pkg) => this.mayMention(pkg, name)));
+    known.searched |= among;
+    index.recordSearch(unsearched.length);
+    return known.mentioning & among;
+  }
+
+  private mayMention(pkg: Package, name: string): boolean {
+    return this.filesOf(pkg).some(
+      ({ source, crate }) => source.mayMention(name) || includedDocs(source, crate).some((doc) => doc.mayMention(name)),
+    );
+  }
+
+  private readonly filesOf = memoize((pkg: Package): Scope[] =>
+    filesOfCrates(attempt(() => this.loader.cratesOf(pkg)) ?? []),
+  );
+}
+
+/** The code in the workspace that can use a function. Search it with a `MentionTable`. */
+export interface SearchArea {
+  /** The crate that declares the function. */
+  crate: Crate;
+  /** The function's own package, and the packages that share files with it. */
+  nearby: FileGroup[];
+  /** The files of its package that no `mod` leads to. If the crate is a fragment, its own root file is among them. */
+  unreached: FileGroup[];
+  /** The other packages that depend on the nearby ones. */
+  dependents: { workspace: WorkspaceText; packages: PackageSet }[];
+}
+
+const workspaceTexts = new WeakMap<DependencyGraph, WorkspaceText>();
+
+const dependentsOf = memoize((crates: readonly Crate[]): SearchArea['dependents'] =>
+  [...groupBy(crates, (crate) => crate.loader.dependencyGraph(crate))].flatMap(([graph, libraries]) => {
+    if (!graph || !libraries[0]) return [];
+    const { loader } = libraries[0];
+    const all = libraries.reduce((set, { pkg }) => (pkg ? set | graph.dependentsOf(pkg) : set), NO_PACKAGES);
+    const nearby = graph.setOf(crates.flatMap(({ pkg }) => pkg ?? []));
+    return {
+      workspace: cached(workspaceTexts, graph, () => new WorkspaceText(graph, loader)),
+      packages: all & ~nearby,
+    };
+  }),
+);
 
 /**
- * The files that can use a function: its package's and, if it is public, its dependents' and all of their doctests.
- * Namesakes get the same list, so that one search serves them all.
+ * Where a function can be used. A private one is confined to its package. A public one can also be used in doctests and
+ * in any package that depends on it, even indirectly, since it may be re-exported or be a method of a returned value.
  */
-export function filesThatCanUse({ item, enclosure, container }: DeclaredFunction): Scope[] {
+export function filesThatCanUse({ item, enclosure, container }: DeclaredFunction): SearchArea {
   const { crate } = enclosure.scope;
-  if ((container?.kind === 'trait' ? container : item).visibility !== 'public') return nearFiles(crate);
-  const { files, byName } = farFiles(crate);
-  const doctests = (name: string): Scope[] => files.flatMap((file) => doctestsMentioning(file, name));
-  const names = namesOf({ item, enclosure });
-  return cached(byName, names.join(), () =>
-    unique([...files, ...names.flatMap((name) => aliasesOf(files, name)).flatMap(doctests)]),
-  );
+  const { loader, pkg, kind } = crate;
+  const isPublic = (container?.kind === 'trait' ? container : item).visibility === 'public';
+  const groupsIn = (files: readonly Scope[]): FileGroup[] =>
+    isPublic ? [codeIn(files), doctestsIn(files)] : [codeIn(files)];
+  // The files of a package stay one array for all of its fragments, so that they are indexed once.
+  const isFragment = pkg && kind === 'fragment';
+  const crates = isFragment ? loader.cratesSharingFilesWith(pkg) : loader.siblings(crate);
+  return {
+    crate,
+    nearby: [...(isFragment ? [moduleTreeOf(crate).files] : []), filesOfCrates(crates)].flatMap(groupsIn),
+    unreached: groupsIn(unreachedFilesOf(crate)),
+    dependents: isPublic ? dependentsOf(crates) : [],
+  };
 }

@@ -1,6 +1,5 @@
 import { definitionsOf } from '../resolve/macros/lookup.js';
 import type { Enclosure } from '../resolve/enclosure.js';
-import type { Scope } from '../resolve/scope.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { conditionOf, hasCfgWithin } from '../syntax/items/attributes.js';
 import { isOuterAttribute, type Item } from '../syntax/items/outline.js';
@@ -8,7 +7,9 @@ import type { Source } from '../syntax/source.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { USE_FORMS } from '../uses/forms.js';
 import { usesOf } from '../uses/function-uses.js';
-import { type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { occurrencesInArea } from '../uses/mention-table.js';
+import type { Occurrence } from '../uses/occurrences.js';
+import type { SearchArea } from '../uses/search-area.js';
 
 /** A use of a function, in the body of another. If that body is compiled, so is the use. */
 export interface Call {
@@ -59,8 +60,8 @@ function callAt({ source, token, enclosure }: Occurrence): Call | undefined {
 }
 
 /** The uses of a function in some files. One in the body of a macro happens wherever that macro is called. */
-export function callsOf(fn: RpitFunction, files: readonly Scope[]): Call[] | Unseen {
-  const uses: Occurrence[] = [...usesOf(fn, files, USE_FORMS)];
+export function callsOf(fn: RpitFunction, area: SearchArea): Call[] | Unseen {
+  const uses: Occurrence[] = [...usesOf(fn, area, USE_FORMS)];
   const macros = new Set<string>();
   const calls: Call[] = [];
   for (const use of uses) {
@@ -73,7 +74,7 @@ export function callsOf(fn: RpitFunction, files: readonly Scope[]): Call[] | Uns
     if (!rule || call || macros.has(rule.definition.name)) continue;
     macros.add(rule.definition.name);
     const isCalled = (mention: Occurrence): boolean => mention.source.tokens.kind(mention.token + 1) === Kind.Bang;
-    uses.push(...occurrencesIn(files, rule.definition.name).filter(isCalled));
+    uses.push(...occurrencesInArea(area, rule.definition.name).filter(isCalled));
   }
   return calls;
 }

@@ -1,6 +1,7 @@
 import { groupBy, memoize, unique } from '../../support/collections.js';
 import { outerAttributes } from '../../syntax/items/attributes.js';
 import { type Import, importsOf } from '../../syntax/items/imports.js';
+import { firstGenericParameter, nameAfter } from '../../syntax/items/neighbours.js';
 import { type Item, itemAt } from '../../syntax/items/outline.js';
 import type { Source } from '../../syntax/source.js';
 import { Kind } from '../../syntax/lex/tokens.js';
@@ -22,32 +23,47 @@ const definedIn = memoize((source: Source): Map<string, Item[]> => {
   return groupBy(items, ({ name }) => name);
 });
 
+const definitionsByName = memoize((files: readonly Scope[]): Map<string, MacroDefinition[]> => {
+  const definitions = files.flatMap((file) =>
+    [...definedIn(file.source).values()].flat().map((item) => ({ item, file })),
+  );
+  return groupBy(definitions, ({ item }) => item.name);
+});
+
+/** The `macro_rules!` of a name in some files. They are indexed once for each array, so pass the same array each time. */
 export function definitionsIn(files: readonly Scope[], name: string): MacroDefinition[] {
-  return files.flatMap((file) => (definedIn(file.source).get(name) ?? []).map((item) => ({ item, file })));
+  return definitionsByName(files).get(name) ?? [];
 }
 
-const sharedModulesOf = memoize((module: Scope): Scope[] =>
+const macroUseModulesOf = memoize((module: Scope): Scope[] =>
   membersOf(module)
     .filter((item) => item.kind === 'mod' && outerAttributes(item).some(({ name }) => name === 'macro_use'))
     .flatMap((item) => scopesOf(module, item))
-    .flatMap((child) => [child, ...sharedModulesOf(child)]),
+    .flatMap((child) => [child, ...macroUseModulesOf(child)]),
 );
 
-/** The files whose macros a module sees without a path: those above it, and their `#[macro_use]` modules. */
-const textualScopeOf = memoize((module: Scope): Scope[] =>
-  unique([
-    ...[module, ...sharedModulesOf(module)].map(fileOf),
-    ...(module.parent ? textualScopeOf(moduleOf(module.parent)) : []),
-  ]),
-);
+/**
+ * The files whose macros a module sees without a path. For the module and then for each of its ancestors, that is its
+ * own file and those of its `#[macro_use]` modules.
+ */
+const textualScopeOf = memoize((module: Scope): Scope[][] => [
+  unique([module, ...macroUseModulesOf(module)].map(fileOf)),
+  ...(module.parent ? textualScopeOf(moduleOf(module.parent)) : []),
+]);
 
-/** The definitions of a macro that a scope sees without any import, from its own file if there are any. */
+/** The definitions of a macro that a scope sees without any import. Those in its own file hide all others. */
 export function nearbyDefinitions(scope: Scope, name: string): MacroDefinition[] {
-  const own = definitionsIn([fileOf(scope)], name);
-  return own.length > 0 ? own : definitionsIn(textualScopeOf(moduleOf(scope)), name);
+  const file = fileOf(scope);
+  const own = definedIn(file.source).get(name);
+  if (own) return own.map((item) => ({ item, file }));
+  const visible = textualScopeOf(moduleOf(scope)).flatMap((files) => definitionsIn(files, name));
+  return [...new Map(visible.map((definition) => [definition.item, definition])).values()];
 }
 
-/** The names, `$fragments` among them, under which a macro's body declares functions, and types that may have a lifetime. */
+/**
+ * The names of the generic functions, and of the types that may have a lifetime parameter, that a macro's body declares
+ * or imports. A name may be a `$fragment`.
+ */
 const declaredBy = memoize(({ tokens, keyword, last }: Item): Record<'type' | 'value', string[]> => {
   const declared: Record<'type' | 'value', string[]> = { type: [], value: [] };
   for (let at = keyword; at < last; at++) {
@@ -55,17 +71,21 @@ const declaredBy = memoize(({ tokens, keyword, last }: Item): Record<'type' | 'v
     const imports = item?.kind === 'use' && item.keyword === at ? importsOf(item) : [];
     const isFromCrate = ({ path }: Import): boolean => !['std', 'core', 'alloc'].includes(path.names[0] ?? '');
     declared.type.push(...imports.filter(isFromCrate).flatMap(({ name }) => (/^\p{Lu}/u.test(name) ? [name] : [])));
-    if (tokens.kind(at + 2) !== Kind.Less) continue;
-    if (tokens.is(at, 'fn')) declared.value.push(tokens.name(at + 1));
+    const parameter = firstGenericParameter(tokens, at);
+    if (parameter === undefined) continue;
+    if (tokens.is(at, 'fn')) declared.value.push(nameAfter(tokens, at));
     const isType = ['struct', 'enum', 'union', 'type', 'trait'].includes(tokens.word(at));
-    if (isType && tokens.kind(at + 3) === Kind.Lifetime) declared.type.push(tokens.name(at + 1));
+    if (isType && tokens.kind(parameter) === Kind.Lifetime) declared.type.push(nameAfter(tokens, at));
   }
   return declared;
 });
 
-/** The names that the macro calls of a scope may give to a type with a lifetime, or to a generic function. */
-export const namesMadeIn = memoize((scope: Scope): Record<'type' | 'value', Set<string>> => {
-  const made = { type: new Set<string>(), value: new Set<string>() };
+/**
+ * The generic functions, and the types with a lifetime parameter, that the macro calls in a scope may declare. If a
+ * macro declares a `$fragment`, every name in its input counts.
+ */
+export const namesDeclaredByMacros = memoize((scope: Scope): Record<'type' | 'value', Set<string>> => {
+  const names = { type: new Set<string>(), value: new Set<string>() };
   for (const call of membersOf(scope).filter(({ kind }) => kind === 'macro-call')) {
     for (const { item } of nearbyDefinitions(scope, call.name)) {
       for (const namespace of ['type', 'value'] as const) {
@@ -73,9 +93,9 @@ export const namesMadeIn = memoize((scope: Scope): Record<'type' | 'value', Set<
         const passed = declared.some((name) => name.startsWith('$'))
           ? call.tokens.names(call.body ?? call.last, call.last)
           : [];
-        for (const name of [...declared, ...passed]) made[namespace].add(name);
+        for (const name of [...declared, ...passed]) names[namespace].add(name);
       }
     }
   }
-  return made;
+  return names;
 });

@@ -1,13 +1,15 @@
-import { firstFound } from '../../support/collections.js';
+import { firstFound, unique } from '../../support/collections.js';
 import { macroCallsIn } from '../../syntax/items/macro-rules.js';
 import type { Item } from '../../syntax/items/outline.js';
 import { pathEndingAt } from '../../syntax/items/simple-path.js';
 import { moduleTreeOf } from '../module-tree.js';
-import { declaredIn, resolvePath } from '../names.js';
+import { declaredIn, externCrateItemsOf, resolvePath } from '../names.js';
 import { type Crate, moduleOf, type Scope } from '../scope.js';
 import { definitionsIn, type MacroDefinition, nearbyDefinitions } from './definitions.js';
 
-/** Macros of the standard library that take expressions, in whose blocks a function is an ordinary one. */
+/**
+ * The standard library's macros that take ordinary expressions. Their input can be read as if the macro were not there.
+ */
 const EXPRESSION_MACROS =
   /^(vec|dbg|matches|thread_local|format(_args)?|e?print(ln)?|write(ln)?|panic|todo|unreachable|unimplemented|(debug_)?assert(_eq|_ne)?)$/;
 
@@ -22,8 +24,7 @@ function providersOf(scope: Scope, token: number): Crate[] {
       : [...(imports.get(tokens.name(token)) ?? []), ...(imports.get('*') ?? [])].flatMap(({ scoped }) =>
           scoped ? [scoped.import.path.names] : [],
         );
-  const externs = [...declaredIn(scope.crate.root).values()].flat().filter(({ item }) => item.kind === 'extern-crate');
-  return [...paths.map((names) => names.slice(0, 1)), ...externs.map(({ item }) => [item.name])]
+  return [...paths.map((names) => names.slice(0, 1)), ...externCrateItemsOf(scope.crate).map(({ name }) => [name])]
     .flatMap((names) => resolvePath(scope, { isGlobal: false, names }))
     .flatMap((found) => (found.kind === 'module' && found.scope.crate !== scope.crate ? [found.scope.crate] : []));
 }
@@ -35,14 +36,13 @@ export function definitionsOf(scope: Scope, token: number): MacroDefinition[] {
     (): MacroDefinition[] => nearbyDefinitions(scope, name),
     (): MacroDefinition[] => definitionsIn(moduleTreeOf(scope.crate).files, name),
     (): MacroDefinition[] =>
-      definitionsIn(
-        providersOf(scope, token).flatMap((crate) => moduleTreeOf(crate).files),
-        name,
-      ),
+      unique(providersOf(scope, token)).flatMap((crate) => definitionsIn(moduleTreeOf(crate).files, name)),
   ]);
 }
 
-/** Whether a macro takes expressions and uses them as they are, as those of the standard library do. */
+/**
+ * Whether a macro is one of the standard library's that use their arguments as ordinary expressions, such as `vec!`.
+ */
 export function isExpressionMacro(name: string): boolean {
   return EXPRESSION_MACROS.test(name);
 }

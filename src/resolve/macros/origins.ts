@@ -1,24 +1,25 @@
 import { outerAttributes } from '../../syntax/items/attributes.js';
+import { externCrateName } from '../../syntax/items/neighbours.js';
 import type { Item } from '../../syntax/items/outline.js';
 import type { SimplePath } from '../../syntax/items/simple-path.js';
-import { type Requested, requestedAs } from '../../workspace/dependencies/requested.js';
+import { type RequestedDependency, requestedAs } from '../../workspace/dependencies/requested.js';
 import { scopesOf } from '../module-scopes.js';
-import { declaredIn, resolvePath } from '../names.js';
+import { declaredIn, externCrateItemsOf, resolvePath } from '../names.js';
 import { type Crate, moduleOf, type Scope } from '../scope.js';
 import { STD_CRATES } from '../std.js';
 
-/** A dependency that the path of a procedural macro leads through, and what the macro is called there. */
-export interface Hop extends Requested {
+/** A dependency that defines or re-exports a procedural macro, and the macro's name in it. */
+export interface MacroDependency extends RequestedDependency {
   macro: string;
 }
 
-/** One way from a path to a procedural macro, as far as the sources on disk tell. */
+/** One place that a procedural macro may come from, as far as the sources on disk show. */
 export interface MacroOrigin {
-  /** From the dependency that the user names, through each that re-exports the macro. */
-  hops: Hop[];
-  /** Whether the last of them was seen to define it. */
+  /** The dependency that the user's code names, then each further one that the macro is re-exported from. */
+  hops: MacroDependency[];
+  /** Whether we found the macro's definition in the last dependency. */
   isDefined: boolean;
-  /** It leads through a glob or `#[macro_use]` and was not seen at the end, so it may not be there at all. */
+  /** True if the macro was only assumed to be behind a glob or a `#[macro_use]`, and its definition was not found. */
   isGuess: boolean;
 }
 
@@ -32,10 +33,15 @@ function asGuesses(origins: MacroOrigin[]): MacroOrigin[] {
   return origins.map((origin) => ({ ...origin, isGuess: !origin.isDefined }));
 }
 
-/** Follows paths by their spelling, since `resolvePath` forgets the name of a crate that is not on disk. */
-class Search {
+/**
+ * Follows a macro's path name by name. `resolvePath` will not do, as it does not tell which dependencies it passed
+ * through.
+ */
+class OriginSearch {
   private readonly visited = new Map<Scope, Set<string>>();
-  /** The scopes whose globs are being followed. Trying each glob under every other would never end. */
+  /**
+   * The scopes whose globs are being followed. A glob's own path is not looked up in them again, which would never end.
+   */
   private readonly expanding = new Set<Scope>();
 
   fromPath(scope: Scope, { isGlobal, names }: SimplePath, isImport: boolean): MacroOrigin[] {
@@ -49,9 +55,7 @@ class Search {
       found.push(...this.inScope(at, names));
       if (found.some(({ isGuess }) => !isGuess)) return found;
     }
-    const externs = [...declaredIn(crate.root).values()]
-      .flat()
-      .flatMap(({ item }) => (item.kind === 'extern-crate' ? item : []));
+    const externs = externCrateItemsOf(crate);
     if (rest.length === 0) {
       const preludes = externs.filter((item) => hasAttribute(item, 'macro_use'));
       return [...found, ...asGuesses(preludes.flatMap((item) => this.inExternItem(crate, item, names)))];
@@ -68,14 +72,14 @@ class Search {
     if (first === undefined || names.length > MAX_PATH_LENGTH || !this.isFirstVisit(scope, names)) return [];
     if (first === 'super') return scope.parent ? this.inScope(moduleOf(scope.parent), rest) : [];
     const { crate } = scope;
-    const isCrate = rest.length > 0 && crate.loader.declaresExtern(crate, first);
+    const isExternCrate = rest.length > 0 && crate.loader.declaresExtern(crate, first);
     const explicit = (declaredIn(scope).get(first) ?? []).flatMap(({ item, scoped }): MacroOrigin[] => {
       if (scoped) {
         const { path } = scoped.import;
         const isModule = (): boolean => resolvePath(scope, path).some(({ kind }) => kind === 'module');
         // In `use test_case::test_case`, the import is a macro, and does not hide the crate of the same name.
         const mayBeMacro = rest.length > 0 && path.names.length > 1;
-        if (mayBeMacro && (path.names[0] === first || (isCrate && !isModule()))) return [];
+        if (mayBeMacro && (path.names[0] === first || (isExternCrate && !isModule()))) return [];
         return this.fromPath(scope, { ...path, names: [...path.names, ...rest] }, true);
       }
       if (rest.length === 0)
@@ -85,7 +89,7 @@ class Search {
       if (item.kind === 'extern-crate') return this.inExternItem(crate, item, rest);
       return item.kind === 'mod' ? scopesOf(scope, item).flatMap((child) => this.inScope(child, rest)) : [];
     });
-    if (explicit.length > 0 || isCrate || this.expanding.has(scope)) return explicit;
+    if (explicit.length > 0 || isExternCrate || this.expanding.has(scope)) return explicit;
     this.expanding.add(scope);
     const globbed = this.inGlobs(scope, names);
     this.expanding.delete(scope);
@@ -105,7 +109,7 @@ class Search {
   }
 
   private inExternItem(crate: Crate, { tokens, keyword }: Item, names: readonly string[]): MacroOrigin[] {
-    const name = tokens.name(keyword + 2);
+    const name = externCrateName(tokens, keyword);
     return name === 'self' ? this.inScope(crate.root, names) : this.inDependency(crate, name, names);
   }
 
@@ -130,6 +134,6 @@ class Search {
 
 /** Where the procedural macro at a path may come from. Empty if no dependency can be its source. */
 export function originsOf(scope: Scope, path: SimplePath): MacroOrigin[] {
-  const origins = new Search().fromPath(scope, path, false);
+  const origins = new OriginSearch().fromPath(scope, path, false);
   return origins.some(({ isDefined }) => isDefined) ? origins.filter(({ isGuess }) => !isGuess) : origins;
 }

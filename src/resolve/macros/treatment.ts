@@ -1,5 +1,6 @@
 import { agreed, cached, memoize } from '../../support/collections.js';
 import { fragmentsOf, type MacroRule, rulesOf } from '../../syntax/items/macro-rules.js';
+import { isPrecededBy } from '../../syntax/items/neighbours.js';
 import type { Item } from '../../syntax/items/outline.js';
 import { Kind } from '../../syntax/lex/tokens.js';
 import { DATA_MACROS } from '../members.js';
@@ -8,12 +9,15 @@ import type { Scope } from '../scope.js';
 import type { MacroDefinition } from './definitions.js';
 import { definitionsOf, isExpressionMacro } from './lookup.js';
 
-/** What a macro does with the items in its input: emits them where it stands, reads them as data, or something else. */
-export type Treatment = 'passes' | 'data' | 'unknown';
+/**
+ * What a macro does with the items in its input. It `passes` them on unchanged to where it is called, reads them as
+ * `data` like `quote!`, or does something `unknown`.
+ */
+export type InputTreatment = 'passes' | 'data' | 'unknown';
 
-const PASSING = new Set(['cfg_if', 'cfg_select', 'cfg_match']);
+const CFG_MACROS = new Set(['cfg_if', 'cfg_select', 'cfg_match']);
 
-function treatmentAt(enclosure: Enclosure, { transcriber }: MacroRule): Treatment {
+function treatmentAt(enclosure: Enclosure, { transcriber }: MacroRule): InputTreatment {
   if (enclosure.isData) return 'data';
   if (enclosure.container?.kind === 'impl' || enclosure.container?.kind === 'trait') return 'unknown';
   const calls = enclosure.macros.flatMap((frame) =>
@@ -22,29 +26,29 @@ function treatmentAt(enclosure: Enclosure, { transcriber }: MacroRule): Treatmen
   return calls.find((treatment) => treatment !== 'passes') ?? 'passes';
 }
 
-function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: MacroRule): Treatment[] {
-  // A rule that matches on `fn` takes functions apart.
+function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: MacroRule): InputTreatment[] {
+  // A rule whose matcher has `fn` takes functions apart, and may rebuild them in any way.
   if (tokens.some(rule.matcher, tokens.closer(rule.matcher), (at) => tokens.is(at, 'fn'))) return ['unknown'];
   const fragments = fragmentsOf(tokens, rule);
-  const treatments: Treatment[] = [];
+  const treatments: InputTreatment[] = [];
   for (let at = rule.transcriber; at < tokens.closer(rule.transcriber); at++) {
     if (!['item', 'tt', 'block', 'stmt', 'expr'].includes(fragments.get(tokens.word(at)) ?? '')) continue;
     const enclosure = enclosureOf(file, at);
     const isInAttribute = (outer: Enclosure | undefined): boolean =>
       outer !== undefined &&
       outer.group > rule.transcriber &&
-      (tokens.kind(outer.group - 1) === Kind.Hash || isInAttribute(outer.parent));
+      (isPrecededBy(tokens, outer.group, Kind.Hash) || isInAttribute(outer.parent));
     if (!isInAttribute(enclosure)) treatments.push(treatmentAt(enclosure, rule));
   }
   return treatments;
 }
 
-const treatmentsByDefinition = new WeakMap<Item, Treatment>();
-const treatmentsByName = memoize<Scope, Map<string, Treatment>>(() => new Map());
+const treatmentsByDefinition = new WeakMap<Item, InputTreatment>();
+const treatmentsByName = memoize<Scope, Map<string, InputTreatment>>(() => new Map());
 
-function treatmentBy(definition: MacroDefinition): Treatment {
+function treatmentBy(definition: MacroDefinition): InputTreatment {
   return cached(treatmentsByDefinition, definition.item, () => {
-    // A macro that calls itself passes items on if its other rules do.
+    // While its rules are examined, assume that a recursive call passes items on.
     treatmentsByDefinition.set(definition.item, 'passes');
     return agreed(
       rulesOf(definition.item).flatMap((rule) => treatmentsByRule(definition, rule)),
@@ -53,10 +57,10 @@ function treatmentBy(definition: MacroDefinition): Treatment {
   });
 }
 
-export function treatmentOf(scope: Scope, token: number): Treatment {
+export function treatmentOf(scope: Scope, token: number): InputTreatment {
   const name = scope.source.tokens.name(token);
   if (DATA_MACROS.has(name)) return 'data';
-  if (PASSING.has(name) || isExpressionMacro(name)) return 'passes';
+  if (CFG_MACROS.has(name) || isExpressionMacro(name)) return 'passes';
   return cached(treatmentsByName(fileOf(scope)), name, () =>
     agreed(definitionsOf(scope, token).map(treatmentBy), 'unknown'),
   );

@@ -1,22 +1,18 @@
-import os from 'node:os';
 import path from 'node:path';
 import { unique } from '../../support/collections.js';
 import { ancestors } from '../../support/paths.js';
 import { exists } from '../files/disk.js';
+import { cargoHome } from '../manifest/cargo-home.js';
 import { readToml, stringAt, stringsAt, type Table, tableAt } from '../manifest/toml.js';
 
-export function cargoHome(): string {
-  return path.resolve(process.env['CARGO_HOME'] || path.join(os.homedir(), '.cargo'));
-}
-
 /** One configuration file, with the directory that its relative paths start from. */
-interface Layer {
+interface ConfigFile {
   table: Table;
   base: string;
 }
 
-/** A file, then those that it includes, of which a later one wins. */
-function layersOf(file: string, seen = new Set<string>()): Layer[] {
+/** A file and those that it includes, highest precedence first. A later `include` overrides an earlier one. */
+function withIncludes(file: string, seen = new Set<string>()): ConfigFile[] {
   if (seen.has(file)) return [];
   seen.add(file);
   const table = readToml(file);
@@ -27,25 +23,28 @@ function layersOf(file: string, seen = new Set<string>()): Layer[] {
     const target = path.resolve(directory, relative);
     return tableAt(entry)?.['optional'] === true && !exists(target) ? [] : [target];
   });
-  return [{ table, base: path.dirname(directory) }, ...included.reverse().flatMap((one) => layersOf(one, seen))];
+  return [{ table, base: path.dirname(directory) }, ...included.reverse().flatMap((one) => withIncludes(one, seen))];
 }
 
-/** What cargo is told when run in a directory: by the environment, the `.cargo` folders above, and its home. */
+/**
+ * Cargo's configuration for one directory: environment variables, the `.cargo` folders in and above that directory, and
+ * cargo's home. See https://doc.rust-lang.org/cargo/reference/config.html#hierarchical-structure.
+ */
 export class CargoConfig {
-  /** The strongest first. */
-  private readonly layers: Layer[];
+  /** Highest precedence first. */
+  private readonly files: ConfigFile[];
 
   /** Throws a FileError for a file that cargo could not read either. */
   constructor(private readonly cwd: string) {
     const folders = unique([...[...ancestors(cwd)].map((above) => path.join(above, '.cargo')), cargoHome()]);
-    this.layers = folders
+    this.files = folders
       .flatMap((folder) => ['config', 'config.toml'].map((name) => path.join(folder, name)).find(exists) ?? [])
-      .flatMap((file) => layersOf(file));
+      .flatMap((file) => withIncludes(file));
   }
 
-  /** The keys that any file has in a table. */
+  /** The keys of a table, merged from all files. */
   keys(...table: string[]): string[] {
-    return unique(this.layers.flatMap((layer) => Object.keys(tableAt(layer.table, ...table) ?? {})));
+    return unique(this.files.flatMap((file) => Object.keys(tableAt(file.table, ...table) ?? {})));
   }
 
   string(table: readonly string[], key: string): string | undefined {
@@ -54,7 +53,7 @@ export class CargoConfig {
 
   /** A setting that is an array or a string of words, as `rustflags` is. Cargo joins the arrays of all files. */
   words(table: readonly string[], key: string): string[] {
-    const arrays = this.layers.toReversed().flatMap((layer) => stringsAt(tableAt(layer.table, ...table), key));
+    const arrays = this.files.toReversed().flatMap((file) => stringsAt(tableAt(file.table, ...table), key));
     return [...arrays, ...(this.string(table, key)?.split(/\s+/).filter(Boolean) ?? [])];
   }
 
@@ -63,20 +62,20 @@ export class CargoConfig {
     return found && path.resolve(found.base, found.value);
   }
 
-  /** The directories of the `paths` overrides, in the order that cargo tries them: the weakest file's first. */
+  /** The directories of the `paths` overrides in the order that cargo tries them, which is lowest precedence first. */
   overridePaths(): string[] {
-    return this.layers
+    return this.files
       .toReversed()
       .flatMap(({ table, base }) => stringsAt(table, 'paths').map((entry) => path.resolve(base, entry)));
   }
 
   private find(table: readonly string[], key: string): { value: string; base: string } | undefined {
     const variable = process.env[['CARGO', ...table, key].join('_').toUpperCase().replaceAll('-', '_')];
-    // No variable reaches into a patch.
+    // Cargo does not read `[patch]` from environment variables.
     if (variable !== undefined && table[0] !== 'patch') return { value: variable, base: this.cwd };
-    for (const layer of this.layers) {
-      const value = stringAt(tableAt(layer.table, ...table), key);
-      if (value !== undefined) return { value, base: layer.base };
+    for (const file of this.files) {
+      const value = stringAt(tableAt(file.table, ...table), key);
+      if (value !== undefined) return { value, base: file.base };
     }
     return undefined;
   }

@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { cached, groupBy } from '../../support/collections.js';
 import { attempt } from '../../support/errors.js';
-import { type CargoConfig, cargoHome } from './cargo-config.js';
-import { registryNamed } from '../manifest/declarations.js';
+import { cargoHome } from '../manifest/cargo-home.js';
+import type { CargoConfig } from './cargo-config.js';
+import { registryNamed } from './declared-source.js';
 import { bytesOf, exists, listDirectory, namesIn } from '../files/disk.js';
 import { CHECKSUMS } from '../files/external.js';
 import type { LockedPackage } from './lockfile.js';
@@ -18,10 +19,10 @@ import {
   type SourceId,
 } from './source-id.js';
 
-/** Where cargo takes the packages of a source from. */
-export type Supply = SourceId | { kind: 'directory'; directory: string } | { kind: 'local-registry' };
+/** Where cargo really gets the packages of a source, after source replacement. */
+export type EffectiveSource = SourceId | { kind: 'directory'; directory: string } | { kind: 'local-registry' };
 
-function configuredSupply(name: string, config: CargoConfig): Supply | undefined {
+function configuredSource(name: string, config: CargoConfig): EffectiveSource | undefined {
   const field = (key: string): string | undefined => config.string(['source', name], key);
   const [registry, git, directory] = [field('registry'), field('git'), config.path(['source', name], 'directory')];
   if (directory !== undefined) return { kind: 'directory', directory };
@@ -31,13 +32,15 @@ function configuredSupply(name: string, config: CargoConfig): Supply | undefined
   return name === CRATES_IO_NAME ? CRATES_IO : undefined;
 }
 
-/** Follows the chain of `replace-with`; undefined if it leads nowhere. */
-export function supplyOf(source: SourceId, config: CargoConfig): Supply | undefined {
+/**
+ * Follows `replace-with` in cargo's configuration. Undefined if the chain is circular or ends at an undefined source.
+ */
+export function effectiveSourceOf(source: SourceId, config: CargoConfig): EffectiveSource | undefined {
   const names = config.keys('source');
   const isThis = (name: string): boolean => {
     if (name === CRATES_IO_NAME && isSameSource(source, CRATES_IO)) return true;
-    const supply = configuredSupply(name, config);
-    return supply !== undefined && 'url' in supply && isSameSource(supply, source);
+    const effective = configuredSource(name, config);
+    return effective !== undefined && 'url' in effective && isSameSource(effective, source);
   };
   const first = names.find(isThis);
   if (first === undefined) return source;
@@ -45,7 +48,7 @@ export function supplyOf(source: SourceId, config: CargoConfig): Supply | undefi
   for (const name of chain) {
     if (!names.includes(name)) return registryNamed(name, config);
     const next = config.string(['source', name], 'replace-with');
-    if (next === undefined) return configuredSupply(name, config);
+    if (next === undefined) return configuredSource(name, config);
     chain.add(next);
   }
   return undefined;
@@ -61,7 +64,10 @@ function* manifestDirectories(directory: string): Generator<string> {
   }
 }
 
-/** A folder of cargo's caches is named `<label>-<hash>`, with a hash that differs between its releases. */
+/**
+ * Cargo names its cache folders `<label>-<hash>`. The hash differs between cargo releases, so only the label is
+ * matched.
+ */
 function cacheFolders(parent: string, labels: readonly string[]): string[] {
   return namesIn(parent).filter((name) => labels.includes(name.replace(/-[\da-f]+(-shallow)?$/, '')));
 }
@@ -74,15 +80,17 @@ function releaseOf({ name, version }: LockedPackage): string {
   return `${name}-${version}`;
 }
 
-/** Whether the archive that a registry's folder has is the locked one; undefined if nothing tells. */
+/**
+ * Whether the cached `.crate` file has the checksum in Cargo.lock. Undefined if the file or the checksum is missing.
+ */
 function hasLockedArchive(folder: string, locked: LockedPackage): boolean | undefined {
   const archive = bytesOf(registryPath('cache', folder, `${releaseOf(locked)}.crate`));
   if (!archive || locked.checksum === undefined) return undefined;
-  // Few runs come here, and the module is slow to load.
+  // `node:crypto` is slow to load and rarely needed, so it is not imported at the top.
   return process.getBuiltinModule('node:crypto').createHash('sha256').update(archive).digest('hex') === locked.checksum;
 }
 
-/** The folders in which cargo may have unpacked a package. Registries on one host are told apart by its checksum. */
+/** The folders in which cargo may have unpacked a package. If one host has several registries, the checksum decides. */
 function registryFolders(locked: LockedPackage, registry: SourceId | { kind: 'local-registry' }): string[] {
   const onHost = (host: string): string[] =>
     cacheFolders(registryPath('src'), [host]).filter((folder) =>
@@ -91,26 +99,31 @@ function registryFolders(locked: LockedPackage, registry: SourceId | { kind: 'lo
   const isRemote = registry.kind !== 'local-registry';
   const [ofCratesIo] = isRemote && isSameSource(registry, CRATES_IO) ? onHost(CRATES_IO_SPARSE_HOST) : [];
   if (ofCratesIo !== undefined) return [ofCratesIo];
-  const byVerdict = groupBy(onHost(isRemote ? hostOf(registry) : ''), (folder) => hasLockedArchive(folder, locked));
-  return byVerdict.get(true)?.slice(0, 1) ?? byVerdict.get(undefined) ?? [];
+  const byChecksumMatch = groupBy(onHost(isRemote ? hostOf(registry) : ''), (folder) =>
+    hasLockedArchive(folder, locked),
+  );
+  return byChecksumMatch.get(true)?.slice(0, 1) ?? byChecksumMatch.get(undefined) ?? [];
 }
 
-/** Finds packages in cargo's caches and in vendor folders. Where it gives several, cargo's choice is unknown. */
-export class Stores {
+/**
+ * Finds packages in cargo's caches and in vendor folders. If a method returns several, we cannot tell which cargo uses.
+ */
+export class PackageStores {
+  private readonly vendorFolders = new Map<string, Map<string, Package[]>>();
   private readonly trees = new Map<string, Map<string, Package[]>>();
 
   constructor(private readonly manifests: Manifests) {}
 
-  /** Undefined if it has not been downloaded; none if it should be there and cannot be read. */
-  find(locked: LockedPackage, supply: Supply): Package[] | undefined {
-    if (supply.kind === 'directory') return this.vendored(locked, supply.directory);
-    if (supply.kind === 'git') return this.checkedOut(locked, supply);
-    const folders = registryFolders(locked, supply);
+  /** Undefined if the package has not been downloaded. Empty if it should be on disk but cannot be read. */
+  find(locked: LockedPackage, effective: EffectiveSource): Package[] | undefined {
+    if (effective.kind === 'directory') return this.vendored(locked, effective.directory);
+    if (effective.kind === 'git') return this.checkedOut(locked, effective);
+    const folders = registryFolders(locked, effective);
     if (folders.length === 0) return undefined;
-    return folders.flatMap((folder) => this.among(locked, registryPath('src', folder), [releaseOf(locked)]));
+    return folders.flatMap((folder) => this.matchingIn(locked, registryPath('src', folder), [releaseOf(locked)]));
   }
 
-  /** The packages of a name at any depth under a directory. */
+  /** The packages called `name` at any depth under a directory. */
   under(directory: string, name: string): Package[] {
     const byName = cached(this.trees, directory, () =>
       groupBy(
@@ -121,25 +134,29 @@ export class Stores {
     return byName.get(name) ?? [];
   }
 
-  /** Copies of the very archive that is locked, in a vendor folder that cargo is not told of. */
+  /** Exact copies of a locked package, by checksum, in a vendor folder that cargo's configuration does not mention. */
   copies(locked: LockedPackage, directory: string): Package[] {
     const isCopy = ({ manifest }: Package): boolean =>
       bytesOf(path.join(manifest.directory, CHECKSUMS))?.includes(`"package":"${locked.checksum}"`) ?? false;
-    return this.among(locked, directory, [releaseOf(locked), locked.name]).filter(isCopy);
+    return this.matchingIn(locked, directory, [releaseOf(locked), locked.name]).filter(isCopy);
   }
 
-  private among({ name, version }: LockedPackage, parent: string, folders: readonly string[]): Package[] {
+  private matchingIn({ name, version }: LockedPackage, parent: string, folders: readonly string[]): Package[] {
     return folders
       .flatMap((folder) => this.manifests.packageAt(path.join(parent, folder)) ?? [])
       .filter((pkg) => pkg.name === name && pkg.version === version);
   }
 
   private vendored(locked: LockedPackage, directory: string): Package[] {
-    const usual = this.among(locked, directory, [releaseOf(locked), locked.name]);
+    const usual = this.matchingIn(locked, directory, [releaseOf(locked), locked.name]);
     if (usual.length > 0) return usual;
-    // Cargo goes by the manifests, whatever the folders are called.
-    const visible = namesIn(directory).filter((name) => !name.startsWith('.'));
-    return this.among(locked, directory, visible);
+    // Cargo identifies a vendored package by its manifest, so its folder may have any name.
+    const byName = cached(this.vendorFolders, directory, () => {
+      const folders = namesIn(directory).filter((name) => !name.startsWith('.'));
+      const packages = folders.flatMap((folder) => this.manifests.packageAt(path.join(directory, folder)) ?? []);
+      return groupBy(packages, ({ name }) => name);
+    });
+    return (byName.get(locked.name) ?? []).filter(({ version }) => version === locked.version);
   }
 
   private checkedOut({ name, version, commit }: LockedPackage, { url }: SourceId): Package[] | undefined {

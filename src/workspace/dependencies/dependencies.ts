@@ -1,94 +1,95 @@
-import { cached, memoize, unique } from '../../support/collections.js';
+// Finds the source code of a package's dependencies without running cargo, and without downloading anything.
+//
+// `Dependencies` is the entry point. For each entry of a manifest, `resolution.ts` repeats cargo's choice from
+// Cargo.lock, `[patch]`, `[replace]` and cargo's configuration, and `cargo-sources.ts` finds the chosen package in
+// cargo's cache or in a vendor folder. Where cargo's choice cannot be known, the answer is "unknown", never a guess.
+// `graph.ts` answers the opposite question: which packages depend on this one?
+import { cached, groupBy, memoize, unique } from '../../support/collections.js';
 import { attempt, type FileError } from '../../support/errors.js';
 import { isInside } from '../../support/paths.js';
-import { CargoConfig } from './cargo-config.js';
-import { Stores } from './cargo-sources.js';
-import { type Declaration, declarationsOf } from '../manifest/declarations.js';
+import { type Declaration, declarationsOf, declarationsUnderName, type Dependency } from '../manifest/declarations.js';
 import type { Manifest, Manifests, Package } from '../manifest/manifest.js';
-import { type Choice, type Chosen, Resolution } from './resolution.js';
 import { libraryName } from '../manifest/targets.js';
+import { CargoConfig } from './cargo-config.js';
+import { PackageStores } from './cargo-sources.js';
+import { type DependencyLookup, type ResolvedPackage, WorkspaceResolver } from './resolution.js';
 
-/** Finds the sources of a package's dependencies, where they are on disk. */
 export class Dependencies {
-  /** By path, the lock and configuration files that a look-up needed and could not read. */
-  readonly faults = new Map<string, FileError>();
-  private readonly noteFault = (fault: FileError): unknown => this.faults.set(fault.path, fault);
-  /** For a dependency, the workspace whose build chose it. */
-  private readonly origins = new Map<Package, { root: Manifest; chosen: Chosen }>();
-  private readonly choices = new Map<Declaration, Choice>();
-  private readonly stores: Stores;
+  /** The lock files and configuration files that a lookup needed and could not read, by path. */
+  readonly fileErrors = new Map<string, FileError>();
+  private readonly recordError = (error: FileError): unknown => this.fileErrors.set(error.path, error);
+  /** For each dependency found so far, the workspace that first led to it. That one's lock file decides its dependencies. */
+  private readonly origins = new Map<Package, { root: Manifest; resolved: ResolvedPackage }>();
+  private readonly lookups = new Map<Declaration, DependencyLookup>();
+  private readonly stores: PackageStores;
 
-  /** `cwd` is a real path. */
+  /** `cwd` must be a real path. */
   constructor(
     private readonly manifests: Manifests,
     private readonly cwd: string,
   ) {
-    this.stores = new Stores(manifests);
+    this.stores = new PackageStores(manifests);
   }
 
-  /** The packages that `name` may stand for in `pkg`, as platforms can differ; undefined for one not on disk. */
+  /**
+   * The packages that the extern crate `name` may be in the code of `pkg`. There are several if platforms differ.
+   * An entry is undefined if that package is not on disk.
+   */
   named(pkg: Package, name: string): (Package | undefined)[] {
-    const byKey = this.withKey(pkg, name);
-    if (byKey.length > 0) return unique(byKey.map((declared) => this.locate(pkg, declared)));
-    // A library may be named unlike its package, as md5 is in md-5, unless the dependency is renamed.
-    return unique(
-      this.inForce(pkg)
-        .filter((declared) => declared.field('package') === undefined)
-        .flatMap((declared) => this.locate(pkg, declared) ?? [])
-        .filter((dependency) => libraryName(dependency) === name),
-    );
+    const declarations = this.declaredAs(pkg, name);
+    if (declarations.length > 0) return unique(declarations.map((declaration) => this.locate(pkg, declaration)));
+    return this.byLibraryName(pkg).get(name) ?? [];
   }
 
   declares(pkg: Package, name: string): boolean {
-    return this.withKey(pkg, name).length > 0;
+    return this.declaredAs(pkg, name).length > 0;
   }
 
-  /** Whether `cargo fetch` would bring the source of what `name` stands for in `pkg`. */
+  /** Whether `cargo fetch` would download the source of the extern crate `name`. */
   isUnfetched(pkg: Package, name: string): boolean {
-    const choices = this.withKey(pkg, name).map((declared) => this.choose(pkg, declared));
-    return choices.includes('unfetched') && !choices.includes('unknown');
+    const lookups = this.declaredAs(pkg, name).map((declaration) => this.lookUp(pkg, declaration));
+    return lookups.includes('unfetched') && !lookups.includes('unknown');
   }
 
-  /** Those of `candidates` that depend on `pkg` in any way, directly or through one another. */
-  dependentsAmong(candidates: readonly Package[], pkg: Package): Package[] {
-    const reached = new Set([pkg]);
-    for (const used of reached) {
-      const leadsThere = (user: Package, declared: Declaration): boolean =>
-        declared.packageName === used.name && this.locate(user, declared) === used;
-      for (const user of candidates)
-        if (declarationsOf(user).some((declared) => leadsThere(user, declared))) reached.add(user);
-    }
-    return [...reached].slice(1);
+  /** The package that one entry in the manifest of `pkg` stands for, if it is on disk. */
+  locate(pkg: Package, declaration: Declaration): Package | undefined {
+    const lookup = this.lookUp(pkg, declaration);
+    return typeof lookup === 'string' ? undefined : lookup.pkg;
   }
 
-  /** Nobody builds the tests of a package from a registry or from git. */
-  private inForce(pkg: Package): Declaration[] {
-    const isForeign = this.origins.get(pkg)?.chosen.locked !== undefined;
-    return declarationsOf(pkg).filter(({ isDevelopment }) => !(isForeign && isDevelopment));
+  /** A library's name can differ from its package's (`md5` is in `md-5`). Code uses it unless the dependency is renamed. */
+  private readonly byLibraryName = memoize((pkg: Package): Map<string, Package[]> => {
+    const dependencies = declarationsOf(pkg)
+      .filter((declaration) => this.isBuilt(pkg, declaration) && declaration.field('package') === undefined)
+      .flatMap((declaration) => this.locate(pkg, declaration) ?? []);
+    return groupBy(unique(dependencies), libraryName);
+  });
+
+  /** Cargo never builds the dev-dependencies of a package that comes from a registry or from git. */
+  private isBuilt(pkg: Package, { isDevelopment }: Dependency): boolean {
+    return !isDevelopment || this.origins.get(pkg)?.resolved.locked === undefined;
   }
 
-  private withKey(pkg: Package, name: string): Declaration[] {
-    return this.inForce(pkg).filter(({ key }) => key.replaceAll('-', '_') === name);
+  private declaredAs(pkg: Package, name: string): Declaration[] {
+    return declarationsUnderName(pkg, name).filter((declaration) => this.isBuilt(pkg, declaration));
   }
 
-  private locate(pkg: Package, declared: Declaration): Package | undefined {
-    const choice = this.choose(pkg, declared);
-    return typeof choice === 'string' ? undefined : choice.pkg;
-  }
-
-  private choose(pkg: Package, declared: Declaration): Choice {
-    return cached(this.choices, declared, () => {
-      const { root, chosen } = this.origins.get(pkg) ?? { root: pkg.root, chosen: { pkg } };
-      const choice = attempt(() => this.resolutionOf(root)?.choose(chosen, declared), this.noteFault) ?? 'unknown';
-      if (typeof choice !== 'string') cached(this.origins, choice.pkg, () => ({ root, chosen: choice }));
-      return choice;
+  private lookUp(pkg: Package, declaration: Declaration): DependencyLookup {
+    return cached(this.lookups, declaration, () => {
+      const { root, resolved } = this.origins.get(pkg) ?? { root: pkg.root, resolved: { pkg } };
+      const found = attempt(() => this.resolverOf(root)?.resolve(resolved, declaration), this.recordError) ?? 'unknown';
+      if (typeof found !== 'string') cached(this.origins, found.pkg, () => ({ root, resolved: found }));
+      return found;
     });
   }
 
-  /** Cargo reads its configuration from where it is run, which for a workspace elsewhere we take to be the root. */
-  private readonly resolutionOf = memoize((root: Manifest): Resolution | undefined => {
+  /**
+   * Cargo reads its configuration from the directory that it is run in. If the user is outside this workspace, we
+   * assume that they would run cargo in its root.
+   */
+  private readonly resolverOf = memoize((root: Manifest): WorkspaceResolver | undefined => {
     const start = isInside(root.directory, this.cwd) ? this.cwd : root.directory;
-    const config = attempt(() => new CargoConfig(start), this.noteFault);
-    return config && new Resolution(root, config, this.manifests, this.stores);
+    const config = attempt(() => new CargoConfig(start), this.recordError);
+    return config && new WorkspaceResolver(root, config, this.manifests, this.stores);
   });
 }

@@ -1,10 +1,12 @@
 import { type LockedPackage, lockfileOf } from './lockfile.js';
 import type { Package } from '../manifest/manifest.js';
-import type { Requested } from './requested.js';
+import type { RequestedDependency } from './requested.js';
 import { satisfies } from './versions.js';
 
-/** The lock file's entry for each link of a chain of dependencies, as far as it has them. */
-export function lockedChain(pkg: Package, chain: readonly Requested[]): LockedPackage[] {
+/**
+ * Follows a chain of dependencies from `pkg` through Cargo.lock. The result ends at the first one that is not locked.
+ */
+export function lockedChain(pkg: Package, chain: readonly RequestedDependency[]): LockedPackage[] {
   const entries: LockedPackage[] = [];
   const lockfile = lockfileOf(pkg.root);
   for (const { packageName, requirement } of chain) {
@@ -16,13 +18,13 @@ export function lockedChain(pkg: Package, chain: readonly Requested[]): LockedPa
   return entries;
 }
 
-function familyOf(name: string): string | undefined {
+function namePrefixOf(name: string): string | undefined {
   return name.split(/[-_]/)[0];
 }
 
 /**
- * The versions of syn that a macro's package parses with. A facade has none of its own: it leaves the work to packages
- * that are named after it, as `tokio` does to `tokio-macros`.
+ * The versions of syn that a procedural macro's package depends on. A package that only re-exports macros does not
+ * depend on syn itself, so we also search its dependencies that share its name, as `tokio-macros` does for `tokio`.
  */
 export function lockedSyn({ root }: Package, start: LockedPackage): string[] {
   const seen = new Set([start.name]);
@@ -30,7 +32,7 @@ export function lockedSyn({ root }: Package, start: LockedPackage): string[] {
     const dependencies = level.flatMap((dependent) =>
       dependent.dependencies.flatMap((entry) => {
         const [name = ''] = entry.split(' ');
-        const isWanted = name === 'syn' || (familyOf(name) === familyOf(start.name) && !seen.has(name));
+        const isWanted = name === 'syn' || (namePrefixOf(name) === namePrefixOf(start.name) && !seen.has(name));
         return (isWanted ? lockfileOf(root).referredTo(entry) : undefined) ?? [];
       }),
     );

@@ -12,33 +12,33 @@ export interface LockedPackage {
   version: string;
   /** Absent for a path dependency. */
   source: SourceId | undefined;
-  /** Of a git source. */
+  /** The locked commit of a git source. */
   commit: string | undefined;
   /** The SHA-256 of a registry's archive. */
   checksum: string | undefined;
   /** Each is "name", "name version" or "name version (source)". */
   dependencies: string[];
-  /** What `[replace]` put in its place, in the same form. */
+  /** The package that `[replace]` substitutes for this one, in the same form as a dependency. */
   replacement: string | undefined;
 }
 
-/** A line that cargo would not write so, in the versions since 2. */
+/** Matches a line that cargo would not write in a lock file of version 2 or later. Such a file is parsed as a whole. */
 const UNUSUAL_LINE = /^(?!(#.*|\[\[package\]\]|[a-z]+ = (\d|\[|"[^"\\\n]*")| "[^"\\\n]*",|\])?$)/m;
 
-interface Contents {
+interface LockfileContents {
   tablesOf: (name: string) => Table[];
-  /** Has at least what is not a package. */
+  /** The top-level keys other than `[[package]]`, such as `version`. It may have the packages too. */
   rest: Table;
 }
 
-function contentsOf(file: string, text: string): Contents {
+function contentsOf(file: string, text: string): LockfileContents {
   if (UNUSUAL_LINE.test(text)) {
     const rest = parseToml(file, text);
     const packages = ['root', 'package'].flatMap((key) => tablesAt(rest, key));
     const tables = groupBy(packages, (table) => stringAt(table, 'name'));
     return { rest, tablesOf: (name) => tables.get(name) ?? [] };
   }
-  // It runs to thousands of lines and a run wants a few entries, so each is parsed on its own.
+  // A lock file has thousands of lines and a run needs few entries, so each entry is parsed only when it is asked for.
   const [head = '', ...entries] = text.split('[[package]]');
   const texts = groupBy(entries, (entry) => /^name = "(.*)"/m.exec(entry)?.[1]);
   return {
@@ -47,48 +47,54 @@ function contentsOf(file: string, text: string): Contents {
   };
 }
 
+const referencesByName = memoize(({ dependencies }: LockedPackage) =>
+  groupBy(dependencies, (reference) => reference.split(' ')[0]),
+);
+
 /** A Cargo.lock of any version. One that is absent or cannot be read is empty. */
 export class Lockfile {
-  /** Why it cannot be read. */
-  fault: FileError | undefined;
-  private readonly contents: Contents;
+  /** Set if the file exists but cannot be read. */
+  error: FileError | undefined;
+  private readonly contents: LockfileContents;
   private readonly packages = new Map<string, LockedPackage[]>();
 
   constructor(file = '') {
-    const read = (): Contents => contentsOf(file, exists(file) ? readText(file) : '');
-    this.contents = attempt(read, (fault) => (this.fault = fault)) ?? contentsOf(file, '');
+    const read = (): LockfileContents => contentsOf(file, exists(file) ? readText(file) : '');
+    this.contents = attempt(read, (error) => (this.error = error)) ?? contentsOf(file, '');
   }
 
   named(name: string): LockedPackage[] {
     return cached(this.packages, name, () => this.contents.tablesOf(name).map((table) => this.packageIn(table)));
   }
 
-  /** The entry of a package that is reached by its path. */
+  /** The entry of a workspace member or a path dependency. */
   entryOf({ name, version }: Package): LockedPackage | undefined {
     const entries = this.named(name).filter(({ source }) => !source);
-    // A new version number changes nothing that is locked for the package.
+    // If only the package's own version was bumped, cargo keeps its locked dependencies.
     return entries.find((entry) => entry.version === version) ?? (entries.length === 1 ? entries[0] : undefined);
   }
 
-  /** The packages of a name that `dependent` is given: several if it renames some. */
+  /** The locked dependencies of `dependent` that are called `name`. There are several if it renames some of them. */
   dependenciesOf(dependent: LockedPackage | undefined, name: string): LockedPackage[] {
-    return (dependent?.dependencies ?? [])
-      .filter((reference) => reference.split(' ')[0] === name)
-      .flatMap((reference) => this.referredTo(reference) ?? []);
+    const references = dependent && referencesByName(dependent).get(name);
+    return (references ?? []).flatMap((reference) => this.referredTo(reference) ?? []);
   }
 
-  /** The patches that cargo saw and had no use for. */
+  /** The `[[patch.unused]]` entries: patches that cargo knew of, but that no dependency needed. */
   unusedPatches(): LockedPackage[] {
     return tablesAt(tableAt(this.contents.rest, 'patch'), 'unused').map((table) => this.packageIn(table));
   }
 
-  /** The package that an entry of `dependencies` stands for. It gives only what tells it from the others. */
+  /**
+   * The package that an entry of `dependencies` refers to. Cargo omits the version and source where they are not
+   * needed.
+   */
   referredTo(reference: string): LockedPackage | undefined {
     const [, name = '', version, source] = /^(\S+)(?: (\S+))?(?: \((.*)\))?$/.exec(reference) ?? [];
     const fitting = this.named(name).filter((locked) => locked.version === (version ?? locked.version));
     if (source === undefined && fitting.length === 1) return fitting[0];
     const given = this.sourceOf(source);
-    // Versions 1 and 2 leave the branch `master` out of a reference, but not out of its package.
+    // Lock file versions 1 and 2 omit `?branch=master` from a reference, but keep it in the package's own `source`.
     const onMaster = given && { ...given, reference: given.reference || 'branch=master' };
     const from = (wanted: SourceId | undefined): LockedPackage | undefined =>
       fitting.find((locked) => isSameSource(locked.source, wanted));
@@ -115,7 +121,10 @@ export class Lockfile {
   }
 }
 
-/** The lock file beside a workspace's root. A script's is in a folder that we cannot name. */
+/**
+ * The lock file beside a workspace's root. Cargo keeps a script's lock file in its own cache, so that one counts as
+ * empty.
+ */
 export const lockfileOf = memoize((root: Manifest): Lockfile =>
   isScript(root) ? new Lockfile() : new Lockfile(path.join(root.directory, 'Cargo.lock')),
 );

@@ -1,17 +1,21 @@
 import type { CargoConfig } from './cargo-config.js';
-import { type Declaration, declaration, declarationIn, registryNamed } from '../manifest/declarations.js';
+import { type Declaration, declaration, declarationIn } from '../manifest/declarations.js';
+import { registryNamed } from './declared-source.js';
 import type { LockedPackage } from './lockfile.js';
 import type { Manifest } from '../manifest/manifest.js';
 import { canonicalUrl, CRATES_IO } from './source-id.js';
 import { tableAt } from '../manifest/toml.js';
 
-export interface Patch extends Declaration {
-  /** Of the registry or repository that it patches. */
+export interface PatchEntry extends Declaration {
+  /** The URL of the registry or repository that is patched. */
   url: string;
 }
 
-/** The `[patch]` entries of a workspace. One in the configuration displaces the manifest's of the same key. */
-export function patchesOf(root: Manifest, config: CargoConfig): Patch[] {
+/**
+ * The `[patch]` entries of a workspace. An entry in cargo's configuration overrides the manifest's entry of the same
+ * key.
+ */
+export function patchesOf(root: Manifest, config: CargoConfig): PatchEntry[] {
   const urlOf = (source: string): string => registryNamed(source, config)?.url ?? canonicalUrl(source);
   const configured = config.keys('patch').flatMap((source) =>
     config.keys('patch', source).map((key) => {
@@ -28,8 +32,9 @@ export function patchesOf(root: Manifest, config: CargoConfig): Patch[] {
       url: urlOf(source),
     })),
   );
-  const isDisplaced = ({ key, url }: Patch): boolean => configured.some((one) => one.key === key && one.url === url);
-  return [...configured, ...inManifest.filter((patch) => !isDisplaced(patch))];
+  const isOverridden = ({ key, url }: PatchEntry): boolean =>
+    configured.some((one) => one.key === key && one.url === url);
+  return [...configured, ...inManifest.filter((patch) => !isOverridden(patch))];
 }
 
 /** Whether a key of `[replace]` names a package: "name:1.0.0", "name@1.0.0", "URL#name:1.0.0" or "URL#1.0.0". */

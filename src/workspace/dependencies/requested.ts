@@ -1,15 +1,15 @@
-import { declarationsOf } from '../manifest/declarations.js';
+import { declarationsUnderName } from '../manifest/declarations.js';
 import type { Package } from '../manifest/manifest.js';
 
 /** A dependency as a manifest asks for it, whether or not it is on disk. */
-export interface Requested {
+export interface RequestedDependency {
   packageName: string;
-  /** Empty where none is stated. */
+  /** The version requirement; empty if there is none. */
   requirement: string;
 }
 
-/** What the code of a package means by an extern name. Without a declaration, the package of that name. */
-export function requestedAs(pkg: Package | undefined, name: string): Requested {
-  const declared = pkg && declarationsOf(pkg).find(({ key }) => key.replaceAll('-', '_') === name);
+/** The dependency behind the extern crate `name`. If the manifest has none, we assume a package of that name. */
+export function requestedAs(pkg: Package | undefined, name: string): RequestedDependency {
+  const declared = pkg && declarationsUnderName(pkg, name)[0];
   return { packageName: declared?.packageName ?? name, requirement: declared?.requirement ?? '' };
 }

@@ -1,118 +1,135 @@
 import path from 'node:path';
-import { lazy } from '../../support/collections.js';
+import { groupBy, lazy } from '../../support/collections.js';
 import type { CargoConfig } from './cargo-config.js';
-import { type Stores, supplyOf } from './cargo-sources.js';
-import { type Declaration, sourceAskedBy } from '../manifest/declarations.js';
+import { type PackageStores, effectiveSourceOf } from './cargo-sources.js';
+import type { Declaration } from '../manifest/declarations.js';
+import { declaredSourceOf } from './declared-source.js';
 import { exists } from '../files/disk.js';
 import { type LockedPackage, Lockfile, lockfileOf } from './lockfile.js';
 import type { Manifest, Manifests, Package } from '../manifest/manifest.js';
-import { type Patch, patchesOf, replacementOf } from './overrides.js';
+import { type PatchEntry, patchesOf, replacementOf } from './overrides.js';
 import { isScript } from '../manifest/script.js';
 import { isSameSource, type SourceId } from './source-id.js';
 import { satisfies } from './versions.js';
 
-/** A package in a build, with its entry in the lock file if that is not the one for its path. */
-export interface Chosen {
+/**
+ * A package that was found on disk. `locked` is its entry in Cargo.lock, and is set only if it comes from a registry or
+ * git.
+ */
+export interface ResolvedPackage {
   pkg: Package;
   locked?: LockedPackage;
 }
 
-/** `unfetched` if `cargo fetch` would make the source readable, `unknown` if we cannot follow cargo. */
-export type Choice = Chosen | 'unfetched' | 'unknown';
+/**
+ * `unfetched` means that `cargo fetch` would make the source readable; `unknown`, that we cannot tell what cargo would
+ * use.
+ */
+export type DependencyLookup = ResolvedPackage | 'unfetched' | 'unknown';
 
-/** The sources that cargo chooses for the dependencies in one workspace's build. */
-export class Resolution {
+/**
+ * Repeats cargo's choice of a package for each dependency in the build of one workspace. See
+ * https://doc.rust-lang.org/cargo/reference/overriding-dependencies.html.
+ */
+export class WorkspaceResolver {
   constructor(
     private readonly root: Manifest,
     private readonly config: CargoConfig,
     private readonly manifests: Manifests,
-    private readonly stores: Stores,
+    private readonly stores: PackageStores,
   ) {}
 
-  private readonly patches = lazy((): Patch[] => patchesOf(this.root, this.config));
+  private readonly patchesByName = lazy(() =>
+    groupBy(patchesOf(this.root, this.config), ({ packageName }) => packageName),
+  );
 
   private readonly lockfile = lazy((): Lockfile => {
     const moved = this.config.path(['resolver'], 'lockfile-path');
     return moved !== undefined && exists(moved) ? new Lockfile(moved) : lockfileOf(this.root);
   });
 
-  /** Throws a FileError if that takes the lock file and it is broken. */
-  choose(dependent: Chosen, declared: Declaration): Choice {
+  /** Throws a FileError if the answer depends on the lock file and that is broken. */
+  resolve(dependent: ResolvedPackage, declared: Declaration): DependencyLookup {
     for (const directory of this.config.overridePaths()) {
       const [pkg, other] = this.stores.under(directory, declared.packageName);
       if (pkg) return other ? 'unknown' : { pkg };
     }
-    // In a package from git, a path stands for another package of the same repository.
-    const asked = declared.directory === undefined ? sourceAskedBy(declared, this.config) : dependent.locked?.source;
-    if (!asked) return this.atPath(declared);
-    const choice = this.fromSource(dependent, declared, asked);
+    // In a package from git, a path dependency means another package of the same repository.
+    const requested =
+      declared.directory === undefined ? declaredSourceOf(declared, this.config) : dependent.locked?.source;
+    if (!requested) return this.atPath(declared);
+    const choice = this.fromSource(dependent, declared, requested);
     return choice === 'unfetched' && isScript(this.root) ? 'unknown' : choice;
   }
 
-  private atPath({ directory, packageName }: Declaration): Chosen | 'unknown' {
+  private atPath({ directory, packageName }: Declaration): ResolvedPackage | 'unknown' {
     const pkg = directory === undefined ? undefined : this.manifests.packageAt(directory);
     return pkg?.name === packageName ? { pkg } : 'unknown';
   }
 
-  private fromSource(dependent: Chosen, declared: Declaration, asked: SourceId): Choice {
+  private fromSource(dependent: ResolvedPackage, declared: Declaration, requested: SourceId): DependencyLookup {
     const { packageName, requirement } = declared;
     const lockfile = this.lockfile();
-    if (lockfile.fault) throw lockfile.fault;
-    const patches = this.patches().filter((patch) => patch.packageName === packageName && patch.url === asked.url);
+    if (lockfile.error) throw lockfile.error;
+    const patches = (this.patchesByName().get(packageName) ?? []).filter(({ url }) => url === requested.url);
     const listed = lockfile.dependenciesOf(dependent.locked ?? lockfile.entryOf(dependent.pkg), packageName);
-    // For a published package, its registry's index has the last word on where its dependencies come from.
-    const isAsked = ({ source }: LockedPackage): boolean =>
-      isSameSource(source, asked) || (dependent.locked?.source?.kind === 'registry' && source?.kind === 'registry');
-    // An entry that the manifest has outgrown is one that cargo would choose afresh.
-    // For a dependency that is new to a package, it keeps to what is locked for the others.
+    // The dependencies of a published package come from whichever registry its index entry names, whatever its manifest
+    // says.
+    const isFromRequestedSource = ({ source }: LockedPackage): boolean =>
+      isSameSource(source, requested) || (dependent.locked?.source?.kind === 'registry' && source?.kind === 'registry');
+    // Cargo ignores a locked version that no longer meets the requirement. For a dependency that was just added, it
+    // reuses the version that is locked for other packages.
     const isNew = listed.length === 0 && !dependent.locked && patches.length === 0;
     const [locked, other] = (isNew ? lockfile.named(packageName) : listed).filter(
       (one) =>
-        satisfies(one.version, requirement) && (isAsked(one) || patches.some((patch) => this.provides(patch, one))),
+        satisfies(one.version, requirement) &&
+        (isFromRequestedSource(one) || patches.some((patch) => this.provides(patch, one))),
     );
     if (other) return isNew ? 'unfetched' : 'unknown';
     if (locked) return this.afterPatches(locked, patches);
-    // Such as an optional dependency that no feature turns on.
+    // The lock file omits this dependency, for example because it is optional and no feature enables it.
     if (dependent.locked && listed.length === 0) return 'unknown';
-    if (!supplyOf(asked, this.config)) return 'unknown';
-    // With nothing locked, cargo prefers a patch to any release.
+    if (!effectiveSourceOf(requested, this.config)) return 'unknown';
+    // If no version is locked, cargo prefers a patch to any published release.
     const choices = patches.map((patch) => this.atPath(patch));
-    const [choice, rival] = choices.filter((one) => one === 'unknown' || satisfies(one.pkg.version, requirement));
-    return choice && choice !== 'unknown' && !rival ? choice : 'unfetched';
+    const [choice, otherChoice] = choices.filter((one) => one === 'unknown' || satisfies(one.pkg.version, requirement));
+    return choice && choice !== 'unknown' && !otherChoice ? choice : 'unfetched';
   }
 
-  /** Whether a locked package is the one that a patch or a replacement brings. */
+  /** Whether a locked package comes from this `[patch]` or `[replace]` entry. */
   private provides(override: Declaration, locked: LockedPackage): boolean {
-    const source = sourceAskedBy(override, this.config);
+    const source = declaredSourceOf(override, this.config);
     if (source) return isSameSource(locked.source, source) && satisfies(locked.version, override.requirement);
     return !locked.source && override.directory !== undefined;
   }
 
-  private afterPatches(locked: LockedPackage, patches: readonly Patch[]): Choice {
+  private afterPatches(locked: LockedPackage, patches: readonly PatchEntry[]): DependencyLookup {
     for (const patch of patches) {
       const choice = this.atPath(patch);
       if (choice !== 'unknown' && choice.pkg.version === locked.version) return choice;
     }
     if (!locked.source) return 'unfetched';
     const known = [...this.lockfile().named(locked.name), ...this.lockfile().unusedPatches()];
-    const isKnown = (patch: Patch): boolean =>
+    const isKnown = (patch: PatchEntry): boolean =>
       known.some((one) => one.name === locked.name && this.provides(patch, one));
-    // Only cargo can tell what comes of a patch that is newer than the lock file.
+    // A patch that is missing from the lock file was added since, and cargo has to resolve again.
     return patches.every(isKnown) ? this.afterReplacement(locked, locked.source) : 'unfetched';
   }
 
-  private afterReplacement(locked: LockedPackage, source: SourceId): Choice {
+  private afterReplacement(locked: LockedPackage, source: SourceId): DependencyLookup {
     const replacement = replacementOf(this.root, locked);
-    if (!replacement) return this.stored(locked, source);
+    if (!replacement) return this.onDisk(locked, source);
     if (replacement.directory !== undefined) return this.atPath(replacement);
-    const stand = locked.replacement === undefined ? undefined : this.lockfile().referredTo(locked.replacement);
-    return stand?.source && this.provides(replacement, stand) ? this.stored(stand, stand.source) : 'unfetched';
+    const substitute = locked.replacement === undefined ? undefined : this.lockfile().referredTo(locked.replacement);
+    return substitute?.source && this.provides(replacement, substitute)
+      ? this.onDisk(substitute, substitute.source)
+      : 'unfetched';
   }
 
-  private stored(locked: LockedPackage, source: SourceId): Choice {
-    const supply = supplyOf(source, this.config);
-    if (!supply) return 'unknown';
-    const found = this.stores.find(locked, supply);
+  private onDisk(locked: LockedPackage, source: SourceId): DependencyLookup {
+    const effective = effectiveSourceOf(source, this.config);
+    if (!effective) return 'unknown';
+    const found = this.stores.find(locked, effective);
     if (found) return found[0] && found.length === 1 ? { pkg: found[0], locked } : 'unknown';
     const [copy] = this.stores.copies(locked, path.join(this.root.directory, 'vendor'));
     return copy ? { pkg: copy, locked } : 'unfetched';

@@ -1,7 +1,7 @@
-/** A registry or a git repository, spelled one way for all the ways that cargo takes as the same. */
+/** A registry or a git repository. Its URL is normalised, so that spellings which cargo treats as equal are equal. */
 export interface SourceId {
   kind: 'registry' | 'git';
-  /** That of a sparse registry starts with `sparse+`. */
+  /** A sparse registry's URL starts with `sparse+`. */
   url: string;
   /** Such as `branch=main`; empty for a registry and for the default branch. */
   reference: string;
@@ -40,7 +40,7 @@ export function gitSource(url: string, field: (key: string) => string | undefine
   return { kind: 'git', url: canonicalUrl(url), reference: key === undefined ? '' : `${key}=${field(key)}` };
 }
 
-/** Reads a lock file's `source`. Before its version 4, a git reference in it is not percent-encoded. */
+/** Parses the `source` of a lock file entry. Its git reference is percent-encoded only from lock file version 4 on. */
 export function lockedSource(text: string, isEncoded: boolean): SourceId {
   const [, url, query = ''] = /^git\+([^?#]*)(?:\?(.*?))?(?:#[\da-f]*)?$/.exec(text) ?? [];
   if (url === undefined) return registrySource(text.replace(/^registry\+/, ''));

@@ -1,12 +1,12 @@
 import { compareText } from '../../support/collections.js';
 
-interface Version {
+interface SemanticVersion {
   /** Major, minor and patch; a requirement may leave out the later ones. */
   numbers: number[];
   prerelease: string[];
 }
 
-function parseVersion(text: string): Version {
+function parseVersion(text: string): SemanticVersion {
   const [, numbers, prerelease] = /^(\d+(?:\.\d+)*)?(?:-([^+]*))?/.exec(text) ?? [];
   return { numbers: numbers?.split('.').map(Number) ?? [], prerelease: prerelease?.split('.') ?? [] };
 }
@@ -22,35 +22,37 @@ function comparePrereleases(a: readonly string[], b: readonly string[]): number 
   return Number(isNumber(right)) - Number(isNumber(left)) || compareText(left, right);
 }
 
-/** How many leading numbers two versions share, of those that `bound` gives. */
-function sharedNumbers(version: Version, bound: Version): number {
-  const index = bound.numbers.findIndex((number, at) => number !== version.numbers[at]);
-  return index < 0 ? bound.numbers.length : index;
+/** How many of the leading numbers of `comparator` are the same in `version`. */
+function sharedNumbers(version: SemanticVersion, comparator: SemanticVersion): number {
+  const index = comparator.numbers.findIndex((number, at) => number !== version.numbers[at]);
+  return index < 0 ? comparator.numbers.length : index;
 }
 
-function meets(version: Version, operator: string, bound: Version): boolean {
-  const { numbers } = bound;
-  const shared = sharedNumbers(version, bound);
-  const tie = numbers.length === 3 ? comparePrereleases(version.prerelease, bound.prerelease) : 0;
+function meets(version: SemanticVersion, operator: string, comparator: SemanticVersion): boolean {
+  const { numbers } = comparator;
+  const shared = sharedNumbers(version, comparator);
+  const tie = numbers.length === 3 ? comparePrereleases(version.prerelease, comparator.prerelease) : 0;
   const order = shared < numbers.length ? (version.numbers[shared] ?? 0) - (numbers[shared] ?? 0) : tie;
   if (operator === '~') return order >= 0 && shared >= Math.min(2, numbers.length);
   if (operator === '^') return order >= 0 && shared >= (numbers.findIndex((one) => one > 0) + 1 || numbers.length);
   return operator.includes(order < 0 ? '<' : order > 0 ? '>' : '=');
 }
 
-/** Whether a version meets one of cargo's requirements, such as "0.8" or ">=1.2, <3". Any meets an absent one. */
+/**
+ * Whether a version meets a cargo requirement such as "0.8" or ">=1.2, <3". Without a requirement, every version does.
+ */
 export function satisfies(versionText: string, requirement: string | undefined): boolean {
   if (requirement === undefined) return true;
   const version = parseVersion(versionText);
-  const bounds = requirement.split(',').map((text) => {
+  const comparators = requirement.split(',').map((text) => {
     const [, operator, rest = ''] = /^\s*([<>]=?|[=~^])?\s*(\S*)/.exec(text) ?? [];
-    return { operator: operator ?? (/^[\d.]*[*xX]/.test(rest) ? '=' : '^'), bound: parseVersion(rest) };
+    return { operator: operator ?? (/^[\d.]*[*xX]/.test(rest) ? '=' : '^'), comparator: parseVersion(rest) };
   });
-  const admitsPrerelease = bounds.some(
-    ({ bound }) => bound.prerelease.length > 0 && sharedNumbers(version, bound) === 3,
+  const admitsPrerelease = comparators.some(
+    ({ comparator }) => comparator.prerelease.length > 0 && sharedNumbers(version, comparator) === 3,
   );
   return (
     (version.prerelease.length === 0 || admitsPrerelease) &&
-    bounds.every(({ operator, bound }) => meets(version, operator, bound))
+    comparators.every(({ operator, comparator }) => meets(version, operator, comparator))
   );
 }

@@ -1,8 +1,6 @@
 import path from 'node:path';
-import { memoize } from '../../support/collections.js';
-import type { CargoConfig } from '../dependencies/cargo-config.js';
+import { groupBy, memoize } from '../../support/collections.js';
 import type { Package } from './manifest.js';
-import { CRATES_IO, CRATES_IO_NAME, gitSource, registrySource, type SourceId } from '../dependencies/source-id.js';
 import { stringAt, tableAt } from './toml.js';
 
 /** One entry of a table of dependencies, patches or replacements. */
@@ -11,7 +9,7 @@ export interface Declaration {
   packageName: string;
   requirement: string | undefined;
   directory: string | undefined;
-  /** Any of its strings, such as `git` or `registry`. */
+  /** Reads one of the entry's string fields, such as `git` or `registry`. */
   field: (name: string) => string | undefined;
 }
 
@@ -25,10 +23,10 @@ export function declaration(key: string, field: Declaration['field'], directory:
   return { key, packageName: field('package') ?? key, requirement: field('version'), directory, field };
 }
 
-/** An entry of a manifest in the directory `base`. */
+/** Reads an entry of the manifest in the directory `base`. */
 export function declarationIn(base: string, key: string, value: unknown): Declaration {
   const table = typeof value === 'string' ? { version: value } : tableAt(value);
-  // A path from a named `base`, which only a nightly cargo reads, is not followed.
+  // A path with a `base` key (the nightly feature `path-bases`) is not followed.
   const relative = table?.['base'] === undefined ? stringAt(table, 'path') : undefined;
   const directory = relative === undefined ? undefined : path.resolve(base, relative);
   return declaration(key, (name) => stringAt(table, name), directory);
@@ -50,16 +48,11 @@ export const declarationsOf = memoize(({ manifest, root }: Package): Dependency[
   );
 });
 
-export function registryNamed(name: string, config: CargoConfig): SourceId | undefined {
-  if (name === CRATES_IO_NAME) return CRATES_IO;
-  const index = config.string(['registries', name], 'index');
-  return index === undefined ? undefined : registrySource(index);
-}
+const declarationsByName = memoize((pkg: Package) =>
+  groupBy(declarationsOf(pkg), ({ key }) => key.replaceAll('-', '_')),
+);
 
-/** The registry or repository that an entry asks for; undefined for a path, and for a registry that nothing defines. */
-export function sourceAskedBy({ field }: Declaration, config: CargoConfig): SourceId | undefined {
-  const [git, index] = [field('git'), field('registry-index')];
-  if (git !== undefined) return gitSource(git, field);
-  if (field('path') !== undefined) return undefined;
-  return index === undefined ? registryNamed(field('registry') ?? CRATES_IO_NAME, config) : registrySource(index);
+/** The dependencies whose key in the manifest gives the extern crate `name`. */
+export function declarationsUnderName(pkg: Package, name: string): Dependency[] {
+  return declarationsByName(pkg).get(name) ?? [];
 }

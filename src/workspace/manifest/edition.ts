@@ -1,7 +1,7 @@
 export const EDITIONS = [2015, 2018, 2021, 2024] as const;
 export type Edition = (typeof EDITIONS)[number];
 
-/** For code that no manifest covers. */
+/** The edition of a file that belongs to no package. */
 export const DEFAULT_EDITION: Edition = 2021;
 
 export function parseEdition(year: unknown): Edition | undefined {

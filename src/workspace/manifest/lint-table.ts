@@ -3,8 +3,9 @@ import type { Package } from './manifest.js';
 import { stringAt, tableAt } from './toml.js';
 
 /**
- * The level that a manifest's `[lints]` gives a lint, by its name or by one of its groups (`clippy::` before clippy's).
- * Cargo passes entries to the compiler by rising priority, then in reverse order of name, and the last one counts.
+ * The level that a manifest's `[lints]` gives a lint. `names` has the lint and its groups, with `clippy::` before
+ * clippy's. Cargo passes the entries to the compiler by rising priority, then in reverse order of name, and the last
+ * one wins.
  */
 export function levelInManifest({ manifest, root }: Package, names: readonly string[]): string | undefined {
   const own = tableAt(manifest.table, 'lints');

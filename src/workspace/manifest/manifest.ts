@@ -1,9 +1,14 @@
+// Reads Cargo.toml files as cargo does, without running it.
+//
+// A `Manifest` is one parsed file. A `Package` adds what it inherits from its workspace root, such as the edition.
+// `Manifests` is the cache of both. The other files of this folder each read one part of a manifest: its targets, its
+// dependencies, its members, its lints, its MSRV and our own settings.
 import path from 'node:path';
-import { cached } from '../../support/collections.js';
+import { cached, memoize } from '../../support/collections.js';
 import { attempt, FileError } from '../../support/errors.js';
-import { ancestors, entryIn, isInside } from '../../support/paths.js';
-import { cargoHome } from '../dependencies/cargo-config.js';
+import { ancestors, entryIn } from '../../support/paths.js';
 import { exists, realPath } from '../files/disk.js';
+import { cargoHome } from './cargo-home.js';
 import { type Edition, EDITIONS, parseEdition } from './edition.js';
 import { readToml, stringAt, stringsAt, type Table, tableAt } from './toml.js';
 
@@ -43,7 +48,7 @@ export function isRoot(manifest: Manifest): boolean {
   return tableAt(manifest.table, 'workspace') !== undefined;
 }
 
-/** Cargo looks for a root neither above its own home nor from the copy that `cargo package` builds. */
+/** The directories in which cargo looks for a workspace root. It stops at its own home and at `target/package`. */
 function* rootCandidates(start: string): Generator<string> {
   for (const directory of ancestors(start)) {
     if (directory.endsWith(path.join(path.sep, 'target', 'package'))) return;
@@ -52,17 +57,24 @@ function* rootCandidates(start: string): Generator<string> {
   }
 }
 
+const listedPathsOf = memoize((root: Manifest): Record<'exclude' | 'members', Set<string>> => {
+  const pathsAt = (key: string): Set<string> =>
+    new Set(stringsAt(tableAt(root.table, 'workspace'), key).map((entry) => path.resolve(root.directory, entry)));
+  return { exclude: pathsAt('exclude'), members: pathsAt('members') };
+});
+
+/** Whether `workspace.exclude` covers a directory. An entry of `workspace.members` that is not a glob overrides it. */
 export function excludes(root: Manifest, directory: string): boolean {
-  const workspace = tableAt(root.table, 'workspace');
-  const covers = (key: string): boolean =>
-    stringsAt(workspace, key).some((entry) => isInside(path.resolve(root.directory, entry), directory));
-  return covers('exclude') && !covers('members');
+  const { exclude, members } = listedPathsOf(root);
+  const covers = (paths: Set<string>): boolean => [...ancestors(directory)].some((above) => paths.has(above));
+  return exclude.size > 0 && covers(exclude) && !covers(members);
 }
 
 /** Reads each Cargo.toml once, when first asked. A broken one throws the same FileError each time. */
 export class Manifests {
   private readonly manifests = new Map<string, Manifest | FileError | undefined>();
   private readonly packages = new Map<Manifest, Package | undefined>();
+  private readonly packagesByDirectory = new Map<string, Package | undefined>();
   private readonly nearestByDirectory = new Map<string, Manifest | undefined>();
 
   in(directory: string): Manifest | undefined {
@@ -87,17 +99,19 @@ export class Manifests {
     });
   }
 
-  /** Undefined for a workspace root that is no package itself. */
+  /** Undefined for a virtual manifest, which has a `[workspace]` but no `[package]`. */
   packageOf(manifest: Manifest | undefined): Package | undefined {
     return manifest && cached(this.packages, manifest, () => this.readPackage(manifest));
   }
 
   /** The package in a directory, if there is one that can be read. */
   packageAt(directory: string): Package | undefined {
-    return exists(directory) ? attempt(() => this.packageOf(this.in(realPath(directory)))) : undefined;
+    return cached(this.packagesByDirectory, directory, () =>
+      exists(directory) ? attempt(() => this.packageOf(this.in(realPath(directory)))) : undefined,
+    );
   }
 
-  /** Whether the manifest that covers a directory cannot be read, or the one that it inherits from. */
+  /** Whether the nearest manifest above a directory is broken, or the workspace root that it inherits from. */
   isBrokenAt(directory: string): boolean {
     return attempt(() => [this.packageOf(this.nearest(directory))]) === undefined;
   }
@@ -126,7 +140,10 @@ export class Manifests {
     };
   }
 
-  /** A broken manifest further up is an error only where the edition depends on it. */
+  /**
+   * Finds the workspace root. A broken manifest on the way is an error only if `isNeeded`, because the edition is
+   * inherited.
+   */
   private rootOf(manifest: Manifest, isNeeded: boolean): Manifest {
     if (isRoot(manifest)) return manifest;
     const read = (directory: string): Manifest | undefined =>
@@ -135,7 +152,7 @@ export class Manifests {
       const above = read(directory);
       if (!above) continue;
       if (isRoot(above) && !excludes(above, manifest.directory)) return above;
-      // The pointer of a package holds for those in its subfolders too.
+      // A package can name its root with `package.workspace`. Cargo applies that to the packages in its subfolders too.
       const pointer = stringAt(packageTable(above), 'workspace');
       if (pointer === undefined) continue;
       const target = attempt(() => realPath(path.resolve(directory, pointer)));

@@ -6,8 +6,11 @@ import { listDirectory, namesIn, realPath, statOf } from '../files/disk.js';
 import { excludes, isRoot, type Manifest, type Manifests, type Package } from './manifest.js';
 import { stringsAt, tableAt } from './toml.js';
 
-/** One step of a member's glob. Unlike in a shell, `*` matches a leading dot and a backslash escapes nothing. */
-function stepPattern(step: string): RegExp {
+/**
+ * Compiles one path component of a glob in `workspace.members`. Unlike in a shell, `*` matches a leading dot and a
+ * backslash escapes nothing.
+ */
+function componentPattern(step: string): RegExp {
   const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
   const range = (_: string, from: string, to: string | undefined): string =>
     to === undefined ? literal(from).replace('-', '\\-') : from <= to ? `${literal(from)}-${literal(to)}` : '';
@@ -27,7 +30,7 @@ function expand(directory: string, steps: readonly string[]): string[] {
     const below = folders.map(({ name }) => path.join(directory, name)).sort();
     return [...(rest.length > 0 ? expand(directory, rest) : below), ...below.flatMap((one) => expand(one, steps))];
   }
-  const pattern = /[*?[]/.test(step) ? stepPattern(step) : undefined;
+  const pattern = /[*?[]/.test(step) ? componentPattern(step) : undefined;
   const names = pattern ? namesIn(directory).filter((name) => pattern.test(name)) : [step];
   return names.flatMap((name) => expand(path.join(directory, name), rest));
 }
@@ -40,17 +43,20 @@ function listedDirectories(root: Manifest): string[] {
 }
 
 /**
- * The packages of a workspace, as cargo finds them: the root, those that it lists, and their path dependencies.
- * One whose manifest is broken goes to `report`.
+ * The members of a workspace, as cargo finds them: the root, the packages that it lists, and their path dependencies.
+ * The error of a member with a broken manifest is passed to `report`.
  */
 export function workspaceMembers(manifests: Manifests, root: Manifest, report?: (error: FileError) => void): Package[] {
   const members = new Set<Package>();
+  const visited = new Set<string>();
   const add = (directory: string, isDependency: boolean): void => {
+    if (visited.has(directory)) return;
+    visited.add(directory);
     if (directory !== root.directory && excludes(root, directory)) return;
-    const mayBeForeign = isDependency && !isInside(root.directory, directory);
+    const mayBeInOtherWorkspace = isDependency && !isInside(root.directory, directory);
     const read = (): Package | undefined => manifests.packageOf(manifests.in(realPath(directory)));
-    const pkg = attempt(read, mayBeForeign ? undefined : report);
-    if (pkg && (!mayBeForeign || pkg.root === root)) members.add(pkg);
+    const pkg = attempt(read, mayBeInOtherWorkspace ? undefined : report);
+    if (pkg && (!mayBeInOtherWorkspace || pkg.root === root)) members.add(pkg);
   };
   for (const directory of [root.directory, ...listedDirectories(root)]) add(directory, false);
   if (!isRoot(root)) return [...members];

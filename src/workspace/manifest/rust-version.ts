@@ -5,12 +5,12 @@ import { isFile, readText } from '../files/disk.js';
 import type { Package } from './manifest.js';
 import { parseToml, stringAt, tableAt } from './toml.js';
 
-/** The minor numbers of the releases that brought what we write. */
+/** The minor version of the Rust release that stabilised each feature that our patches use. */
 export const RELEASES = { useBound: 82, edition2024: 85, useBoundInTrait: 87 } as const;
 
-/** A Rust version that code has to build with, and the file that says so. */
+/** A Rust version that a package must build with (its MSRV or its pinned toolchain), and the file that states it. */
 export interface RustVersion {
-  /** As written. */
+  /** The version as it is written in the file. */
   text: string;
   minor: number;
   file: string;
@@ -26,7 +26,7 @@ export function minorOf(version: string): number | undefined {
 const RELEASE_1_82 = Date.parse('2024-10-17');
 const CYCLE = 42 * 24 * 60 * 60 * 1000;
 
-/** For a dated channel, the newest release whose features it surely has. */
+/** For a channel such as `nightly-2024-11-01`, the newest release whose stable features it is sure to have. */
 function minorOfDated(channel: string): number | undefined {
   const [, name, date = ''] = /^(stable|beta|nightly)-(\d{4}-\d\d-\d\d)/.exec(channel) ?? [];
   const stable = RELEASES.useBound + Math.floor((Date.parse(date) - RELEASE_1_82) / CYCLE);
@@ -40,7 +40,7 @@ export function minorOfToolchain(name: string): number | undefined {
 
 function channelIn(file: string): string | undefined {
   const text = readText(file).trim();
-  // The older file without an extension may hold a toolchain's name alone.
+  // The legacy `rust-toolchain` file may contain just a toolchain's name instead of TOML.
   if (!file.endsWith('.toml') && /^[\w.-]+$/.test(text)) return text;
   return stringAt(tableAt(parseToml(file, text), 'toolchain'), 'channel');
 }
@@ -55,11 +55,11 @@ export function pinnedToolchain(directory: string): RustVersion | undefined {
   return file && text && minor !== undefined ? { text, minor, file } : undefined;
 }
 
-const limits = new WeakMap<Package, RustVersion[]>();
+const versionsByPackage = new WeakMap<Package, RustVersion[]>();
 
-/** What a package's `rust-version` and toolchain file state, where they are older than a release. */
+/** A package's `rust-version` and its pinned toolchain, each only if it is older than Rust `1.{minor}`. */
 export function versionsBefore(pkg: Package, minor: number): RustVersion[] {
-  const stated = cached(limits, pkg, ({ rustVersion: text = '', manifest }) => {
+  const stated = cached(versionsByPackage, pkg, ({ rustVersion: text = '', manifest }) => {
     const own = minorOf(text);
     const pinned = pinnedToolchain(manifest.directory);
     return [...(own === undefined ? [] : [{ text, minor: own, file: manifest.path }]), ...(pinned ? [pinned] : [])];

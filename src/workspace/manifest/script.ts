@@ -5,7 +5,7 @@ import { parseToml, stringAt, tableAt } from './toml.js';
 /** Unlike a Cargo.toml, a script that names no edition gets the newest. */
 const SCRIPT_EDITION = '2024';
 
-/** Whether the first line runs the file as a cargo script, which then needs no frontmatter. */
+/** Whether a `#!` line runs the file with cargo. Such a file is a cargo script even without frontmatter. */
 export function isRunByCargo(text: string): boolean {
   return /^\uFEFF?#!.*[\s/]cargo([ \t]+[+-]\S*|[ \t]+script)*[ \t]*\r?$/.test(/^[^\n]*/.exec(text)?.[0] ?? '');
 }

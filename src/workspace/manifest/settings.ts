@@ -29,7 +29,7 @@ function settingsIn(manifest: Manifest, section: string, ruleNames: readonly str
   return { exclude: [globsAt(manifest.directory, stringsAt(table, 'exclude'))], skip };
 }
 
-/** The settings of a package and of its workspace add up. */
+/** Merges the settings of a package with those of its workspace. Both apply; neither overrides the other. */
 export function readSettings(manifest: Manifest, root: Manifest, ruleNames: readonly string[]): Settings {
   const parts = [settingsIn(root, 'workspace', ruleNames), settingsIn(manifest, 'package', ruleNames)];
   return { exclude: parts.flatMap((part) => part.exclude), skip: parts.flatMap((part) => part.skip) };

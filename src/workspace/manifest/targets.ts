@@ -6,7 +6,7 @@ import { editionIn, type Package } from './manifest.js';
 import { isScript } from './script.js';
 import { stringAt, type Table, tableAt, tablesAt } from './toml.js';
 
-/** One crate of a package. */
+/** One crate of a package: its library, a binary, a test, an example, a benchmark or its build script. */
 export interface Target {
   root: string;
   edition: Edition;
@@ -35,7 +35,9 @@ export function libraryName(pkg: Package): string {
   return (stringAt(tableAt(pkg.manifest.table, 'lib'), 'name') ?? pkg.name).replaceAll('-', '_');
 }
 
-/** Every target whose root file exists, declared or found by cargo's conventions; the library first. */
+/**
+ * Every target whose root file exists, whether it is declared or found by cargo's conventions. The library comes first.
+ */
 export const targetsOf = memoize((pkg: Package): Target[] => {
   if (isScript(pkg.manifest)) return [target(pkg, pkg.manifest.path, undefined)];
   const { directory, table } = pkg.manifest;

@@ -1,6 +1,8 @@
+// The public API. Everything that is exported here has to keep working for released programs.
 import { type Applied, applyChanges } from './apply.js';
 import type { AssumedSite, Finding, Plan, Skipped } from './findings/model.js';
 import { type PlanOptions, reportOnPaths, reportOnText } from './migrate.js';
+import { CARGO_OPTIONS, notesOnUnknownOptions, PLAN_OPTIONS, SOURCE_OPTIONS } from './option-names.js';
 import type { SourceOptions } from './scan/options.js';
 
 export type { Applied } from './apply.js';
@@ -15,9 +17,19 @@ export type {
   Position,
   Problem,
   Skipped,
+  Snippet,
   TextEdit,
 } from './findings/model.js';
-export type { LeftOutCode, MigrationWarning, MovedPackage, Upgrade } from './findings/upgrade.js';
+export type {
+  ChangedSetting,
+  LeftOutCode,
+  MigrationWarning,
+  MovedPackage,
+  ReviewItem,
+  Upgrade,
+  UpgradeBuild,
+} from './findings/upgrade.js';
+export type { ReviewKind } from './rules/fix.js';
 export type { FindingKind } from './plan/function-patch.js';
 export type { SourceOptions } from './scan/options.js';
 export type { RuleName } from './rules/index.js';
@@ -30,13 +42,13 @@ export interface Migrated {
   findings: Finding[];
   assumed: AssumedSite[];
   skipped: Skipped[];
+  /** Present only if an option was ignored because its name is unknown. */
+  notes?: string[];
 }
 
-/** Migrates Rust source that stands alone; no file is read. Rejects on an unknown option value or past a limit. */
-export async function migrateSource(
-  source: string,
-  { edition, rules, skip, allowBreaking, exact, ignoreAllow, rustVersion }: SourceOptions = {},
-): Promise<Migrated> {
+/** Migrates one text of Rust code, and reads no file. Rejects if an option has an unknown value, or the code exceeds a limit. */
+export async function migrateSource(source: string, options: SourceOptions = {}): Promise<Migrated> {
+  const { edition, rules, skip, allowBreaking, exact, ignoreAllow, rustVersion } = options;
   const { files, findings, assumed, skipped, errors } = await reportOnText('<source>', source, {
     edition,
     rules,
@@ -47,10 +59,11 @@ export async function migrateSource(
     rustVersion,
   });
   if (errors[0]) throw new Error(errors[0].message);
-  return { output: files[0]?.after ?? source, findings, assumed, skipped };
+  const notes = notesOnUnknownOptions(options, SOURCE_OPTIONS);
+  return { output: files[0]?.after ?? source, findings, assumed, skipped, ...(notes.length > 0 && { notes }) };
 }
 
-/** Works out the patches for directories, `.rs` files and manifests, and writes nothing. Faults of single files are in `errors`. */
+/** Works out the patches for directories, `.rs` files and manifests, and changes no source file. A file that cannot be read is reported in `errors`. */
 export async function planMigration(paths: readonly string[], options: PlanOptions = {}): Promise<Plan> {
   const { findings, assumed, skipped, files, errors, notes, fileCount, siteCount, upgrade, snapshot } =
     await reportOnPaths(paths, options);
@@ -60,7 +73,11 @@ export async function planMigration(paths: readonly string[], options: PlanOptio
     skipped,
     files,
     errors,
-    notes,
+    notes: [
+      ...notesOnUnknownOptions(options, PLAN_OPTIONS),
+      ...notesOnUnknownOptions(options.cargo, CARGO_OPTIONS, 'cargo.'),
+      ...notes,
+    ],
     fileCount,
     siteCount,
     ...(upgrade && { upgrade }),
@@ -68,7 +85,7 @@ export async function planMigration(paths: readonly string[], options: PlanOptio
   };
 }
 
-/** Writes a plan's files, each atomically. One that has changed since it was read is left as it is, with its whole group. */
+/** Writes a plan's files, each atomically. If a file has changed since it was read, no file of its group is written. */
 export function applyPlan(plan: Plan): Promise<Applied> {
   return Promise.resolve(plan).then(applyChanges);
 }

@@ -24,6 +24,8 @@ export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions 
   packages?: readonly string[] | undefined;
   /** Take the packages to edition 2024 as one patch, with cargo. This runs their build scripts and macros. */
   upgrade?: boolean | undefined;
+  /** With `upgrade`, check only the build that `cargo` describes. */
+  singleBuild?: boolean | undefined;
   /** Try the patches with `cargo check`. This runs the crate's build scripts and macros. */
   verify?: boolean | undefined;
   /** On edition 2024, narrow each site as far as it compiles. Implies `verify`. */
@@ -32,7 +34,16 @@ export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions 
   since?: string | undefined;
 }
 
-function checkOptions({ edition, upgrade, tighten, minimal, noCargoFix, since, rustVersion }: PlanOptions): void {
+function checkOptions({
+  edition,
+  upgrade,
+  tighten,
+  minimal,
+  noCargoFix,
+  singleBuild,
+  since,
+  rustVersion,
+}: PlanOptions): void {
   const faults = [
     edition !== undefined &&
       !EDITIONS.includes(edition) &&
@@ -50,6 +61,7 @@ function checkOptions({ edition, upgrade, tighten, minimal, noCargoFix, since, r
     since !== undefined &&
       minimal &&
       '--since and --minimal cannot be used together: one restores lists, the other removes them',
+    singleBuild && !upgrade && '--single-build has an effect only with --upgrade',
     noCargoFix && !upgrade && '--no-cargo-fix has an effect only with --upgrade',
   ];
   const fault = faults.find(Boolean);

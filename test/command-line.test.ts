@@ -14,7 +14,7 @@ describe.concurrent('the command line', () => {
     const changed = (diff: string) => diff.split('\n').filter((line) => /^[-+](pub|trait|impl)/.test(line));
     expect(changed(stdout)).toEqual(changed(read('README.md')));
     expect(stderr).toBe(
-      'Would patch 3 sites in 1 file: 1 overcapture, 1 captures-trick, 1 outlives-trick.\nNext: run with --write to apply the patches.\n',
+      'Would patch 3 return types in 1 file: 1 overcapture, 1 captures-trick, 1 outlives-trick.\nNext: run with --write to apply the patch.\n',
     );
   });
 

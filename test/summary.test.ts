@@ -5,18 +5,18 @@ import { AFTER, BEFORE, manifest, Tree } from './support/tree.js';
 const TRICK = "pub fn all(s: &str) -> impl Copy + '_ { s }\n";
 
 describe.concurrent('the summary', () => {
-  test('counts an allowed site with its cure, and does not advise the bump', async () => {
+  test('counts a skipped return type, says what to do, and does not advise the upgrade', async () => {
     using tree = Tree.crate({ 'src/lib.rs': `#![allow(impl_trait_overcaptures)]\n${BEFORE}` });
     const { code, stderr } = await tree.migrate(['--check']);
     expect(code).toBe(0);
     expect((await tree.migrate()).stderr).toBe(
       [
-        'No patch made (1 `impl Trait` site in 1 file).',
-        'Passed over 1 site where `impl_trait_overcaptures` is allowed (src/lib.rs:2:25); edition 2024 would change it. Add --ignore-allow to patch there too.',
-        'Before you raise the edition, patch the sites that were passed over, or make sure that they may capture more.\n',
+        'Nothing was patched (read 1 file with 1 `impl Trait` return type).',
+        'Skipped 1 place where `impl_trait_overcaptures` is allowed (src/lib.rs:2:25). Edition 2024 changes its meaning. Add --ignore-allow to patch there too.',
+        'Before you raise the edition, patch the code that was skipped, or check that it may capture more lifetimes.\n',
       ].join('\n'),
     );
-    expect(stderr).toContain('Passed over 1 site');
+    expect(stderr).toContain('Skipped 1 place');
     expect((await tree.json()).skipped).toMatchObject([{ reason: 'lint-allowed', changesMeaning: true }]);
   });
 
@@ -25,7 +25,7 @@ describe.concurrent('the summary', () => {
     using tree = Tree.crate({ 'src/lib.rs': `#![allow(impl_trait_overcaptures)]\n${BEFORE}${ignored}` });
     const { stderr } = await tree.migrate(['--ignore-allow', '--write']);
     expect(tree.read('src/lib.rs')).toBe(`#![allow(impl_trait_overcaptures)]\n${AFTER}${ignored}`);
-    expect(stderr).toContain('Passed over 1 site under a `rpit-migrate: ignore` comment');
+    expect(stderr).toContain('Skipped 1 place under a `rpit-migrate: ignore` comment');
   });
 
   test('advises --upgrade once nothing is left', async () => {
@@ -53,11 +53,11 @@ test.concurrent.for([
   ['a moving channel', { 'rust-toolchain.toml': '[toolchain]\nchannel = "stable"' }, [], true],
   ['the flag over a pin', { 'rust-toolchain': '1.70' }, ['--rust-version', '1.82'], true],
   ['the flag alone', {}, ['--rust-version', '1.80.1'], false],
-] as const)('the oldest Rust holds back cosmetic edits only: %s', async ([, files, flags, isTidied]) => {
+] as const)('the MSRV holds back only cleanups: %s', async ([, files, flags, isCleanedUp]) => {
   using tree = Tree.crate({ ...files, 'src/lib.rs': BEFORE + TRICK });
   const { skipped } = await tree.json(['--write', ...flags]);
-  expect(tree.read('src/lib.rs')).toBe(AFTER + (isTidied ? TRICK.replace("'_", "use<'_>") : TRICK));
-  expect(skipped).toMatchObject(isTidied ? [] : [{ reason: 'rust-version', changesMeaning: false }]);
+  expect(tree.read('src/lib.rs')).toBe(AFTER + (isCleanedUp ? TRICK.replace("'_", "use<'_>") : TRICK));
+  expect(skipped).toMatchObject(isCleanedUp ? [] : [{ reason: 'rust-version', changesMeaning: false }]);
 });
 
 test.concurrent.for([

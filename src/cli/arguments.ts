@@ -8,17 +8,17 @@ import { COLORS, type Flag, FLAGS, FORMATS, GROUPS } from './flags.js';
 
 export type Format = (typeof FORMATS)[number];
 
-export interface Run {
+export interface RunCommand {
   action: 'run';
   paths: string[];
   mode: 'show' | 'check' | 'write';
-  /** Undefined for nothing on standard output. */
+  /** Undefined if nothing is to be printed on standard output. */
   format: Format | undefined;
   color: (typeof COLORS)[number];
   options: PlanOptions;
 }
 
-export type Command = Run | { action: 'version' | 'help' } | { action: 'explain'; rule: Rule };
+export type Command = RunCommand | { action: 'version' | 'help' } | { action: 'explain'; rule: Rule };
 
 /** Respells a word that starts with a dash, where the parser would misread it. */
 function unambiguous(word: string): string {
@@ -28,7 +28,7 @@ function unambiguous(word: string): string {
   return word.replace(/^-p=?(?=.)/, '--package=');
 }
 
-/** The parser of yargs alone. The rest of it, which only `--help` needs, takes longer to load than Node takes to start. */
+/** Uses only the parser of yargs. The rest of yargs takes longer to load than Node takes to start, so only `--help` loads it. */
 function parse(argv: readonly string[]): parser.Arguments {
   const flags = Object.entries(FLAGS);
   const ofType = (wanted: string): string[] => flags.filter(([, { type }]) => type === wanted).map(([name]) => name);
@@ -91,10 +91,12 @@ export function parseArguments(argv: readonly string[]): Command {
   );
   if (has('write') && has('check')) throw new UsageError('--write and --check cannot be used together');
   if (paths.includes('-') && (paths.length > 1 || verify || [...all('package'), ...all('since')].length > 0))
-    throw new UsageError('standard input cannot be used with other paths, --verify or any flag that needs a package');
+    throw new UsageError(
+      'standard input cannot be used with other paths, or with a flag that needs a package, such as --verify',
+    );
   if (forCargo && !verify)
     throw new UsageError(
-      `--${forCargo[0]} has an effect only with --verify, --upgrade, --minimal or --tighten; without them, all code is read whatever its cfg`,
+      `--${forCargo[0]} has an effect only with --verify, --upgrade, --minimal or --tighten; without them, all code is read whatever its \`cfg\``,
     );
   const mode = has('write') ? 'write' : has('check') ? 'check' : 'show';
   return {
@@ -117,6 +119,7 @@ export function parseArguments(argv: readonly string[]): Command {
       packages: all('package'),
       upgrade: has('upgrade'),
       noCargoFix: has('no-cargo-fix'),
+      singleBuild: has('single-build'),
       minimal: has('minimal'),
       verify,
       tighten: has('tighten'),

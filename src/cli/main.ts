@@ -1,3 +1,4 @@
+// The command line: parses the arguments, makes a report, writes it if asked to, prints it, and sets the exit status.
 import manifest from '../../package.json' with { type: 'json' };
 import type { Report } from '../findings/model.js';
 import { pathsFromRoot } from '../findings/repository-paths.js';
@@ -6,14 +7,16 @@ import { renderDiff } from '../report/diff.js';
 import { renderRule } from '../report/explain.js';
 import { renderGithub } from '../report/github.js';
 import { renderJson } from '../report/json.js';
+import { renderMarkdown } from '../report/markdown.js';
+import { renderOutline } from '../report/outline-text.js';
 import { renderSarif } from '../report/sarif.js';
-import { renderSummary } from '../report/summary.js';
+import type { SummaryOptions } from '../report/summary/context.js';
+import { summaryOf } from '../report/summary/summary.js';
 import { type Palette, paletteOf, printable } from '../report/terminal.js';
 import { renderText } from '../report/text.js';
-import { renderUpgradeSummary } from '../report/upgrade-summary.js';
 import { FileError, reasonOf, UsageError } from '../support/errors.js';
 import { readStream } from '../workspace/files/disk.js';
-import { type Format, parseArguments, type Run } from './arguments.js';
+import { type Format, parseArguments, type RunCommand } from './arguments.js';
 import { Output } from './output.js';
 import { Interrupted, supervised, writeSupervised } from './supervision.js';
 
@@ -25,15 +28,15 @@ function fail(message: string, exitCode = 2): void {
 }
 
 const stderr = new Output('stderr', () => undefined);
-// A reader that has seen enough, such as `head`, is no error.
+// It is not an error if the reader closes the pipe early, as `head` does.
 const stdout = new Output('stdout', (error) => error.code !== 'EPIPE' && fail(`standard output: ${reasonOf(error)}`));
 
-function paletteFor({ isTerminal }: Output, { color }: Run): Palette {
+function paletteFor({ isTerminal }: Output, { color }: RunCommand): Palette {
   const isWanted = isTerminal && !process.env['NO_COLOR'] && process.env['TERM'] !== 'dumb';
   return paletteOf(color === 'always' || (color === 'auto' && isWanted));
 }
 
-function render(format: Format, report: Report, palette: Palette): string {
+function render(format: Format, report: Report, summary: SummaryOptions, palette: Palette): string {
   switch (format) {
     case 'diff':
       return renderDiff(report, palette, stdout.isTerminal);
@@ -45,10 +48,24 @@ function render(format: Format, report: Report, palette: Palette): string {
       return renderSarif(report, manifest.version, pathsFromRoot('.', process.env));
     case 'github':
       return renderGithub(report, pathsFromRoot('.', process.env));
+    case 'markdown':
+      return renderMarkdown(summaryOf(report, { ...summary, mode: 'describe' }));
   }
 }
 
-async function migrate(run: Run): Promise<number> {
+function summaryOptionsOf({ paths, mode, format, options }: RunCommand, written: readonly string[]): SummaryOptions {
+  const { rules, skip = [], edition, tighten, minimal, verify = false } = options;
+  return {
+    mode,
+    written: new Set(written),
+    hasShownFindings: format !== undefined && format !== 'diff' && format !== 'markdown',
+    isVerified: verify,
+    isUnrestricted:
+      !rules && skip.length === 0 && !edition && !tighten && !minimal && !paths.some((path) => path.endsWith('.rs')),
+  };
+}
+
+async function migrate(run: RunCommand): Promise<number> {
   const { paths, mode, format, options } = run;
   const input = paths.includes('-') ? await readStream(STDIN, process.stdin) : undefined;
   const planned = await (input !== undefined
@@ -63,32 +80,14 @@ async function migrate(run: Run): Promise<number> {
         ? await writeSupervised(planned, paths)
         : { written: planned.files.map(({ path }) => path), errors: [] };
   const report = { ...planned, errors: [...planned.errors, ...errors] };
+  const summary = summaryOptionsOf(run, written);
+  if (format) stdout.write(render(format, report, summary, paletteFor(stdout, run)));
   // Standard input has no file to write to, so the result goes to standard output, as with rustfmt.
-  if (format) stdout.write(render(format, report, paletteFor(stdout, run)));
   else if (input !== undefined) stdout.write(report.files[0]?.after ?? input);
-  const summaryOptions = {
-    mode,
-    written: new Set(written),
-    hasListedFindings: format !== undefined && format !== 'diff',
-    isVerified: options.verify ?? false,
-    isPlain:
-      !options.rules &&
-      !options.skip?.length &&
-      !options.edition &&
-      !options.tighten &&
-      !options.minimal &&
-      !paths.some((path) => path.endsWith('.rs')),
-  };
-  const { upgrade } = report;
-  const palette = paletteFor(stderr, run);
-  stderr.write(
-    upgrade
-      ? renderUpgradeSummary(report, upgrade, summaryOptions, palette)
-      : renderSummary(report, summaryOptions, palette),
-  );
+  stderr.write(renderOutline(summaryOf(report, summary), paletteFor(stderr, run)));
   if (report.errors.length > 0) return 2;
-  const isUndone = report.findings.some(({ failsCheck }) => failsCheck) || (upgrade?.moved.length ?? 0) > 0;
-  return mode === 'check' && isUndone ? 1 : 0;
+  const needsChange = report.findings.some(({ failsCheck }) => failsCheck) || (report.upgrade?.moved.length ?? 0) > 0;
+  return mode === 'check' && needsChange ? 1 : 0;
 }
 
 async function execute(argv: readonly string[]): Promise<number> {
@@ -100,7 +99,7 @@ async function execute(argv: readonly string[]): Promise<number> {
   return 0;
 }
 
-function explain(error: unknown): string {
+function messageOf(error: unknown): string {
   if (error instanceof FileError) return `${error.path}: ${error.message}`;
   return error instanceof UsageError || error instanceof Interrupted
     ? error.message
@@ -112,10 +111,10 @@ export async function main(argv: readonly string[]): Promise<void> {
     const exitCode = await execute(argv);
     process.exitCode ??= exitCode;
   } catch (error) {
-    fail(explain(error), error instanceof Interrupted ? error.exitCode : 2);
+    fail(messageOf(error), error instanceof Interrupted ? error.exitCode : 2);
   }
   await stdout.flush();
   await stderr.flush();
-  // Left to end by itself, Node first waits for code that it is optimising and that will never run.
+  // Without this, Node would wait for the optimiser to finish code that will never run.
   process.exit();
 }

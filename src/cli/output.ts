@@ -23,7 +23,7 @@ export class Output {
     if (text !== '') this.written = new Promise((resolve) => this.stream.write(text, () => setImmediate(resolve)));
   }
 
-  /** Settles once all text has got through, however slow the reader, or its failure has been reported. */
+  /** Resolves once all text has been written or has failed, however slow the reader is. */
   flush(): Promise<void> {
     return this.written;
   }

@@ -24,7 +24,7 @@ function listen(): { signal: AbortSignal; stop: () => void } {
   return { signal: controller.signal, stop: () => STOP_SIGNALS.forEach((signal) => process.off(signal, abort)) };
 }
 
-/** Runs long work with a progress line on a terminal. A signal aborts it in time for it to clean up after itself. */
+/** Runs long work with a progress line on a terminal. A signal aborts the work, and lets it clean up first. */
 export async function supervised<T>(stderr: Output, work: (options: VerifyOptions) => Promise<T>): Promise<T> {
   const { signal, stop } = listen();
   const onProgress = (message: string): unknown =>
@@ -38,7 +38,7 @@ export async function supervised<T>(stderr: Output, work: (options: VerifyOption
   }
 }
 
-/** A signal stops the writing after the group in hand and sets the exit status; the summary still tells what was done. */
+/** A signal stops the writing after the current group of files, and sets the exit status. The summary is still printed. */
 export async function writeSupervised(plan: Plan, paths: readonly string[]): Promise<Applied> {
   const { files, packageDirectories } = walk(paths.map((one) => path.resolve(one)));
   const directories = [...packageDirectories, ...files.map((file) => path.dirname(file.path))];

@@ -62,9 +62,9 @@ function problemsOf(errors: readonly FileError[], locator: Locator): Problem[] {
 function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator: Locator): FileChange[] {
   const sorted = changes.toSorted((a, b) => compareText(locator.path(a.file.path), locator.path(b.file.path)));
   const groups = new Map(unique(sorted.map(({ group }) => group)).map((group, index) => [group, index]));
-  return sorted.map(({ file, edits, after, group }) => {
+  return sorted.map(({ file, edits, after, group, isNew }) => {
     const path = locator.path(file.path);
-    const diff = unifiedDiff(portablePath(diffBase, file.path), file.raw, edits);
+    const diff = unifiedDiff(portablePath(diffBase, file.path), file.raw, edits, isNew);
     return {
       path,
       absolutePath: file.path,
@@ -73,6 +73,7 @@ function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator
       diff,
       edits: edits.map((edit) => locator.edit(file, edit)),
       group: groups.get(group) ?? group,
+      ...(isNew && { isNew }),
     };
   });
 }

@@ -13,6 +13,8 @@ export interface EditedFile {
   after: string;
   /** Files that share this number must be written together, because one patch changes them all. */
   group: number;
+  /** The patch creates the file, whose `raw` is empty. */
+  isNew?: true;
 }
 
 /** Groups edits by file, sorts them, and joins those that touch. */

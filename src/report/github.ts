@@ -2,7 +2,7 @@ import type { Finding, Plan, Problem } from '../findings/model.js';
 import type { ToRepositoryPath } from '../findings/repository-paths.js';
 import type { Upgrade } from '../findings/upgrade.js';
 import { printable } from './terminal.js';
-import { linesOn } from './wording.js';
+import { linesOn, unreviewedWarnings } from './wording.js';
 
 /** The runner decodes `%25`, `%0D` and `%0A` in a message, and also `%3A` and `%2C` in a property. */
 function command(level: string, properties: Record<string, string | number>, lines: readonly string[]): string {
@@ -13,7 +13,7 @@ function command(level: string, properties: Record<string, string | number>, lin
 
 function annotation(finding: Finding, fromRoot: ToRepositoryPath): string {
   const { path, start, end, rules, failsCheck } = finding;
-  // GitHub takes columns only within one line, and counts the last one in.
+  // GitHub takes columns only within one line, and its end column is inclusive.
   const columns: Record<string, number> =
     start.line === end.line ? { col: start.column, endColumn: end.column - 1 } : {};
   const properties = {
@@ -26,19 +26,31 @@ function annotation(finding: Finding, fromRoot: ToRepositoryPath): string {
   return command(failsCheck ? 'error' : 'notice', properties, linesOn(finding));
 }
 
-function problem({ path, start, message }: Problem, fromRoot: ToRepositoryPath): string {
+function problem({ path, start, message, details = [] }: Problem, fromRoot: ToRepositoryPath): string {
   const place = start && { line: start.line, col: start.column };
-  return command('error', { file: fromRoot(path), ...place, title: 'rpit-migrate' }, message.split('\n'));
+  return command(
+    'error',
+    { file: fromRoot(path), ...place, title: 'rpit-migrate' },
+    [message, ...details].flatMap((text) => text.split('\n')),
+  );
 }
 
-/** An upgrade fails the check even where no site changes. */
-function upgradeAnnotations({ moved, warnings }: Upgrade, fromRoot: ToRepositoryPath): string[] {
+/** A package that can move fails the check, even if none of its code has to change. */
+function upgradeAnnotations(upgrade: Upgrade, fromRoot: ToRepositoryPath): string[] {
   return [
-    ...moved.map(({ name, from }) =>
+    ...upgrade.moved.map(({ name, from }) =>
       command('error', { title: 'rpit-migrate' }, [`${name} is on edition ${from}, and can move to 2024`]),
     ),
-    ...warnings.map(({ path, start, lint, message }) =>
-      command('warning', { file: fromRoot(path), line: start.line, title: `rpit-migrate (${lint})` }, [message]),
+    ...[...upgrade.review, ...unreviewedWarnings(upgrade)].map((item) =>
+      command(
+        'warning',
+        {
+          file: fromRoot(item.path),
+          ...(item.start && { line: item.start.line }),
+          title: `rpit-migrate (${'lint' in item ? item.lint : item.kind})`,
+        },
+        [item.message],
+      ),
     ),
   ];
 }

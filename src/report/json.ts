@@ -13,7 +13,7 @@ export function toJson(value: unknown): string {
 
 export function renderJson(plan: Plan): string {
   const { findings, assumed, skipped, files, errors, notes, upgrade, fileCount, siteCount } = plan;
-  const changes = files.map(({ path, group, edits }) => ({ path, group, edits }));
+  const changes = files.map(({ path, group, edits, isNew }) => ({ path, group, edits, isNew }));
   return toJson({
     version: FORMAT_VERSION,
     fileCount,

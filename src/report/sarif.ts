@@ -1,6 +1,6 @@
 import type { Finding, Location, Plan } from '../findings/model.js';
 import type { ToRepositoryPath } from '../findings/repository-paths.js';
-import { RULE_NAMES, RULES } from '../rules/index.js';
+import { RULES } from '../rules/index.js';
 import { groupBy, unique } from '../support/collections.js';
 import { toJson } from './json.js';
 import { linesOn } from './wording.js';
@@ -40,18 +40,18 @@ function result(finding: Finding, ruleIds: readonly string[], fromRoot: ToReposi
 }
 
 export function renderSarif({ findings, errors }: Plan, version: string, fromRoot: ToRepositoryPath = String): string {
-  const rules = RULES.map(({ name, summary, doc }) => ({
+  const ownRules = RULES.map(({ name, summary, doc }) => ({
     id: name,
     shortDescription: message(summary),
     fullDescription: message(doc.what[0] ?? summary),
     help: message([...doc.what, ...doc.why, ...doc.fixSafety].join('\n\n')),
   }));
-  // A finding may also be named after one of rustc's lints.
-  const ruleIds = unique([...RULE_NAMES, ...findings.map(({ rule }) => rule)]);
-  const lints = ruleIds.slice(rules.length).map((id) => ({ id, shortDescription: message(`rustc's \`${id}\``) }));
+  // A finding may also be named after a lint of rustc, which has no page here.
+  const ruleIds = unique<string>([...ownRules.map(({ id }) => id), ...findings.map(({ rule }) => rule)]);
+  const rules = [...ownRules, ...ruleIds.slice(ownRules.length).map((id) => ({ id }))];
   const toolExecutionNotifications = errors.map((error) => ({
     level: 'error',
-    message: message(error.message),
+    message: message([error.message, ...(error.details ?? [])].join('\n')),
     locations: [
       {
         physicalLocation: {
@@ -62,7 +62,7 @@ export function renderSarif({ findings, errors }: Plan, version: string, fromRoo
     ],
   }));
   const run = {
-    tool: { driver: { name: 'rpit-migrate', version, rules: [...rules, ...lints] } },
+    tool: { driver: { name: 'rpit-migrate', version, rules } },
     invocations: [{ executionSuccessful: errors.length === 0, toolExecutionNotifications }],
     columnKind: 'unicodeCodePoints',
     results: findings.map((finding) => result(finding, ruleIds, fromRoot)),

@@ -4,10 +4,10 @@ export type Palette = ReturnType<typeof colors.createColors>;
 
 export const paletteOf = colors.createColors;
 
-/** Characters that steer a terminal or reorder what it shows. */
+/** Characters that control a terminal or reorder what it shows. */
 export const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
-/** Text from a user's files, with such characters spelled as Rust spells them. */
+/** Text from a user's files, with those characters written as Rust's `\u{..}` escapes. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
 }

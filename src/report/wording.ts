@@ -1,18 +1,25 @@
 import type { Finding } from '../findings/model.js';
+import type { MigrationWarning, Upgrade } from '../findings/upgrade.js';
 
 export interface Remark {
   label: 'help' | 'note';
   text: string;
 }
 
+const BEFORE_REASON = {
+  safe: '',
+  breaking: 'the patch could break callers: ',
+  manual: 'this needs a change by hand: ',
+};
+
 /** What a report says under a finding's message. */
 export function remarksOn({ kind, patched, reason, replacement, assumptions, verified }: Finding): Remark[] {
   const help = kind === 'manual' ? 'if that is right here, write' : patched ? 'write' : '--allow-breaking would write';
   const remarks: (Remark | false)[] = [
-    reason !== null && { label: 'note', text: `${kind}: ${reason}` },
+    reason !== null && { label: 'note', text: BEFORE_REASON[kind] + reason },
     replacement !== null && { label: 'help', text: `${help} \`${replacement}\`` },
     assumptions.length > 0 && { label: 'note', text: `assumed: ${assumptions.join('; ')}` },
-    verified === false && { label: 'note', text: 'unchecked: this build does not compile the function' },
+    verified === false && { label: 'note', text: 'unchecked: the compiler has not seen this code' },
   ];
   return remarks.filter((remark) => remark !== false);
 }
@@ -24,4 +31,10 @@ export function linesOn(finding: Finding): string[] {
 
 export function placeText({ path, start }: Pick<Finding, 'path' | 'start'>): string {
   return `${path}:${start.line}:${start.column}`;
+}
+
+/** The warnings that matter, less those whose place is among the ones to review anyway. */
+export function unreviewedWarnings({ review, warnings }: Upgrade): MigrationWarning[] {
+  const reviewed = new Set(review.map(({ path, start }) => `${path}:${start?.offset}`));
+  return warnings.filter(({ matters, path, start }) => matters && !reviewed.has(`${path}:${start.offset}`));
 }

@@ -89,7 +89,7 @@ function marked(mark: string, lines: string[]): string {
 }
 
 /** A unified diff of one file, fit for `git apply` and `patch -p1`. The edits must be sorted. */
-export function unifiedDiff(name: string, text: string, edits: readonly Edit[]): string {
+export function unifiedDiff(name: string, text: string, edits: readonly Edit[], isNew = false): string {
   const lines = splitLines(text);
   const hunks: Change[][] = [];
   for (const change of changesOf(text, lines, edits)) {
@@ -98,7 +98,7 @@ export function unifiedDiff(name: string, text: string, edits: readonly Edit[]):
     else hunks.push([change]);
   }
   const range = (start: number, count: number): string => `${count === 0 ? start : start + 1},${count}`;
-  let output = `--- ${headerName(`a/${name}`)}\n+++ ${headerName(`b/${name}`)}\n`;
+  let output = `--- ${isNew ? '/dev/null' : headerName(`a/${name}`)}\n+++ ${headerName(`b/${name}`)}\n`;
   let growth = 0;
   for (const hunk of hunks) {
     const start = Math.max(0, (hunk[0]?.from ?? 0) - CONTEXT);

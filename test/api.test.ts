@@ -32,6 +32,31 @@ test('rejects a wrong option, and returns the faults of files', async () => {
   ]);
 });
 
+test('a misspelt option is ignored, with a note', async () => {
+  using tree = new Tree({ 'a.rs': BEFORE });
+  const plan = await planMigration(['.'], {
+    cwd: tree.root,
+    allowBraking: true,
+    features: [],
+    cargo: { ofline: true },
+    zzz: 1,
+  });
+  expect(plan.files).toHaveLength(1);
+  expect(plan.notes).toEqual([
+    'the option `allowBraking` is unknown and was ignored; did you mean `allowBreaking`?',
+    'the option `features` is unknown and was ignored; did you mean `cargo.features`?',
+    'the option `zzz` is unknown and was ignored',
+    'the option `cargo.ofline` is unknown and was ignored; did you mean `cargo.offline`?',
+  ]);
+  expect(await migrateSource(BEFORE, { editon: 2024, upgrade: true })).toMatchObject({
+    output: AFTER,
+    notes: [
+      expect.stringContaining('did you mean `edition`?'),
+      expect.stringContaining('only `planMigration` takes it'),
+    ],
+  });
+});
+
 test('plans without writing, and does not overwrite a file that changed since', async () => {
   using tree = new Tree({ 'a.rs': BEFORE, 'b.rs': BEFORE });
   const plan = await planMigration(['.'], { cwd: tree.root });

@@ -57,6 +57,7 @@ describe.concurrent('the command line', () => {
     [['--edition'], '--edition needs a value'],
     [['--write', '--check'], 'cannot be used together'],
     [['--all-features'], 'only with --verify'],
+    [['--single-build'], 'only with --upgrade'],
     [['-', '--verify'], 'standard input cannot'],
   ])('%j is a usage error', async (args, message) => {
     using tree = demo();

@@ -56,7 +56,14 @@ function nextSteps(report: Report, { mode, isUnrestricted }: SummaryOptions): st
     return [
       'Before you raise the edition, patch the code that was skipped, or check that it may capture more lifetimes.',
     ];
-  return ['Next: run with --upgrade to move to edition 2024.'];
+  const raise =
+    oldestEdition === 2021
+      ? 'set `edition = "2024"` in Cargo.toml'
+      : 'raise the edition in Cargo.toml by one, and repeat that up to 2024';
+  return [
+    'Next: run with --upgrade to move to edition 2024, which needs Rust 1.85.',
+    `To do that by hand instead, run \`cargo fix --edition --allow-dirty\`, ${raise}, and then run with --write again to clean up.`,
+  ];
 }
 
 export function plainSummary(report: Report, options: SummaryOptions): Outline {

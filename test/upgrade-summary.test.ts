@@ -1,0 +1,126 @@
+// The summary of an upgrade is made from data alone, so these tests need no cargo.
+import MarkdownIt from 'markdown-it';
+import { expect, test } from 'vitest';
+import { renderMarkdown } from '../src/report/markdown.js';
+import { renderOutline } from '../src/report/outline-text.js';
+import { summaryOf } from '../src/report/summary/summary.js';
+import { paletteOf } from '../src/report/terminal.js';
+import { unifiedDiff } from '../src/rewrite/diff.js';
+import { Tree } from './support/tree.js';
+
+const at = (line: number, path = 'src/lib.rs') => {
+  const start = { line, column: 1, offset: line * 100 };
+  return { path, start, end: start };
+};
+const fix = (rule: string, line: number, rest = {}) => ({
+  ...at(line),
+  ...{ rule, rules: [rule], kind: 'safe', message: '', reason: null, replacement: null, assumptions: [] },
+  ...{ patched: true, failsCheck: true, verified: true, edits: [], ...rest },
+});
+const build = (command: string, status = 'checked', reason: string | null = null, help: string | null = null) => ({
+  command,
+  status,
+  reason,
+  help,
+});
+
+const NO_UPGRADE = { moved: [], settings: [], builds: [], review: [], warnings: [], leftOut: [], advice: [] };
+const SMALL = { ...NO_UPGRADE, moved: [{ name: 'app', from: 2021 }], builds: [build('cargo check')] };
+const FILES = [
+  { path: 'Cargo.toml', edits: [] },
+  { path: 'src/lib.rs', edits: [{ ...at(2), text: '// one more line\n' }] },
+];
+
+function summary(parts, mode = 'show') {
+  const empty = { findings: [], assumed: [], skipped: [], files: FILES, errors: [], notes: [], diffBase: '.' };
+  const report = { ...empty, ...parts };
+  const written = new Set<string>(mode === 'write' ? report.files.map(({ path }) => path) : []);
+  const outline = summaryOf(report, { mode, written, hasShownFindings: false, isVerified: true, isUnrestricted: true });
+  return mode === 'describe' ? renderMarkdown(outline) : renderOutline(outline, paletteOf(false));
+}
+
+const LARGE = {
+  findings: [fix('unsafe-extern', 1), fix('if_let_rescope', 3), fix('unsafe-extern', 20, { verified: false })],
+  upgrade: {
+    ...SMALL,
+    settings: [{ path: 'Cargo.toml', key: 'edition', value: '2024' }],
+    builds: [
+      build('cargo check'),
+      build('cargo check --features x', 'failed-before', 'cannot find `y`'),
+      build('cargo check --target a', 'not-installed', 'a is not installed', 'rustup target add a'),
+      build('cargo check --target b', 'not-installed', 'b is not installed', 'rustup target add b'),
+    ],
+    review: [
+      { ...at(1), kind: 'new-unsafe', message: 'Check the signatures.' },
+      { ...at(20), kind: 'new-unsafe', message: 'Check the signatures.' },
+      { ...at(5), kind: 'dangling-pointer', message: 'This pointer may dangle.' },
+      { ...at(7), kind: 'drop-order', message: 'A lock is released earlier.' },
+    ],
+    warnings: [7, 8, 9].map((line) => ({
+      ...at(line),
+      lint: 'tail_expr_drop_order',
+      message: 'm',
+      matters: line === 7,
+    })),
+    leftOut: [19, 30].map((line) => ({ ...at(line), condition: 'windows', command: 'cargo check --target a' })),
+  },
+};
+
+test('says what changed, what was checked and what to review, and then what to do', () => {
+  expect(summary(LARGE)).toMatchInlineSnapshot();
+});
+
+test('says nothing that does not apply', () => {
+  expect(summary({ upgrade: SMALL }, 'write')).toMatchInlineSnapshot();
+  expect(summary({ upgrade: NO_UPGRADE, files: [] })).toBe(
+    'Nothing to upgrade: the packages are on edition 2024 already.\n',
+  );
+});
+
+test.for(['write', 'describe'])('in mode %s, lines are those of the patched files', (mode) => {
+  expect(summary(LARGE, mode)).toMatch(/src\/lib\.rs:6`?: This pointer/);
+});
+
+test('a refusal shows the errors as rustc does, and no next step', () => {
+  const snippet = (line: number, path: string, label: string) => ({
+    ...at(line, path),
+    label,
+    excerpt: { before: 'let a = ', site: '&N', after: ';' },
+  });
+  const snippets = [snippet(9, 'src/lib.rs', 'borrowed here'), snippet(10, 'src/b.rs', '')];
+  const errors = [{ ...at(9), message: 'it is wrong', snippets, details: ['note: one\ntwo \u001b[2J'] }];
+  expect(summary({ errors, files: [], upgrade: { ...NO_UPGRADE, advice: ['Fix it.'] } })).toMatchInlineSnapshot();
+});
+
+test.for([
+  '<img src=x> [a](b) *c* _d_ ~~e~~ a|b &amp; \\',
+  '# heading',
+  '- item\n\n1. item',
+  '    code ``` ` `` <b>',
+  '`a``<b>` @team #12 https://example.com/<i> www.example.com',
+])('in Markdown, %j stays text', (text) => {
+  const review = [{ ...at(1, text), kind: 'behaviour', message: text }];
+  const described = (parts) => new MarkdownIt({ html: true, linkify: true }).parse(summary(parts, 'describe'), {});
+  const shapeOf = (parts) =>
+    described(parts)
+      .flatMap((token) => token.children ?? [token])
+      .map(({ type }) => type)
+      .filter((type) => type !== 'text' && type !== 'code_inline');
+  const upgraded = (name: string, own) => ({
+    upgrade: { ...SMALL, moved: [{ name, from: 2021 }], review: own, advice: [name] },
+  });
+  expect(shapeOf(upgraded(text, review))).toEqual(shapeOf(upgraded('x', [{ ...review[0], path: 'x', message: 'x' }])));
+  const refused = (message: string) => ({ upgrade: NO_UPGRADE, errors: [{ path: 'x', message, details: [message] }] });
+  expect(shapeOf(refused(text))).toEqual(shapeOf(refused('x')));
+  const prose = described(upgraded(text, review)).flatMap(
+    (token) => token.children?.filter(({ type }) => type === 'text') ?? [],
+  );
+  expect(prose.map(({ content }) => content).join(' ')).not.toMatch(/@\w|#\d/);
+});
+
+test('git applies a diff that creates a file', async () => {
+  using tree = new Tree();
+  const input = unifiedDiff('a/rustfmt.toml', '', [{ start: 0, end: 0, text: 'x = 1\ny = 2\n' }], true);
+  expect(await tree.run(['git', 'apply'], { input })).toMatchObject({ code: 0, stderr: '' });
+  expect(tree.read('a/rustfmt.toml')).toBe('x = 1\ny = 2\n');
+});

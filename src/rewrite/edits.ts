@@ -1,20 +1,10 @@
 // `rewrite` decides which bytes change. Its functions take a parsed piece of code and return edits, which leave
 // comments and layout as they are. This file has the edit itself, and applies edits to text.
 import MagicString from 'magic-string';
+import { type Edit, insertion, replacement } from '../syntax/edit.js';
 import type { Span } from '../syntax/lex/tokens.js';
 
-/** Replaces a span with text. */
-export interface Edit extends Span {
-  text: string;
-}
-
-export function insertion(at: number, text: string): Edit {
-  return { start: at, end: at, text };
-}
-
-export function replacement({ start, end }: Span, text: string): Edit {
-  return { start, end, text };
-}
+export { type Edit, insertion, replacement };
 
 function shifted(edits: readonly Edit[], by: number): Edit[] {
   return edits.map(({ start, end, text }) => ({ start: start + by, end: end + by, text }));

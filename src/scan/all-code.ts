@@ -23,16 +23,21 @@ export const doctestsOfFile = memoize((file: ScannedSource): ScannedDoctest[] =>
   })),
 );
 
-/** The editable Rust files that are code, each in its crate. Test data is left out. */
-export const filesOf = memoize((selection: Selection): ScannedSource[] =>
+/** The editable Rust files, each in its crate. */
+export const filesAndDataOf = memoize((selection: Selection): ScannedSource[] =>
   [...selection.editable].flatMap((file) => {
     const scanned = guarded(
       file,
       () => selection.scannedSourceOf(file),
       () => undefined,
     );
-    return scanned && selection.whySkipped(file) === undefined ? scanned : [];
+    return scanned ?? [];
   }),
+);
+
+/** The same, without files that are only data, such as the inputs of tests. */
+export const filesOf = memoize((selection: Selection): ScannedSource[] =>
+  filesAndDataOf(selection).filter(({ scope }) => selection.whySkipped(scope.source.path) === undefined),
 );
 
 /**

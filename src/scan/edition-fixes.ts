@@ -7,7 +7,7 @@ import { type FileError, guarded } from '../support/errors.js';
 import type { Source } from '../syntax/source.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 import { minorOf, versionsBefore } from '../workspace/manifest/rust-version.js';
-import { doctestsOf, doctestsOfFile, filesOf } from './all-code.js';
+import { doctestsOf, doctestsOfFile, filesAndDataOf } from './all-code.js';
 import { isOptedOut } from './ignore-comments.js';
 import { chosenEditionRules, type SourceOptions } from './options.js';
 import type { ScannedSource } from './scanned-source.js';
@@ -22,6 +22,9 @@ export interface EditionFixes {
   skips: Skip[];
   errors: FileError[];
 }
+
+/** A file that is skipped for one of these is not part of any build. */
+const DATA_REASONS: readonly SkipReason[] = ['data-file', 'outside-targets'];
 
 /** Whether the user's MSRV allows Rust `1.minor`. */
 type RustVersionTest = (scanned: ScannedSource, minor: number) => boolean;
@@ -73,7 +76,7 @@ function findFixes(selection: Selection, rules: readonly EditionRule[], allowsRu
     }
   };
 
-  for (const scanned of [...filesOf(selection), ...doctestsOf(selection).filter((one) => !one.hasOwnEdition)]) {
+  for (const scanned of [...filesAndDataOf(selection), ...doctestsOf(selection).filter((one) => !one.hasOwnEdition)]) {
     const report = (error: FileError): number => result.errors.push(error);
     guarded(scanned.scope.source.path, () => add(scanned), report);
   }
@@ -85,7 +88,8 @@ function findFixes(selection: Selection, rules: readonly EditionRule[], allowsRu
     // A file that would not be edited cannot fail the run.
     guarded(file, countFile, () => undefined);
   }
-  for (const [file, reason] of skippedFiles) result.skips.push({ reason, file, changesMeaning: true });
+  for (const [file, reason] of skippedFiles)
+    result.skips.push({ reason, file, changesMeaning: !DATA_REASONS.includes(reason) });
   return result;
 }
 

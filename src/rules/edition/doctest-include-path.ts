@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { replacement } from '../../rewrite/edits.js';
+import { replacement } from '../../syntax/edit.js';
 import { portablePath } from '../../support/paths.js';
 import { literalAt } from '../../syntax/lex/strings.js';
 import { type Token, tokensSpelled } from '../../syntax/lex/token.js';

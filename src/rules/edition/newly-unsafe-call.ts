@@ -1,6 +1,6 @@
 import { type Enclosure, enclosureOf } from '../../resolve/enclosure.js';
-import { type Edit, insertion } from '../../rewrite/edits.js';
-import { startsStatement } from '../../syntax/items/call-chains.js';
+import { type Edit, insertion } from '../../syntax/edit.js';
+import { startsStatement } from '../../syntax/items/statements.js';
 import { hasQualifier } from '../../syntax/items/outline.js';
 import { Token } from '../../syntax/lex/token.js';
 import { callsOfMacro } from '../../uses/macro-calls.js';

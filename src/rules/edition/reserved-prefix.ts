@@ -1,4 +1,4 @@
-import { insertion } from '../../rewrite/edits.js';
+import { insertion } from '../../syntax/edit.js';
 import { type Token, tokensOfKind } from '../../syntax/lex/token.js';
 import { Kind } from '../../syntax/lex/tokens.js';
 import { editionGuide, rfc } from '../rule-doc.js';

@@ -5,7 +5,7 @@ import type { Scope } from '../../resolve/scope.js';
 import type { Token } from '../../syntax/lex/token.js';
 import type { Source } from '../../syntax/source.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
-import type { Edit } from '../../rewrite/edits.js';
+import type { Edit } from '../../syntax/edit.js';
 import type { Fix } from '../fix.js';
 import type { RuleDoc } from '../rule-doc.js';
 

@@ -1,5 +1,6 @@
-import { insertion } from '../../rewrite/edits.js';
-import { type Token, tokensSpelled } from '../../syntax/lex/token.js';
+import { insertion } from '../../syntax/edit.js';
+import { endOfListEntry } from '../../syntax/items/statements.js';
+import { tokensSpelled } from '../../syntax/lex/token.js';
 import { editionGuide, rfc } from '../rule-doc.js';
 import type { EditionRule } from './rule.js';
 import { macroAssumption } from './shared/assumptions.js';
@@ -11,13 +12,6 @@ const WHAT_TO_CHECK = {
   export_name: UNIQUE_SYMBOL,
   link_section: 'Check that this item is valid in the section that it is placed in.',
 };
-
-/** The last token of `name` or `name = value`. */
-function endOfAttribute(name: Token): Token {
-  let last = name;
-  if (name.next.is('=')) while (!last.isLastInGroup && !last.nextTree.is(',', ';', '=>')) last = last.nextTree;
-  return last.endOfTree;
-}
 
 export const unsafeAttribute: EditionRule = {
   name: 'unsafe-attribute',
@@ -51,7 +45,7 @@ export const unsafeAttribute: EditionRule = {
       for (const name of tokensSpelled(scope.source.tokens, attribute)) {
         const fate = fateOf(scope, name);
         if (!fate.positions.some(({ isAttributeName, isInUnsafe }) => isAttributeName && !isInUnsafe)) continue;
-        const span = name.through(endOfAttribute(name));
+        const span = name.through(name.next.is('=') ? endOfListEntry(name) : name);
         const obstacle = fate.specifiers.has('ident')
           ? 'a macro takes the name of this attribute as an `ident`; make it take a `meta`, then run this again'
           : undefined;

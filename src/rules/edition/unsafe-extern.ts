@@ -1,6 +1,6 @@
 import { enclosureOf, type Enclosure } from '../../resolve/enclosure.js';
 import type { Scope } from '../../resolve/scope.js';
-import { insertion } from '../../rewrite/edits.js';
+import { insertion } from '../../syntax/edit.js';
 import { type Attribute, attributePath, outerAttributes } from '../../syntax/items/attributes.js';
 import { isBuiltIn } from '../../syntax/items/built-in-attributes.js';
 import { itemAt } from '../../syntax/items/outline.js';

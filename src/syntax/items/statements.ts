@@ -19,3 +19,16 @@ export function headOfStatement(token: Token): { first: Token; afterAttributes: 
   while (!startsAfter(first.previous)) first = first.previousTree;
   return { first, afterAttributes: new Token(tokens, afterOuterAttributes(tokens, first.index)) };
 }
+
+/** Whether a token starts a statement, or the last expression of a block. Attributes may stand before it. */
+export function startsStatement(token: Token): boolean {
+  const hash = token.previousTree.previous;
+  return token.previous.is(']') && hash.is('#') ? startsStatement(hash) : token.previous.is(';', '{', '}', '');
+}
+
+/** The last token before the next `,`, `;` or `=>`, or before the end of the group. */
+export function endOfListEntry(first: Token): Token {
+  let last = first;
+  while (!last.isLastInGroup && !last.nextTree.is(',', ';', '=>')) last = last.nextTree;
+  return last.endOfTree;
+}

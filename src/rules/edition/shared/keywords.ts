@@ -1,6 +1,6 @@
 // Escapes a word that a new edition reserves, wherever it is an identifier. As a mere token of a macro, it stays.
 import { enclosureOf } from '../../../resolve/enclosure.js';
-import { replacement } from '../../../rewrite/edits.js';
+import { replacement } from '../../../syntax/edit.js';
 import { argumentsOf, attributePath, attributesAt, outerAttributes } from '../../../syntax/items/attributes.js';
 import { isBuiltIn } from '../../../syntax/items/built-in-attributes.js';
 import { itemAt } from '../../../syntax/items/outline.js';

@@ -1,4 +1,4 @@
-import type { Edit } from '../../../rewrite/edits.js';
+import type { Edit } from '../../../syntax/edit.js';
 import type { Token } from '../../../syntax/lex/token.js';
 import type { EditionCode, LocalFix } from '../rule.js';
 import type { TokenFate } from './token-fate.js';

@@ -1,11 +1,12 @@
 // Finds the calls of the standard library's functions that edition 2024 makes unsafe, and leaves namesakes alone.
-import { enclosureOf } from '../../../resolve/enclosure.js';
+import { enclosureOf, isInMacroDefinition } from '../../../resolve/enclosure.js';
 import { moduleTreeOf } from '../../../resolve/module-tree.js';
 import { resolvePath } from '../../../resolve/names.js';
 import type { Crate, Scope } from '../../../resolve/scope.js';
 import { memoize } from '../../../support/collections.js';
-import { argumentsAfter, endOfChain, startOfChain, startOfPath } from '../../../syntax/items/call-chains.js';
+import { callAt } from '../../../syntax/expressions/calls.js';
 import { pathEndingAt } from '../../../syntax/items/simple-path.js';
+import { endOfListEntry } from '../../../syntax/items/statements.js';
 import { Token, tokensSpelled } from '../../../syntax/lex/token.js';
 import { isLocalVariable } from '../../../uses/locals.js';
 import { aliasesOf, methodsNamed, tokensNamed } from '../../../uses/occurrences.js';
@@ -22,14 +23,10 @@ export interface UnsafeCall {
 
 const ENV_FUNCTIONS = ['set_var', 'remove_var'];
 
-const crateAliases = memoize((crate: Crate): string[] =>
+/** The names under which a crate can call `set_var` and `remove_var`. */
+const envFunctionNames = memoize((crate: Crate): string[] =>
   ENV_FUNCTIONS.flatMap((name) => aliasesOf(moduleTreeOf(crate).files, name)),
 );
-
-/** The names under which a crate can call `set_var` and `remove_var`. */
-export function envFunctionNames({ crate }: Scope): string[] {
-  return crateAliases(crate);
-}
 
 function tokensOfName({ source }: Scope, name: string): Token[] {
   return tokensNamed(source, name).map((index) => new Token(source.tokens, index));
@@ -55,7 +52,8 @@ function envFunctionAt(file: Scope, name: Token): Pick<UnsafeCall, 'callee' | 'a
 
 /** The later uses of `set` after `let set = env::set_var;`. Any other use as a value is unsafe on every edition. */
 function usesOfVariable(name: Token): Token[] {
-  const equals = startOfPath(name).previous;
+  let equals = name;
+  while (equals.isWord || equals.is('::')) equals = equals.previous;
   const variable = equals.previous;
   if (!equals.is('=') || !variable.previous.is('let')) return [];
   const blockEnd = name.parent?.endOfTree.index ?? name.tokens.count;
@@ -65,63 +63,53 @@ function usesOfVariable(name: Token): Token[] {
 }
 
 function* envCalls(file: Scope): Generator<UnsafeCall> {
-  for (const mention of envFunctionNames(file).flatMap((name) => tokensOfName(file, name))) {
-    const names = argumentsAfter(mention) ? [mention] : usesOfVariable(mention);
-    const found = names.length > 0 ? envFunctionAt(file, mention) : undefined;
-    for (const name of names) {
-      const last = argumentsAfter(name)?.endOfTree;
-      if (found && last) yield { ...found, name, first: startOfPath(name), last };
+  for (const mention of envFunctionNames(file.crate).flatMap((name) => tokensOfName(file, name))) {
+    const callee = envFunctionAt(file, mention);
+    if (!callee) continue;
+    for (const name of callAt(mention) ? [mention] : usesOfVariable(mention)) {
+      const call = callAt(name);
+      if (call) yield { ...callee, name, first: call.first, last: call.last };
     }
   }
 }
 
 /** `before_exec` is a method of `CommandExt`, so it can only be called where that trait is imported or named. */
 function mayHaveCommandExt(file: Scope, name: Token): boolean {
-  const { scope } = enclosureOf(file, name.index);
-  const imported = resolvePath(scope, { isGlobal: false, names: ['CommandExt'] });
+  const enclosure = enclosureOf(file, name.index);
   return (
-    imported.some(({ kind }) => kind === 'std') || /\bCommandExt\b|\bunix::(prelude|process)\b/.test(file.source.code)
+    isInMacroDefinition(enclosure) ||
+    /\bCommandExt\b|\bunix::(prelude|process)\b/.test(file.source.code) ||
+    resolvePath(enclosure.scope, { isGlobal: false, names: ['CommandExt'] }).some(({ kind }) => kind === 'std')
   );
+}
+
+/** Whether the receiver is written as a `Command`, or starts with a variable or field that is declared as one. */
+function isOnCommand(method: Token, first: Token): boolean {
+  const { tokens } = method;
+  const namesCommand = (from: Token, to: Token): boolean =>
+    /\bCommand(Ext)?\b/.test(tokens.text.slice(from.span.start, to.span.end));
+  if (namesCommand(first, method)) return true;
+  const field = first.next.next;
+  const receiver = first.is('self') && field.index < method.index ? field : first;
+  const declaration = tokensSpelled(tokens, receiver.text).findLast(
+    ({ index, next }) => index < first.index && next.is(':', '='),
+  );
+  return declaration !== undefined && namesCommand(declaration, endOfListEntry(declaration));
 }
 
 function* beforeExecCalls(file: Scope): Generator<UnsafeCall> {
   for (const name of tokensOfName(file, 'before_exec')) {
-    const callArguments = argumentsAfter(name);
-    if (!callArguments || !name.previous.is('.', '::')) continue;
-    const first = name.previous.is('.') ? startOfChain(name) : startOfPath(name);
+    const call = name.previous.is('.', '::') ? callAt(name) : undefined;
+    if (!call || !mayHaveCommandExt(file, name)) continue;
     const hasNamesake = methodsNamed(file.crate, 'before_exec').length > 0;
-    if (
-      hasNamesake
-        ? !isOnCommand(name, first) || !mayHaveCommandExt(file, name)
-        : !isInMacro(file, name) && !mayHaveCommandExt(file, name)
-    )
-      continue;
-    // The whole chain is wrapped, because on 2024 a block drops its temporaries, such as a new `Command`, at its end.
+    if (hasNamesake && !isOnCommand(name, call.first ?? name)) continue;
     const assumption = hasNamesake ? 'this `before_exec` is the method of `CommandExt`' : undefined;
-    yield { callee: 'before_exec', name, first, last: endOfChain(callArguments), assumption };
+    // The whole chain is wrapped, because on 2024 a block drops its temporaries, such as a new `Command`, at its end.
+    yield { callee: 'before_exec', name, first: call.first, last: call.lastOfChain, assumption };
   }
 }
 
-function isInMacro(file: Scope, { index }: Token): boolean {
-  return enclosureOf(file, index).macros.some(({ kind }) => kind === 'rule');
-}
-
-/** Whether the receiver is written as a `Command`, or starts with a variable or ends with a field declared as one. */
-function isOnCommand(method: Token, first: Token | undefined): boolean {
-  const { tokens } = method;
-  const isCommand = (from: Token, to: Token): boolean =>
-    /\bCommand(Ext)?\b/.test(tokens.text.slice(from.span.start, to.span.end));
-  if (!first || isCommand(first, method)) return first !== undefined;
-  const receiver = first.is('self') && first.next.next.index < method.index ? first.next.next : first;
-  const declaration = tokensSpelled(tokens, receiver.text).findLast(
-    ({ index, next }) => index < first.index && next.is(':', '='),
-  );
-  let last = declaration;
-  while (last && !last.isLastInGroup && !last.nextTree.is(',', ';')) last = last.nextTree;
-  return declaration !== undefined && last !== undefined && isCommand(declaration, last);
-}
-
-/** In order, and without the calls inside another, which one `unsafe` block covers too. */
+/** In order. A call inside another is left out, as the `unsafe` block of the outer one covers it. */
 export function newlyUnsafeCalls(file: Scope): UnsafeCall[] {
   const startOf = ({ first, name }: UnsafeCall): number => (first ?? name).index;
   const calls = [...envCalls(file), ...beforeExecCalls(file)].sort((a, b) => startOf(a) - startOf(b));

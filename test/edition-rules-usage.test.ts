@@ -263,14 +263,17 @@ describe('`gen`', () => {
     });
   });
 
-  test('is followed into the macro of a dependency', async () => {
+  test('is followed into the macro of a dependency, through renames and re-exports', async () => {
     using tree = new Tree({
-      'Cargo.toml': '[workspace]\nmembers = ["kinds", "tree"]\n',
+      'Cargo.toml': '[workspace]\nmembers = ["kinds", "tree", "user"]\n',
       'kinds/Cargo.toml': manifest('2021', '', 'kinds'),
       'kinds/src/lib.rs':
         '#[macro_export] macro_rules! kind { [$t:tt] => { $crate::inner![$t] } }\n#[macro_export] macro_rules! inner { [gen] => { 2 } }',
+      'user/Cargo.toml': manifest('2021', '[dependencies]\ntree = { path = "../tree" }\n', 'user'),
+      'user/src/lib.rs': 'use tree::renamed;\nmod inner { use super::*; const KIND: u8 = renamed![gen]; }',
       'tree/Cargo.toml': manifest('2021', '[dependencies]\nkinds = { path = "../kinds" }\n', 'tree'),
-      'tree/src/lib.rs': 'use kinds::kind as renamed;\npub const KINDS: [u8; 2] = [kinds::kind![gen], renamed![gen]];',
+      'tree/src/lib.rs':
+        'pub use kinds::kind as renamed;\npub const KINDS: [u8; 2] = [kinds::kind![gen], renamed![gen]];',
     });
     expect((await plan(tree)).findings).toEqual([]);
   });

@@ -4,7 +4,8 @@
 //     getter!(gen)     // becomes `fn gen()`, so it must be `r#gen`
 import { conditionsAround } from '../../../resolve/conditions.js';
 import { enclosureOf } from '../../../resolve/enclosure.js';
-import { definitionsOf, isExpressionMacro } from '../../../resolve/macros/lookup.js';
+import { isExpressionMacro } from '../../../resolve/macros/lookup.js';
+import { definitionsThroughImports } from '../../../resolve/macros/reexports.js';
 import type { Scope } from '../../../resolve/scope.js';
 import { cached, memoize } from '../../../support/collections.js';
 import { isMacroInput, isMatcher, isTranscriber } from '../../../syntax/items/macro-rules.js';
@@ -138,7 +139,7 @@ class Tracer {
   private expandCall(name: Token, input: readonly MacroTree[], context: TraceContext): boolean {
     const scope = this.files.get(name.tokens);
     if (!scope || context.depth > MAX_EXPANSION_DEPTH || this.treesSeen > MAX_TREES) return false;
-    const definitions = definitionsOf(scope, name.index);
+    const definitions = definitionsThroughImports(scope, name.index);
     let isUsed = false;
     let isExpanded = false;
     for (const { item, file } of definitions) {

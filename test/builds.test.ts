@@ -5,19 +5,19 @@ import { needRust } from './support/toolchain.js';
 import { BEFORE, manifest, Tree } from './support/tree.js';
 import { dependingOn, LIST, needing, site, workspace } from './support/upgrade.js';
 
-const LOGS =
+const LOGGING_BUILD_SCRIPT =
   'use std::io::Write;\nfn main() { std::fs::File::options().append(true).open(env!("LOG")).unwrap().write_all(b"built\\n").unwrap(); }';
 const VERIFIED = { errors: [], findings: [{ patched: true, verified: true }] };
 const hasErrors = ({ notes }) => notes.some((note: string) => note.includes('had errors'));
 
 describe.concurrent('builds', () => {
-  test("are kept in the target directory, leave the user's own valid, and go with cargo clean", async (context) => {
+  test("share the user's target directory, leave their own build fresh, and go with cargo clean", async (context) => {
     needRust(context);
     using tree = new Tree({
       'app/Cargo.toml': dependingOn('app', 'dep'),
       'app/src/lib.rs': BEFORE,
       'dep/Cargo.toml': manifest('2021', '', 'dep'),
-      'dep/build.rs': LOGS,
+      'dep/build.rs': LOGGING_BUILD_SCRIPT,
       'dep/src/lib.rs': '',
       log: '',
     });
@@ -26,14 +26,14 @@ describe.concurrent('builds', () => {
     expect(await tree.json(['--verify'], launch)).toMatchObject(VERIFIED);
     expect(await tree.json(['--verify'], launch)).toMatchObject(VERIFIED);
     expect(await tree.json(['--upgrade'], launch)).toMatchObject(VERIFIED);
-    expect(tree.read('log')).toBe('built\nbuilt\n');
+    expect(tree.read('log')).toBe('built\n');
     expect((await tree.shell('find target -type l', launch)).stdout).toBe('');
     expect((await tree.shell('cargo check', launch)).stderr).not.toMatch(/Checking|Compiling/);
     await tree.shell('cargo clean', launch);
     expect(fs.readdirSync(tree.path('app'))).toEqual(['Cargo.lock', 'Cargo.toml', 'src']);
   });
 
-  test('never pass on the strength of an older one, whatever the dates of the files', async (context) => {
+  test('notice every change since the last run, whatever the dates of the files', async (context) => {
     needRust(context);
     using tree = new Tree({
       'Cargo.toml': workspace(['a', 'b']),
@@ -89,7 +89,7 @@ describe.concurrent('builds', () => {
     const { stdout: cargo } = await tree.run(['pgrep', '-P', String(child.pid)]);
     child.kill('SIGKILL');
     await finished;
-    // Cargo outlives such a kill, and would put files back.
+    // Cargo outlives such a kill, and would create files again.
     await vi.waitUntil(async () => !/^[^Z]/.test((await tree.run(['ps', '-o', 'stat=', '-p', cargo.trim()])).stdout), {
       timeout: 120_000,
       interval: 200,
@@ -134,7 +134,7 @@ describe.concurrent('--verify works where cargo check does:', () => {
       ),
       '.cargo/config.toml': isAbsolute ? '' : '[patch.crates-io]\na = { path = "a" }',
     });
-    // Only a `b` that is built against the copy of `a` shows that `size` needs its list.
+    // Only a `b` that is built against the copy of `a` shows that `size` needs its `use<>` bound.
     expect(await tree.json(['--minimal', '--offline'])).toMatchObject({
       errors: [],
       findings: [{ start: { line: 1 }, verified: true }],

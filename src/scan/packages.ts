@@ -1,3 +1,5 @@
+// Selects whole packages, for `--upgrade` and `-p`. Cargo decides what a member is, so a member is selected even where
+// a walk would skip its folder: ignored by git, named `vendor` or `target`, or behind a symbolic link.
 import path from 'node:path';
 import { unique } from '../support/collections.js';
 import { attempt, FileError, UsageError } from '../support/errors.js';
@@ -6,18 +8,18 @@ import { unknownName } from '../support/suggestions.js';
 import { realPath, statOf } from '../workspace/files/disk.js';
 import { type Manifest, Manifests, type Package, packageTable } from '../workspace/manifest/manifest.js';
 import { workspaceMembers } from '../workspace/manifest/members.js';
-import { stringAt, tableAt } from '../workspace/manifest/toml.js';
+import { targetsOf } from '../workspace/manifest/targets.js';
 import { walk } from '../workspace/files/walk.js';
 import type { PathOptions } from './options.js';
 import { type Selection, selectPaths } from './selection.js';
 
 /** Whole packages, chosen among the members of some workspaces. */
 export interface PackageSelection {
-  /** It edits the chosen packages only, and has all members in sight. */
+  /** Only the chosen packages are editable, but names are resolved and uses are found in all members. */
   selection: Selection;
-  /** The directories of the packages under the given paths that are no members. */
+  /** The directories of packages that are skipped as non-members, or as links to another workspace's members. */
   outsiders: string[];
-  /** Those of the chosen members that `--exclude` takes out again. */
+  /** The directories of the chosen members whose manifest `--exclude` matches. */
   excluded: string[];
 }
 
@@ -36,26 +38,25 @@ function rootsAt(manifests: Manifests, directory: string): Manifest[] {
   return found.map((manifest) => manifests.packageOf(manifest)?.root ?? manifest);
 }
 
-function versionOf({ manifest, root }: Package): string {
-  const stated = packageTable(manifest)?.['version'];
-  return typeof stated === 'string' ? stated : (stringAt(tableAt(root.table, 'workspace', 'package'), 'version') ?? '');
+/** A glob with `*`, `?` and `[..]` as a regular expression. */
+function globPattern(glob: string): RegExp {
+  const source = glob.replace(/\[!?[\w-]+\]|\W/g, (part) =>
+    part === '*' ? '.*' : part === '?' ? '.' : part.length > 1 ? part.replace('!', '^') : `\\${part}`,
+  );
+  return new RegExp(`^${source}$`);
 }
 
 /** As for cargo's `-p`: a name, a glob of names, or `name@version` with as much of the version as one likes. */
 function membersNamed(members: readonly Package[], spec: string): Package[] {
   const [name = '', version] = spec.split(/[@:]/);
-  const source = name.replace(/\[!?[\w-]+\]|\W/g, (part) =>
-    part === '*' ? '.*' : part === '?' ? '.' : part.length > 1 ? part.replace('!', '^') : `\\${part}`,
-  );
+  const pattern = globPattern(name);
   const found = members.filter(
-    (pkg) =>
-      new RegExp(`^${source}$`).test(pkg.name) &&
-      (version === undefined || `${versionOf(pkg)}.`.startsWith(`${version}.`)),
+    (pkg) => pattern.test(pkg.name) && (version === undefined || `${pkg.version}.`.startsWith(`${version}.`)),
   );
   if (found.length > 0) return found;
-  const names = members.map((pkg) => (version === undefined ? pkg.name : `${pkg.name}@${versionOf(pkg)}`));
+  const names = members.map((pkg) => (version === undefined ? pkg.name : `${pkg.name}@${pkg.version}`));
   const hint = names.length > 0 ? unknownName('package', spec, names) : `unknown package '${spec}'`;
-  throw new UsageError(hint.replace('see --help', 'it is no member of this workspace'));
+  throw new UsageError(hint.replace('see --help', 'it is not a member of this workspace'));
 }
 
 function membersUnder(members: readonly Package[], given: string): Package[] {
@@ -71,7 +72,7 @@ function membersUnder(members: readonly Package[], given: string): Package[] {
   );
 }
 
-/** What is left of a selection if only some of its files may be edited. */
+/** Restricts a selection to the files that `isKept` accepts. */
 export function narrowed(selection: Selection, isKept: (file: string) => boolean): Selection {
   return {
     ...selection,
@@ -85,7 +86,18 @@ export function narrowed(selection: Selection, isKept: (file: string) => boolean
   };
 }
 
-/** The members that `names` choose from the workspaces at `paths`; without names, those under the paths. */
+/** The folders with the sources of a member in which a walk found no file, as when its own `.gitignore` says `*`. */
+function hiddenSourceFolders(pkg: Package, { editable }: Selection): string[] {
+  const { directory } = pkg.manifest;
+  const roots = attempt(() => targetsOf(pkg).map(({ root }) => root)) ?? [];
+  if (roots.some((root) => editable.has(root))) return [];
+  return roots
+    .map((root) => path.dirname(root))
+    .filter((folder) => folder !== directory && isInside(directory, folder))
+    .filter((folder) => attempt(() => realPath(folder)) === folder);
+}
+
+/** Selects the members that `names` match in the workspaces at `paths`. Without names, selects those under the paths. */
 export function selectPackages(
   paths: readonly string[],
   cwd: string,
@@ -101,25 +113,36 @@ export function selectPackages(
       throw error;
     }),
   );
-  const chosen =
+  const chosen = unique(
     names.length > 0
       ? names.flatMap((name) => membersNamed(members, name))
-      : given.flatMap((one) => membersUnder(members, one));
-  const chosenFiles = new Set(chosen.map(({ manifest }) => manifest.path));
+      : given.flatMap((one) => membersUnder(members, one)),
+  );
   const known = unique([...roots, ...members.map(({ manifest }) => manifest)]).map(({ directory }) => directory);
-  const whole = selectPaths(unique([...directories, ...known]), cwd, options);
+  const select = (more: readonly string[]): Selection =>
+    selectPaths(unique([...directories, ...known, ...more]), cwd, options, manifests);
+  const walked = select([]);
+  const hidden = chosen.flatMap((pkg) => hiddenSourceFolders(pkg, walked));
+  const whole = hidden.length > 0 ? select(hidden) : walked;
+
+  const chosenManifests = new Set(chosen.map(({ manifest }) => manifest.path));
   const isChosen = (file: string): boolean => {
     const nearest = attempt(() => manifests.nearest(path.dirname(file)));
-    // A file outside every package belongs to the one that has it as a module.
-    const isLoose = nearest !== undefined && !packageTable(nearest) && file !== nearest.path;
-    const owner = isLoose ? whole.scannedSourceOf(file)?.scope.crate.pkg?.manifest : nearest;
-    return chosenFiles.has(owner?.path ?? '') || roots.some((root) => root.path === file && !packageTable(root));
+    // A file outside every package belongs to the package that has it as a module.
+    const isOutsidePackages = nearest !== undefined && !packageTable(nearest) && file !== nearest.path;
+    const owner = isOutsidePackages ? whole.scannedSourceOf(file)?.scope.crate.pkg?.manifest : nearest;
+    return chosenManifests.has(owner?.path ?? '') || roots.some((root) => root.path === file && !packageTable(root));
   };
-  const outsiders = whole.packages
+  const nonMembers = whole.packages
     .map(({ manifest }) => manifest.directory)
-    .filter((one) => names.length === 0 && !known.includes(one) && directories.some((outer) => isInside(outer, one)));
-  const chosenDirectories = unique(chosen.map(({ manifest }) => manifest.directory));
+    .filter((one) => !known.includes(one) && directories.some((outer) => isInside(outer, one)));
+  const ofOtherWorkspaces = members.filter((pkg) => !roots.includes(pkg.root) && !chosen.includes(pkg));
+  const outsiders =
+    names.length > 0 ? [] : [...nonMembers, ...ofOtherWorkspaces.map(({ manifest }) => manifest.directory)];
+  const chosenDirectories = chosen.map(({ manifest }) => manifest.directory);
   const packages = chosenDirectories.flatMap((directory) => whole.packageAt(directory) ?? []);
   const excluded = chosenDirectories.filter((directory) => !whole.packageAt(directory));
-  return { selection: { ...narrowed(whole, isChosen), packages }, outsiders, excluded };
+  const selection = narrowed(whole, isChosen);
+  const outwardLinks = selection.outwardLinks.filter((link) => !known.some((one) => isInside(realPath(link), one)));
+  return { selection: { ...selection, packages, outwardLinks }, outsiders, excluded };
 }

@@ -77,7 +77,6 @@ export function selectText(file: string, text: string, options: SourceOptions): 
 }
 
 class Selector {
-  private readonly manifests = new Manifests();
   private readonly walked: Walk;
   private readonly program: Program;
   private readonly exclusions: Exclusions;
@@ -96,8 +95,12 @@ class Selector {
   private readonly scannedFiles = new Map<Source, ScannedSource | undefined>();
   private readonly report = (error: FileError): number => this.walked.errors.push(error);
 
-  constructor(given: readonly string[], cwd: string, options: PathOptions) {
-    const { manifests } = this;
+  constructor(
+    given: readonly string[],
+    cwd: string,
+    options: PathOptions,
+    private readonly manifests: Manifests,
+  ) {
     this.walked = walk(given, { manifests, forceExcludeFrom: options.forceExclude ? cwd : undefined });
     this.found = new Map(this.walked.files.map((file) => [file.path, file]));
     this.program = new Program(manifests, new Set(this.found.keys()), cwd);
@@ -252,10 +255,16 @@ class Selector {
 }
 
 /** Finds and reads the files under `paths`, and keeps those that may hold a site. */
-export function selectPaths(paths: readonly string[], cwd: string, options: PathOptions): Selection {
+export function selectPaths(
+  paths: readonly string[],
+  cwd: string,
+  options: PathOptions,
+  manifests = new Manifests(),
+): Selection {
   return new Selector(
     paths.map((one) => path.resolve(cwd, one)),
     cwd,
     options,
+    manifests,
   ).select();
 }

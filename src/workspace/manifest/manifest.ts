@@ -76,6 +76,7 @@ export class Manifests {
   private readonly packages = new Map<Manifest, Package | undefined>();
   private readonly packagesByDirectory = new Map<string, Package | undefined>();
   private readonly nearestByDirectory = new Map<string, Manifest | undefined>();
+  private readonly linkingRoots = new Map<string, Manifest>();
 
   in(directory: string): Manifest | undefined {
     const result = cached(this.manifests, directory, () => {
@@ -97,6 +98,11 @@ export class Manifests {
       const parent = path.dirname(directory);
       return this.in(directory) ?? (parent === directory ? undefined : this.nearest(parent));
     });
+  }
+
+  /** Records that a symbolic link makes the package in a directory a member, though its workspace is not above it. */
+  noteLinkedMember(directory: string, root: Manifest): void {
+    this.linkingRoots.set(directory, root);
   }
 
   /** Undefined for a virtual manifest, which has a `[workspace]` but no `[package]`. */
@@ -159,6 +165,6 @@ export class Manifests {
       const root = target === undefined ? undefined : read(target);
       return root && isRoot(root) ? root : manifest;
     }
-    return manifest;
+    return this.linkingRoots.get(manifest.directory) ?? manifest;
   }
 }

@@ -54,7 +54,11 @@ export function workspaceMembers(manifests: Manifests, root: Manifest, report?: 
     visited.add(directory);
     if (directory !== root.directory && excludes(root, directory)) return;
     const mayBeInOtherWorkspace = isDependency && !isInside(root.directory, directory);
-    const read = (): Package | undefined => manifests.packageOf(manifests.in(realPath(directory)));
+    const read = (): Package | undefined => {
+      const real = realPath(directory);
+      if (real !== directory && isInside(root.directory, directory)) manifests.noteLinkedMember(real, root);
+      return manifests.packageOf(manifests.in(real));
+    };
     const pkg = attempt(read, mayBeInOtherWorkspace ? undefined : report);
     if (pkg && (!mayBeInOtherWorkspace || pkg.root === root)) members.add(pkg);
   };

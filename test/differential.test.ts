@@ -39,7 +39,7 @@ test.for<[string, Property, Rule, (decide: Decide) => Decide]>([
     (decide) => (facts) => decide(facts).map((proposal) => ({ ...proposal, risk: undefined })),
   ],
   [
-    'dropping Captures with no list',
+    'dropping Captures with no use<..>',
     'same-captures',
     capturesTrick,
     (decide) => (facts) => decide(facts).map((proposal) => ({ ...proposal, useBound: undefined })),
@@ -52,13 +52,13 @@ test.for<[string, Property, Rule, (decide: Decide) => Decide]>([
       decide({ ...facts, harm: () => (facts.omitted.length > 0 ? { regions: facts.omitted } : undefined) }),
   ],
   [
-    'dropping every list on 2024',
+    'dropping every use<..> on 2024',
     'compiles',
     redundantUse,
     (decide) => (facts) => decide({ ...facts, harm: () => undefined }),
   ],
   [
-    'minding the layout',
+    'depending on the layout',
     'any-layout',
     overcapture,
     (decide) => (facts) =>

@@ -1,29 +1,33 @@
-// Writes callers that rely on a signature: on each outlives bound, and on each borrow not being held.
+// Writes callers that stop compiling if a patch weakens the signature: they rely on each `+ 'a` bound, and on each
+// lifetime that the result does not capture.
 import type { ImplType } from './methods.js';
 import type { FunctionSpec, UseSpec } from './spec.js';
 import { angled, isReal, type Written } from './types.js';
 
-/** A function as its callers see it, who name every lifetime and every `impl Trait` argument. */
+/** A function as seen by its callers, which have a name for every lifetime and every `impl Trait` argument. */
 export interface Callee {
   spec: FunctionSpec;
   name: string;
   selfType: ImplType | undefined;
   inputs: readonly (Written & { name: string })[];
   lifetimes: string[];
-  /** Those that the function itself declares. */
+  /** The lifetimes that the function itself declares. */
   ownLifetimes: string[];
   /** The types and consts in scope, with their bounds. */
   params: string[];
-  /** Those of them that a turbofish gives. */
+  /** The types and consts that a turbofish must give. */
   explicit: string[];
   where: string;
   /** The lifetimes that its result captures before 2024. */
   mentioned: string[];
-  /** For each outlives bound: its lifetime, and how to get from the outer value to the one that it is on. */
+  /**
+   * For each `+ 'a` bound: its lifetime, and the code that gets from the result to the value that has the bound, such
+   * as `.unwrap()`.
+   */
   promises: { lifetime: string; access: string }[];
 }
 
-/** A call, and the item that it needs beside it. */
+/** A call, and any item that it needs, such as an import or a macro. */
 interface Call {
   item?: string;
   expression: string;
@@ -31,7 +35,7 @@ interface Call {
 
 const turbofish = (parts: readonly string[]): string => (parts.length > 0 ? `::${angled(parts)}` : '');
 const nameOf = (param: string): string => param.replace(/^const |:.*/g, '');
-/** Printing the warnings of callers takes time, and nothing reads them. */
+/** Callers are kept from warning, because printing the warnings takes time and nothing reads them. */
 const QUIET = '#[allow(warnings)] ';
 
 class CallerWriter {
@@ -49,7 +53,7 @@ class CallerWriter {
   write(): string[] {
     const { spec } = this.callee;
     for (const use of spec.uses) {
-      // Of a function that stays unpatched, only this caller compiles on 2024 as it is written.
+      // If the function stays unpatched, this is the only kind of caller that still compiles on edition 2024.
       if (spec.withheld) this.returning(use === 'ranked' ? 'call' : use, false);
       else if (use === 'ranked') this.ranked();
       else this.calling(use);
@@ -57,7 +61,7 @@ class CallerWriter {
     return this.lines;
   }
 
-  /** Unique in the batch. */
+  /** A name that is unique in the batch. */
   private fresh(role: string): string {
     return `${role}_${this.callee.name}_${this.lines.length}`;
   }
@@ -80,7 +84,7 @@ class CallerWriter {
       const call = this.call(use);
       this.add(call, `outlives::<${lifetime}, _>(&${call.expression}${access});`);
     }
-    if (!spec.container.startsWith('trait')) this.returning(use, spec.callerHasList);
+    if (!spec.container.startsWith('trait')) this.returning(use, spec.callerHasUseBound);
     inputs.forEach(({ named, lifetimes }, index) => {
       if (!/^&'\w+ +u8$/.test(named) || !lifetimes.every((one) => isReal(one) && !mentioned.includes(one))) return;
       const call = this.call(use, index);
@@ -88,7 +92,7 @@ class CallerWriter {
     });
   }
 
-  /** Passes the result on, and captures no more than it does. */
+  /** Adds a caller that returns the result, and captures no more than the function does. */
   private returning(use: Exclude<UseSpec, 'ranked'>, hasUseBound: boolean): void {
     const { mentioned, params } = this.callee;
     const bounds = hasUseBound
@@ -98,7 +102,10 @@ class CallerWriter {
     this.add(call, call.expression, ` -> impl ${bounds}`);
   }
 
-  /** Asks of the function, for every choice of one lifetime, that its result outlive it, or that it be the same type. */
+  /**
+   * Adds callers that pass the function to a `for<'a>` bound. One requires the result to outlive `'a`; the other
+   * requires it to be the same type for every `'a`.
+   */
   private ranked(): void {
     const { inputs, lifetimes, params, where, mentioned, promises } = this.callee;
     const types = inputs.map(({ named }) => `${named},`).join(' ');
@@ -136,7 +143,7 @@ class CallerWriter {
     const fullPath = selfType
       ? `${selfType.named.replace('<', '::<')}::${member}`
       : `${name}${turbofish([...ownLifetimes, ...explicit])}`;
-    // Through a type that names its lifetimes, a call fixes them.
+    // A call through a type with explicit lifetimes, such as `My::<'s>::f`, cannot shorten them.
     const target = selfType ? fullPath : this.path;
     const aliasParams = selfType?.aliasParams ?? [];
     switch (use) {
@@ -182,7 +189,7 @@ class CallerWriter {
   }
 }
 
-/** One line each. */
+/** Returns one line of Rust for each caller. */
 export function writeCallers(callee: Callee): string[] {
   return new CallerWriter(callee).write();
 }

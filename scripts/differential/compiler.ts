@@ -15,18 +15,18 @@ import {
 } from '../lib/rustc.js';
 import {
   filterModules,
-  FRAME,
+  PRELUDE_ID,
   isCaller,
   lineAt,
   locator,
   mapModules,
   type Modules,
   sourceOf,
-  type Spot,
+  type ModuleOffset,
   withoutCallers,
 } from './batch.js';
 
-export interface Diagnostic extends Spot {
+export interface Diagnostic extends ModuleOffset {
   isError: boolean;
   /** The error code or the lint. */
   name: string;
@@ -70,13 +70,14 @@ export function lint(modules: Modules, edition: number, flags: readonly string[]
   return compile(modules, ['clippy-driver', `--edition=${edition}`, '--cap-lints=warn', ...flags]);
 }
 
-/** For each module, the lifetimes that each of its sites captures. */
+/** For each module, the lifetimes that each of its `impl Trait` types captures. */
 export type Captures = Map<number, string[][]>;
 
-/** One run on 2021 gives both what rustc rejects and what the sites outside callers capture. */
+/** Compiles on edition 2021, and returns the errors and what each `impl Trait` outside the callers captures. */
 export async function examine(modules: Modules): Promise<{ errors: Diagnostic[]; captures: Captures }> {
   const diagnostics = await compile(modules, ['rustc', '--edition=2021', '-Awarnings', ...ORACLE_FLAGS], ORACLE_ENV);
-  // The future of an async function is an opaque type too. It has no span of its own, or comes first at a site's.
+  // rustc also reports the future of an async function. That report is either not at an `impl`, or comes before the
+  // real one at the same position.
   const reported = diagnostics.filter(
     (one) =>
       capturesIn(one.message) && modules.get(one.id)?.startsWith('impl', one.offset) && !isCaller(lineAt(modules, one)),
@@ -92,7 +93,7 @@ export async function examine(modules: Modules): Promise<{ errors: Diagnostic[];
 
 function withoutRejected(modules: Modules, errors: readonly Diagnostic[]): Modules {
   const byModule = groupBy(errors, ({ id }) => id);
-  const inPrelude = byModule.get(FRAME)?.[0];
+  const inPrelude = byModule.get(PRELUDE_ID)?.[0];
   if (inPrelude) throw new Error(`the prelude does not compile: ${inPrelude.message.rendered}`);
   const rejectedLines = (id: number): string[] => byModule.get(id)?.map((error) => lineAt(modules, error)) ?? [];
   return mapModules(
@@ -101,7 +102,10 @@ function withoutRejected(modules: Modules, errors: readonly Diagnostic[]): Modul
   );
 }
 
-/** Drops what rustc rejects on 2021. The warnings of the rest include the sites that rustc would patch. */
+/**
+ * Drops the functions and callers that rustc rejects on edition 2021. The warnings for the rest include those of
+ * `impl_trait_overcaptures`.
+ */
 export async function compilingPart(
   all: Modules,
 ): Promise<{ modules: Modules; captures: Captures; warnings: Diagnostic[] }> {

@@ -1,4 +1,5 @@
-// The kinds of use, body and type that a function can be given, each on the signatures where it matters most.
+// The kinds of generated function. Each kind adds one awkward feature, such as a use as a value or an argument under
+// `cfg`, to the signatures on which that feature is most likely to matter.
 import fc from 'fast-check';
 import { unique } from '../../src/support/collections.js';
 import {
@@ -49,7 +50,10 @@ function usedAs(...uses: UseSpec[]): Recipe {
   };
 }
 
-/** Puts a type behind the first argument's reference or, where there is no argument, a like one into `Self`. */
+/**
+ * Makes the first argument a reference to `inner`. A method without arguments gets `selfForm` as its impl's type
+ * instead.
+ */
 function borrowed(inner: fc.Arbitrary<TypeSpec>, selfForm: FunctionSpec['selfType']['form']): Recipe {
   return {
     shapes: [anyFunction, borrowing, borrowing, bounded],
@@ -140,7 +144,7 @@ const RECIPES = {
   'unpatched-callee': {
     shapes: [anyFunction, borrowing],
     change: change(fc.constantFrom('breaking', 'breaking', 'allow', 'expect', 'comment'), (spec, withheld) => ({
-      // Unpatched, a site inside another need not compile on 2024.
+      // A nested `impl Trait` that stays unpatched may not compile on edition 2024 at all.
       ...withSite(spec, { inner: null }),
       withheld,
       container: spec.container === 'free' ? 'free' : 'inherent',

@@ -1,11 +1,14 @@
-// The same tokens in another layout.
+// Rewrites code with other spacing and comments, to check that the patch does not depend on them.
 import { mapModules, type Modules } from './batch.js';
 
 const TOKEN = /\/\/ rpit-migrate.*\n|\$?'?\w+|::|->|=>|\S/g;
 const GAPS = [' ', ' ', ' ', '', '  ', '\t', '\r\n    ', ' /* -> impl X { */ ', " // 'a; }\r\n"];
 
-/** With other spacing, comments and line endings. The first line of a module stays, as it tells them apart. */
-export function disturbed(modules: Modules, seed: number): Modules {
+/**
+ * The same tokens with random spacing, comments and line endings. Each module's first line is kept, because `modulesIn`
+ * splits there.
+ */
+export function withRandomLayout(modules: Modules, seed: number): Modules {
   let state = seed >>> 0;
   const withGap = (token: string): string => {
     if (token.startsWith('//')) return `\r\n${token}`;

@@ -1,6 +1,6 @@
 const MAX_ARITY = 5;
 
-/** What takes a function as a value: `applyN` calls it, and a `Handler` promises that its result outlives `'h`. */
+/** Items that take a function as a value: `applyN` calls it, and `Handler` requires its result to outlive `'h`. */
 function takingFunctionsOf(arity: number): string {
   const each = (write: (index: number) => string): string =>
     Array.from({ length: arity }, (_, index) => `${write(index)}, `).join('');

@@ -1,4 +1,5 @@
-// Writes a function whose body holds what its result captures.
+// Turns a `FunctionSpec` into Rust. The returned value really borrows each lifetime that its type captures, so a patch
+// that loses a capture does not compile.
 import { unique } from '../../src/support/collections.js';
 import { type Callee, writeCallers } from './callers.js';
 import { implParams, type ImplType, writeImplType, writeReceiver } from './methods.js';
@@ -67,7 +68,7 @@ class FunctionWriter {
     const inputs = this.inputs.map(({ name, text }) => (name === 'self' ? text : `${name}: ${text}`));
     if (spec.conditional?.isOn) inputs.push(`#[cfg(not(test))] ${inputs.pop()}`);
     else if (spec.conditional) {
-      // A writer of its own keeps the argument from the callers.
+      // A separate writer is used, so that the callers never see this argument or its lifetimes.
       const { text } = new TypeWriter(spec, this.types.declared, this.types.params).argument(spec.conditional.argument);
       inputs.push(`#[cfg(test)] _absent: ${text}`);
     }
@@ -184,7 +185,10 @@ class FunctionWriter {
     };
   }
 
-  /** `limits` are the outlives bounds of the sites around this one, which bind what its value may hold. */
+  /**
+   * Writes one `impl Trait` and its value. `limits` are the `+ 'a` bounds of the enclosing ones, which restrict what
+   * the value may borrow.
+   */
   private site(spec: SiteSpec, limits: readonly string[]): WrittenSite {
     const { types } = this;
     const spell = (slot: Slot): { text: string; named: string } => {

@@ -1,4 +1,5 @@
-// The properties, checked for many functions in one crate.
+// Checks the properties that a migration must have, for a batch of generated functions in one crate. docs/figures.md
+// lists them.
 import type { Migrated, SourceOptions } from '../../src/index.js';
 import { LINT, surplus } from '../lib/rustc.js';
 import {
@@ -10,11 +11,11 @@ import {
   type Modules,
   modulesIn,
   sourceOf,
-  type Spot,
+  type ModuleOffset,
   withoutCallers,
 } from './batch.js';
 import { type Captures, compilingPart, type Diagnostic, examine, lint } from './compiler.js';
-import { disturbed, withoutLayout } from './layout.js';
+import { withRandomLayout, withoutLayout } from './layout.js';
 import { generate } from './program.js';
 import type { FunctionSpec } from './spec.js';
 
@@ -42,7 +43,10 @@ export interface Result {
   violations: Violation[];
 }
 
-/** Batches take turns. With only the needed edits before the bump, the tricks reach the tidy-up on 2024. */
+/**
+ * The options before and after the edition is raised; each batch uses the next pair. With only `overcapture` before,
+ * the two tricks are still there for the cleanup on 2024.
+ */
 const ROUTES: { before: SourceOptions; after: SourceOptions }[] = [
   { before: {}, after: {} },
   { before: { rules: ['overcapture'] }, after: {} },
@@ -51,8 +55,9 @@ const ROUTES: { before: SourceOptions; after: SourceOptions }[] = [
 ];
 
 /**
- * rustc prints a lifetime as the bounds spell it. So `'_` may since have got a name, or a name have been elided. Where `'_`
- * stands for the declared lifetime `elided`, that one can be printed twice.
+ * Whether rustc reports the same captures before and after a patch. It prints each lifetime as the bounds spell it, so
+ * a `'_` may have become a name, or a name `'_`. If `'_` means the declared lifetime `elided`, that lifetime may be
+ * printed twice.
  */
 function isSameCapture(before: string[], after: string[], elided: string | undefined): boolean {
   const readingsOf = (names: string[]): string[][] => {
@@ -82,7 +87,7 @@ class BatchCheck {
     return modulesIn((await this.tool(sourceOf(modules), options)).output);
   }
 
-  /** The patch before the bump, which must leave nothing that fails the check. */
+  /** Patches the code before the edition is raised. No required change may be left unmade. */
   async patch(options: SourceOptions): Promise<{ modules: Modules; patched: number }> {
     const { output, findings } = await this.tool(sourceOf(this.original), options);
     const locate = locator(this.original);
@@ -103,12 +108,12 @@ class BatchCheck {
     for (let modules = all; ;) {
       const diagnostics = await lint(modules, edition);
       const errors = diagnostics.filter(({ isError }) => isError);
-      // A site that is left unpatched on purpose may break a caller on 2024 by itself.
-      const isOwnDoing = (error: Diagnostic): boolean =>
+      // A function that is left unpatched on purpose may break a caller on 2024. That is not the patch's fault.
+      const isExpected = (error: Diagnostic): boolean =>
         edition === 2024 &&
         this.specs[error.id]?.withheld !== undefined &&
         (this.original.get(error.id)?.includes(lineAt(modules, error)) ?? false);
-      for (const error of errors.filter((one) => !isOwnDoing(one))) this.blame('compiles', error, modules, step);
+      for (const error of errors.filter((one) => !isExpected(one))) this.blame('compiles', error, modules, step);
       const rest = filterModules(modules, (_, id) => !errors.some((error) => error.id === id));
       if (rest.size === modules.size)
         return { modules, warnings: diagnostics.filter((one) => !isCaller(lineAt(modules, one))) };
@@ -142,25 +147,26 @@ class BatchCheck {
   }
 
   /**
-   * The rule goes beyond the lint where 2024 would break the code: for the sake of a use, inside an author's own list, and
-   * for an argument that this build leaves out. So the callers are blanked out here, and the other two are let pass.
+   * `overcapture` must report what rustc's lint reports. It rightly reports more in three cases: where a caller needs
+   * it, inside an `impl Trait` that has a `use<..>`, and for an argument disabled by `cfg`. So the callers are blanked
+   * out here, and the other two cases are accepted.
    */
   async mustAgreeWithLint(warnings: readonly Diagnostic[]): Promise<void> {
     const modules = withoutCallers(this.original);
     const { findings, skipped = [] } = await this.tool(sourceOf(modules), { rules: ['overcapture'] });
     const locate = locator(modules);
-    const keyOf = ({ id, offset }: Spot): string => `${id}:${offset}`;
+    const keyOf = ({ id, offset }: ModuleOffset): string => `${id}:${offset}`;
     const linted = new Map(warnings.filter((one) => one.name === LINT).map((one) => [keyOf(one), one]));
     for (const { start, end, message } of findings) {
       const spot = locate(start.offset);
       const line = lineAt(modules, spot);
-      const isInsideList =
+      const isInsideUseBound =
         /impl [^()]*= $/.test(line.slice(line.indexOf(') -> '), start.column - 1).replace(/\([^()]*\)/g, '')) &&
         line.includes('use<', end.column - 1);
-      if (!linted.delete(keyOf(spot)) && !isInsideList && !this.specs[spot.id]?.conditional)
+      if (!linted.delete(keyOf(spot)) && !isInsideUseBound && !this.specs[spot.id]?.conditional)
         this.violate('as-the-lint', spot.id, 'unasked', message);
     }
-    // A site that was opted out must still be counted.
+    // A function that was opted out must still be counted as skipped.
     for (const { start, changesMeaning } of skipped) {
       const spot = start && locate(start.offset);
       if (spot && changesMeaning && this.specs[spot.id]?.withheld) linted.delete(keyOf(spot));
@@ -204,18 +210,18 @@ export async function checkProperties(tool: Tool, specs: readonly FunctionSpec[]
   await check.mustAgreeWithLint(warnings);
   check.mustMatch('final', 'second run', changed, await check.migrate(changed, before));
 
-  const bumped = await check.mustCompile(output, 2024, 'patched, on 2024');
-  const tidied = await check.migrate(bumped.modules, after);
-  const retouched = changedIn(tidied, output);
-  await check.mustStayClean(retouched, 2024, bumped.warnings, 'tidied on 2024');
-  check.mustMatch('final', 'second tidy-up', retouched, await check.migrate(retouched, after));
+  const on2024 = await check.mustCompile(output, 2024, 'patched, on 2024');
+  const cleaned = await check.migrate(on2024.modules, after);
+  const changedOn2024 = changedIn(cleaned, output);
+  await check.mustStayClean(changedOn2024, 2024, on2024.warnings, 'cleaned up on 2024');
+  check.mustMatch('final', 'second cleanup', changedOn2024, await check.migrate(changedOn2024, after));
 
-  const noisy = await check.migrate(disturbed(original, seed), before);
+  const noisy = await check.migrate(withRandomLayout(original, seed), before);
   check.mustMatch('any-layout', 'other patch', withoutLayout(output), withoutLayout(noisy));
   check.mustMatch(
     'any-layout',
-    'other tidy-up',
-    withoutLayout(tidied),
+    'other cleanup',
+    withoutLayout(cleaned),
     withoutLayout(await check.migrate(noisy, after)),
   );
 

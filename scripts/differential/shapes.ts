@@ -1,4 +1,4 @@
-// Signatures at which a decision is close. Chance alone seldom reaches them.
+// Signatures on which a small difference changes what the rules should do. Purely random ones seldom have these shapes.
 import fc from 'fast-check';
 import { anyFunction, type FunctionSpec, type SiteSpec, type Slot, slot, type, type TypeSpec } from './spec.js';
 
@@ -17,7 +17,10 @@ export function withSite(spec: FunctionSpec, site: Partial<SiteSpec>): FunctionS
   return { ...spec, sites: [{ ...spec.sites[0], ...site }, spec.sites[1]] };
 }
 
-/** Takes one reference, to `inner` or to `self`; `site` says how the result mentions its lifetime. */
+/**
+ * A function that takes one reference, or a method that takes only `self`. `site` says how the result mentions that
+ * lifetime.
+ */
 function takingReference(site: (borrow: Slot) => Partial<SiteSpec>): fc.Arbitrary<FunctionSpec> {
   return fc.tuple(anyFunction, type(1), slot).map(([spec, inner, borrow]) => {
     const isMethod = spec.container !== 'free' && spec.receiver !== 'none';
@@ -29,10 +32,10 @@ function takingReference(site: (borrow: Slot) => Partial<SiteSpec>): fc.Arbitrar
   });
 }
 
-/** Yields what it borrows. Variance decides whether the other lifetimes are harmless. */
+/** Returns an iterator over what it borrows. Variance decides whether its other lifetimes are harmless. */
 export const borrowing = takingReference((borrow) => ({ form: 'item', item: reference(borrow, BYTE) }));
 
-/** Has `+ 'a` for what it borrows. The argument's type may be all that proves the bound. */
+/** Has a `+ 'a` for the lifetime that it borrows. Often only the argument's type proves that bound. */
 export const bounded = takingReference((borrow) => ({ form: 'item', item: BYTE, outlives: [borrow], captures: [] }));
 
 /** Its second lifetime is harmless, but a trait bound keeps callers from shortening it. */
@@ -45,9 +48,9 @@ export const fixedByBound = anyFunction.map((spec): FunctionSpec => ({
   arguments: [reference(0, BYTE), reference(1, BYTE)],
 }));
 
-/** Names a lifetime only for the sake of a bound or a list. */
+/** Has a lifetime whose name is needed only by a `+ 'a`, a Captures bound or a `use<..>`. */
 export const namedForBound = fc
-  .tuple(anyFunction, type(1), fc.constantFrom('outlives', 'captures', 'list'))
+  .tuple(anyFunction, type(1), fc.constantFrom('outlives', 'captures', 'use-bound'))
   .map(([spec, inner, reason]): FunctionSpec => {
     const isMethod = spec.container !== 'free' && spec.receiver !== 'none';
     return {
@@ -56,7 +59,7 @@ export const namedForBound = fc
         item: BYTE,
         outlives: reason === 'captures' ? [] : [0],
         captures: reason === 'captures' ? [{ slot: 0, isTypeForm: false }] : [],
-        hasUseBound: reason === 'list',
+        hasUseBound: reason === 'use-bound',
       }),
       receiver: isMethod ? 'named' : spec.receiver,
       selfType: { ...spec.selfType, isNamed: false },

@@ -1,10 +1,11 @@
 // The random choices that make up one function. kinds.ts adds the rarer ones, and program.ts turns any of them into Rust.
 import fc from 'fast-check';
 
-/** A lifetime: an index into those declared, or a way to leave it unnamed. */
+/** How to write a lifetime: as the declared one with this index, left out, as `'_`, or as `'static`. */
 export type Slot = number | 'elided' | 'placeholder' | 'static';
 
 const LEAVES = ['u8', 'param', 'projection', 'inherited', 'self', 'array'] as const;
+/** Types with lifetime parameters only. `prelude.ts` defines ours: covariant, invariant, contravariant and so on. */
 const BORROWERS = [
   'Co',
   'Inv',
@@ -17,7 +18,9 @@ const BORROWERS = [
   'dyn',
   'mut dyn',
 ] as const;
+/** Types with one lifetime parameter and one type parameter. */
 const LENDERS = ['&', '&mut', 'Holds', 'Apart', 'std::cell::Ref', 'RefAlias'] as const;
+/** Types with one type parameter. */
 const WRAPPERS = [
   'Vec',
   'std::cell::Cell',
@@ -30,7 +33,7 @@ const WRAPPERS = [
   'Projected',
 ] as const;
 
-/** With and without a `T: 'a` that gives a `dyn` argument its lifetime. */
+/** Types that hold a `dyn Trait`. Some declare `T: 'a`, which gives the `dyn` their lifetime, and some do not. */
 export const OBJECT_HOLDERS = [
   'Guard of dyn',
   'std::sync::MutexGuard of dyn',
@@ -39,9 +42,9 @@ export const OBJECT_HOLDERS = [
   'Loose of dyn',
   'std::cell::Ref of dyn',
 ] as const;
-/** Their second parameter has a default, which may change the variance of the first. */
+/** Types whose second parameter has a default, which may change the variance of the first. */
 export const WITH_DEFAULTS = ['Cache', 'Table', 'Stack', 'Cache of u8'] as const;
-/** `X` stands for a type, and `'x` and `'y` for lifetimes. */
+/** Where clauses. `X` stands for a type, and `'x` and `'y` for lifetimes. */
 export const PREDICATES = [
   '(): Tag<X>',
   "(): Tag<&'x u8>",
@@ -60,7 +63,7 @@ export const PREDICATES = [
   'X:',
   "'x:",
 ] as const;
-/** Lints that a change to a signature can start or stop. */
+/** Lints that a change to a signature can trigger or silence. */
 export const EXPECTED_LINTS = [
   'clippy::needless_lifetimes',
   'clippy::elidable_lifetime_names',
@@ -119,10 +122,10 @@ export type TypeSpec =
 export type ArgumentSpec =
   TypeSpec | { kind: 'apit'; form: 'plain' | 'item' | 'closure' | 'behind' | 'nested'; slot: Slot };
 
-/** Sites whose value is a closure or an async block, and so does not hold the type that it yields. */
+/** Return types whose value is a closure or an async block, and so does not contain the type that it yields. */
 export type LazyForm = 'lazy-item' | 'lazy-call' | 'future' | 'async-block';
 
-/** How a caller gets at the function. */
+/** How a caller uses the function. */
 export type UseSpec =
   | 'call'
   | 'value'
@@ -135,13 +138,14 @@ export type UseSpec =
   | 'qualified-path'
   | 'type-alias';
 
+/** One returned `impl Trait`. */
 export interface SiteSpec {
   form: 'Sized' | 'item' | 'nested' | 'closure' | 'ranked' | 'argument' | LazyForm;
   item: TypeSpec;
   inner: SiteSpec | null;
   outlives: Slot[];
   captures: { slot: Slot; isTypeForm: boolean }[];
-  /** Extra bounds come before the trait. */
+  /** The outlives and Captures bounds come before the trait. */
   isReversed: boolean;
   hasUseBound: boolean;
 }
@@ -167,15 +171,15 @@ export interface FunctionSpec {
   sites: [SiteSpec, SiteSpec];
   other: Slot;
   uses: UseSpec[];
-  /** The caller that returns the result has a `use<..>`, rather than bounds that mention its lifetimes. */
-  callerHasList: boolean;
+  /** The caller that passes the result on has a `use<..>`, instead of bounds that mention its lifetimes. */
+  callerHasUseBound: boolean;
   /** A last argument under `cfg`. */
   conditional?: { argument: ArgumentSpec; isOn: boolean };
   predicate?: { form: (typeof PREDICATES)[number]; type: number; lifetimes: [number, number] };
   expects?: (typeof EXPECTED_LINTS)[number];
-  /** Why the tool must leave the function as it is, if it needs a list. */
+  /** Why the tool must leave the function unpatched, even if it needs a `use<..>`. */
   withheld?: 'breaking' | 'allow' | 'expect' | 'comment';
-  /** Its module has a Captures trait of its own, whose impl needs this import. */
+  /** Its module defines its own Captures trait. The value says how that trait's impl depends on an import. */
   ownTrick?: 'trait' | 'renamed-trait' | 'glob' | 'bound';
 }
 
@@ -277,5 +281,5 @@ export const anyFunction: fc.Arbitrary<FunctionSpec> = fc.record({
   sites: fc.tuple(site(2), site(0)),
   other: slot,
   uses: fc.constant<UseSpec[]>(['call']),
-  callerHasList: fc.boolean(),
+  callerHasUseBound: fc.boolean(),
 });

@@ -34,7 +34,7 @@ export class Tally {
     this.failures.push(...violations.map((one) => ({ ...one, seed, kinds: specs[one.id]?.kinds ?? [] })));
   }
 
-  /** The shortest few functions for each cause, then the counts. */
+  /** Prints the shortest failing functions for each cause, and then the counts. */
   print(examples: number): void {
     for (const [title, own] of groupBy(this.failures, ({ property, cause }) => `${property}, ${cause}`)) {
       const byLength = [...new Map(own.map((one) => [one.input, one])).values()].sort(

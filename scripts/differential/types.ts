@@ -1,17 +1,19 @@
 // Writes types, and keeps track of the lifetimes in them.
 import type { ArgumentSpec, FunctionSpec, Slot, TypeSpec } from './spec.js';
 
-/** A type as the function writes it, and as a caller does, who names everything. */
+/**
+ * A type in two spellings: `text` as the function writes it, and `named` as a caller does, with every lifetime named.
+ */
 export interface Written {
   text: string;
   named: string;
-  /** By their names in the caller. */
+  /** Its lifetimes, by their names in the caller. */
   lifetimes: string[];
-  /** Those of them that count for elision. */
+  /** The lifetimes that the result could elide. */
   candidates: string[];
 }
 
-type Enclosure = 'argument' | 'result' | 'callable';
+type TypePosition = 'argument' | 'result' | 'callable';
 
 function combine(parts: Written[], shape: (texts: string[]) => string): Written {
   const all = (key: 'lifetimes' | 'candidates'): string[] => parts.flatMap((part) => part[key]);
@@ -30,7 +32,7 @@ export function plain(text: string, lifetimes: string[] = []): Written {
   return { text, named: text, lifetimes, candidates: [] };
 }
 
-/** `Name<'a, T>`; where every lifetime is left out, the path hides them. */
+/** Writes `Name<'a, T>`, or `Name<T>` if all of its lifetimes are elided. */
 function generic(name: string, lifetimes: Written[], types: Written[] = []): Written {
   return combine([...lifetimes, ...types], (texts) => {
     const isHidden = texts.slice(0, lifetimes.length).every((text) => text === '');
@@ -40,8 +42,9 @@ function generic(name: string, lifetimes: Written[], types: Written[] = []): Wri
 }
 
 export class TypeWriter {
-  /** The names that a caller gives the anonymous lifetimes, and its parameters for the `impl Trait` arguments. */
+  /** The names that a caller gives to the anonymous lifetimes. */
   readonly anonymous: string[] = [];
+  /** The type parameters that a caller declares for the `impl Trait` arguments. */
   readonly apits: string[] = [];
   elided: string | undefined;
   self: Written = plain('u8');
@@ -56,8 +59,8 @@ export class TypeWriter {
     return this.declared[index % this.declared.length] ?? "'static";
   }
 
-  /** Its text is empty where it is elided. */
-  lifetime(slot: Slot, place: Enclosure): Written {
+  /** Writes a lifetime. The text is empty if the lifetime is elided. */
+  lifetime(slot: Slot, place: TypePosition): Written {
     const one = (text: string, name: string): Written => ({
       text,
       named: name,
@@ -72,7 +75,7 @@ export class TypeWriter {
     return one(unnamed, this.anonymous.at(-1) ?? '');
   }
 
-  type(spec: TypeSpec, place: Enclosure): Written {
+  type(spec: TypeSpec, place: TypePosition): Written {
     if (spec.kind === 'leaf') return this.leaf(spec.form, spec.index);
     if (spec.kind === 'wrapper') return this.wrapper(spec, place);
     const lifetime = this.lifetime(spec.slot, place);
@@ -125,7 +128,7 @@ export class TypeWriter {
     return plain(form === 'u8' ? 'u8' : (this.params[index % this.params.length] ?? 'u8'));
   }
 
-  private wrapper({ form, inner }: Extract<TypeSpec, { kind: 'wrapper' }>, place: Enclosure): Written {
+  private wrapper({ form, inner }: Extract<TypeSpec, { kind: 'wrapper' }>, place: TypePosition): Written {
     const shapes: Record<string, ((text: string) => string) | undefined> = {
       tuple: (text) => `(u8, ${text})`,
       'fn-input': (text) => `fn(&u8, ${text})`,

@@ -9,6 +9,7 @@ import { fileOf } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached } from '../support/collections.js';
 import { type Header, type PathType, plainName } from '../syntax/signature/ast.js';
+import { hasEmptyBody } from '../syntax/items/edit-points.js';
 import { conditionOf } from '../syntax/items/attributes.js';
 import { countGenerics, headerOf } from '../syntax/signature/header.js';
 import { hasQualifier, type Item, itemAt } from '../syntax/items/outline.js';
@@ -60,7 +61,7 @@ export function trickImplOf(definition: Definition): ScopedItem | undefined {
   if (definition.kind !== 'item' || definition.item.kind !== 'trait') return undefined;
   const { item, scope } = definition;
   return cached(blanketImpls, item, () => {
-    if (item.body !== item.last - 1 || countGenerics(item).all === 0 || hasQualifier(item, 'unsafe')) return undefined;
+    if (!hasEmptyBody(item) || countGenerics(item).all === 0 || hasQualifier(item, 'unsafe')) return undefined;
     const header = headerOf(item);
     if (!header || !isUnbounded(header)) return undefined;
     return findBlanketImpl(definition, [fileOf(scope)]) ?? findBlanketImpl(definition, moduleTreeOf(scope.crate).files);

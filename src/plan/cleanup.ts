@@ -11,11 +11,11 @@ import { cached, groupBy } from '../support/collections.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { descendants, pathsOf } from '../syntax/signature/ast.js';
 import { headerOf } from '../syntax/signature/header.js';
+import { firstGenericArgument } from '../syntax/items/edit-points.js';
 import type { Import } from '../syntax/items/imports.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import { pathEndingAt } from '../syntax/items/simple-path.js';
 import type { Source } from '../syntax/source.js';
-import { Kind } from '../syntax/lex/tokens.js';
 import { typeOfImpl } from '../uses/callee.js';
 import { isExported } from '../uses/exports.js';
 import { GlobUse, type PendingRemovals } from '../uses/globs.js';
@@ -185,7 +185,7 @@ class UnusedDeclarations implements PendingRemovals {
     // A generic name that we cannot resolve in this crate may come through an import that a macro writes.
     const isLocal = path?.names.length === 1 || ['crate', 'self', 'super'].includes(path?.names[0] ?? '');
     const isUnresolved = found.every(({ kind, via }) => kind === 'unknown' && via.length === 0);
-    if (isLocal && isUnresolved && source.tokens.kind(token + 1) === Kind.Less)
+    if (isLocal && isUnresolved && firstGenericArgument(source.tokens, token) !== undefined)
       this.keepAllNamed(source.tokens.name(token));
   }
 

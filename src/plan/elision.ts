@@ -8,8 +8,9 @@ import { describe } from '../captures/describe.js';
 import { isInMacroDefinition } from '../resolve/enclosure.js';
 import type { Region } from '../resolve/types.js';
 import { isWarned, levelFinder } from '../scan/lint-levels.js';
+import { isReferenceLifetime } from '../syntax/items/edit-points.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
-import { Kind, type Span, type Tokens } from '../syntax/lex/tokens.js';
+import type { Span, Tokens } from '../syntax/lex/tokens.js';
 import { isCallableDownstream } from '../uses/exports.js';
 import { useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
@@ -40,7 +41,7 @@ function elidableIn({ own, inputCount }: LifetimeUses): NamedLifetime[] {
  */
 function needlessIn(tokens: Tokens, uses: LifetimeUses): NamedLifetime[] {
   const elidable = elidableIn(uses);
-  const isReference = (at: number): boolean => tokens.kind(at - 1) === Kind.Ampersand;
+  const isReference = (at: number): boolean => isReferenceLifetime(tokens, at);
   return !uses.isIgnoredByClippy && elidable.every(({ inputs, output }) => [...inputs, ...output].every(isReference))
     ? elidable
     : [];
@@ -99,7 +100,7 @@ function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], is
     for (let at = container.keyword; at < container.last && uses.length < 3; at++)
       if (tokens.name(at) === own && !isInResult(at)) uses.push(at);
     // One of the two is its declaration.
-    return uses.length === 2 && (isStrict || tokens.kind((uses[1] ?? 0) - 1) === Kind.Ampersand);
+    return uses.length === 2 && (isStrict || isReferenceLifetime(tokens, uses[1] ?? 0));
   };
   const needless = dropped.find(becomesNeedless);
   return needless && `the impl would be left with a needless name, ${describe(needless)}`;

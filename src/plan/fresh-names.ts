@@ -5,6 +5,7 @@ import type { Enclosure } from '../resolve/enclosure.js';
 import type { Leaf, Region } from '../resolve/types.js';
 import { lifetimeNameFor, typeNameFor } from '../rewrite/name-choice.js';
 import { namesArguments, regionsToName } from '../rules/captures/merge.js';
+import { endOfMacroCall } from '../syntax/items/navigation.js';
 import type { Item } from '../syntax/items/outline.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
 import type { FunctionPatch } from './function-patch.js';
@@ -17,7 +18,7 @@ function namesUsedBy(item: Item, enclosure: Enclosure): Set<string> {
   const ranges: Pick<Item, 'tokens' | 'first' | 'last'>[] = [item, ...macrosUsedBy(enclosure.scope, item)];
   for (const frame of enclosure.macros.filter((one) => one.kind === 'rule')) {
     for (const { source, token } of callsOfMacro(frame.scope, frame.definition).calls)
-      ranges.push({ tokens: source.tokens, first: token, last: source.tokens.closer(token + 2) });
+      ranges.push({ tokens: source.tokens, first: token, last: endOfMacroCall(source.tokens, token) });
   }
   return new Set(ranges.flatMap((range) => [...range.tokens.names(range.first, range.last + 1)]));
 }

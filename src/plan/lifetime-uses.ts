@@ -5,6 +5,7 @@ import type { ElidedLifetime } from '../rewrite/naming.js';
 import { memoize } from '../support/collections.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { descendants, type GenericParam, type Header, pathsOf, type Type } from '../syntax/signature/ast.js';
+import { hasBounds, isLabel } from '../syntax/items/edit-points.js';
 import { itemAt } from '../syntax/items/outline.js';
 import { Kind, type Span } from '../syntax/lex/tokens.js';
 
@@ -70,8 +71,7 @@ function lifetimesInBody({ item, enclosure }: RpitFunction): Set<string> {
   for (let at = body; at < last; at++) {
     const inner = at > body && tokens.word(at) ? itemAt(tokens, at) : undefined;
     if (inner && ['fn', 'adt', 'impl', 'trait', 'alias'].includes(inner.kind)) at = inner.last;
-    const isLabel = tokens.kind(at + 1) === Kind.Colon || ['break', 'continue'].includes(tokens.word(at - 1));
-    if (tokens.kind(at) === Kind.Lifetime && !isLabel) names.add(tokens.name(at));
+    if (tokens.kind(at) === Kind.Lifetime && !isLabel(tokens, at)) names.add(tokens.name(at));
   }
   for (const macro of macrosUsedBy(enclosure.scope, item))
     for (const name of macro.tokens.names(macro.keyword, macro.last)) names.add(name);
@@ -89,7 +89,7 @@ export function lifetimeUsesOf(fn: RpitFunction, signature: Signature, gone: rea
   const params = header.generics.params.filter(({ kind }) => kind === 'lifetime');
   const written: number[] = [];
   for (let at = item.keyword; at < (item.body ?? item.last); at++) {
-    const isDeclaration = params.some(({ start }) => start === tokens.start(at)) && tokens.kind(at + 1) !== Kind.Colon;
+    const isDeclaration = params.some(({ start }) => start === tokens.start(at)) && !hasBounds(tokens, at);
     if (tokens.kind(at) === Kind.Lifetime && !isDeclaration && !isIn(gone, at)) written.push(at);
   }
   const argumentTypes = header.arguments.map(({ type }) => type);

@@ -2,20 +2,11 @@ import { capturedAsWritten } from '../captures/capture-set.js';
 import type { Site, SiteBound } from '../captures/signature.js';
 import { levelFinder } from '../scan/lint-levels.js';
 import { pathsOf } from '../syntax/signature/ast.js';
-import { afterInnerAttributes, afterOuterAttributes } from '../syntax/items/attributes.js';
-import { hasQualifier, type Item } from '../syntax/items/outline.js';
-import { Kind } from '../syntax/lex/tokens.js';
+import { isBodyOneAsyncBlock } from '../syntax/items/edit-points.js';
+import { hasQualifier } from '../syntax/items/outline.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
 
 const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy::all');
-
-function isOneAsyncBlock(item: Item): boolean {
-  const { tokens, body, last } = item;
-  if (body === undefined || hasQualifier(item, 'async')) return false;
-  let [first, end] = [afterOuterAttributes(tokens, afterInnerAttributes(tokens, body)), last];
-  while (tokens.kind(first) === Kind.OpenParen && tokens.next(first) === end) [first, end] = [first + 1, end - 1];
-  return tokens.is(first, 'async') && tokens.next(first + (tokens.is(first + 1, 'move') ? 2 : 1)) === end;
-}
 
 /**
  * Whether `clippy::manual_async_fn` reports a return type with these bounds that captures `captured` lifetimes. It does
@@ -30,7 +21,7 @@ function isReported({ inScope }: Site, bounds: readonly SiteBound[], captured: n
 export function affectsManualAsyncLint(patch: FunctionPatch): boolean {
   const { fn, signature } = patch;
   const change = changesMade(patch).find(({ site }) => site.node === fn.header.type);
-  if (!change || !isOneAsyncBlock(fn.item)) return false;
+  if (!change || hasQualifier(fn.item, 'async') || !isBodyOneAsyncBlock(fn.item)) return false;
   const { site, drop, useBound } = change;
   const captured = capturedAsWritten(signature, site, fn.scanned.edition === 2024).size;
   const kept = site.bounds.filter((bound) => !drop.includes(bound));

@@ -5,6 +5,7 @@ import { isInMacroDefinition } from '../resolve/enclosure.js';
 import { insertion } from '../rewrite/edits.js';
 import type { SourceEdit } from '../rules/fix.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
+import { gapBefore, genericArgumentsOf } from '../syntax/items/edit-points.js';
 import { itemAt } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
 import { hasTurbofish } from '../uses/forms.js';
@@ -14,7 +15,7 @@ import { filesThatCanUse } from '../uses/search-area.js';
 /** Whether a use is in the function's own doc comment, where a call by that name is taken to be a call of it. */
 function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boolean {
   const { tokens } = item;
-  const from = item.first > 0 ? tokens.end(item.first - 1) : 0;
+  const from = gapBefore(tokens, item.first).start;
   return (
     source !== source.file &&
     source.file === enclosure.scope.source &&
@@ -48,13 +49,16 @@ export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boo
     if (!hasTurbofish(use)) continue;
     const { source, token } = use;
     const { tokens } = source;
-    const closing = tokens.closingAngle(token + 2);
-    const args = tokens.split(token + 3, closing).filter(({ first }) => tokens.kind(first) !== Kind.Lifetime);
-    const isRepeated = tokens.some(token + 3, closing, (at) => tokens.kind(at) === Kind.Dollar);
+    const written = genericArgumentsOf(tokens, token);
+    const args = written.filter(({ start }) => tokens.kind(tokens.at(start)) !== Kind.Lifetime);
+    // A macro's `$(..)*` stands for any number of arguments.
+    const isRepeated = written.some(({ start, end }) =>
+      tokens.some(tokens.at(start), tokens.at(end), (at) => tokens.kind(at) === Kind.Dollar),
+    );
     if (args.length !== explicit && !isRepeated) continue;
     const isOurs = use.isCertain || isInOwnExample(fn, use) || (isVerified && isBuiltWith(fn, use));
     if (!isOurs || isRepeated || hasMethodOfSameName(fn, files)) return use;
-    const at = tokens.end((args.at(-1)?.end ?? closing) - 1);
+    const at = args.at(-1)?.end ?? tokens.end(token);
     // A file that two crates share is searched twice, so the edits are keyed by location.
     edits.set(`${source.path}:${source.offset + at}`, { source, ...insertion(at, ', _'.repeat(added)) });
   }

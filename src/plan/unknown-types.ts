@@ -10,6 +10,7 @@ import { levelFinder } from '../scan/lint-levels.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { childrenOf, type Header, pathsOf, type PathType, type Type } from '../syntax/signature/ast.js';
 import { headerOf } from '../syntax/signature/header.js';
+import { firstGenericArgument } from '../syntax/items/edit-points.js';
 import { hasQualifier, type Item, itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/lex/tokens.js';
@@ -28,8 +29,10 @@ export function showsSignOfLifetime(scope: Scope, node: Type): boolean {
   const { source } = scope;
   const { tokens } = source;
   const name = node.segments.at(-1)?.name ?? '';
-  const hasLifetime = (at: number): boolean =>
-    tokens.kind(at + 1) === Kind.Less && tokens.kind(at + 2) === Kind.Lifetime;
+  const hasLifetime = (at: number): boolean => {
+    const first = firstGenericArgument(tokens, at);
+    return first !== undefined && tokens.kind(first) === Kind.Lifetime;
+  };
   const isMade = definitionsAt(scope, node).some((found) => found.kind === 'unknown' && found.isMadeByMacro);
   return isMade || cached(takesLifetime(source), name, () => tokensNamed(source, name).some(hasLifetime));
 }

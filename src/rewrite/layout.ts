@@ -1,4 +1,5 @@
 // Small edits that preserve the code's comments, line breaks and indentation.
+import { gapAfter, gapBefore } from '../syntax/items/edit-points.js';
 import { commentsIn } from '../syntax/lex/comments.js';
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/lex/tokens.js';
@@ -9,16 +10,16 @@ import { coalesce, type Edit, insertion, replacement } from './edits.js';
  * the `///`. Inserting them starts a new line in the same style.
  */
 export function lineBreakBefore({ tokens, code, raw }: Source, index: number): string | undefined {
-  const from = index > 0 ? tokens.end(index - 1) : 0;
-  const start = tokens.start(index);
+  const { start: from, end: start } = gapBefore(tokens, index);
   const lineBreak = /\r?\n[^\S\n]*$/.exec(code.slice(Math.max(from, start - 1024), start))?.[0];
   return lineBreak === undefined ? undefined : raw.slice(start - lineBreak.length, start);
 }
 
 /** The end of the token's line, if only comments follow it there. */
 export function endOfLineAfter({ tokens, code }: Source, index: number): number | undefined {
-  let from = tokens.end(index);
-  for (const next of [...commentsIn(tokens, from, tokens.start(index + 1)), tokens.span(index + 1)]) {
+  const gap = gapAfter(tokens, index);
+  let from = gap.start;
+  for (const next of [...commentsIn(tokens, from, gap.end), { start: gap.end, end: gap.end }]) {
     const lineBreak = code.slice(from, next.start).search(/\r?\n/);
     if (lineBreak >= 0) return from + lineBreak;
     from = next.end;

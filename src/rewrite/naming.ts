@@ -2,6 +2,7 @@
 // eliding lifetimes that no longer need a name.
 import type { Elision, Leaf, Param, Region } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
+import { firstGenericArgument, gapAfter, gapBefore, isReferenceLifetime } from '../syntax/items/edit-points.js';
 import {
   type BoundedType,
   descendants,
@@ -35,9 +36,8 @@ function lifetimeEdits(source: Source, regions: readonly Region[], names: Names)
       .map((one) => (one && names.get(one)) ?? "'_")
       .join(', ');
     if (!segment.hasAngles) return [insertion(segment.end, `<${list}>`)];
-    let angle = tokens.at(segment.end);
-    if (tokens.kind(angle) === Kind.PathSeparator) angle++;
-    return [insertion(tokens.end(angle), tokens.kind(angle + 1) === Kind.Greater ? list : `${list}, `)];
+    const first = firstGenericArgument(tokens, tokens.at(segment.start)) ?? tokens.count;
+    return [insertion(gapBefore(tokens, first).start, tokens.kind(first) === Kind.Greater ? list : `${list}, `)];
   });
 }
 
@@ -94,8 +94,8 @@ export interface ElidedLifetime {
 
 function elide({ tokens, code }: Source, at: number): Edit {
   const { start, end } = tokens.span(at);
-  if (tokens.kind(at - 1) !== Kind.Ampersand) return { start, end, text: "'_" };
-  return { start, end: code.slice(end, tokens.start(at + 1)) === ' ' ? end + 1 : end, text: '' };
+  if (!isReferenceLifetime(tokens, at)) return { start, end, text: "'_" };
+  return { start, end: code.slice(end, gapAfter(tokens, at).end) === ' ' ? end + 1 : end, text: '' };
 }
 
 /**

@@ -1,5 +1,6 @@
 import { type Bound, descendants, type Header, type Predicate } from '../syntax/signature/ast.js';
 import { commentsIn } from '../syntax/lex/comments.js';
+import { whereClauseOf } from '../syntax/items/edit-points.js';
 import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import type { Edit } from './edits.js';
@@ -10,19 +11,14 @@ import { editBounds } from './site.js';
 function removeFromWhereClause(source: Source, item: Item, { type }: Header, emptied: readonly Predicate[]): Edit[] {
   const { tokens } = source;
   if (!type || emptied.length === 0) return [];
-  const keyword = tokens.at(type.end);
-  const end = item.body ?? item.last;
-  const entries = tokens.split(keyword + 1, end).map((part) => tokens.span(part.first, part.end - 1));
+  const { whole, predicates: entries } = whereClauseOf(item, type);
   const removed = entries.filter((entry) =>
     emptied.some(({ subject }) => entry.start <= subject.start && subject.end <= entry.end),
   );
   if (removed.length < entries.length) return removeFromList(source, entries, removed);
-  const hasComments = commentsIn(tokens, type.end, tokens.start(end)).length > 0;
-  return [
-    hasComments
-      ? deleteCode(source, tokens.span(keyword, end - 1))
-      : { start: type.end, end: tokens.start(end), text: ' ' },
-  ];
+  const end = tokens.start(item.body ?? item.last);
+  const hasComments = commentsIn(tokens, type.end, end).length > 0;
+  return [hasComments ? deleteCode(source, whole) : { start: type.end, end, text: ' ' }];
 }
 
 /** Deletes outlives bounds from a function's parameters, its where clause and its `impl Trait` arguments. */

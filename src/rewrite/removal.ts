@@ -1,17 +1,19 @@
 // Edits that delete whole items, imports and lint names, with the blank lines and separators that they leave behind.
 import { groupBy } from '../support/collections.js';
+import { entriesOfAttribute, gapBefore, openingOfSoleImport, spanOfAttribute } from '../syntax/items/edit-points.js';
 import type { Attribute } from '../syntax/items/attributes.js';
 import { commentsIn, docMarkerOf } from '../syntax/lex/comments.js';
 import type { Import, UseNode } from '../syntax/items/imports.js';
 import type { Item } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import { Kind, type Span } from '../syntax/lex/tokens.js';
+import type { Span } from '../syntax/lex/tokens.js';
 import { type Edit, replacement } from './edits.js';
 import { removeFromList } from './layout.js';
 
 /** The span of an item, with its attributes and the doc comments above it. */
 function extentOf({ code }: Source, { tokens, first, last }: Item): Span {
-  const before = commentsIn(tokens, first > 0 ? tokens.end(first - 1) : 0, tokens.start(first));
+  const gap = gapBefore(tokens, first);
+  const before = commentsIn(tokens, gap.start, gap.end);
   const doc = before.find((comment) => ['///', '/**'].includes(docMarkerOf(code, comment) ?? ''));
   return { start: doc?.start ?? tokens.start(first), end: tokens.end(last) };
 }
@@ -71,10 +73,7 @@ function prune(source: Source, node: UseNode, unused: ReadonlySet<UseNode>): Edi
   const [only] = kept;
   if (brace === undefined || !only || kept.length === children.length) return inner;
   if (kept.length === 1 && commentsIn(tokens, tokens.start(brace), tokens.end(last)).length === 0) {
-    const isSelf = tokens.is(only.first, 'self') && tokens.kind(only.first + 1) !== Kind.PathSeparator;
-    const opening = isSelf
-      ? tokens.span(brace - 1, only.first)
-      : { start: tokens.start(brace), end: tokens.start(only.first) };
+    const opening = openingOfSoleImport(tokens, brace, only);
     return [replacement(opening, ''), ...inner, { start: tokens.end(only.last), end: tokens.end(last), text: '' }];
   }
   const spans = new Map(children.map((child) => [child, tokens.span(child.first, child.last)]));
@@ -106,17 +105,11 @@ export function removeDeclarations(source: Source, items: readonly Item[], impor
  * Removes the lint at token `name` from an attribute such as `#[expect(..)]`, or the whole attribute if that is its
  * only lint.
  */
-export function removeLint(source: Source, { tokens, at }: Attribute, name: number): Edit[] {
-  const parts = tokens.split(at + 2, tokens.closer(at + 1));
-  const lints = parts.filter(({ first }) => !tokens.is(first, 'reason'));
-  if (lints.length === 1) {
-    const hash = at - (tokens.kind(at - 2) === Kind.Bang ? 3 : 2);
-    return removeLines(source, [tokens.span(hash, tokens.closer(at - 1))]);
-  }
-  const spans = parts.map(({ first, end }) => tokens.span(first, end - 1));
-  return removeFromList(
-    source,
-    spans,
-    spans.filter(({ start }) => start === tokens.start(name)),
-  );
+export function removeLint(source: Source, attribute: Attribute, name: number): Edit[] {
+  const { tokens } = attribute;
+  const entries = entriesOfAttribute(attribute);
+  const lints = entries.filter(({ start }) => !tokens.is(tokens.at(start), 'reason'));
+  if (lints.length === 1) return removeLines(source, [spanOfAttribute(attribute)]);
+  const removed = entries.filter(({ start }) => start === tokens.start(name));
+  return removeFromList(source, entries, removed);
 }

@@ -1,5 +1,6 @@
 // Edits to the bounds of one `impl Trait`. Most of the work is in parentheses: `&impl A` needs them once it has a
 // second bound, and `unused_parens` warns when `&(impl A)` has only one.
+import { lastTokenOf, plusBefore } from '../syntax/items/edit-points.js';
 import { type Bound, type BoundedType, childrenOf, type Type } from '../syntax/signature/ast.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/lex/tokens.js';
@@ -44,11 +45,11 @@ function append(source: Source, { bounds, end }: BoundedType, text: string): Edi
   const { tokens } = source;
   const last = bounds.at(-1) ?? { start: end, end };
   const first = tokens.at(last.start);
-  const beforePlus = bounds.length > 1 ? lineBreakBefore(source, first - 1) : undefined;
+  const beforePlus = bounds.length > 1 ? lineBreakBefore(source, plusBefore(tokens, last)) : undefined;
   const afterPlus = lineBreakBefore(source, first);
   if (end > last.end) return insertion(end, (afterPlus ?? ' ') + text);
   if (beforePlus !== undefined)
-    return insertion(endOfLineAfter(source, tokens.at(end - 1)) ?? end, `${beforePlus}+ ${text}`);
+    return insertion(endOfLineAfter(source, lastTokenOf(tokens, last)) ?? end, `${beforePlus}+ ${text}`);
   return insertion(end, bounds.length > 1 && afterPlus !== undefined ? ` +${afterPlus}${text}` : ` + ${text}`);
 }
 
@@ -119,7 +120,7 @@ export function editBounds(source: Source, change: BoundsChange): Edit[] {
 
   const final = remaining.at(-1);
   const tail = final?.kind === 'trait' && !replacements.has(final) ? tailOf(final.path) : undefined;
-  const hasTrailingPlus = source.tokens.kind(source.tokens.at(node.end - 1)) === Kind.Plus;
+  const hasTrailingPlus = source.tokens.kind(lastTokenOf(source.tokens, node)) === Kind.Plus;
   if (useBound !== undefined && !drop.includes(last)) {
     if (tail?.kind === 'dyn' || tail?.kind === 'impl') edits.push(...parenthesize(tail));
     edits.push(append(source, node, useBound));

@@ -14,7 +14,7 @@ import {
   mayBindVariable,
   nameBeforeType,
   receiverBefore,
-  startOfChain,
+  startOfExpression,
   typeHeadAt,
   typeOfConstant,
 } from '../syntax/items/expressions.js';
@@ -35,9 +35,9 @@ interface ItemInScope {
 
 /**
  * A value's type, behind any references and smart pointers. It is a struct, enum or union, or one of two kinds on which
- * no inherent method of the workspace can be called: `std` (`u8`, `Vec<Cache>`) and `generic` (`T`, `impl Iterator`).
+ * no inherent method of the workspace can be called: `std` (`u8`, `Vec<Cache>`) and `other` (`T`, `impl Iterator`).
  */
-type ValueType = ItemInScope | 'std' | 'generic' | undefined;
+type ValueType = ItemInScope | 'std' | 'other' | undefined;
 
 /** A token, with the scope of its whole file. */
 interface TokenInFile {
@@ -57,9 +57,9 @@ export interface MethodLookup {
 const MAX_STEPS = 24;
 /** Associated functions that return `Self` on every type that has them from the standard library. */
 const CONSTRUCTORS = /^(new|default|from|from_iter|with_capacity)$/;
-/** Methods that return an iterator or a string on every type that has them from the standard library. */
+/** Methods that return a type of the standard library, and no smart pointer, when they are called on such a type. */
 const STD_METHODS =
-  /^(iter|iter_mut|keys|values|values_mut|drain|chars|char_indices|lines|to_string|to_vec|as_str|as_slice|as_bytes)$/;
+  /^(clone|to_owned|iter|iter_mut|keys|values|values_mut|drain|chars|char_indices|lines|to_string|to_vec|as_str|as_slice|as_bytes)$/;
 
 function soleDefinition(scope: Scope, path: SimplePath, namespace: 'type' | 'value'): Definition | undefined {
   const [found, other] = resolvePath(scope, path, namespace);
@@ -178,7 +178,7 @@ class TypeFinder {
       } else if (statement.semicolon < use.token && use.token < tokens.closer(tokens.group(token))) {
         const { type, value } = statement;
         if (type !== undefined) return this.ofWrittenType({ file, token: type });
-        const isSimple = value && startOfChain(tokens, value.last) === value.first;
+        const isSimple = value && startOfExpression(tokens, value.last) === value.first;
         return isSimple ? this.ofExpression({ file, token: value.last }, true) : undefined;
       }
     }
@@ -252,11 +252,11 @@ class TypeFinder {
     const hasOnlyTraitMethods = (trait: SimplePath): boolean =>
       !mayRequireDeref(enclosure.scope, trait) &&
       (head.kind === 'impl' || soleDefinition(enclosure.scope, trait, 'type')?.kind === 'std');
-    return head.traits.every(hasOnlyTraitMethods) ? 'generic' : undefined;
+    return head.traits.every(hasOnlyTraitMethods) ? 'other' : undefined;
   }
 
-  /** The type that a path names at a token. `args` has the first token of each type argument. */
-  private ofTypePath(at: TokenInFile, path: SimplePath, args: readonly number[] = []): ValueType {
+  /** The type that a path names at a token. `args` has the first token of each type argument, unless they are inferred. */
+  private ofTypePath(at: TokenInFile, path: SimplePath, args?: readonly number[]): ValueType {
     const [first = '', second] = path.names;
     const around = itemsAround(at);
     if (first === 'Self') {
@@ -271,10 +271,13 @@ class TypeFinder {
     const found = soleDefinition(enclosureOf(at.file, at.token).scope, path, 'type');
     if (found?.kind === 'std') {
       if (stdEntry(found.path)?.kind !== 'type') return undefined;
-      const [pointee] = args;
+      const pointee = args?.[0];
       if (!STD_POINTERS.test(found.path)) return 'std';
       return pointee === undefined ? undefined : this.ofWrittenType({ file: at.file, token: pointee });
     }
+    // A dependency that is not on disk cannot name our types, so it reaches them only through its type arguments.
+    if (found?.kind === 'unknown' && found.origin)
+      return args?.every((token) => this.ofWrittenType({ file: at.file, token }) === 'std') ? 'other' : undefined;
     if (found?.kind === 'plain') return second === undefined && first !== '_' ? 'std' : undefined;
     if (found?.kind !== 'item') return undefined;
     if (found.item.kind === 'alias') return this.ofWrittenType(startOf(found.scope, headerOf(found.item)?.type));
@@ -289,7 +292,7 @@ class TypeFinder {
     if (!declaring.some(({ item }) => item === this.caller)) return undefined;
     const bounds = declaring.flatMap(({ item }): Bound[] => boundsOn(headerOf(item)?.generics.predicates ?? [], name));
     const { scope } = enclosureOf(at.file, at.token);
-    return pathsOf(bounds).some((path) => mayRequireDeref(scope, simplePathOf(path))) ? undefined : 'generic';
+    return pathsOf(bounds).some((path) => mayRequireDeref(scope, simplePathOf(path))) ? undefined : 'other';
   }
 }
 

@@ -2,7 +2,7 @@
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 import { macroBefore } from './macro-rules.js';
 import type { Item } from './outline.js';
-import { pathEndingAt, type SimplePath } from './simple-path.js';
+import { openingAngle, pathEndingAt, type SimplePath } from './simple-path.js';
 
 /** An expression with no operator in it. `first` is its first token; `base` is the last token before its `.`. */
 export type SimpleExpression =
@@ -46,18 +46,6 @@ export function receiverBefore(tokens: Tokens, name: number): number | undefined
   return isSingleDot(tokens, name - 1) ? name - 2 : undefined;
 }
 
-/** The `<` that opens the `>` at `closing`. */
-function openingAngle(tokens: Tokens, closing: number): number {
-  const group = tokens.group(closing);
-  let at = closing;
-  for (let depth = 1; depth > 0 && at > group;) {
-    at--;
-    if (tokens.kind(at) === Kind.Greater) depth++;
-    else if (tokens.kind(at) === Kind.Less) depth--;
-  }
-  return at;
-}
-
 /** The opening delimiter that matches the one at `closer`. */
 function openerOf(tokens: Tokens, closer: number): number {
   return tokens.isOpener(closer - 1) ? closer - 1 : tokens.group(closer - 1);
@@ -67,7 +55,7 @@ function openerOf(tokens: Tokens, closer: number): number {
 function beforeTurbofish(tokens: Tokens, last: number): number {
   if (tokens.kind(last) !== Kind.Greater) return last;
   const opening = openingAngle(tokens, last);
-  return tokens.kind(opening - 1) === Kind.PathSeparator ? opening - 2 : last;
+  return opening !== undefined && tokens.kind(opening - 1) === Kind.PathSeparator ? opening - 2 : last;
 }
 
 function startOfPath(tokens: Tokens, last: number, { isGlobal, names }: SimplePath): number {
@@ -104,8 +92,8 @@ export function expressionEndingAt(tokens: Tokens, last: number): SimpleExpressi
   return base === undefined ? pathExpression(tokens, 'call', name) : { kind: 'method', base, name: tokens.name(name) };
 }
 
-/** Where a chain of fields and method calls starts, as `a` does in `a.b.c()`. */
-export function startOfChain(tokens: Tokens, last: number): number | undefined {
+/** The first token of the simple expression that ends at `last`, such as the `a` of `a.b.c()`. */
+export function startOfExpression(tokens: Tokens, last: number): number | undefined {
   let expression = expressionEndingAt(tokens, last);
   while (expression && 'base' in expression) expression = expressionEndingAt(tokens, expression.base);
   return expression?.first;

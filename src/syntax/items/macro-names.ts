@@ -67,7 +67,9 @@ export function functionNameBefore(tokens: Tokens, inResult: number): WrittenNam
     if (at === group) break;
     if (tokens.group(at) !== group) continue;
     const kind = tokens.kind(at);
-    if (kind === Kind.Semicolon || kind === Kind.OpenBrace) break;
+    // Braces before a `>` or a `,` hold a const argument. Any others are the body of the previous item.
+    const endsItem = kind === Kind.CloseBrace && ![Kind.Greater, Kind.Comma].some((one) => one === tokens.kind(at + 1));
+    if (kind === Kind.Semicolon || endsItem) break;
     if (tokens.is(at, 'fn') && [Kind.Word, Kind.OpenBracket].some((one) => one === tokens.kind(at + 1)))
       return nameAfterKeyword(tokens, at);
     if (kind === Kind.Arrow) arrow ??= at;

@@ -23,7 +23,7 @@ const BEFORE_A_PATH = new Set([
 ]);
 
 /** The `<` that opens the `>` at `index`, searched a short way back. */
-function openingAngle(tokens: Tokens, index: number): number | undefined {
+export function openingAngle(tokens: Tokens, index: number): number | undefined {
   for (let at = index, depth = 0; at >= Math.max(0, index - 256); at--) {
     if (tokens.kind(at) === Kind.Greater) depth++;
     else if (tokens.kind(at) === Kind.Less && --depth === 0) return at;

@@ -24,7 +24,7 @@ const { metafile } = await build({
   entryPoints: { index: 'src/index.ts', main: 'src/cli/main.ts' },
   outdir: 'dist/lib',
   bundle: true,
-  // What a dynamic import names is loaded only by the runs that need it.
+  // Each dynamic import becomes a file of its own, which only the runs that need it load.
   splitting: true,
   minifyWhitespace: true,
   format: 'esm',
@@ -32,7 +32,7 @@ const { metafile } = await build({
   target: 'node20.19',
   metafile: true,
 });
-// Needed only in the middle of some runs, where nothing can be awaited.
+// The Markdown parser is loaded on demand from synchronous code, so it must be a CommonJS bundle of its own.
 const markdown = await build({
   entryPoints: ['src/syntax/doctests/markdown-parser.ts'],
   outfile: 'dist/markdown-parser.cjs',

@@ -1,9 +1,10 @@
-// Migrates pinned real crates, checks the results with cargo, rustc and clippy, and prints the tables of docs/figures.md.
+// Migrates pinned real crates, checks the results with cargo, rustc and clippy, and prints the tables of
+// docs/figures.md.
 //
 // Usage: npm run corpus [-- PART.. CRATE.. OPTION..]
 //
 //   patch, cleanup, upgrade, since   The capture rules, on crates with many `impl Trait` types.
-//   builds                           Every build before and after `--upgrade`, on crates with platform code and features.
+//   builds                           Every build before and after `--upgrade`, on crates with platform code.
 //   tighten                          Only on request: `--tighten` after an upgrade.
 //   baseline                         Only on request: fills the cache of `builds`, without running our tool.
 //   compare --against DIR            Only on request: patches and build counts beside the build of the tool in DIR.

@@ -29,7 +29,7 @@ for (const { path, text } of files) {
   totals.differences += comparison.differences.length;
 }
 console.log(
-  `tree-sitter parses ${totals.files} of ${files.length} files: ${totals.functions} functions, ${totals.withSites} with sites, ${totals.differences} differences.`,
+  `tree-sitter parses ${totals.files} of ${files.length} files: ${totals.functions} functions, ${totals.withSites} that return impl Trait, ${totals.differences} differences.`,
 );
 
 const sources = [

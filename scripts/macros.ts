@@ -1,25 +1,25 @@
-// Compiles each kind of edit under real procedural macros, and holds src/scan/known-macros.ts to the results.
+// Checks the table in src/scan/known-macros.ts: compiles each kind of edit under the real procedural macros.
 // Usage: npm run macros [-- SET..]. Exits 1 where `macrosOn` disagrees with the compiler.
 import { type MacroOnFunction, macrosOn } from '../src/scan/attribute-macros.js';
 import { KNOWN_MACROS } from '../src/scan/known-macros.js';
 import { selectPaths } from '../src/scan/selection.js';
 import { scanSources } from '../src/scan/scan.js';
 import { printTable } from './lib/shell.js';
-import { LIST_EDITS, OTHER_EDITS, type SignatureEdit } from './macros/edits.js';
+import { USE_BOUND_EDITS, OTHER_EDITS, type SignatureEdit } from './macros/edits.js';
 import { isInTrait, type Probe, PROBE_SETS, type ProbeSet } from './macros/probes.js';
 import { sourceOf } from './macros/source.js';
-import { Trial } from './macros/trial.js';
+import { ProbePackage } from './macros/probe-package.js';
 
-/** The targets of a trial that hold one source before an edit and after it. */
-interface Pair {
+/** The names of the two test targets that hold a source before an edit and after it. */
+interface TargetPair {
   before: string;
   after: string;
 }
 
-interface Experiment extends Pair {
+interface Experiment extends TargetPair {
   edit: SignatureEdit;
-  /** The same with a caller that keeps the result longer than its argument. */
-  kept: Pair | undefined;
+  /** The same two sources with a caller that keeps the result longer than the argument lives. */
+  withCaller: TargetPair | undefined;
 }
 
 const failures: string[] = [];
@@ -30,57 +30,73 @@ function versionIn({ dependencies }: ProbeSet, { macro }: Probe): string {
   return wanted.split(' ')[0] ?? '';
 }
 
-function experimentsOn(probe: Probe, trial: Trial): Experiment[] {
+function experimentsOn(probe: Probe, probePackage: ProbePackage): Experiment[] {
   const applies = ({ outer, needsTrait }: SignatureEdit): boolean =>
     (outer === undefined || probe.file.includes('FN')) && (!needsTrait || isInTrait(probe));
-  return [...LIST_EDITS, ...OTHER_EDITS].filter(applies).map((edit) => {
-    const pair = (isKept: boolean): Pair => ({
-      before: trial.add(edit.edition, sourceOf(probe, edit, edit.before, isKept)),
-      after: trial.add(edit.edition, sourceOf(probe, edit, edit.after, isKept)),
+  return [...USE_BOUND_EDITS, ...OTHER_EDITS].filter(applies).map((edit) => {
+    const pair = (hasCaller: boolean): TargetPair => ({
+      before: probePackage.add(edit.edition, sourceOf(probe, edit, edit.before, hasCaller)),
+      after: probePackage.add(edit.edition, sourceOf(probe, edit, edit.after, hasCaller)),
     });
-    return { edit, ...pair(false), kept: probe.call && edit.isKept ? pair(true) : undefined };
+    return { edit, ...pair(false), withCaller: probe.call && edit.resultOutlivesArgument ? pair(true) : undefined };
   });
 }
 
-/** What planning is told of the one site in a file. A site that cannot be read is never patched. */
-async function ourVerdict(trial: Trial, target: string): Promise<MacroOnFunction['useBound'] | 'unseen'> {
-  const { functions, siteCount } = await scanSources(selectPaths([trial.fileOf(target)], trial.directory, {}), {});
-  const lists = functions.flatMap(macrosOn).map(({ useBound: list }) => list);
+/**
+ * What our tool believes about a `use<..>` bound on the one function in a target. One that it cannot read is never
+ * patched.
+ */
+async function ourAnswer(probePackage: ProbePackage, target: string): Promise<MacroOnFunction['useBound'] | 'unseen'> {
+  const { functions, siteCount } = await scanSources(
+    selectPaths([probePackage.fileOf(target)], probePackage.directory, {}),
+    {},
+  );
+  const answers = functions.flatMap(macrosOn).map(({ useBound }) => useBound);
   if (functions.length === 0 && siteCount > 0) return 'refuses';
-  return (['refuses', 'unknown', 'accepts'] as const).find((list) => lists.includes(list)) ?? 'unseen';
+  return (['refuses', 'unknown', 'accepts'] as const).find((answer) => answers.includes(answer)) ?? 'unseen';
 }
 
-/** An edit that we would make must compile, and a refusal must be borne out by some edit that it covers. */
-async function judge(set: ProbeSet, probe: Probe, trial: Trial, all: Experiment[]): Promise<Record<string, string>> {
+/**
+ * Every edit that we would make must compile. Where we refuse to edit, at least one of those edits must really fail.
+ */
+async function checkProbe(
+  set: ProbeSet,
+  probe: Probe,
+  probePackage: ProbePackage,
+  all: Experiment[],
+): Promise<Record<string, string>> {
   const fail = (message: string): number => failures.push(`${probe.macro} (${set.name}): ${message}`);
-  const breakage = ({ kept, ...plain }: Experiment): Pair | undefined =>
-    [plain, kept].find((pair) => pair && trial.compiles(pair.before) && !trial.compiles(pair.after));
-  const tried = all.filter(({ before }) => trial.compiles(before));
-  if (tried.length === 0) fail(`nothing compiles: ${trial.failureOf(all[0]?.before ?? '')}`);
+  const brokenPair = ({ withCaller, ...plain }: Experiment): TargetPair | undefined =>
+    [plain, withCaller].find(
+      (pair) => pair && probePackage.compiles(pair.before) && !probePackage.compiles(pair.after),
+    );
+  const tried = all.filter(({ before }) => probePackage.compiles(before));
+  if (tried.length === 0) fail(`nothing compiles: ${probePackage.failureOf(all[0]?.before ?? '')}`);
   const refused: Experiment[] = [];
   for (const experiment of tried) {
-    const ours = await ourVerdict(trial, experiment.before);
-    const broken = breakage(experiment);
+    const ours = await ourAnswer(probePackage, experiment.before);
+    const broken = brokenPair(experiment);
     if (ours === 'refuses') refused.push(experiment);
-    else if (broken) fail(`we say "${ours}", but "${experiment.edit.name}" fails: ${trial.failureOf(broken.after)}`);
+    else if (broken)
+      fail(`we say "${ours}", but "${experiment.edit.name}" fails: ${probePackage.failureOf(broken.after)}`);
     else if (ours !== 'accepts') fail(`we say "${ours}", but "${experiment.edit.name}" compiles`);
   }
-  if (refused.length > 0 && !refused.some(breakage)) fail('we say "refuses", but every edit compiles');
+  if (refused.length > 0 && !refused.some(brokenPair)) fail('we say "refuses", but every edit compiles');
 
   const failing = (among: readonly SignatureEdit[]): string => {
     const relevant = tried.filter(({ edit }) => among.includes(edit));
-    const names = relevant.filter(breakage).map(({ edit }) => edit.name);
+    const names = relevant.filter(brokenPair).map(({ edit }) => edit.name);
     return `${names.length} of ${relevant.length}${names.length > 0 ? `: ${names.join(', ')}` : ''}`;
   };
-  const callers = tried.flatMap(({ kept }) => kept ?? []);
+  const callers = tried.flatMap(({ withCaller }) => withCaller ?? []);
   return {
     Macro: probe.macro,
     Version: versionIn(set, probe),
     Set: set.name,
-    'Lists that fail': failing(LIST_EDITS),
+    '`use<..>` edits that fail': failing(USE_BOUND_EDITS),
     'Other edits that fail': failing(OTHER_EDITS),
     'Adds a capture':
-      callers.length === 0 ? 'not tried' : callers.every(({ before }) => trial.compiles(before)) ? 'no' : 'yes',
+      callers.length === 0 ? 'not tried' : callers.every(({ before }) => probePackage.compiles(before)) ? 'no' : 'yes',
   };
 }
 
@@ -98,10 +114,10 @@ for (const { packages, name, tried } of KNOWN_MACROS) {
 const rows: Record<string, string>[] = [];
 for (const set of PROBE_SETS.filter(({ name }) => wanted.length === 0 || wanted.includes(name))) {
   console.error(`checking ${set.name}`);
-  const trial = new Trial(set);
-  const experiments = new Map(set.probes.map((probe) => [probe, experimentsOn(probe, trial)]));
-  trial.check();
-  for (const [probe, own] of experiments) rows.push(await judge(set, probe, trial, own));
+  const probePackage = new ProbePackage(set);
+  const experiments = new Map(set.probes.map((probe) => [probe, experimentsOn(probe, probePackage)]));
+  probePackage.check();
+  for (const [probe, own] of experiments) rows.push(await checkProbe(set, probe, probePackage, own));
 }
 printTable(rows);
 for (const failure of failures) console.error(failure);

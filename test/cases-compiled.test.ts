@@ -1,4 +1,5 @@
-// The part of fixtures/cases that needs Rust: cases whose flags start cargo, and rustc's check of every expected result.
+// The part of fixtures/cases that needs Rust: cases whose flags start cargo, and rustc's check of every expected
+// result.
 import { describe, expect, test } from 'vitest';
 import { capturesIn, ORACLE_ENV, ORACLE_FLAGS } from '../scripts/lib/rustc.js';
 import { lazy } from '../src/support/collections.js';

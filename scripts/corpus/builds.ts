@@ -64,7 +64,9 @@ function runDoctests(directory: string): BuildRecord {
   };
 }
 
-/** Makes each build of the crate in `directory`. Given an earlier record, it leaves out the builds that never worked. */
+/**
+ * Makes each build of the crate in `directory`. Given an earlier record, it leaves out the builds that never worked.
+ */
 export function recordBuilds(directory: string, before?: readonly BuildRecord[]): BuildRecord[] {
   const windowsStd = succeed(directory, ['rustc', '--print=target-libdir', `--target=${WINDOWS}`]).stdout.trim();
   if (!fs.existsSync(windowsStd)) throw new Error(`${WINDOWS} is not installed; run .ci/install-windows-std`);

@@ -82,7 +82,9 @@ export function newWarnings(now: readonly CompilerMessage[], old: readonly Compi
   return surplus(now, old, ({ name, file }) => `${name} ${file}`);
 }
 
-/** Every opaque type of the library and its unit tests, in order. rustc reports them as errors, so cargo stops there. */
+/**
+ * Every opaque type of the library and its unit tests, in order. rustc reports them as errors, so cargo stops there.
+ */
 export function opaques(subject: CrateDirectory): Opaque[] {
   // Dependencies would be built again if they saw the variable that allows unstable flags.
   const wrapper = path.join(CORPUS_DIRECTORY, 'oracle');

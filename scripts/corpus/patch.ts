@@ -1,4 +1,5 @@
-// The parts `patch` and `cleanup`: a plain `--write` on the crate's own edition, and another one after the bump to 2024.
+// The parts `patch` and `cleanup`: a plain `--write` on the crate's own edition, and another one after the bump to
+// 2024.
 import type { Finding, Plan } from '../../src/index.js';
 import { ALL_EDITS } from '../lib/crates.js';
 import { clippy, keyOf, newWarnings, type Opaque, opaques } from './cargo.js';

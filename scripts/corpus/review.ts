@@ -1,4 +1,5 @@
-// What a reviewer of an upgrade objects to: rewrites that are not needed, and a `cargo fmt --check` that starts to fail.
+// What a reviewer of an upgrade objects to: rewrites that are not needed, and a `cargo fmt --check` that starts to
+// fail.
 import fs from 'node:fs';
 import path from 'node:path';
 import { git } from '../lib/git.js';

@@ -6,7 +6,10 @@ import { tokenize } from '../../src/syntax/lex/lexer.js';
 import { itemAt } from '../../src/syntax/items/outline.js';
 import { walk } from '../../src/workspace/files/walk.js';
 
-/** Counts, over every returned `impl Trait` under a directory, the `use<..>` bounds and the `Captures` and `+ 'a` bounds. */
+/**
+ * Counts, over every returned `impl Trait` under a directory, the `use<..>` bounds and the `Captures` and `+ 'a`
+ * bounds.
+ */
 export function countBounds(directory: string): { useBounds: number; tricks: number } {
   const bounds = walk([directory]).files.flatMap(({ path }) => {
     const tokens = tokenize(fs.readFileSync(path, 'utf8'));

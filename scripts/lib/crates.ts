@@ -71,7 +71,10 @@ export const CORPUS_DIRECTORY = realDirectory(path.join(PROJECT, '.corpus'));
 /** One for all crates, so that what they have in common is built once. */
 export const TARGET_DIRECTORY = path.join(CORPUS_DIRECTORY, 'target');
 
-/** For every cargo command on the corpus. Without debug information and incremental data, builds are faster and smaller. */
+/**
+ * For every cargo command on the corpus. Without debug information and incremental data, builds are faster and
+ * smaller.
+ */
 export const CARGO_ENV = {
   CARGO_TARGET_DIR: TARGET_DIRECTORY,
   CARGO_PROFILE_DEV_DEBUG: 'false',
@@ -107,5 +110,7 @@ export function featureFlags({ features }: PinnedCrate): string[] {
   return features === undefined ? [] : ['--features', features];
 }
 
-/** Most of the crates have an MSRV from before `use<..>`, for which no cleanup would be made. This flag overrides it. */
+/**
+ * Most of the crates have an MSRV from before `use<..>`, for which no cleanup would be made. This flag overrides it.
+ */
 export const ALL_EDITS = '--rust-version=1.85';

@@ -22,7 +22,7 @@ export interface Comparison {
   differences: string[];
 }
 
-/** Compares the functions that we find, and their sites, with tree-sitter's. Undefined if tree-sitter finds an error. */
+/** Compares our functions and their `impl Trait` types with tree-sitter's. Undefined if tree-sitter finds an error. */
 export async function compareWithFullParse(text: string): Promise<Comparison | undefined> {
   const tree = (await fullParser()).parse(text);
   try {

@@ -31,7 +31,7 @@ const SNIPPETS = [
   ],
 ];
 
-/** A source with a few cuts, insertions and repeats, and perhaps its end torn off. */
+/** A source with a few cuts, insertions and repeats, and perhaps truncated. */
 export function mutated(sources: readonly string[]): fc.Arbitrary<string> {
   const position = fc.noBias(fc.nat(1_000_000));
   const mutation = fc.record({
@@ -54,7 +54,7 @@ export function mutated(sources: readonly string[]): fc.Arbitrary<string> {
     });
 }
 
-/** Migrates any text on both sides of the bump. It may refuse for a stated reason; anything else that it throws is a crash. */
+/** Migrates a text as edition 2021 and as 2024. Only the documented refusals are allowed; any other error is thrown. */
 export async function survives(text: string): Promise<void> {
   for (const edition of [2021, 2024] as const) {
     await migrateSource(text, { edition, allowBreaking: true }).catch((error: Error) => {

@@ -16,7 +16,7 @@ export interface Measurement {
   megabytes: number;
 }
 
-/** Either would add its own cost to every start of Node, and so flatter the ratios. */
+/** These variables slow down every start of Node, which would make our ratios to an empty start look better. */
 const PLAIN_NODE = { NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined };
 
 function once({ cwd, command, prepare, env }: Job): Measurement {

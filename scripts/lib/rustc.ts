@@ -6,13 +6,14 @@ export interface Message extends RustcDiagnostic {
   spans: (RustcDiagnostic['spans'][number] & { line_start: number })[];
 }
 
+/** rustc's lint for an `impl Trait` that captures more on edition 2024. */
 export const LINT = 'impl_trait_overcaptures';
 export const LINT_FLAGS = ['--force-warn', LINT];
 /** Makes rustc report, as an error, what each opaque type captures. Unstable, so it needs ORACLE_ENV. */
 export const ORACLE_FLAGS = ['-Zcrate-attr=feature(rustc_attrs)', '-Zcrate-attr=rustc_variance_of_opaques'];
 export const ORACLE_ENV = { RUSTC_BOOTSTRAP: '1' };
 
-/** The diagnostics that point somewhere, from the JSON lines of rustc or of cargo. */
+/** The diagnostics that have a position, from the JSON lines of rustc or of cargo. */
 export function messagesIn(output: string): Message[] {
   const parsed = output
     .split('\n')
@@ -22,7 +23,10 @@ export function messagesIn(output: string): Message[] {
   return messages.filter((message): message is Message => message !== undefined && message.spans.length > 0);
 }
 
-/** The lifetimes that an oracle message says its type captures; undefined for any other message. */
+/**
+ * The captured lifetimes in a message that `ORACLE_FLAGS` caused, such as `['a: o, T: o]`. Undefined for other
+ * messages.
+ */
 export function capturesIn({ message }: Message): string[] | undefined {
   if (!/^\[.*\]$/.test(message)) return undefined;
   const names: string[] = message.match(/(?<=\[|, )'\w+(?=: o)/g) ?? [];
@@ -34,8 +38,8 @@ export function primarySpan({ spans }: Message): Message['spans'][number] | unde
   return spans.find((span) => span.is_primary);
 }
 
-/** The warnings of `now` that `old` has no twin for. Places shift with a patch, so twins are counted by a key. */
+/** What `now` has more of than `old`. A patch shifts positions, so warnings are matched by a key that has none. */
 export function surplus<T>(now: readonly T[], old: readonly T[], keyOf: (warning: T) => string): T[] {
-  const twins = groupBy(old, keyOf);
-  return now.filter((warning) => twins.get(keyOf(warning))?.pop() === undefined);
+  const unmatched = groupBy(old, keyOf);
+  return now.filter((warning) => unmatched.get(keyOf(warning))?.pop() === undefined);
 }

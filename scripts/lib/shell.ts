@@ -20,6 +20,7 @@ export function run(cwd: string, command: readonly string[], env: NodeJS.Process
   return { ...result, seconds: (performance.now() - start) / 1000 };
 }
 
+/** Like `run`, but throws if the command fails. */
 export function succeed(cwd: string, command: readonly string[], env: NodeJS.ProcessEnv = {}): Result {
   const result = run(cwd, command, env);
   if (result.status !== 0)
@@ -29,6 +30,7 @@ export function succeed(cwd: string, command: readonly string[], env: NodeJS.Pro
   return result;
 }
 
+/** Prints a Markdown table, with the columns of the first row. */
 export function printTable(rows: readonly Record<string, string | number>[]): void {
   const columns = Object.keys(rows[0] ?? {});
   const line = (cells: readonly (string | number | undefined)[]): string => `| ${cells.join(' | ')} |`;
@@ -42,7 +44,7 @@ export function printTable(rows: readonly Record<string, string | number>[]): vo
   );
 }
 
-/** The things that some words of a command line name. */
+/** The items whose names are among `words`, which come from a command line. An unknown word is an error. */
 export function chosenAmong<T extends { name: string }>(all: readonly T[], words: readonly string[]): T[] {
   const unknown = words.find((word) => !all.some(({ name }) => name === word));
   if (unknown !== undefined) throw new Error(`"${unknown}" is none of ${all.map(({ name }) => name).join(', ')}`);

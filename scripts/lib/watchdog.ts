@@ -5,12 +5,15 @@ let timer;
 parentPort.on('message', (input) => {
   clearTimeout(timer);
   timer = setTimeout(() => {
-    require('node:fs').writeSync(2, 'No end after ' + seconds + ' s on ' + JSON.stringify(input) + '\\n');
+    require('node:fs').writeSync(2, 'Still running after ' + seconds + ' s on ' + JSON.stringify(input) + '\\n');
     process.kill(process.pid, 'SIGKILL');
   }, seconds * 1000);
 });`;
 
-/** Call the result with each input. If no next one comes in time, another thread prints it and ends the process. */
+/**
+ * Detects a hang. Call the result before each input: if the next call is late, a thread prints the input and ends the
+ * process.
+ */
 export function watchdog(seconds: number): (input: string) => void {
   const worker = new Worker(PROGRAM, { eval: true, workerData: seconds, execArgv: [] });
   worker.unref();

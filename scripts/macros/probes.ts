@@ -4,11 +4,11 @@ import { FIRST_SYN } from '../../src/scan/known-macros.js';
 export interface Probe {
   /** As in the table of known macros. */
   macro: string;
-  /** A file, in which FN stands for the function from its `fn` on, and SIGNATURE for that without its body. */
+  /** A template for the source. FN stands for the whole function, and SIGNATURE for the function without its body. */
   file: string;
-  /** The trait of the site, where the macro demands one. The function then returns `()`. */
+  /** The trait after `impl`, if the macro demands a certain one. The function then returns `()`. */
   bound?: string;
-  /** The return type around the site `%`, and the value around its value. */
+  /** For a macro that demands a type such as `Result`: that type and its value, with `%` for the `impl Trait`. */
   wrapper?: { type: string; value: string };
   /** A call with the arguments `s` and `0u8`, if the macro leaves something to call. */
   call?: string;

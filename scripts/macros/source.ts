@@ -13,18 +13,18 @@ function functionOf({ bound, wrapper }: Probe, { outer, borrows }: SignatureEdit
     const inner = `fn inner${signature.replace('impl R', 'impl Send')} {}`;
     return [`fn f${outer}${wrapper ? ` -> ${wrapped('type', '()')}` : ''}`, `{ ${inner} ${wrapped('value', '()')} }`];
   }
-  const [inputs = '', site = ''] = signature.replace('impl R', `impl ${bound ?? 'Send'}`).split(' -> ');
-  return [`fn f${inputs} -> ${wrapped('type', site)}`, `{ ${wrapped('value', borrows && !bound ? 's' : '()')} }`];
+  const [inputs = '', output = ''] = signature.replace('impl R', `impl ${bound ?? 'Send'}`).split(' -> ');
+  return [`fn f${inputs} -> ${wrapped('type', output)}`, `{ ${wrapped('value', borrows && !bound ? 's' : '()')} }`];
 }
 
-/** @param isKept whether a caller keeps the result after the borrow has ended */
-export function sourceOf(probe: Probe, edit: SignatureEdit, signature: string, isKept: boolean): string {
+/** The source of one test target. With `hasCaller` it has a caller that keeps the result after the borrow has ended. */
+export function sourceOf(probe: Probe, edit: SignatureEdit, signature: string, hasCaller: boolean): string {
   const [written, body] = functionOf(probe, edit, signature);
   const header = probe.adapt?.(written) ?? written;
-  // In a trait, a list must name `Self`.
+  // In a trait, a `use<..>` bound must name `Self`.
   const declared = isInTrait(probe)
-    ? header.replace(/use<(.*?)>/, (_, list: string) => `use<${list}${list && ', '}Self>`)
+    ? header.replace(/use<(.*?)>/, (_, captured: string) => `use<${captured}${captured && ', '}Self>`)
     : header;
-  const caller = isKept ? `fn caller() { let _kept = { let s = &*String::new(); ${probe.call ?? ''} }; }` : '';
+  const caller = hasCaller ? `fn caller() { let _kept = { let s = &*String::new(); ${probe.call ?? ''} }; }` : '';
   return `${PRELUDE}\n${probe.file.replace('FN', `${header} ${body}`).replace('SIGNATURE', declared)}\n${caller}\n`;
 }

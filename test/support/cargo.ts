@@ -5,7 +5,7 @@ import path from 'node:path';
 import { expect } from 'vitest';
 import { type Files, manifest, type Tree } from './tree.js';
 
-/** Git and cargo see only the tree, whatever the machine has set up. */
+/** An environment in which git and cargo read no configuration of this machine, only that in the tree. */
 export const isolated = (tree: Tree): NodeJS.ProcessEnv => ({
   HOME: tree.path('user'),
   XDG_CONFIG_HOME: undefined,
@@ -35,7 +35,7 @@ export const library = (directory: string, name: string, version = '0.1.0', rest
   [`${directory}/src/lib.rs`]: `// ${directory}\n`,
 });
 
-/** Adds a release to a folder that serves as a local registry, and once `index` is a repository as a remote one. */
+/** Adds a release to a local registry. After `git init` in its `index`, the folder also serves as a remote registry. */
 export async function publish(tree: Tree, registry: string, name: string, version: string, needs: string[] = []) {
   const release = `${name}-${version}`;
   const requirements = needs.map((need) => `${need} = "*"\n`).join('');
@@ -49,7 +49,7 @@ export async function publish(tree: Tree, registry: string, name: string, versio
     features: {},
     cksum: createHash('sha256').update(archive).digest('hex'),
   };
-  // The folder for a name of three letters.
+  // Cargo's index has this layout only for names of three letters.
   const file = `${registry}/index/3/${name[0]}/${name}`;
   tree.write({
     [file]: `${fs.existsSync(tree.path(file)) ? tree.read(file) : ''}${JSON.stringify(entry)}\n`,

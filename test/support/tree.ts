@@ -10,10 +10,11 @@ export type Files = Record<string, string | Buffer>;
 export const manifest = (edition = '2021', rest = '', name = 'case') =>
   `[package]\nname = "${name}"\nversion = "0.1.0"\nedition = "${edition}"\n${rest}`;
 
+/** A function that needs a `use<..>` bound on edition 2024, before and after its patch. */
 export const BEFORE = 'pub fn size(s: &str) -> impl Copy { s.len() }\n';
 export const AFTER = 'pub fn size(s: &str) -> impl Copy + use<> { s.len() }\n';
 
-interface Launch {
+interface LaunchOptions {
   cwd?: string;
   env?: NodeJS.ProcessEnv;
   input?: string | Buffer;
@@ -56,7 +57,7 @@ export class Tree {
     return Object.fromEntries(files.map((file) => [file, this.read(file)]));
   }
 
-  start([program, ...args]: string[], { cwd = '.', env, input }: Launch = {}) {
+  start([program, ...args]: string[], { cwd = '.', env, input }: LaunchOptions = {}) {
     const child = spawn(program, args, { cwd: this.path(cwd), env: { ...process.env, ...env } });
     const output = { stdout: '', stderr: '' };
     child.stdout.setEncoding('utf8').on('data', (chunk) => (output.stdout += chunk));
@@ -68,29 +69,29 @@ export class Tree {
     return { child, finished };
   }
 
-  run(command: string[], launch?: Launch) {
+  run(command: string[], launch?: LaunchOptions) {
     return this.start(command, launch).finished;
   }
 
-  /** The real command line. */
-  migrate(args: string[] = [], launch?: Launch) {
+  /** Runs the built tool in a process of its own. */
+  migrate(args: string[] = [], launch?: LaunchOptions) {
     return this.run([process.execPath, TOOL, ...args], launch);
   }
 
-  /** A line of bash, in which `rpit-migrate` is the real command line. */
-  shell(line: string, launch?: Launch) {
+  /** Runs a line of bash, in which `rpit-migrate` is the built tool. */
+  shell(line: string, launch?: LaunchOptions) {
     const env = { ...launch?.env, NODE: process.execPath, TOOL };
     return this.run(['bash', '-c', `rpit-migrate() { "$NODE" "$TOOL" "$@"; }; ${line}`], { ...launch, env });
   }
 
-  /** The same on a pseudo-terminal, whose screen comes back as `stdout`. */
+  /** Like `shell`, but on a pseudo-terminal. What the terminal shows is returned as `stdout`. */
   terminal(line: string, { skip }: Pick<TestContext, 'skip'>) {
     if (process.platform !== 'linux') skip("needs util-linux's `script`");
     const env = { LINE: line, SHELL: 'bash', TERM: 'xterm', NO_COLOR: undefined };
     return this.shell('export -f rpit-migrate; script --quiet --command "$LINE" /dev/null', { env });
   }
 
-  async json(args: string[] = [], launch?: Launch) {
+  async json(args: string[] = [], launch?: LaunchOptions) {
     return JSON.parse((await this.migrate([...args, '--format', 'json'], launch)).stdout);
   }
 

@@ -1,6 +1,6 @@
 import { manifest } from './tree.js';
 
-/** A virtual workspace of members in folders of their names. */
+/** The manifest of a virtual workspace, whose members are in folders of the same names. */
 export const workspace = (members: string[], rest = '') =>
   `[workspace]\nmembers = ${JSON.stringify(members)}\nresolver = "2"\n${rest}`;
 

@@ -1,7 +1,7 @@
 // Finds the Rust files that a run looks at.
 //
-// `walk` starts at the paths that the user named. It skips what git ignores (`ignore/`) and the folders of vendored code
-// and build output (`external.ts`), and records each skip so that the summary can count it. Files are read through
+// `walk` starts at the paths that the user named. It skips what git ignores (`ignore/`) and the folders of vendored
+// code and build output (`external.ts`), and records each skip so that the summary can count it. Files are read through
 // `disk.ts`, which also serves trees that exist only in memory (`mounts.ts`).
 import type { Dirent } from 'node:fs';
 import path from 'node:path';

@@ -1,7 +1,8 @@
 // Which files does git ignore?
 //
-// Inside a repository git itself is asked, so its configuration applies and a tracked file is never ignored. Where there
-// is no repository, git is not installed, or it refuses the repository (`safe.directory`), the `.gitignore` files decide.
+// Inside a repository git itself is asked, so its configuration applies and a tracked file is never ignored. Where
+// there is no repository, git is not installed, or it refuses the repository (`safe.directory`), the `.gitignore` files
+// decide.
 import { cached } from '../../../support/collections.js';
 import { attempt } from '../../../support/errors.js';
 import { ancestors, entryIn, isInside } from '../../../support/paths.js';

@@ -18,8 +18,11 @@ interface CargoMessage {
   message?: { level: string; message: string };
 }
 
-/** A package with a test target for each distinct source. Each is named for its text, so a second run rebuilds little. */
-export class Trial {
+/**
+ * A package with a test target for each distinct source. A target's name is a hash of its text, so a second run
+ * rebuilds little.
+ */
+export class ProbePackage {
   readonly directory: string;
   private readonly targets = new Map<string, { edition: number; source: string }>();
   private readonly built = new Set<string>();

@@ -5,7 +5,7 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import { type Bound, descendants, type Header, type Lifetime } from '../syntax/signature/ast.js';
 import type { Span } from '../syntax/lex/tokens.js';
 import type { CompilerFacts } from './compiler-facts.js';
-import { lifetimeUsesOf } from './lifetime-uses.js';
+import { lifetimeUsesOf } from './lints/lifetime-uses.js';
 import { validSignature } from './read-function.js';
 
 /** A `T: 'a`, `'b: 'a` or `impl .. + 'a` among a function's parameters, with its subject as rustc would show it. */

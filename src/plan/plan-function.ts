@@ -9,7 +9,7 @@ import { type Skip, skipAt } from '../scan/skips.js';
 import { decideWithAssumptions } from './assumptions.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
-import { planElision } from './elision.js';
+import { planElision } from './lints/elision.js';
 import { lifetimesToRemove } from './param-bounds.js';
 import { asManual, assuming, changesMade, type FunctionPatch, hasNeededChange, newPatch } from './function-patch.js';
 import { validSignature } from './read-function.js';

@@ -6,13 +6,13 @@ import { type Skip, skipAt, type SkipReason } from '../scan/skips.js';
 import { RELEASES } from '../workspace/manifest/rust-version.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
-import { planElision } from './elision.js';
-import { cleanupRisksExpectation } from './expectations.js';
+import { planElision } from './lints/elision.js';
+import { cleanupRisksExpectation } from './lints/expectations.js';
 import type { FunctionPatch } from './function-patch.js';
-import { affectsManualAsyncLint } from './manual-async.js';
+import { affectsManualAsyncLint } from './lints/manual-async.js';
 import { versionsWithoutUseBounds } from './rust-version.js';
 import { obstacleToShortcuts } from './shortcuts.js';
-import { mayLeaveCrateUnused } from './unused-crates.js';
+import { mayLeaveCrateUnused } from './lints/unused-crates.js';
 
 export type Cause = Pick<Skip, 'reason' | 'detail'>;
 

@@ -1,13 +1,13 @@
 // Where a function writes each of its lifetime parameters, which decides whether the name can be elided.
-import type { Signature } from '../captures/signature.js';
-import { macrosUsedBy } from '../resolve/macros/lookup.js';
-import type { ElidedLifetime } from '../rewrite/naming.js';
-import { memoize } from '../support/collections.js';
-import type { RpitFunction } from '../scan/rpit-function.js';
-import { descendants, type GenericParam, type Header, pathsOf, type Type } from '../syntax/signature/ast.js';
-import { hasBounds, isLabel } from '../syntax/items/edit-points.js';
-import { itemAt } from '../syntax/items/outline.js';
-import { Kind, type Span } from '../syntax/lex/tokens.js';
+import type { Signature } from '../../captures/signature.js';
+import { macrosUsedBy } from '../../resolve/macros/lookup.js';
+import type { ElidedLifetime } from '../../rewrite/naming.js';
+import { memoize } from '../../support/collections.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { descendants, type GenericParam, type Header, pathsOf, type Type } from '../../syntax/signature/ast.js';
+import { hasBounds, isLabel } from '../../syntax/items/edit-points.js';
+import { itemAt } from '../../syntax/items/outline.js';
+import { Kind, type Span } from '../../syntax/lex/tokens.js';
 
 /** One of a function's lifetime parameters, with the tokens that still write it after some bounds are dropped. */
 export interface NamedLifetime extends ElidedLifetime {

@@ -1,10 +1,10 @@
-import { capturedAsWritten } from '../captures/capture-set.js';
-import type { Site, SiteBound } from '../captures/signature.js';
-import { levelFinder } from '../scan/lint-levels.js';
-import { pathsOf } from '../syntax/signature/ast.js';
-import { isBodyOneAsyncBlock } from '../syntax/items/edit-points.js';
-import { hasQualifier } from '../syntax/items/outline.js';
-import { changesMade, type FunctionPatch } from './function-patch.js';
+import { capturedAsWritten } from '../../captures/capture-set.js';
+import type { Site, SiteBound } from '../../captures/signature.js';
+import { levelFinder } from '../../scan/lint-levels.js';
+import { pathsOf } from '../../syntax/signature/ast.js';
+import { isBodyOneAsyncBlock } from '../../syntax/items/edit-points.js';
+import { hasQualifier } from '../../syntax/items/outline.js';
+import { changesMade, type FunctionPatch } from '../function-patch.js';
 
 const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy::all');
 

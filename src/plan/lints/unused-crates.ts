@@ -1,8 +1,8 @@
-import { definitionsAt } from '../resolve/definitions.js';
-import { membersOf } from '../resolve/members.js';
-import { enclosureOf } from '../resolve/enclosure.js';
-import { isWarned, levelFinder } from '../scan/lint-levels.js';
-import { changesMade, type FunctionPatch } from './function-patch.js';
+import { definitionsAt } from '../../resolve/definitions.js';
+import { membersOf } from '../../resolve/members.js';
+import { enclosureOf } from '../../resolve/enclosure.js';
+import { isWarned, levelFinder } from '../../scan/lint-levels.js';
+import { changesMade, type FunctionPatch } from '../function-patch.js';
 
 const externCrateLevel = levelFinder('unused_extern_crates', 'rust_2018_idioms');
 const dependencyLevel = levelFinder('unused_crate_dependencies');

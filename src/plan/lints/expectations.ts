@@ -1,16 +1,16 @@
 // An `#[expect(lint)]` warns when its lint stops firing, so a patch that silences a lint must deal with the attribute
 // too.
-import type { ScopedItem } from '../captures/trick-trait.js';
-import { moduleTreeOf } from '../resolve/module-tree.js';
-import { fileOf, enclosureOf } from '../resolve/enclosure.js';
-import { replacement } from '../rewrite/edits.js';
-import { removeLint } from '../rewrite/removal.js';
-import { namesArguments, regionsToName } from '../rules/captures/merge.js';
-import { groupBy } from '../support/collections.js';
-import { type LevelFinder, levelFinder, type LintLevel, overcaptureLevel } from '../scan/lint-levels.js';
-import type { RpitFunction } from '../scan/rpit-function.js';
-import { itemAt } from '../syntax/items/outline.js';
-import type { PlanContext } from './context.js';
+import type { ScopedItem } from '../../captures/trick-trait.js';
+import { moduleTreeOf } from '../../resolve/module-tree.js';
+import { fileOf, enclosureOf } from '../../resolve/enclosure.js';
+import { replacement } from '../../rewrite/edits.js';
+import { removeLint } from '../../rewrite/removal.js';
+import { namesArguments, regionsToName } from '../../rules/captures/merge.js';
+import { groupBy } from '../../support/collections.js';
+import { type LevelFinder, levelFinder, type LintLevel, overcaptureLevel } from '../../scan/lint-levels.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { itemAt } from '../../syntax/items/outline.js';
+import type { PlanContext } from '../context.js';
 import {
   changesMade,
   type FollowUpEdits,
@@ -19,8 +19,8 @@ import {
   type FunctionPatch,
   hasNeededChange,
   leavesRequiredChange,
-} from './function-patch.js';
-import { revealElidedLifetime } from './patch-text.js';
+} from '../function-patch.js';
+import { revealElidedLifetime } from '../patch-text.js';
 
 const dropsLifetime = (patch: FunctionPatch): boolean => drops(patch, 'captures', 'outlives', 'use');
 const writesNamedLifetime = (patch: FunctionPatch): boolean =>

@@ -1,10 +1,10 @@
-import { trickStatus } from '../captures/trick-trait.js';
-import { definitionsAt } from '../resolve/definitions.js';
-import type { RpitFunction } from '../scan/rpit-function.js';
-import { descendants, pathsOf } from '../syntax/signature/ast.js';
-import { headerOf } from '../syntax/signature/header.js';
-import { type Implementation, implementationsOf } from '../uses/implementations.js';
-import { drops, type FunctionPatch } from './function-patch.js';
+import { trickStatus } from '../../captures/trick-trait.js';
+import { definitionsAt } from '../../resolve/definitions.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { descendants, pathsOf } from '../../syntax/signature/ast.js';
+import { headerOf } from '../../syntax/signature/header.js';
+import { type Implementation, implementationsOf } from '../../uses/implementations.js';
+import { drops, type FunctionPatch } from '../function-patch.js';
 
 function hasTrick({ item, enclosure }: Implementation): boolean {
   const bounds = descendants(headerOf(item)?.type).flatMap((type) => (type.kind === 'impl' ? type.bounds : []));

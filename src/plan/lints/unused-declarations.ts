@@ -1,34 +1,34 @@
 // Dropping a Captures bound may leave its trait or an import unused, which would be a new warning. This file finds
 // those declarations and removes them. Where one must stay but may be unused, the bound is kept instead.
-import { type ScopedItem, trickImplOf } from '../captures/trick-trait.js';
-import { conditionsAround } from '../resolve/conditions.js';
-import { definitionsAt, isTrait } from '../resolve/definitions.js';
-import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../resolve/names.js';
-import { fileOf, isInMacroDefinition, enclosureOf } from '../resolve/enclosure.js';
-import type { Crate, Scope } from '../resolve/scope.js';
-import { removeDeclarations } from '../rewrite/removal.js';
-import { cached, groupBy } from '../support/collections.js';
-import type { RpitFunction } from '../scan/rpit-function.js';
-import { descendants, pathsOf } from '../syntax/signature/ast.js';
-import { headerOf } from '../syntax/signature/header.js';
-import { firstGenericArgument } from '../syntax/items/edit-points.js';
-import type { Import } from '../syntax/items/imports.js';
-import { type Item, itemAt } from '../syntax/items/outline.js';
-import { pathEndingAt } from '../syntax/items/simple-path.js';
-import type { Source } from '../syntax/source.js';
-import { typeOfImpl } from '../uses/callee.js';
-import { isExported } from '../uses/exports.js';
-import { GlobUse, type PendingRemovals } from '../uses/globs.js';
-import { macroCallReceiving } from '../uses/macro-calls.js';
+import { type ScopedItem, trickImplOf } from '../../captures/trick-trait.js';
+import { conditionsAround } from '../../resolve/conditions.js';
+import { definitionsAt, isTrait } from '../../resolve/definitions.js';
+import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../../resolve/names.js';
+import { fileOf, isInMacroDefinition, enclosureOf } from '../../resolve/enclosure.js';
+import type { Crate, Scope } from '../../resolve/scope.js';
+import { removeDeclarations } from '../../rewrite/removal.js';
+import { cached, groupBy } from '../../support/collections.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { descendants, pathsOf } from '../../syntax/signature/ast.js';
+import { headerOf } from '../../syntax/signature/header.js';
+import { firstGenericArgument } from '../../syntax/items/edit-points.js';
+import type { Import } from '../../syntax/items/imports.js';
+import { type Item, itemAt } from '../../syntax/items/outline.js';
+import { pathEndingAt } from '../../syntax/items/simple-path.js';
+import type { Source } from '../../syntax/source.js';
+import { typeOfImpl } from '../../uses/callee.js';
+import { isExported } from '../../uses/exports.js';
+import { GlobUse, type PendingRemovals } from '../../uses/globs.js';
+import { macroCallReceiving } from '../../uses/macro-calls.js';
 import {
   filesOfSiblingCrates,
   importsAt,
   mayBeUsedByUnresolvedCode,
   type Occurrence,
   occurrencesIn,
-} from '../uses/occurrences.js';
+} from '../../uses/occurrences.js';
 import { mayMeetExpectation } from './expectations.js';
-import { changesMade, type FollowUpEdits, drops, editsIn, type FunctionPatch } from './function-patch.js';
+import { changesMade, type FollowUpEdits, drops, editsIn, type FunctionPatch } from '../function-patch.js';
 
 interface TrickTrait extends ScopedItem {
   impl: ScopedItem;

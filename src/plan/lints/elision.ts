@@ -4,18 +4,18 @@
 //     fn bytes(s: &str) -> impl Iterator             // after: `'a` is elided with the bound
 //
 // This file finds such names. Where one cannot safely be elided, the bound is kept instead.
-import { describe } from '../captures/describe.js';
-import { isInMacroDefinition } from '../resolve/enclosure.js';
-import type { Region } from '../resolve/types.js';
-import { isWarned, levelFinder } from '../scan/lint-levels.js';
-import { isReferenceLifetime } from '../syntax/items/edit-points.js';
-import { findCandidates } from '../syntax/signature/candidates.js';
-import type { Span, Tokens } from '../syntax/lex/tokens.js';
-import { isCallableDownstream } from '../uses/exports.js';
-import { useWithLifetimes } from '../uses/plain-calls.js';
-import type { PlanContext } from './context.js';
-import { spansOfDroppedBounds } from './param-bounds.js';
-import { changesMade, type FunctionPatch } from './function-patch.js';
+import { describe } from '../../captures/describe.js';
+import { isInMacroDefinition } from '../../resolve/enclosure.js';
+import type { Region } from '../../resolve/types.js';
+import { isWarned, levelFinder } from '../../scan/lint-levels.js';
+import { isReferenceLifetime } from '../../syntax/items/edit-points.js';
+import { findCandidates } from '../../syntax/signature/candidates.js';
+import type { Span, Tokens } from '../../syntax/lex/tokens.js';
+import { isCallableDownstream } from '../../uses/exports.js';
+import { useWithLifetimes } from '../../uses/plain-calls.js';
+import type { PlanContext } from '../context.js';
+import { spansOfDroppedBounds } from '../param-bounds.js';
+import { changesMade, type FunctionPatch } from '../function-patch.js';
 import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime, overlookedByClippy } from './lifetime-uses.js';
 
 const elidableNamesLevel = levelFinder('clippy::elidable_lifetime_names', 'clippy::pedantic');

@@ -4,7 +4,7 @@
   entry: rpit-migrate --write --force-exclude
   language: node
   types: [rust]
-  # A patch can span files, so one process must see all of them.
+  # One patch can change several files, so a single process must get all of them.
   require_serial: true
 
 - id: rpit-migrate-check

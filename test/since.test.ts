@@ -243,6 +243,12 @@ describe.concurrent('--since', () => {
       "pub fn f(v: dep::View<'_>) -> impl Copy {}",
       ['not-compared'],
     ],
+    [
+      "a dropped `+ '_` that covered the whole argument",
+      "pub fn f<T>(map: &dep::Map<T>) -> impl Copy + '_ {}",
+      'pub fn f<T>(map: &dep::Map<T>) -> impl Copy {}',
+      [],
+    ],
     ['a new function', '', BEFORE, []],
   ])('after a refactoring: %s', async ([, old, changed, expected]) => {
     expect(await widened(on2024(old), on2024(changed))).toEqual(expected);

@@ -1,4 +1,5 @@
-// A bump made too soon, which `--since` must undo, and one made right, in which it must find nothing.
+// Checks `--since` on a real crate, twice. If the edition is raised without `use<..>` bounds, it must restore the old
+// captures. If the edition is raised by `--upgrade`, it must find nothing.
 import type { Finding, Plan } from '../../src/index.js';
 import { featureFlags } from '../lib/crates.js';
 import { keyOf, type Opaque, opaques } from './cargo.js';
@@ -9,8 +10,8 @@ import type { Row, WorkingCopy } from './working-copy.js';
 const widenedIn = ({ findings }: Plan): Finding[] =>
   findings.filter(({ rules }: { rules: string[] }) => rules.includes('widened-capture'));
 
-/** The old types that now capture otherwise. One that rustc's lint did not list can gain only harmless lifetimes. */
-function differing(copy: WorkingCopy): { harmful: Opaque[]; harmless: Opaque[] } {
+/** The opaque types whose captures have changed. A gain is harmless if rustc's lint did not report that type. */
+function changedCaptures(copy: WorkingCopy): { harmful: Opaque[]; harmless: Opaque[] } {
   const [before, now] = [original(copy), opaques(copy)];
   if (now.length !== before.opaques.length)
     throw new Error(`rustc reports ${now.length} opaque types on 2024, and ${before.opaques.length} before`);
@@ -30,7 +31,7 @@ export function since(copy: WorkingCopy): Row {
   const breaking = found.filter(({ kind, patched }) => kind === 'breaking' && !patched);
   if (breaking.length > 0)
     copy.migrate('--since=HEAD', '--write', '--allow-breaking', '--verify', ...featureFlags(copy.crate));
-  const { harmful, harmless } = differing(copy);
+  const { harmful, harmless } = changedCaptures(copy);
   for (const old of harmful) copy.expect(false, `--since gives ${keyOf(old)} its old captures`);
   copy.expect(widenedIn(copy.migrate('--since=HEAD')).length === 0, 'a second --since finds nothing');
 

@@ -36,7 +36,7 @@ export const widenedCapture: CaptureRule = {
     const message = `this type captured ${describeSet(earlier)}, and now captures ${describeSet(now)}`;
     const unavoidable = regions.filter((region) => captured.has(region));
     if (unavoidable.length > 0) {
-      const obstacle = `its bounds or its body need ${describeAll(unavoidable)}; ${IF_INTENDED}`;
+      const obstacle = `its bounds or the returned value need ${describeAll(unavoidable)}; ${IF_INTENDED}`;
       return [{ message, obstacle }];
     }
     const drop = site.bounds.filter(

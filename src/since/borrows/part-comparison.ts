@@ -1,8 +1,8 @@
 // Compares one part of a result in two versions of a function: does it hold a borrow that callers used to keep?
 import type { Signature } from '../../captures/signature.js';
-import { type Leaf, type Region, STATIC, varianceIn } from '../../resolve/types.js';
+import { type Leaf, leavesOf, type Region, STATIC, varianceIn } from '../../resolve/types.js';
 import type { Borrows } from './result.js';
-import type { SlotPair } from './slots.js';
+import { asReference, type SlotPair } from './slots.js';
 
 /** One part of a result, with the signature that says what outlives what. */
 export interface PartInSignature {
@@ -21,8 +21,13 @@ export interface NewBorrow {
 const MEASURES = ['captured', 'keptAlive'] as const;
 
 /** Whether capturing `captured` keeps a slot borrowed. */
-function holds({ facts }: Signature, captured: Leaf, slot: Leaf): boolean {
-  return slot === captured || (captured.kind === 'region' && facts().holds(slot, captured));
+function holds({ facts, inputs }: Signature, captured: Leaf, slot: Leaf): boolean {
+  if (slot === captured || captured.kind !== 'region') return slot === captured;
+  // The facts lack `T: 'a` for `&'a dep::Map<T>` if the dependency's source was not found.
+  const isBehindIt = inputs
+    .map(asReference)
+    .some((reference) => reference?.lifetime === captured && leavesOf(reference.referent).includes(slot));
+  return isBehindIt || facts().holds(slot, captured);
 }
 
 function isStatic({ facts }: Signature, slot: Leaf): boolean {

@@ -35,7 +35,7 @@ export function countLifetimes(type: Ty): number {
   return slotsOf(type).filter(isLifetime).length;
 }
 
-function asReference(type: Ty): { lifetime: Leaf; referent: Ty } | undefined {
+export function asReference(type: Ty): { lifetime: Leaf; referent: Ty } | undefined {
   if (type.kind !== 'compound' || (type.of !== SHARED_REFERENCE && type.of !== MUTABLE_REFERENCE)) return undefined;
   const [lifetime, referent] = type.args;
   return lifetime?.kind === 'region' && referent ? { lifetime, referent } : undefined;

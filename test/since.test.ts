@@ -249,6 +249,15 @@ describe.concurrent('--since', () => {
       'pub fn f<T>(map: &dep::Map<T>) -> impl Copy {}',
       [],
     ],
+    [
+      'a new Captures bound in a trait, which an impl is to keep',
+      'pub trait T { fn f(s: &str) -> impl Copy + use<Self>; }',
+      `pub trait Captures<'a> {} impl<U> Captures<'_> for U {}
+       pub trait T { fn f(s: &str) -> impl Copy + Captures<'_>; }
+       // rpit-migrate: ignore
+       impl T for u8 { fn f(s: &str) -> impl Copy + Captures<'_> {} }`,
+      ['manual', 'ignore-comment'],
+    ],
     ['a new function', '', BEFORE, []],
   ])('after a refactoring: %s', async ([, old, changed, expected]) => {
     expect(await widened(on2024(old), on2024(changed))).toEqual(expected);

@@ -74,7 +74,12 @@ class Planner {
   }
 
   private keepCapturesBounds(functions: RpitFunction[], reason: SkipReason, detail: string): RpitFunction[] {
-    for (const fn of functions) this.capturesObstacles.set(fn, { reason, detail });
+    for (const fn of functions) {
+      // A function comes back with the same obstacle if a required change drops the bound, as `widened-capture` does.
+      if (this.capturesObstacles.get(fn)?.detail === detail)
+        this.refusals.set(fn, `the patch would remove a Captures bound, but ${detail}`);
+      else this.capturesObstacles.set(fn, { reason, detail });
+    }
     return functions;
   }
 

@@ -24,7 +24,7 @@ interface DestructorNote {
 const STD_FILE = /(?:^\/rustc\/\w+|\/rustlib\/src\/rust)\/library\/(.*)/;
 const STD_LOCKS = /^(core\/src\/cell\.rs|std\/src\/sync\/(.*\/)?(mutex|rwlock|reentrant_lock)\.rs)/;
 const STD_RESOURCES = new RegExp(
-  '^(alloc/src/(ffi/|string|raw_vec|boxed|rc|sync)|core/src/task/|(core|std)/src/io/error|std/src/(backtrace|os/|' +
+  '^(alloc/src/(ffi/|string|raw_vec|boxed|rc|sync)|core/src/task/|proc_macro/|(core|std)/src/io/error|std/src/(backtrace|os/|' +
     'sync/(lazy|once)_lock|sys/(.*/)?(fs|fd|net|handle|process|sync|pipe)\\b))',
 );
 

@@ -41,6 +41,12 @@ fn opaque() -> impl Peek { noisy() }
 fn derive(_: &Noisy, hit: bool) -> Option<Noisy> { maybe(hit) }
 fn pair(hit: bool) -> Option<(bool, Noisy)> { Some((hit, noisy())) }
 async fn later(hit: bool) -> Option<Noisy> { let _held = Noisy("held"); async {}.await; maybe(hit) }
+struct Ticket(Noisy);
+impl std::future::Future for Ticket {
+    type Output = Noisy;
+    fn poll(self: std::pin::Pin<&mut Self>, _: &mut std::task::Context) -> std::task::Poll<Noisy> { Noisy("output").into() }
+}
+macro_rules! pop_locked { ($locks:expr) => { $locks.jobs().pop() } }
 fn block_on(future: impl std::future::Future) { let _ = std::pin::pin!(future).poll(&mut std::task::Context::from_waker(std::task::Waker::noop())); }
 fn both<A, B>(_: A, _: B) { log("both") }
 fn read<T>(_: T) { log("read") }`;
@@ -77,6 +83,8 @@ const SCRUTINEES = [
   'Some(x) = locks.jobs().first()',
   'Some(x) = std::rc::Rc::new(Noisy("shared")).peek(hit)',
   'Some(x) = later(hit).await',
+  'Some(x) = pop_locked!(locks)',
+  'all @ Some(_) = maybe(hit)',
 ];
 
 /** Statements around `let PATTERN = SCRUTINEE`. */
@@ -109,6 +117,11 @@ const TAILS = [
   'match loud_error(hit) { Ok(x) => 1, Err(x) => 0 }',
   'match loud_error(hit) { Ok(x) => 1, Err(..) => 0 }',
   'later(hit).await',
+  'Ticket(noisy()).await',
+  'async { hit }.await',
+  'match pair(hit) { Some((true, x)) => 1, Some((false, x)) => 2, None => 0 }',
+  'match pair(hit) { Some((true, x)) => { 1 } Some((false, _)) => 2, None => 0 }',
+  'match maybe(hit) { Some(x) if false => 1, Some(ref x) => 2, None => 0 }',
   'noisy().as_ptr()',
   '&noisy() as *const Noisy',
 ];
@@ -130,14 +143,16 @@ const POINTERS = ['noisy().as_ptr()', 'Some(noisy().as_ptr().cast::<i8>())', 'st
 
 /** Each matcher with input that it takes on edition 2021. */
 export const MATCHERS: Record<string, string[]> = {
-  '$e:expr': ['1', '&const { 1 }', '[_]', 'a = const { 1 }'],
-  '$a:expr, $b:expr': ['1, 2'],
+  '$e:expr': ['1', '&const { 1 }', '[_]', 'a = const { 1 }', 'return const { 1 }'],
+  '$a:expr, $b:expr': ['1, 2', '&const { 1 }, 2', '[_], 2'],
   '$($e:expr),*': ['1, 2', ''],
   '$a:expr; $b:expr': ['1; 2'],
   '$k:ident = $v:expr': ['a = 1'],
   '$k:ident: $v:expr': ['a: 1'],
   '@inner $e:expr': ['@inner 1'],
   '[$e:expr]': ['[1]'],
+  'return $e:expr': ['return 1'],
+  '* $e:expr': ['*1'],
   '& $e:expr': ['&1'],
   '$t:ty, $e:expr': ['_, 1', 'u8, 1'],
   '$p:pat => $e:expr': ['_ => 1'],
@@ -149,7 +164,7 @@ export const MATCHERS: Record<string, string[]> = {
   '$k:ident $b:block': ['const { 1 }'],
   '$i:ident': ['a'],
   '$l:literal': ['1'],
-  '$t:ty': ['_', '[_]', '&_'],
+  '$t:ty': ['_', '[_]', '&_', '*const u8'],
   '$p:pat': ['_'],
   '$i:item': ['const N: u8 = 1;'],
   '$s:stmt': ['const { 1 }', 'const N: u8 = 1'],

@@ -1,18 +1,26 @@
 // What the workspace's own declarations say about a call. rustc's lints give no types, so functions are found by name
 // alone, and an answer counts only if it holds for all functions of that name.
 import type { Selection } from '../../scan/selection.js';
-import { cached, memoize } from '../../support/collections.js';
+import { append, cached, memoize } from '../../support/collections.js';
 import { codeOf, endsWith, startsWith, type TokenTree, treesNamed, upTo } from '../../syntax/expressions/trees.js';
-import { sourcesMentioning } from './sources.js';
+import type { Source } from '../../syntax/source.js';
+import { filesOf, sourcesMentioning } from './sources.js';
+
+/** For each function name, the files that seem to declare it. The text is searched once, as many names are looked up. */
+const filesByFunction = memoize((selection: Selection) => {
+  const files = new Map<string, Source[]>();
+  for (const { scope } of filesOf(selection))
+    for (const name of new Set(scope.source.code.match(/(?<=\bfn\s+)\w+/g))) append(files, name, scope.source);
+  return files;
+});
 
 const returnTypes = memoize<Selection, Map<string, string[]>>(() => new Map());
 
 /** The return type of each function with this name, as it is written. */
 export function returnTypesOf(selection: Selection, name: string): string[] {
-  if (name === '') return [];
   return cached(returnTypes(selection), name, () =>
-    sourcesMentioning(selection, name)
-      .flatMap(({ scope }) => treesNamed(scope.source.tokens, name))
+    (filesByFunction(selection).get(name) ?? [])
+      .flatMap(({ tokens }) => treesNamed(tokens, name))
       .filter(({ before }) => endsWith(before, 'fn'))
       .map(({ after }) => {
         const header = upTo(after, '{', ';', 'where');

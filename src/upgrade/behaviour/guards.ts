@@ -6,7 +6,7 @@ import type { Selection } from '../../scan/selection.js';
 import type { ChainStep } from '../../syntax/expressions/chains.js';
 import { codeOf, type TokenTree } from '../../syntax/expressions/trees.js';
 import { implementorsOf, isBorrowedType, returnTypesOf } from './declarations.js';
-import { sourcesMentioning } from './sources.js';
+import { isMentioned } from './sources.js';
 import { chainsEvaluatedIn, takesLock } from './temporaries.js';
 
 /** A temporary whose drop has an effect. */
@@ -21,16 +21,11 @@ export interface Guard {
 const UNWRAPS = /^(\?|await|unwrap(_or_else)?|expect|ok|map_err|(with_)?context)$/;
 const SMART_POINTERS = /^(Box|Rc|Arc|Vec|vec)$/;
 
-function isMentioned(selection: Selection, word: string): boolean {
-  return sourcesMentioning(selection, word).length > 0;
-}
-
 /** Whether a step takes a lock whose earlier release could be noticed. */
 function takesRealLock(step: ChainStep, selection: Selection): boolean {
   if (!takesLock(step)) return false;
   // Ending a `RefCell` borrow sooner can only prevent a panic, unless the code asks whether it is borrowed.
-  if (step.name.includes('borrow'))
-    return isMentioned(selection, 'try_borrow_mut') || isMentioned(selection, 'try_borrow');
+  if (step.name.includes('borrow')) return isMentioned(selection, 'try_borrow');
   return step.name.includes('lock') || isMentioned(selection, 'RwLock');
 }
 
@@ -53,7 +48,8 @@ function typesOf(step: ChainStep, selection: Selection): string[] {
 }
 
 function effectOfDropping(step: ChainStep, selection: Selection): string | undefined {
-  if (takesRealLock(step, selection)) return 'releases a lock';
+  if (takesRealLock(step, selection))
+    return step.name.includes('borrow') ? 'ends a `RefCell` borrow' : 'releases a lock';
   const types = typesOf(step, selection);
   if (types.length > 0 && types.every((type) => /(Mutex|Read|Write)Guard\b/.test(type) && !isBorrowedType(type)))
     return 'releases a lock';

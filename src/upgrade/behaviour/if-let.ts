@@ -12,7 +12,7 @@ import { type Destructor, destructorsIn, marksNewDropPoint, marksTemporary } fro
 import { isPlainType, returnTypesOf } from './declarations.js';
 import { isInertBranch } from './inert-code.js';
 import { describeDrop, type Observability, onlyFreeResources, quoted } from './observability.js';
-import { alwaysMatches, variantOf } from './patterns.js';
+import { alwaysMatches, failsOnlyIfEmpty, variantOf } from './patterns.js';
 import { codeAt } from './sources.js';
 import { suspectTemporariesIn, takesLock } from './temporaries.js';
 
@@ -27,7 +27,10 @@ interface WarnedIfLet {
 
 /** Undefined if one of them cannot be read from the text. */
 function warnedIfLets({ spans, notes }: Diagnostic, selection: Selection): WarnedIfLet[] | undefined {
-  const temporaries = spans.filter(({ label }) => marksTemporary(label));
+  // The value of `ready!(..)` is marked inside that macro, and the macro's call comes after it, without a label.
+  const temporaries = spans.filter(
+    ({ label, text }) => marksTemporary(label) || (label === '' && /^([\w:]*::)?ready!/.test(text)),
+  );
   const dropPoints = notes.filter(({ message }) => marksNewDropPoint(message));
   const named = destructorsIn(notes);
   // rustc does not say which destructor belongs to which temporary. If there are too few, some temporary has none named.
@@ -60,8 +63,8 @@ function hasPlainError({ scrutinee }: IfLet, selection: Selection): boolean {
 /** Whether the scrutinee holds nothing with a destructor when the pattern fails, as it is `None` if `Some(x)` fails. */
 function isEmptyOnFailure(ifLet: IfLet, selection: Selection): boolean {
   const pattern = variantOf(ifLet.pattern);
-  if (!pattern || !alwaysMatches(pattern.fields)) return false;
-  return ['Some', 'Ready'].includes(pattern.variant) || (pattern.variant === 'Ok' && hasPlainError(ifLet, selection));
+  const failsOnlyIfError = pattern?.variant === 'Ok' && alwaysMatches(pattern.fields);
+  return failsOnlyIfError ? hasPlainError(ifLet, selection) : failsOnlyIfEmpty(ifLet.pattern);
 }
 
 /** Whether the rest of a statement runs after the `if let`. An `else if` is a scope of its own on every edition. */

@@ -7,6 +7,7 @@ import type { Source } from '../../syntax/source.js';
 import {
   automatonOf,
   canMatchSameInput,
+  type Fragment,
   type MatchState,
   statesOf,
   type Transition,
@@ -22,8 +23,6 @@ export interface FragmentUse {
   competitor: Competitor | undefined;
 }
 
-type Fragment = NonNullable<Transition['fragment']>;
-
 /** How a fragment grows on the new edition. */
 interface Growth {
   name: string;
@@ -35,21 +34,30 @@ interface Growth {
   takesFrom: (theirs: MatchState, fragment: Fragment) => boolean;
 }
 
-/** After `_`, these would continue the expression, and a syntax error in a fragment ends the whole call. */
+/** These would continue an expression, and a syntax error in a fragment ends the whole call. */
 const AFTER_OPERAND = /^(?!=>)([-+*/%^&|<>=.?([]|!=|as$)/;
 
-function takesUnderscore({ accepts, target }: Transition, { end }: Fragment): boolean {
-  if (!accepts('_')) return false;
-  const continuesExpression = ({ text, fragment }: Transition): boolean =>
-    text === undefined ? fragment !== undefined : AFTER_OPERAND.test(text);
-  return transitionsFrom(target).some(continuesExpression) || canMatchSameInput(end, target);
+/** Whether a later rule loses its input once `expr` has read an operand, and the later rule has come to `theirs`. */
+function losesInputAfterOperand(theirs: MatchState, { afterOperand }: Fragment): boolean {
+  const mayBreakExpression = ({ text, fragment, accepts }: Transition): boolean =>
+    text === undefined ? fragment !== undefined && (accepts('+') || accepts('(')) : AFTER_OPERAND.test(text);
+  return transitionsFrom(theirs).some(mayBreakExpression) || canMatchSameInput(afterOperand, theirs);
 }
 
-/** `expr` commits to any input that starts with `const`, so `const N: u8 = 1;` no longer reaches a later rule either. */
-function takesConst({ accepts, target, text }: Transition): boolean {
+function takesUnderscore({ accepts, target }: Transition, fragment: Fragment): boolean {
+  return accepts('_') && losesInputAfterOperand(target, fragment);
+}
+
+function takesConst({ accepts, target, text, insideFragment }: Transition, fragment: Fragment): boolean {
   if (!accepts('const')) return false;
-  const continuesConst = (next: Transition): boolean => next.accepts('{') || next.accepts('x') || next.accepts('fn');
-  return text !== undefined || transitionsFrom(target).some(continuesConst);
+  const following = transitionsFrom(target);
+  if (following.some((next) => next.accepts('{') && losesInputAfterOperand(next.target, fragment))) return true;
+  // `expr` commits to any input that starts with `const`, so `const N: u8 = 1;` no longer reaches a later rule either.
+  if (text !== undefined)
+    return (
+      following.length === 0 || following.some((next) => next.text !== '{' && next.fragment?.specifier.text !== 'block')
+    );
+  return !insideFragment?.startsWith('expr') && following.some((next) => next.accepts('x') || next.accepts('fn'));
 }
 
 const EXPR: Growth = {
@@ -57,7 +65,7 @@ const EXPR: Growth = {
   growingAt: (state) => transitionsFrom(state).flatMap(({ fragment }) => fragment ?? []),
   clashesWith: ({ accepts }) => accepts('_') || accepts('const'),
   takesFrom: (theirs, fragment) =>
-    transitionsFrom(theirs).some((one) => takesUnderscore(one, fragment) || takesConst(one)),
+    transitionsFrom(theirs).some((one) => takesUnderscore(one, fragment) || takesConst(one, fragment)),
 };
 
 const PAT: Growth = {
@@ -78,7 +86,7 @@ function usesInRule(rule: MatchState, laterRules: readonly MatchState[], growth:
     growth.growingAt(state, fragments).filter((fragment) => competitors.has(fragment));
 
   for (const state of states) {
-    if (transitionsFrom(state).some((one) => !one.isInsideFragment && growth.clashesWith(one)))
+    if (transitionsFrom(state).some((one) => one.insideFragment === undefined && growth.clashesWith(one)))
       for (const fragment of growingAt(state)) competitors.set(fragment, 'same-rule');
   }
   for (const later of laterRules) {

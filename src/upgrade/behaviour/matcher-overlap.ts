@@ -20,10 +20,19 @@ export interface Transition {
   text?: string;
   /** The matcher for the inside of a group. Without one, a group may hold anything. */
   inside?: MatchState;
-  /** The fragment that it starts, and the state after the whole of that. */
-  fragment?: { specifier: TokenTree; end: MatchState };
-  /** It continues a fragment, which rustc's parser reads without asking the matcher. */
-  isInsideFragment?: boolean;
+  /** The fragment that it starts. */
+  fragment?: Fragment;
+  /** The kind of fragment that it continues. rustc's parser reads that without asking the matcher. */
+  insideFragment?: string;
+}
+
+/** A `$name:specifier` in a matcher. */
+export interface Fragment {
+  specifier: TokenTree;
+  /** The state after an operand, where the fragment may end or go on. */
+  afterOperand: MatchState;
+  /** The state after the whole fragment. */
+  end: MatchState;
 }
 
 const WORD = String.raw`[\p{L}_$][\p{L}\p{N}_#]*`;
@@ -35,10 +44,18 @@ const oneOf = (pattern: string): ((text: string) => boolean) => {
 const noneOf = (pattern: string): ((text: string) => boolean) => oneOf(`(?!(?:${pattern})$).*`);
 const anything = (): boolean => true;
 
+const NEVER_STARTS_EXPRESSION =
+  '_|const|let|as|else|enum|extern|fn|impl|in|mod|mut|pub|ref|struct|trait|type|use|where';
+
+/** After one of these, a fragment goes on with an operator, so neither `_` nor `const` can come next. */
+const endsOperand = oneOf(
+  `(?!(?:as|break|const|else|for|if|in|let|match|mut|pub|raw|return|while)$)${WORD}|${LITERAL}`,
+);
+
 type FragmentShape = [starts: Transition['accepts'], continues?: Transition['accepts']];
 
 const EXPRESSION: FragmentShape = [
-  oneOf(`(?!(?:_|const|let)$)${WORD}|${LITERAL}|'.*|[-([{!*&|<#.]+=?|::`),
+  oneOf(`(?!(?:${NEVER_STARTS_EXPRESSION})$)${WORD}|${LITERAL}|'.*|[-([{!*&|<#.]+=?|::`),
   noneOf('[,;:@]|=>'),
 ];
 const PATTERN: FragmentShape = [oneOf(`(?!const$)${WORD}|${LITERAL}|[-([&<.]+=?|::`), noneOf('[,;:=|]|=>|if|in')];
@@ -89,9 +106,18 @@ function spelled(text: string, target: MatchState, inside?: MatchState): MatchSt
 
 function fragmentBefore(specifier: TokenTree, end: MatchState): MatchState {
   const [starts, continues] = FRAGMENTS[specifier.text] ?? [anything, anything];
-  const rest = { ...newState(), shortcuts: [end] };
-  if (continues) rest.transitions.push({ accepts: continues, target: rest, isInsideFragment: true });
-  const transitions = [{ accepts: starts, target: rest, fragment: { specifier, end } }];
+  const afterOperand = { ...newState(), shortcuts: [end] };
+  const afterOperator = { ...newState(), shortcuts: [end] };
+  const taking = (accepts: Transition['accepts'], details: Partial<Transition>): Transition[] => [
+    { ...details, accepts: (text) => accepts(text) && endsOperand(text), target: afterOperand },
+    { ...details, accepts: (text) => accepts(text) && !endsOperand(text), target: afterOperator },
+  ];
+  if (continues) {
+    const details = { insideFragment: specifier.text };
+    afterOperator.transitions = taking(continues, details);
+    afterOperand.transitions = taking((text) => continues(text) && text !== '_' && text !== 'const', details);
+  }
+  const transitions = taking(starts, { fragment: { specifier, afterOperand, end } });
   return { transitions, shortcuts: specifier.text === 'vis' ? [end] : [], isFinal: false };
 }
 

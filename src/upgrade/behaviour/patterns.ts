@@ -1,5 +1,5 @@
 import { isCapitalized, stepsOf } from '../../syntax/expressions/chains.js';
-import { childrenOf, splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
+import { childrenOf, type TokenTree } from '../../syntax/expressions/trees.js';
 
 /** A pattern such as `Some(x)` or `None`. */
 export interface VariantPattern {
@@ -8,7 +8,7 @@ export interface VariantPattern {
 }
 
 export function variantOf(pattern: readonly TokenTree[]): VariantPattern | undefined {
-  const [step, ...rest] = stepsOf(pattern) ?? [];
+  const [step, ...rest] = stepsOf(pattern.slice(pattern.findIndex(({ text }) => text === '@') + 1)) ?? [];
   return step && rest.length === 0 && isCapitalized(step.name) ? { variant: step.name, fields: step.inner } : undefined;
 }
 
@@ -20,13 +20,18 @@ export function alwaysMatches(pattern: readonly TokenTree[]): boolean {
   });
 }
 
-/** Whether a pattern moves all of a value into variables, so that nothing is left in the temporary. */
+/**
+ * Whether a pattern moves all of a value into variables, so that nothing is left in the temporary. `Ok((a, b))` does;
+ * `Ok((a, _))` and `Ok(ref a)` do not.
+ */
 export function movesEverything(pattern: readonly TokenTree[]): boolean {
-  return splitAt(pattern, ',').every((part) => {
-    const [first, ...rest] = part.filter(({ text }) => text !== 'mut');
-    if (!first || rest.length > 0) return false;
-    return first.text === '('
-      ? movesEverything(childrenOf(first))
-      : first.kind === 'word' && first.text !== '_' && alwaysMatches([first]);
-  });
+  return pattern.every((tree) =>
+    tree.kind === 'group' ? movesEverything(childrenOf(tree)) : !/^(_|\.\.|ref|!|\$.*)$/.test(tree.text),
+  );
+}
+
+/** Whether a pattern is one such as `Some(x)`, which fails only for a value that holds nothing. */
+export function failsOnlyIfEmpty(pattern: readonly TokenTree[]): boolean {
+  const found = variantOf(pattern);
+  return found !== undefined && ['Some', 'Ready'].includes(found.variant) && alwaysMatches(found.fields);
 }

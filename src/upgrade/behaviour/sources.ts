@@ -5,12 +5,12 @@ import { findDoctests, scopeOfDoctest } from '../../resolve/doctests.js';
 import { type ScannedSource, withoutRepeats } from '../../scan/scanned-source.js';
 import type { Selection } from '../../scan/selection.js';
 import type { FileSpan } from '../../scratch/diagnostic.js';
-import { memoize } from '../../support/collections.js';
+import { cached, memoize } from '../../support/collections.js';
 import { guarded } from '../../support/errors.js';
 import { treeAt, type TreeInGroup } from '../../syntax/expressions/trees.js';
 import type { Source } from '../../syntax/source.js';
 
-const filesOf = memoize((selection: Selection) =>
+export const filesOf = memoize((selection: Selection) =>
   [...selection.editable].flatMap((file) => selection.scannedSourceOf(file) ?? []),
 );
 
@@ -27,6 +27,13 @@ export function sourcesMentioning(selection: Selection, word: string): ScannedSo
     return source.mayMention(word) ? [file, ...doctests] : doctests;
   });
   return withoutRepeats(found).filter(({ scope }) => selection.editable.has(scope.source.path));
+}
+
+const mentions = memoize<Selection, Map<string, boolean>>(() => new Map());
+
+/** Whether any file has some text, in code or in a comment. */
+export function isMentioned(selection: Selection, text: string): boolean {
+  return cached(mentions(selection), text, () => filesOf(selection).some(({ scope }) => scope.source.mayMention(text)));
 }
 
 /** A place of a diagnostic, in the file or the doctest that holds it. */

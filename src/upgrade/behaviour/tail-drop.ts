@@ -4,10 +4,10 @@
 import type { Selection } from '../../scan/selection.js';
 import type { Diagnostic, LabelledSpan } from '../../scratch/diagnostic.js';
 import { headOf } from '../../syntax/expressions/conditionals.js';
-import { childrenOf, endsWith, spanOfTrees, type TokenTree } from '../../syntax/expressions/trees.js';
+import { childrenOf, endsWith, spanOfTrees, type TokenTree, upTo } from '../../syntax/expressions/trees.js';
 import { type Destructor, destructorsIn, valueDroppedEarlier, valueDroppedLater } from '../../toolchain/destructors.js';
 import { describeDrop, type Observability, onlyFreeResources, quoted } from './observability.js';
-import { movesEverything, variantOf } from './patterns.js';
+import { failsOnlyIfEmpty, movesEverything } from './patterns.js';
 import { codeAt } from './sources.js';
 
 /** A temporary or a variable whose place in the order changes. */
@@ -24,25 +24,19 @@ function valuesIn({ spans, notes }: Diagnostic, nameIn: (label: string) => strin
   });
 }
 
-function leavesNothing(pattern: readonly TokenTree[]): boolean {
-  const found = variantOf(pattern);
-  return found ? movesEverything(found.fields) : movesEverything(pattern);
-}
-
-/** The pattern of each arm, with its guard. */
-function armPatterns(body: TokenTree | undefined): TokenTree[][] {
-  const patterns: TokenTree[][] = [];
-  let pattern: TokenTree[] | undefined = [];
-  let previous = '';
-  for (const tree of childrenOf(body)) {
-    if (tree.text === '=>') {
-      patterns.push(pattern ?? [tree]);
-      pattern = undefined;
-    } else if (tree.text === ',' || (tree.text === '{' && previous === '=>')) pattern = [];
-    else pattern?.push(tree);
-    previous = tree.text;
-  }
-  return patterns;
+/** The pattern of each arm. Undefined if a macro writes the arms. */
+function armPatterns(body: TokenTree | undefined): (readonly TokenTree[])[] | undefined {
+  const trees = childrenOf(body);
+  if (body === undefined || trees.some(({ text }) => text === '$')) return undefined;
+  return trees.flatMap(({ text }, arrow) => {
+    if (text !== '=>') return [];
+    const before = trees.slice(0, arrow);
+    // An arm ends with a comma or a block.
+    const previousEnd = before.findLastIndex(
+      (tree, index) => tree.text === ',' || (tree.text === '{' && before[index - 1]?.text === '=>'),
+    );
+    return [upTo(before.slice(previousEnd + 1), 'if')];
+  });
 }
 
 /**
@@ -51,17 +45,16 @@ function armPatterns(body: TokenTree | undefined): TokenTree[][] {
  *     while let Some(job) = queue.pop() { .. }
  */
 function isEmptied({ span }: DroppedValue, selection: Selection): boolean {
+  // The temporary of an `.await` is the `Poll` whose value it has taken.
+  if (span.text === 'await') return true;
   const code = codeAt(selection, span, 'let');
   if (!code) return false;
   const { source, before, tree, after } = code;
   const scrutinee = headOf([tree, ...after]);
   if (spanOfTrees(scrutinee).end + source.offset !== span.end) return false;
-  if (endsWith(before, 'match')) {
-    const patterns = armPatterns(after[scrutinee.length - 1]);
-    return patterns.length > 0 && patterns.every(leavesNothing);
-  }
+  if (endsWith(before, 'match')) return armPatterns(after[scrutinee.length - 1])?.every(movesEverything) ?? false;
   const pattern = before.slice(before.findLastIndex(({ text }) => text === 'let') + 1, -1);
-  return endsWith(before, '=') && variantOf(pattern)?.variant === 'Some' && leavesNothing(pattern);
+  return endsWith(before, '=') && failsOnlyIfEmpty(pattern) && movesEverything(pattern);
 }
 
 /** Whether the program can notice the change that a `tail_expr_drop_order` warning is about. In doubt, it can. */
@@ -72,12 +65,12 @@ export function tailDropMatters(diagnostic: Diagnostic, selection: Selection): O
     return { matters: true, reason: 'On edition 2024, a temporary here is dropped before the variables of its block.' };
 
   const hasEffect = ({ destructors }: DroppedValue): boolean => !onlyFreeResources(destructors);
-  const effective = temporaries.filter(hasEffect);
-  const other = others.find(hasEffect);
-  if (effective.length === 0 || !other)
+  if (!temporaries.some(hasEffect) || !others.some(hasEffect))
     return { matters: false, reason: 'Of the values that swap places, one only frees memory or closes a handle.' };
-  const temporary = effective.find((one) => !isEmptied(one, selection));
-  if (!temporary) return { matters: false, reason: 'The temporary is empty by the time it is dropped.' };
+  const [temporary, other] = [temporaries, others].map((values) =>
+    values.find((one) => hasEffect(one) && !isEmptied(one, selection)),
+  );
+  if (!temporary || !other) return { matters: false, reason: 'Of the values that swap places, one is empty by then.' };
   const describe = ({ span, destructors }: DroppedValue): string =>
     `${quoted(span.text)} (which ${describeDrop(destructors)})`;
   return {

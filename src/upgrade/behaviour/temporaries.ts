@@ -1,5 +1,6 @@
 // `if_let_rescope` names only the outermost temporary with a destructor. In `queue.lock().unwrap().pop()` that is the
 // popped item, and the lock guard goes unmentioned. This file finds such further temporaries in the text.
+import { isExpressionMacro } from '../../resolve/macros/lookup.js';
 import type { Selection } from '../../scan/selection.js';
 import { type Chain, chainsIn, type ChainStep, isBorrowed, isConstructor } from '../../syntax/expressions/chains.js';
 import { splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
@@ -20,7 +21,7 @@ const PLAIN = new RegExp(
     'deref(_mut)?|by_ref|chars|char_indices|bytes|lines|r?split\\w*|trim\\w*|strip_\\w+|join|parent|path|file_name|' +
     'file_stem|extension|with_extension|components|len|is_\\w+|format|concat|env|stringify)$',
 );
-const PLAIN_OWNERS = /^(String|Path|PathBuf|OsStr|OsString|CStr|CString|Duration|OpenOptions|str|env|fs)$/;
+const PLAIN_OWNERS = /^(String|Path|PathBuf|OsStr|OsString|CStr|CString|Duration|OpenOptions|Pin|str|env|fs)$/;
 
 /** Whether a step takes a lock or borrows a `RefCell`, to judge by its name. */
 export function takesLock({ kind, name, inner }: ChainStep): boolean {
@@ -51,7 +52,8 @@ function suspectsInChain(chain: Chain, selection: Selection): ChainStep[] {
       );
     else if (!movesReceiver(step)) isPlain = !isConstructor(step) && givesPlainValue(step, selection);
     const next = chain.steps[index + 1];
-    return takesLock(step) || (!isPlain && (next ? !movesReceiver(next) : isBorrowed(chain)));
+    const mayHideMore = step.kind === 'macro' && !isExpressionMacro(step.name) && step.name !== 'ready' && !isPlain;
+    return takesLock(step) || mayHideMore || (!isPlain && (next ? !movesReceiver(next) : isBorrowed(chain)));
   });
 }
 

@@ -46,7 +46,6 @@ impl std::future::Future for Ticket {
     type Output = Noisy;
     fn poll(self: std::pin::Pin<&mut Self>, _: &mut std::task::Context) -> std::task::Poll<Noisy> { Noisy("output").into() }
 }
-macro_rules! pop_locked { ($locks:expr) => { $locks.jobs().pop() } }
 fn block_on(future: impl std::future::Future) { let _ = std::pin::pin!(future).poll(&mut std::task::Context::from_waker(std::task::Waker::noop())); }
 fn both<A, B>(_: A, _: B) { log("both") }
 fn read<T>(_: T) { log("read") }`;
@@ -86,6 +85,8 @@ const SCRUTINEES = [
   'Some(x) = pop_locked!(locks)',
   'all @ Some(_) = maybe(hit)',
 ];
+
+const POP_LOCKED = 'macro_rules! pop_locked { ($locks:expr) => { $locks.jobs().pop() } } ';
 
 /** Statements around `let PATTERN = SCRUTINEE`. */
 const CONDITIONALS = [
@@ -131,6 +132,7 @@ const BLOCKS = [
   (tail) => `let value = { let local = Noisy("local"); ${tail} }; log("end");`,
   (tail) => `let value = { let local = opaque(); ${tail} }; log("end");`,
   (tail) => `both(unsafe { ${tail} }, Noisy("argument").peek(hit));`,
+  (tail) => `both({ log("start"); ${tail} }, locks.state());`,
 ] satisfies ((tail: string) => string)[];
 
 const POINTERS = ['noisy().as_ptr()', 'Some(noisy().as_ptr().cast::<i8>())', 'std::ptr::from_ref(&noisy())'].flatMap(
@@ -188,7 +190,9 @@ function macroBodies() {
 
 export const BODIES = {
   drops: [
-    ...SCRUTINEES.flatMap((test) => CONDITIONALS.map((statement) => statement(test))),
+    ...SCRUTINEES.flatMap((test) =>
+      CONDITIONALS.map((statement) => (test.includes('pop_locked') ? POP_LOCKED : '') + statement(test)),
+    ),
     ...TAILS.flatMap((tail) => BLOCKS.map((block) => block(tail))),
     ...POINTERS,
   ],

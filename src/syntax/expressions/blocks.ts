@@ -1,32 +1,65 @@
-import { headOf } from './conditionals.js';
-import { endsWith, parentOf, type TokenTree, type TreeInGroup } from './trees.js';
+import { memoize } from '../../support/collections.js';
+import { Kind, type Tokens } from '../lex/tokens.js';
+import { headOf, isPartOfLargerExpression } from './conditionals.js';
+import { endsWith, parentOf, startsWith, type TokenTree, treeAt, type TreeInGroup } from './trees.js';
 
-/** After these, a `{` opens a block that is an operand. After `=>`, `else` or a closure's `|` it is a body instead. */
-const BEFORE_OPERAND = /^(unsafe|return|break|match|in|mut|[,;:=&*+-]|==|!=)$/;
+/** After these, a `{` opens a block that is an operand. After `=>`, `else` or a closure's `|` it opens a body. */
+const BEFORE_OPERAND = /^(unsafe|return|break|match|in|mut|[,:=&*+([{-])$/;
 
-/** Whether braces are `{ .. }` or `unsafe { .. }` as an expression of its own, rather than the body of something. */
-export function isPlainBlock({ before, tree }: TreeInGroup): boolean {
-  const previous = before.at(-1);
-  return tree.text === '{' && (previous === undefined || BEFORE_OPERAND.test(previous.text));
+/** Each `{ .. }` or `unsafe { .. }` that is an expression of its own, rather than the body of something. */
+const plainBlocksIn = memoize((tokens: Tokens): TreeInGroup[] => {
+  const blocks: TreeInGroup[] = [];
+  for (let at = tokens.indexOf(Kind.OpenBrace, 0); at >= 0; at = tokens.indexOf(Kind.OpenBrace, at + 1)) {
+    const block = BEFORE_OPERAND.test(tokens.spelling(at - 1)) ? treeAt(tokens, at) : undefined;
+    // Outside parentheses and brackets, a comma before a `{` ends a `where` clause.
+    if (!block || (endsWith(block.before, ',') && (parentOf(block.tree)?.tree.text ?? '{') === '{')) continue;
+    blocks.push(endsWith(block.before, 'unsafe') ? { ...block, before: block.before.slice(0, -1) } : block);
+  }
+  return blocks;
+});
+
+/** The blocks after which the rest of the statement still runs, as in `f({ .. })`. A cast alone runs nothing. */
+export function blocksInLargerExpressions(tokens: Tokens): TokenTree[] {
+  const withoutCast = (after: readonly TokenTree[]): readonly TokenTree[] => {
+    const end = startsWith(after, 'as') ? after.findIndex(({ text }) => !/^(\w+|::|\*)$/.test(text)) : 0;
+    return end < 0 ? [] : after.slice(end);
+  };
+  return plainBlocksIn(tokens)
+    .filter(({ before, tree, after }) => isPartOfLargerExpression(before, tree, withoutCast(after)))
+    .map(({ tree }) => tree);
 }
 
-/** Whether a block is all that a rule of a macro expands to. */
-export function isWholeTranscriber({ before, tree, after }: TreeInGroup): boolean {
-  const transcriber = parentOf(tree);
-  const rules = transcriber && parentOf(transcriber.tree);
-  const isAlone = after.length === 0 && before.every(({ text }) => text === 'unsafe');
-  return isAlone && rules?.before.at(-3)?.text === 'macro_rules' && endsWith(transcriber?.before ?? [], '=>');
+/** The blocks that are all that a rule of a macro expands to. The macro's callers decide what surrounds them. */
+export function blocksOfMacros(tokens: Tokens): TokenTree[] {
+  const isWholeTranscriber = ({ before, tree, after }: TreeInGroup): boolean => {
+    const transcriber = before.length === 0 && after.length === 0 ? parentOf(tree) : undefined;
+    if (!transcriber || !endsWith(transcriber.before, '=>')) return false;
+    return parentOf(transcriber.tree)?.before.at(-3)?.text === 'macro_rules';
+  };
+  return plainBlocksIn(tokens)
+    .filter(isWholeTranscriber)
+    .map(({ tree }) => tree);
 }
 
-/** The last expression among the trees of a block, which gives the block its value. */
+/** Whether a block is, by itself, an argument of a function or a method. */
+export function isArgumentOfCall(block: TokenTree): boolean {
+  const call = parentOf(block);
+  const previous = treeAt(block.tokens, block.token)?.before.findLast(({ text }) => text !== 'unsafe');
+  return call?.tree.text === '(' && call.before.at(-1)?.kind === 'word' && (previous?.text ?? ',') === ',';
+}
+
+/**
+ * The last expression among the trees of a block, which gives the block its value. It is empty for an `if` or
+ * a loop, whose temporaries are all dropped inside it.
+ */
 export function tailOf(trees: readonly TokenTree[]): readonly TokenTree[] {
   let tail = trees.slice(trees.findLastIndex(({ text }) => text === ';') + 1);
   // A statement such as `if a { .. }` needs no semicolon.
   while (/^(if|else|match|for|while|loop)$/.test(tail[0]?.text ?? '')) {
-    const hasHead = tail[1]?.text !== '{';
-    const length =
-      (hasHead ? headOf(tail.slice(tail[1]?.text === 'if' ? 2 : 1)).length : 0) + (tail[1]?.text === 'if' ? 3 : 2);
-    tail = tail.slice(length);
+    const rest = tail.slice(startsWith(tail, 'else', 'if') ? 2 : 1);
+    const following = rest.slice((startsWith(rest, '{') ? 0 : headOf(rest).length) + 1);
+    if (following.length === 0) return startsWith(tail, 'match') ? tail : [];
+    tail = following;
   }
   return tail;
 }

@@ -3,19 +3,20 @@
 //
 // - `expr` becomes `expr_2021` only where another rule of the macro could lose input (macro-fragments.ts).
 // - An `if let` becomes a `match`, and a drop order is reported, only where a program could notice (if-let.ts, tail-drop.ts).
-// - What no lint sees is found in the text, and left to a person (dangling-pointer.ts, text-notes.ts).
+// - What no lint sees is found in the text, and left to a person (dangling-pointer.ts, block-guards.ts,
+//   other-checks.ts).
 //
 // In doubt, the old meaning is kept. Nothing here runs a command. docs/editions.md lists every change.
 import type { Fix, ReviewNote } from '../../rules/fix.js';
-import type { ScannedSource } from '../../scan/scanned-source.js';
 import type { Selection } from '../../scan/selection.js';
-import { compareText, unique } from '../../support/collections.js';
+import { compareText } from '../../support/collections.js';
 import { inFile, type Source } from '../../syntax/source.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
-import { danglingPointerNotes, POINTER_WORDS } from './dangling-pointer.js';
+import { BLOCK_GUARDS } from './block-guards.js';
+import { DANGLING_POINTERS } from './dangling-pointer.js';
 import { type Competitor, fragmentUsesIn } from './macro-fragments.js';
-import { isAllowed, readGuarded, sourcesMentioning } from './sources.js';
-import { TEXT_CHECKS } from './text-notes.js';
+import { OTHER_CHECKS } from './other-checks.js';
+import { isAllowed, readMatchingCode } from './sources.js';
 
 export { ifLetMatters } from './if-let.js';
 export { ifLetFixes } from './if-let-fixes.js';
@@ -30,10 +31,9 @@ const CONSEQUENCES: Record<Competitor, string> = {
   'same-rule': ', which makes this rule ambiguous',
 };
 
-function exprFixesIn({ scope }: ScannedSource, isExact: boolean): Fix[] {
-  const { source } = scope;
-  return fragmentUsesIn(source, 'expr').flatMap(({ specifier: { token, start, end }, competitor }) => {
-    if (!isExact && (!competitor || isAllowed(scope, token, EXPR_FRAGMENT_LINT))) return [];
+function exprFixesIn(source: Source, selection: Selection, isExact: boolean): Fix[] {
+  return fragmentUsesIn(source, 'expr').flatMap(({ specifier: { start, end }, competitor }) => {
+    if (!isExact && (!competitor || isAllowed(selection, source, start, EXPR_FRAGMENT_LINT))) return [];
     const message = `on edition 2024, \`expr\` also matches \`_\` and \`const { .. }\`${competitor ? CONSEQUENCES[competitor] : ''}`;
     return {
       name: EXPR_FRAGMENT_LINT,
@@ -47,9 +47,9 @@ function exprFixesIn({ scope }: ScannedSource, isExact: boolean): Fix[] {
 
 /** Turns `expr` into `expr_2021` where a macro would change its meaning, or everywhere if `isExact`. */
 export function exprFragmentFixes(selection: Selection, isExact: boolean): Fix[] {
-  return sourcesMentioning(selection, 'macro_rules')
-    .filter(({ edition, scope }) => edition < 2024 && scope.source.mayMention('expr'))
-    .flatMap((scanned) => readGuarded(selection, scanned.scope.source, () => exprFixesIn(scanned, isExact)));
+  return readMatchingCode(selection, /:\s*expr\b/, ({ edition, scope }) =>
+    edition < 2024 ? exprFixesIn(scope.source, selection, isExact) : [],
+  );
 }
 
 /**
@@ -63,25 +63,17 @@ export function behaviourNotes(
   fromEditionOf: (file: string) => Edition,
   isCompiled: (source: Source, offset: number) => boolean,
 ): ReviewNote[] {
-  const sourcesWith = (words: readonly string[], edition: Edition): Source[] =>
-    unique(
-      words
-        .flatMap((word) => sourcesMentioning(selection, word))
-        // A doctest that names its own edition keeps it.
-        .filter((one) => one.edition === one.host.crate.edition || one.scope === one.host)
-        .filter(({ host }) => fromEditionOf(host.source.path) < edition)
-        .map(({ scope }) => scope.source),
-    );
-  const pointers = sourcesWith(POINTER_WORDS, 2024).flatMap((source) =>
-    readGuarded(selection, source, () => danglingPointerNotes(source, selection)),
-  );
-  const others = TEXT_CHECKS.flatMap(({ edition, words, hasLint, find }) =>
-    sourcesWith(words, edition).flatMap((source) =>
-      readGuarded(selection, source, () => find(source))
-        .filter(({ span }) => !hasLint || !isCompiled(source, span.start))
-        .map((hit): ReviewNote => ({ kind: 'behaviour', source, ...hit })),
-    ),
+  const notes = [DANGLING_POINTERS, BLOCK_GUARDS, ...OTHER_CHECKS].flatMap(
+    ({ edition, kind, pattern, hasLint, find }) =>
+      readMatchingCode(selection, pattern, ({ scope: { source }, host }) =>
+        (fromEditionOf(host.source.path) < edition ? find(source, selection) : [])
+          .filter(({ span }) => !hasLint || !isCompiled(source, span.start))
+          .map((hit) => ({ kind, source, ...hit })),
+      ),
   );
   const startOf = ({ source, span }: ReviewNote): number => inFile(source, span).start;
-  return [...pointers, ...others].sort((a, b) => compareText(a.source.path, b.source.path) || startOf(a) - startOf(b));
+  const compare = (a: ReviewNote, b: ReviewNote): number =>
+    compareText(a.source.path, b.source.path) || startOf(a) - startOf(b);
+  // Where two checks find the same place, the first is the more dangerous.
+  return notes.sort(compare).filter((note, index) => index === 0 || compare(notes[index - 1] ?? note, note) !== 0);
 }

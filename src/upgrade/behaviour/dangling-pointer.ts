@@ -2,38 +2,22 @@
 // The borrow checker catches a reference to it, but nothing catches a raw pointer:
 //
 //     puts(unsafe { CString::from_vec_unchecked(bytes).as_ptr() });
-import type { ReviewNote } from '../../rules/fix.js';
 import type { Selection } from '../../scan/selection.js';
-import { type Chain, chainsIn, type ChainStep, isConstructor } from '../../syntax/expressions/chains.js';
-import { isPlainBlock, isWholeTranscriber, tailOf } from '../../syntax/expressions/blocks.js';
-import { isPartOfLargerExpression } from '../../syntax/expressions/conditionals.js';
 import {
-  childrenOf,
-  endsWith,
-  parentOf,
-  splitAt,
-  startsWith,
-  type TokenTree,
-  type TreeInGroup,
-  treesNamed,
-} from '../../syntax/expressions/trees.js';
+  blocksInLargerExpressions,
+  blocksOfMacros,
+  isArgumentOfCall,
+  tailOf,
+} from '../../syntax/expressions/blocks.js';
+import { type Chain, chainsIn, type ChainStep, isConstructor } from '../../syntax/expressions/chains.js';
+import { childrenOf, endsWith, splitAt, startsWith, type TokenTree } from '../../syntax/expressions/trees.js';
 import type { Source } from '../../syntax/source.js';
 import { isBorrowedType, returnTypesOf } from './declarations.js';
 import { quoted } from './observability.js';
+import type { TextCheck, TextHit } from './text-check.js';
 
-const POINTER_METHODS = [
-  'as_ptr',
-  'as_mut_ptr',
-  'as_ptr_range',
-  'as_mut_ptr_range',
-  'as_raw_fd',
-  'as_raw_handle',
-  'as_raw_socket',
-];
-const POINTER_FUNCTIONS = ['from_ref', 'from_mut'];
-
-/** One of these words is in every expression that takes a pointer. `as` stands for `&value as *const T`. */
-export const POINTER_WORDS = [...POINTER_METHODS, ...POINTER_FUNCTIONS, 'as'];
+/** Methods and functions that give a raw pointer or a raw handle for their receiver, or for a reference. */
+const TAKES_POINTER = /^(as_(mut_)?ptr(_range)?|as_raw(_\w+)?|from_(ref|mut))$/;
 
 /** Functions and methods whose result still points where their argument or receiver did. */
 const KEEPS_POINTER = new RegExp(
@@ -74,13 +58,21 @@ function ownerOf(steps: readonly ChainStep[], selection: Selection): ChainStep |
   return declared.length > 0 && declared.every(isBorrowedType) ? inReceiver() : step;
 }
 
-function isReference({ before }: Chain): boolean {
-  return endsWith(before, '&') || endsWith(before, '&', 'mut');
+/** The temporary that `&value` or `&*value` refers to. */
+function referencedTemporary(chain: Chain | undefined, selection: Selection): ChainStep | undefined {
+  if (!chain || !startsWith(chain.before, '&')) return undefined;
+  const owner = ownerOf(chain.steps, selection);
+  // After `&*`, the value is more likely a pointer than a box, unless its type is known.
+  const isKnownOwner =
+    owner && (/^(Box|Rc|Arc)$/.test(owner.qualifier ?? '') || returnTypesOf(selection, owner.name).length > 0);
+  return endsWith(chain.before, '*') && !isKnownOwner ? undefined : owner;
 }
 
-/** The temporary that `&value` refers to. */
-function referencedTemporary(chain: Chain | undefined, selection: Selection): ChainStep | undefined {
-  return chain && isReference(chain) ? ownerOf(chain.steps, selection) : undefined;
+function takesPointer({ kind, name, qualifier }: ChainStep, selection: Selection): boolean {
+  if ((kind !== 'method' && kind !== 'call') || name.startsWith('into')) return false;
+  if (TAKES_POINTER.test(name) || (qualifier === 'NonNull' && name === 'from')) return true;
+  const declared = KEEPS_POINTER.test(name) || VIEWS.test(name) ? [] : returnTypesOf(selection, name);
+  return declared.length > 0 && declared.every((type) => type.startsWith('*'));
 }
 
 /** The temporary that the value of an expression points into, if it holds a raw pointer to one. */
@@ -90,14 +82,14 @@ function temporaryPointedAt(expression: readonly TokenTree[], selection: Selecti
   if (!chain || !first || (chain.after.length > 0 && !startsWith(chain.after, 'as'))) return undefined;
   // A lone `*` reads the value while the temporary is still alive.
   if (startsWith(chain.before, '*')) return undefined;
-  if (startsWith(chain.after, 'as', '*') && isReference(chain)) return referencedTemporary(chain, selection);
+  if (startsWith(chain.after, 'as', '*') && startsWith(chain.before, '&')) return referencedTemporary(chain, selection);
 
   const keepsPointer = ({ kind, name }: ChainStep): boolean => kind === 'try' || KEEPS_POINTER.test(name);
-  const taking = chain.steps.findIndex(({ kind, name }) => kind === 'method' && POINTER_METHODS.includes(name));
+  const taking = chain.steps.findIndex((step) => step.kind === 'method' && takesPointer(step, selection));
   if (!chain.steps.slice(Math.max(taking, 0) + 1).every(keepsPointer)) return undefined;
   const owner = taking < 0 ? undefined : ownerOf(chain.steps.slice(0, taking), selection);
   if (owner) return owner;
-  if (POINTER_FUNCTIONS.includes(first.name)) return referencedTemporary(chainsIn(first.inner)[0], selection);
+  if (takesPointer(first, selection)) return referencedTemporary(chainsIn(first.inner)[0], selection);
   if (first.kind === 'group' && first.name === '{') return temporaryPointedAt(tailOf(first.inner), selection);
   if (first.kind !== 'group' && !isConstructor(first) && !keepsPointer(first)) return undefined;
   return splitAt(first.inner, ',')
@@ -105,37 +97,36 @@ function temporaryPointedAt(expression: readonly TokenTree[], selection: Selecti
     .flatMap((part) => temporaryPointedAt(part, selection) ?? [])[0];
 }
 
-/** Whether anything can use the value of a block before its statement ends. If not, the pointer dangles on every edition. */
-function isUsedInStatement(block: TreeInGroup): boolean {
-  const { tree, after } = block;
-  if (isWholeTranscriber(block)) return true;
-  const isUnsafe = endsWith(block.before, 'unsafe');
-  const before = isUnsafe ? block.before.slice(0, -1) : block.before;
-  if (startsWith(after, 'as') && after.some(({ text }) => text === ';'))
-    return isPartOfLargerExpression(before, tree, after.slice(after.findIndex(({ text }) => text === ';')));
-  return isPartOfLargerExpression(before, tree, after);
+/**
+ * The temporary in `f(unsafe { &mut zeroed() })`. If `f` takes a raw pointer, the reference is converted inside the block
+ * and the borrow checker does not object.
+ */
+function temporaryPassedByReference(block: TokenTree, selection: Selection): ChainStep | undefined {
+  const [chain] = chainsIn(tailOf(childrenOf(block)));
+  const owner =
+    chain?.after.length === 0 && isArgumentOfCall(block) ? referencedTemporary(chain, selection) : undefined;
+  const isWholeValue = owner !== undefined && owner === chain?.steps.at(-1) && !endsWith(chain.before, '*');
+  // A constant value such as `&Point(0, 0)` lives for ever.
+  return isWholeValue && owner.kind !== 'group' && !isConstructor(owner) ? owner : undefined;
 }
 
-/** The blocks around the places where a pointer may be taken. */
-function blocksAroundPointers({ tokens }: Source): TreeInGroup[] {
-  const blocks = new Map<TokenTree, TreeInGroup>();
-  for (const { tree, after } of POINTER_WORDS.flatMap((word) => treesNamed(tokens, word))) {
-    if (tree.text === 'as' && !startsWith(after, '*')) continue;
-    for (let group = parentOf(tree); group && !blocks.has(group.tree); group = parentOf(group.tree))
-      blocks.set(group.tree, group);
-  }
-  return [...blocks.values()].filter(isPlainBlock);
-}
-
-export function danglingPointerNotes(source: Source, selection: Selection): ReviewNote[] {
-  return blocksAroundPointers(source).flatMap((block): ReviewNote[] => {
-    const tail = tailOf(childrenOf(block.tree));
-    const temporary = isUsedInStatement(block) ? temporaryPointedAt(tail, selection) : undefined;
+function find({ tokens, code }: Source, selection: Selection): TextHit[] {
+  return [...blocksInLargerExpressions(tokens), ...blocksOfMacros(tokens)].flatMap((block) => {
+    const temporary =
+      temporaryPointedAt(tailOf(childrenOf(block)), selection) ?? temporaryPassedByReference(block, selection);
     if (!temporary) return [];
     const { start, end } = temporary;
     const message =
-      `On edition 2024, ${quoted(source.code.slice(start, end))} is dropped at the end of this block, so the pointer ` +
-      'that is taken from it dangles. If it owns its data, bind it to a variable before the statement.';
-    return [{ kind: 'dangling-pointer', source, span: { start, end }, message }];
+      `On edition 2024, ${quoted(code.slice(start, end))} is dropped at the end of this block, so a pointer or ` +
+      'reference into it dangles. If it owns its data, bind it to a variable before the statement.';
+    return { span: { start, end }, message };
   });
 }
+
+export const DANGLING_POINTERS: TextCheck = {
+  edition: 2024,
+  kind: 'dangling-pointer',
+  pattern: /\{/,
+  hasLint: false,
+  find,
+};

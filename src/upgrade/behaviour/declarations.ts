@@ -1,10 +1,10 @@
 // What the workspace's own declarations say about a call. rustc's lints give no types, so functions are found by name
 // alone, and an answer counts only if it holds for all functions of that name.
+import { filesOf } from '../../scan/all-code.js';
 import type { Selection } from '../../scan/selection.js';
 import { append, cached, memoize } from '../../support/collections.js';
 import { codeOf, endsWith, startsWith, type TokenTree, treesNamed, upTo } from '../../syntax/expressions/trees.js';
 import type { Source } from '../../syntax/source.js';
-import { filesOf, sourcesMentioning } from './sources.js';
 
 /** For each function name, the files that seem to declare it. The text is searched once, as many names are looked up. */
 const filesByFunction = memoize((selection: Selection) => {
@@ -49,13 +49,28 @@ export function isPlainType(type: string): boolean {
   return isBorrowedType(type) || words.every((word) => PLAIN_TYPE_WORD.test(word) && !/^(impl|dyn)$/.test(word));
 }
 
+const filesByText = memoize<Selection, Map<string, Source[]>>(() => new Map());
+
+function filesMentioning(selection: Selection, text: string): Source[] {
+  return cached(filesByText(selection), text, () =>
+    filesOf(selection)
+      .map(({ scope }) => scope.source)
+      .filter((source) => source.mayMention(text)),
+  );
+}
+
+/** Whether any file has some text, in code or in a comment. */
+export function isMentioned(selection: Selection, text: string): boolean {
+  return filesMentioning(selection, text).length > 0;
+}
+
 const implementors = memoize<Selection, Map<string, Set<string>>>(() => new Map());
 
 /** The names of the types that the workspace implements a trait for. */
 export function implementorsOf(selection: Selection, trait: string): ReadonlySet<string> {
   return cached(implementors(selection), trait, () => {
-    const headers = sourcesMentioning(selection, trait)
-      .flatMap(({ scope }) => treesNamed(scope.source.tokens, trait))
+    const headers = filesMentioning(selection, trait)
+      .flatMap(({ tokens }) => treesNamed(tokens, trait))
       .filter(({ after }) => startsWith(after, 'for'));
     return new Set(headers.flatMap(({ after }) => upTo(after, '<', '{', 'where').at(-1)?.text ?? []));
   });

@@ -13,7 +13,7 @@ import type { Span } from '../../syntax/lex/tokens.js';
 import type { Source } from '../../syntax/source.js';
 import { guardsIn } from './guards.js';
 import { describeEarlierDrop, ifLetMatters, judgeIfLets, runsCodeAfterDrop } from './if-let.js';
-import { codeAt, isAllowed, readGuarded, sourcesMentioning } from './sources.js';
+import { codeAt, isAllowed, readMatchingCode } from './sources.js';
 
 export const IF_LET_LINT = 'if_let_rescope';
 
@@ -35,14 +35,23 @@ interface AffectedIfLet {
 
 const WRITE_A_MATCH = 'Write a `match` if the old order is needed.';
 
+function lastOfEach<T>(values: readonly T[], keyOf: (value: T) => unknown): T[] {
+  return [...new Map(values.map((value) => [keyOf(value), value])).values()];
+}
+
 /** The `if let`s with a guard that rustc cannot have seen, or may have overlooked. */
-function guardedIfLets({ scope }: ScannedSource, selection: Selection, { isCompiled }: IfLetOptions): AffectedIfLet[] {
+function guardedIfLets(
+  { scope, edition }: ScannedSource,
+  selection: Selection,
+  { isCompiled }: IfLetOptions,
+): AffectedIfLet[] {
   const { source } = scope;
+  if (edition >= 2024) return [];
   return treesNamed(source.tokens, 'if').flatMap((keyword) => {
     const ifLet = ifLetAt(keyword);
     if (!ifLet || !runsCodeAfterDrop(ifLet)) return [];
     const isChecked = isCompiled(source, ifLet.keyword.start);
-    const guard = guardsIn(ifLet.scrutinee, selection).find(({ isReceiver }) => isReceiver || !isChecked);
+    const guard = guardsIn(ifLet.scrutinee, selection).find(({ isBehindDeref }) => isBehindDeref || !isChecked);
     if (!guard) return [];
     // A macro such as `html!` has an `if let` of its own, and may not take a `match`.
     const isMacroInput = enclosureOf(scope, ifLet.keyword.token).macros.some(
@@ -106,7 +115,7 @@ function fixFor(chain: readonly AffectedIfLet[]): Fix | undefined {
 
 /** The note for a warning whose `if let` is assembled by macros, so that there is no text to rewrite. */
 function noteForUnreadable(diagnostic: Diagnostic, selection: Selection): ReviewNote[] {
-  const [code] = diagnostic.spans.flatMap((span) => codeAt(selection, span, 'let') ?? []);
+  const [code] = diagnostic.spans.flatMap((span) => codeAt(selection, span) ?? []);
   const message = `${ifLetMatters(diagnostic, selection).reason} ${WRITE_A_MATCH}`;
   return code ? [{ kind: 'drop-order', source: code.source, span: spanOfTrees([code.tree]), message }] : [];
 }
@@ -123,20 +132,11 @@ export function ifLetFixes(
 ): { fixes: Fix[]; notes: ReviewNote[] } {
   const judged = diagnostics.map((diagnostic) => ({ diagnostic, ifLets: judgeIfLets(diagnostic, selection) }));
   const warned = judged.flatMap(({ ifLets }) => ifLets).filter(({ matters }) => matters || options.isExact);
-  const sources = sourcesMentioning(selection, 'let').filter(({ edition }) => edition < 2024);
-  const scopes = new Map(sources.map(({ scope }) => [scope.source, scope]));
-  const guarded = sources.flatMap((one) =>
-    readGuarded(selection, one.scope.source, () => guardedIfLets(one, selection, options)),
-  );
+  const guarded = readMatchingCode(selection, /\bif\s+let\b/, (scanned) => guardedIfLets(scanned, selection, options));
 
   // Where both have found an `if let`, rustc's warning wins: it shows that the code is plain Rust.
-  const affected = [
-    ...new Map<TokenTree, AffectedIfLet>([...guarded, ...warned].map((one) => [one.ifLet.keyword, one])).values(),
-  ]
-    .filter(({ source, ifLet }) => {
-      const scope = scopes.get(source);
-      return options.isExact || !scope || !isAllowed(scope, ifLet.keyword.token, IF_LET_LINT);
-    })
+  const affected = lastOfEach<AffectedIfLet>([...guarded, ...warned], ({ ifLet }) => ifLet.keyword)
+    .filter(({ source, ifLet }) => options.isExact || !isAllowed(selection, source, ifLet.keyword.start, IF_LET_LINT))
     .sort((a, b) => a.ifLet.keyword.start - b.ifLet.keyword.start);
   const fixes: Fix[] = [];
   const notes = affected.filter(({ obstacle }) => obstacle !== undefined).map(noteFor);
@@ -148,14 +148,10 @@ export function ifLetFixes(
   }
   const unreadable = judged
     .filter(({ ifLets }) => ifLets.length === 0)
-    .flatMap(({ diagnostic }) => noteForUnreadable(diagnostic, selection));
+    .flatMap(({ diagnostic }) => noteForUnreadable(diagnostic, selection))
+    .filter(({ source, span }) => !isAllowed(selection, source, span.start, IF_LET_LINT));
   return {
     fixes,
-    notes: [
-      ...notes,
-      ...new Map(
-        unreadable.map((note) => [`${note.source.path}:${note.source.offset + note.span.start}`, note]),
-      ).values(),
-    ],
+    notes: [...notes, ...lastOfEach(unreadable, ({ source, span }) => `${source.path}:${source.offset + span.start}`)],
   };
 }

@@ -36,7 +36,7 @@ function warnedIfLets({ spans, notes }: Diagnostic, selection: Selection): Warne
   // rustc does not say which destructor belongs to which temporary. If there are too few, some temporary has none named.
   const destructors = named.length < dropPoints.length ? [] : named;
   const found = dropPoints.flatMap(({ spans: [closingBrace] }) => {
-    const body = closingBrace && codeAt(selection, closingBrace, 'let');
+    const body = closingBrace && codeAt(selection, closingBrace);
     const ifLet = body && ifLetWithBody(body);
     if (!ifLet) return [];
     const { source } = body;

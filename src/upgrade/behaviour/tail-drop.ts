@@ -47,7 +47,7 @@ function armPatterns(body: TokenTree | undefined): (readonly TokenTree[])[] | un
 function isEmptied({ span }: DroppedValue, selection: Selection): boolean {
   // The temporary of an `.await` is the `Poll` whose value it has taken.
   if (span.text === 'await') return true;
-  const code = codeAt(selection, span, 'let');
+  const code = codeAt(selection, span);
   if (!code) return false;
   const { source, before, tree, after } = code;
   const scrutinee = headOf([tree, ...after]);

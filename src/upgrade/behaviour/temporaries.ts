@@ -2,6 +2,7 @@
 // popped item, and the lock guard goes unmentioned. This file finds such further temporaries in the text.
 import { isExpressionMacro } from '../../resolve/macros/lookup.js';
 import type { Selection } from '../../scan/selection.js';
+import { tailOf } from '../../syntax/expressions/blocks.js';
 import { type Chain, chainsIn, type ChainStep, isBorrowed, isConstructor } from '../../syntax/expressions/chains.js';
 import { splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
 import { isPlainType, returnTypesOf } from './declarations.js';
@@ -58,7 +59,8 @@ function suspectsInChain(chain: Chain, selection: Selection): ChainStep[] {
 }
 
 /** The arguments of a step. Closures are left out, as their temporaries are dropped when they return. */
-export function argumentsOf({ inner }: ChainStep): TokenTree[][] {
+function argumentsOf({ kind, name, inner }: ChainStep): (readonly TokenTree[])[] {
+  if (kind === 'group' && name === '{') return [tailOf(inner)];
   const parts = splitAt(inner, ',');
   const closure = parts.findIndex(([first]) => /^(\|\|?|move|async)$/.test(first?.text ?? ''));
   return closure < 0

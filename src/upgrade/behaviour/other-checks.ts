@@ -1,4 +1,4 @@
-// Changes of behaviour that are found in the text, because no lint has looked at the code or because none exists.
+// The smaller text checks. Most stand in for one of rustc's lints in code that no build compiled.
 import {
   childrenOf,
   codeOf,
@@ -9,25 +9,10 @@ import {
   type TokenTree,
   treesNamed,
 } from '../../syntax/expressions/trees.js';
-import type { Span } from '../../syntax/lex/tokens.js';
 import type { Source } from '../../syntax/source.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
 import { fragmentUsesIn } from './macro-fragments.js';
-
-export interface TextHit {
-  span: Span;
-  message: string;
-}
-
-export interface TextCheck {
-  /** The edition that brings the change. */
-  edition: Edition;
-  /** A source without any of these words is not read. */
-  words: readonly string[];
-  /** rustc has a lint that finds the same in the code that it compiles. */
-  hasLint: boolean;
-  find: (source: Source) => TextHit[];
-}
+import type { TextCheck, TextHit } from './text-check.js';
 
 /** Whether the trees before `.into_iter()` end in an expression of some type, given the forms in which it is written. */
 type ReceiverTest = (receiver: readonly TokenTree[], code: string) => boolean;
@@ -57,7 +42,7 @@ function intoIterCheck(edition: Edition, type: string, isOfType: ReceiverTest): 
     treesNamed(tokens, 'into_iter')
       .filter(({ before }) => endsWith(before, '.') && isOfType(before.slice(0, -1), code))
       .map(({ tree }) => ({ span: spanOfTrees([tree]), message }));
-  return { edition, words: ['into_iter'], hasLint: true, find };
+  return { edition, kind: 'behaviour', pattern: /into_iter/, hasLint: true, find };
 }
 
 /** How many arguments come before the message. */
@@ -84,21 +69,15 @@ function patternFragments(competitor: 'same-rule' | 'later-rule', consequence: s
     fragmentUsesIn(source, 'pat')
       .filter((use) => use.competitor === competitor)
       .map(({ specifier }) => ({ span: spanOfTrees([specifier]), message }));
-  return { edition: 2021, words: ['macro_rules'], hasLint: competitor === 'same-rule', find };
+  return { edition: 2021, kind: 'behaviour', pattern: /:\s*pat\b/, hasLint: competitor === 'same-rule', find };
 }
 
 /** What a doctest can use to learn where it is, each with the token that follows it. */
-const POSITION_QUERIES = {
-  caller: '(',
-  type_name: '::',
-  type_name_of_val: '(',
-  line: '!',
-  file: '!',
-  module_path: '!',
-};
+const POSITION_QUERIES = { caller: '(', type_name: '::', type_name_of_val: '(' };
 
 function positionsInDoctest(source: Source): TextHit[] {
-  if (source.file === source) return [];
+  const isAssertion = /\bassert/.test(source.code);
+  if (!source.doctest || !isAssertion) return [];
   const message =
     'On edition 2024, doctests are compiled together, which changes their line numbers and module paths. If this one ' +
     'depends on those, mark it `standalone_crate`.';
@@ -108,11 +87,17 @@ function positionsInDoctest(source: Source): TextHit[] {
     .map(({ tree }) => ({ span: spanOfTrees([tree]), message }));
 }
 
-export const TEXT_CHECKS: readonly TextCheck[] = [
+export const OTHER_CHECKS: readonly TextCheck[] = [
   intoIterCheck(2021, 'an array', isArray),
   intoIterCheck(2024, 'a boxed slice', isBoxedSlice),
-  { edition: 2021, words: Object.keys(PANIC_MACROS), hasLint: true, find: panicsWithoutFormat },
+  {
+    edition: 2021,
+    kind: 'behaviour',
+    pattern: /(panic|unreachable|assert)!/,
+    hasLint: true,
+    find: panicsWithoutFormat,
+  },
   patternFragments('later-rule', 'so this rule takes input from a later one'),
   patternFragments('same-rule', 'so no `|` may follow it'),
-  { edition: 2024, words: Object.keys(POSITION_QUERIES), hasLint: false, find: positionsInDoctest },
+  { edition: 2024, kind: 'behaviour', pattern: /caller|type_name/, hasLint: false, find: positionsInDoctest },
 ];

@@ -67,11 +67,56 @@ const LARGE = {
 };
 
 test('says what changed, what was checked and what to review, and then what to do', () => {
-  expect(summary(LARGE)).toMatchInlineSnapshot();
+  expect(summary(LARGE)).toMatchInlineSnapshot(`
+    "Would upgrade app from edition 2021 to 2024, changing 2 files.
+
+    Changes:
+    - In 2 places, marked an \`extern\` block \`unsafe\` (\`unsafe-extern\`).
+    - In 1 place, turned an \`if let\` into a \`match\`, which keeps its temporaries alive as before (\`if_let_rescope\`).
+    - Set \`edition = "2024"\` in Cargo.toml.
+
+    Builds that were checked:
+    - \`cargo check\`
+
+    Builds that were not checked:
+    - \`cargo check --features x\` failed before the upgrade: cannot find \`y\`.
+    - \`cargo check --target a\` was not run: a is not installed.
+    - \`cargo check --target b\` was not run: b is not installed.
+
+    To review, most dangerous first:
+    - Pointers that may now dangle (1):
+      - src/lib.rs:5: This pointer may dangle.
+    - Values that are now dropped earlier (1):
+      - src/lib.rs:7: A lock is released earlier.
+    - New \`unsafe\` code, which you vouch for (2):
+      - Check the signatures.
+          src/lib.rs:1, src/lib.rs:20
+
+    Code that no build compiled:
+    - Check this code with \`cargo check --target a\`:
+      - src/lib.rs:19: under \`cfg(windows)\`, and 1 more place
+    - Changes that the compiler has not checked (1):
+      - src/lib.rs:20: \`unsafe-extern\`.
+
+    Good to know:
+    - rustc's lint \`tail_expr_drop_order\` points at 2 places where the program cannot tell the difference. They are left as written; --format json has them all.
+
+    To have the code for other platforms checked and fixed, run \`rustup target add a b\`, and run this command again before you apply the patch.
+    Next: run with --write to apply the patch. Then run \`cargo test\`, and \`cargo clippy\`, which has new lints on edition 2024.
+    "
+  `);
 });
 
 test('says nothing that does not apply', () => {
-  expect(summary({ upgrade: SMALL }, 'write')).toMatchInlineSnapshot();
+  expect(summary({ upgrade: SMALL }, 'write')).toMatchInlineSnapshot(`
+    "Upgraded app from edition 2021 to 2024, changing 2 files.
+
+    Builds that were checked:
+    - \`cargo check\`
+
+    Next: run \`cargo test\`, and \`cargo clippy\`, which has new lints on edition 2024.
+    "
+  `);
   expect(summary({ upgrade: NO_UPGRADE, files: [] })).toBe(
     'Nothing to upgrade: the packages are on edition 2024 already.\n',
   );
@@ -89,7 +134,24 @@ test('a refusal shows the errors as rustc does, and no next step', () => {
   });
   const snippets = [snippet(9, 'src/lib.rs', 'borrowed here'), snippet(10, 'src/b.rs', '')];
   const errors = [{ ...at(9), message: 'it is wrong', snippets, details: ['note: one\ntwo \u001b[2J'] }];
-  expect(summary({ errors, files: [], upgrade: { ...NO_UPGRADE, advice: ['Fix it.'] } })).toMatchInlineSnapshot();
+  expect(summary({ errors, files: [], upgrade: { ...NO_UPGRADE, advice: ['Fix it.'] } })).toMatchInlineSnapshot(`
+    "error: src/lib.rs:9:1: it is wrong
+       |
+     9 | let a = &N;
+       |         ^^ borrowed here
+      ::: src/b.rs:10:1
+       |
+    10 | let a = &N;
+       |         ^^
+       = note: one
+         two \\u{1b}[2J
+
+    Not upgraded; nothing was written.
+
+    What you can do:
+    - Fix it.
+    "
+  `);
 });
 
 test.for([

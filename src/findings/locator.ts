@@ -12,7 +12,7 @@ export const lineIndexOf = memoize((file: Source) => new LineIndex(file.raw));
 export class Locator {
   private readonly paths = new Map<string, string>();
 
-  constructor(private readonly cwd: string) {}
+  constructor(readonly cwd: string) {}
 
   path(file: string): string {
     return cached(this.paths, file, () => portablePath(this.cwd, file) || '.');

@@ -19,31 +19,36 @@ export interface FileOffset {
   offset: number;
 }
 
-/** What the compiler has said about one function. Offsets are those of the unpatched file. */
-export interface CompilerFacts extends Pick<
-  Policy,
-  'borrowedByBody' | 'lintedSites' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'
-> {
-  /** The function is part of the build. */
-  isChecked: boolean;
-  /** Plan its patch even if its body seems to call an unpatched function, because a build on edition 2024 will judge it. */
-  skipsWaiting?: boolean | undefined;
+/** What builds have shown about one function. Offsets are those of the unpatched file. */
+export interface ObservedFacts extends Readonly<Pick<Policy, 'lintedSites'>> {
+  /** The last build compiled the function, and found no error in it. */
+  readonly isChecked: boolean;
+  /** How many lifetimes each path in the signature hides, by the path's offset. Undefined if no build got to the function. */
+  readonly hiddenLifetimes?: ReadonlyMap<number, number> | undefined;
   /** Where the compiler saw this function used. Complete for the code that a build compiled. */
-  uses?: readonly FileOffset[] | undefined;
-  /** By the offset of a path: how many lifetimes it hides. Complete for the function's signature where present. */
-  hiddenLifetimes?: ReadonlyMap<number, number> | undefined;
-  /** Its breaking patch did break something, so only the safe one is made. */
-  avoidsBreaking?: boolean;
-  /** What rustc said against the breaking one. */
-  objection?: string;
-  /** Under `--tighten`, the outlives bounds on its parameters that are to go with the `released` ones. */
-  droppedParamBounds?: readonly Bound[] | undefined;
-  /** Why `--tighten` leaves it as wide as it is. */
-  notTightened?: string | undefined;
-  /** What rustc said against its cosmetic changes, which are therefore left out. */
-  cleanupRejection?: string | undefined;
-  /** Why its patch was withdrawn. */
-  withdrawn?: string | undefined;
+  readonly uses?: readonly FileOffset[] | undefined;
 }
 
-export type FactsOf = (fn: RpitFunction) => CompilerFacts;
+/** How ambitious one function's patch is to be. `verify` lowers this until the compiler accepts the patch. */
+export interface FunctionDecision
+  extends Readonly<
+    Pick<Policy, 'borrowedByBody' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'>
+  > {
+  /** Patch it even if it seems to call an unpatched function, because a build on edition 2024 will judge that. */
+  readonly skipsWaiting?: boolean | undefined;
+  /** Its breaking patch did break something, so only the safe one is made. */
+  readonly avoidsBreaking?: boolean;
+  /** What rustc said against the breaking patch. */
+  readonly objection?: string;
+  /** Under `--tighten`, the outlives bounds on its parameters that are removed with `droppedOutlivesBounds`. */
+  readonly droppedParamBounds?: readonly Bound[] | undefined;
+  /** Why `--tighten` does not narrow it. */
+  readonly notTightened?: string | undefined;
+  /** What rustc said against its cleanups, which are therefore skipped. */
+  readonly cleanupRejection?: string | undefined;
+  /** Why its patch was withdrawn. */
+  readonly withdrawn?: string | undefined;
+}
+
+/** All that planning learns from the compiler. */
+export type CompilerFacts = ObservedFacts & FunctionDecision;

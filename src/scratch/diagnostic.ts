@@ -1,4 +1,5 @@
 import type { Span } from '../syntax/lex/tokens.js';
+import { codeOf } from '../toolchain/lints.js';
 import type { RustcDiagnostic, RustcSpan } from '../toolchain/messages.js';
 
 /** A span of one of the user's files, in offsets of the text before the build's edits. */
@@ -46,7 +47,7 @@ export interface Diagnostic {
 /** Finds a span of the scratch copy in the user's files. Undefined if its file cannot be read. */
 export type SpanLocator = (span: RustcSpan) => LabelledSpan | undefined;
 
-function withMacroCalls(span: RustcSpan): RustcSpan[] {
+export function withMacroCalls(span: RustcSpan): RustcSpan[] {
   return [span, ...(span.expansion ? withMacroCalls(span.expansion.span) : [])];
 }
 
@@ -64,7 +65,7 @@ function suggestionIn({ spans }: RustcDiagnostic, locate: SpanLocator): Suggesti
 }
 
 export function readDiagnostic(printed: RustcDiagnostic, unit: string, locate: SpanLocator): Diagnostic {
-  const { level, code, message, spans, children } = printed;
+  const { level, message, spans, children } = printed;
   const located = (some: readonly RustcSpan[]): LabelledSpan[] =>
     some.flatMap(withMacroCalls).flatMap((span) => locate(span) ?? []);
   const primary = spans.filter((span) => span.is_primary);
@@ -75,7 +76,7 @@ export function readDiagnostic(printed: RustcDiagnostic, unit: string, locate: S
   }));
   return {
     isError: level.startsWith('error'),
-    code: code?.code ?? '',
+    code: codeOf(printed),
     message,
     spans: [
       ...located(primary),

@@ -20,8 +20,8 @@ import {
   reasonIn,
   withoutProgressBar,
 } from './cargo-output.js';
-import { configurationOf, flagsOf, type CargoOptions, type Configuration } from './configuration.js';
-import { type CompilerMessage, HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT, PROBE_LINTS } from './messages.js';
+import { flagsOf, type CargoOptions, type Configuration } from './configuration.js';
+import { type CompilerMessage } from './messages.js';
 import { type Member, type Metadata, type MissingTarget, missingTargetsOf, parseMetadata } from './metadata.js';
 import { type Finished, type Launch, run } from './process.js';
 import { Wrappers } from './wrapper.js';
@@ -115,8 +115,6 @@ export class Cargo {
   builds = 0;
   /** The selected members' tests, examples, benchmarks and programs that have no file. `check` leaves them out. */
   readonly missingTargets: MissingTarget[];
-  /** The start of the progress line. */
-  step = '';
   private readonly wrappers: Wrappers;
   private copiedMembers: Member[] | undefined;
 
@@ -139,26 +137,6 @@ export class Cargo {
     const { code, stdout, stderr } = await this.cargo(METADATA, this.invocation.root.path);
     if (code !== 0) throw this.failure(reasonIn(stderr));
     return parseMetadata(stdout);
-  }
-
-  /** With the lints that we read forced on, and with no lint an error. */
-  checkLeniently(purpose: string, moreLints: readonly string[] = []): Promise<Compilation> {
-    const forcedLints = [OVERCAPTURE_LINT, HIDDEN_LIFETIME_LINT, ...PROBE_LINTS, ...moreLints];
-    return this.checkGiven({ forcedLints, capsLints: true, purpose });
-  }
-
-  /** As the user's own `cargo check` would go, where any lint but the `excused` can be an error. */
-  checkStrictly(purpose: string, excused: readonly string[]): Promise<Compilation> {
-    return this.checkGiven({ forcedLints: excused, capsLints: false, purpose });
-  }
-
-  private async checkGiven(request: Omit<CheckRequest, 'configuration'>): Promise<Compilation> {
-    const result = await this.check({
-      ...request,
-      configuration: configurationOf(this.invocation.options.cargo ?? {}),
-    });
-    if (result.fault && !result.messages.some(({ message }) => isError(message))) throw result.fault;
-    return result;
   }
 
   /** Runs `cargo check`. A build that fails is a result, not an exception. */
@@ -209,7 +187,7 @@ export class Cargo {
     const only = this.members.find(({ name }) => name === configuration.package);
     const packages = only ? [only] : request.packages;
     const { onProgress } = this.invocation.options;
-    const title = `${this.step}cargo check, build ${this.builds}`;
+    const title = `cargo check, build ${this.builds}`;
     onProgress?.(`${title}: ${purpose}`);
     const onErrorOutput = (chunk: string): void => {
       const progress = progressIn(chunk);

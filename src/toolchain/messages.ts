@@ -45,6 +45,3 @@ export interface CompilerArtifact {
   features: string[];
 }
 
-export const OVERCAPTURE_LINT = 'impl_trait_overcaptures';
-export const HIDDEN_LIFETIME_LINT = 'elided_lifetimes_in_paths';
-export const PROBE_LINTS = ['unused_mut', 'unknown_lints'];

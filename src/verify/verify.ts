@@ -1,123 +1,120 @@
+// This folder asks the compiler which fixes hold. It is what `--verify`, `--tighten` and `--minimal` run, and the steps of
+// `--upgrade` use it too.
+//
+// loop/ is the one build-and-retreat loop; start reading there. strategies/ tells the loop, for each flag, where to start,
+// whom to suspect and how to retreat. functions/ holds what those strategies share. This file verifies a plain run.
 import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
-import { groupBy } from '../support/collections.js';
+import type { RpitFunction } from '../scan/rpit-function.js';
+import type { Scan } from '../scan/scan.js';
+import { errorsIn } from '../scratch/build.js';
+import { Builder } from '../scratch/builder.js';
+import { Draft } from '../scratch/draft.js';
+import { nameOf, notesOnBuilds, type ScratchWorkspace, withScratchWorkspace, type WorkspaceRequest } from '../scratch/workspace.js';
+import { groupBy, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
 import { FileError, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import type { RpitFunction } from '../scan/rpit-function.js';
-import type { Scan } from '../scan/scan.js';
-import type { Manifest } from '../workspace/manifest/manifest.js';
 import type { VerifyOptions } from '../toolchain/cargo.js';
-import { minimise, notesOnUntried } from './minimal.js';
-import { Session, type SessionResult } from './session.js';
-import { Trials } from './trial.js';
-import {
-  type WorkspaceRequest,
-  nameOf,
-  notesOnBuilds,
-  withScratchWorkspace,
-  type ScratchWorkspace,
-} from '../scratch/workspace.js';
+import { configurationOf } from '../toolchain/configuration.js';
+import type { Manifest } from '../workspace/manifest/manifest.js';
+import { calleesToProbe, useProbesOf } from './functions/callee-uses.js';
+import type { Compile } from './loop/loop.js';
+import { notesOnNotTried } from './strategies/minimal-candidates.js';
+import { factsOf, lenientLints, minimise, probesOf, type Verified, verifyFunctions } from './verify-functions.js';
 
 export interface Verification {
-  /** With the unreadable sites as rustc leaves them, and without those of a workspace that cargo could not build. */
+  /** With the unreadable sites as rustc leaves them, and without the functions of a workspace that cargo could not build. */
   scan: Scan;
-  compilerFacts: Map<RpitFunction, CompilerFacts>;
-  suggested: SuggestedPatch[];
-  notes: string[];
-}
-
-/** What the compiler has said of the functions in one workspace, and the means to ask it more. */
-export interface Consultation extends SessionResult {
-  functions: RpitFunction[];
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>;
-  trials: Trials;
+  suggested: readonly SuggestedPatch[];
+  notes: readonly string[];
 }
 
-/** What the compiler is asked for beyond checking the patches. */
+/** The flag that asks for the compiler. */
 export type Goal = 'verify' | 'tighten' | 'minimal';
 
 function rootOf({ enclosure }: RpitFunction): Manifest | undefined {
   return enclosure.scope.crate.pkg?.root;
 }
 
-/** Tries the patches of one workspace until a build is clean. */
-export async function consult(
-  scan: Scan,
-  context: PlanContext,
-  root: Manifest,
-  { copy, cargo }: ScratchWorkspace,
-  tighten: boolean,
-): Promise<Consultation> {
-  const isBuilt = (fn: RpitFunction): boolean =>
-    rootOf(fn) === root && fn.scanned.host === fn.scanned.scope && copy.holds(fn.enclosure.scope.source.path);
-  const functions = scan.functions.filter(isBuilt);
-  const trials = new Trials(functions, root, copy, cargo);
-  const session = new Session(functions, context, trials);
-  return { ...(await session.run(tighten)), functions, compilerFacts: session.compilerFacts, trials };
+function notesOnErrors(request: WorkspaceRequest, { baseline, build }: Verified): string[] {
+  if (!baseline.hasErrors) return [];
+  const { length } = unique(errorsIn(build).filter(({ spans }) => spans.length > 0).map((error) => baseline.keyOf(error)));
+  const left = length > 0 ? `\`cargo check\` still finds ${counted(length, 'error')}` : 'the patches leave none';
+  return [`${nameOf(request)} had errors before any patch; ${left}`];
 }
 
-function verifyWorkspace(job: WorkspaceRequest, context: PlanContext, goal: Goal, result: Verification): Promise<void> {
-  return withScratchWorkspace(job, async (bench) => {
-    const { scan, notes } = result;
-    const answer = await consult(
-      scan,
-      { ...context, unreadable: scan.unreadable },
-      job.root,
-      bench,
-      goal === 'tighten',
-    );
-    const isWanted = ({ enclosure }: RpitFunction): boolean => enclosure.scope.crate.edition === 2024;
-    const untried = goal === 'minimal' ? await minimise({ ...answer, context, bench, isWanted }) : [];
-    for (const [fn, facts] of answer.compilerFacts) result.compilerFacts.set(fn, facts);
-    notes.push(...notesOnBuilds(job, bench.cargo), ...notesOnUntried(untried));
-    const left =
-      answer.errorsLeft > 0
-        ? `\`cargo check\` still finds ${counted(answer.errorsLeft, 'error')}`
-        : 'the patches leave none';
-    if (answer.hadErrors) notes.push(`${nameOf(job)} had errors before any patch; ${left}`);
-    result.suggested.push(...answer.suggested);
-    result.scan = { ...scan, unreadable: answer.unreadable };
-  });
-}
-
-/** Asks the compiler about every workspace of a run, in a copy; the user's sources are only read. */
-export async function verify(
-  scan: Scan,
+async function verifyWorkspace(
+  request: WorkspaceRequest,
+  workspace: ScratchWorkspace,
   context: PlanContext,
   goal: Goal,
-  options: VerifyOptions,
+  soFar: Verification,
 ): Promise<Verification> {
-  const { packages, editable, sources } = context.selection;
+  const builder = new Builder(workspace, request.root);
+  const canEdit = (file: string): boolean => builder.canEdit(file);
+  const functions = soFar.scan.functions.filter(
+    (fn) => rootOf(fn) === request.root && fn.scanned.host === fn.scanned.scope && canEdit(fn.enclosure.scope.source.path),
+  );
+  const planContext = { ...context, unreadable: soFar.scan.unreadable };
+  const probedCallees = calleesToProbe(functions, planContext);
+  const usualProbes = [...probesOf(functions), ...useProbesOf(probedCallees)];
+  const settings = { draft: new Draft(), configurations: [configurationOf(request.options.cargo ?? {})], lints: lenientLints() };
+  const compile: Compile = async (edits, purpose, probes = []) => {
+    const build = await builder.build({ ...settings, edits, probes: [...usualProbes, ...probes], purpose });
+    const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault;
+    if (fault && errorsIn(build).length === 0) throw fault;
+    return build;
+  };
+
+  const unpatched = await compile([], 'the code as it is');
+  const patched = await verifyFunctions({ functions, planContext, unpatched, compile, canEdit, probedCallees, tighten: goal === 'tighten' });
+  const { verified, notTried } =
+    goal === 'minimal'
+      ? await minimise(patched, compile, workspace.members, ({ enclosure }) => enclosure.scope.crate.edition === 2024)
+      : { verified: patched, notTried: [] };
+  return {
+    scan: { ...soFar.scan, unreadable: [...verified.context.planContext.unreadable] },
+    compilerFacts: new Map([...soFar.compilerFacts, ...factsOf(verified)]),
+    suggested: [...soFar.suggested, ...verified.suggested],
+    notes: [...soFar.notes, ...notesOnBuilds(request, workspace.cargo), ...notesOnNotTried(notTried), ...notesOnErrors(request, verified)],
+  };
+}
+
+function withFailure(soFar: Verification, request: WorkspaceRequest, { selection }: PlanContext, error: FileError): Verification {
+  const { root } = request;
+  const { scan, notes } = soFar;
+  // Such as a template or a test's fixture, which the user's own `cargo check` never reads.
+  const isUnrelated =
+    selection.packages.some((pkg) => pkg.root !== root && isInside(pkg.root.directory, root.directory)) &&
+    !selection.sources.some(({ scope }) => scope.crate.pkg?.root === root);
+  if (isUnrelated)
+    return { ...soFar, notes: [...notes, `cargo cannot build ${nameOf(request)}, which has no \`impl Trait\` return type to check`] };
+  const functions = scan.functions.filter((fn) => rootOf(fn) !== root);
+  return { ...soFar, scan: { ...scan, functions, errors: [...scan.errors, error] } };
+}
+
+const NOTE_ON_OLD_EDITIONS: Partial<Record<Goal, string>> = {
+  tighten: '--tighten acts on edition 2024 only; older crates were verified, not tightened',
+  minimal: '--minimal acts on edition 2024 only, or with --upgrade; older crates were verified and get every `use<..>` bound',
+};
+
+/** Asks the compiler about every workspace of a run. It builds a copy, and only reads the user's sources. */
+export async function verify(scan: Scan, context: PlanContext, goal: Goal, options: VerifyOptions): Promise<Verification> {
+  const { packages, editable } = context.selection;
   if (packages.length === 0 && editable.size > 0)
     throw new UsageError(`--${goal} needs a cargo package, and no Cargo.toml covers these files`);
-  const result: Verification = { scan, compilerFacts: new Map(), suggested: [], notes: [] };
-  const workspaces = groupBy(packages, (pkg) => pkg.root);
-  for (const [root, members] of workspaces) {
-    const job = { root, packages: members, neededBy: `--${goal}`, buildsDependents: goal === 'minimal', options };
+  let result: Verification = { scan, compilerFacts: new Map(), suggested: [], notes: [] };
+  for (const [root, members] of groupBy(packages, (pkg) => pkg.root)) {
+    const request = { root, packages: members, neededBy: `--${goal}`, buildsDependents: goal === 'minimal', options };
     try {
-      await verifyWorkspace(job, context, goal, result);
+      result = await withScratchWorkspace(request, (workspace) => verifyWorkspace(request, workspace, context, goal, result));
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
-      // Such as a template or a test's fixture, which the user's own `cargo check` never reads.
-      const isAside =
-        [...workspaces.keys()].some((other) => other !== root && isInside(other.directory, root.directory)) &&
-        !sources.some(({ scope }) => scope.crate.pkg?.root === root);
-      const { functions, errors } = result.scan;
-      if (isAside) result.notes.push(`${nameOf(job)} holds no site that is in sight, and cargo cannot build it`);
-      else
-        result.scan = {
-          ...result.scan,
-          functions: functions.filter((fn) => rootOf(fn) !== root),
-          errors: [...errors, error],
-        };
+      result = withFailure(result, request, context, error);
     }
   }
-  if (goal !== 'verify' && packages.some(({ edition }) => edition < 2024))
-    result.notes.push(
-      goal === 'tighten'
-        ? '--tighten acts on edition 2024 only; older crates were verified, not tightened'
-        : '--minimal acts on edition 2024 only, or with --upgrade; older crates were verified and get every list',
-    );
-  return result;
+  const note = packages.some(({ edition }) => edition < 2024) ? NOTE_ON_OLD_EDITIONS[goal] : undefined;
+  return note === undefined ? result : { ...result, notes: [...result.notes, note] };
 }

@@ -1,0 +1,54 @@
+import type { Edit } from '../rewrite/edits.js';
+import { partitionPoint } from '../support/collections.js';
+import type { Span } from '../syntax/lex/tokens.js';
+
+/** One edit: the text that it removed, in the old offsets, and the text that it wrote, in the new ones. */
+interface Change {
+  old: Span;
+  new: Span;
+}
+
+type Side = keyof Change;
+
+function changesOf(edits: readonly Edit[]): Change[] {
+  let growth = 0;
+  return edits
+    .toSorted((a, b) => a.start - b.start || a.end - b.end)
+    .map(({ start, end, text }) => {
+      const written = { start: start + growth, end: start + growth + text.length };
+      growth += text.length - (end - start);
+      return { old: { start, end }, new: written };
+    });
+}
+
+/** The character at `offset` on the other side of the changes. For one that was changed, all that stands in its place. */
+function characterOn(to: Side, from: Side, changes: readonly Change[], offset: number): Span {
+  const change = changes[partitionPoint(changes.length, (at) => (changes[at]?.[from].start ?? 0) <= offset) - 1];
+  if (change && offset < change[from].end) return change[to];
+  const start = change ? change[to].end + offset - change[from].end : offset;
+  return { start, end: start + 1 };
+}
+
+function spanOn(to: Side, from: Side, changes: readonly Change[], { start, end }: Span): Span {
+  const first = characterOn(to, from, changes, start);
+  // By its last character, so that text which was inserted right after the span stays outside it.
+  return { start: first.start, end: end > start ? characterOn(to, from, changes, end - 1).end : first.start };
+}
+
+/** Converts spans between a file's original text and its text after any number of rounds of edits. */
+export class SourceMap {
+  constructor(private readonly rounds: readonly (readonly Change[])[] = []) {}
+
+  /** The map after one more round, whose edits are in offsets of the text so far. */
+  after(edits: readonly Edit[]): SourceMap {
+    return new SourceMap([...this.rounds, changesOf(edits)]);
+  }
+
+  toOriginal(span: Span): Span {
+    return this.rounds.reduceRight((result, changes) => spanOn('old', 'new', changes, result), span);
+  }
+
+  toEdited(span: Span): Span {
+    return this.rounds.reduce((result, changes) => spanOn('new', 'old', changes, result), span);
+  }
+}

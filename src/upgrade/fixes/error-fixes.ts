@@ -1,0 +1,75 @@
+// Fixes for what a build on the new edition still rejects, or warns about because of our edits.
+import type { Fix } from '../../rules/fix.js';
+import { isOptedOut } from '../../scan/ignore-comments.js';
+import { lintLevelAt } from '../../scan/lint-levels.js';
+import type { Selection } from '../../scan/selection.js';
+import type { Build } from '../../scratch/build.js';
+import type { Diagnostic, Suggestion } from '../../scratch/diagnostic.js';
+import { lintBehindError } from '../../toolchain/edition-errors.js';
+import { OVERCAPTURE_LINT } from '../../toolchain/lints.js';
+import type { Compile } from '../../verify/loop/loop.js';
+import type { UpgradeContext } from '../context.js';
+import type { UpgradeOptions } from '../options.js';
+import type { Progress } from '../progress.js';
+import { keyOfFix, withFixes } from './apply-fixes.js';
+import { withoutConflicts } from './conflicts.js';
+import { fixOf, machineApplicable } from './suggestions.js';
+import { isTurnedOff } from './turned-off.js';
+import { fixesThatWork } from './verify-fixes.js';
+
+/** Wrapping a function's body in `unsafe` makes the `unsafe` blocks inside it needless, and then perhaps their braces. */
+export const WARNINGS_OF_FIXES = ['unused_unsafe', 'unused_braces', 'unused_parens'];
+
+function suggestionFor(diagnostic: Diagnostic): Suggestion | undefined {
+  const { code, spans, suggestions, isFromMacro } = diagnostic;
+  const [span] = spans;
+  // rustc has no suggestion for this one. The block stays, as it is the scope of its variables.
+  if (code === 'unused_unsafe' && span?.text === 'unsafe' && !isFromMacro)
+    return { isMachineApplicable: true, replacements: [{ ...span, end: span.end + 1, text: '' }] };
+  const isRawIdentifier = ({ replacements }: Suggestion): boolean => replacements.every(({ text }) => text === 'r#');
+  return machineApplicable(diagnostic) ?? suggestions.find(isRawIdentifier);
+}
+
+/** The capture rules have their reasons for leaving a function alone. rustc's bound is taken only if it needs no new name. */
+function isWelcomeUseBound({ source, span, edits }: Fix, selection: Selection, options: UpgradeOptions): boolean {
+  const at = edits[0]?.start ?? span.start;
+  const level = options.ignoreAllow ? undefined : lintLevelAt(selection, source, at, OVERCAPTURE_LINT)?.level;
+  return (
+    edits.length === 1 &&
+    !['allow', 'expect'].includes(level ?? '') &&
+    !isOptedOut(source, { start: at, end: at }, 'overcapture') &&
+    !options.skip?.includes('overcapture') &&
+    (options.rules?.includes('overcapture') ?? true)
+  );
+}
+
+function fixFor(diagnostic: Diagnostic, selection: Selection, options: UpgradeOptions): Fix | undefined {
+  const suggestion = suggestionFor(diagnostic);
+  const name = lintBehindError(diagnostic) ?? (diagnostic.code || 'compile-error');
+  const fix = suggestion && fixOf(name, diagnostic, suggestion, selection);
+  if (!fix || isTurnedOff(fix, selection, options)) return undefined;
+  const writesUseBound = fix.edits.some(({ text }) => text.includes('use<'));
+  return !writesUseBound || isWelcomeUseBound(fix, selection, options) ? fix : undefined;
+}
+
+/** Makes one round of fixes after another, and never tries the same fix twice. */
+export class ErrorFixer {
+  private readonly tried = new Set<string>();
+
+  constructor(private readonly context: UpgradeContext) {}
+
+  /**
+   * Undefined if there is no fix left to try.
+   * @param build the build of the draft that gave the diagnostics, which `compile` repeats with more edits
+   */
+  fix(progress: Progress, diagnostics: readonly Diagnostic[], build: Build, compile: Compile): Promise<Progress | undefined> {
+    const { context, tried } = this;
+    if (diagnostics.length === 0 || context.options.noCargoFix) return Promise.resolve(undefined);
+    return context.reader.read(progress.draft, 'fixes', async ({ selection }) => {
+      const found = diagnostics.flatMap((diagnostic) => fixFor(diagnostic, selection, context.options) ?? []);
+      const { fixes, deferred } = withoutConflicts(found.filter((fix) => !tried.has(keyOfFix(fix, progress))));
+      for (const fix of fixes) tried.add(keyOfFix(fix, progress));
+      return fixes.length > 0 ? withFixes(progress, await fixesThatWork(fixes, build, compile, deferred), context) : undefined;
+    });
+  }
+}

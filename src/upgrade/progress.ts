@@ -1,0 +1,63 @@
+import type { AssumedSite, Finding, Skipped } from '../findings/model.js';
+import type { ChangedSetting, MigrationWarning, ReviewItem } from '../findings/upgrade.js';
+import type { SourceEdit } from '../rules/fix.js';
+import { type Build, withSpansMoved } from '../scratch/build.js';
+import type { FileSpan } from '../scratch/diagnostic.js';
+import type { Draft } from '../scratch/draft.js';
+import type { NotTried } from '../verify/strategies/minimal-candidates.js';
+import type { Edition } from '../workspace/manifest/edition.js';
+
+/** A fix that was made, at its place in the user's own file. */
+export interface AppliedFix extends FileSpan {
+  name: string;
+}
+
+/** What the steps have found. Every place is one in the user's own files. */
+export interface Results {
+  /** The findings of the capture rules. One `impl Trait` has two if it was pinned and then cleaned up. */
+  captureFindings: readonly Finding[];
+  fixFindings: readonly Finding[];
+  appliedFixes: readonly AppliedFix[];
+  assumed: readonly AssumedSite[];
+  skipped: readonly Skipped[];
+  review: readonly ReviewItem[];
+  warnings: readonly MigrationWarning[];
+  settings: readonly ChangedSetting[];
+  advice: readonly string[];
+  notTried: readonly NotTried[];
+}
+
+/** How far the upgrade of a workspace has got. Each step takes one and returns another. */
+export interface Progress extends Results {
+  draft: Draft;
+  /** The edition that every chosen package has at least, in the draft. */
+  edition: Edition;
+  /** The last build with lints capped, in offsets of the draft, although the draft may have changed since. */
+  build: Build;
+  siteCount: number;
+}
+
+export const NO_RESULTS: Results = {
+  captureFindings: [],
+  fixFindings: [],
+  appliedFixes: [],
+  assumed: [],
+  skipped: [],
+  review: [],
+  warnings: [],
+  settings: [],
+  advice: [],
+  notTried: [],
+};
+
+export function withResults(progress: Progress, more: Partial<Results>): Progress {
+  const keys = Object.keys(more) as (keyof Results)[];
+  return { ...progress, ...Object.fromEntries(keys.map((key) => [key, [...progress[key], ...(more[key] ?? [])]])) };
+}
+
+export function withEdits(progress: Progress, edits: readonly SourceEdit[]): Progress {
+  if (edits.length === 0) return progress;
+  const change = progress.draft.asOriginal().withEdits(edits);
+  const build = withSpansMoved(progress.build, (span) => change.toEdited(span));
+  return { ...progress, draft: progress.draft.withEdits(edits), build };
+}

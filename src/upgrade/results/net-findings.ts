@@ -1,0 +1,39 @@
+import type { Finding, Skipped } from '../../findings/model.js';
+import { CAPTURE_RULE_NAMES } from '../../rules/index.js';
+import { compareText, groupBy, unique } from '../../support/collections.js';
+
+type Located = Pick<Skipped, 'path' | 'start'>;
+
+export function placeKey({ path, start }: Located): string {
+  return `${path}:${start?.offset}`;
+}
+
+export function inOrder<T extends Located>(values: readonly T[]): T[] {
+  return values.toSorted((a, b) => compareText(a.path, b.path) || (a.start?.offset ?? 0) - (b.start?.offset ?? 0));
+}
+
+/** Several steps and builds can report the same thing. `kindOf` tells different things at one place apart. */
+export function withoutRepeats<T extends Located>(values: readonly T[], kindOf: (value: T) => string = () => ''): T[] {
+  const groups = groupBy(values, (value) => `${placeKey(value)} ${kindOf(value)}`);
+  return [...groups.values()].flatMap((same) => same.slice(0, 1));
+}
+
+/** One finding for an `impl Trait` that was pinned for 2024 and then cleaned up there. */
+function joined([pin, cleanup]: readonly Finding[]): Finding[] {
+  if (!pin || !cleanup || !pin.patched || !cleanup.patched) return pin ? [pin] : [];
+  const isPinGone = cleanup.rules.includes('redundant-use');
+  const reported = isPinGone ? [cleanup] : [pin, cleanup];
+  const rules = CAPTURE_RULE_NAMES.filter(
+    (rule) => rule !== 'redundant-use' && reported.some((finding) => finding.rules.includes(rule)),
+  );
+  const [rule] = rules;
+  if (!rule) return [];
+  const message = reported.map((finding) => finding.message).join('; ');
+  const assumptions = unique([...pin.assumptions, ...cleanup.assumptions]);
+  return [{ ...pin, rule, rules, message, assumptions, replacement: cleanup.replacement }];
+}
+
+/** One finding for each `impl Trait`. None has edits of its own, as its new text needs the new edition. */
+export function netCaptureFindings(findings: readonly Finding[]): Finding[] {
+  return [...groupBy(findings, placeKey).values()].flatMap(joined).map((finding) => ({ ...finding, edits: [] }));
+}

@@ -1,0 +1,51 @@
+// The steps that take one workspace to edition 2024, in order.
+//
+// They run once optimistically: every fix, pin and cleanup is made at once, and only the result is built. If that build
+// has anything new to say, they run again, and this time each step verifies its own edits and withdraws the bad ones.
+import { editionsAfter } from '../builds/build-draft.js';
+import type { Step, StepContext } from '../context.js';
+import type { Progress } from '../progress.js';
+import { NeedsCloserLook } from '../results/refusal.js';
+import { cleanUpCaptures, pinCaptures } from './captures.js';
+import { fixDeniedLints, fixErrors } from './fix-errors.js';
+import { fixSources } from './fix-sources.js';
+import { keepResolver } from './keep-resolver.js';
+import { keepToolsWorking } from './keep-tools-working.js';
+import { lastCheck } from './last-check.js';
+import { raiseEdition } from './raise-edition.js';
+import { reviewBehaviour } from './review-behaviour.js';
+
+function stepsFor(context: StepContext): Step[] {
+  const moves = editionsAfter(context.start.edition, context).flatMap((edition) => [
+    ...(context.options.noCargoFix ? [] : [fixSources(edition)]),
+    ...(edition === 2024 ? [pinCaptures] : []),
+    raiseEdition(edition),
+    fixErrors,
+  ]);
+  return [
+    ...(moves.length > 0 ? [reviewBehaviour, keepResolver] : []),
+    ...moves,
+    cleanUpCaptures,
+    fixDeniedLints,
+    keepToolsWorking,
+    lastCheck,
+  ];
+}
+
+async function runOnce(context: StepContext): Promise<Progress> {
+  let progress = context.start;
+  for (const step of stepsFor(context)) progress = await step(progress, context);
+  return progress;
+}
+
+/** Throws a `Refusal` if a build that worked would not. */
+export async function runSteps(context: Omit<StepContext, 'isOptimistic'>): Promise<Progress> {
+  // `--minimal` learns from the builds that fail, and a repair is only needed where they do.
+  const needsBuilds = context.options.minimal || context.moving.size === 0;
+  try {
+    return await runOnce({ ...context, isOptimistic: !needsBuilds });
+  } catch (error) {
+    if (!(error instanceof NeedsCloserLook)) throw error;
+    return runOnce({ ...context, isOptimistic: false });
+  }
+}

@@ -1,0 +1,79 @@
+import { definitionsOf } from '../../resolve/macros/lookup.js';
+import type { Enclosure } from '../../resolve/enclosure.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { conditionOf, hasCfgWithin } from '../../syntax/items/attributes.js';
+import { isMacroCall } from '../../syntax/items/navigation.js';
+import { isOuterAttribute, type Item } from '../../syntax/items/outline.js';
+import type { Source } from '../../syntax/source.js';
+import { Kind, type Tokens } from '../../syntax/lex/tokens.js';
+import { USE_FORMS } from '../../uses/forms.js';
+import { usesOf } from '../../uses/function-uses.js';
+import { occurrencesInArea } from '../../uses/mention-table.js';
+import type { Occurrence } from '../../uses/occurrences.js';
+import type { SearchArea } from '../../uses/search-area.js';
+
+/** A use of a function, in the body of another. If that body is compiled, so is the use. */
+export interface Call {
+  source: Source;
+  offset: number;
+  caller: Item;
+}
+
+/** Why a build cannot judge all the callers of a function: one is in a doctest, or may be disabled by `cfg`. */
+export type UncheckedCaller = 'doctest' | 'disabled';
+
+/** Whether a `cfg` stands before a token in its statement. One on an earlier arm or field counts too. */
+function followsCfg(tokens: Tokens, token: number): boolean {
+  let found = false;
+  for (let at = tokens.group(token) + 1; at < token; at = tokens.next(at)) {
+    if (tokens.kind(at) === Kind.Semicolon) found = false;
+    else if (isOuterAttribute(tokens, at)) found ||= hasCfgWithin(tokens, at, at + 1);
+  }
+  return found;
+}
+
+/** Whether a macro that is called inside a body may drop its input in some builds. */
+function mayBeDropped({ macros }: Enclosure, body: number): boolean {
+  const isConditional = ({ item }: { item: Item }): boolean =>
+    conditionOf(item) !== '' || hasCfgWithin(item.tokens, item.keyword, item.last);
+  return macros.some(
+    (frame) =>
+      frame.kind === 'call' &&
+      frame.name > body &&
+      (/^cfg_/.test(frame.scope.source.tokens.name(frame.name)) ||
+        definitionsOf(frame.scope, frame.name).some(isConditional)),
+  );
+}
+
+function callAt({ source, token, enclosure }: Occurrence): Call | undefined {
+  const { tokens } = source;
+  for (let at = token, around: Enclosure | undefined = enclosure; around; at = around.group, around = around.parent) {
+    if (followsCfg(tokens, at)) return undefined;
+    const { owner, group } = around;
+    if (owner?.kind === 'fn' && owner.body === group)
+      return mayBeDropped(enclosure, group)
+        ? undefined
+        : { source, offset: tokens.start(token), caller: owner };
+  }
+  return undefined;
+}
+
+/** The uses of a function in some files. One in the body of a macro happens wherever that macro is called. */
+export function callsOf(fn: RpitFunction, area: SearchArea): Call[] | UncheckedCaller {
+  const uses: Occurrence[] = [...usesOf(fn, area, USE_FORMS)];
+  const macros = new Set<string>();
+  const calls: Call[] = [];
+  for (const use of uses) {
+    const { source, token, enclosure } = use;
+    if (enclosure.scope.crate.kind === 'doctest') return 'doctest';
+    const rule = enclosure.macros.findLast((frame) => frame.kind === 'rule');
+    const call = callAt(use);
+    if (call) calls.push(call);
+    else if (!rule || hasCfgWithin(source.tokens, rule.definition.keyword, token)) return 'disabled';
+    if (!rule || call || macros.has(rule.definition.name)) continue;
+    macros.add(rule.definition.name);
+    const isCalled = (mention: Occurrence): boolean => isMacroCall(mention.source.tokens, mention.token);
+    uses.push(...occurrencesInArea(area, rule.definition.name).filter(isCalled));
+  }
+  return calls;
+}

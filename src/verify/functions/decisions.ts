@@ -1,0 +1,69 @@
+import type { CompilerFacts, FunctionDecision } from '../../plan/compiler-facts.js';
+import type { PlanContext } from '../../plan/context.js';
+import { changesMade, editsOf, type FunctionPatch } from '../../plan/function-patch.js';
+import { planPatches } from '../../plan/plan.js';
+import type { SourceEdit } from '../../rules/fix.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import type { Decisions, PlannedEdits, Strategy, Trial } from '../loop/strategy.js';
+import type { FunctionIndex } from './function-index.js';
+import type { Observations } from './observations.js';
+import type { FunctionGroup } from './trait-groups.js';
+
+/** What planning is told about a function, and what only the strategies need to remember. */
+export interface TrackedDecision extends FunctionDecision {
+  /** `--tighten` is to narrow it as soon as a build compiles it without an error. */
+  readonly awaitsCleanBuild?: boolean;
+  /** A fix for its capture error has been tried, whether or not it worked. */
+  readonly hasTriedCaptureFix?: boolean;
+}
+
+export type FunctionDecisions = Decisions<RpitFunction, TrackedDecision>;
+
+/** The functions of one workspace, and what stays the same while their patches are verified. */
+export interface VerifyContext {
+  functions: readonly RpitFunction[];
+  index: FunctionIndex;
+  groupOf: (fn: RpitFunction) => FunctionGroup;
+  planContext: PlanContext;
+  /** Edits that are settled already, and are part of every build. */
+  settledEdits: readonly SourceEdit[];
+}
+
+export interface FunctionPlan extends PlannedEdits {
+  decisions: FunctionDecisions;
+  observations: Observations;
+  patches: readonly FunctionPatch[];
+  /** The patches that change something. */
+  changed: ReadonlyMap<RpitFunction, FunctionPatch>;
+}
+
+export type FunctionStrategy = Strategy<RpitFunction, TrackedDecision, FunctionPlan>;
+export type FunctionTrial = Trial<RpitFunction, TrackedDecision, FunctionPlan>;
+
+export function decisionOf(decisions: FunctionDecisions, fn: RpitFunction): TrackedDecision {
+  return decisions.get(fn) ?? { tighten: false };
+}
+
+/** The decisions of just these functions, each with the same change. */
+export function changing(
+  decisions: FunctionDecisions,
+  functions: readonly RpitFunction[],
+  change: Partial<TrackedDecision>,
+): FunctionDecisions {
+  return new Map(functions.map((fn) => [fn, { ...decisionOf(decisions, fn), ...change }]));
+}
+
+/** Later decisions replace earlier ones. */
+export function merged(...all: readonly FunctionDecisions[]): FunctionDecisions {
+  return new Map(all.flatMap((decisions) => [...decisions]));
+}
+
+export function compilerFactsOf(decisions: FunctionDecisions, observations: Observations): Map<RpitFunction, CompilerFacts> {
+  return new Map([...observations].map(([fn, observed]) => [fn, { ...observed, ...decisionOf(decisions, fn) }]));
+}
+
+export function planFunctions(context: VerifyContext, decisions: FunctionDecisions, observations: Observations): FunctionPlan {
+  const patches = planPatches(context.functions, context.planContext, compilerFactsOf(decisions, observations));
+  const changed = new Map(patches.filter((patch) => changesMade(patch).length > 0).map((patch) => [patch.fn, patch]));
+  return { decisions, observations, patches, changed, edits: [...editsOf(patches), ...context.settledEdits] };
+}

@@ -1,0 +1,51 @@
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import type { FileSpan } from '../../scratch/diagnostic.js';
+import { groupBy, partitionPoint } from '../../support/collections.js';
+import { byOffset, type PlaceNamer } from '../loop/baseline.js';
+
+/** A function, in offsets of its file. For one in a doctest, those differ from the offsets of its tokens. */
+interface Extent {
+  fn: RpitFunction;
+  start: number;
+  endOfHeader: number;
+  end: number;
+}
+
+function extentOf(fn: RpitFunction): Extent {
+  const { tokens, first, body, last } = fn.item;
+  const { offset } = fn.enclosure.scope.source;
+  return {
+    fn,
+    start: offset + tokens.start(first),
+    endOfHeader: offset + tokens.start(body ?? last),
+    end: offset + tokens.end(last),
+  };
+}
+
+/** Finds the function that a place in a file belongs to. */
+export class FunctionIndex {
+  private readonly byFile: Map<string, Extent[]>;
+
+  constructor(functions: readonly RpitFunction[]) {
+    const extents = functions.map(extentOf).sort((a, b) => a.start - b.start);
+    this.byFile = groupBy(extents, ({ fn }) => fn.enclosure.scope.source.path);
+  }
+
+  /** The innermost one. */
+  at(span: FileSpan | undefined): RpitFunction | undefined {
+    return span && this.extentAt(span)?.fn;
+  }
+
+  /** A patch moves code around within a function's header, so the whole header counts as one place. */
+  readonly placeOf: PlaceNamer = (span) => {
+    const extent = this.extentAt(span);
+    return extent && span.start < extent.endOfHeader ? `${span.file}:fn:${extent.start}` : byOffset(span);
+  };
+
+  private extentAt({ file, start }: FileSpan): Extent | undefined {
+    const extents = this.byFile.get(file) ?? [];
+    for (let index = partitionPoint(extents.length, (at) => (extents[at]?.start ?? 0) <= start) - 1; index >= 0; index--)
+      if (start < (extents[index]?.end ?? 0)) return extents[index];
+    return undefined;
+  }
+}

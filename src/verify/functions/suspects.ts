@@ -1,0 +1,64 @@
+import { changesMade, drops, type FunctionPatch } from '../../plan/function-patch.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import type { Selection } from '../../scan/selection.js';
+import { isClean } from '../../scratch/build.js';
+import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
+import { groupBy, memoize } from '../../support/collections.js';
+import { namesAfterName } from '../../syntax/items/navigation.js';
+import { itemAt } from '../../syntax/items/outline.js';
+import { FILE_GROUP } from '../../syntax/lex/tokens.js';
+import type { FunctionPlan, FunctionTrial, VerifyContext } from './decisions.js';
+
+/** Whether a patch gives up something that callers may rely on. */
+export function isRisky(patch: FunctionPatch): boolean {
+  return (
+    patch.kind === 'breaking' ||
+    changesMade(patch).some(({ proposals }) => proposals.some(({ risk }) => risk !== undefined))
+  );
+}
+
+/** The function that a diagnostic is in, or that calls the macro which it is in. */
+export function functionOf({ index }: VerifyContext, { spans }: Diagnostic): RpitFunction | undefined {
+  return index.at(spans[0]) ?? index.at(spans[1]);
+}
+
+/** The identifiers in the function around a span, whether or not it returns `impl Trait`. */
+function namesAround(selection: Selection, span: FileSpan | undefined): Set<string> {
+  const tokens = span && selection.scannedSourceOf(span.file)?.scope.source.tokens;
+  if (!span || !tokens) return new Set();
+  for (let at = tokens.at(span.start); at !== FILE_GROUP; at = tokens.group(at)) {
+    const item = itemAt(tokens, at);
+    if (item?.kind === 'fn') return namesAfterName(tokens, item.keyword, item.last);
+  }
+  return new Set();
+}
+
+const patchesByName = memoize(({ changed }: FunctionPlan) => groupBy(changed.values(), ({ fn }) => fn.item.name));
+
+/** The patches that may have caused a diagnostic, in groups from the closest evidence to none at all. */
+export function* suspectedPatches(
+  context: VerifyContext,
+  diagnostic: Diagnostic,
+  { plan, baseline }: FunctionTrial,
+): Generator<FunctionPatch[]> {
+  const { spans, isError, unit } = diagnostic;
+  const named = (names: Iterable<string>): FunctionPatch[] =>
+    [...new Set(names)].flatMap((name) => patchesByName(plan).get(name) ?? []);
+
+  const pointedAt = named(spans.flatMap(({ text }) => text.match(/[\p{L}\p{N}_]+/gu) ?? []));
+  yield pointedAt.filter(isRisky);
+  const calledNearby = named(namesAround(context.planContext.selection, spans[0]));
+  yield calledNearby.filter(isRisky);
+  const owner = functionOf(context, diagnostic);
+  const own = owner && plan.changed.get(owner);
+  if (own) yield [own];
+  if (isError) yield* [pointedAt, calledNearby];
+
+  const all = [...plan.changed.values()];
+  yield all.filter(({ followUps }) => followUps.some(({ source }) => source.path === spans[0]?.file));
+  // In a crate that did not compile before, an error with no link to a patch is far more likely to be an old one.
+  if (!isClean(baseline.build, unit)) return;
+  yield all.filter(isRisky);
+  yield all.filter((patch) => drops(patch, 'captures'));
+  yield all;
+}

@@ -1,0 +1,125 @@
+// The loop's state, and the pure steps from one state to the next. Nothing here runs a build.
+import type { Build } from '../../scratch/build.js';
+import type { Diagnostic } from '../../scratch/diagnostic.js';
+import { groupBy, unique } from '../../support/collections.js';
+import type { Attribution } from './attribution.js';
+import type { Baseline } from './baseline.js';
+import type { Decisions } from './strategy.js';
+
+/** The suspects of one diagnostic are retried in at most this many builds. */
+const MAX_RETRY_BUILDS = 6;
+
+/** One step back, with the decisions that it replaced. */
+interface Retreat<Subject, Decision> {
+  subject: Subject;
+  replaced: Decisions<Subject, Decision>;
+}
+
+/** What has been given up because of one diagnostic. */
+interface Blame<Subject, Decision> {
+  /** The units in which it was reported. */
+  units: readonly string[];
+  /** For each build that had it, the retreats that followed. */
+  rounds: readonly (readonly Retreat<Subject, Decision>[])[];
+}
+
+export interface LoopState<Subject, Decision> {
+  decisions: Decisions<Subject, Decision>;
+  baseline: Baseline;
+  /** By the key of the diagnostic. */
+  blames: ReadonlyMap<string, Blame<Subject, Decision>>;
+  /** The subjects that are being retried in this build. */
+  retrying: ReadonlySet<Subject>;
+  /** No subject is retried twice, so the loop ends. */
+  retried: ReadonlySet<Subject>;
+}
+
+export function initialState<S, D>(decisions: Decisions<S, D>, baseline: Baseline): LoopState<S, D> {
+  return { decisions, baseline, blames: new Map(), retrying: new Set(), retried: new Set() };
+}
+
+export function withDecisions<S, D>(state: LoopState<S, D>, changes: Iterable<readonly [S, D]>): LoopState<S, D> {
+  return { ...state, decisions: new Map([...state.decisions, ...changes]) };
+}
+
+/** If a retry brings a diagnostic back, the cause is among the retried subjects, and most likely one blamed for it before. */
+export function preferredSuspects<S, D>({ blames, retrying }: LoopState<S, D>, key: string): ReadonlySet<S>[] {
+  const blamed = blames.get(key)?.rounds.flat() ?? [];
+  return [new Set(blamed.map(({ subject }) => subject).filter((subject) => retrying.has(subject))), retrying];
+}
+
+function undone<S, D>(state: LoopState<S, D>, retreats: readonly Retreat<S, D>[]): LoopState<S, D> {
+  // The earliest retreat comes last, so that its decision is the one that stays.
+  return withDecisions(
+    state,
+    retreats.toReversed().flatMap(({ replaced }) => [...replaced]),
+  );
+}
+
+/** Moves diagnostics into the baseline, and restores all that was given up because of them. */
+function asPreexisting<S, D>(state: LoopState<S, D>, keys: readonly string[]): LoopState<S, D> {
+  const retreats = keys.flatMap((key) => state.blames.get(key)?.rounds.flat() ?? []);
+  const blames = new Map([...state.blames].filter(([key]) => !keys.includes(key)));
+  return { ...undone(state, retreats), blames, baseline: state.baseline.with(keys) };
+}
+
+/**
+ * Our fix for crate `a` can uncover an error in crate `b`, which depends on it. Withdrawing the fix then hides the error
+ * again, but only because `b` is no longer built. Undefined if no diagnostic has gone in this way.
+ */
+export function restoreMasked<S, D>(state: LoopState<S, D>, build: Build): LoopState<S, D> | undefined {
+  const isNeverBuilt = (unit: string): boolean => !state.baseline.build.units.has(unit) && !build.units.has(unit);
+  const masked = [...state.blames].filter(([, { units }]) => units.every(isNeverBuilt)).map(([key]) => key);
+  return masked.length > 0 ? asPreexisting(state, masked) : undefined;
+}
+
+/** Makes every suspect retreat once. Undefined if there are no new diagnostics. */
+export function retreatFrom<S, D>(
+  state: LoopState<S, D>,
+  attributions: readonly Attribution<S>[],
+  retreat: (subject: S, diagnostics: readonly Diagnostic[]) => Decisions<S, D>,
+): LoopState<S, D> | undefined {
+  if (attributions.length === 0) return undefined;
+  const explained = attributions.filter(({ suspects }) => suspects.length > 0);
+  // A diagnostic with no suspect may only follow from the others, so it waits until they are gone.
+  if (explained.length === 0) return asPreexisting(state, unique(attributions.map(({ key }) => key)));
+
+  const charges = explained.flatMap(({ diagnostic, suspects }) => suspects.map((subject) => ({ subject, diagnostic })));
+  const changes: [S, D][] = [];
+  const retreats = new Map<S, Retreat<S, D>>();
+  for (const [subject, own] of groupBy(charges, (charge) => charge.subject)) {
+    const changed = retreat(
+      subject,
+      own.map(({ diagnostic }) => diagnostic),
+    );
+    changes.push(...changed);
+    const replaced = new Map([...changed.keys()].map((one) => [one, state.decisions.get(one) as D]));
+    retreats.set(subject, { subject, replaced });
+  }
+
+  const blames = new Map(state.blames);
+  for (const [key, own] of groupBy(explained, (attribution) => attribution.key)) {
+    const { units = [], rounds = [] } = blames.get(key) ?? {};
+    const round = unique(own.flatMap(({ suspects }) => suspects)).flatMap((subject) => retreats.get(subject) ?? []);
+    blames.set(key, { units: [...units, ...own.map(({ diagnostic }) => diagnostic.unit)], rounds: [...rounds, round] });
+  }
+  return { ...withDecisions(state, changes), blames };
+}
+
+/** After a clean build, takes back some of the retreats that were only guesses. Undefined if none is left. */
+export function retry<S, D>(state: LoopState<S, D>): LoopState<S, D> | undefined {
+  const blames = [...state.blames.values()];
+  // A retreat that made a diagnostic go away all by itself was no guess.
+  const proven = new Set(blames.flatMap(({ rounds }) => (rounds.at(-1)?.length === 1 ? (rounds.at(-1) ?? []) : [])));
+  const batch = blames.flatMap(({ rounds }) => {
+    const bySubject = [...groupBy(rounds.flat(), ({ subject }) => subject)];
+    const guesses = bySubject.filter(([, own]) => !own.some((retreat) => proven.has(retreat)));
+    const first = guesses.findIndex(([subject]) => !state.retried.has(subject));
+    return guesses
+      .filter(([subject], index) => index % MAX_RETRY_BUILDS === first % MAX_RETRY_BUILDS && !state.retried.has(subject))
+      .flatMap(([, own]) => own);
+  });
+  if (batch.length === 0) return undefined;
+  const retrying = new Set(batch.map(({ subject }) => subject));
+  return { ...undone(state, batch), retrying, retried: new Set([...state.retried, ...retrying]) };
+}

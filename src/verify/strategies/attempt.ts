@@ -1,0 +1,39 @@
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import type { Diagnostic } from '../../scratch/diagnostic.js';
+import {
+  changing,
+  type FunctionDecisions,
+  type FunctionStrategy,
+  merged,
+  planFunctions,
+  type VerifyContext,
+} from '../functions/decisions.js';
+import type { Observations } from '../functions/observations.js';
+
+/** Decisions that a build has accepted. */
+export interface Accepted {
+  decisions: FunctionDecisions;
+  observations: Observations;
+}
+
+/** A change to try on top of accepted decisions. */
+export interface Attempt {
+  purpose: string;
+  changes: FunctionDecisions;
+  /** The functions that a diagnostic points to, in groups from the likeliest to the least. */
+  suspects: (diagnostic: Diagnostic, others: readonly Diagnostic[], isTried: (fn: RpitFunction) => boolean) => Iterable<RpitFunction[]>;
+}
+
+/** A strategy with a single step down: a function for which the change fails goes back to its accepted decision. */
+export function attemptStrategy(context: VerifyContext, accepted: Accepted, attempt: Attempt): FunctionStrategy {
+  return {
+    purpose: attempt.purpose,
+    start: merged(accepted.decisions, attempt.changes),
+    plan: (decisions) => planFunctions(context, decisions, accepted.observations),
+    *suspects(diagnostic, { decisions, newDiagnostics }): Generator<RpitFunction[]> {
+      const isTried = (fn: RpitFunction): boolean => attempt.changes.has(fn) && decisions.get(fn) === attempt.changes.get(fn);
+      for (const group of attempt.suspects(diagnostic, newDiagnostics, isTried)) yield group.filter(isTried);
+    },
+    retreat: (fn) => changing(accepted.decisions, context.groupOf(fn).members, {}),
+  };
+}

@@ -1,0 +1,74 @@
+// Learns from rustc's errors which lifetimes the value that a function returns really borrows.
+//
+// A `use<..>` bound starts as narrow as it can be, and gains a lifetime with each error. Every callee is then at most as
+// wide as it will end up, so no error is a false alarm.
+import { capturedAsWritten } from '../../captures/capture-set.js';
+import { positionOf } from '../../captures/positions.js';
+import type { Site } from '../../captures/signature.js';
+import { changesMade, type FunctionPatch } from '../../plan/function-patch.js';
+import type { Region } from '../../resolve/types.js';
+import type { PositionsBySite } from '../../rules/captures/policy.js';
+import type { Diagnostic } from '../../scratch/diagnostic.js';
+import type { Span, Tokens } from '../../syntax/lex/tokens.js';
+import { isUncapturedLifetime, spansOfUncaptured } from '../../toolchain/capture-errors.js';
+import { changing, decisionOf, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
+
+/** The lifetimes in scope that one `impl Trait` does not capture. */
+interface Uncaptured {
+  site: Site;
+  regions: Region[];
+}
+
+function uncapturedIn(patch: FunctionPatch, borrowed: PositionsBySite, includesUnpatched: boolean): Uncaptured[] {
+  const { fn, signature } = patch;
+  return signature.sites.flatMap((site, index) => {
+    const useBound = changesMade(patch).find((change) => change.site === site)?.useBound;
+    if (!useBound && !includesUnpatched) return [];
+    const is2024 = fn.enclosure.scope.crate.edition === 2024;
+    const captured = useBound ? new Set(useBound) : capturedAsWritten(signature, site, is2024);
+    const isKnown = (region: Region): boolean =>
+      captured.has(region) || (borrowed[index]?.has(positionOf(signature, region, site)) ?? false);
+    return [{ site, regions: site.inScope.filter((region) => region.owner !== 'binder' && !isKnown(region)) }];
+  });
+}
+
+/** Whether a span shows a lifetime: where it is declared or elided, or a name of it that the patch has removed. */
+function showsLifetime(span: Span, { start, name }: Region, tokens: Tokens): boolean {
+  const isNamed = tokens.some(tokens.at(span.start), tokens.at(span.end) + 1, (at) => tokens.spelling(at) === name);
+  return (span.start <= start && start < span.end) || isNamed;
+}
+
+/** The lifetime that an E0700 asks for. Where rustc does not say which, this guesses, and `prune.ts` checks the guess. */
+function askedFor({ spans }: Diagnostic, uncaptured: readonly Uncaptured[], tokens: Tokens): Uncaptured[] {
+  const { opaque, lifetime } = spansOfUncaptured(spans);
+  const found = uncaptured.findLast(({ site: { node } }) => opaque && node.start <= opaque.start && opaque.start < node.end);
+  const region = found?.regions.find((one) => lifetime && showsLifetime(lifetime, one, tokens)) ?? found?.regions[0];
+  return found && region ? [{ site: found.site, regions: [region] }] : [];
+}
+
+/**
+ * Captures the lifetimes that the errors in a function ask for, in it and in the rest of its trait.
+ * Undefined if the errors are not about its captures.
+ */
+export function widen(
+  { groupOf }: VerifyContext,
+  decisions: FunctionDecisions,
+  patch: FunctionPatch,
+  errors: readonly Diagnostic[],
+  { isFixingError }: { isFixingError: boolean },
+): FunctionDecisions | undefined {
+  const { fn, signature } = patch;
+  const borrowed = decisionOf(decisions, fn).borrowedByBody ?? [];
+  const uncaptured = uncapturedIn(patch, borrowed, isFixingError);
+  const asked = errors.filter(isUncapturedLifetime).flatMap((error) => askedFor(error, uncaptured, fn.item.tokens));
+  // Before 2024 a `use<..>` bound only says what was captured already, so it cannot be the cause of another kind of error.
+  const mayGuess = errors.length > 0 && (isFixingError || fn.enclosure.scope.crate.edition === 2024);
+  const guessed = mayGuess ? uncaptured.map(({ site, regions }) => ({ site, regions: regions.slice(0, 1) })) : [];
+  const added = asked.length > 0 ? asked : guessed;
+  if (added.every(({ regions }) => regions.length === 0)) return undefined;
+  const borrowedByBody = signature.sites.map((site, index) => {
+    const regions = added.filter((one) => one.site === site).flatMap((one) => one.regions);
+    return new Set([...(borrowed[index] ?? []), ...regions.map((region) => positionOf(signature, region, site))]);
+  });
+  return changing(decisions, groupOf(fn).members, { borrowedByBody });
+}

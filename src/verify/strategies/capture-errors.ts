@@ -1,0 +1,124 @@
+// The `capture-error` rule: finds the functions that rustc already rejects for their captures, and widens them until it does not.
+import { optOutOf } from '../../scan/opt-out.js';
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { errorsIn } from '../../scratch/build.js';
+import type { Diagnostic } from '../../scratch/diagnostic.js';
+import { groupBy, lazy } from '../../support/collections.js';
+import { descendants, type Lifetime, type Type } from '../../syntax/signature/ast.js';
+import { demandsStatic, isAboutCaptures, isAboutOutliving } from '../../toolchain/capture-errors.js';
+import {
+  changing,
+  decisionOf,
+  type FunctionDecisions,
+  type FunctionPlan,
+  type FunctionTrial,
+  merged,
+  type TrackedDecision,
+  type VerifyContext,
+} from '../functions/decisions.js';
+import { widen } from './borrowed-lifetimes.js';
+import { tightenIfSafe, unreachedNamesIn } from './tighten.js';
+
+/** The `+ 'a` bounds of a function's return type. In a trait's impl they are the trait's to change. */
+function lifetimeBoundsOf({ header, isInTrait, container }: RpitFunction): Lifetime[] {
+  const types = descendants(isInTrait && container?.kind !== 'trait' ? undefined : header.type);
+  return types
+    .flatMap((type) => (type.kind === 'impl' ? type.bounds : []))
+    .filter((bound) => bound.kind === 'lifetime');
+}
+
+/** Those that may be the outlives trick, which `+ 'static` never is. */
+function trickBoundsOf(fn: RpitFunction): Lifetime[] {
+  return lifetimeBoundsOf(fn).filter(({ name }) => name !== "'static");
+}
+
+/** Whether the signature, as the user wrote it, leaves a lifetime uncaptured or demands that one is outlived. */
+function restrictsCaptures({ enclosure, header }: RpitFunction): boolean {
+  const hasBound = (type: Type): boolean => type.kind === 'impl' && type.bounds.some(({ kind }) => kind !== 'trait');
+  return enclosure.scope.crate.edition < 2024 || descendants(header.type).some(hasBound);
+}
+
+/** A value that breaks its `+ 'static` holds a borrow, so replacing that bound by `use<>` would be wrong too. */
+function keepStaticBound(decisions: FunctionDecisions, fn: RpitFunction, errors: readonly Diagnostic[]): FunctionDecisions {
+  const error = errors.find(demandsStatic);
+  if (!error || decisionOf(decisions, fn).withdrawn !== undefined || lifetimeBoundsOf(fn).length === 0) return new Map();
+  return changing(decisions, [fn], {
+    withdrawn: `rustc rejects the function as it is, because of its \`+ 'static\`: ${error.message}`,
+  });
+}
+
+function dropTrickBounds(decisions: FunctionDecisions, fn: RpitFunction, errors: readonly Diagnostic[]): FunctionDecisions | undefined {
+  if (decisionOf(decisions, fn).droppedOutlivesBounds || !errors.some(isAboutOutliving)) return undefined;
+  return changing(decisions, [fn], { droppedOutlivesBounds: trickBoundsOf(fn) });
+}
+
+function startFix(
+  { groupOf }: VerifyContext,
+  decisions: FunctionDecisions,
+  fn: RpitFunction,
+  errors: readonly Diagnostic[],
+  unreachedNames: ReadonlySet<string>,
+): FunctionDecisions {
+  if (decisionOf(decisions, fn).hasTriedCaptureFix || !fn.rules.has('capture-error')) return new Map();
+  const group = groupOf(fn);
+  const own = merged(
+    changing(decisions, group.members, {}),
+    optOutOf(fn.optOuts, 'capture-error') ? new Map() : tightenIfSafe(decisions, group, unreachedNames),
+  );
+  const fixed = decisionOf(own, fn).tighten ? group.members : [fn];
+  const started = changing(own, fixed, { hasCaptureError: true, hasTriedCaptureFix: true });
+  return merged(started, dropTrickBounds(started, fn, errors) ?? new Map());
+}
+
+function continueFix(
+  context: VerifyContext,
+  decisions: FunctionDecisions,
+  fn: RpitFunction,
+  errors: readonly Diagnostic[],
+  { patches }: FunctionPlan,
+): FunctionDecisions {
+  const patch = patches.find((one) => one.fn === fn);
+  // A function that is left to a person, or is opted out, keeps its error.
+  if (!patch?.isPatched || (optOutOf(fn.optOuts, 'capture-error') && patch.skips.length > 0)) return new Map();
+  return (
+    dropTrickBounds(decisions, fn, errors) ??
+    widen(context, decisions, patch, errors, { isFixingError: true }) ??
+    // No signature fixes the error, so it is of another kind.
+    changing(decisions, context.groupOf(fn).members, {
+      hasCaptureError: false,
+      tighten: false,
+      borrowedByBody: [],
+      droppedOutlivesBounds: undefined,
+    })
+  );
+}
+
+/** The next step for each function with a capture error. Fixing a callee can also show that its caller was wrong all along. */
+export function fixCaptureErrors(
+  context: VerifyContext,
+  { build, baseline, plan }: Pick<FunctionTrial, 'build' | 'baseline' | 'plan'>,
+): FunctionDecisions {
+  const changes = new Map<RpitFunction, TrackedDecision>();
+  if (!baseline.hasErrors) return changes;
+  const decisions = new Map(plan.decisions);
+  const hasFixedCallees = [...decisions.values()].some(({ hasTriedCaptureFix }) => hasTriedCaptureFix);
+  const unreachedNames = lazy(() => unreachedNamesIn(context, plan.observations));
+  const isOld = (error: Diagnostic): boolean => baseline.has(error);
+
+  const nextStep = (fn: RpitFunction, errors: readonly Diagnostic[]): FunctionDecisions => {
+    const fixable = errors.filter((error) => isAboutCaptures(error) || trickBoundsOf(fn).length > 0);
+    if (fixable.length === 0) return keepStaticBound(decisions, fn, errors.filter(isOld));
+    if (decisionOf(decisions, fn).hasCaptureError) return continueFix(context, decisions, fn, fixable, plan);
+    const isOwnFault = fixable.some(isOld) || (hasFixedCallees && restrictsCaptures(fn));
+    return isOwnFault ? startFix(context, decisions, fn, fixable, unreachedNames()) : new Map();
+  };
+
+  const errors = errorsIn(build).filter((error) => isAboutCaptures(error) || isAboutOutliving(error));
+  for (const [fn, own] of groupBy(errors, ({ spans }) => context.index.at(spans[0]))) {
+    for (const [member, decision] of fn ? nextStep(fn, own) : []) {
+      decisions.set(member, decision);
+      changes.set(member, decision);
+    }
+  }
+  return changes;
+}

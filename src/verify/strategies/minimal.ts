@@ -1,0 +1,41 @@
+// `--minimal`: leaves out all `use<..>` bounds at once, and puts back those that a caller turns out to need.
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
+import { groupBy } from '../../support/collections.js';
+import type { Call } from '../functions/calls.js';
+import { changing, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
+import type { Attempt } from './attempt.js';
+
+/** @param calls the functions to try, each with all of its uses */
+export function withoutUseBounds(
+  { index }: VerifyContext,
+  decisions: FunctionDecisions,
+  calls: ReadonlyMap<RpitFunction, readonly Call[]>,
+): Attempt {
+  const allCalls = [...calls].flatMap(([callee, own]) => own.map((call) => ({ ...call, callee })));
+  const callsByFile = groupBy(allCalls, ({ source }) => source.path);
+  const isAtCall = ({ offset }: Call, { start, end }: FileSpan): boolean => start <= offset && offset < end;
+  const isInCaller = ({ caller: { tokens, first, last } }: Call, { start }: FileSpan): boolean =>
+    tokens.start(first) <= start && start < tokens.end(last);
+
+  function* linkedTo({ spans }: Diagnostic): Generator<RpitFunction[]> {
+    const owner = index.at(spans[0]);
+    // rustc often points at the signature that needs the bound.
+    yield spans.flatMap((span) => index.at(span) ?? []).filter((fn) => fn !== owner);
+    for (const isNear of [isAtCall, isInCaller])
+      yield spans.flatMap((span) => (callsByFile.get(span.file) ?? []).filter((call) => isNear(call, span)).map(({ callee }) => callee));
+    if (owner) yield [owner];
+  }
+
+  return {
+    purpose: 'without the `use<..>` bounds',
+    changes: changing(decisions, [...calls.keys()], { omitsUseBounds: true }),
+    *suspects(diagnostic, others, isTried): Generator<RpitFunction[]> {
+      if (!diagnostic.isError) return;
+      yield* linkedTo(diagnostic);
+      // An error with no link to a function may only follow from the other errors.
+      const hasLink = (other: Diagnostic): boolean => other.isError && [...linkedTo(other)].flat().some(isTried);
+      if (!others.some(hasLink)) yield [...calls.keys()];
+    },
+  };
+}

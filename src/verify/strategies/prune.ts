@@ -1,0 +1,49 @@
+// rustc does not always say which lifetime an error is about, so `widen` may have guessed wrong before it guessed right.
+// Each lifetime but the last one added is therefore taken out again, one for each function in a build.
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { unique } from '../../support/collections.js';
+import { changing, decisionOf, type FunctionDecisions, merged, type VerifyContext } from '../functions/decisions.js';
+import { functionOf } from '../functions/suspects.js';
+import type { FunctionGroup } from '../functions/trait-groups.js';
+import type { Attempt } from './attempt.js';
+
+/** A lifetime that one `impl Trait` of some functions is said to borrow. */
+interface Borrow {
+  site: number;
+  position: string;
+}
+
+function doubtfulBorrows(decisions: FunctionDecisions, { members: [fn] }: FunctionGroup): Borrow[] {
+  const borrowed = (fn && decisionOf(decisions, fn).borrowedByBody) ?? [];
+  return borrowed.flatMap((positions, site) => [...(positions ?? [])].slice(0, -1).map((position) => ({ site, position })));
+}
+
+/** Gives the next attempt on top of some decisions, until every doubtful lifetime has had one. */
+export function pruner(context: VerifyContext): (decisions: FunctionDecisions) => Attempt | undefined {
+  const groups = unique(context.functions.map(context.groupOf));
+  const tried = new Set<string>();
+  return (decisions) => {
+    const changes = merged(
+      ...groups.flatMap((group, index) => {
+        const keyOf = ({ site, position }: Borrow): string => `${index} ${site} ${position}`;
+        const borrow = doubtfulBorrows(decisions, group).find((one) => !tried.has(keyOf(one)));
+        const [fn] = group.members;
+        if (!borrow || !fn) return [];
+        tried.add(keyOf(borrow));
+        const borrowedByBody = decisionOf(decisions, fn).borrowedByBody?.map(
+          (positions, site) => new Set([...(positions ?? [])].filter((one) => site !== borrow.site || one !== borrow.position)),
+        );
+        return [changing(decisions, group.members, { borrowedByBody })];
+      }),
+    );
+    if (changes.size === 0) return undefined;
+    return {
+      purpose: 'without lifetimes that were guessed',
+      changes,
+      suspects: (diagnostic): RpitFunction[][] => {
+        const owner = functionOf(context, diagnostic);
+        return [owner ? [owner] : [], [...changes.keys()]];
+      },
+    };
+  };
+}

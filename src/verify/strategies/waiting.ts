@@ -1,0 +1,24 @@
+// A caller of an unpatched function waits, because its `use<..>` bound may be too narrow on 2024. An upgrade builds on
+// 2024, so it can simply try.
+import type { RpitFunction } from '../../scan/rpit-function.js';
+import { changing, type FunctionPlan, type VerifyContext } from '../functions/decisions.js';
+import { functionOf } from '../functions/suspects.js';
+import type { Attempt } from './attempt.js';
+import { unreachedNamesIn } from './tighten.js';
+import { whyBodyMayVary } from './tighten-obstacles.js';
+
+export function withoutWaiting(context: VerifyContext, { patches, decisions, observations }: FunctionPlan): Attempt {
+  const unreachedNames = unreachedNamesIn(context, observations);
+  const judged = patches
+    .filter(({ fn, isWaiting }) => isWaiting && observations.get(fn)?.isChecked)
+    .map(({ fn }) => fn)
+    .filter((fn) => whyBodyMayVary(fn, unreachedNames) === undefined);
+  return {
+    purpose: 'with the callers of unpatched functions',
+    changes: changing(decisions, judged, { skipsWaiting: true }),
+    suspects: (diagnostic): RpitFunction[][] => {
+      const owner = diagnostic.isError ? functionOf(context, diagnostic) : undefined;
+      return owner ? [[owner]] : [];
+    },
+  };
+}

@@ -9,7 +9,7 @@ import { Crate, type Loader, type Scope } from './scope.js';
 
 /** What is needed to find and read the files that documentation includes. */
 export interface DocContext {
-  loader: Loader;
+  loader: Pick<Loader, 'source'>;
   pkg: Package | undefined;
 }
 

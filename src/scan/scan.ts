@@ -150,7 +150,7 @@ class FileScanner {
   }
 }
 
-function emptyScan(): Scan {
+export function emptyScan(): Scan {
   return { functions: [], unreadable: [], skips: [], templates: [], siteCount: 0, errors: [] };
 }
 

@@ -15,6 +15,8 @@ export interface Unit {
   /** Cargo checks a library twice, the second time with its unit tests, and either check can fail alone. */
   passedAs: ('itself' | 'test')[];
   hasErrors: boolean;
+  /** It is an example that we generated from doctests. */
+  isDoctest: boolean;
 }
 
 /** A probe that rustc got to. */
@@ -30,6 +32,7 @@ export interface Build {
   units: ReadonlyMap<string, Unit>;
   diagnostics: readonly Diagnostic[];
   probeHits: readonly ProbeHit[];
+  /** What cargo printed, without the doctests. */
   compilations: ReadonlyMap<Configuration, Compilation>;
 }
 

@@ -3,13 +3,15 @@
 // A `Draft` holds the edited texts. The `Builder` writes them into the scratch copy (copy/), has cargo check it, and
 // maps what rustc printed back through the edits (read-build.ts). The result is a `Build`.
 import { createHash } from 'node:crypto';
+import path from 'node:path';
 import type { SourceEdit } from '../rules/fix.js';
 import { compareText } from '../support/collections.js';
-import { attempt } from '../support/errors.js';
 import type { CheckRequest } from '../toolchain/cargo.js';
 import type { Configuration } from '../toolchain/configuration.js';
+import type { Metadata } from '../toolchain/metadata.js';
 import type { Manifest } from '../workspace/manifest/manifest.js';
 import { type Build, mergeBuilds } from './build.js';
+import { type DoctestGenerator, NO_DOCTESTS } from './doctests/generate.js';
 import type { Draft } from './draft.js';
 import { probesBeside } from './probes.js';
 import { type CheckedCopy, filesNamedIn, readBuild } from './read-build.js';
@@ -25,64 +27,89 @@ export interface BuildRequest {
   probes?: readonly SourceEdit[];
   configurations: readonly Configuration[];
   lints: LintLevels;
+  /** Compiles the doctests too. Without it, edits to doctests are left out. */
+  doctests?: DoctestGenerator;
   /** For the progress line. */
   purpose: string;
 }
 
-function fingerprintOf({ files }: Draft): string {
+/** The files that differ from the user's, by the user's paths. */
+type Texts = ReadonlyMap<string, string>;
+
+function textsOf({ files }: Draft): Texts {
+  return new Map([...files].map(([file, { text }]) => [file, text]));
+}
+
+function fingerprintOf(texts: Texts): string {
   const hash = createHash('sha256');
-  for (const [file, { text }] of [...files].sort(([a], [b]) => compareText(a, b))) hash.update(`${file}\0${text}\0`);
+  for (const [file, text] of [...texts].sort(([a], [b]) => compareText(a, b))) hash.update(`${file}\0${text}\0`);
   return hash.digest('hex');
 }
 
 /** Builds drafts of one workspace. Asking again for the same texts and settings costs no second `cargo check`. */
 export class Builder {
   private readonly checked = new Map<string, CheckedCopy>();
+  private readonly memberDirectories: ReadonlyMap<string, string>;
   private written: ReadonlySet<string> = new Set();
 
   constructor(
     private readonly workspace: ScratchWorkspace,
     private readonly root: Manifest,
-  ) {}
+  ) {
+    this.memberDirectories = new Map(workspace.metadata.members.map((member) => [member.manifestPath, member.directory]));
+  }
 
   /** Whether edits to a file can be tried. Those outside the copy cannot. */
   canEdit(file: string): boolean {
     return this.workspace.copy.holds(file);
   }
 
-  async build({ draft, edits = [], probes = [], configurations, lints, purpose }: BuildRequest): Promise<Build> {
-    const isCompiled = ({ source }: SourceEdit): boolean => source === source.file && this.canEdit(source.path);
+  async build({ draft, edits = [], probes = [], configurations, lints, doctests, purpose }: BuildRequest): Promise<Build> {
+    const isCompiled = ({ source }: SourceEdit): boolean =>
+      (doctests !== undefined || source === source.file) && this.canEdit(source.path);
     const tried = draft.asOriginal().withEdits([...probesBeside(edits, probes), ...edits].filter(isCompiled));
-    const fingerprint = fingerprintOf(tried);
     const builds: Build[] = [];
     for (const configuration of configurations) {
-      const key = JSON.stringify([fingerprint, configuration, lints]);
-      const checked = this.checked.get(key) ?? (await this.check(tried, { ...lints, configuration, purpose }));
+      const generated = doctests?.(tried, configuration) ?? NO_DOCTESTS;
+      const texts = new Map([...textsOf(tried), ...generated.texts]);
+      const key = JSON.stringify([fingerprintOf(texts), configuration, lints]);
+      const checked = this.checked.get(key) ?? (await this.check(texts, { ...lints, configuration, purpose }));
       this.checked.set(key, checked);
-      builds.push(readBuild(checked, configuration, tried));
+      builds.push(readBuild(checked, configuration, tried, generated));
     }
     return mergeBuilds(builds);
   }
 
-  /** Makes the copy say what a draft says. */
-  writeToCopy({ files }: Draft): void {
-    const { copy } = this.workspace;
-    for (const file of this.written) if (!files.has(file)) copy.restore(file);
-    for (const [file, { text }] of files) {
-      if (attempt(() => copy.holds(file))) copy.write(file, text);
-      else copy.create(file, text);
-    }
-    this.written = new Set(files.keys());
+  /** The members and their targets, as cargo sees them in a draft. */
+  metadataOf(draft: Draft): Promise<Metadata> {
+    this.writeToCopy(textsOf(draft));
+    return this.workspace.cargo.metadata();
   }
 
-  private async check(tried: Draft, request: CheckRequest): Promise<CheckedCopy> {
+  private writeToCopy(texts: Texts): void {
+    const { copy } = this.workspace;
+    for (const file of this.written) if (!texts.has(file)) copy.restore(file);
+    for (const [file, text] of texts) {
+      if (copy.holds(file)) copy.write(file, text);
+      else copy.create(file, text);
+    }
+    this.written = new Set(texts.keys());
+  }
+
+  private async check(texts: Texts, request: CheckRequest): Promise<CheckedCopy> {
     const { cargo, copy } = this.workspace;
-    this.writeToCopy(tried);
+    this.writeToCopy(texts);
     const compilation = await cargo.check(request);
     return {
       compilation,
       files: filesNamedIn(compilation, copy, this.root),
       userPathOf: (file) => copy.userPathOf(file),
+      packageDirectoryOf: (manifest) => this.packageDirectoryOf(copy.userPathOf(manifest)),
     };
+  }
+
+  /** Cargo may reach a member through a symbolic link. */
+  private packageDirectoryOf(manifest: string): string {
+    return this.memberDirectories.get(manifest) ?? path.dirname(manifest);
   }
 }

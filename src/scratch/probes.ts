@@ -26,6 +26,9 @@ export function probeOf(source: Source, { first, body }: Pick<Item, 'first' | 'b
   return { ...edit, source };
 }
 
+/** A probe that is an item of its own. */
+export const PROBE_ITEM = `${BEFORE_ITEM}const _: () = ();`;
+
 /** A probe that makes rustc warn at each use of a function instead. The warning carries the `tag`. */
 export function useProbeOf(source: Source, { first }: Pick<Item, 'first'>, tag: number): SourceEdit {
   return { ...insertion(source.tokens.start(first), `#[deprecated = "${NAME}_${tag}"] `), source };

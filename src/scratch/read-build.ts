@@ -5,12 +5,14 @@ import { attempt } from '../support/errors.js';
 import type { Compilation } from '../toolchain/cargo.js';
 import { isError } from '../toolchain/cargo-output.js';
 import type { Configuration } from '../toolchain/configuration.js';
+import { isDeniedByFlag } from '../toolchain/edition-errors.js';
 import type { CompilerArtifact, CompilerMessage, RustcDiagnostic, RustcSpan } from '../toolchain/messages.js';
 import { readText } from '../workspace/files/disk.js';
 import type { Manifest } from '../workspace/manifest/manifest.js';
-import type { Build, ProbeHit, Unit } from './build.js';
+import type { Build, Unit } from './build.js';
 import type { ScratchCopy } from './copy/scratch-copy.js';
 import { type Diagnostic, readDiagnostic, type SpanLocator, withMacroCalls } from './diagnostic.js';
+import type { GeneratedDoctests } from './doctests/generate.js';
 import type { Draft } from './draft.js';
 import { probeHitOf, withoutProbes } from './probes.js';
 
@@ -27,6 +29,8 @@ export interface CheckedCopy {
   /** By the name that rustc gave. */
   files: ReadonlyMap<string, CompiledFile | undefined>;
   userPathOf: (file: string) => string;
+  /** The user's real directory for a manifest in the copy. */
+  packageDirectoryOf: (manifest: string) => string;
 }
 
 function spansIn({ spans, children }: RustcDiagnostic): RustcSpan[] {
@@ -47,13 +51,14 @@ export function filesNamedIn({ messages }: Compilation, copy: ScratchCopy, root:
   return files;
 }
 
-function spanLocator({ files }: CheckedCopy, tried: Draft): SpanLocator {
+function spanLocator({ files }: CheckedCopy, tried: Draft, { origins }: GeneratedDoctests): SpanLocator {
   return (span) => {
     const compiled = files.get(span.file_name);
     if (!compiled) return undefined;
     const { file, lines } = compiled;
     const [start, end] = [lines.offsetOfByte(span.byte_start), lines.offsetOfByte(span.byte_end)];
-    return tried.toOriginal({ file, start, end, label: span.label ?? '', text: lines.text.slice(start, end) });
+    const inTried = origins.get(file)?.({ start, end }) ?? { file, start, end };
+    return tried.toOriginal({ ...inTried, label: span.label ?? '', text: lines.text.slice(start, end) });
   };
 }
 
@@ -75,12 +80,19 @@ function withUsableSuggestions(diagnostic: Diagnostic, overwritten: ReadonlySet<
   return { ...diagnostic, suggestions };
 }
 
+/** Cargo's `[lints]` and `RUSTFLAGS` apply to the examples that we generate, but not to real doctests. */
+function withoutFlagLints(diagnostics: readonly Diagnostic[], isDoctest: (unit: string) => boolean): Diagnostic[] {
+  const denied = diagnostics.filter((one) => isDoctest(one.unit) && isDeniedByFlag(one));
+  return diagnostics.filter(({ unit, code }) => !denied.some((one) => one.unit === unit && one.code === code));
+}
+
 /** @param tried the texts that were built, whose originals the result's spans refer to */
-export function readBuild(checked: CheckedCopy, configuration: Configuration, tried: Draft): Build {
+export function readBuild(checked: CheckedCopy, configuration: Configuration, tried: Draft, doctests: GeneratedDoctests): Build {
   const { compilation, userPathOf } = checked;
   const units = new Map<string, Unit>();
   const unitOf = ({ target, manifest_path: manifest }: CompilerMessage | CompilerArtifact): Unit => {
-    const [rootFile, packageDirectory] = [userPathOf(target.src_path), userPathOf(path.dirname(manifest))];
+    const rootFile = userPathOf(target.src_path);
+    const packageDirectory = checked.packageDirectoryOf(manifest);
     return cached(units, JSON.stringify([configuration, packageDirectory, rootFile]), (id) => ({
       id,
       configuration,
@@ -88,22 +100,26 @@ export function readBuild(checked: CheckedCopy, configuration: Configuration, tr
       packageDirectory,
       passedAs: [],
       hasErrors: false,
+      isDoctest: doctests.texts.has(rootFile),
     }));
   };
-  for (const artifact of compilation.artifacts) unitOf(artifact).passedAs.push(artifact.profile.test ? 'test' : 'itself');
 
-  const locate = spanLocator(checked, tried);
+  const locate = spanLocator(checked, tried, doctests);
   const overwritten = overwrittenFiles(checked, tried);
-  const diagnostics: Diagnostic[] = [];
-  const probeHits: ProbeHit[] = [];
-  for (const printed of compilation.messages) {
-    const unit = unitOf(printed);
-    if (isError(printed.message)) unit.hasErrors = true;
-    else if (printed.message.level !== 'warning') continue;
-    const diagnostic = readDiagnostic(printed.message, unit.id, locate);
-    const hit = probeHitOf(diagnostic);
-    if (hit) probeHits.push(hit);
-    else diagnostics.push(withUsableSuggestions(diagnostic, overwritten));
+  const all = compilation.messages
+    .filter(({ message }) => isError(message) || message.level === 'warning')
+    .map((printed) => readDiagnostic(printed.message, unitOf(printed).id, locate));
+  const probeHits = all.flatMap((diagnostic) => probeHitOf(diagnostic) ?? []);
+  const diagnostics = withoutFlagLints(all.filter((diagnostic) => !probeHitOf(diagnostic)), (id) => units.get(id)?.isDoctest ?? false)
+    .map((diagnostic) => withUsableSuggestions(diagnostic, overwritten));
+
+  for (const artifact of compilation.artifacts) unitOf(artifact).passedAs.push(artifact.profile.test ? 'test' : 'itself');
+  const failing = new Set(diagnostics.filter((one) => one.isError).map(({ unit }) => unit));
+  for (const unit of units.values()) {
+    unit.hasErrors = failing.has(unit.id);
+    if (unit.isDoctest) unit.passedAs = unit.hasErrors ? [] : ['itself'];
   }
-  return { units, diagnostics, probeHits, compilations: new Map([[configuration, compilation]]) };
+  const isUsers = (printed: CompilerMessage | CompilerArtifact): boolean => !unitOf(printed).isDoctest;
+  const users = { ...compilation, messages: compilation.messages.filter(isUsers), artifacts: compilation.artifacts.filter(isUsers) };
+  return { units, diagnostics, probeHits, compilations: new Map([[configuration, users]]) };
 }

@@ -24,6 +24,8 @@ export interface CargoTarget {
   kind: string[];
   edition: string;
   src_path: string;
+  /** Whether `cargo test` runs the examples in its documentation. */
+  doctest?: boolean;
   'required-features'?: string[];
 }
 

@@ -1,81 +1,64 @@
+// `--upgrade` takes whole packages to edition 2024, as one patch that is written whole or not at all.
+//
+// 1. builds/ finds the configurations that compile today, with the help of configurations/. These must keep compiling.
+// 2. steps/ edits a draft of the workspace, one step after another. steps/steps.ts has the list.
+//    fixes/ holds the handling of rustc's suggestions, behaviour/ decides which rewrites matter, and manifests/ edits TOML.
+// 3. results/ turns the last draft into a report, or explains why the upgrade is refused.
+import type { Locator } from '../findings/locator.js';
 import type { Report } from '../findings/model.js';
-import { assemble } from '../findings/report.js';
-import { groupBy, unique } from '../support/collections.js';
+import { snapshotSources } from '../rewrite/snapshot.js';
+import { narrowed, type PackageSelection } from '../scan/packages.js';
+import type { Selection } from '../scan/selection.js';
+import { withScratchWorkspace, type WorkspaceRequest } from '../scratch/workspace.js';
+import { groupBy } from '../support/collections.js';
 import { someOf } from '../support/counting.js';
 import { FileError } from '../support/errors.js';
-import type { PackageSelection } from '../scan/packages.js';
-import { scanSources } from '../scan/scan.js';
+import { isInside } from '../support/paths.js';
 import type { VerifyOptions } from '../toolchain/cargo.js';
-import { keepFormatted } from '../formatting/rustfmt.js';
-import { type WorkspaceRequest, withScratchWorkspace } from '../scratch/workspace.js';
-import { inOrder } from './net-findings.js';
-import { distinct } from './places.js';
-import { type Outcome, Steps, type Surroundings, type UpgradeOptions } from './steps.js';
-import { checkToolchains } from './toolchain.js';
+import type { UpgradeOptions } from './options.js';
+import { reportOf } from './results/report.js';
+import { checkToolchains } from './toolchain-version.js';
+import { upgradeWorkspace, type WorkspaceUpgrade } from './workspace-upgrade.js';
 
-/** Takes the selected packages to edition 2024. The report holds one patch, or errors and no patch. */
-export async function upgrade(
-  surroundings: Surroundings,
-  { outsiders, excluded }: Omit<PackageSelection, 'selection'>,
-  options: VerifyOptions & UpgradeOptions,
-): Promise<Report> {
-  const { selection, locator } = surroundings;
-  const jobs = [...groupBy(selection.packages, (pkg) => pkg.root)].map(([root, packages]): WorkspaceRequest => ({
-    root,
-    packages,
-    neededBy: '--upgrade',
-    buildsDependents: true,
-    options,
-  }));
-  const outcomes: Outcome[] = [];
-  const faults: FileError[] = [];
+function notesOnUnmoved({ outsiders, excluded }: PackageSelection, locator: Locator): string[] {
+  const shown = (directories: readonly string[]): string => someOf(directories.map((directory) => locator.path(directory)));
+  return [
+    ...(outsiders.length > 0 ? [`left alone, because they are not members of the workspace: ${shown(outsiders)}; name such a package to move it`] : []),
+    ...(excluded.length > 0 ? [`left alone, because --exclude matches the manifest: ${shown(excluded)}`] : []),
+  ];
+}
+
+/** The part of a selection that is in one of several workspaces. A file belongs to the innermost package around it. */
+function partOf(selection: Selection, { packages }: WorkspaceRequest): Selection {
+  if (packages.length === selection.packages.length) return selection;
+  const innermostFirst = selection.packages.toSorted((a, b) => b.manifest.directory.length - a.manifest.directory.length);
+  return narrowed(selection, (file) => {
+    const owner = innermostFirst.find(({ manifest }) => isInside(manifest.directory, file)) ?? selection.scannedSourceOf(file)?.scope.crate.pkg;
+    return packages.some((pkg) => pkg === owner);
+  });
+}
+
+/** Takes the chosen packages to edition 2024. The report holds one patch, or errors and no patch. */
+export async function upgrade(chosen: PackageSelection, locator: Locator, options: VerifyOptions & UpgradeOptions): Promise<Report> {
+  const { selection } = chosen;
+  const requests = [...groupBy(selection.packages, (pkg) => pkg.root)].map(
+    ([root, packages]): WorkspaceRequest => ({ root, packages, neededBy: '--upgrade', buildsDependents: true, options }),
+  );
+  const snapshot = snapshotSources(
+    selection.packages.map(({ manifest }) => manifest.directory),
+    [...requests.map(({ root }) => root.path), ...selection.editable],
+  );
+  const results: WorkspaceUpgrade[] = [];
+  const errors: FileError[] = [];
   try {
-    await checkToolchains(jobs, surroundings.options.rustVersion);
-    for (const job of selection.errors.length > 0 ? [] : jobs)
-      outcomes.push(await withScratchWorkspace(job, (bench) => new Steps(job, bench, surroundings).run()));
+    await checkToolchains(requests, options.rustVersion);
+    for (const request of selection.errors.length > 0 ? [] : requests) {
+      const part = partOf(selection, request);
+      results.push(await withScratchWorkspace(request, (workspace) => upgradeWorkspace(request, workspace, part, locator, options)));
+    }
   } catch (error) {
     if (!(error instanceof FileError)) throw error;
-    faults.push(error);
+    errors.push(error);
   }
-  const refused = outcomes.filter(({ errors }) => errors.length > 0);
-  const isRefused = refused.length + faults.length + selection.errors.length > 0;
-  const done = isRefused ? [] : outcomes;
-  const patched = done.flatMap(({ changes }) => changes);
-  const { changes, skips } = options.rustfmt
-    ? await keepFormatted(patched, selection, options.signal)
-    : { changes: patched, skips: [] };
-  const noteOn = (directories: readonly string[], why: (names: string) => string): string[] =>
-    directories.length > 0 ? [why(someOf(directories.map((directory) => locator.path(directory))))] : [];
-  const notes = [
-    ...outcomes.flatMap((outcome) => outcome.notes),
-    ...noteOn(
-      outsiders,
-      (names) => `left alone, as no member of the workspace: ${names}; name such a package to move it`,
-    ),
-    ...noteOn(excluded, (names) => `left alone, as --exclude matches the manifest: ${names}`),
-  ];
-  const scan = await scanSources({ ...selection, sources: [] }, surroundings.options);
-  const report = assemble(
-    { selection, scan, patches: [], changes, compilerFacts: undefined, notes, skips, errors: faults },
-    locator,
-  );
-  const findings = outcomes.flatMap((outcome) => outcome.findings);
-  return {
-    ...report,
-    findings: inOrder(isRefused ? findings.filter((one) => !one.patched && one.failsCheck) : findings),
-    assumed: inOrder(done.flatMap(({ assumed }) => assumed)),
-    skipped: inOrder([...report.skipped, ...outcomes.flatMap(({ skipped }) => skipped)]),
-    errors: [...report.errors, ...refused.flatMap(({ errors }) => errors)],
-    excerpts: new Map(outcomes.flatMap(({ excerpts }) => [...excerpts])),
-    siteCount: outcomes.reduce((total, { siteCount }) => total + siteCount, 0),
-    upgrade: {
-      moved: done.flatMap(({ moved }) => moved),
-      settings: [],
-      builds: [],
-      review: [],
-      warnings: inOrder(distinct(done.flatMap(({ warnings }) => warnings))),
-      leftOut: inOrder(done.flatMap(({ leftOut }) => leftOut)),
-      advice: unique((isRefused ? refused : done).flatMap(({ advice }) => advice)),
-    },
-  };
+  return { ...reportOf(results, { selection, errors, notes: notesOnUnmoved(chosen, locator) }, locator), snapshot };
 }

@@ -29,8 +29,7 @@ export function lenientCompiler({ draft, edition }: Drafted, context: BuildConte
   const lints = lenientLints(EDITIONS.filter((one) => edition < one && one <= next).flatMap(migrationLintsOf));
   return async (edits, purpose, probes = []) => {
     const usual = await reader.read(draft, 'fixes', ({ scan }) => probesOf(builtFunctions(scan, context)));
-    const extraTargets = doctests.targetsOn(edition);
-    return builder.build({ draft, edits, probes: [...usual, ...probes], configurations, lints, extraTargets, purpose });
+    return builder.build({ draft, edits, probes: [...usual, ...probes], configurations, lints, doctests: doctests.generatorOn(edition), purpose });
   };
 }
 
@@ -39,5 +38,5 @@ export function strictCompiler({ draft, edition }: Drafted, context: BuildContex
   const { builder, configurations, doctests } = context;
   const lints: LintLevels = { capsLints: false, forcedLints: excused };
   return (edits, purpose): Promise<Build> =>
-    builder.build({ draft, edits, configurations, lints, extraTargets: doctests.targetsOn(edition), purpose });
+    builder.build({ draft, edits, configurations, lints, doctests: doctests.generatorOn(edition), purpose });
 }

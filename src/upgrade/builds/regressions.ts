@@ -7,17 +7,12 @@ import { Baseline } from '../../verify/loop/baseline.js';
 import type { Compile } from '../../verify/loop/loop.js';
 import type { StepContext, UpgradeContext } from '../context.js';
 import type { Progress } from '../progress.js';
+import type { Regressions } from '../results/refusal.js';
 import { lenientCompiler, strictCompiler } from './build-draft.js';
 
-export interface CheckResult {
-  /** In offsets of the draft. */
-  build: Build;
-  /** Repeats that build with more edits. */
+export interface CheckResult extends Regressions {
+  /** Repeats the build with more edits. */
   compile: Compile;
-  /** The errors that are the upgrade's fault. */
-  errors: Diagnostic[];
-  /** The units that no longer pass. A failed build script leaves no error, only these. */
-  broken: Unit[];
   /** Errors of denied lints that were errors before the upgrade too. */
   excused: Diagnostic[];
 }
@@ -48,7 +43,7 @@ export function isKnown(baseline: Baseline, diagnostic: Diagnostic, { draft }: P
 }
 
 /** Errors in a unit that failed before do not count, as it cannot be made worse. */
-export function regressionsIn(build: Build, progress: Progress, context: StepContext): Pick<CheckResult, 'errors' | 'broken'> {
+export function regressionsIn(build: Build, progress: Progress, context: StepContext): Regressions {
   const { baseline } = context;
   // Under --no-cargo-fix, the code may have been changed by hand so that it compiles only on 2024.
   const neverPassed = context.moving.size > 0 ? unitsOfFailingPackages(build, context) : [];
@@ -58,7 +53,7 @@ export function regressionsIn(build: Build, progress: Progress, context: StepCon
   // A library shares its messages with its unit tests, which may have had errors of their own.
   const oldErrors = errorsOf(baseline.build);
   const fresh = errors.filter((error) => !isKnown(oldErrors, error, progress));
-  return { broken, errors: fresh.length > 0 ? fresh : errors };
+  return { build, broken, errors: fresh.length > 0 ? fresh : errors };
 }
 
 function errorsOf(build: Build): Baseline {
@@ -68,7 +63,7 @@ function errorsOf(build: Build): Baseline {
 export async function checkLeniently(progress: Progress, context: StepContext): Promise<CheckResult> {
   const compile = lenientCompiler(progress, context);
   const build = await compile([], `on edition ${progress.edition}`);
-  return { build, compile, ...regressionsIn(build, progress, context), excused: [] };
+  return { compile, ...regressionsIn(build, progress, context), excused: [] };
 }
 
 /**
@@ -83,7 +78,7 @@ export async function checkStrictly(progress: Progress, stepContext: StepContext
     const build = await compile([], 'the result');
     const found = regressionsIn(build, progress, context);
     const denied = found.errors.filter(({ code }) => isLintName(code));
-    if (denied.length === 0) return { build, compile, ...found, excused };
+    if (denied.length === 0) return { compile, ...found, excused };
 
     const before = await strictCompiler(context.start, context, lints)([], 'to see which lints were errors before');
     const old = errorsOf(inUserOffsets(before, context.start));

@@ -62,8 +62,7 @@ export class ManifestEditor {
 
   /** On 2015, declaring one target of a kind keeps cargo from discovering the others. Later editions need to be told. */
   async keepTargets(): Promise<void> {
-    this.context.builder.writeToCopy(this.draft);
-    const { members } = await this.context.workspace.cargo.metadata();
+    const { members } = await this.context.builder.metadataOf(this.draft);
     for (const member of this.moving) {
       const now = members.find(({ name }) => name === member.name)?.targets ?? [];
       for (const [kind, key] of Object.entries(DISCOVERY_KEYS)) {

@@ -1,3 +1,4 @@
+import type { SourceEdit } from '../../rules/fix.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import type { PlannedEdits, Strategy } from '../loop/strategy.js';
 
@@ -12,13 +13,14 @@ export function independentEdits<Subject extends PlannedEdits>(
   purpose: string,
   subjects: readonly Subject[],
   suspects: (diagnostic: Diagnostic, standing: readonly Subject[]) => Iterable<readonly Subject[]>,
+  editsOf: (standing: readonly Subject[]) => SourceEdit[] = (standing) => standing.flatMap(({ edits }) => edits),
 ): Strategy<Subject, Withdrawal, PlannedEdits & { standing: Subject[] }> {
   return {
     purpose,
     start: new Map(subjects.map((subject) => [subject, undefined])),
     plan(decisions): PlannedEdits & { standing: Subject[] } {
       const standing = subjects.filter((subject) => decisions.get(subject) === undefined);
-      return { standing, edits: standing.flatMap(({ edits }) => edits), probes: standing.flatMap(({ probes = [] }) => probes) };
+      return { standing, edits: editsOf(standing), probes: standing.flatMap(({ probes = [] }) => probes) };
     },
     suspects: (diagnostic, { plan }) => suspects(diagnostic, plan.standing),
     retreat: (subject, [diagnostic]) => new Map([[subject, diagnostic]]),

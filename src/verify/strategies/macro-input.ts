@@ -6,6 +6,7 @@ import { enclosureOf } from '../../resolve/enclosure.js';
 import { insertion } from '../../rewrite/edits.js';
 import type { SourceEdit } from '../../rules/fix.js';
 import { optOutOf, optOutsAt } from '../../scan/opt-out.js';
+import { chosenCaptureRules } from '../../scan/options.js';
 import type { UnreadableSite } from '../../scan/scan.js';
 import { probeTester } from '../../scratch/build.js';
 import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
@@ -42,7 +43,7 @@ function generatedSites(lints: readonly Diagnostic[], index: FunctionIndex, cont
     const { tokens } = scanned.scope.source;
     const token = tokens.at(span.start);
     const optOuts = optOutsAt(scanned, enclosureOf(scanned.scope, token), itemAt(tokens, token), options);
-    const isWanted = scanned.rules.has('overcapture') && !optOutOf(optOuts, 'overcapture');
+    const isWanted = chosenCaptureRules(options).includes('overcapture') && !optOutOf(optOuts, 'overcapture');
     return isWanted ? [{ scanned, span, reason: 'rustc finds it in code that a macro generates' }] : [];
   });
 }

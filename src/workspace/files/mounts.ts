@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { isInside } from '../../support/paths.js';
 
 /** What a path stands for: a file or a directory of a mounted tree, or a path on the real disk. */
@@ -12,20 +13,16 @@ export interface Mount {
   find(file: string): MountedEntry | undefined;
 }
 
-const mounts = new Set<Mount>();
+/** Kept for each asynchronous call chain, so that two runs in one process do not see each other's. The newest comes first. */
+const mounts = new AsyncLocalStorage<readonly Mount[]>();
 
 /** Makes a tree readable while `work` runs. */
-export async function whileMounted<T>(mount: Mount, work: () => Promise<T>): Promise<T> {
-  mounts.add(mount);
-  try {
-    return await work();
-  } finally {
-    mounts.delete(mount);
-  }
+export function whileMounted<T>(mount: Mount, work: () => Promise<T>): Promise<T> {
+  return mounts.run([mount, ...(mounts.getStore() ?? [])], work);
 }
 
-/** Where to read a path from. Undefined if it lies in a mounted tree that has no such entry. */
+/** Undefined for a path that a mount lacks. Any path outside all mounts is one on the disk. */
 export function locate(file: string): MountedEntry | undefined {
-  for (const mount of mounts) if (isInside(mount.root, file)) return mount.find(file);
-  return { kind: 'disk', path: file };
+  const mount = mounts.getStore()?.find(({ root }) => isInside(root, file));
+  return mount ? mount.find(file) : { kind: 'disk', path: file };
 }

@@ -1,0 +1,20 @@
+import type { FileSpan } from '../../scratch/diagnostic.js';
+import type { Source } from '../../syntax/source.js';
+import type { StepContext } from '../context.js';
+import type { Progress } from '../progress.js';
+
+type Coverage = Pick<StepContext, 'chooser' | 'doctests'>;
+
+/** Whether a checked build compiles a place in the user's own file. */
+export function isCompiled({ chooser, doctests }: Coverage, span: FileSpan): boolean {
+  return doctests.isCompiled(span) ?? chooser.isCompiled(span.file, span.start);
+}
+
+/** The same for an offset of a file or doctest of the draft. */
+export function compiledCodeTester({ draft }: Progress, coverage: Coverage): (source: Source, offset: number) => boolean {
+  return (source, offset) => {
+    const start = source.offset + offset;
+    const span = draft.toOriginal({ file: source.path, start, end: start });
+    return source.doctest ? (coverage.doctests.isCompiled(span) ?? false) : isCompiled(coverage, span);
+  };
+}

@@ -1,0 +1,37 @@
+// Says which builds an upgrade has checked, and which parts of them it could not.
+import type { UpgradeBuild } from '../../findings/upgrade.js';
+import { errorsIn } from '../../scratch/build.js';
+import { unique } from '../../support/collections.js';
+import { counted, someOf } from '../../support/counting.js';
+import type { StepContext, UpgradeContext } from '../context.js';
+import type { Progress } from '../progress.js';
+import { DraftLocator } from '../results/draft-locator.js';
+
+/** @param progress with the build of one configuration before the upgrade */
+export function describeBuild(command: string, { build, draft }: Progress, works: boolean, context: UpgradeContext): UpgradeBuild {
+  const locator = new DraftLocator(context.locator, draft);
+  const failing = [...build.units.values()].filter(({ hasErrors, isDoctest }) => hasErrors && !isDoctest);
+  const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault?.message;
+  if (works) {
+    const names = failing.map(({ target, passedAs }) => `${passedAs.includes('itself') ? 'the tests in ' : ''}${locator.path(target.src_path)}`);
+    const parts = [names.length > 0 && `not checked, because of errors from before the upgrade: ${someOf(unique(names))}`, fault];
+    return { command, status: 'checked', reason: parts.filter(Boolean).join('; ') || null, help: null };
+  }
+  const error = errorsIn(build).find(({ unit }) => failing.some(({ id }) => id === unit));
+  const span = error?.spans.find(({ file }) => context.builder.canEdit(file));
+  const place = span && locator.locate(span);
+  const reason = fault ?? (error && `${place ? `${place.path}:${place.start.line}: ` : ''}${error.message}`);
+  return { command, status: 'failed-before', reason: reason ?? null, help: null };
+}
+
+/** The doctests count as one more build. */
+export function describeDoctests({ doctests, locator, start }: Pick<StepContext, 'doctests' | 'locator' | 'start'>): UpgradeBuild[] {
+  const { count, uncompiled } = doctests;
+  if (count === 0) return [];
+  const lines = new DraftLocator(locator, start.draft);
+  // A doctest is known by the line of its opening fence.
+  const places = uncompiled.map(({ file, start: offset }) => `${locator.path(file)}:${lines.linesOf(file).position(offset).line - 1}`);
+  const reason = `${uncompiled.length} of ${counted(count, 'doctest')} did not compile in any build before the upgrade: ${someOf(places)}`;
+  const status = uncompiled.length < count ? 'checked' : 'failed-before';
+  return [{ command: 'cargo test --doc', status, reason: uncompiled.length > 0 ? reason : null, help: null }];
+}

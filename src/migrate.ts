@@ -11,7 +11,7 @@ import { findNamedEditionFixes } from './scan/edition-fixes.js';
 import type { PathOptions } from './scan/options.js';
 import { type Selection, selectPaths, selectText } from './scan/selection.js';
 import { scanSources } from './scan/scan.js';
-import type { UpgradeOptions } from './upgrade/steps.js';
+import type { UpgradeOptions } from './upgrade/options.js';
 import type { VerifyOptions } from './toolchain/cargo.js';
 import { realPath } from './workspace/files/disk.js';
 import { EDITIONS } from './workspace/manifest/edition.js';
@@ -24,8 +24,6 @@ export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions 
   packages?: readonly string[] | undefined;
   /** Take the packages to edition 2024 as one patch, with cargo. This runs their build scripts and macros. */
   upgrade?: boolean | undefined;
-  /** With `upgrade`, check only the build that `cargo` describes. */
-  singleBuild?: boolean | undefined;
   /** Try the patches with `cargo check`. This runs the crate's build scripts and macros. */
   verify?: boolean | undefined;
   /** On edition 2024, narrow each site as far as it compiles. Implies `verify`. */
@@ -133,10 +131,9 @@ export async function reportOnPaths(paths: readonly string[], options: PlanOptio
   const cwd = workingDirectory(options);
   const { packages = [], upgrade } = options;
   if (!upgrade && packages.length === 0) return report(selectPaths(paths, cwd, options), paths, cwd, options);
-  const { selection, ...left } = (await import('./scan/packages.js')).selectPackages(paths, cwd, packages, options);
-  if (!upgrade) return report(selection, paths, cwd, options);
-  const surroundings = { selection, cwd, locator: new Locator(cwd), options };
-  return (await import('./upgrade/upgrade.js')).upgrade(surroundings, left, options);
+  const chosen = (await import('./scan/packages.js')).selectPackages(paths, cwd, packages, options);
+  if (!upgrade) return report(chosen.selection, paths, cwd, options);
+  return (await import('./upgrade/upgrade.js')).upgrade(chosen, new Locator(cwd), options);
 }
 
 export async function reportOnText(name: string, text: string, options: PlanOptions): Promise<Report> {

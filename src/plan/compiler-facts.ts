@@ -30,10 +30,9 @@ export interface ObservedFacts extends Readonly<Pick<Policy, 'lintedSites'>> {
 }
 
 /** How ambitious one function's patch is to be. `verify` lowers this until the compiler accepts the patch. */
-export interface FunctionDecision
-  extends Readonly<
-    Pick<Policy, 'borrowedByBody' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'>
-  > {
+export interface FunctionDecision extends Readonly<
+  Pick<Policy, 'borrowedByBody' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'>
+> {
   /** Patch it even if it seems to call an unpatched function, because a build on edition 2024 will judge that. */
   readonly skipsWaiting?: boolean | undefined;
   /** Its breaking patch did break something, so only the safe one is made. */

@@ -56,7 +56,9 @@ export class Builder {
     private readonly workspace: ScratchWorkspace,
     private readonly root: Manifest,
   ) {
-    this.memberDirectories = new Map(workspace.metadata.members.map((member) => [member.manifestPath, member.directory]));
+    this.memberDirectories = new Map(
+      workspace.metadata.members.map((member) => [member.manifestPath, member.directory]),
+    );
   }
 
   /** Whether edits to a file can be tried. Those outside the copy cannot. */
@@ -64,7 +66,15 @@ export class Builder {
     return this.workspace.copy.holds(file);
   }
 
-  async build({ draft, edits = [], probes = [], configurations, lints, doctests, purpose }: BuildRequest): Promise<Build> {
+  async build({
+    draft,
+    edits = [],
+    probes = [],
+    configurations,
+    lints,
+    doctests,
+    purpose,
+  }: BuildRequest): Promise<Build> {
     const isCompiled = ({ source }: SourceEdit): boolean =>
       (doctests !== undefined || source === source.file) && this.canEdit(source.path);
     const tried = draft.asOriginal().withEdits([...probesBeside(edits, probes), ...edits].filter(isCompiled));

@@ -22,6 +22,7 @@ export interface Suggestion {
 
 /** A `note:` or `help:` under a diagnostic. */
 export interface SubDiagnostic {
+  level: string;
   message: string;
   spans: LabelledSpan[];
   /** The files that it points at, as rustc names them. Those of std are here although they cannot be read. */
@@ -70,6 +71,7 @@ export function readDiagnostic(printed: RustcDiagnostic, unit: string, locate: S
     some.flatMap(withMacroCalls).flatMap((span) => locate(span) ?? []);
   const primary = spans.filter((span) => span.is_primary);
   const notes = children.map((child) => ({
+    level: child.level,
     message: child.message,
     spans: located(child.spans),
     files: child.spans.map((span) => span.file_name),

@@ -44,7 +44,9 @@ export class Draft {
 
   /** The same texts as the starting point of further edits, so that `toOriginal` leads back to here. */
   asOriginal(): Draft {
-    const files = [...this.files].map(([file, { text }]) => [file, { original: text, text, map: new SourceMap() }] as const);
+    const files = [...this.files].map(
+      ([file, { text }]) => [file, { original: text, text, map: new SourceMap() }] as const,
+    );
     return new Draft(new Map(files));
   }
 

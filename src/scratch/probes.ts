@@ -54,6 +54,8 @@ export function probesBeside(edits: readonly SourceEdit[], probes: readonly Sour
   const distinct = new Map(probes.map((probe) => [`${probe.source.path}:${probe.start}:${probe.text}`, probe]));
   return [...distinct.values()].filter(
     (probe) =>
-      !replacements.some(({ source, start, end }) => source === probe.source && start < probe.start && probe.start < end),
+      !replacements.some(
+        ({ source, start, end }) => source === probe.source && start < probe.start && probe.start < end,
+      ),
   );
 }

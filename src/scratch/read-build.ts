@@ -87,7 +87,12 @@ function withoutFlagLints(diagnostics: readonly Diagnostic[], isDoctest: (unit: 
 }
 
 /** @param tried the texts that were built, whose originals the result's spans refer to */
-export function readBuild(checked: CheckedCopy, configuration: Configuration, tried: Draft, doctests: GeneratedDoctests): Build {
+export function readBuild(
+  checked: CheckedCopy,
+  configuration: Configuration,
+  tried: Draft,
+  doctests: GeneratedDoctests,
+): Build {
   const { compilation, userPathOf } = checked;
   const units = new Map<string, Unit>();
   const unitOf = ({ target, manifest_path: manifest }: CompilerMessage | CompilerArtifact): Unit => {
@@ -110,16 +115,23 @@ export function readBuild(checked: CheckedCopy, configuration: Configuration, tr
     .filter(({ message }) => isError(message) || message.level === 'warning')
     .map((printed) => readDiagnostic(printed.message, unitOf(printed).id, locate));
   const probeHits = all.flatMap((diagnostic) => probeHitOf(diagnostic) ?? []);
-  const diagnostics = withoutFlagLints(all.filter((diagnostic) => !probeHitOf(diagnostic)), (id) => units.get(id)?.isDoctest ?? false)
-    .map((diagnostic) => withUsableSuggestions(diagnostic, overwritten));
+  const diagnostics = withoutFlagLints(
+    all.filter((diagnostic) => !probeHitOf(diagnostic)),
+    (id) => units.get(id)?.isDoctest ?? false,
+  ).map((diagnostic) => withUsableSuggestions(diagnostic, overwritten));
 
-  for (const artifact of compilation.artifacts) unitOf(artifact).passedAs.push(artifact.profile.test ? 'test' : 'itself');
+  for (const artifact of compilation.artifacts)
+    unitOf(artifact).passedAs.push(artifact.profile.test ? 'test' : 'itself');
   const failing = new Set(diagnostics.filter((one) => one.isError).map(({ unit }) => unit));
   for (const unit of units.values()) {
     unit.hasErrors = failing.has(unit.id);
     if (unit.isDoctest) unit.passedAs = unit.hasErrors ? [] : ['itself'];
   }
   const isUsers = (printed: CompilerMessage | CompilerArtifact): boolean => !unitOf(printed).isDoctest;
-  const users = { ...compilation, messages: compilation.messages.filter(isUsers), artifacts: compilation.artifacts.filter(isUsers) };
+  const users = {
+    ...compilation,
+    messages: compilation.messages.filter(isUsers),
+    artifacts: compilation.artifacts.filter(isUsers),
+  };
   return { units, diagnostics, probeHits, compilations: new Map([[configuration, users]]) };
 }

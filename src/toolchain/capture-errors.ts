@@ -33,7 +33,9 @@ export function demandsStatic({ spans }: Worded): boolean {
 }
 
 /** The spans of an E0700: the `impl Trait`, and where the lifetime that it should capture comes from. */
-export function spansOfUncaptured<T extends { label: string }>(spans: readonly T[]): Record<'opaque' | 'lifetime', T | undefined> {
+export function spansOfUncaptured<T extends { label: string }>(
+  spans: readonly T[],
+): Record<'opaque' | 'lifetime', T | undefined> {
   return {
     opaque: spans.find(({ label }) => label.startsWith('opaque type')),
     lifetime: spans.find(({ label }) => label.startsWith('hidden type')),

@@ -10,7 +10,13 @@ const WORDINGS: readonly [lint: string, wording: RegExp][] = [
 ];
 
 /** The lint that would have warned about an error on edition 2021. */
-export function lintBehindError({ message, notes }: { message: string; notes: readonly { message: string }[] }): string | undefined {
+export function lintBehindError({
+  message,
+  notes,
+}: {
+  message: string;
+  notes: readonly { message: string }[];
+}): string | undefined {
   const texts = [message, ...notes.map((note) => note.message)];
   return WORDINGS.find(([, wording]) => texts.some((text) => wording.test(text)))?.[0];
 }

@@ -46,4 +46,3 @@ export interface CompilerArtifact {
   profile: { test: boolean; debug_assertions: boolean };
   features: string[];
 }
-

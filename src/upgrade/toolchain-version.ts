@@ -15,7 +15,10 @@ export async function checkToolchains(
 ): Promise<void> {
   if ((minorOf(rustVersion ?? '') ?? Infinity) < RELEASES.edition2024)
     throw new UsageError(`--rust-version is ${rustVersion}, but ${NEED}`);
-  for (const { directory } of requests.flatMap(({ root, packages }) => [root, ...packages.map((pkg) => pkg.manifest)])) {
+  for (const { directory } of requests.flatMap(({ root, packages }) => [
+    root,
+    ...packages.map((pkg) => pkg.manifest),
+  ])) {
     const pinned = pinnedToolchain(directory);
     if (pinned && pinned.minor < RELEASES.edition2024)
       throw new FileError(pinned.file, `pins Rust ${pinned.text}, but ${NEED}; raise its channel and run again`);

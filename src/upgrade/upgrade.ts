@@ -21,9 +21,14 @@ import { checkToolchains } from './toolchain-version.js';
 import { upgradeWorkspace, type WorkspaceUpgrade } from './workspace-upgrade.js';
 
 function notesOnUnmoved({ outsiders, excluded }: PackageSelection, locator: Locator): string[] {
-  const shown = (directories: readonly string[]): string => someOf(directories.map((directory) => locator.path(directory)));
+  const shown = (directories: readonly string[]): string =>
+    someOf(directories.map((directory) => locator.path(directory)));
   return [
-    ...(outsiders.length > 0 ? [`left alone, because they are not members of the workspace: ${shown(outsiders)}; name such a package to move it`] : []),
+    ...(outsiders.length > 0
+      ? [
+          `left alone, because they are not members of the workspace: ${shown(outsiders)}; name such a package to move it`,
+        ]
+      : []),
     ...(excluded.length > 0 ? [`left alone, because --exclude matches the manifest: ${shown(excluded)}`] : []),
   ];
 }
@@ -31,19 +36,31 @@ function notesOnUnmoved({ outsiders, excluded }: PackageSelection, locator: Loca
 /** The part of a selection that is in one of several workspaces. A file belongs to the innermost package around it. */
 function partOf(selection: Selection, { packages }: WorkspaceRequest): Selection {
   if (packages.length === selection.packages.length) return selection;
-  const innermostFirst = selection.packages.toSorted((a, b) => b.manifest.directory.length - a.manifest.directory.length);
+  const innermostFirst = selection.packages.toSorted(
+    (a, b) => b.manifest.directory.length - a.manifest.directory.length,
+  );
   return narrowed(selection, (file) => {
-    const owner = innermostFirst.find(({ manifest }) => isInside(manifest.directory, file)) ?? selection.scannedSourceOf(file)?.scope.crate.pkg;
+    const owner =
+      innermostFirst.find(({ manifest }) => isInside(manifest.directory, file)) ??
+      selection.scannedSourceOf(file)?.scope.crate.pkg;
     return packages.some((pkg) => pkg === owner);
   });
 }
 
 /** Takes the chosen packages to edition 2024. The report holds one patch, or errors and no patch. */
-export async function upgrade(chosen: PackageSelection, locator: Locator, options: VerifyOptions & UpgradeOptions): Promise<Report> {
+export async function upgrade(
+  chosen: PackageSelection,
+  locator: Locator,
+  options: VerifyOptions & UpgradeOptions,
+): Promise<Report> {
   const { selection } = chosen;
-  const requests = [...groupBy(selection.packages, (pkg) => pkg.root)].map(
-    ([root, packages]): WorkspaceRequest => ({ root, packages, neededBy: '--upgrade', buildsDependents: true, options }),
-  );
+  const requests = [...groupBy(selection.packages, (pkg) => pkg.root)].map(([root, packages]): WorkspaceRequest => ({
+    root,
+    packages,
+    neededBy: '--upgrade',
+    buildsDependents: true,
+    options,
+  }));
   const snapshot = snapshotSources(
     selection.packages.map(({ manifest }) => manifest.directory),
     [...requests.map(({ root }) => root.path), ...selection.editable],
@@ -54,7 +71,11 @@ export async function upgrade(chosen: PackageSelection, locator: Locator, option
     await checkToolchains(requests, options.rustVersion);
     for (const request of selection.errors.length > 0 ? [] : requests) {
       const part = partOf(selection, request);
-      results.push(await withScratchWorkspace(request, (workspace) => upgradeWorkspace(request, workspace, part, locator, options)));
+      results.push(
+        await withScratchWorkspace(request, (workspace) =>
+          upgradeWorkspace(request, workspace, part, locator, options),
+        ),
+      );
     }
   } catch (error) {
     if (!(error instanceof FileError)) throw error;

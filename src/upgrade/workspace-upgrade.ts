@@ -34,7 +34,9 @@ const NO_UPGRADE: Upgrade = { moved: [], settings: [], builds: [], review: [], w
 function movingAmong(members: readonly Member[]): Map<Member, Edition> {
   return new Map(
     members.flatMap((member) => {
-      const oldest = EDITIONS.find((year) => [member, ...member.targets].some(({ edition }) => edition === String(year)));
+      const oldest = EDITIONS.find((year) =>
+        [member, ...member.targets].some(({ edition }) => edition === String(year)),
+      );
       return oldest && oldest < 2024 ? [[member, oldest] as const] : [];
     }),
   );
@@ -97,6 +99,11 @@ export async function upgradeWorkspace(
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const { progress, problems, advice } = error;
-    return { progress, upgrade: { ...NO_UPGRADE, advice: [...advice] }, problems, notes: notesOnBuilds(request, workspace.cargo) };
+    return {
+      progress,
+      upgrade: { ...NO_UPGRADE, advice: [...advice] },
+      problems,
+      notes: notesOnBuilds(request, workspace.cargo),
+    };
   }
 }

@@ -70,7 +70,11 @@ export function factsOf({ plan }: Verified): Map<RpitFunction, CompilerFacts> {
   return compilerFactsOf(plan.decisions, plan.observations);
 }
 
-async function run(strategy: FunctionStrategy, from: Omit<Verified, 'plan' | 'build'>, compile: Compile): Promise<Verified> {
+async function run(
+  strategy: FunctionStrategy,
+  from: Omit<Verified, 'plan' | 'build'>,
+  compile: Compile,
+): Promise<Verified> {
   const { plan, build, baseline } = await settle(strategy, from.baseline, compile);
   const observations = observe(plan.observations, from.context.index, build);
   return { ...from, plan: { ...plan, observations }, build, baseline };
@@ -106,7 +110,9 @@ export async function verifyFunctions(request: VerifyRequest): Promise<Verified>
     const attempt = nextPruning(verified.plan.decisions);
     return attempt ? pruned(await tryOnTop(verified, attempt, compile)) : verified;
   };
-  const verified = await pruned(await run(patchStrategy(context, start, observations), { context, suggested, baseline }, compile));
+  const verified = await pruned(
+    await run(patchStrategy(context, start, observations), { context, suggested, baseline }, compile),
+  );
   const withoutParamBounds = paramBoundStrategy(context, verified.plan);
   return withoutParamBounds ? pruned(await run(withoutParamBounds, verified, compile)) : verified;
 }
@@ -136,7 +142,11 @@ export async function minimise(
   const wasHit = probeTester(build);
   const judged = new Map(known.filter(([, calls]) => calls.map(probeOfCaller).every(wasHit)));
   const attempt = withoutUseBounds(context, plan.decisions, judged);
-  const tried = await tryOnTop({ ...verified, baseline: Baseline.of(build, context.index.placeOf) }, attempt, withCallers);
+  const tried = await tryOnTop(
+    { ...verified, baseline: Baseline.of(build, context.index.placeOf) },
+    attempt,
+    withCallers,
+  );
   return {
     verified: { ...tried, baseline: verified.baseline },
     notTried: [...notTried, ...known.filter(([fn]) => !judged.has(fn)).map((): NotTried => 'disabled')],

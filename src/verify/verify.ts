@@ -10,7 +10,13 @@ import type { Scan } from '../scan/scan.js';
 import { errorsIn } from '../scratch/build.js';
 import { Builder } from '../scratch/builder.js';
 import { Draft } from '../scratch/draft.js';
-import { nameOf, notesOnBuilds, type ScratchWorkspace, withScratchWorkspace, type WorkspaceRequest } from '../scratch/workspace.js';
+import {
+  nameOf,
+  notesOnBuilds,
+  type ScratchWorkspace,
+  withScratchWorkspace,
+  type WorkspaceRequest,
+} from '../scratch/workspace.js';
 import { groupBy, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
 import { FileError, UsageError } from '../support/errors.js';
@@ -40,7 +46,11 @@ function rootOf({ enclosure }: RpitFunction): Manifest | undefined {
 
 function notesOnErrors(request: WorkspaceRequest, { baseline, build }: Verified): string[] {
   if (!baseline.hasErrors) return [];
-  const { length } = unique(errorsIn(build).filter(({ spans }) => spans.length > 0).map((error) => baseline.keyOf(error)));
+  const { length } = unique(
+    errorsIn(build)
+      .filter(({ spans }) => spans.length > 0)
+      .map((error) => baseline.keyOf(error)),
+  );
   const left = length > 0 ? `\`cargo check\` still finds ${counted(length, 'error')}` : 'the patches leave none';
   return [`${nameOf(request)} had errors before any patch; ${left}`];
 }
@@ -55,12 +65,17 @@ async function verifyWorkspace(
   const builder = new Builder(workspace, request.root);
   const canEdit = (file: string): boolean => builder.canEdit(file);
   const functions = soFar.scan.functions.filter(
-    (fn) => rootOf(fn) === request.root && fn.scanned.host === fn.scanned.scope && canEdit(fn.enclosure.scope.source.path),
+    (fn) =>
+      rootOf(fn) === request.root && fn.scanned.host === fn.scanned.scope && canEdit(fn.enclosure.scope.source.path),
   );
   const planContext = { ...context, unreadable: soFar.scan.unreadable };
   const probedCallees = calleesToProbe(functions, planContext);
   const usualProbes = [...probesOf(functions), ...useProbesOf(probedCallees)];
-  const settings = { draft: new Draft(), configurations: [configurationOf(request.options.cargo ?? {})], lints: lenientLints() };
+  const settings = {
+    draft: new Draft(),
+    configurations: [configurationOf(request.options.cargo ?? {})],
+    lints: lenientLints(),
+  };
   const compile: Compile = async (edits, purpose, probes = []) => {
     const build = await builder.build({ ...settings, edits, probes: [...usualProbes, ...probes], purpose });
     const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault;
@@ -69,7 +84,15 @@ async function verifyWorkspace(
   };
 
   const unpatched = await compile([], 'the code as it is');
-  const patched = await verifyFunctions({ functions, planContext, unpatched, compile, canEdit, probedCallees, tighten: goal === 'tighten' });
+  const patched = await verifyFunctions({
+    functions,
+    planContext,
+    unpatched,
+    compile,
+    canEdit,
+    probedCallees,
+    tighten: goal === 'tighten',
+  });
   const { verified, notTried } =
     goal === 'minimal'
       ? await minimise(patched, compile, workspace.members, ({ enclosure }) => enclosure.scope.crate.edition === 2024)
@@ -78,11 +101,21 @@ async function verifyWorkspace(
     scan: { ...soFar.scan, unreadable: [...verified.context.planContext.unreadable] },
     compilerFacts: new Map([...soFar.compilerFacts, ...factsOf(verified)]),
     suggested: [...soFar.suggested, ...verified.suggested],
-    notes: [...soFar.notes, ...notesOnBuilds(request, workspace.cargo), ...notesOnNotTried(notTried), ...notesOnErrors(request, verified)],
+    notes: [
+      ...soFar.notes,
+      ...notesOnBuilds(request, workspace.cargo),
+      ...notesOnNotTried(notTried),
+      ...notesOnErrors(request, verified),
+    ],
   };
 }
 
-function withFailure(soFar: Verification, request: WorkspaceRequest, { selection }: PlanContext, error: FileError): Verification {
+function withFailure(
+  soFar: Verification,
+  request: WorkspaceRequest,
+  { selection }: PlanContext,
+  error: FileError,
+): Verification {
   const { root } = request;
   const { scan, notes } = soFar;
   // Such as a template or a test's fixture, which the user's own `cargo check` never reads.
@@ -90,18 +123,27 @@ function withFailure(soFar: Verification, request: WorkspaceRequest, { selection
     selection.packages.some((pkg) => pkg.root !== root && isInside(pkg.root.directory, root.directory)) &&
     !selection.sources.some(({ scope }) => scope.crate.pkg?.root === root);
   if (isUnrelated)
-    return { ...soFar, notes: [...notes, `cargo cannot build ${nameOf(request)}, which has no \`impl Trait\` return type to check`] };
+    return {
+      ...soFar,
+      notes: [...notes, `cargo cannot build ${nameOf(request)}, which has no \`impl Trait\` return type to check`],
+    };
   const functions = scan.functions.filter((fn) => rootOf(fn) !== root);
   return { ...soFar, scan: { ...scan, functions, errors: [...scan.errors, error] } };
 }
 
 const NOTE_ON_OLD_EDITIONS: Partial<Record<Goal, string>> = {
   tighten: '--tighten acts on edition 2024 only; older crates were verified, not tightened',
-  minimal: '--minimal acts on edition 2024 only, or with --upgrade; older crates were verified and get every `use<..>` bound',
+  minimal:
+    '--minimal acts on edition 2024 only, or with --upgrade; older crates were verified and get every `use<..>` bound',
 };
 
 /** Asks the compiler about every workspace of a run. It builds a copy, and only reads the user's sources. */
-export async function verify(scan: Scan, context: PlanContext, goal: Goal, options: VerifyOptions): Promise<Verification> {
+export async function verify(
+  scan: Scan,
+  context: PlanContext,
+  goal: Goal,
+  options: VerifyOptions,
+): Promise<Verification> {
   const { packages, editable } = context.selection;
   if (packages.length === 0 && editable.size > 0)
     throw new UsageError(`--${goal} needs a cargo package, and no Cargo.toml covers these files`);
@@ -109,7 +151,9 @@ export async function verify(scan: Scan, context: PlanContext, goal: Goal, optio
   for (const [root, members] of groupBy(packages, (pkg) => pkg.root)) {
     const request = { root, packages: members, neededBy: `--${goal}`, buildsDependents: goal === 'minimal', options };
     try {
-      result = await withScratchWorkspace(request, (workspace) => verifyWorkspace(request, workspace, context, goal, result));
+      result = await withScratchWorkspace(request, (workspace) =>
+        verifyWorkspace(request, workspace, context, goal, result),
+      );
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
       result = withFailure(result, request, context, error);

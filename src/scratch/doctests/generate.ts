@@ -63,7 +63,9 @@ function wrapperOf({ source, library, condition, hasOwnCrate }: DoctestToCompile
   const main = returnsResult ? ' fn main() -> ::std::result::Result<(), impl ::std::fmt::Debug> {' : ' fn main() {';
   return [
     insertion(0, `#![cfg(${condition})] ${hasOwnCrate ? rootAttributes(library) : ''}`),
-    ...(hasOwnCrate && !declaresLibrary && source.mayMention(library.crateName) ? [insertion(endOfAttributes, externCrate)] : []),
+    ...(hasOwnCrate && !declaresLibrary && source.mayMention(library.crateName)
+      ? [insertion(endOfAttributes, externCrate)]
+      : []),
     ...(hasMain ? [] : [insertion(endOfPreamble, main)]),
     insertion(source.code.length, `\n${hasMain ? '' : '}'} ${PROBE_ITEM}\n`),
   ];
@@ -78,7 +80,9 @@ function fileOf({ id, source, library, hostFile, edition }: DoctestToCompile): s
 /** The root of the crate whose modules the doctests are. */
 function mergedRoot(library: DocumentedLibrary, modules: readonly DoctestToCompile[]): string {
   const folder = path.join(library.packageDirectory, FOLDER);
-  const declarations = modules.map((one) => `#[path = ${JSON.stringify(path.relative(folder, fileOf(one)))}] mod doctest_${one.id};\n`);
+  const declarations = modules.map(
+    (one) => `#[path = ${JSON.stringify(path.relative(folder, fileOf(one)))}] mod doctest_${one.id};\n`,
+  );
   return `${rootAttributes(library)}\n${declarations.join('')}`;
 }
 
@@ -91,7 +95,8 @@ export function generateDoctests(all: readonly DoctestToCompile[], tried: Draft)
       .map((doctest) => ({ name: `rpit_doctest_${doctest.id}`, file: fileOf(doctest), edition: doctest.edition }));
     const modules = doctests.filter(({ hasOwnCrate }) => !hasOwnCrate);
     const merged = path.join(library.packageDirectory, FOLDER, 'merged.rs');
-    if (modules[0]) examples.push({ name: `rpit_doctests_${library.crateName}`, file: merged, edition: modules[0].edition });
+    if (modules[0])
+      examples.push({ name: `rpit_doctests_${library.crateName}`, file: merged, edition: modules[0].edition });
 
     const manifest = path.join(library.packageDirectory, 'Cargo.toml');
     const manifestText = withExamples(manifest, tried.textOf(manifest), examples);

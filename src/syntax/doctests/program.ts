@@ -17,7 +17,8 @@ export interface DoctestOutline {
 }
 
 /** Words that refer to the root of the crate, or that may occur only once in it. */
-const NEEDS_OWN_CRATE = /\bcrate\s*::|\bsuper\s*::|\b(macro_use|macro_export|global_allocator|panic_handler|mod\s+\w+\s*;)/;
+const NEEDS_OWN_CRATE =
+  /\bcrate\s*::|\bsuper\s*::|\b(macro_use|macro_export|global_allocator|panic_handler|mod\s+\w+\s*;)/;
 
 function afterExternCrates(tokens: Tokens, from: number): number {
   const keyword = afterOuterAttributes(tokens, from);
@@ -50,7 +51,9 @@ export function outlineOfDoctest({ tokens, code }: Source): DoctestOutline {
 /** The attributes that `#![doc(test(attr(..)))]` at the root of a crate gives to each of its doctests, as `#![..]`. */
 export function attributesForDoctests({ tokens }: Source): string {
   const inside = (name: number, wanted: string): number[] =>
-    tokens.isOpener(name + 1) ? tokens.split(name + 2, tokens.closer(name + 1)).flatMap(({ first }) => (tokens.is(first, wanted) ? first : [])) : [];
+    tokens.isOpener(name + 1)
+      ? tokens.split(name + 2, tokens.closer(name + 1)).flatMap(({ first }) => (tokens.is(first, wanted) ? first : []))
+      : [];
   return innerAttributes(tokens, FILE_GROUP)
     .filter(({ name }) => name === 'doc')
     .flatMap(({ at }) => inside(at, 'test'))

@@ -19,7 +19,9 @@ export function editionsAfter(edition: Edition, { options }: UpgradeContext): Ed
 
 /** The functions whose patches a build can judge. */
 export function builtFunctions({ functions }: Scan, { builder }: UpgradeContext): RpitFunction[] {
-  return functions.filter(({ scanned }) => scanned.host === scanned.scope && builder.canEdit(scanned.scope.source.path));
+  return functions.filter(
+    ({ scanned }) => scanned.host === scanned.scope && builder.canEdit(scanned.scope.source.path),
+  );
 }
 
 /** Builds a draft with lints capped, with its functions probed, and with the lints for the next edition on. */
@@ -29,12 +31,24 @@ export function lenientCompiler({ draft, edition }: Drafted, context: BuildConte
   const lints = lenientLints(EDITIONS.filter((one) => edition < one && one <= next).flatMap(migrationLintsOf));
   return async (edits, purpose, probes = []) => {
     const usual = await reader.read(draft, 'fixes', ({ scan }) => probesOf(builtFunctions(scan, context)));
-    return builder.build({ draft, edits, probes: [...usual, ...probes], configurations, lints, doctests: doctests.generatorOn(edition), purpose });
+    return builder.build({
+      draft,
+      edits,
+      probes: [...usual, ...probes],
+      configurations,
+      lints,
+      doctests: doctests.generatorOn(edition),
+      purpose,
+    });
   };
 }
 
 /** Builds a draft as the user's own `cargo check` would, except that the `excused` lints only warn. */
-export function strictCompiler({ draft, edition }: Drafted, context: BuildContext, excused: readonly string[]): Compile {
+export function strictCompiler(
+  { draft, edition }: Drafted,
+  context: BuildContext,
+  excused: readonly string[],
+): Compile {
   const { builder, configurations, doctests } = context;
   const lints: LintLevels = { capsLints: false, forcedLints: excused };
   return (edits, purpose): Promise<Build> =>

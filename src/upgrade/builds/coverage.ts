@@ -11,7 +11,10 @@ export function isCompiled({ chooser, doctests }: Coverage, span: FileSpan): boo
 }
 
 /** The same for an offset of a file or doctest of the draft. */
-export function compiledCodeTester({ draft }: Progress, coverage: Coverage): (source: Source, offset: number) => boolean {
+export function compiledCodeTester(
+  { draft }: Progress,
+  coverage: Coverage,
+): (source: Source, offset: number) => boolean {
   return (source, offset) => {
     const start = source.offset + offset;
     const span = draft.toOriginal({ file: source.path, start, end: start });

@@ -8,13 +8,23 @@ import type { Progress } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
 
 /** @param progress with the build of one configuration before the upgrade */
-export function describeBuild(command: string, { build, draft }: Progress, works: boolean, context: UpgradeContext): UpgradeBuild {
+export function describeBuild(
+  command: string,
+  { build, draft }: Progress,
+  works: boolean,
+  context: UpgradeContext,
+): UpgradeBuild {
   const locator = new DraftLocator(context.locator, draft);
   const failing = [...build.units.values()].filter(({ hasErrors, isDoctest }) => hasErrors && !isDoctest);
   const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault?.message;
   if (works) {
-    const names = failing.map(({ target, passedAs }) => `${passedAs.includes('itself') ? 'the tests in ' : ''}${locator.path(target.src_path)}`);
-    const parts = [names.length > 0 && `not checked, because of errors from before the upgrade: ${someOf(unique(names))}`, fault];
+    const names = failing.map(
+      ({ target, passedAs }) => `${passedAs.includes('itself') ? 'the tests in ' : ''}${locator.path(target.src_path)}`,
+    );
+    const parts = [
+      names.length > 0 && `not checked, because of errors from before the upgrade: ${someOf(unique(names))}`,
+      fault,
+    ];
     return { command, status: 'checked', reason: parts.filter(Boolean).join('; ') || null, help: null };
   }
   const error = errorsIn(build).find(({ unit }) => failing.some(({ id }) => id === unit));
@@ -25,12 +35,18 @@ export function describeBuild(command: string, { build, draft }: Progress, works
 }
 
 /** The doctests count as one more build. */
-export function describeDoctests({ doctests, locator, start }: Pick<StepContext, 'doctests' | 'locator' | 'start'>): UpgradeBuild[] {
+export function describeDoctests({
+  doctests,
+  locator,
+  start,
+}: Pick<StepContext, 'doctests' | 'locator' | 'start'>): UpgradeBuild[] {
   const { count, uncompiled } = doctests;
   if (count === 0) return [];
   const lines = new DraftLocator(locator, start.draft);
   // A doctest is known by the line of its opening fence.
-  const places = uncompiled.map(({ file, start: offset }) => `${locator.path(file)}:${lines.linesOf(file).position(offset).line - 1}`);
+  const places = uncompiled.map(
+    ({ file, start: offset }) => `${locator.path(file)}:${lines.linesOf(file).position(offset).line - 1}`,
+  );
   const reason = `${uncompiled.length} of ${counted(count, 'doctest')} did not compile in any build before the upgrade: ${someOf(places)}`;
   const status = uncompiled.length < count ? 'checked' : 'failed-before';
   return [{ command: 'cargo test --doc', status, reason: uncompiled.length > 0 ? reason : null, help: null }];

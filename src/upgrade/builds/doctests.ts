@@ -5,7 +5,12 @@ import { doctestsOf, type ScannedDoctest } from '../../scan/all-code.js';
 import type { Selection } from '../../scan/selection.js';
 import { type Build, errorsIn, isClean } from '../../scratch/build.js';
 import type { FileSpan } from '../../scratch/diagnostic.js';
-import { type DoctestGenerator, type DoctestToCompile, type DocumentedLibrary, generateDoctests } from '../../scratch/doctests/generate.js';
+import {
+  type DoctestGenerator,
+  type DoctestToCompile,
+  type DocumentedLibrary,
+  generateDoctests,
+} from '../../scratch/doctests/generate.js';
 import type { Draft } from '../../scratch/draft.js';
 import { cached, groupBy } from '../../support/collections.js';
 import { attempt } from '../../support/errors.js';
@@ -34,16 +39,23 @@ const RUSTDOC_OPTIONS = new Map([
 
 function asRustdocSeesIt(cfg: Cfg): Cfg {
   if (cfg.kind === 'option') return RUSTDOC_OPTIONS.get(cfg.option) ?? cfg;
-  return cfg.kind === 'not' ? { ...cfg, operand: asRustdocSeesIt(cfg.operand) } : { ...cfg, operands: cfg.operands.map(asRustdocSeesIt) };
+  return cfg.kind === 'not'
+    ? { ...cfg, operand: asRustdocSeesIt(cfg.operand) }
+    : { ...cfg, operands: cfg.operands.map(asRustdocSeesIt) };
 }
 
 function conditionOf({ scope: { source }, host }: ScannedDoctest, regions: readonly CfgRegion[]): string {
-  const offset = source.file === host.source ? source.offset : host.source.raw.indexOf(`${path.basename(source.path)}"`);
+  const offset =
+    source.file === host.source ? source.offset : host.source.raw.indexOf(`${path.basename(source.path)}"`);
   const own = regions.filter(({ crateRoot }) => crateRoot === host.crate.root.source.path);
   return showCfg(asRustdocSeesIt(regionAt(own, Math.max(0, offset))?.condition ?? ALWAYS));
 }
 
-function knownDoctests(selection: Selection, members: readonly Member[], regions: readonly CfgRegion[]): KnownDoctest[] {
+function knownDoctests(
+  selection: Selection,
+  members: readonly Member[],
+  regions: readonly CfgRegion[],
+): KnownDoctest[] {
   const regionsByFile = groupBy(regions, ({ source }) => source.path);
   const libraries = new Map<string, DocumentedLibrary | undefined>();
   return doctestsOf(selection).flatMap((scanned, id) => {
@@ -51,7 +63,9 @@ function knownDoctests(selection: Selection, members: readonly Member[], regions
     const packageDirectory = host.crate.pkg?.manifest.directory;
     if (packageDirectory === undefined || host.crate.kind !== 'library') return [];
     const library = cached(libraries, packageDirectory, () => {
-      const target = members.find(({ directory }) => directory === packageDirectory)?.targets.find(({ doctest }) => doctest);
+      const target = members
+        .find(({ directory }) => directory === packageDirectory)
+        ?.targets.find(({ doctest }) => doctest);
       const attributes = attributesForDoctests(host.crate.root.source);
       return target && { packageDirectory, crateName: target.name.replaceAll('-', '_'), attributes };
     });
@@ -115,7 +129,9 @@ export class Doctests {
   dropFailing(configuration: Configuration, build: Build): boolean {
     const errors = errorsIn(build).filter(({ unit }) => build.units.get(unit)?.isDoctest);
     const failing = errors.flatMap(({ spans }) => spans.flatMap((span) => this.at(span) ?? []).slice(0, 1));
-    const dropped = failing.filter((doctest) => !doctest.hasOwnCrate && this.chosen.get(configuration)?.delete(doctest));
+    const dropped = failing.filter(
+      (doctest) => !doctest.hasOwnCrate && this.chosen.get(configuration)?.delete(doctest),
+    );
     return dropped.length > 0;
   }
 
@@ -145,7 +161,10 @@ export class Doctests {
   /** Finds each doctest again in the edited documentation. */
   private readerOf(tried: Draft): (doctest: KnownDoctest) => Source | undefined {
     const sources = new Map<string, Source | undefined>();
-    const loader = { source: (file: string): Source | undefined => cached(sources, file, () => attempt(() => new Source(file, tried.textOf(file)))) };
+    const loader = {
+      source: (file: string): Source | undefined =>
+        cached(sources, file, () => attempt(() => new Source(file, tried.textOf(file)))),
+    };
     const byHost = new Map<string, Source[]>();
     return ({ scanned: { scope, host }, hostFile, ordinal }) => {
       if (!tried.files.has(scope.source.path)) return scope.source;

@@ -30,7 +30,10 @@ export interface FoundBuilds {
   builds: UpgradeBuild[];
 }
 
-async function chooserFor({ request, workspace, options }: UpgradeContext, regions: readonly CfgRegion[]): Promise<ConfigurationChooser> {
+async function chooserFor(
+  { request, workspace, options }: UpgradeContext,
+  regions: readonly CfgRegion[],
+): Promise<ConfigurationChooser> {
   const { cwd, neededBy } = invocationOf(request);
   const { signal, cargo } = request.options;
   return new ConfigurationChooser({
@@ -45,7 +48,12 @@ async function chooserFor({ request, workspace, options }: UpgradeContext, regio
 }
 
 /** Builds one configuration, until there is nothing left to repair in it and no failing doctest hides the others. */
-async function firstBuildOf(configuration: Configuration, start: Progress, all: BuildContext, fixer: ErrorFixer): Promise<Progress> {
+async function firstBuildOf(
+  configuration: Configuration,
+  start: Progress,
+  all: BuildContext,
+  fixer: ErrorFixer,
+): Promise<Progress> {
   const context = { ...all, configurations: [configuration] };
   context.doctests.chooseFor(configuration);
   let progress = start;
@@ -55,18 +63,24 @@ async function firstBuildOf(configuration: Configuration, start: Progress, all: 
     if (round === MAX_BUILDS_OF_CONFIGURATION) return { ...progress, build };
     const repaired = await fixer.fix(progress, errorsToRepair(build), build, compile);
     if (repaired) progress = repaired;
-    else if (!context.doctests.dropFailing(configuration, inUserOffsets(build, progress))) return { ...progress, build };
+    else if (!context.doctests.dropFailing(configuration, inUserOffsets(build, progress)))
+      return { ...progress, build };
   }
 }
 
 function isGiven(configuration: Configuration, { request }: UpgradeContext): boolean {
-  return !configuration.package && flagsOf(configuration).join() === flagsOf(configurationOf(request.options.cargo ?? {})).join();
+  return (
+    !configuration.package &&
+    flagsOf(configuration).join() === flagsOf(configurationOf(request.options.cargo ?? {})).join()
+  );
 }
 
 /** A failing test does not spoil a build. Nor does a failing member, in a build that the user would make anyway. */
 function isWorthChecking(build: Build, isUsual: boolean, { workspace }: UpgradeContext): boolean {
   const directories = new Set(workspace.members.map(({ directory }) => directory));
-  const units = [...build.units.values()].filter((unit) => directories.has(unit.packageDirectory) && isLibraryOrProgram(unit));
+  const units = [...build.units.values()].filter(
+    (unit) => directories.has(unit.packageDirectory) && isLibraryOrProgram(unit),
+  );
   const passing = units.filter(({ passedAs }) => passedAs.includes('itself'));
   const hasFault = [...build.compilations.values()].some(({ fault }) => fault);
   if (units.length === 0) return !hasFault && errorsIn(build).length === 0;
@@ -83,10 +97,18 @@ function plainConfigurationsOf(configurations: readonly Configuration[], context
 }
 
 /** Repairs are made before the baseline is, so they need a check of their own against the untouched code. */
-async function checkRepairs(untouched: Progress, tried: readonly Configuration[], found: FoundBuilds['context']): Promise<void> {
+async function checkRepairs(
+  untouched: Progress,
+  tried: readonly Configuration[],
+  found: FoundBuilds['context'],
+): Promise<void> {
   const context = { ...found, configurations: tried, isOptimistic: false };
   const build = await lenientCompiler(found.start, context)([], 'with the repairs');
-  const failing = tried.filter((one) => build.compilations.get(one)?.fault ?? errorsIn(build).some(({ unit }) => build.units.get(unit)?.configuration === one));
+  const failing = tried.filter(
+    (one) =>
+      build.compilations.get(one)?.fault ??
+      errorsIn(build).some(({ unit }) => build.units.get(unit)?.configuration === one),
+  );
   const before = await lenientCompiler(untouched, { ...context, configurations: failing })([], 'without the repairs');
   const regressions = regressionsIn(build, found.start, { ...context, baseline: Baseline.of(before) });
   refuseRegressions(regressions, found.start, context);
@@ -110,9 +132,16 @@ export async function findBuilds(upgrade: UpgradeContext): Promise<FoundBuilds> 
     if (!compilation) throw new Error('a build has no compilation');
     const isUsual = tried.length === 0 || isGiven(configuration, upgrade);
     // Cargo has refused the user's own flags, such as a feature that does not exist.
-    if (isGiven(configuration, upgrade) && flagsOf(configuration).length > 1 && compilation.fault && build.units.size === 0) throw compilation.fault;
+    if (
+      isGiven(configuration, upgrade) &&
+      flagsOf(configuration).length > 1 &&
+      compilation.fault &&
+      build.units.size === 0
+    )
+      throw compilation.fault;
     // Under --no-cargo-fix, the code may have been changed by hand so that it compiles only on 2024.
-    const works = isWorthChecking(build, isUsual, upgrade) || (isUsual && !!options.noCargoFix && errorsIn(build).length > 0);
+    const works =
+      isWorthChecking(build, isUsual, upgrade) || (isUsual && !!options.noCargoFix && errorsIn(build).length > 0);
     chooser.record(configuration, compilation, works);
     if (works) doctests.recordCompiled(inUserOffsets(build, progress));
     tried.push(configuration);
@@ -131,16 +160,32 @@ export async function findBuilds(upgrade: UpgradeContext): Promise<FoundBuilds> 
   if (start.draft.files.size > 0) await checkRepairs(untouched, tried, context);
   for (const configuration of plainConfigurations) {
     const build = await compile([configuration]);
-    builds.push(describeBuild(chooser.commandOf(configuration), { ...start, build }, isWorthChecking(build, true, upgrade), upgrade));
+    builds.push(
+      describeBuild(
+        chooser.commandOf(configuration),
+        { ...start, build },
+        isWorthChecking(build, true, upgrade),
+        upgrade,
+      ),
+    );
   }
   return { context, builds };
 }
 
 /** A package that no build compiles would be moved unchecked. */
-function refuseIfNeverCompiled(start: Progress, first: Build, configurations: readonly Configuration[], context: UpgradeContext): void {
-  const passing = [...start.build.units.values()].filter((unit) => isLibraryOrProgram(unit) && unit.passedAs.includes('itself'));
+function refuseIfNeverCompiled(
+  start: Progress,
+  first: Build,
+  configurations: readonly Configuration[],
+  context: UpgradeContext,
+): void {
+  const passing = [...start.build.units.values()].filter(
+    (unit) => isLibraryOrProgram(unit) && unit.passedAs.includes('itself'),
+  );
   const compiled = new Set(passing.map(({ packageDirectory }) => packageDirectory));
-  const failing = unitsOfFailingPackages(first, context).filter(({ packageDirectory }) => !compiled.has(packageDirectory));
+  const failing = unitsOfFailingPackages(first, context).filter(
+    ({ packageDirectory }) => !compiled.has(packageDirectory),
+  );
   const failedScripts = [...first.compilations.values()].flatMap(({ buildScriptFailures }) => buildScriptFailures);
   const isStopped = context.workspace.members.some(
     ({ name, directory }) => !compiled.has(directory) && failedScripts.some(({ packageName }) => packageName === name),

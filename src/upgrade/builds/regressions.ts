@@ -29,7 +29,9 @@ export function unitsOfFailingPackages(build: Build, { workspace }: UpgradeConte
   return workspace.members.flatMap(({ directory }) => {
     const own = units.filter((unit) => unit.packageDirectory === directory);
     const passes = own.some((unit) => isLibraryOrProgram(unit) && unit.passedAs.includes('itself'));
-    return passes ? [] : own.filter((unit) => unit.hasErrors && (isLibraryOrProgram(unit) || unit.target.kind.includes('custom-build')));
+    return passes
+      ? []
+      : own.filter((unit) => unit.hasErrors && (isLibraryOrProgram(unit) || unit.target.kind.includes('custom-build')));
   });
 }
 
@@ -71,8 +73,11 @@ export async function checkLeniently(progress: Progress, context: StepContext): 
  * `#![deny(warnings)]`, so each such error is looked up in a build of the code as it was.
  */
 export async function checkStrictly(progress: Progress, stepContext: StepContext): Promise<CheckResult> {
-  const context = { ...stepContext, configurations: [...stepContext.configurations, ...stepContext.plainConfigurations] };
-  for (let excused: Diagnostic[] = []; ; ) {
+  const context = {
+    ...stepContext,
+    configurations: [...stepContext.configurations, ...stepContext.plainConfigurations],
+  };
+  for (let excused: Diagnostic[] = []; ;) {
     const lints = unique(excused.map(({ code }) => code));
     const compile = strictCompiler(progress, context, lints);
     const build = await compile([], 'the result');

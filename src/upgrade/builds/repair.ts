@@ -32,6 +32,8 @@ export async function repairFromText(progress: Progress, context: UpgradeContext
  */
 export function errorsToRepair(build: Build): Diagnostic[] {
   return errorsIn(build).filter((error) =>
-    build.units.get(error.unit)?.target.edition === '2024' ? lintBehindError(error) !== undefined : isUncapturedLifetime(error),
+    build.units.get(error.unit)?.target.edition === '2024'
+      ? lintBehindError(error) !== undefined
+      : isUncapturedLifetime(error),
   );
 }

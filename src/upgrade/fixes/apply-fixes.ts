@@ -29,7 +29,9 @@ export function withFixes(progress: Progress, fixes: readonly Fix[], context: Up
       return draft.files.has(fix.source.path) ? { ...finding, edits: [] } : finding;
     }),
     appliedFixes: applied.map((fix) => ({ ...draft.toOriginal(placeOf(fix)), name: fix.name })),
-    review: applied.flatMap(({ review, source, span }) => (review ? [reviewItemOf({ ...review, source, span }, locator)] : [])),
+    review: applied.flatMap(({ review, source, span }) =>
+      review ? [reviewItemOf({ ...review, source, span }, locator)] : [],
+    ),
   });
   return withEdits(recorded, editsOfFixes(applied));
 }

@@ -46,7 +46,9 @@ export function withoutConflicts(all: readonly Fix[]): MergedFixes {
     const place = placeOf(fix).start;
     const taken = cached(takenByFile, source.path, () => []);
     // Two expansions of a macro, or two builds, can ask for different fixes of the same place.
-    const collides = taken.some((other) => (other.name === name && other.place === place) || edits.some((edit) => overlaps(edit, other)));
+    const collides = taken.some(
+      (other) => (other.name === name && other.place === place) || edits.some((edit) => overlaps(edit, other)),
+    );
     merged[collides ? 'deferred' : 'fixes'].push(fix);
     if (!collides) taken.push(...edits.map((edit) => ({ ...edit, name, place })));
   }
@@ -57,7 +59,9 @@ export function withoutConflicts(all: readonly Fix[]): MergedFixes {
 export function editsOfFixes(fixes: readonly Pick<Fix, 'edits'>[]): SourceEdit[] {
   const ranked = fixes.flatMap(({ edits }) => {
     const [first, last] = [Math.min(...edits.map(({ start }) => start)), Math.max(...edits.map(({ end }) => end))];
-    return edits.map((edit) => (edit.start > first ? { edit, closes: 1, reach: first } : { edit, closes: 0, reach: last }));
+    return edits.map((edit) =>
+      edit.start > first ? { edit, closes: 1, reach: first } : { edit, closes: 0, reach: last },
+    );
   });
   return ranked.sort((a, b) => b.closes - a.closes || b.reach - a.reach).map(({ edit }) => edit);
 }

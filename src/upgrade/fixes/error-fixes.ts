@@ -62,14 +62,21 @@ export class ErrorFixer {
    * Undefined if there is no fix left to try.
    * @param build the build of the draft that gave the diagnostics, which `compile` repeats with more edits
    */
-  fix(progress: Progress, diagnostics: readonly Diagnostic[], build: Build, compile: Compile): Promise<Progress | undefined> {
+  fix(
+    progress: Progress,
+    diagnostics: readonly Diagnostic[],
+    build: Build,
+    compile: Compile,
+  ): Promise<Progress | undefined> {
     const { context, tried } = this;
     if (diagnostics.length === 0 || context.options.noCargoFix) return Promise.resolve(undefined);
     return context.reader.read(progress.draft, 'fixes', async ({ selection }) => {
       const found = diagnostics.flatMap((diagnostic) => fixFor(diagnostic, selection, context.options) ?? []);
       const { fixes, deferred } = withoutConflicts(found.filter((fix) => !tried.has(keyOfFix(fix, progress))));
       for (const fix of fixes) tried.add(keyOfFix(fix, progress));
-      return fixes.length > 0 ? withFixes(progress, await fixesThatWork(fixes, build, compile, deferred), context) : undefined;
+      return fixes.length > 0
+        ? withFixes(progress, await fixesThatWork(fixes, build, compile, deferred), context)
+        : undefined;
     });
   }
 }

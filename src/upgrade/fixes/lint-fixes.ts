@@ -7,7 +7,13 @@ import type { Build } from '../../scratch/build.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { migrationLintsOf, OVERCAPTURE_LINT, UNSAFE_OP_LINT } from '../../toolchain/lints.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
-import { BEHAVIOUR_LINTS, EXPR_FRAGMENT_LINT, ifLetMatters, type Observability, tailDropMatters } from '../behaviour/behaviour.js';
+import {
+  BEHAVIOUR_LINTS,
+  EXPR_FRAGMENT_LINT,
+  ifLetMatters,
+  type Observability,
+  tailDropMatters,
+} from '../behaviour/behaviour.js';
 import { IF_LET_LINT } from '../behaviour/if-let-fixes.js';
 import type { UpgradeOptions } from '../options.js';
 import type { DraftLocator } from '../results/draft-locator.js';
@@ -44,7 +50,12 @@ function isAllowed({ code, spans }: Diagnostic, selection: Selection, { exact }:
 }
 
 /** @param ruleFixes those of the edition rules. rustc's suggestion for their lints is taken only where they have none. */
-export function lintFixes(warnings: readonly Diagnostic[], ruleFixes: readonly Fix[], selection: Selection, options: UpgradeOptions): Fix[] {
+export function lintFixes(
+  warnings: readonly Diagnostic[],
+  ruleFixes: readonly Fix[],
+  selection: Selection,
+  options: UpgradeOptions,
+): Fix[] {
   return warnings.flatMap((warning) => {
     const suggestion = warning.code === IF_LET_LINT ? undefined : machineApplicable(warning);
     const fix = suggestion && fixOf(warning.code, warning, suggestion, selection);

@@ -16,7 +16,9 @@ const UNSAFE_BODY_REVIEW = {
     'The body of this `unsafe fn` is now inside an `unsafe` block. It does what it did before; narrow the block if you can.',
 } as const;
 
-const doctestsByFile = memoize((selection: Selection) => groupBy(doctestsOf(selection), ({ scope }) => scope.source.path));
+const doctestsByFile = memoize((selection: Selection) =>
+  groupBy(doctestsOf(selection), ({ scope }) => scope.source.path),
+);
 
 /** The doctest or editable file that a span is in. */
 export function codeAt(selection: Selection, { file, start }: FileSpan): ScannedSource | undefined {
@@ -52,7 +54,12 @@ function wrapsBlock({ code }: Source, edits: readonly SourceEdit[]): boolean {
 }
 
 /** The fix that a suggestion makes. Undefined if it is outside the editable files, or makes no sense there. */
-export function fixOf(name: string, diagnostic: Diagnostic, suggestion: Suggestion, selection: Selection): Fix | undefined {
+export function fixOf(
+  name: string,
+  diagnostic: Diagnostic,
+  suggestion: Suggestion,
+  selection: Selection,
+): Fix | undefined {
   const replacements = suggestion.replacements.toSorted((a, b) => a.start - b.start);
   const [first] = replacements;
   const source = first && codeAt(selection, first)?.scope.source;

@@ -11,7 +11,12 @@ import { editsOfFixes, extentOf, placeOf, touches } from './conflicts.js';
  * @param before the build without them
  * @param deferred fixes that are yet to be made, and that may explain a lint which stays
  */
-export async function fixesThatWork(fixes: readonly Fix[], before: Build, compile: Compile, deferred: readonly Fix[] = []): Promise<Fix[]> {
+export async function fixesThatWork(
+  fixes: readonly Fix[],
+  before: Build,
+  compile: Compile,
+  deferred: readonly Fix[] = [],
+): Promise<Fix[]> {
   if (fixes.length === 0) return [];
   function* suspects({ isError, spans, unit }: Diagnostic, standing: readonly Fix[]): Generator<readonly Fix[]> {
     if (!isError) return;

@@ -84,7 +84,9 @@ export class ManifestEditor {
       ['package', 'project'].some(
         (table) => this.read(manifestOf(member)).keysAt([table, key, 'workspace']).length > 0,
       );
-    const staying = this.context.workspace.metadata.members.filter((member) => !this.context.workspace.members.includes(member));
+    const staying = this.context.workspace.metadata.members.filter(
+      (member) => !this.context.workspace.members.includes(member),
+    );
     const isShared = !staying.some(inherits) && (staying.length === 0 || this.moving.some(inherits));
     const inherited = statedIn(this.context.request.root.path, shared);
     for (const member of this.moving) {

@@ -30,6 +30,10 @@ export class DraftLocator extends Locator {
 
   /** The lines of a file as the user has it. */
   linesOf(file: string): LineIndex {
-    return cached(this.lines, file, () => new LineIndex(this.draft.files.get(file)?.original ?? this.draft.textOf(file)));
+    return cached(
+      this.lines,
+      file,
+      () => new LineIndex(this.draft.files.get(file)?.original ?? this.draft.textOf(file)),
+    );
   }
 }

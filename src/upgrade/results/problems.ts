@@ -21,8 +21,14 @@ export interface BuildOutputFile {
   shownPath: string;
 }
 
-export function buildOutputAt(file: string, { compilations }: Build, { workspace }: UpgradeContext): BuildOutputFile | undefined {
-  const outDir = [...compilations.values()].flatMap(({ outDirs }) => outDirs).find(({ directory }) => isInside(directory, file));
+export function buildOutputAt(
+  file: string,
+  { compilations }: Build,
+  { workspace }: UpgradeContext,
+): BuildOutputFile | undefined {
+  const outDir = [...compilations.values()]
+    .flatMap(({ outDirs }) => outDirs)
+    .find(({ directory }) => isInside(directory, file));
   const member = workspace.metadata.members.find(({ name }) => name === outDir?.packageName);
   return outDir && member && { member, shownPath: `$OUT_DIR/${portablePath(outDir.directory, file)}` };
 }
@@ -34,46 +40,74 @@ export function buildScriptOf({ targets, directory }: Member): string {
 function problemOf(error: Diagnostic, build: Build, locator: DraftLocator, context: UpgradeContext): Problem {
   const { code, spans, notes, unit } = error;
   const { copy } = context.workspace;
-  const isUsers = ({ file }: LabelledSpan): boolean => copy.holds(file) || buildOutputAt(file, build, context) !== undefined;
+  const isUsers = ({ file }: LabelledSpan): boolean =>
+    copy.holds(file) || buildOutputAt(file, build, context) !== undefined;
   // Inside a macro from another crate, the place of its call is the one to show.
   const [primary, ...others] = spans.filter(isUsers);
-  const snippets = [...(primary ? [primary] : []), ...others.filter(({ label }) => label !== '')].flatMap((span): Snippet[] => {
-    const lines = attempt(() => locator.linesOf(span.file));
-    if (!lines) return [];
-    const location = locator.locate(span);
-    const excerpt = lines.excerpt({ start: lines.offsetOfByte(location.start.offset), end: lines.offsetOfByte(location.end.offset) });
-    const shownPath = buildOutputAt(span.file, build, context)?.shownPath ?? location.path;
-    return [{ ...location, path: shownPath, excerpt, label: span.label }];
-  });
+  const snippets = [...(primary ? [primary] : []), ...others.filter(({ label }) => label !== '')].flatMap(
+    (span): Snippet[] => {
+      const lines = attempt(() => locator.linesOf(span.file));
+      if (!lines) return [];
+      const location = locator.locate(span);
+      const excerpt = lines.excerpt({
+        start: lines.offsetOfByte(location.start.offset),
+        end: lines.offsetOfByte(location.end.offset),
+      });
+      const shownPath = buildOutputAt(span.file, build, context)?.shownPath ?? location.path;
+      return [{ ...location, path: shownPath, excerpt, label: span.label }];
+    },
+  );
   const message = copy.inUserPaths(`${error.message}${code ? ` [${code}]` : ''}`);
-  const details = notes.filter((note) => note.spans.length === 0).map((note) => copy.inUserPaths(note.message));
+  const details = notes
+    .filter((note) => note.spans.length === 0)
+    .map((note) => `${note.level}: ${copy.inUserPaths(note.message)}`);
   const shown = { snippets: snippets.slice(0, MAX_SNIPPETS), details };
 
   const output = primary && buildOutputAt(primary.file, build, context);
   if (output)
-    return { path: locator.path(buildScriptOf(output.member)), message: `this build script generates code with an error: ${message}`, ...shown };
+    return {
+      path: locator.path(buildScriptOf(output.member)),
+      message: `this build script generates code with an error: ${message}`,
+      ...shown,
+    };
   const [first] = snippets;
   const rootFile = build.units.get(unit)?.target.src_path ?? context.request.root.path;
-  return first ? { path: first.path, start: first.start, message, ...shown } : { path: locator.path(rootFile), message, details };
+  return first
+    ? { path: first.path, start: first.start, message, ...shown }
+    : { path: locator.path(rootFile), message, details };
 }
 
 /** @param errors in offsets of the draft */
-export function problemsOf(errors: readonly Diagnostic[], build: Build, { draft }: Progress, context: UpgradeContext): Problem[] {
+export function problemsOf(
+  errors: readonly Diagnostic[],
+  build: Build,
+  { draft }: Progress,
+  context: UpgradeContext,
+): Problem[] {
   const locator = new DraftLocator(context.locator, draft);
   const problems = errors.map((error) => problemOf(error, build, locator, context));
-  const located = problems.map((problem) => ({ problem, path: problem.path, start: problem.start ?? problem.snippets?.[0]?.start ?? null }));
+  const located = problems.map((problem) => ({
+    problem,
+    path: problem.path,
+    start: problem.start ?? problem.snippets?.[0]?.start ?? null,
+  }));
   return withoutRepeats(located, ({ problem }) => problem.message).map(({ problem }) => problem);
 }
 
 /** The build scripts that ran and failed, each with what it printed. */
-export function buildScriptProblems({ compilations }: Build, { workspace, locator, request }: UpgradeContext): Problem[] {
+export function buildScriptProblems(
+  { compilations }: Build,
+  { workspace, locator, request }: UpgradeContext,
+): Problem[] {
   const failures = [...compilations.values()].flatMap(({ buildScriptFailures }) => buildScriptFailures);
-  return [...new Map(failures.map((failure) => [failure.packageName, failure])).values()].map(({ packageName, stdout, stderr }) => {
-    const member = workspace.metadata.members.find(({ name }) => name === packageName);
-    return {
-      path: locator.path(member ? buildScriptOf(member) : request.root.path),
-      message: `the build script of ${packageName} fails`,
-      details: (stderr || stdout).split('\n').filter(Boolean).slice(-MAX_SCRIPT_LINES),
-    };
-  });
+  return [...new Map(failures.map((failure) => [failure.packageName, failure])).values()].map(
+    ({ packageName, stdout, stderr }) => {
+      const member = workspace.metadata.members.find(({ name }) => name === packageName);
+      return {
+        path: locator.path(member ? buildScriptOf(member) : request.root.path),
+        message: `the build script of ${packageName} fails`,
+        details: [`note: it printed:\n${(stderr || stdout).split('\n').slice(-MAX_SCRIPT_LINES).join('\n')}`],
+      };
+    },
+  );
 }

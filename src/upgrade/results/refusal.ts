@@ -46,7 +46,12 @@ export function refuseUnreadable(errors: readonly FileError[], progress: Progres
 }
 
 /** For code that fails before the upgrade. */
-export function refuseBrokenCode(build: Build, failing: readonly Unit[], progress: Progress, context: UpgradeContext): never {
+export function refuseBrokenCode(
+  build: Build,
+  failing: readonly Unit[],
+  progress: Progress,
+  context: UpgradeContext,
+): never {
   const errors = errorsIn(build).filter(({ unit }) => failing.length === 0 || failing.some(({ id }) => id === unit));
   const problems = [...problemsOf(errors, build, progress, context), ...buildScriptProblems(build, context)];
   const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault;
@@ -58,12 +63,18 @@ export function refuseBrokenCode(build: Build, failing: readonly Unit[], progres
   throw new Refusal([headline('the code does not compile as it is', context), ...problems], advice, progress);
 }
 
-export function refuseRegressions({ build, errors, broken }: Regressions, progress: Progress, context: StepContext): void {
+export function refuseRegressions(
+  { build, errors, broken }: Regressions,
+  progress: Progress,
+  context: StepContext,
+): void {
   if (broken.length === 0) return;
   const brokenBuilds = unique(broken.map(({ configuration }) => configuration));
   const faults = brokenBuilds.flatMap((configuration) => {
     const { fault } = build.compilations.get(configuration) ?? {};
-    return fault && fault.message !== context.baseline.build.compilations.get(configuration)?.fault?.message ? [fault] : [];
+    return fault && fault.message !== context.baseline.build.compilations.get(configuration)?.fault?.message
+      ? [fault]
+      : [];
   });
   // Only errors that were there before are left, and they keep other crates from being built as they did before.
   if (errors.length === 0 && faults.length === 0 && errorsIn(build).length > 0) return;
@@ -73,8 +84,14 @@ export function refuseRegressions({ build, errors, broken }: Regressions, progre
   const problems = [...problemsOf(errors, build, progress, context), ...scripts];
   const lost = `cargo no longer builds ${someOf(unique(broken.map(({ target }) => target.name)))}`;
   const cause = problems.length > 0 ? problems : [headline(faults[0]?.message ?? lost, context)];
-  const commands = unique(broken.map((unit) => (unit.isDoctest ? 'cargo test --doc' : context.chooser.commandOf(unit.configuration))));
+  const commands = unique(
+    broken.map((unit) => (unit.isDoctest ? 'cargo test --doc' : context.chooser.commandOf(unit.configuration))),
+  );
   const onTheWay = progress.edition < 2024 ? ', on the way to 2024' : '';
   const what = `${someOf(commands.map((command) => `\`${command}\``))} would fail on edition ${progress.edition}${onTheWay}`;
-  throw new Refusal([headline(what, context), ...cause], waysOut(errors, scripts.length > 0, build, progress, context), progress);
+  throw new Refusal(
+    [headline(what, context), ...cause],
+    waysOut(errors, scripts.length > 0, build, progress, context),
+    progress,
+  );
 }

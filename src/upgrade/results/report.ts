@@ -48,13 +48,21 @@ function excerptsOf(findings: readonly Finding[], locator: DraftLocator): [Findi
 }
 
 function merged(upgrades: readonly Upgrade[]): Upgrade {
-  const review = withoutRepeats(upgrades.flatMap((one) => one.review), ({ kind, message }) => kind + message);
+  const review = withoutRepeats(
+    upgrades.flatMap((one) => one.review),
+    ({ kind, message }) => kind + message,
+  );
   return {
     moved: upgrades.flatMap(({ moved }) => moved),
     settings: upgrades.flatMap(({ settings }) => settings),
     builds: upgrades.flatMap(({ builds }) => builds),
     review: inOrder(review).sort((a, b) => REVIEW_KINDS.indexOf(a.kind) - REVIEW_KINDS.indexOf(b.kind)),
-    warnings: inOrder(withoutRepeats(upgrades.flatMap(({ warnings }) => warnings), ({ lint }) => lint)),
+    warnings: inOrder(
+      withoutRepeats(
+        upgrades.flatMap(({ warnings }) => warnings),
+        ({ lint }) => lint,
+      ),
+    ),
     leftOut: inOrder(upgrades.flatMap(({ leftOut }) => leftOut)),
     advice: unique(upgrades.flatMap(({ advice }) => advice)),
   };
@@ -71,7 +79,19 @@ export function reportOf(
   const done = isRefused ? [] : results;
   const changes = done.flatMap(({ progress }) => changesOf(progress.draft));
   const allNotes = [...results.flatMap((result) => result.notes), ...notes];
-  const report = assemble({ selection, scan: emptyScan(), patches: [], changes, compilerFacts: undefined, notes: allNotes, skips: [], errors }, locator);
+  const report = assemble(
+    {
+      selection,
+      scan: emptyScan(),
+      patches: [],
+      changes,
+      compilerFacts: undefined,
+      notes: allNotes,
+      skips: [],
+      errors,
+    },
+    locator,
+  );
 
   const excerpts = results.flatMap(({ progress }) => {
     const shown = findingsOf(progress).filter(({ patched, failsCheck }) => !isRefused || (!patched && failsCheck));
@@ -79,7 +99,9 @@ export function reportOf(
   });
   const findings = inOrder(excerpts.map(([finding]) => finding));
   const found = new Set(findings.map(placeKey));
-  const assumed = withoutRepeats(done.flatMap(({ progress }) => progress.assumed)).filter((site) => !found.has(placeKey(site)));
+  const assumed = withoutRepeats(done.flatMap(({ progress }) => progress.assumed)).filter(
+    (site) => !found.has(placeKey(site)),
+  );
   const skipped = [...report.skipped, ...results.flatMap(({ progress }) => progress.skipped)];
   return {
     ...report,

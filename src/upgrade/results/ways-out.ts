@@ -32,30 +32,50 @@ function forError({ code, spans }: Diagnostic, build: Build, context: UpgradeCon
   const reason = workspace.copy.holds(file) ? selection.whySkipped(file) : undefined;
   if (reader.generated.includes(file) || reason === 'generated')
     return `${shown} is generated. Change or update its generator so that it writes code for edition 2024, generate the file again, and run again.`;
-  if (reason === 'excluded') return `${shown} is excluded, so it was not fixed. Remove the pattern that excludes it, or fix it by hand, and run again.`;
+  if (reason === 'excluded')
+    return `${shown} is excluded, so it was not fixed. Remove the pattern that excludes it, or fix it by hand, and run again.`;
   if (reason !== undefined)
     return `${shown} is vendored, built or ignored by git, so it was not fixed. Fix it or its generator by hand, and run again.`;
-  return isLintName(code) ? `The lint \`${code}\` is denied and fires on edition 2024. Fix these places, or put \`#[allow(${code})]\` on them, and run again.` : undefined;
+  return isLintName(code)
+    ? `The lint \`${code}\` is denied and fires on edition 2024. Fix these places, or put \`#[allow(${code})]\` on them, and run again.`
+    : undefined;
 }
 
 /** For the work that the upgrade had to leave undone, which may be behind the other errors. */
 function forUndoneWork(progress: Progress, { selection, locator, options }: UpgradeContext): string[] {
-  const findings = [...netCaptureFindings(progress.captureFindings), ...withoutRepeats(progress.fixFindings, ({ rule }) => rule)];
-  const countOf = (kind: Finding['kind']): number => findings.filter((one) => one.kind === kind && !one.patched && one.failsCheck).length;
+  const findings = [
+    ...netCaptureFindings(progress.captureFindings),
+    ...withoutRepeats(progress.fixFindings, ({ rule }) => rule),
+  ];
+  const countOf = (kind: Finding['kind']): number =>
+    findings.filter((one) => one.kind === kind && !one.patched && one.failsCheck).length;
   const [breaking, manual] = [countOf('breaking'), countOf('manual')];
   const skipped = [...progress.skipped, ...selection.skips.map((skip) => skippedOf(skip, locator))];
   return [
-    ...(breaking > 0 ? [`Add --allow-breaking to make ${counted(breaking, 'more change')}, which could break callers in other crates.`] : []),
-    ...(manual > 0 ? [`Change ${counted(manual, 'place')} by hand, as the manual findings above say, and run again.`] : []),
-    ...skipped.filter(({ changesMeaning }) => changesMeaning).map(({ message, cure }) => `Skipped ${message}. ${cure}.`),
+    ...(breaking > 0
+      ? [`Add --allow-breaking to make ${counted(breaking, 'more change')}, which could break callers in other crates.`]
+      : []),
+    ...(manual > 0
+      ? [`Change ${counted(manual, 'place')} by hand, as the manual findings above say, and run again.`]
+      : []),
+    ...skipped
+      .filter(({ changesMeaning }) => changesMeaning)
+      .map(({ message, cure }) => `Skipped ${message}. ${cure}.`),
     ...(options.noCargoFix ? ['Leave out --no-cargo-fix to get the changes that are not about captures.'] : []),
   ];
 }
 
-export function waysOut(errors: readonly Diagnostic[], hasFailingScript: boolean, build: Build, progress: Progress, context: UpgradeContext): string[] {
+export function waysOut(
+  errors: readonly Diagnostic[],
+  hasFailingScript: boolean,
+  build: Build,
+  progress: Progress,
+  context: UpgradeContext,
+): string[] {
   const specific = errors.map((error) => forError(error, build, context));
   const undone = specific.includes(undefined) ? forUndoneWork(progress, context) : [];
-  const isUnexplained = undone.length === 0 && (specific.includes(undefined) || (errors.length === 0 && !hasFailingScript));
+  const isUnexplained =
+    undone.length === 0 && (specific.includes(undefined) || (errors.length === 0 && !hasFailingScript));
   return unique([
     ...specific.filter((advice) => advice !== undefined),
     ...(hasFailingScript ? [FAILING_SCRIPT] : []),

@@ -8,7 +8,13 @@ import type { FileError } from '../../support/errors.js';
 import { descendants } from '../../syntax/signature/ast.js';
 import type { Compile } from '../../verify/loop/loop.js';
 import type { NotTried } from '../../verify/strategies/minimal-candidates.js';
-import { factsOf, minimise, patchWaitingCallers, type Verified, verifyFunctions } from '../../verify/verify-functions.js';
+import {
+  factsOf,
+  minimise,
+  patchWaitingCallers,
+  type Verified,
+  verifyFunctions,
+} from '../../verify/verify-functions.js';
 import { builtFunctions, lenientCompiler } from '../builds/build-draft.js';
 import type { Step, StepContext } from '../context.js';
 import { type Progress, withEdits, withResults } from '../progress.js';
@@ -27,7 +33,12 @@ function compilerFor(progress: Progress, context: StepContext): Compile {
     context.isOptimistic && probes.length === 0 ? Promise.resolve(progress.build) : compile(edits, purpose, probes);
 }
 
-function runCaptureRules(progress: Progress, context: StepContext, reading: 'pins' | 'cleanups', refine: Refinement): Promise<Progress> {
+function runCaptureRules(
+  progress: Progress,
+  context: StepContext,
+  reading: 'pins' | 'cleanups',
+  refine: Refinement,
+): Promise<Progress> {
   return context.reader.read(progress.draft, reading, async ({ selection, scan, options }) => {
     const locator = new DraftLocator(context.locator, progress.draft);
     const errors: FileError[] = [...scan.errors];
@@ -58,7 +69,10 @@ function runCaptureRules(progress: Progress, context: StepContext, reading: 'pin
     const unreadable = [...verified.context.planContext.unreadable];
     const { findings, assumed, skipped } = assemble({ ...parts, selection, scan: { ...scan, unreadable } }, locator);
     const recorded = withResults(progress, { captureFindings: findings, assumed, skipped, notTried });
-    return withEdits({ ...recorded, siteCount: scan.siteCount }, [...editsOf(patches), ...verified.context.settledEdits]);
+    return withEdits({ ...recorded, siteCount: scan.siteCount }, [
+      ...editsOf(patches),
+      ...verified.context.settledEdits,
+    ]);
   });
 }
 

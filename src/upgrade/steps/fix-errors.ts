@@ -11,18 +11,25 @@ import { refuseRegressions } from '../results/refusal.js';
 const MAX_ROUNDS = 8;
 
 function fixable({ build, errors, excused }: CheckResult, progress: Progress, { baseline }: StepContext): Diagnostic[] {
-  const warnings = build.diagnostics.filter((one) => WARNINGS_OF_FIXES.includes(one.code) && !isKnown(baseline, one, progress));
+  const warnings = build.diagnostics.filter(
+    (one) => WARNINGS_OF_FIXES.includes(one.code) && !isKnown(baseline, one, progress),
+  );
   return [...errors, ...excused.filter(({ code }) => isMigrationLint(code)), ...warnings];
 }
 
-async function fixUntilClean(start: Progress, context: StepContext, check: typeof checkLeniently): Promise<[Progress, CheckResult]> {
+async function fixUntilClean(
+  start: Progress,
+  context: StepContext,
+  check: typeof checkLeniently,
+): Promise<[Progress, CheckResult]> {
   const fixer = new ErrorFixer(context);
   let progress = start;
   for (let round = 1; ; round++) {
     const result = await check(progress, context);
     // In an optimistic run the error may be that of a bad fix, which is to be withdrawn rather than built upon.
     const mayFix = !context.isOptimistic && round < MAX_ROUNDS;
-    const fixed = mayFix && (await fixer.fix(progress, fixable(result, progress, context), result.build, result.compile));
+    const fixed =
+      mayFix && (await fixer.fix(progress, fixable(result, progress, context), result.build, result.compile));
     if (fixed) {
       progress = fixed;
       continue;

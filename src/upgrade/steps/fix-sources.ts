@@ -38,7 +38,11 @@ export function behaviourFixes(
 ): { fixes: Fix[]; notes: ReviewNote[] } {
   const isExact = context.options.exact ?? false;
   const isCompiled = compiledCodeTester(progress, context);
-  const { fixes, notes } = ifLetFixes(selection, warnings.filter(({ code }) => code === IF_LET_LINT), { isExact, isCompiled });
+  const { fixes, notes } = ifLetFixes(
+    selection,
+    warnings.filter(({ code }) => code === IF_LET_LINT),
+    { isExact, isCompiled },
+  );
   const all = [...exprFragmentFixes(selection, isExact), ...fixes];
   return { fixes: all.filter((fix) => !isTurnedOff(fix, selection, context.options)), notes };
 }
@@ -56,13 +60,18 @@ async function fixOnce(
   const rules = findEditionFixes(selection, options, edition);
   refuseUnreadable(rules.errors, progress, context);
   const warnings = lintWarnings(progress.build, edition, selection);
-  const behaviour = edition === 2024 ? behaviourFixes(warnings, selection, progress, context) : { fixes: [], notes: [] };
+  const behaviour =
+    edition === 2024 ? behaviourFixes(warnings, selection, progress, context) : { fixes: [], notes: [] };
   const found = [...rules.fixes, ...behaviour.fixes, ...lintFixes(warnings, rules.fixes, selection, options)];
 
-  const { fixes, deferred } = withoutConflicts(found.filter((fix) => isApplied(fix) && !withdrawn.has(keyOfFix(fix, progress))));
+  const { fixes, deferred } = withoutConflicts(
+    found.filter((fix) => isApplied(fix) && !withdrawn.has(keyOfFix(fix, progress))),
+  );
   const checkable = fixes.filter((fix) => !needsNewEdition(fix));
   const working = new Set(
-    context.isOptimistic ? checkable : await fixesThatWork(checkable, progress.build, lenientCompiler(progress, context), deferred),
+    context.isOptimistic
+      ? checkable
+      : await fixesThatWork(checkable, progress.build, lenientCompiler(progress, context), deferred),
   );
   for (const fix of checkable) if (!working.has(fix)) withdrawn.add(keyOfFix(fix, progress));
   const made = fixes.filter((fix) => working.has(fix) || needsNewEdition(fix));

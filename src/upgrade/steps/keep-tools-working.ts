@@ -8,7 +8,9 @@ import { moveToolSettings } from '../tool-settings.js';
 function withChanges(progress: Progress, { files, settings, advice }: ToolChanges): Progress {
   const draft = files.reduce(
     (soFar, { path, before, after }) =>
-      before === null ? soFar.withNewFile(path, after) : soFar.withFileEdits(path, wordEditsBetween(soFar.textOf(path), after)),
+      before === null
+        ? soFar.withNewFile(path, after)
+        : soFar.withFileEdits(path, wordEditsBetween(soFar.textOf(path), after)),
     progress.draft,
   );
   return withResults({ ...progress, draft }, { settings, advice });
@@ -16,9 +18,18 @@ function withChanges(progress: Progress, { files, settings, advice }: ToolChange
 
 /** Moves the settings of rustfmt and clippy with the manifest, and keeps `cargo fmt --check` passing. */
 export const keepToolsWorking: Step = async (start, { request, workspace, moving, locator }) => {
-  const input = { rootDirectory: request.root.directory, members: workspace.metadata.members, moving: [...moving.keys()], locator };
+  const input = {
+    rootDirectory: request.root.directory,
+    members: workspace.metadata.members,
+    moving: [...moving.keys()],
+    locator,
+  };
   const progress = withChanges(start, moveToolSettings(input));
-  const edited = [...progress.draft.files].map(([path, { original, text }]): FileUpdate => ({ path, before: original ?? null, after: text }));
+  const edited = [...progress.draft.files].map(([path, { original, text }]): FileUpdate => ({
+    path,
+    before: original ?? null,
+    after: text,
+  }));
   if (edited.length === 0) return progress;
   return withChanges(progress, await keepFormattingGreen({ ...input, edited, signal: request.options.signal }));
 };

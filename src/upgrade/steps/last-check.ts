@@ -16,7 +16,9 @@ import { NeedsCloserLook, refuseRegressions } from '../results/refusal.js';
 function newWarnings({ build }: CheckResult, progress: Progress, { baseline, moving }: StepContext): Diagnostic[] {
   const isNew = (warning: Diagnostic): boolean =>
     (moving.size > 0 && isMigrationLint(warning.code)) || !isKnown(baseline, warning, progress);
-  return build.diagnostics.filter((one) => !one.isError && one.code !== '' && isClean(baseline.build, one.unit) && isNew(one));
+  return build.diagnostics.filter(
+    (one) => !one.isError && one.code !== '' && isClean(baseline.build, one.unit) && isNew(one),
+  );
 }
 
 /** A warning that the edition brings is nobody's fault, unless a fix was meant to silence it. */
@@ -28,7 +30,9 @@ function mayBeOurFault({ code, spans: [span] }: Diagnostic, { draft, appliedFixe
 export const lastCheck: Step = async (progress, context) => {
   const result = await checkStrictly(progress, context);
   refuseRegressions(result, progress, context);
-  const fresh = newWarnings(result, progress, context).filter(({ code }) => !result.excused.some((one) => one.code === code));
+  const fresh = newWarnings(result, progress, context).filter(
+    ({ code }) => !result.excused.some((one) => one.code === code),
+  );
   if (context.isOptimistic && fresh.some((warning) => mayBeOurFault(warning, progress))) throw new NeedsCloserLook();
 
   const locator = new DraftLocator(context.locator, progress.draft);
@@ -37,6 +41,7 @@ export const lastCheck: Step = async (progress, context) => {
     return span ? [{ ...locator.locate(span), lint: code, message, matters: true }] : [];
   });
   const lints = unique(result.excused.map(({ code }) => code));
-  const advice = lints.length > 0 ? [`\`cargo check --all-targets\` fails on these lints, as it did before: ${someOf(lints)}.`] : [];
+  const advice =
+    lints.length > 0 ? [`\`cargo check --all-targets\` fails on these lints, as it did before: ${someOf(lints)}.`] : [];
   return withResults(progress, { warnings, advice });
 };

@@ -51,9 +51,7 @@ function callAt({ source, token, enclosure }: Occurrence): Call | undefined {
     if (followsCfg(tokens, at)) return undefined;
     const { owner, group } = around;
     if (owner?.kind === 'fn' && owner.body === group)
-      return mayBeDropped(enclosure, group)
-        ? undefined
-        : { source, offset: tokens.start(token), caller: owner };
+      return mayBeDropped(enclosure, group) ? undefined : { source, offset: tokens.start(token), caller: owner };
   }
   return undefined;
 }

@@ -58,11 +58,18 @@ export function merged(...all: readonly FunctionDecisions[]): FunctionDecisions 
   return new Map(all.flatMap((decisions) => [...decisions]));
 }
 
-export function compilerFactsOf(decisions: FunctionDecisions, observations: Observations): Map<RpitFunction, CompilerFacts> {
+export function compilerFactsOf(
+  decisions: FunctionDecisions,
+  observations: Observations,
+): Map<RpitFunction, CompilerFacts> {
   return new Map([...observations].map(([fn, observed]) => [fn, { ...observed, ...decisionOf(decisions, fn) }]));
 }
 
-export function planFunctions(context: VerifyContext, decisions: FunctionDecisions, observations: Observations): FunctionPlan {
+export function planFunctions(
+  context: VerifyContext,
+  decisions: FunctionDecisions,
+  observations: Observations,
+): FunctionPlan {
   const patches = planPatches(context.functions, context.planContext, compilerFactsOf(decisions, observations));
   const changed = new Map(patches.filter((patch) => changesMade(patch).length > 0).map((patch) => [patch.fn, patch]));
   return { decisions, observations, patches, changed, edits: [...editsOf(patches), ...context.settledEdits] };

@@ -44,7 +44,11 @@ export class FunctionIndex {
 
   private extentAt({ file, start }: FileSpan): Extent | undefined {
     const extents = this.byFile.get(file) ?? [];
-    for (let index = partitionPoint(extents.length, (at) => (extents[at]?.start ?? 0) <= start) - 1; index >= 0; index--)
+    for (
+      let index = partitionPoint(extents.length, (at) => (extents[at]?.start ?? 0) <= start) - 1;
+      index >= 0;
+      index--
+    )
       if (start < (extents[index]?.end ?? 0)) return extents[index];
     return undefined;
   }

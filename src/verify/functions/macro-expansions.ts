@@ -40,4 +40,3 @@ export function expansionsOf({ scanned: { scope, host }, span }: UnreadableSite)
     })),
   ];
 }
-

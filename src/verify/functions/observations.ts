@@ -17,7 +17,10 @@ interface Evidence {
 }
 
 function evidenceIn(build: Build, index: FunctionIndex): (fn: RpitFunction) => Evidence {
-  const hits = groupBy(build.probeHits.filter(({ usedTag }) => usedTag === undefined), (hit) => index.at(hit));
+  const hits = groupBy(
+    build.probeHits.filter(({ usedTag }) => usedTag === undefined),
+    (hit) => index.at(hit),
+  );
   const diagnostics = groupBy(build.diagnostics, ({ spans }) => index.at(spans[0]));
   return (fn) => ({ units: (hits.get(fn) ?? []).map(({ unit }) => unit), diagnostics: diagnostics.get(fn) ?? [] });
 }

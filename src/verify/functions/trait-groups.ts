@@ -33,7 +33,10 @@ function obstacleInTrait(
 }
 
 /** Gives the group of each function. */
-export function groupsOf(functions: readonly RpitFunction[], options: SourceOptions): (fn: RpitFunction) => FunctionGroup {
+export function groupsOf(
+  functions: readonly RpitFunction[],
+  options: SourceOptions,
+): (fn: RpitFunction) => FunctionGroup {
   const inTraits = lazy(() => {
     const byItem = new Map(functions.map((fn) => [fn.item, fn]));
     const groups = new Map<RpitFunction, FunctionGroup>();
@@ -47,6 +50,10 @@ export function groupsOf(functions: readonly RpitFunction[], options: SourceOpti
   });
   return memoize(
     (fn: RpitFunction): FunctionGroup =>
-      (fn.isInTrait ? inTraits().get(fn) : undefined) ?? { members: [fn], obstacle: undefined, hasForeignTrait: fn.isInTrait },
+      (fn.isInTrait ? inTraits().get(fn) : undefined) ?? {
+        members: [fn],
+        obstacle: undefined,
+        hasForeignTrait: fn.isInTrait,
+      },
   );
 }

@@ -116,7 +116,9 @@ export function retry<S, D>(state: LoopState<S, D>): LoopState<S, D> | undefined
     const guesses = bySubject.filter(([, own]) => !own.some((retreat) => proven.has(retreat)));
     const first = guesses.findIndex(([subject]) => !state.retried.has(subject));
     return guesses
-      .filter(([subject], index) => index % MAX_RETRY_BUILDS === first % MAX_RETRY_BUILDS && !state.retried.has(subject))
+      .filter(
+        ([subject], index) => index % MAX_RETRY_BUILDS === first % MAX_RETRY_BUILDS && !state.retried.has(subject),
+      )
       .flatMap(([, own]) => own);
   });
   if (batch.length === 0) return undefined;

@@ -21,7 +21,11 @@ export interface Attempt {
   purpose: string;
   changes: FunctionDecisions;
   /** The functions that a diagnostic points to, in groups from the likeliest to the least. */
-  suspects: (diagnostic: Diagnostic, others: readonly Diagnostic[], isTried: (fn: RpitFunction) => boolean) => Iterable<RpitFunction[]>;
+  suspects: (
+    diagnostic: Diagnostic,
+    others: readonly Diagnostic[],
+    isTried: (fn: RpitFunction) => boolean,
+  ) => Iterable<RpitFunction[]>;
 }
 
 /** A strategy with a single step down: a function for which the change fails goes back to its accepted decision. */
@@ -31,7 +35,8 @@ export function attemptStrategy(context: VerifyContext, accepted: Accepted, atte
     start: merged(accepted.decisions, attempt.changes),
     plan: (decisions) => planFunctions(context, decisions, accepted.observations),
     *suspects(diagnostic, { decisions, newDiagnostics }): Generator<RpitFunction[]> {
-      const isTried = (fn: RpitFunction): boolean => attempt.changes.has(fn) && decisions.get(fn) === attempt.changes.get(fn);
+      const isTried = (fn: RpitFunction): boolean =>
+        attempt.changes.has(fn) && decisions.get(fn) === attempt.changes.get(fn);
       for (const group of attempt.suspects(diagnostic, newDiagnostics, isTried)) yield group.filter(isTried);
     },
     retreat: (fn) => changing(accepted.decisions, context.groupOf(fn).members, {}),

@@ -41,7 +41,9 @@ function showsLifetime(span: Span, { start, name }: Region, tokens: Tokens): boo
 /** The lifetime that an E0700 asks for. Where rustc does not say which, this guesses, and `prune.ts` checks the guess. */
 function askedFor({ spans }: Diagnostic, uncaptured: readonly Uncaptured[], tokens: Tokens): Uncaptured[] {
   const { opaque, lifetime } = spansOfUncaptured(spans);
-  const found = uncaptured.findLast(({ site: { node } }) => opaque && node.start <= opaque.start && opaque.start < node.end);
+  const found = uncaptured.findLast(
+    ({ site: { node } }) => opaque && node.start <= opaque.start && opaque.start < node.end,
+  );
   const region = found?.regions.find((one) => lifetime && showsLifetime(lifetime, one, tokens)) ?? found?.regions[0];
   return found && region ? [{ site: found.site, regions: [region] }] : [];
 }

@@ -39,15 +39,24 @@ function restrictsCaptures({ enclosure, header }: RpitFunction): boolean {
 }
 
 /** A value that breaks its `+ 'static` holds a borrow, so replacing that bound by `use<>` would be wrong too. */
-function keepStaticBound(decisions: FunctionDecisions, fn: RpitFunction, errors: readonly Diagnostic[]): FunctionDecisions {
+function keepStaticBound(
+  decisions: FunctionDecisions,
+  fn: RpitFunction,
+  errors: readonly Diagnostic[],
+): FunctionDecisions {
   const error = errors.find(demandsStatic);
-  if (!error || decisionOf(decisions, fn).withdrawn !== undefined || lifetimeBoundsOf(fn).length === 0) return new Map();
+  if (!error || decisionOf(decisions, fn).withdrawn !== undefined || lifetimeBoundsOf(fn).length === 0)
+    return new Map();
   return changing(decisions, [fn], {
     withdrawn: `rustc rejects the function as it is, because of its \`+ 'static\`: ${error.message}`,
   });
 }
 
-function dropTrickBounds(decisions: FunctionDecisions, fn: RpitFunction, errors: readonly Diagnostic[]): FunctionDecisions | undefined {
+function dropTrickBounds(
+  decisions: FunctionDecisions,
+  fn: RpitFunction,
+  errors: readonly Diagnostic[],
+): FunctionDecisions | undefined {
   if (decisionOf(decisions, fn).droppedOutlivesBounds || !errors.some(isAboutOutliving)) return undefined;
   return changing(decisions, [fn], { droppedOutlivesBounds: trickBoundsOf(fn) });
 }

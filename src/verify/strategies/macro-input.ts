@@ -76,18 +76,24 @@ function probeFor({ scanned, span }: UnreadableSite): SourceEdit | undefined {
   const { source } = scanned.scope;
   const { tokens } = source;
   const token = tokens.at(span.start);
-  const candidate = tokens.is(token, 'impl') ? findCandidates(tokens).find(({ marks }) => marks.includes(token)) : undefined;
+  const candidate = tokens.is(token, 'impl')
+    ? findCandidates(tokens).find(({ marks }) => marks.includes(token))
+    : undefined;
   if (!candidate) return undefined;
   const limit = closerBefore(tokens, candidate.end);
   let end = candidate.end;
-  while (end < limit && tokens.kind(end) !== Kind.OpenBrace && tokens.kind(end) !== Kind.Semicolon) end = tokens.next(end);
+  while (end < limit && tokens.kind(end) !== Kind.OpenBrace && tokens.kind(end) !== Kind.Semicolon)
+    end = tokens.next(end);
   if (tokens.kind(end) === Kind.OpenBrace) return probeOf(source, { body: end, first: end });
   const item = candidate.keyword === undefined ? undefined : itemAt(tokens, candidate.keyword);
   return item?.kind === 'fn' ? probeOf(source, { body: undefined, first: item.first }) : undefined;
 }
 
 /** The subjects in the macro calls that an error points into, and failing those, all. */
-function suspectsAmong<T extends { site: UnreadableSite }>({ isError, spans }: Diagnostic, standing: readonly T[]): (readonly T[])[] {
+function suspectsAmong<T extends { site: UnreadableSite }>(
+  { isError, spans }: Diagnostic,
+  standing: readonly T[],
+): (readonly T[])[] {
   const isNear = ({ site: { scanned, span } }: T): boolean => {
     const { tokens, path } = scanned.scope.source;
     const call = enclosureOf(scanned.scope, tokens.at(span.start)).macros.findLast((frame) => frame.kind === 'call');
@@ -97,20 +103,33 @@ function suspectsAmong<T extends { site: UnreadableSite }>({ isError, spans }: D
   return isError ? [standing.filter(isNear), standing] : [];
 }
 
-async function acceptedSuggestions(sites: readonly UnreadableSite[], lints: readonly Diagnostic[], baseline: Baseline, compile: Compile): Promise<SuggestedPatch[]> {
+async function acceptedSuggestions(
+  sites: readonly UnreadableSite[],
+  lints: readonly Diagnostic[],
+  baseline: Baseline,
+  compile: Compile,
+): Promise<SuggestedPatch[]> {
   const patches = sites.flatMap((site) => suggestionFor(site, lints) ?? []);
   if (patches.length === 0) return [];
   const strategy = independentEdits("with rustc's patches in macros", patches, suspectsAmong);
   return (await settle(strategy, baseline, compile)).plan.standing;
 }
 
-async function compiledSites(sites: readonly UnreadableSite[], baseline: Baseline, compile: Compile): Promise<UnreadableSite[]> {
+async function compiledSites(
+  sites: readonly UnreadableSite[],
+  baseline: Baseline,
+  compile: Compile,
+): Promise<UnreadableSite[]> {
   const probed = sites.flatMap((site) => {
     const probe = probeFor(site);
     return probe ? [{ site, edits: [], probes: [probe] }] : [];
   });
   if (probed.length === 0) return [];
-  const { plan, build } = await settle(independentEdits('to see which macros are expanded', probed, suspectsAmong), baseline, compile);
+  const { plan, build } = await settle(
+    independentEdits('to see which macros are expanded', probed, suspectsAmong),
+    baseline,
+    compile,
+  );
   const wasHit = probeTester(build);
   return plan.standing.filter(({ probes }) => probes.every(wasHit)).map(({ site }) => site);
 }
@@ -131,7 +150,9 @@ export async function settleMacroSites(
   const unlisted = expanded.filter((site) => !lints.some((lint) => isAbout(lint, site)));
   const compiled = await compiledSites(unlisted, baseline, compile);
 
-  const unfixed = lints.filter((lint) => !suggested.some(({ site }) => isAbout(lint, site))).flatMap(({ spans }) => spans);
+  const unfixed = lints
+    .filter((lint) => !suggested.some(({ site }) => isAbout(lint, site)))
+    .flatMap(({ spans }) => spans);
   const hasNoLint = ({ file, start, end }: FileSpan): boolean =>
     !unfixed.some((span) => span.file === file && start <= span.start && span.start < end);
   // Lints run only on a crate without errors.

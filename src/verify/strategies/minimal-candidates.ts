@@ -35,7 +35,8 @@ export function callsOfCandidates(
   const callsIfKnown = (fn: RpitFunction): Call[] | NotTried => {
     const { scope } = fn.enclosure;
     const isPublished = members.find(({ name }) => name === scope.crate.pkg?.name)?.isPublished ?? true;
-    if (isPublished && !planContext.options.allowBreaking && isCallableDownstream(scope, fn.item, fn.container)) return 'exported';
+    if (isPublished && !planContext.options.allowBreaking && isCallableDownstream(scope, fn.item, fn.container))
+      return 'exported';
     return observations.get(fn)?.isChecked ? callsOf(fn, filesThatCanUse(fn)) : 'disabled';
   };
   const candidates = patches.filter((patch) => hasUseBound(patch) && patch.fn.scanned.host === patch.fn.scanned.scope);
@@ -44,6 +45,7 @@ export function callsOfCandidates(
 
 export function notesOnNotTried(reasons: readonly NotTried[]): string[] {
   return [...groupBy(reasons, (reason) => reason)].map(
-    ([reason, { length }]) => `--minimal kept the \`use<..>\` bounds of ${counted(length, 'function')} ${WORDING[reason]}`,
+    ([reason, { length }]) =>
+      `--minimal kept the \`use<..>\` bounds of ${counted(length, 'function')} ${WORDING[reason]}`,
   );
 }

@@ -23,7 +23,9 @@ export function withoutUseBounds(
     // rustc often points at the signature that needs the bound.
     yield spans.flatMap((span) => index.at(span) ?? []).filter((fn) => fn !== owner);
     for (const isNear of [isAtCall, isInCaller])
-      yield spans.flatMap((span) => (callsByFile.get(span.file) ?? []).filter((call) => isNear(call, span)).map(({ callee }) => callee));
+      yield spans.flatMap((span) =>
+        (callsByFile.get(span.file) ?? []).filter((call) => isNear(call, span)).map(({ callee }) => callee),
+      );
     if (owner) yield [owner];
   }
 

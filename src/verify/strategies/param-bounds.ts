@@ -58,7 +58,8 @@ export function paramBoundStrategy(context: VerifyContext, accepted: FunctionPla
   return {
     ...patches,
     retreat(fn, diagnostics, trial): FunctionDecisions {
-      const isMissed = ({ subject }: OutlivesPredicate): boolean => diagnostics.some((one) => mentionsParameter(one, subject));
+      const isMissed = ({ subject }: OutlivesPredicate): boolean =>
+        diagnostics.some((one) => mentionsParameter(one, subject));
       const restored = putBack(trial.plan.decisions, fn, isMissed);
       if (restored && !diagnostics.some(isUncapturedLifetime)) return restored;
       const usual = patches.retreat(fn, diagnostics, trial);
@@ -68,9 +69,13 @@ export function paramBoundStrategy(context: VerifyContext, accepted: FunctionPla
       const revised = patches.revise?.(trial);
       if (revised || trial.newDiagnostics.length > 0) return revised;
       // A `'b: 'a` may be what makes `'b` harmless, and it is shorter than the `use<..>` bound that would replace it.
-      const longer = trial.plan.patches.filter((patch) => countUseBounds(patch) > (useBoundsBefore.get(patch.fn) ?? Infinity));
+      const longer = trial.plan.patches.filter(
+        (patch) => countUseBounds(patch) > (useBoundsBefore.get(patch.fn) ?? Infinity),
+      );
       const restored = merged(
-        ...longer.flatMap(({ fn }) => putBack(trial.plan.decisions, fn, ({ subject }) => subject.startsWith("'")) ?? []),
+        ...longer.flatMap(
+          ({ fn }) => putBack(trial.plan.decisions, fn, ({ subject }) => subject.startsWith("'")) ?? [],
+        ),
       );
       return restored.size > 0 ? restored : undefined;
     },

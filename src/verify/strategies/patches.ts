@@ -32,13 +32,20 @@ function planWhole(context: VerifyContext, decisions: FunctionDecisions, observa
 }
 
 /** The steps down for one function: not tightened, no breaking change, no cleanup, and at last no patch at all. */
-function giveUpOneStep({ groupOf }: VerifyContext, decisions: FunctionDecisions, patch: FunctionPatch, reason: string): FunctionDecisions {
+function giveUpOneStep(
+  { groupOf }: VerifyContext,
+  decisions: FunctionDecisions,
+  patch: FunctionPatch,
+  reason: string,
+): FunctionDecisions {
   const { fn } = patch;
   const decision = decisionOf(decisions, fn);
   if (decision.tighten) return stopTightening(decisions, groupOf(fn), reason);
-  if (isRisky(patch) && !decision.avoidsBreaking) return changing(decisions, [fn], { avoidsBreaking: true, objection: reason });
+  if (isRisky(patch) && !decision.avoidsBreaking)
+    return changing(decisions, [fn], { avoidsBreaking: true, objection: reason });
   const hasCleanup = changesMade(patch).some(({ proposals }) => !proposals.every(isNeeded));
-  const change = hasCleanup && decision.cleanupRejection === undefined ? { cleanupRejection: reason } : { withdrawn: reason };
+  const change =
+    hasCleanup && decision.cleanupRejection === undefined ? { cleanupRejection: reason } : { withdrawn: reason };
   return changing(decisions, [fn], change);
 }
 
@@ -50,14 +57,22 @@ function revise(context: VerifyContext, trial: FunctionTrial): FunctionDecisions
   const hasReachedMore = context.functions.some((fn) => isReached(observations, fn) && !isReached(before, fn));
   if (hasReachedMore || started.size > 0) return started;
   const fixes = fixCaptureErrors(context, trial);
-  const changes = fixes.size > 0 || trial.newDiagnostics.length > 0 ? fixes : stopUnchecked(context, decisions, observations);
+  const changes =
+    fixes.size > 0 || trial.newDiagnostics.length > 0 ? fixes : stopUnchecked(context, decisions, observations);
   return changes.size > 0 ? changes : undefined;
 }
 
-export function patchStrategy(context: VerifyContext, start: FunctionDecisions, observed: Observations): FunctionStrategy {
+export function patchStrategy(
+  context: VerifyContext,
+  start: FunctionDecisions,
+  observed: Observations,
+): FunctionStrategy {
   /** The functions whose own errors say how to widen them, each with the wider decisions. */
   const wideningsIn = memoize(({ plan, newDiagnostics }: FunctionTrial) => {
-    const errors = groupBy(newDiagnostics.filter(({ isError }) => isError), (error) => functionOf(context, error));
+    const errors = groupBy(
+      newDiagnostics.filter(({ isError }) => isError),
+      (error) => functionOf(context, error),
+    );
     return new Map(
       [...errors].map(([fn, own]) => {
         const patch = fn && plan.changed.get(fn);
@@ -70,14 +85,21 @@ export function patchStrategy(context: VerifyContext, start: FunctionDecisions, 
     purpose: 'with the patches',
     start,
     plan: (decisions, builds) =>
-      planWhole(context, decisions, builds.reduce((known, build) => observe(known, context.index, build), observed)),
+      planWhole(
+        context,
+        decisions,
+        builds.reduce((known, build) => observe(known, context.index, build), observed),
+      ),
 
     *suspects(diagnostic, trial): Generator<RpitFunction[]> {
       const owner = functionOf(context, diagnostic);
       if (owner && wideningsIn(trial).get(owner)) yield [owner];
       // This function did not compile before the fix, so an error in its caller is not ours.
       const isExcused = ({ fn, callEdits }: FunctionPatch): boolean =>
-        diagnostic.isError && fn !== owner && callEdits.length === 0 && !!decisionOf(trial.plan.decisions, fn).hasCaptureError;
+        diagnostic.isError &&
+        fn !== owner &&
+        callEdits.length === 0 &&
+        !!decisionOf(trial.plan.decisions, fn).hasCaptureError;
       for (const patches of suspectedPatches(context, diagnostic, trial)) {
         yield patches.filter((patch) => !isExcused(patch)).map(({ fn }) => fn);
         if (patches.length > 0 && patches.every(isExcused)) return;

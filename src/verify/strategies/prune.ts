@@ -15,7 +15,9 @@ interface Borrow {
 
 function doubtfulBorrows(decisions: FunctionDecisions, { members: [fn] }: FunctionGroup): Borrow[] {
   const borrowed = (fn && decisionOf(decisions, fn).borrowedByBody) ?? [];
-  return borrowed.flatMap((positions, site) => [...(positions ?? [])].slice(0, -1).map((position) => ({ site, position })));
+  return borrowed.flatMap((positions, site) =>
+    [...(positions ?? [])].slice(0, -1).map((position) => ({ site, position })),
+  );
 }
 
 /** Gives the next attempt on top of some decisions, until every doubtful lifetime has had one. */
@@ -31,7 +33,8 @@ export function pruner(context: VerifyContext): (decisions: FunctionDecisions) =
         if (!borrow || !fn) return [];
         tried.add(keyOf(borrow));
         const borrowedByBody = decisionOf(decisions, fn).borrowedByBody?.map(
-          (positions, site) => new Set([...(positions ?? [])].filter((one) => site !== borrow.site || one !== borrow.position)),
+          (positions, site) =>
+            new Set([...(positions ?? [])].filter((one) => site !== borrow.site || one !== borrow.position)),
         );
         return [changing(decisions, group.members, { borrowedByBody })];
       }),

@@ -55,7 +55,8 @@ export function obstacleToTightening(fn: RpitFunction, unreachedNames: ReadonlyS
   const variation = whyBodyMayVary(fn, unreachedNames);
   if (variation !== undefined) return variation;
   const unsafeItem = unsafeCodeReachedFrom(fn);
-  const where = unsafeItem && unsafeItem !== fn.item && unsafeItem.name ? `\`${unsafeItem.name}\`, which it may use,` : 'it';
+  const where =
+    unsafeItem && unsafeItem !== fn.item && unsafeItem.name ? `\`${unsafeItem.name}\`, which it may use,` : 'it';
   return (
     unsafeItem &&
     `${where} has a raw pointer or \`unsafe\`, so a borrow that rustc sees no need for may keep memory alive`

@@ -16,7 +16,11 @@ import { obstacleToTightening } from './tighten-obstacles.js';
 
 const TIGHTENED = { tighten: true, notTightened: undefined, awaitsCleanBuild: false };
 
-export function stopTightening(decisions: FunctionDecisions, { members }: FunctionGroup, reason: string): FunctionDecisions {
+export function stopTightening(
+  decisions: FunctionDecisions,
+  { members }: FunctionGroup,
+  reason: string,
+): FunctionDecisions {
   return changing(decisions, members, { tighten: false, notTightened: reason, awaitsCleanBuild: false });
 }
 
@@ -29,7 +33,10 @@ function obstacleIn({ members, obstacle }: FunctionGroup, unreachedNames: Readon
 }
 
 /** Marks every function that `--tighten` is meant for. */
-export function requestTightening({ functions, groupOf }: VerifyContext, decisions: FunctionDecisions): FunctionDecisions {
+export function requestTightening(
+  { functions, groupOf }: VerifyContext,
+  decisions: FunctionDecisions,
+): FunctionDecisions {
   const isWanted = ({ scanned, rules, optOuts }: RpitFunction): boolean =>
     scanned.edition === 2024 && rules.has('overcapture') && !optOutOf(optOuts, 'overcapture');
   const groups = unique(functions.filter(isWanted).map(groupOf)).filter(
@@ -46,7 +53,11 @@ export function requestTightening({ functions, groupOf }: VerifyContext, decisio
 }
 
 /** Starts on the marked functions that the last build compiled without an error. */
-export function tightenChecked(context: VerifyContext, decisions: FunctionDecisions, observations: Observations): FunctionDecisions {
+export function tightenChecked(
+  context: VerifyContext,
+  decisions: FunctionDecisions,
+  observations: Observations,
+): FunctionDecisions {
   const marked = context.functions.filter((fn) => decisionOf(decisions, fn).awaitsCleanBuild);
   const ready = unique(marked.map(context.groupOf)).filter(({ members }) =>
     members.every((fn) => observations.get(fn)?.isChecked),
@@ -55,7 +66,9 @@ export function tightenChecked(context: VerifyContext, decisions: FunctionDecisi
   return merged(
     ...ready.map((group) => {
       const obstacle = obstacleIn(group, unreachedNames());
-      return obstacle === undefined ? changing(decisions, group.members, TIGHTENED) : stopTightening(decisions, group, obstacle);
+      return obstacle === undefined
+        ? changing(decisions, group.members, TIGHTENED)
+        : stopTightening(decisions, group, obstacle);
     }),
   );
 }
@@ -71,7 +84,10 @@ export function tightenIfSafe(
 }
 
 /** Stops the traits in which planning could narrow only some of the functions. */
-export function stopPartlyTightened({ groupOf }: VerifyContext, { decisions, patches }: FunctionPlan): FunctionDecisions {
+export function stopPartlyTightened(
+  { groupOf }: VerifyContext,
+  { decisions, patches }: FunctionPlan,
+): FunctionDecisions {
   return merged(
     ...patches.flatMap(({ fn, skips }) => {
       const reason = skips.find((skip) => skip.reason === 'not-tightened')?.detail;
@@ -82,9 +98,17 @@ export function stopPartlyTightened({ groupOf }: VerifyContext, { decisions, pat
 }
 
 /** Takes back each narrowing that the last build did not get to. */
-export function stopUnchecked(context: VerifyContext, decisions: FunctionDecisions, observations: Observations): FunctionDecisions {
-  const unchecked = context.functions.filter((fn) => decisionOf(decisions, fn).tighten && !observations.get(fn)?.isChecked);
+export function stopUnchecked(
+  context: VerifyContext,
+  decisions: FunctionDecisions,
+  observations: Observations,
+): FunctionDecisions {
+  const unchecked = context.functions.filter(
+    (fn) => decisionOf(decisions, fn).tighten && !observations.get(fn)?.isChecked,
+  );
   return merged(
-    ...unchecked.map((fn) => stopTightening(decisions, context.groupOf(fn), 'an error kept the build from checking it')),
+    ...unchecked.map((fn) =>
+      stopTightening(decisions, context.groupOf(fn), 'an error kept the build from checking it'),
+    ),
   );
 }

@@ -42,7 +42,7 @@ const DESCRIPTIONS = new Map(
     ellipsis_inclusive_range_patterns: 'replaced `...` with `..=`',
     absolute_paths_not_starting_with_crate: 'started a path with `crate::`',
     anonymous_parameters: 'named a parameter of a trait method',
-    unused_extern_crates: 'removed an `extern crate` that is no longer needed',
+    unused_extern_crates: 'removed an `extern crate` that is no longer needed, or made it a `use`',
   }),
 );
 

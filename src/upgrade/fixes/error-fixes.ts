@@ -4,7 +4,7 @@ import { isOptedOut } from '../../scan/ignore-comments.js';
 import { lintLevelAt } from '../../scan/lint-levels.js';
 import type { Selection } from '../../scan/selection.js';
 import type { Build } from '../../scratch/build.js';
-import type { Diagnostic, Suggestion } from '../../scratch/diagnostic.js';
+import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { lintBehindError } from '../../toolchain/edition-errors.js';
 import { OVERCAPTURE_LINT } from '../../toolchain/lints.js';
 import type { Compile } from '../../verify/loop/loop.js';
@@ -12,23 +12,17 @@ import type { UpgradeContext } from '../context.js';
 import type { UpgradeOptions } from '../options.js';
 import type { Progress } from '../progress.js';
 import { keyOfFix, withFixes } from './apply-fixes.js';
+import { chooseSuggestion } from './choose-suggestion.js';
 import { withoutConflicts } from './conflicts.js';
-import { fixOf, machineApplicable } from './suggestions.js';
+import { fixOf } from './suggestions.js';
 import { isTurnedOff } from './turned-off.js';
 import { fixesThatWork } from './verify-fixes.js';
 
-/** Wrapping a function's body in `unsafe` makes the `unsafe` blocks inside it needless, and then perhaps their braces. */
-export const WARNINGS_OF_FIXES = ['unused_unsafe', 'unused_braces', 'unused_parens'];
-
-function suggestionFor(diagnostic: Diagnostic): Suggestion | undefined {
-  const { code, spans, suggestions, isFromMacro } = diagnostic;
-  const [span] = spans;
-  // rustc has no suggestion for this one. The block stays, as it is the scope of its variables.
-  if (code === 'unused_unsafe' && span?.text === 'unsafe' && !isFromMacro)
-    return { isMachineApplicable: true, replacements: [{ ...span, end: span.end + 1, text: '' }] };
-  const isRawIdentifier = ({ replacements }: Suggestion): boolean => replacements.every(({ text }) => text === 'r#');
-  return machineApplicable(diagnostic) ?? suggestions.find(isRawIdentifier);
-}
+/**
+ * The new warnings that are fixed. Wrapping a function's body in `unsafe` makes the `unsafe` blocks inside it needless,
+ * and then perhaps their braces. Edition 2018 makes most `extern crate` items needless.
+ */
+export const FIXED_WARNINGS = ['unused_unsafe', 'unused_braces', 'unused_parens', 'unused_extern_crates'];
 
 /** The capture rules have their reasons for leaving a function alone. rustc's bound is taken only if it needs no new name. */
 function isWelcomeUseBound({ source, span, edits }: Fix, selection: Selection, options: UpgradeOptions): boolean {
@@ -44,7 +38,7 @@ function isWelcomeUseBound({ source, span, edits }: Fix, selection: Selection, o
 }
 
 function fixFor(diagnostic: Diagnostic, selection: Selection, options: UpgradeOptions): Fix | undefined {
-  const suggestion = suggestionFor(diagnostic);
+  const suggestion = chooseSuggestion(diagnostic);
   const name = lintBehindError(diagnostic) ?? (diagnostic.code || 'compile-error');
   const fix = suggestion && fixOf(name, diagnostic, suggestion, selection);
   if (!fix || isTurnedOff(fix, selection, options)) return undefined;

@@ -17,8 +17,9 @@ import {
 import { IF_LET_LINT } from '../behaviour/if-let-fixes.js';
 import type { UpgradeOptions } from '../options.js';
 import type { DraftLocator } from '../results/draft-locator.js';
+import { chooseSuggestion } from './choose-suggestion.js';
 import { extentOf, placeOf, touches } from './conflicts.js';
-import { codeAt, fixOf, machineApplicable } from './suggestions.js';
+import { codeAt, fixOf } from './suggestions.js';
 import { isTurnedOff, ruleReplacing } from './turned-off.js';
 
 const TAIL_DROP_LINT = 'tail_expr_drop_order';
@@ -57,7 +58,7 @@ export function lintFixes(
   options: UpgradeOptions,
 ): Fix[] {
   return warnings.flatMap((warning) => {
-    const suggestion = warning.code === IF_LET_LINT ? undefined : machineApplicable(warning);
+    const suggestion = warning.code === IF_LET_LINT ? undefined : chooseSuggestion(warning);
     const fix = suggestion && fixOf(warning.code, warning, suggestion, selection);
     if (!fix || isAllowed(warning, selection, options) || isTurnedOff(fix, selection, options)) return [];
     const rule = ruleReplacing(fix.name);

@@ -75,7 +75,3 @@ export function fixOf(
   const review = name === UNSAFE_OP_LINT ? UNSAFE_BODY_REVIEW : undefined;
   return { name, source, span, message: diagnostic.message, edits, review };
 }
-
-export function machineApplicable({ suggestions }: Diagnostic): Suggestion | undefined {
-  return suggestions.find(({ isMachineApplicable }) => isMachineApplicable);
-}

@@ -78,7 +78,9 @@ export function refuseRegressions(
   });
   // Only errors that were there before are left, and they keep other crates from being built as they did before.
   if (errors.length === 0 && faults.length === 0 && errorsIn(build).length > 0) return;
-  if (context.isOptimistic) throw new NeedsCloserLook();
+  // No fix makes a reference to a `static mut` or takes one away, so more builds would end in the same refusal.
+  const isHopeless = errors.length > 0 && errors.every(({ code }) => code === 'static_mut_refs');
+  if (context.isOptimistic && !isHopeless) throw new NeedsCloserLook();
 
   const scripts = faults.length > 0 ? buildScriptProblems(build, context) : [];
   const problems = [...problemsOf(errors, build, progress, context), ...scripts];

@@ -3,7 +3,7 @@ import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { isMigrationLint } from '../../toolchain/lints.js';
 import { checkLeniently, type CheckResult, checkStrictly, isKnown } from '../builds/regressions.js';
 import type { Step, StepContext } from '../context.js';
-import { ErrorFixer, WARNINGS_OF_FIXES } from '../fixes/error-fixes.js';
+import { ErrorFixer, FIXED_WARNINGS } from '../fixes/error-fixes.js';
 import type { Progress } from '../progress.js';
 import { refuseRegressions } from '../results/refusal.js';
 
@@ -12,7 +12,7 @@ const MAX_ROUNDS = 8;
 
 function fixable({ build, errors, excused }: CheckResult, progress: Progress, { baseline }: StepContext): Diagnostic[] {
   const warnings = build.diagnostics.filter(
-    (one) => WARNINGS_OF_FIXES.includes(one.code) && !isKnown(baseline, one, progress),
+    (one) => FIXED_WARNINGS.includes(one.code) && !isKnown(baseline, one, progress),
   );
   return [...errors, ...excused.filter(({ code }) => isMigrationLint(code)), ...warnings];
 }

@@ -43,3 +43,21 @@ test('refuses a reference to a `static mut` without a build for each step', asyn
   expect(stderr).toContain('#[allow(static_mut_refs)]');
   expect(stderr).toMatch(/with [23] builds/);
 });
+
+test('fixes paths and range patterns in code that no build compiles', async (context) => {
+  const other = (prefix: string, range: string) => `use std::fmt;
+use ${prefix}::Code;
+use {${prefix}::shared::LIMIT, std::mem};
+extern "C" { pub fn printf(format: *const u8, ...) -> i32; }
+// Wait...for it.
+pub fn kind(code: Code) -> Vec<::std::primitive::u8> {
+    match code { 0${range}9 => Vec::<u8>::new(), 10 ${range} LIMIT => <Vec<u8>>::new(), _ => vec![${prefix}::shared::LIMIT] }
+}
+`;
+  const { files } = await upgraded(context, '2015', {
+    'src/lib.rs':
+      'pub type Code = u8;\npub mod shared { pub const LIMIT: u8 = 20; }\n#[cfg(target_os = "haiku")]\npub mod other;\n',
+    'src/other.rs': other('', '...').replace('use ::', 'use ').replace('{::', '{'),
+  });
+  expect(files['src/other.rs']).toBe(other('crate', '..=').replace('extern', 'unsafe extern'));
+});

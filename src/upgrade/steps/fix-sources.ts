@@ -14,9 +14,10 @@ import { lenientCompiler } from '../builds/build-draft.js';
 import { compiledCodeTester } from '../builds/coverage.js';
 import type { Step, StepContext } from '../context.js';
 import { keyOfFix, reviewItemOf, withFixes } from '../fixes/apply-fixes.js';
-import { withoutConflicts } from '../fixes/conflicts.js';
+import { placeOf, touches, withoutConflicts } from '../fixes/conflicts.js';
 import { lintFixes, lintWarnings, unfixedWarnings } from '../fixes/lint-fixes.js';
 import { isTurnedOff } from '../fixes/turned-off.js';
+import { uncompiledCodeFixes } from '../fixes/uncompiled-code.js';
 import { fixesThatWork } from '../fixes/verify-fixes.js';
 import { type Progress, withResults } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
@@ -62,7 +63,12 @@ async function fixOnce(
   const warnings = lintWarnings(progress.build, edition, selection);
   const behaviour =
     edition === 2024 ? behaviourFixes(warnings, selection, progress, context) : { fixes: [], notes: [] };
-  const found = [...rules.fixes, ...behaviour.fixes, ...lintFixes(warnings, rules.fixes, selection, options)];
+  const suggested = lintFixes(warnings, rules.fixes, selection, options);
+  // rustc may have got far enough to lint a crate that has errors.
+  const unlinted = uncompiledCodeFixes(selection, edition, compiledCodeTester(progress, context)).filter(
+    (fix) => !isTurnedOff(fix, selection, options) && !suggested.some((one) => touches(placeOf(one), placeOf(fix))),
+  );
+  const found = [...rules.fixes, ...behaviour.fixes, ...suggested, ...unlinted];
 
   const { fixes, deferred } = withoutConflicts(
     found.filter((fix) => isApplied(fix) && !withdrawn.has(keyOfFix(fix, progress))),

@@ -1,0 +1,96 @@
+// rustc's lints do not see code for a platform that is not installed. Two of them need no types, so their fixes are
+// made there from the text: `crate::` before a path for edition 2018, and `..=` in a pattern for 2021.
+import { fateOf } from '../../rules/edition/shared/token-fate.js';
+import type { Fix } from '../../rules/fix.js';
+import { filesOf } from '../../scan/all-code.js';
+import type { ScannedSource } from '../../scan/scanned-source.js';
+import type { Selection } from '../../scan/selection.js';
+import { type Edit, insertion, replacement } from '../../syntax/edit.js';
+import { isTranscriber } from '../../syntax/items/macro-rules.js';
+import { Token, tokensSpelled } from '../../syntax/lex/token.js';
+import type { Source } from '../../syntax/source.js';
+import type { Edition } from '../../workspace/manifest/edition.js';
+
+interface TextLint {
+  name: string;
+  message: string;
+  find: (scanned: ScannedSource) => { token: Token; edit: Edit }[];
+}
+
+/** A path that starts with one of these means the same on every edition. */
+const STABLE_STARTS = ['self', 'super', 'crate', 'std', 'core'];
+const KEYWORDS_BEFORE_PATH = 'use as const dyn else for if impl in let match mut return where while'.split(' ');
+
+/** The first token of each path of a `use` item, which may be a group: `use {a::b, c};`. */
+function startsOfImport(first: Token): Token[] {
+  if (!first.is('{')) return [first];
+  const starts: Token[] = [];
+  for (let token = first.next; token.kind !== 0 && !token.isCloser; token = token.nextTree)
+    if (token.previous.is('{', ',')) starts.push(token);
+  return starts;
+}
+
+function isLeadingSeparator({ previous }: Token): boolean {
+  return previous.isWord ? previous.is(...KEYWORDS_BEFORE_PATH) : !previous.is('>', '>>');
+}
+
+/** On edition 2015, a path in `use` and a path with a leading `::` both start at the root of the crate. */
+function absolutePaths({ scope: { source, crate } }: ScannedSource): ReturnType<TextLint['find']> {
+  const externCrates = [...crate.root.source.code.matchAll(/\bextern\s+crate\s+(\w+)\s*;/g)].map(([, name]) => name);
+  const isLocal = ({ isWord, text }: Token): boolean =>
+    isWord && !text.startsWith('$') && !STABLE_STARTS.includes(text) && !externCrates.includes(text);
+  const imports = tokensSpelled(source.tokens, 'use').flatMap(({ next }) => startsOfImport(next));
+  const separators = tokensSpelled(source.tokens, '::').filter(isLeadingSeparator);
+  return [
+    ...imports.filter(isLocal).map((token) => ({ token, edit: insertion(token.span.start, 'crate::') })),
+    ...separators
+      .filter(({ next }) => isLocal(next))
+      .map((token) => ({ token, edit: insertion(token.span.start, 'crate') })),
+  ];
+}
+
+/** The `...` of a variadic function has nothing after it. */
+function inclusiveRanges({ scope: { source } }: ScannedSource): ReturnType<TextLint['find']> {
+  return [...source.code.matchAll(/\.\.\.(?=\s*[\w'-])/g)].flatMap(({ index: start }) => {
+    const token = new Token(source.tokens, source.tokens.at(start));
+    return token.span.start === start ? [{ token, edit: replacement({ start, end: start + 3 }, '..=') }] : [];
+  });
+}
+
+const TEXT_LINTS: Partial<Record<Edition, TextLint>> = {
+  2018: {
+    name: 'absolute_paths_not_starting_with_crate',
+    message: 'on edition 2018, a path from the root of the crate must start with `crate`',
+    find: absolutePaths,
+  },
+  2021: {
+    name: 'ellipsis_inclusive_range_patterns',
+    message: 'on edition 2021, an inclusive range pattern is written with `..=`',
+    find: inclusiveRanges,
+  },
+};
+
+/** In the body of a macro, or in the input of one that we cannot read, the tokens may mean something else. */
+function isPlainCode({ scope }: ScannedSource, token: Token): boolean {
+  if (token.ancestors.some(isTranscriber)) return false;
+  const { positions, isInTemplate, isMatchedLiterally } = fateOf(scope, token);
+  return !isInTemplate && !isMatchedLiterally && positions.some(({ unknownMacro }) => unknownMacro === undefined);
+}
+
+export function uncompiledCodeFixes(
+  selection: Selection,
+  edition: Edition,
+  isCompiled: (source: Source, offset: number) => boolean,
+): Fix[] {
+  const lint = TEXT_LINTS[edition];
+  if (!lint) return [];
+  const { name, message, find } = lint;
+  return filesOf(selection)
+    .filter((scanned) => scanned.edition < edition)
+    .flatMap((scanned) => {
+      const { source } = scanned.scope;
+      return find(scanned)
+        .filter(({ token }) => !isCompiled(source, token.span.start) && isPlainCode(scanned, token))
+        .map(({ token, edit }) => ({ name, message, source, span: token.span, edits: [{ ...edit, source }] }));
+    });
+}

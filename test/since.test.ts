@@ -256,7 +256,37 @@ describe.concurrent('--since', () => {
        pub trait T { fn f(s: &str) -> impl Copy + Captures<'_>; }
        // rpit-migrate: ignore
        impl T for u8 { fn f(s: &str) -> impl Copy + Captures<'_> {} }`,
-      ['manual', 'ignore-comment'],
+      ['manual', 'new-warning', 'ignore-comment'],
+    ],
+    [
+      'a new impl of a trait that returns the borrow',
+      'pub trait T { fn f(s: &str) -> impl Copy + use<Self>; }',
+      'pub trait T { fn f(s: &str) -> impl Copy; } impl T for u8 { fn f(s: &str) -> &str { s } }',
+      ['manual'],
+    ],
+    [
+      'a named iterator, whose items may borrow what only the iterator did',
+      "pub fn f<'a, 'b>(a: &'a str, b: &'b str) -> impl Iterator<Item = &'a str> { a.split(b) }",
+      "pub fn f<'a, 'b>(a: &'a str, b: &'b str) -> std::str::Lines<'b> { b.lines() }",
+      ['not-compared'],
+    ],
+    [
+      'a named iterator that borrows only what its items did',
+      'pub fn f(s: &str) -> impl Iterator<Item = &str> { s.lines() }',
+      "pub fn f(s: &str) -> std::str::Lines<'_> { s.lines() }",
+      [],
+    ],
+    [
+      'a named iterator of owned items',
+      'pub fn f(s: &str) -> impl Iterator<Item = u8> { s.bytes() }',
+      "pub fn f(s: &str) -> std::str::Bytes<'_> { s.bytes() }",
+      [],
+    ],
+    [
+      'a boxed future that becomes `async`, and so captures an invariant lifetime',
+      "pub fn f<'a>(s: &'a mut &str) -> Box<dyn Future<Output = ()> + 'a> { todo!() }",
+      'pub async fn f(s: &mut &str) {}',
+      ['not-compared'],
     ],
     ['a new function', '', BEFORE, []],
   ])('after a refactoring: %s', async ([, old, changed, expected]) => {

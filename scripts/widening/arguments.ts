@@ -4,7 +4,10 @@
 export type Lend = (lifetime: number, value: string, mutable?: 'mut') => string;
 
 export interface ArgumentKind {
-  /** `'0` and `'1` stand for its lifetimes. A spelling that starts with `T:` declares a type parameter, before `=>`. */
+  /**
+   * `'0` and `'1` stand for its lifetimes. A spelling that starts with `T:` declares a type parameter, before `=>`. A
+   * parameter that `value` puts no borrow in is `'static`, or it could widen in a way that none of our callers shows.
+   */
   spellings: readonly string[];
   lifetimeCount: number;
   value(lend: Lend): string;
@@ -21,6 +24,7 @@ export const PRELUDE = [
   'pub type Bytes = Vec<u8>;',
   "pub type Flipped<'b, 'a> = (&'a str, &'b str);",
   "pub type BoxFuture<'a> = Pin<Box<dyn Future<Output = u8> + 'a>>;",
+  "pub type Marker<'a, 'b, 'c, 'd, 'e, 'f> = PhantomData<(&'a u8, &'b u8, &'c u8, &'d u8, &'e u8, &'f u8)>;",
   'pub trait Captures<U> {} impl<T: ?Sized, U> Captures<U> for T {}',
   'macro_rules! unchanged { ($($item:item)*) => { $($item)* } }',
 ].join(' ');
@@ -30,12 +34,18 @@ const view = (lend: Lend, lifetime: number): string => `View(${text(lend, lifeti
 
 export const ARGUMENT_KINDS: readonly ArgumentKind[] = [
   {
-    spellings: ["&'0 str", "Text<'0>", 'impl AsRef<str>', 'T: AsRef<str> => T', "T: AsRef<str> + ?Sized => &'0 T"],
+    spellings: [
+      "&'0 str",
+      "Text<'0>",
+      'impl AsRef<str>',
+      'T: AsRef<str> => T',
+      "T: AsRef<str> + ?Sized + 'static => &'0 T",
+    ],
     lifetimeCount: 1,
     value: (lend) => text(lend, 0),
   },
   {
-    spellings: ["&'0 Vec<u8>", "&'0 [u8]", "&'0 Bytes", "&'0 impl AsRef<[u8]>"],
+    spellings: ["&'0 Vec<u8>", "&'0 [u8]", "&'0 Bytes", "&'0 (impl AsRef<[u8]> + 'static)"],
     lifetimeCount: 1,
     value: (lend) => lend(0, 'vec![0u8]'),
   },

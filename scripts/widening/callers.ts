@@ -18,6 +18,11 @@ function callWith(subject: Case, position: number, value: string): string {
   return isMethod(subject) ? `${values[0] ?? ''}.f(${values.slice(1).join(', ')})` : `f(${values.join(', ')})`;
 }
 
+/** Whether a caller returns the result for an argument of its own, instead of ending a borrow. */
+export function passesOn(caller: string): boolean {
+  return caller.includes('(given: ');
+}
+
 /** Functions that call a case's function, each on one line. */
 export function writeCallers(subject: Case, id: number): string[] {
   const imports = `use library::case${id}::*;`;

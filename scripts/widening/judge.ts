@@ -8,8 +8,8 @@ import { commitAll } from '../lib/git.js';
 import { type Message, messagesIn, primarySpan } from '../lib/rustc.js';
 import { run } from '../lib/shell.js';
 import { PRELUDE } from './arguments.js';
-import { CALLERS_PRELUDE, writeCallers } from './callers.js';
-import type { Case } from './cases.js';
+import { CALLERS_PRELUDE, passesOn, writeCallers } from './callers.js';
+import { type Case, pick } from './cases.js';
 import { writeModule } from './library.js';
 
 export const OUTCOMES = [
@@ -17,6 +17,7 @@ export const OUTCOMES = [
   'passed',
   'not compared',
   'out of scope',
+  'lost variance',
   'missed',
   'false alarm',
   'bad patch',
@@ -63,6 +64,8 @@ class Batch {
     const failedBefore = this.failingCallers(oldEdition);
     const breakingCallers = (): Map<number, string> => {
       const broken = [...this.failingCallers(newEdition)].filter((caller) => !failedBefore.has(caller));
+      // The last caller of a case is kept, so those that end a borrow go last.
+      broken.sort((a, b) => Number(passesOn(b.code)) - Number(passesOn(a.code)));
       return new Map(broken.map(({ id, code }) => [id, code]));
     };
     const after = this.writeLibrary('after', newEdition);
@@ -78,6 +81,10 @@ class Batch {
       const findings = plan.findings.filter(({ start }) => indexOfLine(start.line) === id);
       const [old = '', now = ''] = [before[id], after[id]];
       const outcome = (): Outcome => {
+        const left =
+          findings.length === 0 || findings.every(({ patched }) => patched) ? stillBroken.get(id) : undefined;
+        if (left && hasLostVariance(subject, left) && isInScope(old, now) && !notCompared.has(id))
+          return 'lost variance';
         if (findings.length === 0 && notCompared.has(id)) return 'not compared';
         if (findings.length === 0 && broken.has(id)) return isInScope(old, now) ? 'missed' : 'out of scope';
         if (findings.length === 0) return 'passed';
@@ -130,6 +137,15 @@ function isInScope(before: string, after: string): boolean {
   const returnsImplTrait = /->[^{;]*\bimpl /;
   const isAsync = (module: string): boolean => module.includes('async fn');
   return returnsImplTrait.test(before) || returnsImplTrait.test(after) || (isAsync(after) && !isAsync(before));
+}
+
+/**
+ * A caller can shorten the lifetimes in a named result, but not those in an opaque one. That can break a caller though
+ * the result borrows from the same arguments, so `--since` does not report it.
+ */
+function hasLostVariance({ result, before }: Case, brokenCaller: string): boolean {
+  const { type } = pick(result.spellings, before['return type'])({ borrowed: [], useBound: () => '' });
+  return passesOn(brokenCaller) && !/^(\(|Option<)?impl /.test(type);
 }
 
 /** A function that is gone has no line, but the message names its module or its macro. */

@@ -24,8 +24,9 @@ export interface ResultKind {
 
 const first = ({ borrowed }: ResultContext): string => borrowed[0] ?? "'static";
 const precise = (context: ResultContext): string => context.useBound(context.borrowed);
+const MARKER_LIFETIMES = 6;
 const marker = ({ borrowed }: ResultContext): string =>
-  `PhantomData<(${borrowed.map((lifetime) => `&${lifetime} u8,`).join('')})>`;
+  `Marker<${Array.from({ length: MARKER_LIFETIMES }, (_, index) => borrowed[index] ?? "'static").join(', ')}>`;
 
 const VALUES: readonly Spelling[] = [
   () => ({ type: 'impl Copy', body: '0u8' }),
@@ -33,7 +34,6 @@ const VALUES: readonly Spelling[] = [
   (context) => ({ type: `impl Debug${precise(context)}`, body: '0u8' }),
   (context) => ({ type: `impl Copy + ${first(context)}`, body: '0u8' }),
   (context) => ({ type: `impl Copy + Captures<${marker(context)}>`, body: '0u8' }),
-  (context) => ({ type: `impl Iterator<Item = &${first(context)} u8>`, body: 'std::iter::empty()' }),
   (context) => ({ type: marker(context), body: 'PhantomData' }),
   (context) => ({ type: `Box<dyn Debug + ${first(context)}>`, body: 'Box::new(0u8)' }),
 ];
@@ -45,6 +45,14 @@ const FUTURES: readonly Spelling[] = [
   () => ({ type: 'u8', body: '0', isAsync: true }),
 ];
 
+const item = (context: ResultContext): string => `&${first(context)} u8`;
+
+const ITERATORS: readonly Spelling[] = [
+  (context) => ({ type: `impl Iterator<Item = ${item(context)}>`, body: 'std::iter::empty()' }),
+  (context) => ({ type: `impl Iterator<Item = ${item(context)}>${precise(context)}`, body: 'std::iter::empty()' }),
+  (context) => ({ type: `std::iter::Empty<${item(context)}>`, body: 'std::iter::empty()' }),
+];
+
 /** Wraps each spelling of a value. */
 function around(wrap: (value: WrittenResult, context: ResultContext) => WrittenResult): Spelling[] {
   return VALUES.map((spelling) => (context) => wrap(spelling(context), context));
@@ -52,6 +60,7 @@ function around(wrap: (value: WrittenResult, context: ResultContext) => WrittenR
 
 export const RESULT_KINDS: readonly ResultKind[] = [
   { spellings: VALUES, selectors: [''] },
+  { spellings: ITERATORS, selectors: ['', '.last()'] },
   { spellings: FUTURES, selectors: [''] },
   {
     spellings: around(({ type, body }) => ({ type: `Option<${type}>`, body: `Some(${body})` })),

@@ -45,18 +45,6 @@ function mayBePublic({ scanned: { scope }, span }: UnreadableSite): boolean {
   return scope.crate.kind === 'library' && (item?.kind !== 'fn' || item.visibility === 'public');
 }
 
-/** The declaration and the impls of the trait method that a function declares or implements. */
-function sameTraitMethod(fn: RpitFunction, functions: readonly RpitFunction[]): RpitFunction[] {
-  const traits = itemsNamedBy(fn.enclosure.scope, fn.outer?.trait);
-  const declaration =
-    fn.container?.kind === 'trait'
-      ? fn
-      : functions.find(({ container, item }) => container && traits.includes(container) && item.name === fn.item.name);
-  if (!declaration) return [];
-  const impls = new Set(implementationsOf(declaration).map(({ item }) => item));
-  return [declaration, ...functions.filter(({ item }) => impls.has(item))];
-}
-
 /** Compares the packages of one repository with one of its commits. */
 export class Comparer {
   private readonly earlierPackages: EarlierPackages;
@@ -180,14 +168,36 @@ export class Comparer {
     const narrowed = [...pairs].filter(
       ([fn, earlier]) => hasOpaqueResult(fn, earlier) && this.recorder.record(fn, earlier, 'public'),
     );
-    // An impl may capture no more than its trait's method, and rustc warns if it captures less. So a declaration or an
-    // impl that is new has to be narrowed together with the others.
-    const related = narrowed.flatMap(([fn, earlier]) =>
-      sameTraitMethod(fn, this.functionsByName.get(fn.item.name) ?? []).filter((other) =>
-        this.recorder.record(other, earlier, 'public'),
-      ),
-    );
-    return [...narrowed.map(([fn]) => fn), ...related];
+    const byDeclaration = groupBy(narrowed, ([fn]) => this.declarationOf(fn));
+    const related = [...byDeclaration].flatMap(([declaration, [first]]) => {
+      // An impl that has widened alone, up to what its unchanged trait allows, can be narrowed alone.
+      const isUnchanged = declaration && pairs.has(declaration) && !this.recorder.hasWidened(declaration);
+      if (!declaration || !first || isUnchanged) return [];
+      return this.recordTraitMethod(declaration, pairs.get(declaration) ?? first[1]);
+    });
+    return unique([...narrowed.map(([fn]) => fn), ...related]);
+  }
+
+  /** The trait's declaration of the method that a function declares or implements, if the run has scanned it. */
+  private declarationOf(fn: RpitFunction): RpitFunction | undefined {
+    if (fn.container?.kind === 'trait') return fn;
+    const traits = itemsNamedBy(fn.enclosure.scope, fn.outer?.trait);
+    const namesakes = traits.length > 0 ? this.functionsByName.get(fn.item.name) : undefined;
+    return namesakes?.find(({ container }) => container && traits.includes(container));
+  }
+
+  /**
+   * An impl may capture no more than its trait's method, and rustc warns if it captures less. So the declaration and its
+   * impls, including new ones, are narrowed together or not at all.
+   */
+  private recordTraitMethod(declaration: RpitFunction, earlier: readonly RpitFunction[]): RpitFunction[] {
+    const { recorder, reader } = this;
+    const impls = implementationsOf(declaration).flatMap(({ item, enclosure }) => reader.read(item, enclosure) ?? []);
+    const all = [declaration, ...impls.filter(({ container }) => container !== undefined)];
+    const narrowed = all.filter(returnsImplTrait).filter((fn) => recorder.record(fn, earlier, 'public'));
+    if (all.every((fn) => recorder.canRestore(fn, earlier))) return narrowed;
+    for (const fn of all) recorder.withdraw(fn);
+    return [];
   }
 
   /** Counts the public functions that were not found again. A macro or another crate may define them now. */

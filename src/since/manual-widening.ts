@@ -51,3 +51,12 @@ export function manualWidening(fn: RpitFunction, unrestorable: Unrestorable): Ma
     reason: `${explain(fn, unrestorable)}; ${IF_INTENDED}`,
   };
 }
+
+export function manualWideningInTrait(fn: RpitFunction): ManualWidening {
+  return {
+    source: fn.enclosure.scope.source,
+    span: resultSpan(fn),
+    message: 'the result now captures a lifetime that it did not capture before',
+    reason: `a trait's method and its impls must be narrowed together, and one of them cannot be patched; ${IF_INTENDED}`,
+  };
+}

@@ -8,7 +8,7 @@ import { type Skip, skipAt, type SkipReason } from '../scan/skips.js';
 import { unique } from '../support/collections.js';
 import { type FileError, guarded } from '../support/errors.js';
 import { compareFunctions, type FunctionComparison } from './borrows/compare.js';
-import { type ManualWidening, manualWidening, resultSpan } from './manual-widening.js';
+import { type ManualWidening, manualWidening, manualWideningInTrait, resultSpan } from './manual-widening.js';
 import { conditionsOf } from './matching/identity.js';
 
 /** What a run learns from an earlier revision. */
@@ -41,7 +41,7 @@ function compareWithAll(earlier: readonly RpitFunction[], fn: RpitFunction): Fun
 
 export class Recorder {
   readonly comparison: Comparison = { earlier: new Map(), widenings: [], skips: [], notes: [], errors: [] };
-  private readonly recorded = new Set<RpitFunction>();
+  private readonly recorded = new Map<RpitFunction, FunctionComparison | undefined>();
   comparedCount = 0;
 
   constructor(
@@ -64,8 +64,9 @@ export class Recorder {
   record(fn: RpitFunction, earlier: readonly RpitFunction[], visibility: 'public' | 'private'): boolean {
     const file = fn.enclosure.scope.source.path;
     if (this.recorded.has(fn) || !this.isEditable(file)) return false;
-    this.recorded.add(fn);
+
     const result = guarded(file, () => compareWithAll(earlier, fn), this.report);
+    this.recorded.set(fn, result);
     if (!result) return false;
     if (result.doubt === undefined) this.comparedCount++;
     if (result.earlier) this.comparison.earlier.set(fn, result.earlier);
@@ -74,6 +75,25 @@ export class Recorder {
       if (result.doubt !== undefined) this.skip(fn, 'not-compared', result.doubt);
     }
     return result.capturesMore;
+  }
+
+  hasWidened(fn: RpitFunction): boolean {
+    const result = this.recorded.get(fn);
+    return result !== undefined && (result.capturesMore || result.unrestorable !== undefined);
+  }
+
+  /** Whether a function will borrow no more than `earlier` once the run's patches are applied. */
+  canRestore(fn: RpitFunction, earlier: readonly RpitFunction[]): boolean {
+    const { unrestorable, capturesMore } = this.recorded.get(fn) ?? compareWithAll(earlier, fn);
+    const isPatched = this.comparison.earlier.has(fn) && !optOutOf(fn.optOuts, 'widened-capture');
+    return !unrestorable && (!capturesMore || isPatched);
+  }
+
+  /** Turns the patch of a trait's method, or of one of its impls, into a manual finding. */
+  withdraw(fn: RpitFunction): void {
+    // The planner already leaves such a function alone, and counts it.
+    if (optOutOf(fn.optOuts, 'widened-capture')) return;
+    if (this.comparison.earlier.delete(fn) && this.hasWidened(fn)) this.addWidening(fn, manualWideningInTrait(fn));
   }
 
   /** Counts something that could not be compared. */

@@ -37,13 +37,13 @@ export interface FunctionComparison {
 interface Version {
   fn: RpitFunction;
   signature: Signature;
-  edition: number;
+  text: string;
   result: FunctionResult;
 }
 
 const versionOf = memoize((fn: RpitFunction): Version => {
   const { signature } = validSignature(fn, undefined);
-  return { fn, signature, edition: fn.scanned.edition, result: new FunctionResult(fn, signature) };
+  return { fn, signature, text: signatureText(fn), result: new FunctionResult(fn, signature) };
 });
 
 /** Whether an argument's type may have a lifetime that its slots lack: it is unknown, or an alias without parameters. */
@@ -111,7 +111,7 @@ class VersionComparison {
     return {
       earlier: sites.some(Boolean) ? sites.map((site) => site?.positions) : undefined,
       capturesMore: sites.some((site) => site?.capturesMore),
-      doubt: parts.map((part) => this.doubtAbout(part)).find(Boolean),
+      doubt: parts.map((part) => this.doubtAbout(part)).find(Boolean) ?? this.doubtAboutAssociatedTypes(),
     };
   }
 
@@ -154,12 +154,34 @@ class VersionComparison {
     if (!before.capturesAll && this.unclear.some(mayHold))
       return 'the type of an argument may hide a lifetime in one of the two revisions';
     const comparison = this.comparisonOf(part);
+    // No patch can take a lifetime from the future of an `async fn`.
+    const kept = part.kind === 'async' ? now.signature.regions : comparison.earlierCaptures(part.site?.inScope ?? []);
+    if (kept.some((lifetime) => comparison.isNewAndInvariant(lifetime)))
+      return 'it now captures an invariant lifetime, which matters only to a caller that returns the result';
     const proven = comparison.newBorrows().map(({ through }) => through);
     const unproven = comparison.possibleNewBorrows().find(({ through }) => !proven.includes(through));
     if (!unproven) return undefined;
     return unproven.slot.alternatives.length > 1
       ? 'the lifetimes in its arguments have changed too much to be paired up'
       : 'its return type may hide a lifetime in one of the two revisions';
+  }
+
+  /**
+   * A named type does not show its associated types, which may now hold whatever it borrows.
+   *
+   *     fn f<'a, 'b>(a: &'a str, b: &'b str) -> impl Iterator<Item = &'a str> + use<'a, 'b>   // before
+   *     fn f<'a, 'b>(a: &'a str, b: &'b str) -> Words<'a, 'b>                                 // now
+   */
+  private doubtAboutAssociatedTypes(): string | undefined {
+    const { earlier, now } = this;
+    const mayHaveWidened = earlier.result.borrowingAssociatedTypes().some((before) => {
+      const part = now.result.partAt(before.route);
+      if (part.route === before.route || part.kind !== 'named') return false;
+      return new PartComparison({ ...earlier, part: before }, { ...now, part }, this.slots).newBorrows().length > 0;
+    });
+    return mayHaveWidened
+      ? 'its return type no longer shows what an associated type, such as `Item`, borrows'
+      : undefined;
   }
 }
 

@@ -7,7 +7,8 @@ import { asReference, type SlotPair } from './slots.js';
 /** One part of a result, with the signature that says what outlives what. */
 export interface PartInSignature {
   signature: Signature;
-  edition: number;
+  /** The signature as it is written. */
+  text: string;
   part: Borrows;
 }
 
@@ -61,6 +62,11 @@ export class PartComparison {
     );
   }
 
+  /** Whether a lifetime was not captured before, and callers cannot shorten it. */
+  isNewAndInvariant(lifetime: Region): boolean {
+    return !this.wasCaptured(lifetime) && this.wasOmitted(lifetime) && !this.isCovariant(lifetime);
+  }
+
   /** Whether a type parameter was captured before too, so that only an outlives bound freed its borrow. */
   isOnlyKeptAlive(param: Leaf): boolean {
     return this.between(this.earlier.part.captured, [param]).length === 0;
@@ -98,9 +104,7 @@ export class PartComparison {
     // lifetime is left out here, and the rule decides whether it is harmless.
     const isLeftToRule = (lifetime: Region): boolean =>
       !this.isCertainlyHarmless(lifetime) &&
-      this.earlierSlotsOf(lifetime).some(
-        (slot) => slot.kind === 'region' && slot !== STATIC && !earlier.part.captured.includes(slot),
-      ) &&
+      this.wasOmitted(lifetime) &&
       restored.some((shorter) => holds(now.signature, shorter, lifetime));
     return candidates.filter(
       (lifetime) => restored.includes(lifetime) || (isCapturedNow(lifetime) && !isLeftToRule(lifetime)),
@@ -108,13 +112,30 @@ export class PartComparison {
   }
 
   /**
-   * Like rustc's lint, the rule never finds a lifetime of an `async fn` or of a trait's method harmless. That is right
-   * for a raised edition, but too strict for a refactoring: callers can shorten a covariant lifetime there as well.
+   * Like rustc's lint, the rule never finds a lifetime harmless in an `async fn`, in a trait, or if another
+   * `impl Trait` captures it. If only the edition has changed, we agree with the lint. For a refactoring that is too
+   * strict, because callers can shorten a covariant lifetime there too, unless the result names it.
    */
   private isCertainlyHarmless(lifetime: Region): boolean {
-    const { signature, edition } = this.now;
-    const isExempt = signature.isInTrait || (signature.isAsync && edition === this.earlier.edition);
-    return isExempt && signature.inputs.every((input) => '+*'.includes(varianceIn(input, lifetime)));
+    const { signature, text } = this.now;
+    const { isInTrait, isAsync, sites, output } = signature;
+    const isOnlyRaised = text === this.earlier.text && !isInTrait;
+    const isNamed =
+      leavesOf(output).includes(lifetime) ||
+      sites.some(({ bounds }) => bounds.some(({ role, mentions }) => role === 'trait' && mentions.includes(lifetime)));
+    return !isOnlyRaised && (isInTrait || isAsync || sites.length > 1) && !isNamed && this.isCovariant(lifetime);
+  }
+
+  private isCovariant(lifetime: Leaf): boolean {
+    return this.now.signature.inputs.every((input) => '+*'.includes(varianceIn(input, lifetime)));
+  }
+
+  /** Whether the earlier version had a lifetime in one of this lifetime's slots that it did not capture. */
+  private wasOmitted(lifetime: Leaf): boolean {
+    const { captured } = this.earlier.part;
+    return this.earlierSlotsOf(lifetime).some(
+      (slot) => slot.kind === 'region' && slot !== STATIC && !captured.includes(slot),
+    );
   }
 
   private earlierSlotsOf(lifetime: Leaf): Leaf[] {

@@ -8,7 +8,7 @@ import { type Leaf, leavesOf } from '../../resolve/types.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { unique } from '../../support/collections.js';
 import { hasQualifier } from '../../syntax/items/outline.js';
-import { childrenOf, type Lifetime, pathsOf, type Type } from '../../syntax/signature/ast.js';
+import { childrenOf, descendants, type Lifetime, pathsOf, type Type } from '../../syntax/signature/ast.js';
 
 /** The lifetimes and type parameters that one part of a result borrows. */
 export interface Borrows {
@@ -34,6 +34,9 @@ const NOTHING: Borrows = { captured: [], keptAlive: [], possible: [], capturesAl
 
 /** An `async fn` returns `impl Future<Output = ..>`, so its written return type is at this route. */
 const AWAITED = '/Future::Output';
+
+/** A route whose last step is an associated type. */
+const ASSOCIATED_TYPE = /::\w+$/;
 
 export function isAsync({ item }: RpitFunction): boolean {
   return hasQualifier(item, 'async');
@@ -94,6 +97,13 @@ export class FunctionResult {
   partAt(route: string): ResultPart {
     const onRoute = this.parts.filter((part) => `${route}/`.startsWith(`${part.route}/`));
     return onRoute.at(-1) ?? { ...NOTHING, route, kind: 'named' };
+  }
+
+  /** The associated types that the bounds give, such as `Item = &'a str`, if they are able to hold a borrow. */
+  borrowingAssociatedTypes(): ResultPart[] {
+    const canBorrow = (type: Type): boolean =>
+      type.kind === 'reference' || type.kind === 'impl' || lifetimesWrittenIn(type).length > 0;
+    return this.parts.filter(({ route, type }) => ASSOCIATED_TYPE.test(route) && descendants(type).some(canBorrow));
   }
 
   /** The parts to check for new borrows: the future, each `impl Trait`, and what the rest of the type names. */

@@ -57,7 +57,7 @@ export class FunctionReader {
     return unique(found);
   }
 
-  private read(item: Item, enclosure: Enclosure): RpitFunction | undefined {
+  read(item: Item, enclosure: Enclosure): RpitFunction | undefined {
     return cached(this.byItem, item, () => {
       const scope = fileOf(enclosure.scope);
       const scanned = { scope, host: scope, otherScopes: [], edition: scope.crate.edition, skippedRules: [] };

@@ -78,7 +78,7 @@ test('features, profiles, platforms and the options of a build script', async (c
   expect(builds.length).toBeLessThanOrEqual(3);
   expect(missed).toEqual(['MarkNightly', 'MarkBsd']);
   expect(leftOut.map(({ command }) => command)).toEqual([
-    'cargo check --all-targets --features nightly',
+    'cargo +nightly check --all-targets --features nightly',
     'cargo check --all-targets --target x86_64-unknown-freebsd',
   ]);
 });

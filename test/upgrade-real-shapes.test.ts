@@ -61,3 +61,34 @@ pub fn kind(code: Code) -> Vec<::std::primitive::u8> {
   });
   expect(files['src/other.rs']).toBe(other('crate', '..=').replace('extern', 'unsafe extern'));
 });
+
+test('names unchecked code by a short condition, and with a command that can work', async (context) => {
+  const others = ['aix', 'hurd', 'redox', 'vita', 'hermit'].map((os) => `not(target_os = "${os}")`).join(', ');
+  const { summary } = await upgraded(context, '2021', {
+    'src/lib.rs': `#[cfg(all(${others}, target_os = "haiku"))]\npub fn last() {}\n`,
+    'benches/speed.rs': '#![feature(test)]\nextern crate test;\n',
+  });
+  expect(summary).toContain('under `cfg(all(.., not(target_os = "hermit"), target_os = "haiku"))`');
+  expect(summary).toContain('`cargo +nightly check --all-targets`');
+  expect(summary).toContain('all but benches/speed.rs, which did not compile before the upgrade');
+});
+
+test('spaces the braces in an `unsafe fn` of one line that rustfmt does not lay out', async (context) => {
+  const { files } = await upgraded(context, '2021', {
+    'src/lib.rs': '#[rustfmt::skip]\npub unsafe fn read(at: *const u8) -> u8 { *at }\n',
+  });
+  expect(files['src/lib.rs']).toContain('{ unsafe { *at } }');
+});
+
+test('fixes the code of a feature that compiles only with the default ones', async (context) => {
+  const { files } = await upgraded(context, '2021', {
+    'Cargo.toml': manifest('2021', '[features]\ndefault = ["std"]\nstd = []\ntext = []\n'),
+    'src/lib.rs': `#![cfg_attr(not(feature = "std"), no_std)]
+#[cfg(not(feature = "std"))]
+pub fn bare() {}
+#[cfg(feature = "text")]
+pub fn text() -> String { let [ref one] = &[1]; one.to_string() }
+`,
+  });
+  expect(files['src/lib.rs']).toContain('let [one] = &[1]');
+});

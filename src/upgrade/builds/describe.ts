@@ -22,7 +22,7 @@ export function describeBuild(
       ({ target, passedAs }) => `${passedAs.includes('itself') ? 'the tests in ' : ''}${locator.path(target.src_path)}`,
     );
     const parts = [
-      names.length > 0 && `not checked, because of errors from before the upgrade: ${someOf(unique(names))}`,
+      names.length > 0 && `all but ${someOf(unique(names))}, which did not compile before the upgrade`,
       fault,
     ];
     return { command, status: 'checked', reason: parts.filter(Boolean).join('; ') || null, help: null };

@@ -92,6 +92,9 @@ export class Failures {
     const features = featuresOf(prediction);
     return this.failed.every((failure) => {
       if (failure.prediction.platform !== platform) return true;
+      // Code behind one feature often takes a default one, such as `std`, for granted.
+      const restoresDefaults = failure.prediction.configuration.noDefaultFeatures && !configuration.noDefaultFeatures;
+      if (restoresDefaults && !failure.isOutsideCode && !isSubset(features, failure.features)) return true;
       if (failure.culprits.length === 0) return this.avoidsUnknownCause(failure, prediction, features);
       const hasFewer = features.size < failure.features.size && isSubset(features, failure.features);
       return (isMinimal && hasFewer) || !failure.culprits.some((groups) => groups.every(compiles));

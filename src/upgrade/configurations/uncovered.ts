@@ -2,7 +2,7 @@
 import type { Locator } from '../../findings/locator.js';
 import type { LeftOutCode, UpgradeBuild } from '../../findings/upgrade.js';
 import { compareText, groupBy, unique } from '../../support/collections.js';
-import { allOf, type Cfg, optionsIn, showCfg, splitOption } from '../../syntax/cfg/predicate.js';
+import { allOf, type Cfg, holds, optionsIn, showCfg, splitOption } from '../../syntax/cfg/predicate.js';
 import type { Configuration } from '../../toolchain/configuration.js';
 import type { Platform } from '../../toolchain/targets.js';
 import { type CodeGroup, runsOnHost } from './code-groups.js';
@@ -33,6 +33,7 @@ const COMMANDS_BY_OPTION = new Map([
   ['miri', 'cargo +nightly miri test'],
 ]);
 const CHOSEN_BY_CARGO = new Set(['feature', 'test', 'debug_assertions']);
+const MAX_CONDITION_LENGTH = 120;
 
 function firstOf<T>(values: Iterable<T>): T | undefined {
   const [first] = values;
@@ -48,12 +49,15 @@ function isReachable({ condition, member }: CodeGroup, forbidden: Cfg): boolean 
   return firstOf(solutionsOf(allOf([condition, forbidden]), fixed)) !== undefined;
 }
 
-function commandFor(
-  { member }: CodeGroup,
-  solution: Assignment,
-  target: string | undefined,
-  coverage: Coverage,
-): string {
+/** Whether the crate has a `#![feature]` with these options on. */
+function needsNightly({ target }: CodeGroup, on: readonly string[], { groups, platforms }: Coverage): boolean {
+  const isUnstable = (one: CodeGroup): boolean =>
+    one.kind === 'unstable-feature' && one.target === target && holds(one.condition, (option) => on.includes(option));
+  return !platforms.isNightly && groups.some(isUnstable);
+}
+
+function commandFor(group: CodeGroup, solution: Assignment, target: string | undefined, coverage: Coverage): string {
+  const { member } = group;
   const on = [...solution].flatMap(([option, isOn]) => (isOn ? [option] : []));
   const featuresIn = (options: string[]): string[] =>
     options.map(splitOption).flatMap(([name, value = '']) => (name === 'feature' ? [value] : []));
@@ -76,7 +80,8 @@ function commandFor(
     if (name === 'target_feature') return [`-Ctarget-feature=+${value}`];
     return name === 'panic' ? [`-Cpanic=${value}`] : [`--cfg ${option}`];
   });
-  const command = tool ? [tool, ...typedFlags(configuration)].join(' ') : commandOf(configuration, false);
+  const check = needsNightly(group, on, coverage) ? 'cargo +nightly check' : 'cargo check';
+  const command = [tool ?? check, ...typedFlags(configuration)].join(' ');
   return flags.length > 0 ? `RUSTFLAGS=${shellWord(flags.join(' '))} ${command}` : command;
 }
 
@@ -109,10 +114,18 @@ function remedyFor(group: CodeGroup, allowed: Cfg, coverage: Coverage): Remedy |
   return undefined;
 }
 
+/** The last branch of a `cfg_if!` repeats all the others in its condition, so a long one shows only its innermost parts. */
+function shortened(operands: readonly Cfg[]): string {
+  const whole = showCfg(allOf(operands));
+  if (whole.length <= MAX_CONDITION_LENGTH || operands.length === 1) return whole;
+  const tails = operands.map((_, at) => operands.slice(at).map(showCfg).join(', '));
+  return `all(.., ${tails.slice(1).find((tail) => tail.length <= MAX_CONDITION_LENGTH / 2) ?? tails.at(-1)})`;
+}
+
 /** Tests are compiled wherever the code around them is, so `test` would only lengthen the condition. */
 function shownCondition({ condition }: CodeGroup): string {
   const operands = condition.kind === 'all' ? condition.operands.filter((one) => showCfg(one) !== 'test') : [];
-  if (operands.length > 0) return showCfg(allOf(operands));
+  if (operands.length > 0) return shortened(operands);
   return optionsIn(condition).length > 0 ? showCfg(condition) : 'true';
 }
 

@@ -53,6 +53,13 @@ function wrapsBlock({ code }: Source, edits: readonly SourceEdit[]): boolean {
   return code[edits[0]?.start ?? -1] === '{' && code[(edits.at(-1)?.end ?? 0) - 1] === '}';
 }
 
+/** rustc ends the new block with `}}`, which suits only a body of several lines. */
+function withSpacedBraces({ code }: Source, edits: readonly SourceEdit[]): SourceEdit[] {
+  const [first, last] = [edits[0], edits.at(-1)];
+  const isOneLine = first && last && !code.slice(first.start, last.end).includes('\n');
+  return edits.map((edit) => (isOneLine && edit === last ? { ...edit, text: edit.text.replace(/}$/, ' }') } : edit));
+}
+
 /** The fix that a suggestion makes. Undefined if it is outside the editable files, or makes no sense there. */
 export function fixOf(
   name: string,
@@ -72,6 +79,6 @@ export function fixOf(
   // The lint may point into a macro's definition while its fix is in the call, or the other way round.
   const { start, end } = diagnostic.spans.find((span) => codeAt(selection, span)?.scope.source === source) ?? first;
   const span = { start: start - source.offset, end: end - source.offset };
-  const review = name === UNSAFE_OP_LINT ? UNSAFE_BODY_REVIEW : undefined;
-  return { name, source, span, message: diagnostic.message, edits, review };
+  const fix = { name, source, span, message: diagnostic.message, edits };
+  return name === UNSAFE_OP_LINT ? { ...fix, edits: withSpacedBraces(source, edits), review: UNSAFE_BODY_REVIEW } : fix;
 }

@@ -2,7 +2,10 @@ import os from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** What `npm run test:quick` runs: the rules and the layers under them. Tests in these that need Rust are skipped. */
-const QUICK_TESTS = ['test/{cases,layers,lexing,headers,doctests,scanning}.test.ts', 'test/*rules*.test.ts'];
+const QUICK_TESTS = [
+  'test/{cases,layers,lexing,headers,doctests,scanning,verify-loop,source-map}.test.ts',
+  'test/*rules*.test.ts',
+];
 
 export default defineConfig(({ mode }) => ({
   // Node 20 has no `using`.

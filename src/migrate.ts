@@ -102,8 +102,8 @@ async function report(
     show: locator.show,
     report: (error) => errors.push(error),
   };
-  const goal = (['minimal', 'tighten', 'verify'] as const).find((name) => options[name]);
-  const verification = goal && (await (await import('./verify/verify.js')).verify(firstScan, context, goal, options));
+  const mode = (['minimal', 'tighten', 'verify'] as const).find((name) => options[name]);
+  const verification = mode && (await (await import('./verify/verify.js')).verify(firstScan, context, mode, options));
   const { scan = firstScan, compilerFacts, suggested = [] } = verification ?? {};
   const patches = planPatches(scan.functions, { ...context, unreadable: scan.unreadable }, compilerFacts);
   const { fixes, ...named } = findNamedEditionFixes(selection, options);

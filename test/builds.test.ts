@@ -151,7 +151,13 @@ describe.concurrent('--verify works where cargo check does:', () => {
       'src/lib.rs': `#[cfg(all(inner, outer))]\n${BEFORE}#[cfg(inner)]\n#[no_mangle]\npub fn f() {}\n`,
     });
     for (const script of ['inner', 'outer']) fs.chmodSync(tree.path(script), 0o755);
-    expect(await tree.json(['--upgrade'])).toMatchObject(VERIFIED);
+    expect(await tree.json(['--upgrade'])).toMatchObject({
+      errors: [],
+      findings: [
+        { rule: 'overcapture', patched: true, verified: true },
+        { rule: 'unsafe-attribute', patched: true },
+      ],
+    });
   });
 
   test('with a target directory inside another workspace', async (context) => {

@@ -38,7 +38,7 @@ fn other() { by_item(""); hidden!(); alias(""); }
       listed: [...kept, 'exported', 'absent', 'outer'],
     });
     expect(stderr).toContain('1 function that other crates can call');
-    expect(stderr).toContain('6 functions in or used by code that this build may leave out');
+    expect(stderr).toContain('6 functions in or used by code that `cfg` may disable');
   });
 
   test.for([

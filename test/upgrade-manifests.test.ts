@@ -93,7 +93,7 @@ const CASES: [name: string, flags: string[], files: Record<string, string>, says
       'examples/helper.rs': '',
       ...members({ fuzz: `${HEAD}edition = "2021"\n` }),
     },
-    'left alone, as no member of the workspace: fuzz',
+    'not members of the workspace: fuzz',
   ],
   [
     'a lockfile that is out of date',

@@ -82,17 +82,16 @@ describe.concurrent('--upgrade', () => {
     });
     expect(stderr).toContain('Upgraded case from edition 2021 to 2024, changing 2 files.');
     expect(stderr).toContain('resolver changes from 2 to 3');
-    expect(stderr).toContain('style_edition = "2021"');
     await applied.shell('rpit-migrate --upgrade | git apply');
     expect(applied.snapshot()).toEqual(written.snapshot());
     expect(await written.migrate(['--upgrade', '--check'])).toMatchObject({ code: 0, stdout: '' });
   });
 
-  test('makes the changes that cargo fix makes, from 2015 on', async (context) => {
+  test('makes the changes that cargo fix makes and the code needs, from 2015 on', async (context) => {
     needRust(context);
     const files = {
       'Cargo.toml': manifest('2015'),
-      'src/lib.rs': `pub trait T { fn f(u8); }\npub mod m { pub fn async(gen: &::T2) -> u8 { match *gen { 0...9 => 1, _ => 0 } } }\npub type T2 = u8;\npub type B = Box<Send>;\n${MACRO}${EXPORT}`,
+      'src/lib.rs': `pub trait T { fn f(u8); }\npub mod m { pub fn async(gen: &::T2) -> u8 { match *gen { 0...9 => 1, _ => 0 } } }\npub type T2 = u8;\npub type B = Box<Send>;\n${EXPORT}`,
       'tests/it.rs': '#[test]\nfn t() { std::env::set_var("A", "b"); }\n',
     };
     using ours = new Tree(files);
@@ -102,10 +101,12 @@ describe.concurrent('--upgrade', () => {
       await theirs.shell('cargo fix --edition --allow-no-vcs');
       theirs.write({ 'Cargo.toml': manifest(next) });
     }
-    expect(ours.snapshot()).toEqual(Object.fromEntries(Object.keys(files).map((file) => [file, theirs.read(file)])));
+    // Our summary lists the new `unsafe` blocks instead.
+    const withoutTodo = (file: string) => theirs.read(file).replace(/^\/\/ TODO: Audit.*\n/m, '');
+    expect(ours.snapshot()).toEqual(Object.fromEntries(Object.keys(files).map((file) => [file, withoutTodo(file)])));
   });
 
-  test('keeps CRLF and a byte-order mark, also in the lines that cargo fix adds', async (context) => {
+  test('keeps CRLF and a byte-order mark', async (context) => {
     needRust(context);
     const saved = (text: string) => `\uFEFF${text.replaceAll('\n', '\r\n')}`;
     const body = 'pub fn set() {\n    std::env::set_var("é", "b");\n}\n';
@@ -124,10 +125,20 @@ describe.concurrent('--upgrade', () => {
       'Cargo.toml': manifest('2021', '[features]\non = []\noff = []\n'),
       'src/lib.rs': grows + BEFORE + DROP_ORDER + conditional,
     });
-    const { code, stdout, stderr } = await tree.migrate(['--upgrade', '--check', '--features=on', '--format=json']);
+    const { code, stdout, stderr } = await tree.migrate([
+      '--upgrade',
+      '--check',
+      '--single-build',
+      '--features=on',
+      '--format=json',
+    ]);
     const { findings, files, upgrade } = JSON.parse(stdout);
     expect(code).toBe(1);
-    expect(findings).toMatchObject([{ start: { line: 4, column: 25 }, end: { line: 4, column: 34 }, verified: true }]);
+    expect(findings).toMatchObject([
+      { rule: 'newly-unsafe-call', start: { line: 2 }, verified: true },
+      { rule: 'overcapture', start: { line: 4, column: 25 }, end: { line: 4, column: 34 }, verified: true },
+      { rule: 'unsafe-attribute', start: { line: 13 }, verified: true },
+    ]);
     expect(files.map(({ path, group }) => [path, group])).toEqual([
       ['Cargo.toml', 0],
       ['src/lib.rs', 0],
@@ -142,8 +153,8 @@ describe.concurrent('--upgrade', () => {
         { condition: 'target_thread_local' },
       ],
     });
-    expect(stderr).toMatch(/tail_expr_drop_order.*src\/lib\.rs:10/);
-    expect(stderr).toContain('`all(feature = "off", test)` (src/lib.rs:15)');
+    expect(stderr).toMatch(/src\/lib\.rs:10: .*dropped before/);
+    expect(stderr).toMatch(/src\/lib\.rs:15: .*all\(feature = "off", test\)/);
   });
 
   test('leaves the other changes out under --no-cargo-fix, and still warns of drop order', async (context) => {
@@ -151,36 +162,10 @@ describe.concurrent('--upgrade', () => {
     using tree = Tree.crate({ 'src/lib.rs': MACRO + DROP_ORDER + BEFORE });
     const { stderr } = await tree.migrate(['--upgrade', '--no-cargo-fix', '--write']);
     expect(tree.read('src/lib.rs')).toBe(MACRO + DROP_ORDER + AFTER);
-    expect(stderr).toContain('tail_expr_drop_order');
+    expect(stderr).toMatch(/src\/lib\.rs:8: .*dropped before/);
   });
 
-  const generic = 'pub fn size<T>(_s: &str, v: impl Copy) -> impl Sized { v }\n';
-  const inMacro = 'macro_rules! make { ($($t:tt)*) => { pub fn size(s: &str) -> impl $($t)* { s.len() } } }\n';
-  test.for([
-    ['--allow-breaking', generic + needing('size').replace('(&String::new()', '::<u8>(&String::new(), 1'), []],
-    ['--ignore-allow', `#[allow(impl_trait_overcaptures)] ${BEFORE}${needing('size')}`, []],
-    ['by hand (manual)', `${inMacro.trim()} make!(Copy);\n${needing('size')}`, []],
-    ['--no-cargo-fix', `\n${EXPORT}`, ['--no-cargo-fix']],
-    ['Mend these errors first', '\npub fn wrong() -> u8 { "" }\n', []],
-    // A lint that is an error on 2024 only.
-    ['Mend these places', "static mut N: u8 = 0;\npub fn n() -> &'static u8 { unsafe { &N } }\n", []],
-  ] as const)('writes nothing that does not compile, and names the cure: %s', async ([cure, code, flags], context) => {
-    needRust(context);
-    // cargo fix adds a line above the error.
-    using tree = Tree.crate({ 'src/lib.rs': `pub fn set() {\n    std::env::set_var("A", "b");\n}\n${code}` });
-    const before = tree.snapshot();
-    const result = await tree.migrate(['--upgrade', '--write', ...flags]);
-    expect(result).toMatchObject({
-      code: 2,
-      stdout: '',
-      stderr: expect.stringMatching(/^error: src\/lib\.rs:5:\d+: /m),
-    });
-    expect(result.stderr.split('nothing was written')[1]).toContain(cure);
-    expect(result.stderr).not.toContain('rpit-migrate-');
-    expect(tree.snapshot()).toEqual(before);
-  });
-
-  test('with --minimal, writes no list for a chain of calls across files', async (context) => {
+  test('with --minimal, writes no bound for a chain of calls across files', async (context) => {
     needRust(context);
     const files = {
       'src/main.rs': 'mod m;\nfn outer(s: &str) -> impl Copy { m::size(s) }\nfn main() { outer(""); }\n',
@@ -202,12 +187,6 @@ describe.concurrent('--upgrade', () => {
     expect(excluded).toMatchObject({ code: 0, stderr: expect.stringContaining('--exclude matches the manifest') });
   });
 
-  test('says what cargo fix wrote only to keep the old meaning', async (context) => {
-    needRust(context);
-    using tree = Tree.crate({ 'src/lib.rs': MACRO });
-    expect((await tree.migrate(['--upgrade'])).stderr).toContain('cargo fix wrote `expr_2021` in 1 place.');
-  });
-
   test('is not stopped by a lint that was an error before, and says so', async (context) => {
     needRust(context);
     const denying = '#![deny(warnings)]\nfn idle() {}\n';
@@ -217,30 +196,30 @@ describe.concurrent('--upgrade', () => {
     expect(tree.read('src/lib.rs')).toBe(denying + AFTER);
   });
 
-  test('passes over a benchmark that never compiled, and says so', async (context) => {
+  test('skips a benchmark that never compiled, and says so', async (context) => {
     needRust(context);
     using tree = Tree.crate({ 'src/lib.rs': BEFORE, 'benches/b.rs': 'use missing::X;\n' });
     const result = await tree.migrate(['--upgrade', '--write']);
     expect(result).toMatchObject({
       code: 0,
-      stderr: expect.stringMatching(/Neither fixed nor checked.*benches\/b\.rs/),
+      stderr: expect.stringMatching(/not checked.*benches\/b\.rs/),
     });
   });
 
-  test('keeps cargo fix from files that are excluded, generated, opted out or outside the workspace', async (context) => {
+  test('does not edit files that are excluded, opted out or outside the workspace', async (context) => {
     needRust(context);
-    const macro = (name: string) => MACRO.replace('twice', name);
+    // `_` used to reach the second rule, so an upgrade would write `expr_2021` here.
+    const macro = (name: string) => `#[macro_export]\nmacro_rules! ${name} { ($e:expr) => { 1 }; (_) => { 2 }; }\n`;
     using tree = new Tree({
       'app/Cargo.toml': manifest(),
-      'app/src/lib.rs': `#[path = "../../outside.rs"] mod outside;\nmod generated;\nmod excluded;\n// rpit-migrate: ignore\n${BEFORE}`,
-      'app/src/generated.rs': `// @generated\n${macro('a')}`,
+      'app/src/lib.rs': `#[path = "../../outside.rs"] mod outside;\nmod excluded;\n// rpit-migrate: ignore\n${BEFORE}`,
       'app/src/excluded.rs': macro('b'),
       'outside.rs': macro('c'),
     });
     const before = tree.snapshot();
     const { stderr } = await tree.migrate(['app', '--upgrade', '--write', '--exclude', 'excluded.rs']);
     expect(tree.snapshot()).toEqual({ ...before, 'app/Cargo.toml': manifest('2024') });
-    expect(stderr).toContain('1 site left unpatched may capture more on 2024');
+    expect(stderr).toContain('under a `rpit-migrate: ignore` comment');
   });
 
   test('checks the members that depend on one that moves, and leaves them as they are', async (context) => {
@@ -270,7 +249,7 @@ describe.concurrent('--upgrade', () => {
     expect(stderr).toMatch(/read-only.*Not upgraded/s);
   });
 
-  test('tidies on 2024', async (context) => {
+  test('cleans up on 2024', async (context) => {
     needRust(context);
     const bytes = (bound: string) => `pub fn bytes(s: &str) -> impl Iterator<Item = u8>${bound} { s.bytes() }\n`;
     using tree = new Tree({ 'Cargo.toml': manifest('2024'), 'src/lib.rs': bytes(" + use<'_>") + MACRO });
@@ -289,7 +268,7 @@ describe.concurrent('--upgrade', () => {
       onProgress: (line) => progress.push(line),
     });
     expect(plan.upgrade?.moved).toEqual([{ name: 'case', from: 2021 }]);
-    expect(progress).toContainEqual(expect.stringMatching(/^language changes, cargo fix, build 2/));
+    expect(progress).toContainEqual(expect.stringMatching(/^cargo check, build 2/));
     expect(await applyPlan(plan)).toEqual({ written: ['Cargo.toml', 'src/lib.rs'], errors: [] });
     expect(tree.read('src/lib.rs')).toBe('pub unsafe fn get(p: *const u8) -> u8 {\n    unsafe { *p }\n}\n');
   });

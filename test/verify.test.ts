@@ -82,7 +82,15 @@ describe.concurrent('--verify', () => {
     });
     const { findings, notes } = await tree.json(['--verify']);
     expect(findings).toMatchObject([{ verified: true }]);
-    expect(notes).toContainEqual(expect.stringContaining('tests and examples were not checked'));
+    expect(notes).toContainEqual(expect.stringContaining('the test `gone` of case was not checked'));
+  });
+
+  test('does not speak of --tighten where the fix of an error waits for --allow-breaking', async (context) => {
+    needRust(context);
+    using tree = Tree.crate({
+      'src/lib.rs': "pub fn kept(v: &[u8], f: impl Fn(&&u8) -> bool) -> impl Sized + '_ { v.iter().filter(f) }\n",
+    });
+    expect(await tree.json(['--verify'])).toMatchObject({ findings: [{ kind: 'breaking' }], skipped: [] });
   });
 
   test('takes as many builds for 200 sites as for 2', async (context) => {

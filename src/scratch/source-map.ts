@@ -3,14 +3,14 @@ import { partitionPoint } from '../support/collections.js';
 import type { Span } from '../syntax/lex/tokens.js';
 
 /** One edit: the text that it removed, in the old offsets, and the text that it wrote, in the new ones. */
-interface Change {
+interface MappedEdit {
   old: Span;
   new: Span;
 }
 
-type Side = keyof Change;
+type Side = keyof MappedEdit;
 
-function changesOf(edits: readonly Edit[]): Change[] {
+function changesOf(edits: readonly Edit[]): MappedEdit[] {
   let growth = 0;
   return edits
     .toSorted((a, b) => a.start - b.start || a.end - b.end)
@@ -22,14 +22,14 @@ function changesOf(edits: readonly Edit[]): Change[] {
 }
 
 /** The character at `offset` on the other side of the changes. For one that was changed, all that stands in its place. */
-function characterOn(to: Side, from: Side, changes: readonly Change[], offset: number): Span {
+function characterOn(to: Side, from: Side, changes: readonly MappedEdit[], offset: number): Span {
   const change = changes[partitionPoint(changes.length, (at) => (changes[at]?.[from].start ?? 0) <= offset) - 1];
   if (change && offset < change[from].end) return change[to];
   const start = change ? change[to].end + offset - change[from].end : offset;
   return { start, end: start + 1 };
 }
 
-function spanOn(to: Side, from: Side, changes: readonly Change[], { start, end }: Span): Span {
+function spanOn(to: Side, from: Side, changes: readonly MappedEdit[], { start, end }: Span): Span {
   const first = characterOn(to, from, changes, start);
   // By its last character, so that text which was inserted right after the span stays outside it.
   return { start: first.start, end: end > start ? characterOn(to, from, changes, end - 1).end : first.start };
@@ -37,7 +37,7 @@ function spanOn(to: Side, from: Side, changes: readonly Change[], { start, end }
 
 /** Converts spans between a file's original text and its text after any number of rounds of edits. */
 export class SourceMap {
-  constructor(private readonly rounds: readonly (readonly Change[])[] = []) {}
+  constructor(private readonly rounds: readonly (readonly MappedEdit[])[] = []) {}
 
   /** The map after one more round, whose edits are in offsets of the text so far. */
   after(edits: readonly Edit[]): SourceMap {

@@ -10,7 +10,7 @@ import { unique } from '../support/collections.js';
 import { HIDDEN_LIFETIME_LINT, OVERCAPTURE_LINT } from '../toolchain/lints.js';
 import type { Member } from '../toolchain/metadata.js';
 import { observeUses } from './functions/callee-uses.js';
-import type { Call } from './functions/calls.js';
+import type { CallInFunction } from './functions/calls.js';
 import {
   compilerFactsOf,
   type FunctionPlan,
@@ -23,7 +23,7 @@ import { observe, observeBaseline } from './functions/observations.js';
 import { groupsOf } from './functions/trait-groups.js';
 import { Baseline } from './loop/baseline.js';
 import { type Compile, settle } from './loop/loop.js';
-import { type Attempt, attemptStrategy } from './strategies/attempt.js';
+import { type OptionalChanges, optionalChangeStrategy } from './strategies/optional-changes.js';
 import { fixCaptureErrors } from './strategies/capture-errors.js';
 import { settleMacroSites } from './strategies/macro-input.js';
 import { withoutUseBounds } from './strategies/minimal.js';
@@ -77,12 +77,12 @@ async function run(
 ): Promise<Verified> {
   const { plan, build, baseline } = await settle(strategy, from.baseline, compile);
   const observations = observe(plan.observations, from.context.index, build);
-  return { ...from, plan: { ...plan, observations }, build, baseline };
+  return { ...from, plan: { ...plan, observations }, build, baseline: baseline.withoutErrorsFixedIn(build) };
 }
 
-async function tryOnTop(verified: Verified, attempt: Attempt, compile: Compile): Promise<Verified> {
-  if (attempt.changes.size === 0) return verified;
-  return run(attemptStrategy(verified.context, verified.plan, attempt), verified, compile);
+async function tryOnTop(verified: Verified, optional: OptionalChanges, compile: Compile): Promise<Verified> {
+  if (optional.changes.size === 0) return verified;
+  return run(optionalChangeStrategy(verified.context, verified.plan, optional), verified, compile);
 }
 
 export async function verifyFunctions(request: VerifyRequest): Promise<Verified> {
@@ -107,8 +107,8 @@ export async function verifyFunctions(request: VerifyRequest): Promise<Verified>
 
   const nextPruning = pruner(context);
   const pruned = async (verified: Verified): Promise<Verified> => {
-    const attempt = nextPruning(verified.plan.decisions);
-    return attempt ? pruned(await tryOnTop(verified, attempt, compile)) : verified;
+    const optional = nextPruning(verified.plan.decisions);
+    return optional ? pruned(await tryOnTop(verified, optional, compile)) : verified;
   };
   const verified = await pruned(
     await run(patchStrategy(context, start, observations), { context, suggested, baseline }, compile),
@@ -135,16 +135,16 @@ export async function minimise(
   const known = candidates.flatMap(([fn, calls]) => (typeof calls === 'string' ? [] : [[fn, calls] as const]));
   if (known.length === 0) return { verified, notTried };
 
-  const probeOfCaller = ({ source, caller }: Call): SourceEdit => probeOf(source, caller);
+  const probeOfCaller = ({ source, caller }: CallInFunction): SourceEdit => probeOf(source, caller);
   const probes = known.flatMap(([, calls]) => calls.map(probeOfCaller));
   const withCallers: Compile = (edits, purpose) => compile(edits, purpose, probes);
   const build = await withCallers(plan.edits, 'to see which callers are compiled');
   const wasHit = probeTester(build);
   const judged = new Map(known.filter(([, calls]) => calls.map(probeOfCaller).every(wasHit)));
-  const attempt = withoutUseBounds(context, plan.decisions, judged);
+  const optional = withoutUseBounds(context, plan.decisions, judged);
   const tried = await tryOnTop(
     { ...verified, baseline: Baseline.of(build, context.index.placeOf) },
-    attempt,
+    optional,
     withCallers,
   );
   return {

@@ -38,7 +38,7 @@ export interface Verification {
 }
 
 /** The flag that asks for the compiler. */
-export type Goal = 'verify' | 'tighten' | 'minimal';
+export type VerifyMode = 'verify' | 'tighten' | 'minimal';
 
 function rootOf({ enclosure }: RpitFunction): Manifest | undefined {
   return enclosure.scope.crate.pkg?.root;
@@ -59,7 +59,7 @@ async function verifyWorkspace(
   request: WorkspaceRequest,
   workspace: ScratchWorkspace,
   context: PlanContext,
-  goal: Goal,
+  mode: VerifyMode,
   soFar: Verification,
 ): Promise<Verification> {
   const builder = new Builder(workspace, request.root);
@@ -91,10 +91,10 @@ async function verifyWorkspace(
     compile,
     canEdit,
     probedCallees,
-    tighten: goal === 'tighten',
+    tighten: mode === 'tighten',
   });
   const { verified, notTried } =
-    goal === 'minimal'
+    mode === 'minimal'
       ? await minimise(patched, compile, workspace.members, ({ enclosure }) => enclosure.scope.crate.edition === 2024)
       : { verified: patched, notTried: [] };
   return {
@@ -131,7 +131,7 @@ function withFailure(
   return { ...soFar, scan: { ...scan, functions, errors: [...scan.errors, error] } };
 }
 
-const NOTE_ON_OLD_EDITIONS: Partial<Record<Goal, string>> = {
+const NOTE_ON_OLD_EDITIONS: Partial<Record<VerifyMode, string>> = {
   tighten: '--tighten acts on edition 2024 only; older crates were verified, not tightened',
   minimal:
     '--minimal acts on edition 2024 only, or with --upgrade; older crates were verified and get every `use<..>` bound',
@@ -141,24 +141,24 @@ const NOTE_ON_OLD_EDITIONS: Partial<Record<Goal, string>> = {
 export async function verify(
   scan: Scan,
   context: PlanContext,
-  goal: Goal,
+  mode: VerifyMode,
   options: VerifyOptions,
 ): Promise<Verification> {
   const { packages, editable } = context.selection;
   if (packages.length === 0 && editable.size > 0)
-    throw new UsageError(`--${goal} needs a cargo package, and no Cargo.toml covers these files`);
+    throw new UsageError(`--${mode} needs a cargo package, and no Cargo.toml covers these files`);
   let result: Verification = { scan, compilerFacts: new Map(), suggested: [], notes: [] };
   for (const [root, members] of groupBy(packages, (pkg) => pkg.root)) {
-    const request = { root, packages: members, neededBy: `--${goal}`, buildsDependents: goal === 'minimal', options };
+    const request = { root, packages: members, neededBy: `--${mode}`, buildsDependents: mode === 'minimal', options };
     try {
       result = await withScratchWorkspace(request, (workspace) =>
-        verifyWorkspace(request, workspace, context, goal, result),
+        verifyWorkspace(request, workspace, context, mode, result),
       );
     } catch (error) {
       if (!(error instanceof FileError)) throw error;
       result = withFailure(result, request, context, error);
     }
   }
-  const note = packages.some(({ edition }) => edition < 2024) ? NOTE_ON_OLD_EDITIONS[goal] : undefined;
+  const note = packages.some(({ edition }) => edition < 2024) ? NOTE_ON_OLD_EDITIONS[mode] : undefined;
   return note === undefined ? result : { ...result, notes: [...result.notes, note] };
 }

@@ -3,17 +3,17 @@ import type { Source } from '../../syntax/source.js';
 import type { StepContext } from '../context.js';
 import type { Progress } from '../progress.js';
 
-type Coverage = Pick<StepContext, 'chooser' | 'doctests'>;
+type CheckedBuilds = Pick<StepContext, 'chooser' | 'doctests'>;
 
 /** Whether a checked build compiles a place in the user's own file. */
-export function isCompiled({ chooser, doctests }: Coverage, span: FileSpan): boolean {
+export function isCompiled({ chooser, doctests }: CheckedBuilds, span: FileSpan): boolean {
   return doctests.isCompiled(span) ?? chooser.isCompiled(span.file, span.start);
 }
 
 /** The same for an offset of a file or doctest of the draft. */
 export function compiledCodeTester(
   { draft }: Progress,
-  coverage: Coverage,
+  coverage: CheckedBuilds,
 ): (source: Source, offset: number) => boolean {
   return (source, offset) => {
     const start = source.offset + offset;

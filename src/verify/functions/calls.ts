@@ -13,7 +13,7 @@ import type { Occurrence } from '../../uses/occurrences.js';
 import type { SearchArea } from '../../uses/search-area.js';
 
 /** A use of a function, in the body of another. If that body is compiled, so is the use. */
-export interface Call {
+export interface CallInFunction {
   source: Source;
   offset: number;
   caller: Item;
@@ -45,7 +45,7 @@ function mayBeDropped({ macros }: Enclosure, body: number): boolean {
   );
 }
 
-function callAt({ source, token, enclosure }: Occurrence): Call | undefined {
+function callAt({ source, token, enclosure }: Occurrence): CallInFunction | undefined {
   const { tokens } = source;
   for (let at = token, around: Enclosure | undefined = enclosure; around; at = around.group, around = around.parent) {
     if (followsCfg(tokens, at)) return undefined;
@@ -57,10 +57,10 @@ function callAt({ source, token, enclosure }: Occurrence): Call | undefined {
 }
 
 /** The uses of a function in some files. One in the body of a macro happens wherever that macro is called. */
-export function callsOf(fn: RpitFunction, area: SearchArea): Call[] | UncheckedCaller {
+export function callsOf(fn: RpitFunction, area: SearchArea): CallInFunction[] | UncheckedCaller {
   const uses: Occurrence[] = [...usesOf(fn, area, USE_FORMS)];
   const macros = new Set<string>();
-  const calls: Call[] = [];
+  const calls: CallInFunction[] = [];
   for (const use of uses) {
     const { source, token, enclosure } = use;
     if (enclosure.scope.crate.kind === 'doctest') return 'doctest';

@@ -11,6 +11,8 @@ import type { FunctionGroup } from './trait-groups.js';
 
 /** What planning is told about a function, and what only the strategies need to remember. */
 export interface TrackedDecision extends FunctionDecision {
+  /** `--tighten` was given, and is meant for this function. */
+  readonly isTighteningRequested?: boolean;
   /** `--tighten` is to narrow it as soon as a build compiles it without an error. */
   readonly awaitsCleanBuild?: boolean;
   /** A fix for its capture error has been tried, whether or not it worked. */

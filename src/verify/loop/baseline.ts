@@ -28,6 +28,14 @@ export class Baseline {
     return new Baseline(this.build, this.placeOf, new Set([...this.keys, ...keys]));
   }
 
+  /** An error that a build no longer has must not come back, so it stops being excused. */
+  withoutErrorsFixedIn(later: Build): Baseline {
+    const left = new Set(errorsIn(later).map((error) => this.keyOf(error)));
+    const keys = new Set(this.keys);
+    for (const key of errorsIn(this.build).map((error) => this.keyOf(error))) if (!left.has(key)) keys.delete(key);
+    return new Baseline(this.build, this.placeOf, keys);
+  }
+
   get hasErrors(): boolean {
     return errorsIn(this.build).length > 0;
   }

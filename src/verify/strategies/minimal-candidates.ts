@@ -6,7 +6,7 @@ import { counted } from '../../support/counting.js';
 import type { Member } from '../../toolchain/metadata.js';
 import { isCallableDownstream } from '../../uses/exports.js';
 import { filesThatCanUse } from '../../uses/search-area.js';
-import { type Call, callsOf, type UncheckedCaller } from '../functions/calls.js';
+import { type CallInFunction, callsOf, type UncheckedCaller } from '../functions/calls.js';
 import type { FunctionPlan, VerifyContext } from '../functions/decisions.js';
 
 /** Why `--minimal` cannot try a function without its `use<..>` bounds. */
@@ -31,8 +31,8 @@ export function callsOfCandidates(
   { planContext }: VerifyContext,
   { patches, observations }: FunctionPlan,
   members: readonly Member[],
-): Map<RpitFunction, Call[] | NotTried> {
-  const callsIfKnown = (fn: RpitFunction): Call[] | NotTried => {
+): Map<RpitFunction, CallInFunction[] | NotTried> {
+  const callsIfKnown = (fn: RpitFunction): CallInFunction[] | NotTried => {
     const { scope } = fn.enclosure;
     const isPublished = members.find(({ name }) => name === scope.crate.pkg?.name)?.isPublished ?? true;
     if (isPublished && !planContext.options.allowBreaking && isCallableDownstream(scope, fn.item, fn.container))

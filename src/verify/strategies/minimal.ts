@@ -2,20 +2,20 @@
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
 import { groupBy } from '../../support/collections.js';
-import type { Call } from '../functions/calls.js';
+import type { CallInFunction } from '../functions/calls.js';
 import { changing, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
-import type { Attempt } from './attempt.js';
+import type { OptionalChanges } from './optional-changes.js';
 
 /** @param calls the functions to try, each with all of its uses */
 export function withoutUseBounds(
   { index }: VerifyContext,
   decisions: FunctionDecisions,
-  calls: ReadonlyMap<RpitFunction, readonly Call[]>,
-): Attempt {
+  calls: ReadonlyMap<RpitFunction, readonly CallInFunction[]>,
+): OptionalChanges {
   const allCalls = [...calls].flatMap(([callee, own]) => own.map((call) => ({ ...call, callee })));
   const callsByFile = groupBy(allCalls, ({ source }) => source.path);
-  const isAtCall = ({ offset }: Call, { start, end }: FileSpan): boolean => start <= offset && offset < end;
-  const isInCaller = ({ caller: { tokens, first, last } }: Call, { start }: FileSpan): boolean =>
+  const isAtCall = ({ offset }: CallInFunction, { start, end }: FileSpan): boolean => start <= offset && offset < end;
+  const isInCaller = ({ caller: { tokens, first, last } }: CallInFunction, { start }: FileSpan): boolean =>
     tokens.start(first) <= start && start < tokens.end(last);
 
   function* linkedTo({ spans }: Diagnostic): Generator<RpitFunction[]> {

@@ -5,7 +5,7 @@ import { unique } from '../../support/collections.js';
 import { changing, decisionOf, type FunctionDecisions, merged, type VerifyContext } from '../functions/decisions.js';
 import { functionOf } from '../functions/suspects.js';
 import type { FunctionGroup } from '../functions/trait-groups.js';
-import type { Attempt } from './attempt.js';
+import type { OptionalChanges } from './optional-changes.js';
 
 /** A lifetime that one `impl Trait` of some functions is said to borrow. */
 interface Borrow {
@@ -21,7 +21,7 @@ function doubtfulBorrows(decisions: FunctionDecisions, { members: [fn] }: Functi
 }
 
 /** Gives the next attempt on top of some decisions, until every doubtful lifetime has had one. */
-export function pruner(context: VerifyContext): (decisions: FunctionDecisions) => Attempt | undefined {
+export function pruner(context: VerifyContext): (decisions: FunctionDecisions) => OptionalChanges | undefined {
   const groups = unique(context.functions.map(context.groupOf));
   const tried = new Set<string>();
   return (decisions) => {

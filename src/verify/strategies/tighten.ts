@@ -21,7 +21,10 @@ export function stopTightening(
   { members }: FunctionGroup,
   reason: string,
 ): FunctionDecisions {
-  return changing(decisions, members, { tighten: false, notTightened: reason, awaitsCleanBuild: false });
+  // The fix of a capture error narrows too, but a user who did not ask for that is not told when it stops.
+  const isRequested = members.some((fn) => decisionOf(decisions, fn).isTighteningRequested);
+  const notTightened = isRequested ? reason : undefined;
+  return changing(decisions, members, { tighten: false, notTightened, awaitsCleanBuild: false });
 }
 
 export function unreachedNamesIn({ functions }: VerifyContext, observations: Observations): Set<string> {
@@ -45,6 +48,7 @@ export function requestTightening(
   return merged(
     ...groups.map(({ members, obstacle }) =>
       changing(decisions, members, {
+        isTighteningRequested: true,
         notTightened: obstacle ?? 'this build does not compile it, or finds an error in it',
         awaitsCleanBuild: obstacle === undefined,
       }),

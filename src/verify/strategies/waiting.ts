@@ -3,11 +3,14 @@
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { changing, type FunctionPlan, type VerifyContext } from '../functions/decisions.js';
 import { functionOf } from '../functions/suspects.js';
-import type { Attempt } from './attempt.js';
+import type { OptionalChanges } from './optional-changes.js';
 import { unreachedNamesIn } from './tighten.js';
 import { whyBodyMayVary } from './tighten-obstacles.js';
 
-export function withoutWaiting(context: VerifyContext, { patches, decisions, observations }: FunctionPlan): Attempt {
+export function withoutWaiting(
+  context: VerifyContext,
+  { patches, decisions, observations }: FunctionPlan,
+): OptionalChanges {
   const unreachedNames = unreachedNamesIn(context, observations);
   const judged = patches
     .filter(({ fn, isWaiting }) => isWaiting && observations.get(fn)?.isChecked)

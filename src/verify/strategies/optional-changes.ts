@@ -16,8 +16,8 @@ export interface Accepted {
   observations: Observations;
 }
 
-/** A change to try on top of accepted decisions. */
-export interface Attempt {
+/** Changes to try on top of accepted decisions. */
+export interface OptionalChanges {
   purpose: string;
   changes: FunctionDecisions;
   /** The functions that a diagnostic points to, in groups from the likeliest to the least. */
@@ -29,15 +29,19 @@ export interface Attempt {
 }
 
 /** A strategy with a single step down: a function for which the change fails goes back to its accepted decision. */
-export function attemptStrategy(context: VerifyContext, accepted: Accepted, attempt: Attempt): FunctionStrategy {
+export function optionalChangeStrategy(
+  context: VerifyContext,
+  accepted: Accepted,
+  optional: OptionalChanges,
+): FunctionStrategy {
   return {
-    purpose: attempt.purpose,
-    start: merged(accepted.decisions, attempt.changes),
+    purpose: optional.purpose,
+    start: merged(accepted.decisions, optional.changes),
     plan: (decisions) => planFunctions(context, decisions, accepted.observations),
     *suspects(diagnostic, { decisions, newDiagnostics }): Generator<RpitFunction[]> {
       const isTried = (fn: RpitFunction): boolean =>
-        attempt.changes.has(fn) && decisions.get(fn) === attempt.changes.get(fn);
-      for (const group of attempt.suspects(diagnostic, newDiagnostics, isTried)) yield group.filter(isTried);
+        optional.changes.has(fn) && decisions.get(fn) === optional.changes.get(fn);
+      for (const group of optional.suspects(diagnostic, newDiagnostics, isTried)) yield group.filter(isTried);
     },
     retreat: (fn) => changing(accepted.decisions, context.groupOf(fn).members, {}),
   };

@@ -67,9 +67,11 @@ test('names unchecked code by a short condition, and with a command that can wor
   const { summary } = await upgraded(context, '2021', {
     'src/lib.rs': `#[cfg(all(${others}, target_os = "haiku"))]\npub fn last() {}\n`,
     'benches/speed.rs': '#![feature(test)]\nextern crate test;\n',
+    'examples/tested.rs': 'fn main() {}\n#[test]\nfn works() {}\n',
   });
   expect(summary).toContain('under `cfg(all(.., not(target_os = "hermit"), target_os = "haiku"))`');
   expect(summary).toContain('`cargo +nightly check --all-targets`');
+  expect(summary).toContain('`cargo test --examples`');
   expect(summary).toContain('all but benches/speed.rs, which did not compile before the upgrade');
 });
 

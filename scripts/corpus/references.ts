@@ -1,5 +1,7 @@
 // What our results are compared with: the crate as it was, and as `cargo fix --edition` leaves it.
 import { countBounds } from '../lib/bounds.js';
+import { CARGO_ENV, featureFlags } from '../lib/crates.js';
+import { run } from '../lib/shell.js';
 import { cargo, clippy, type ClippyResult, type Opaque, opaques } from './cargo.js';
 import type { WorkingCopy } from './working-copy.js';
 
@@ -29,7 +31,11 @@ export function restoreCargoFix(copy: WorkingCopy): void {
   if (copy.has('cargo-fix')) return copy.restore('cargo-fix');
   copy.restore('HEAD');
   for (const edition of [2018, 2021, 2024].filter((one) => one > copy.edition())) {
-    const { stderr } = cargo(copy, ['fix', '--edition', '--allow-dirty', '--broken-code']);
+    const fix = ['fix', '--edition', '--allow-dirty', '--broken-code'];
+    let { stderr } = cargo(copy, fix);
+    // A published crate may declare tests whose files it lacks. A user would then fix the library alone.
+    if (stderr.includes('target resolution error'))
+      ({ stderr } = run(copy.directory, ['cargo', ...fix, '--lib', ...featureFlags(copy.crate)], CARGO_ENV));
     copy.writeLog(`cargo-fix-to-${edition}.txt`, stderr);
     copy.bump(edition);
   }

@@ -65,7 +65,11 @@ function commandFor(group: CodeGroup, solution: Assignment, target: string | und
   const defaults = featuresIn([...coverage.defaultOptionsOf(member)]);
   const off = featuresIn([...solution.keys()].filter((option) => !on.includes(option)));
   const noDefaultFeatures = off.some((feature) => defaults.includes(feature));
-  const tool = on.map((option) => COMMANDS_BY_OPTION.get(option)).find(Boolean);
+  // `--all-targets` leaves out the tests in an example.
+  const isExampleTest = on.includes('test') && group.target.kind.includes('example');
+  const tool = isExampleTest
+    ? 'cargo test --examples'
+    : on.map((option) => COMMANDS_BY_OPTION.get(option)).find(Boolean);
   const configuration: Configuration = {
     targets: tool ? 'default' : 'all',
     package: alone,

@@ -48,17 +48,17 @@ function checkOptions({
       `unknown edition ${String(edition)}; expected one of ${EDITIONS.join(', ')}`,
     rustVersion !== undefined &&
       minorOf(rustVersion) === undefined &&
-      `"${rustVersion}" is no Rust version; expected one such as 1.82 or 1.82.0`,
+      `"${rustVersion}" is not a Rust version; expected one such as 1.82 or 1.82.0`,
     upgrade && edition && '--upgrade always goes from the editions in the manifests to 2024; leave out --edition',
-    upgrade && tighten && '--upgrade and --tighten cannot be used together; tighten afterwards',
-    minimal && tighten && '--minimal and --tighten cannot be used together: one removes lists, the other adds them',
+    upgrade && tighten && '--upgrade and --tighten cannot be used together; run --tighten after the upgrade',
+    minimal && tighten && '--minimal and --tighten cannot be used together: one removes `use<..>` bounds, the other adds them',
     since !== undefined && upgrade && '--since and --upgrade cannot be used together; compare after the upgrade',
     since !== undefined &&
       edition &&
       '--since reads each revision by the editions in its manifests; leave out --edition',
     since !== undefined &&
       minimal &&
-      '--since and --minimal cannot be used together: one restores lists, the other removes them',
+      '--since and --minimal cannot be used together: one restores `use<..>` bounds, the other removes them',
     singleBuild && !upgrade && '--single-build has an effect only with --upgrade',
     noCargoFix && !upgrade && '--no-cargo-fix has an effect only with --upgrade',
   ];

@@ -100,7 +100,7 @@ test.for([
     `syn ${version}`,
     'syn 0.15.0',
   );
-  const why = `Cargo.lock gives that macro syn ${version}, which cannot parse \`use<..>\``;
+  const why = `according to Cargo.lock that macro uses syn ${version}, which cannot parse \`use<..>\``;
   expect(await macrosIn(`#[tracing::instrument] ${FN}`, files)).toEqual([
     { name: '#[tracing::instrument]', list, ...(list === 'refuses' && { why }) },
   ]);

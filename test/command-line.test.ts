@@ -76,7 +76,7 @@ describe.concurrent('the command line', () => {
       ...member('c', 'rust-version = "1.82"'),
     });
     expect((await tree.json()).notes).toEqual([
-      '`use<..>` needs Rust 1.82, so the patch raises the minimum Rust version; the rust-version of a is 1.9, the rust-version of b is 1.81.0',
+      '`use<..>` needs Rust 1.82, so the patch raises the MSRV; the rust-version of a is 1.9, the rust-version of b is 1.81.0',
     ]);
   });
 

@@ -41,7 +41,7 @@ function replacementOf(patch: FunctionPatch, change: SiteChange): string {
     .trim();
 }
 
-/** Explains the names in a list that are not in the code yet. */
+/** Explains the names in a `use<..>` bound that are not in the code yet. */
 function newNamesIn({ names }: FunctionPatch, { useBound }: SiteChange): string[] {
   const listed = [...names].filter(([leaf]) => useBound && (leaf.kind === 'param' || useBound.includes(leaf)));
   return listed.map(([leaf, name]) => `${describe(leaf)} gets the name \`${name}\``);

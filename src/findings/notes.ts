@@ -8,15 +8,15 @@ import { RELEASES, versionsBefore } from '../workspace/manifest/rust-version.js'
 import type { Locator } from './locator.js';
 
 function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
-  const listing = patches.filter((patch) => changesMade(patch).some(({ useBound }) => useBound));
-  const packages = unique(listing.flatMap(({ fn }) => fn.enclosure.scope.crate.pkg ?? []));
+  const withUseBounds = patches.filter((patch) => changesMade(patch).some(({ useBound }) => useBound));
+  const packages = unique(withUseBounds.flatMap(({ fn }) => fn.enclosure.scope.crate.pkg ?? []));
   const older = packages.flatMap((pkg) =>
     versionsBefore(pkg, RELEASES.useBound).map((version) => describeVersion(pkg, version)),
   );
   return older.length === 0
     ? []
     : [
-        `\`use<..>\` needs Rust 1.${RELEASES.useBound}, so the patch raises the minimum Rust version; ${someOf(unique(older).sort())}`,
+        `\`use<..>\` needs Rust 1.${RELEASES.useBound}, so the patch raises the MSRV; ${someOf(unique(older).sort())}`,
       ];
 }
 
@@ -38,17 +38,17 @@ function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Scan, l
     ...(buildOutputUsers.length === 0
       ? []
       : [
-          `the output of a build script is included in ${someOf(buildOutputUsers.map((file) => locator.path(file)).sort())}, and its sites cannot be seen; if it returns \`impl Trait\`, make the script write \`use<..>\``,
+          `the output of a build script is included in ${someOf(buildOutputUsers.map((file) => locator.path(file)).sort())}, and is not read; if a function in it returns \`impl Trait\`, make the script write \`use<..>\``,
         ]),
     ...(enclosures.length === 0
       ? []
       : [
-          `a \`quote!\` template returns \`impl Trait\` at ${someOf(enclosures.sort())}, and the sites that it generates cannot be seen; check by hand whether they need \`use<..>\``,
+          `a \`quote!\` template returns \`impl Trait\` at ${someOf(enclosures.sort())}, and the code that it generates is not read; check by hand whether that needs \`use<..>\``,
         ]),
   ];
 }
 
-/** What a run says once, rather than of each site. */
+/** What a run says once, rather than in each finding. */
 export function notesOn(
   selection: Selection,
   scan: Scan,
@@ -57,7 +57,7 @@ export function notesOn(
 ): string[] {
   const links = selection.outwardLinks.map(
     (link) =>
-      `${locator.path(link)} is a link to somewhere outside the given paths and was skipped; name it to include it`,
+      `${locator.path(link)} is a link to somewhere outside the given paths and was skipped; pass it as a path to include it`,
   );
   return [
     ...links,

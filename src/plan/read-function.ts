@@ -89,6 +89,6 @@ export function validSignature(
     const signature = signatureIf(fn, facts, new Set([name]));
     if (!signature.lacksElided) return { signature, hiding: [name] };
   }
-  const obstacle = plain.obstacle ?? 'the lifetime that its result elides was not found among the arguments';
+  const obstacle = plain.obstacle ?? 'the elided lifetime of its return type was not found among the arguments';
   return { signature: { ...plain, obstacle }, hiding: [] };
 }

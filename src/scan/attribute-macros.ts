@@ -78,14 +78,14 @@ function verdictOf(
   isInBody: boolean,
 ): UseBoundSupport {
   if (oldSyn)
-    return { useBound: 'refuses', why: `Cargo.lock gives that macro syn ${oldSyn}, which cannot parse \`use<..>\`` };
+    return { useBound: 'refuses', why: `according to Cargo.lock that macro uses syn ${oldSyn}, which cannot parse \`use<..>\`` };
   if (!known) return { useBound: 'unknown' };
   const { refusal, packages } = known;
   const isMended = refusal?.until !== undefined && version !== undefined && !isOlder(version, refusal.until);
   if (refusal && !isInBody && !isMended && (refusal.only?.(fn) ?? true))
     return { useBound: 'refuses', why: refusal.why + (refusal.until ? ` before ${packages[0]} ${refusal.until}` : '') };
   return mayBeOld
-    ? { useBound: 'unknown', why: 'no Cargo.lock tells which syn that macro has' }
+    ? { useBound: 'unknown', why: 'there is no Cargo.lock to tell which version of syn that macro uses' }
     : { useBound: 'accepts' };
 }
 

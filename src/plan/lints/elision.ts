@@ -103,7 +103,7 @@ function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], is
     return uses.length === 2 && (isStrict || isReferenceLifetime(tokens, uses[1] ?? 0));
   };
   const needless = dropped.find(becomesNeedless);
-  return needless && `the impl would be left with a needless name, ${describe(needless)}`;
+  return needless && `the impl would be left with a lifetime that needs no name, ${describe(needless)}`;
 }
 
 /**
@@ -164,7 +164,7 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
     wanted.length + unused.length === after.own.length;
   const objection =
     (isLikeIterator && after.own.length > 0
-      ? 'with no lifetime of its own, clippy would take it for `Iterator::next`'
+      ? 'without its lifetime parameter, clippy would mistake the method for `Iterator::next`'
       : undefined) ??
     (varying && `\`${varying.param.name}\` might be needless where an argument under \`cfg\` is absent`) ??
     (misjudged && `clippy would call \`${misjudged.param.name}\` needless, as it overlooks the bound of a \`dyn\``) ??

@@ -6,7 +6,7 @@ const TRAIT = "pub trait Captures<'a> {}\nimpl<T: ?Sized> Captures<'_> for T {}\
 export const capturesTrick: CaptureRule = {
   name: 'captures-trick',
   isCleanup: true,
-  summary: 'Replaces a `Captures` bound with `use<..>`, or drops it where it is not needed',
+  summary: 'Replaces a `Captures` bound with `use<..>`, or removes it where it is not needed',
   doc: {
     what: [
       'Finds the Captures trick: a bound on an empty trait, written only to make an `impl Trait` capture a lifetime. Before edition 2024, the bound is replaced with `use<..>`. On 2024, and in traits and trait impls, every lifetime is captured anyway, so the bound is removed.',
@@ -26,11 +26,11 @@ export const capturesTrick: CaptureRule = {
   decide(facts) {
     const drop = facts.site.bounds.filter((bound) => bound.role === 'captures');
     if (drop.length === 0) return [];
-    const assumed = drop.some(({ isAssumed }) => isAssumed) && { assumption: '`Captures` is the Captures trick' };
+    const assumed = drop.some(({ isAssumed }) => isAssumed) && { assumption: '`Captures` is an empty trait that only captures a lifetime' };
     if (needsUseBoundInstead(facts))
-      return [{ drop, useBound: 'write', message: 'the Captures trick can be written as `use<..>`', ...assumed }];
+      return [{ drop, useBound: 'write', message: 'this `Captures` bound can be written as `use<..>`', ...assumed }];
     return [
-      { drop, message: 'the Captures trick has no effect here: the lifetime is captured without it', ...assumed },
+      { drop, message: 'this `Captures` bound has no effect here, because the lifetime is captured without it', ...assumed },
     ];
   },
 };

@@ -6,7 +6,7 @@ import { needsUseBoundInstead, type Proposal, type CaptureRule } from './rule.js
 export const outlivesTrick: CaptureRule = {
   name: 'outlives-trick',
   isCleanup: true,
-  summary: "Replaces a `+ 'a` that only captures with `use<..>`, or drops it on edition 2024",
+  summary: "Replaces a `+ 'a` bound that is there only to capture a lifetime, or removes it on edition 2024",
   doc: {
     what: [
       "Finds the outlives trick: a `+ 'a` written only to make an `impl Trait` capture `'a`. Before edition 2024, the bound is replaced with `use<..>`. On 2024 it is removed.",
@@ -43,7 +43,7 @@ export const outlivesTrick: CaptureRule = {
       if (bound.role !== 'outlives' || bound.node.kind !== 'lifetime') return [];
       const { name } = bound.node;
       if (droppedOutlivesBounds.includes(bound))
-        return hasCaptureError ? [] : [{ drop: [bound], message: `\`+ ${name}\` only captures the lifetime` }];
+        return hasCaptureError ? [] : [{ drop: [bound], message: `\`+ ${name}\` is there only to capture the lifetime` }];
       const change = { drop: [bound], ...(needsUseBound && { useBound: 'write' as const }) };
       const unproven = notOutliving(signature, signature.facts, captured, bound.region);
       if (unproven.length === 0) {
@@ -54,8 +54,8 @@ export const outlivesTrick: CaptureRule = {
             ...change,
             isImplied,
             message: needsUseBound
-              ? `\`+ ${name}\` only captures the lifetime, which \`use<..>\` says exactly`
-              : `\`+ ${name}\` has no effect here: all that the type captures outlives it`,
+              ? `\`+ ${name}\` is there only to capture the lifetime, which \`use<..>\` does directly`
+              : `\`+ ${name}\` has no effect here, because everything that the type captures outlives that lifetime`,
           },
         ];
       }

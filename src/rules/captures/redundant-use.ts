@@ -5,7 +5,7 @@ import type { CaptureRule } from './rule.js';
 export const redundantUse: CaptureRule = {
   name: 'redundant-use',
   isCleanup: true,
-  summary: 'Drops a `use<..>` that says no more than the default of edition 2024',
+  summary: 'Removes a `use<..>` bound that only repeats the default of edition 2024',
   doc: {
     what: [
       'On edition 2024, removes a `use<..>` bound that names everything in scope. If every use of the function in the workspace is a plain call, it also removes a bound that omits only harmless lifetimes (covariant in the arguments, and known to outlive a captured one). It does nothing before 2024.',

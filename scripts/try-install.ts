@@ -1,6 +1,7 @@
 // Installs the committed project as users do, outside the checkout, and runs it: from `npm pack` (also on the
-// oldest Node that it allows and the newest LTS), from a git URL, and as both hooks of the real `pre-commit` program
-// (`pip install pre-commit`). It needs cargo too. Usage: npm run try-install
+// oldest Node that it allows and the newest LTS), on Windows under Wine, from a git URL, and as both hooks of the
+// real `pre-commit` program. It needs cargo, Wine (`apt-get install wine`) and pre-commit (`pip install pre-commit`).
+// Usage: npm run try-install
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import os from 'node:os';
@@ -8,6 +9,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import manifest from '../package.json' with { type: 'json' };
 import { PROJECT, run, succeed } from './lib/shell.js';
+import { tryWindows } from './try-install/windows.js';
 
 const MAX_INSTALLED_BYTES = 10e6;
 const PATCHED_LINE = /^\+.*impl Display \+ use<> \{$/m;
@@ -45,6 +47,7 @@ function tryPackage(name: string, spec: string): string {
   return directory;
 }
 
+const OLDEST_NODE = manifest.engines.node.replace(/^>=(\d+\.\d+)$/, '$1.0');
 const NODE_PACKAGE = `node-${process.platform}-${process.arch}`;
 
 function installNode(version: string): string {
@@ -65,7 +68,7 @@ function installNewestLts(): string {
 }
 
 function tryOtherNodes(directory: string): void {
-  for (const node of [installNode(manifest.engines.node.replace(/^>=(\d+\.\d+)$/, '$1.0')), installNewestLts()]) {
+  for (const node of [installNode(OLDEST_NODE), installNewestLts()]) {
     // The second run starts from whatever the first one cached.
     for (let round = 0; round < 2; round++)
       assert.match(succeed(directory, [node, 'node_modules/rpit-migrate/bin/rpit-migrate.js']).stdout, PATCHED_LINE);
@@ -98,7 +101,7 @@ function tryHooks(): void {
   assert.match(source(), /use<>/);
   assert.match(commitWith('rpit-migrate-check').output, /Passed/);
   assert.equal(commitWith('rpit-migrate').status, 0);
-  console.log('hooks: the check stops a commit, the other mends it, and then both pass');
+  console.log('hooks: the check stops a commit, the other fixes the code, and then both pass');
 }
 
 try {
@@ -110,6 +113,7 @@ try {
     path.join(clone, succeed(clone, ['npm', 'pack', '--silent']).stdout.trim().split('\n').at(-1) ?? ''),
   );
   tryOtherNodes(packed);
+  tryWindows(path.join(scratch, 'windows'), path.join(packed, 'node_modules/rpit-migrate/bin/rpit-migrate.js'), OLDEST_NODE);
   tryPackage('git', gitUrl);
   tryHooks();
 } finally {

@@ -11,7 +11,7 @@ export const SKIP_WORDING: Record<SkipReason, { phrase: string; cure: string }> 
   'ignore-comment': { phrase: 'under a `rpit-migrate: ignore` comment', cure: 'Remove the comment to patch there too' },
   'skip-setting': { phrase: 'whose rule is turned off by `skip` in Cargo.toml', cure: 'Remove the entry to patch there too' },
   'rust-version': {
-    phrase: 'where a cleanup would raise the crate's MSRV',
+    phrase: 'where a cleanup would raise the MSRV',
     cure: 'Add --rust-version 1.82 to clean up there too',
   },
   'attribute-macro': {

@@ -113,7 +113,11 @@ try {
     path.join(clone, succeed(clone, ['npm', 'pack', '--silent']).stdout.trim().split('\n').at(-1) ?? ''),
   );
   tryOtherNodes(packed);
-  tryWindows(path.join(scratch, 'windows'), path.join(packed, 'node_modules/rpit-migrate/bin/rpit-migrate.js'), OLDEST_NODE);
+  tryWindows(
+    path.join(scratch, 'windows'),
+    path.join(packed, 'node_modules/rpit-migrate/bin/rpit-migrate.js'),
+    OLDEST_NODE,
+  );
   tryPackage('git', gitUrl);
   tryHooks();
 } finally {

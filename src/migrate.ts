@@ -51,7 +51,9 @@ function checkOptions({
       `"${rustVersion}" is not a Rust version; expected one such as 1.82 or 1.82.0`,
     upgrade && edition && '--upgrade always goes from the editions in the manifests to 2024; leave out --edition',
     upgrade && tighten && '--upgrade and --tighten cannot be used together; run --tighten after the upgrade',
-    minimal && tighten && '--minimal and --tighten cannot be used together: one removes `use<..>` bounds, the other adds them',
+    minimal &&
+      tighten &&
+      '--minimal and --tighten cannot be used together: one removes `use<..>` bounds, the other adds them',
     since !== undefined && upgrade && '--since and --upgrade cannot be used together; compare after the upgrade',
     since !== undefined &&
       edition &&

@@ -46,6 +46,8 @@ const LARGE = {
     settings: [{ path: 'Cargo.toml', key: 'edition', value: '2024' }],
     builds: [
       build('cargo check'),
+      build('cargo test --doc'),
+      build('cargo check --all-features', 'failed-before', 'cannot find `y`'),
       build('cargo check --features x', 'failed-before', 'cannot find `y`'),
       build('cargo check --target a', 'not-installed', 'a is not installed', 'rustup target add a'),
       build('cargo check --target b', 'not-installed', 'b is not installed', 'rustup target add b'),
@@ -62,7 +64,10 @@ const LARGE = {
       message: 'm',
       matters: line === 7,
     })),
-    leftOut: [19, 30].map((line) => ({ ...at(line), condition: 'windows', command: 'cargo check --target a' })),
+    leftOut: [
+      ...[19, 30].map((line) => ({ ...at(line), condition: 'windows', command: 'cargo check --target a' })),
+      { ...at(40), condition: 'feature = "x"', command: 'cargo check --features x' },
+    ],
   },
 };
 
@@ -77,31 +82,34 @@ test('says what changed, what was checked and what to review, and then what to d
 
     Builds that were checked:
     - \`cargo check\`
+    - \`cargo test --doc\` (compiled, not run)
 
     Builds that were not checked:
-    - \`cargo check --features x\` failed before the upgrade: cannot find \`y\`.
-    - \`cargo check --target a\` was not run: a is not installed.
-    - \`cargo check --target b\` was not run: b is not installed.
+    - \`cargo check --all-features\`, \`cargo check --features x\` failed before the upgrade: cannot find \`y\`.
+    - \`cargo check --target a\` could not be run: a is not installed.
+    - \`cargo check --target b\` could not be run: b is not installed.
 
     To review, most dangerous first:
     - Pointers that may now dangle (1):
       - src/lib.rs:5: This pointer may dangle.
     - Values that are now dropped earlier (1):
       - src/lib.rs:7: A lock is released earlier.
-    - New \`unsafe\` code, which you vouch for (2):
+    - New \`unsafe\` code, which the compiler cannot check (2):
       - Check the signatures.
           src/lib.rs:1, src/lib.rs:20
 
     Code that no build compiled:
     - Check this code with \`cargo check --target a\`:
       - src/lib.rs:19: under \`cfg(windows)\`, and 1 more place
+    - Check this code with \`cargo check --features x\`, once that build works:
+      - src/lib.rs:40: under \`cfg(feature = "x")\`
     - Changes that the compiler has not checked (1):
-      - src/lib.rs:20: \`unsafe-extern\`.
+      - src/lib.rs:20: Marked an \`extern\` block \`unsafe\` (\`unsafe-extern\`).
 
     Good to know:
     - rustc's lint \`tail_expr_drop_order\` points at 2 places where the program cannot tell the difference. They are left as written; --format json has them all.
 
-    To have the code for other platforms checked and fixed, run \`rustup target add a b\`, and run this command again before you apply the patch.
+    To have the code for other platforms checked and fixed, run \`rustup target add a b\`, and then this command again, before you apply the patch.
     Next: run with --write to apply the patch. Then run \`cargo test\`, and \`cargo clippy\`, which has new lints on edition 2024.
     "
   `);
@@ -132,13 +140,18 @@ test('a refusal shows the errors as rustc does, and no next step', () => {
     label,
     excerpt: { before: 'let a = ', site: '&N', after: ';' },
   });
-  const snippets = [snippet(9, 'src/lib.rs', 'borrowed here'), snippet(10, 'src/b.rs', '')];
+  const snippets = [
+    snippet(9, 'src/lib.rs', 'borrowed here'),
+    snippet(9, 'src/lib.rs', 'and here'),
+    snippet(10, 'src/b.rs', ''),
+  ];
   const errors = [{ ...at(9), message: 'it is wrong', snippets, details: ['note: one\ntwo \u001b[2J'] }];
   expect(summary({ errors, files: [], upgrade: { ...NO_UPGRADE, advice: ['Fix it.'] } })).toMatchInlineSnapshot(`
     "error: src/lib.rs:9:1: it is wrong
        |
      9 | let a = &N;
        |         ^^ borrowed here
+       |         ^^ and here
       ::: src/b.rs:10:1
        |
     10 | let a = &N;

@@ -32,7 +32,7 @@ describe.concurrent('--verify', () => {
     const before = tree.snapshot();
     const { findings, notes } = await tree.json(['app', '--verify', '--offline'], { env: { LOG: logs.path('log') } });
     expect(findings).toMatchObject([{ patched: true, verified: true }]);
-    expect(notes).toEqual(['checked case with 2 builds']);
+    expect(notes).toEqual(['ran `cargo check` 2 times on a copy of case']);
     expect(logs.read('log')).toBe('built\n');
     expect(tree.snapshot()).toEqual(before);
 

@@ -84,7 +84,7 @@ export function tighten(copy: WorkingCopy): Row {
   const after = clippy(copy);
   return {
     narrowed: findings.filter(({ patched, rule }) => patched && rule === 'overcapture').length,
-    builds: /(\d+) build/.exec(notes.join())?.[1] ?? '',
+    builds: /`cargo check` (\d+) time/.exec(notes.join())?.[1] ?? '',
     'compiles, no new warning': copy.expectClean('--tighten', after, newWarnings(after.warnings, before.warnings)),
   };
 }

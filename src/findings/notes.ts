@@ -15,9 +15,7 @@ function rustVersionNote(patches: readonly FunctionPatch[]): string[] {
   );
   return older.length === 0
     ? []
-    : [
-        `\`use<..>\` needs Rust 1.${RELEASES.useBound}, so the patch raises the MSRV; ${someOf(unique(older).sort())}`,
-      ];
+    : [`\`use<..>\` needs Rust 1.${RELEASES.useBound}, so the patch raises the MSRV; ${someOf(unique(older).sort())}`];
 }
 
 function prematureEditionNote(patches: readonly FunctionPatch[]): string[] {

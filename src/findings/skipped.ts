@@ -9,7 +9,10 @@ export const SKIP_WORDING: Record<SkipReason, { phrase: string; cure: string }> 
     cure: 'Add --ignore-allow to patch there too',
   },
   'ignore-comment': { phrase: 'under a `rpit-migrate: ignore` comment', cure: 'Remove the comment to patch there too' },
-  'skip-setting': { phrase: 'whose rule is turned off by `skip` in Cargo.toml', cure: 'Remove the entry to patch there too' },
+  'skip-setting': {
+    phrase: 'whose rule is turned off by `skip` in Cargo.toml',
+    cure: 'Remove the entry to patch there too',
+  },
   'rust-version': {
     phrase: 'where a cleanup would raise the MSRV',
     cure: 'Add --rust-version 1.82 to clean up there too',
@@ -38,13 +41,19 @@ export const SKIP_WORDING: Record<SkipReason, { phrase: string; cure: string }> 
     phrase: 'that --exclude or `exclude` in Cargo.toml matches',
     cure: 'Remove the pattern to patch there too',
   },
-  generated: { phrase: 'marked @generated', cure: 'Change the generator, or pass the file as a path, without --force-exclude' },
+  generated: {
+    phrase: 'marked @generated',
+    cure: 'Change the generator, or pass the file as a path, without --force-exclude',
+  },
   vendored: {
     phrase: 'in vendored code, in build output or ignored by git',
     cure: 'To patch such a file, pass it as a path, without --force-exclude',
   },
   'data-file': { phrase: 'that the crate loads as data', cure: 'To patch such a file, pass it as a path' },
-  'outside-targets': { phrase: "outside every target's source folders", cure: 'To patch such a file, pass it as a path' },
+  'outside-targets': {
+    phrase: "outside every target's source folders",
+    cure: 'To patch such a file, pass it as a path',
+  },
   'not-formatted': { phrase: 'that --rustfmt did not format', cure: 'Run `cargo fmt` there if you want it' },
 };
 

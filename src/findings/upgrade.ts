@@ -23,6 +23,9 @@ export interface LeftOutCode extends Location {
   command: string | null;
 }
 
+/** Stands for the doctests among an upgrade's builds. They are compiled and never run. */
+export const DOCTEST_COMMAND = 'cargo test --doc';
+
 /** A build that the upgrade checked before and after the patch, or could not check. */
 export interface UpgradeBuild {
   /** The command that repeats it. */

@@ -119,7 +119,8 @@ function byLints(attempt: Attempt): Restriction | undefined {
     const detail = 'it would change what `clippy::manual_async_fn` says';
     return skip(['redundant-use'], detail) ?? skip(CLEANUP_RULES, detail);
   }
-  if (mayLeaveCrateUnused(patch)) return skip(['captures-trick'], 'the dependency that defines the trait might be left unused');
+  if (mayLeaveCrateUnused(patch))
+    return skip(['captures-trick'], 'the dependency that defines the trait might be left unused');
   const objection =
     planElision({ ...patch, droppedParamBounds: facts?.droppedParamBounds ?? [] }, context, policy.tighten).objection ??
     (cleanupRisksExpectation(patch) ? 'an `#[expect]` might be left unfulfilled' : undefined);

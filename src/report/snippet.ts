@@ -1,11 +1,15 @@
 // Shows a line of code with a part of it underlined, as rustc does.
 import { eastAsianWidth } from 'get-east-asian-width';
-import type { Excerpt, Problem } from '../findings/model.js';
+import type { Excerpt, Problem, Snippet } from '../findings/model.js';
 import { type Palette, printable } from './terminal.js';
 import { placeText } from './wording.js';
 
 function displayed(code: string): string {
   return printable(code.replaceAll('\t', '    '));
+}
+
+function textOf({ before, site, after }: Excerpt): string {
+  return before + site + after;
 }
 
 /** In terminal cells. */
@@ -33,14 +37,17 @@ export class Gutter {
 
   /** An empty line, the line of code, and the carets under it. */
   code(line: number, excerpt: Excerpt, accent: (text: string) => string, label = ''): string[] {
-    const [before = '', marked = '', after = ''] = [excerpt.before, excerpt.site, excerpt.after].map(displayed);
-    const bar = this.styled(`${this.blank} |`);
-    const underline = `${'^'.repeat(Math.max(1, widthOf(marked)))} ${printable(label)}`.trimEnd();
     return [
-      bar,
-      `${this.styled(`${String(line).padStart(this.blank.length)} |`)} ${before}${marked}${after}`,
-      `${bar} ${' '.repeat(widthOf(before))}${this.palette.bold(accent(underline))}`,
+      this.styled(`${this.blank} |`),
+      `${this.styled(`${String(line).padStart(this.blank.length)} |`)} ${displayed(textOf(excerpt))}`,
+      this.underline(excerpt, accent, label),
     ];
+  }
+
+  /** The carets alone, for a further label on a line that has just been shown. */
+  underline({ before, site }: Excerpt, accent: (text: string) => string, label: string): string {
+    const carets = `${'^'.repeat(Math.max(1, widthOf(displayed(site))))} ${printable(label)}`.trimEnd();
+    return `${this.styled(`${this.blank} |`)} ${' '.repeat(widthOf(displayed(before)))}${this.palette.bold(accent(carets))}`;
   }
 
   /** `  = text`. The text must be printable already. */
@@ -58,6 +65,11 @@ export class Gutter {
   }
 }
 
+/** A long line is cut around each label, so two snippets of one line may still differ. */
+function showsSameCode(a: Snippet, b: Snippet | undefined): boolean {
+  return a.path === b?.path && a.start.line === b.start.line && textOf(a.excerpt) === textOf(b.excerpt);
+}
+
 /** An error with the code that it points at and its notes. The first line alone names the place and the cause. */
 export function linesOfProblem(
   { path, start, message, snippets = [], details = [] }: Problem,
@@ -69,7 +81,9 @@ export function linesOfProblem(
     `${bold(red('error'))}: ${printable(`${start ? placeText({ path, start }) : path}: ${message}`)}`,
     ...snippets.flatMap((snippet, index) => [
       ...(snippet.path === (snippets[index - 1]?.path ?? path) ? [] : [gutter.pointer(':::', placeText(snippet))]),
-      ...gutter.code(snippet.start.line, snippet.excerpt, index === 0 ? red : blue, snippet.label),
+      ...(showsSameCode(snippet, snippets[index - 1])
+        ? [gutter.underline(snippet.excerpt, blue, snippet.label)]
+        : gutter.code(snippet.start.line, snippet.excerpt, index === 0 ? red : blue, snippet.label)),
     ]),
     ...details.flatMap((detail) =>
       detail

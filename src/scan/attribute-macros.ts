@@ -78,7 +78,10 @@ function verdictOf(
   isInBody: boolean,
 ): UseBoundSupport {
   if (oldSyn)
-    return { useBound: 'refuses', why: `according to Cargo.lock that macro uses syn ${oldSyn}, which cannot parse \`use<..>\`` };
+    return {
+      useBound: 'refuses',
+      why: `according to Cargo.lock that macro uses syn ${oldSyn}, which cannot parse \`use<..>\``,
+    };
   if (!known) return { useBound: 'unknown' };
   const { refusal, packages } = known;
   const isMended = refusal?.until !== undefined && version !== undefined && !isOlder(version, refusal.until);

@@ -39,8 +39,12 @@ function hasTypeParameter({ header: { generics, arguments: inputs } }: RpitFunct
 }
 
 const REJECTS: UseBoundRejection = { why: 'that macro rejects `use<..>`' };
-const ADDS_PARAMETER: UseBoundRejection = { why: 'that macro adds a type parameter that a `use<..>` bound cannot name' };
-const MAKES_TRAIT: UseBoundRejection = { why: 'that macro moves it into a trait, where a `use<..>` bound must name `Self`' };
+const ADDS_PARAMETER: UseBoundRejection = {
+  why: 'that macro adds a type parameter that a `use<..>` bound cannot name',
+};
+const MAKES_TRAIT: UseBoundRejection = {
+  why: 'that macro moves it into a trait, where a `use<..>` bound must name `Self`',
+};
 const COPIES_TYPE: UseBoundRejection = {
   why: 'that macro copies its return type to where its type parameters are not in scope',
   only: hasTypeParameter,

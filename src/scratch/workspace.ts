@@ -93,7 +93,7 @@ export function nameOf({ packages }: Pick<WorkspaceRequest, 'packages'>): string
 /** What the user should know about the builds that a request took. */
 export function notesOnBuilds(request: WorkspaceRequest, { builds, missingTargets }: Cargo): string[] {
   return [
-    `checked ${nameOf(request)} with ${counted(builds, 'build')}`,
+    `ran \`cargo check\` ${counted(builds, 'time')} on a copy of ${nameOf(request)}`,
     ...missingTargets.map(
       ({ packageName, kind, name }) =>
         `the ${kind} \`${name}\` of ${packageName} was not checked, as its file is missing`,

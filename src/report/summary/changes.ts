@@ -1,17 +1,17 @@
 import type { Finding } from '../../findings/model.js';
 import type { ChangedSetting } from '../../findings/upgrade.js';
 import { groupBy, unique } from '../../support/collections.js';
-import { someOf } from '../../support/counting.js';
+import { counted, someOf } from '../../support/counting.js';
 import type { Entry } from '../outline.js';
 
-/** What the fix of each rule or lint does, to follow "3 places: ". */
+/** What the fix of each rule or lint does, to follow "In 3 places, ". */
 const DESCRIPTIONS = new Map(
   Object.entries({
     overcapture: 'added `use<..>`, so that `impl Trait` captures no more than it did',
     'capture-error': 'changed what `impl Trait` captures, so that the code compiles',
     'widened-capture': 'added `use<..>`, so that `impl Trait` captures no more than it used to',
-    'captures-trick': 'replaced a `Captures` bound',
-    'outlives-trick': "replaced a `+ 'a` bound that only captured a lifetime",
+    'captures-trick': 'removed a `Captures` bound, whose job `use<..>` or the edition now does',
+    'outlives-trick': "removed a `+ 'a` bound that was there only to capture a lifetime",
     'redundant-use': 'removed a `use<..>` bound that edition 2024 implies',
     'unsafe-extern': 'marked an `extern` block `unsafe`',
     'unsafe-attribute': 'wrapped an attribute in `unsafe(..)`',
@@ -20,6 +20,7 @@ const DESCRIPTIONS = new Map(
     'reserved-prefix': 'put a space after a prefix that is now reserved',
     'doctest-include-path': 'changed the path of an `include!` in a doctest, so that it finds the same file',
     'newly-unsafe-call': 'put `unsafe` around a call that now needs it',
+    impl_trait_overcaptures: 'added `use<..>`, so that `impl Trait` captures no more than it used to',
     missing_unsafe_on_extern: 'marked an `extern` block `unsafe`',
     unsafe_attr_outside_unsafe: 'wrapped an attribute in `unsafe(..)`',
     keyword_idents_2018: 'escaped a name that is now a keyword',
@@ -46,14 +47,16 @@ const DESCRIPTIONS = new Map(
   }),
 );
 
+/** What a fix does, with the name of its rule or lint. It starts with a verb in lower case. */
+export function describeChange(name: string): string {
+  return `${DESCRIPTIONS.get(name) ?? 'made the change that the compiler suggests'} (\`${name}\`)`;
+}
+
 /** The most frequent first. A finding that matches several rules counts once, under the first. */
 export function changesByKind(patched: readonly Finding[]): Entry[] {
   return [...groupBy(patched, ({ rule }): string => rule)]
     .sort(([, a], [, b]) => b.length - a.length)
-    .map(([name, { length }]) => {
-      const description = DESCRIPTIONS.get(name) ?? 'made the change that the compiler suggests';
-      return { text: `In ${length} ${length === 1 ? 'place' : 'places'}, ${description} (\`${name}\`).` };
-    });
+    .map(([name, { length }]) => ({ text: `In ${counted(length, 'place')}, ${describeChange(name)}.` }));
 }
 
 export function changedSettings(settings: readonly ChangedSetting[]): Entry[] {

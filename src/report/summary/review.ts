@@ -6,6 +6,7 @@ import { groupBy, unique } from '../../support/collections.js';
 import { counted } from '../../support/counting.js';
 import type { Entry } from '../outline.js';
 import { unreviewedWarnings } from '../wording.js';
+import { describeChange } from './changes.js';
 import type { LineFinder } from './context.js';
 import { placesThat } from './leftovers.js';
 
@@ -19,7 +20,7 @@ const TITLES: Record<ReviewKind, string> = {
   'dangling-pointer': 'Pointers that may now dangle',
   'drop-order': 'Values that are now dropped earlier',
   behaviour: 'Other possible changes of behaviour',
-  'new-unsafe': 'New `unsafe` code, which you vouch for',
+  'new-unsafe': 'New `unsafe` code, which the compiler cannot check',
   generator: 'Tools that read the source code',
 };
 
@@ -30,6 +31,10 @@ const SEE_JSON = '--format json has them all';
 
 function placesOf(all: readonly Omit<PlacedMessage, 'message'>[], lineOf: LineFinder): string[] {
   return unique(all.map(({ path, start }) => (start ? `${path}:${lineOf(path, start)}` : path)));
+}
+
+function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 function asSentence(message: string): string {
@@ -85,17 +90,23 @@ export function harmlessWarnings({ warnings }: Upgrade): string[] {
   );
 }
 
-function entryForCommand(command: string | null, own: readonly LeftOutCode[], lineOf: LineFinder): Entry {
+function howToCheck(command: string | null, { builds }: Upgrade): string {
+  if (command === null) return 'Check this code on a platform that has it:';
+  const hasFailed = builds.some((build) => build.command === command && build.status === 'failed-before');
+  return `Check this code with \`${command}\`${hasFailed ? ', once that build works' : ''}:`;
+}
+
+function entryForCommand(text: string, own: readonly LeftOutCode[], lineOf: LineFinder): Entry {
   const conditions = [...groupBy(own, ({ condition }) => condition)].sort(([, a], [, b]) => b.length - a.length);
   const children = conditions.slice(0, MAX_CONDITIONS_PER_COMMAND).map(([condition, same]): Entry => {
     const places = placesOf(same, lineOf);
     const more = places.length > 1 ? `, and ${counted(places.length - 1, 'more place')}` : '';
-    const text = condition === 'true' ? 'in a crate that was not built' : `under \`cfg(${condition})\``;
-    return { text: text + more, places: places.slice(0, 1) };
+    const where = condition === 'true' ? 'in a crate that was not built' : `under \`cfg(${condition})\``;
+    return { text: where + more, places: places.slice(0, 1) };
   });
   const hidden = conditions.slice(MAX_CONDITIONS_PER_COMMAND).flatMap(([, same]) => same).length;
   return {
-    text: command === null ? 'Check this code on a platform that has it:' : `Check this code with \`${command}\`:`,
+    text,
     children: [
       ...children,
       ...(hidden > 0 ? [{ text: `and ${counted(hidden, 'more place')} under other conditions` }] : []),
@@ -104,16 +115,18 @@ function entryForCommand(command: string | null, own: readonly LeftOutCode[], li
 }
 
 /** By the command that would check it, the one that checks the most first. */
-export function uncompiledCode({ findings }: Report, { leftOut }: Upgrade, lineOf: LineFinder): Entry[] {
-  const byCommand = [...groupBy(leftOut, ({ command }) => command)].sort(([, a], [, b]) => b.length - a.length);
+export function uncompiledCode({ findings }: Report, upgrade: Upgrade, lineOf: LineFinder): Entry[] {
+  const byCommand = [...groupBy(upgrade.leftOut, ({ command }) => command)].sort(([, a], [, b]) => b.length - a.length);
   const hidden = byCommand.slice(MAX_COMMANDS).flatMap(([, own]) => own).length;
   const unchecked = findings.filter(({ patched, verified }) => patched && verified === false);
   return [
-    ...byCommand.slice(0, MAX_COMMANDS).map(([command, own]) => entryForCommand(command, own, lineOf)),
+    ...byCommand
+      .slice(0, MAX_COMMANDS)
+      .map(([command, own]) => entryForCommand(howToCheck(command, upgrade), own, lineOf)),
     ...(hidden > 0 ? [{ text: `${placesThat(hidden, 'needs', 'need')} yet other builds; ${SEE_JSON}.` }] : []),
     ...group(
       'Changes that the compiler has not checked',
-      unchecked.map((one) => ({ ...one, message: `\`${one.rule}\`` })),
+      unchecked.map((one) => ({ ...one, message: capitalised(describeChange(one.rule)) })),
       lineOf,
     ),
   ];

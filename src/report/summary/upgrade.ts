@@ -1,7 +1,7 @@
 // The summary of `--upgrade`: what changed, which builds were checked, what to review, and what to do next.
 import type { Report } from '../../findings/model.js';
-import type { Upgrade, UpgradeBuild } from '../../findings/upgrade.js';
-import { unique } from '../../support/collections.js';
+import { DOCTEST_COMMAND, type Upgrade, type UpgradeBuild } from '../../findings/upgrade.js';
+import { groupBy, unique } from '../../support/collections.js';
 import { counted, someOf } from '../../support/counting.js';
 import type { Entry, Outline, Section } from '../outline.js';
 import { changedSettings, changesByKind } from './changes.js';
@@ -35,10 +35,30 @@ function headline({ files }: Report, { moved }: Upgrade, options: SummaryOptions
   return `The packages are on edition 2024 already. ${inTense(options, 'Would patch', 'Patched', 'This change patches')} ${changed}.`;
 }
 
-function describeBuild({ command, status, reason }: UpgradeBuild): string {
-  const why = reason === null ? '' : `: ${reason.replace(/\.$/, '')}`;
-  if (status === 'checked') return `\`${command}\`${why}`;
-  return `\`${command}\` ${status === 'failed-before' ? 'failed before the upgrade' : 'was not run'}${why}.`;
+function afterColon(reason: string | null): string {
+  return reason === null ? '' : `: ${reason.replace(/\.$/, '')}`;
+}
+
+function checkedBuilds({ builds }: Upgrade): string[] {
+  return builds
+    .filter(({ status }) => status === 'checked')
+    .map(
+      ({ command, reason }) =>
+        `\`${command}\`${command === DOCTEST_COMMAND ? ' (compiled, not run)' : ''}${afterColon(reason)}`,
+    );
+}
+
+/** Builds with the same reason share an entry, as one error often breaks several. */
+function uncheckedBuilds({ builds }: Upgrade): Entry[] {
+  const outcome = ({ status, reason }: UpgradeBuild): string =>
+    (status === 'failed-before' ? 'failed before the upgrade' : 'could not be run') + afterColon(reason);
+  const unchecked = builds.filter(({ status }) => status !== 'checked');
+  return [...groupBy(unchecked, outcome)].map(([what, same]): Entry => {
+    const commands = same.map(({ command }) => `\`${command}\``);
+    return commands.length === 1
+      ? { text: `${commands.join()} ${what}.` }
+      : { text: `These builds ${what}.`, children: commands.map((text) => ({ text })) };
+  });
 }
 
 /** The commands that would let more builds be checked here. Those that install platforms become one. */
@@ -58,7 +78,9 @@ function nextSteps({ files }: Report, upgrade: Upgrade, options: SummaryOptions)
     .join(' and ');
   const isPending = files.length > 0 && (mode === 'show' || mode === 'check');
   // On edition 2024, `--upgrade` still fixes what is broken on another platform.
-  const when = isPending ? 'run this command again before you apply the patch' : 'then `rpit-migrate --upgrade` again';
+  const when = isPending
+    ? 'then this command again, before you apply the patch'
+    : 'then `rpit-migrate --upgrade --write` again';
   const steps =
     install === '' ? [] : [`To have the code for other platforms checked and fixed, run ${install}, and ${when}.`];
   if (files.length === 0) return steps;
@@ -89,8 +111,6 @@ export function upgradeSummary(report: Report, upgrade: Upgrade, options: Summar
   const common = { errors, notes, openFindings: openFindings(report, options, isLeftUndone), remarks: [] };
   if (errors.length > 0) return { ...common, ...refusal(report, upgrade, options), nextSteps: [] };
   const lineOf = lineFinder(report, options);
-  const builds = (isChecked: boolean): string[] =>
-    upgrade.builds.filter(({ status }) => (status === 'checked') === isChecked).map(describeBuild);
   return {
     ...common,
     headline: headline(report, upgrade, options),
@@ -100,8 +120,8 @@ export function upgradeSummary(report: Report, upgrade: Upgrade, options: Summar
         ...changesByKind(findings.filter(({ patched }) => patched)),
         ...changedSettings(upgrade.settings),
       ]),
-      ...section('Builds that were checked', builds(true)),
-      ...section('Builds that were not checked', builds(false)),
+      ...section('Builds that were checked', checkedBuilds(upgrade)),
+      ...section('Builds that were not checked', uncheckedBuilds(upgrade)),
       ...section('To review, most dangerous first', placesToReview(report, upgrade, lineOf)),
       ...section('Code that no build compiled', uncompiledCode(report, upgrade, lineOf)),
       ...section('Good to know', [

@@ -26,11 +26,17 @@ export const capturesTrick: CaptureRule = {
   decide(facts) {
     const drop = facts.site.bounds.filter((bound) => bound.role === 'captures');
     if (drop.length === 0) return [];
-    const assumed = drop.some(({ isAssumed }) => isAssumed) && { assumption: '`Captures` is an empty trait that only captures a lifetime' };
+    const assumed = drop.some(({ isAssumed }) => isAssumed) && {
+      assumption: '`Captures` is an empty trait that only captures a lifetime',
+    };
     if (needsUseBoundInstead(facts))
       return [{ drop, useBound: 'write', message: 'this `Captures` bound can be written as `use<..>`', ...assumed }];
     return [
-      { drop, message: 'this `Captures` bound has no effect here, because the lifetime is captured without it', ...assumed },
+      {
+        drop,
+        message: 'this `Captures` bound has no effect here, because the lifetime is captured without it',
+        ...assumed,
+      },
     ];
   },
 };

@@ -43,7 +43,9 @@ export const outlivesTrick: CaptureRule = {
       if (bound.role !== 'outlives' || bound.node.kind !== 'lifetime') return [];
       const { name } = bound.node;
       if (droppedOutlivesBounds.includes(bound))
-        return hasCaptureError ? [] : [{ drop: [bound], message: `\`+ ${name}\` is there only to capture the lifetime` }];
+        return hasCaptureError
+          ? []
+          : [{ drop: [bound], message: `\`+ ${name}\` is there only to capture the lifetime` }];
       const change = { drop: [bound], ...(needsUseBound && { useBound: 'write' as const }) };
       const unproven = notOutliving(signature, signature.facts, captured, bound.region);
       if (unproven.length === 0) {

@@ -1,5 +1,5 @@
 // Says which builds an upgrade has checked, and which parts of them it could not.
-import type { UpgradeBuild } from '../../findings/upgrade.js';
+import { DOCTEST_COMMAND, type UpgradeBuild } from '../../findings/upgrade.js';
 import { errorsIn } from '../../scratch/build.js';
 import { unique } from '../../support/collections.js';
 import { counted, someOf } from '../../support/counting.js';
@@ -47,7 +47,7 @@ export function describeDoctests({
   const places = uncompiled.map(
     ({ file, start: offset }) => `${locator.path(file)}:${lines.linesOf(file).position(offset).line - 1}`,
   );
-  const reason = `${uncompiled.length} of ${counted(count, 'doctest')} did not compile in any build before the upgrade: ${someOf(places)}`;
+  const reason = `${uncompiled.length} of ${counted(count, 'doctest')} did not compile in any build, even without the patch: ${someOf(places)}`;
   const status = uncompiled.length < count ? 'checked' : 'failed-before';
-  return [{ command: 'cargo test --doc', status, reason: uncompiled.length > 0 ? reason : null, help: null }];
+  return [{ command: DOCTEST_COMMAND, status, reason: uncompiled.length > 0 ? reason : null, help: null }];
 }

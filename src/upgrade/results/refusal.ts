@@ -1,4 +1,5 @@
 import type { Problem } from '../../findings/model.js';
+import { DOCTEST_COMMAND } from '../../findings/upgrade.js';
 import { type Build, errorsIn, type Unit } from '../../scratch/build.js';
 import { nameOf } from '../../scratch/workspace.js';
 import { unique } from '../../support/collections.js';
@@ -87,7 +88,7 @@ export function refuseRegressions(
   const lost = `cargo no longer builds ${someOf(unique(broken.map(({ target }) => target.name)))}`;
   const cause = problems.length > 0 ? problems : [headline(faults[0]?.message ?? lost, context)];
   const commands = unique(
-    broken.map((unit) => (unit.isDoctest ? 'cargo test --doc' : context.chooser.commandOf(unit.configuration))),
+    broken.map((unit) => (unit.isDoctest ? DOCTEST_COMMAND : context.chooser.commandOf(unit.configuration))),
   );
   const onTheWay = progress.edition < 2024 ? ', on the way to 2024' : '';
   const what = `${someOf(commands.map((command) => `\`${command}\``))} would fail on edition ${progress.edition}${onTheWay}`;

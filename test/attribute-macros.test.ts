@@ -27,7 +27,7 @@ async function macrosIn(code: string, files: Files = {}) {
 }
 
 async function verdictsIn(code: string, files?: Files) {
-  return (await macrosIn(code, files)).map(({ name, list }) => `${name} ${list}`).join(', ');
+  return (await macrosIn(code, files)).map(({ name, useBound }) => `${name} ${useBound}`).join(', ');
 }
 
 test.for([

@@ -85,7 +85,9 @@ test('says what changed, what was checked and what to review, and then what to d
     - \`cargo test --doc\` (compiled, not run)
 
     Builds that were not checked:
-    - \`cargo check --all-features\`, \`cargo check --features x\` failed before the upgrade: cannot find \`y\`.
+    - These builds failed before the upgrade: cannot find \`y\`.
+      - \`cargo check --all-features\`
+      - \`cargo check --features x\`
     - \`cargo check --target a\` could not be run: a is not installed.
     - \`cargo check --target b\` could not be run: b is not installed.
 

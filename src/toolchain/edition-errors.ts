@@ -25,3 +25,8 @@ export function lintBehindError({
 export function isDeniedByFlag({ notes }: { notes: readonly { message: string }[] }): boolean {
   return notes.some(({ message }) => /`-[DF] /.test(message));
 }
+
+/** Mismatched types, a missing trait or method, a wrong number of arguments, a bad dereference, or an ambiguous call. */
+export function isTypeError({ code }: { code: string }): boolean {
+  return ['E0034', 'E0061', 'E0271', 'E0277', 'E0308', 'E0599', 'E0614', 'E0631'].includes(code);
+}

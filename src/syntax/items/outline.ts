@@ -1,5 +1,5 @@
 import { cached, memoize, partitionPoint } from '../../support/collections.js';
-import { Kind, type Tokens } from '../lex/tokens.js';
+import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 
 export type ItemKind =
   | 'fn'
@@ -225,6 +225,15 @@ export function itemAt(tokens: Tokens, index: number): Item | undefined {
   const items = itemsIn(tokens, tokens.group(index));
   const item = items[partitionPoint(items.length, (at) => (items[at]?.last ?? 0) < index)];
   return item && item.first <= index ? item : undefined;
+}
+
+/** The innermost function that a token is part of. */
+export function functionAround(tokens: Tokens, token: number): Item | undefined {
+  for (let at = token; at !== FILE_GROUP; at = tokens.group(at)) {
+    const item = itemAt(tokens, at);
+    if (item?.kind === 'fn') return item;
+  }
+  return undefined;
 }
 
 /** Whether `word` stands before the item's keyword, as `async` and `unsafe` do. */

@@ -19,7 +19,7 @@ import { lenientCompiler } from './build-draft.js';
 import { describeBuild } from './describe.js';
 import { Doctests } from './doctests.js';
 import { inUserOffsets, isLibraryOrProgram, regressionsIn, unitsOfFailingPackages } from './regressions.js';
-import { errorsToRepair, repairFromText } from './repair.js';
+import { errorsToRepair, repairFromText, warningsBehindErrors } from './repair.js';
 
 /** Each further build of one configuration follows a repair, or leaves out doctests that fail. */
 const MAX_BUILDS_OF_CONFIGURATION = 8;
@@ -61,7 +61,9 @@ async function firstBuildOf(
     const compile = lenientCompiler(progress, context);
     const build = await compile([], 'the code as it is');
     if (round === MAX_BUILDS_OF_CONFIGURATION) return { ...progress, build };
-    const repaired = await fixer.fix(progress, errorsToRepair(build), build, compile);
+    const repaired =
+      (await fixer.fix(progress, errorsToRepair(build), build, compile)) ??
+      (await fixer.fix(progress, await warningsBehindErrors(progress, build, context), build, compile));
     if (repaired) progress = repaired;
     else if (!context.doctests.dropFailing(configuration, inUserOffsets(build, progress)))
       return { ...progress, build };

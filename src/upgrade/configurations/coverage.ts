@@ -1,5 +1,6 @@
 // Keeps track of which code the working builds have compiled, and predicts what another build would compile.
 import path from 'node:path';
+import { LineIndex } from '../../findings/lines.js';
 import { append, cached, groupBy, memoize } from '../../support/collections.js';
 import { cfgOption, holds, splitOption } from '../../syntax/cfg/predicate.js';
 import { packageNameIn } from '../../toolchain/cargo-output.js';
@@ -184,7 +185,7 @@ export class Coverage {
     // `src/lib.rs` is also the ending of `member/src/lib.rs`.
     const [file, [first] = []] = files.sort(([a], [b]) => a.length - b.length)[0] ?? [];
     if (!file || !first) return [];
-    const offset = Buffer.from(first.source.raw).subarray(0, byte).toString().length;
+    const offset = new LineIndex(first.source.raw).offsetOfByte(byte);
     return this.regionsAt(file, offset).flatMap((region) => this.groupsByRegion.get(region) ?? []);
   }
 }

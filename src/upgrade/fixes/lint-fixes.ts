@@ -37,7 +37,9 @@ export function lintWarnings({ diagnostics, units }: Build, edition: Edition, se
     if (!lints.includes(code) || !units.get(unit)?.passedAs.length) return false;
     const places = [...suggestions.flatMap(({ replacements }) => replacements), ...spans];
     const [scanned] = places.flatMap((span) => codeAt(selection, span) ?? []);
-    return scanned !== undefined && scanned.edition < edition;
+    // A doctest with an `edition2021` tag stays on that edition.
+    const staysBehind = scanned !== undefined && 'hasOwnEdition' in scanned && scanned.hasOwnEdition === true;
+    return scanned !== undefined && scanned.edition < edition && !staysBehind;
   });
 }
 

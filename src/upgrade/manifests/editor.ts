@@ -53,6 +53,13 @@ export class ManifestEditor {
       );
   }
 
+  /** Puts the chosen members back on 2021, for a build that only asks rustc what that edition's lints say. */
+  lowerEdition(): void {
+    for (const member of this.context.workspace.members)
+      if (member.edition === '2024')
+        this.edit(manifestOf(member), (toml) => toml.setString(['package', 'edition'], '2021', NEIGHBOURS));
+  }
+
   /** Names the resolver, so that it no longer follows the edition of the root package. */
   setResolver(version: string): void {
     const { root } = this.context.request;

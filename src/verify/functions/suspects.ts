@@ -5,8 +5,7 @@ import { isClean } from '../../scratch/build.js';
 import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
 import { groupBy, memoize } from '../../support/collections.js';
 import { namesAfterName } from '../../syntax/items/navigation.js';
-import { itemAt } from '../../syntax/items/outline.js';
-import { FILE_GROUP } from '../../syntax/lex/tokens.js';
+import { functionAround } from '../../syntax/items/outline.js';
 import type { FunctionPlan, FunctionTrial, VerifyContext } from './decisions.js';
 
 /** Whether a patch gives up something that callers may rely on. */
@@ -25,12 +24,8 @@ export function functionOf({ index }: VerifyContext, { spans }: Diagnostic): Rpi
 /** The identifiers in the function around a span, whether or not it returns `impl Trait`. */
 function namesAround(selection: Selection, span: FileSpan | undefined): Set<string> {
   const tokens = span && selection.scannedSourceOf(span.file)?.scope.source.tokens;
-  if (!span || !tokens) return new Set();
-  for (let at = tokens.at(span.start); at !== FILE_GROUP; at = tokens.group(at)) {
-    const item = itemAt(tokens, at);
-    if (item?.kind === 'fn') return namesAfterName(tokens, item.keyword, item.last);
-  }
-  return new Set();
+  const item = span && tokens && functionAround(tokens, tokens.at(span.start));
+  return item ? namesAfterName(item.tokens, item.keyword, item.last) : new Set();
 }
 
 const patchesByName = memoize(({ changed }: FunctionPlan) => groupBy(changed.values(), ({ fn }) => fn.item.name));

@@ -91,7 +91,7 @@ test.for([
   ['2.0.72', 'accepts'],
   ['2.0.100', 'accepts'],
   ['3.0.0', 'accepts'],
-])('a facade whose macros are locked to syn %s %s, whatever syn others have', async ([version, list]) => {
+])('a facade whose macros are locked to syn %s %s, whatever syn others have', async ([version, useBound]) => {
   const files = lock(
     'case 0.1.0: tracing, syn 0.15.0',
     'tracing 0.1.999: tracing-attributes, tracing-core',
@@ -102,7 +102,7 @@ test.for([
   );
   const why = `according to Cargo.lock that macro uses syn ${version}, which cannot parse \`use<..>\``;
   expect(await macrosIn(`#[tracing::instrument] ${FN}`, files)).toEqual([
-    { name: '#[tracing::instrument]', list, ...(list === 'refuses' && { why }) },
+    { name: '#[tracing::instrument]', useBound, ...(useBound === 'refuses' && { why }) },
   ]);
 });
 

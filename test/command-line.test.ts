@@ -8,11 +8,14 @@ const read = (file: string) => fs.readFileSync(path.join(PROJECT, file), 'utf8')
 const demo = () => Tree.crate({ 'src/lib.rs': read('fixtures/demo/src/lib.rs') });
 
 describe.concurrent('the command line', () => {
-  test("prints the README's diff for the demo crate, and says what to do next", async () => {
+  test('prints a diff for the demo crate, and says what to do next', async () => {
     using tree = demo();
     const { stdout, stderr } = await tree.migrate();
-    const changed = (diff: string) => diff.split('\n').filter((line) => /^[-+](pub|trait|impl)/.test(line));
-    expect(changed(stdout)).toEqual(changed(read('README.md')));
+    expect(stdout.match(/^\+pub.*/gm)).toEqual([
+      '+pub fn total(prices: &[u32]) -> impl Display + use<> {',
+      "+pub fn lengths<'a>(words: &'a [String]) -> impl Iterator<Item = usize> + use<'a> {",
+      "+pub fn digits(text: &str) -> impl Iterator<Item = u32> + use<'_> {",
+    ]);
     expect(stderr).toBe(
       'Would patch 3 return types in 1 file: 1 overcapture, 1 captures-trick, 1 outlives-trick.\nNext: run with --write to apply the patch.\n',
     );

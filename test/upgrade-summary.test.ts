@@ -85,11 +85,13 @@ test('says what changed, what was checked and what to review, and then what to d
     - \`cargo test --doc\` (compiled, not run)
 
     Builds that were not checked:
-    - These builds failed before the upgrade: cannot find \`y\`.
+    - Failed before the upgrade: cannot find \`y\`.
       - \`cargo check --all-features\`
       - \`cargo check --features x\`
-    - \`cargo check --target a\` could not be run: a is not installed.
-    - \`cargo check --target b\` could not be run: b is not installed.
+    - Not run: a is not installed.
+      - \`cargo check --target a\`
+    - Not run: b is not installed.
+      - \`cargo check --target b\`
 
     To review, most dangerous first:
     - Pointers that may now dangle (1):
@@ -146,10 +148,14 @@ test('a refusal shows the errors as rustc does, and no next step', () => {
     snippet(9, 'src/lib.rs', 'borrowed here'),
     snippet(9, 'src/lib.rs', 'and here'),
     snippet(10, 'src/b.rs', ''),
+    snippet(8, 'src/lib.rs', 'declared here'),
   ];
   const errors = [{ ...at(9), message: 'it is wrong', snippets, details: ['note: one\ntwo \u001b[2J'] }];
   expect(summary({ errors, files: [], upgrade: { ...NO_UPGRADE, advice: ['Fix it.'] } })).toMatchInlineSnapshot(`
     "error: src/lib.rs:9:1: it is wrong
+       |
+     8 | let a = &N;
+       |         ^^ declared here
        |
      9 | let a = &N;
        |         ^^ borrowed here

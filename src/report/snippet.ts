@@ -1,6 +1,7 @@
 // Shows a line of code with a part of it underlined, as rustc does.
 import { eastAsianWidth } from 'get-east-asian-width';
 import type { Excerpt, Problem, Snippet } from '../findings/model.js';
+import { groupBy } from '../support/collections.js';
 import { type Palette, printable } from './terminal.js';
 import { placeText } from './wording.js';
 
@@ -70,6 +71,13 @@ function showsSameCode(a: Snippet, b: Snippet | undefined): boolean {
   return a.path === b?.path && a.start.line === b.start.line && textOf(a.excerpt) === textOf(b.excerpt);
 }
 
+/** File by file, and from top to bottom in each. */
+function inReadingOrder(snippets: readonly Snippet[]): Snippet[] {
+  return [...groupBy(snippets, ({ path }) => path).values()].flatMap((own) =>
+    own.toSorted((a, b) => a.start.offset - b.start.offset),
+  );
+}
+
 /** An error with the code that it points at and its notes. The first line alone names the place and the cause. */
 export function linesOfProblem(
   { path, start, message, snippets = [], details = [] }: Problem,
@@ -77,13 +85,15 @@ export function linesOfProblem(
 ): string[] {
   const { bold, red, blue } = palette;
   const gutter = new Gutter(Math.max(0, ...snippets.map((snippet) => snippet.start.line)), palette);
+  const accentOf = (snippet: Snippet): typeof red => (snippet === snippets[0] ? red : blue);
+  const shown = inReadingOrder(snippets);
   return [
     `${bold(red('error'))}: ${printable(`${start ? placeText({ path, start }) : path}: ${message}`)}`,
-    ...snippets.flatMap((snippet, index) => [
-      ...(snippet.path === (snippets[index - 1]?.path ?? path) ? [] : [gutter.pointer(':::', placeText(snippet))]),
-      ...(showsSameCode(snippet, snippets[index - 1])
-        ? [gutter.underline(snippet.excerpt, blue, snippet.label)]
-        : gutter.code(snippet.start.line, snippet.excerpt, index === 0 ? red : blue, snippet.label)),
+    ...shown.flatMap((snippet, index) => [
+      ...(snippet.path === (shown[index - 1]?.path ?? path) ? [] : [gutter.pointer(':::', placeText(snippet))]),
+      ...(showsSameCode(snippet, shown[index - 1])
+        ? [gutter.underline(snippet.excerpt, accentOf(snippet), snippet.label)]
+        : gutter.code(snippet.start.line, snippet.excerpt, accentOf(snippet), snippet.label)),
     ]),
     ...details.flatMap((detail) =>
       detail

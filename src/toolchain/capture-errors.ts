@@ -9,6 +9,14 @@ interface Worded {
 /** "may not live long enough", of a type or of a lifetime, and "explicit lifetime required". */
 const OUTLIVES_CODES = ['E0309', 'E0311', 'E0477', 'E0521', 'E0621'];
 
+/** The borrow checker's errors in a caller that holds a result for longer than an argument. */
+const BORROW_CODES = ['E0499', 'E0502', 'E0503', 'E0505', 'E0506', 'E0515', 'E0597', 'E0716'];
+
+/** Whether a function that captures too much could be the cause. */
+export function isBorrowError({ code }: Worded): boolean {
+  return BORROW_CODES.includes(code);
+}
+
 /** E0700: "hidden type captures lifetime that does not appear in bounds". */
 export function isUncapturedLifetime({ code }: Worded): boolean {
   return code === 'E0700';

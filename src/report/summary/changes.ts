@@ -10,7 +10,7 @@ const DESCRIPTIONS = new Map(
     overcapture: 'added `use<..>`, so that `impl Trait` captures no more than it did',
     'capture-error': 'changed what `impl Trait` captures, so that the code compiles',
     'widened-capture': 'added `use<..>`, so that `impl Trait` captures no more than it used to',
-    'captures-trick': 'removed a `Captures` bound, whose job `use<..>` or the edition now does',
+    'captures-trick': 'removed a `Captures` bound that is no longer needed',
     'outlives-trick': "removed a `+ 'a` bound that was there only to capture a lifetime",
     'redundant-use': 'removed a `use<..>` bound that edition 2024 implies',
     'unsafe-extern': 'marked an `extern` block `unsafe`',

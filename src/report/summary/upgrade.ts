@@ -51,14 +51,12 @@ function checkedBuilds({ builds }: Upgrade): string[] {
 /** Builds with the same reason share an entry, as one error often breaks several. */
 function uncheckedBuilds({ builds }: Upgrade): Entry[] {
   const outcome = ({ status, reason }: UpgradeBuild): string =>
-    (status === 'failed-before' ? 'failed before the upgrade' : 'could not be run') + afterColon(reason);
+    (status === 'failed-before' ? 'Failed before the upgrade' : 'Not run') + afterColon(reason);
   const unchecked = builds.filter(({ status }) => status !== 'checked');
-  return [...groupBy(unchecked, outcome)].map(([what, same]): Entry => {
-    const commands = same.map(({ command }) => `\`${command}\``);
-    return commands.length === 1
-      ? { text: `${commands.join()} ${what}.` }
-      : { text: `These builds ${what}.`, children: commands.map((text) => ({ text })) };
-  });
+  return [...groupBy(unchecked, outcome)].map(([text, same]) => ({
+    text: `${text}.`,
+    children: same.map(({ command }) => ({ text: `\`${command}\`` })),
+  }));
 }
 
 /** The commands that would let more builds be checked here. Those that install platforms become one. */

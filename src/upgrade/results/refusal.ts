@@ -5,6 +5,7 @@ import { nameOf } from '../../scratch/workspace.js';
 import { unique } from '../../support/collections.js';
 import { someOf } from '../../support/counting.js';
 import type { FileError } from '../../support/errors.js';
+import { isBorrowError } from '../../toolchain/capture-errors.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import type { StepContext, UpgradeContext } from '../context.js';
 import type { Progress } from '../progress.js';
@@ -57,7 +58,15 @@ export function refuseBrokenCode(
   const problems = [...problemsOf(errors, build, progress, context), ...buildScriptProblems(build, context)];
   const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault;
   if (problems.length === 0 && fault) throw fault;
+  const mayOvercapture = errors.some(
+    (error) => isBorrowError(error) && build.units.get(error.unit)?.target.edition === '2024',
+  );
   const advice = [
+    ...(mayOvercapture
+      ? [
+          'On edition 2024, a borrow error can come from a function whose `impl Trait` result captures too much. To fix those, run `rpit-migrate --tighten --write` first.',
+        ]
+      : []),
     'Fix these errors first, or add the --features or --target that the code needs.',
     ...(context.workspace.members.length > 1 ? ['To upgrade the other packages, choose them with -p.'] : []),
   ];

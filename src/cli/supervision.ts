@@ -1,6 +1,6 @@
 import os from 'node:os';
 import path from 'node:path';
-import { type Applied, applyChanges } from '../apply.js';
+import type { Applied } from '../apply.js';
 import type { Plan } from '../findings/model.js';
 import { STOP_SIGNALS } from '../support/signals.js';
 import type { VerifyOptions } from '../toolchain/cargo.js';
@@ -40,6 +40,7 @@ export async function supervised<T>(stderr: Output, work: (options: VerifyOption
 
 /** A signal stops the writing after the current group of files, and sets the exit status. The summary is still printed. */
 export async function writeSupervised(plan: Plan, paths: readonly string[]): Promise<Applied> {
+  const { applyChanges } = await import('../apply.js');
   const { files, packageDirectories } = walk(paths.map((one) => path.resolve(one)));
   const directories = [...packageDirectories, ...files.map((file) => path.dirname(file.path))];
   const { signal, stop } = listen();

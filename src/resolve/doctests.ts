@@ -3,7 +3,7 @@ import { fragmentsIn, gapAround, type IncludeResolver } from '../syntax/doctests
 import { type Doctest, doctestsIn, doctestsInMarkdown } from '../syntax/doctests/doctests.js';
 import { includedPath, markdownInMacros } from '../syntax/items/includes.js';
 import type { Source } from '../syntax/source.js';
-import { normalized, offsetsOf, type Span } from '../syntax/lex/tokens.js';
+import { normalized, offsetsOfWord, type Span } from '../syntax/lex/tokens.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import { Crate, type Loader, type Scope } from './scope.js';
 
@@ -26,13 +26,11 @@ function mayIncludeMarkdownByMacro(text: string): boolean {
 }
 
 /**
- * The offsets at which a text has a whole word, which may follow an escape such as `\n`. In a text that is not in
- * Unicode NFC the word may be spelled differently, so every run of characters that could be affected counts too.
+ * The offsets at which a text may have a word. In a text that is not in Unicode NFC the word may be spelled differently,
+ * so every run of characters that could be affected counts too.
  */
-function offsetsOfWord(text: string, word: string, isNormalized: boolean): number[] {
-  const standsAlone = (at: number): boolean =>
-    !/\w/.test(text.charAt(at + word.length)) && (!/\w/.test(text.charAt(at - 1)) || text[at - 2] === '\\');
-  const offsets = offsetsOf(text, word).filter(standsAlone);
+function possibleOffsetsOf(text: string, word: string, isNormalized: boolean): number[] {
+  const offsets = offsetsOfWord(text, word);
   if (isNormalized) return offsets;
   return [...offsets, ...Array.from(text.matchAll(/[\u0300-\uffff]+/g), ({ index }) => index)].sort((a, b) => a - b);
 }
@@ -97,7 +95,7 @@ class Documentation {
   }
 
   private gapsWith(word: string): Span[] {
-    return this.gapsAt(offsetsOfWord(this.file.raw, word, this.searchable === this.file.raw));
+    return this.gapsAt(possibleOffsetsOf(this.file.raw, word, this.searchable === this.file.raw));
   }
 
   private gapsAt(offsets: readonly number[]): Span[] {

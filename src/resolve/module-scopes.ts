@@ -31,9 +31,16 @@ function pathAttributes(item: Item): { paths: string[]; isCertain: boolean } {
   };
 }
 
+interface ModuleFile {
+  file: string;
+  directory: string;
+  /** For `x/mod.rs`, the path of `x.rs`. rustc rejects a module that has both, so we need not look for the second. */
+  unlessFound?: string;
+}
+
 /** The files that a `mod x;` or `include!` may load, each with the directory of its own child modules. */
-export function filesOf(scope: Scope, item: Item): { file: string; directory: string }[] {
-  const beside = (file: string): { file: string; directory: string } => ({ file, directory: path.dirname(file) });
+export function filesOf(scope: Scope, item: Item): ModuleFile[] {
+  const beside = (file: string): ModuleFile => ({ file, directory: path.dirname(file) });
   if (isInclude(item)) {
     const file = includedPath(scope.source, firstTokenIn(item.body ?? 0), scope.crate.pkg?.manifest.directory);
     return file === undefined ? [] : [beside(file)];
@@ -44,7 +51,7 @@ export function filesOf(scope: Scope, item: Item): { file: string; directory: st
     ? []
     : [
         { file: `${directory}.rs`, directory },
-        { file: entryIn(directory, 'mod.rs'), directory },
+        { file: entryIn(directory, 'mod.rs'), directory, unlessFound: `${directory}.rs` },
       ];
   return [...paths.map((relative) => beside(path.resolve(scope.pathDirectory, relative))), ...conventional];
 }
@@ -77,8 +84,9 @@ export function scopesOf(parent: Scope, declaration: Item): Scope[] {
     }
     const isAbove = (source: Source, scope: Scope | undefined): boolean =>
       scope !== undefined && (scope.source === source || isAbove(source, scope.parent));
-    return filesOf(parent, declaration).flatMap(({ file, directory }) => {
-      const source = parent.crate.loader.source(file);
+    return filesOf(parent, declaration).flatMap(({ file, directory, unlessFound }) => {
+      const { loader } = parent.crate;
+      const source = unlessFound !== undefined && loader.source(unlessFound) ? undefined : loader.source(file);
       return source && !isAbove(source, parent) ? [open(source, FILE_GROUP, directory, path.dirname(file))] : [];
     });
   });

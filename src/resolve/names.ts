@@ -222,7 +222,9 @@ function importsLeadingTo(last: GlobVisit): ScopedImport[] {
 /** A quick test on raw text, so that most of the files that a glob reaches are never lexed. */
 function mayProvide({ scope, viewer }: GlobVisit, name: string): boolean {
   const { source } = scope;
-  return source.isLexed || isWithin(viewer, moduleOf(scope)) || source.mayMention(name) || hasGlobReexport(source);
+  return (
+    source.isLexed || isWithin(viewer, moduleOf(scope)) || source.mayHaveIdentifier(name) || hasGlobReexport(source)
+  );
 }
 
 /** What a glob import or an `include!` takes names from; nothing if `viewer` cannot see the import. */

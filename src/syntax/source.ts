@@ -1,6 +1,6 @@
 import { partitionPoint } from '../support/collections.js';
 import { tokenize } from './lex/lexer.js';
-import { normalized, type Span, type Tokens } from './lex/tokens.js';
+import { normalized, offsetsOfWord, type Span, type Tokens } from './lex/tokens.js';
 
 /** Where a doctest stands. */
 export interface DoctestOrigin {
@@ -52,6 +52,11 @@ export class Source {
   /** A test on raw text, for a name in NFC. It errs only towards yes. */
   mayMention(name: string): boolean {
     return (this.searchable ??= normalized(this.code)).includes(name);
+  }
+
+  /** Like `mayMention`, but for a whole identifier, so that a file with only `await` is not lexed to search for `wait`. */
+  mayHaveIdentifier(name: string): boolean {
+    return offsetsOfWord((this.searchable ??= normalized(this.code)), name).length > 0;
   }
 
   get isLexed(): boolean {

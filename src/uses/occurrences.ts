@@ -26,7 +26,9 @@ const SEARCHES_BEFORE_INDEXING = 64;
 export function tokensNamed(source: Source, name: string): number[] {
   const searched = wordIndexes(source);
   if (searched.size < SEARCHES_BEFORE_INDEXING)
-    return cached(searched, name, () => (source.mayMention(name) ? source.tokens.occurrences(name) : []));
+    return cached(searched, name, () =>
+      source.isLexed || source.mayHaveIdentifier(name) ? source.tokens.occurrences(name) : [],
+    );
   const index = cached(fullIndexes, source, () => {
     const { tokens } = source;
     const words = new Map<string, number[]>();

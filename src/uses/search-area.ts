@@ -59,8 +59,8 @@ export class WorkspaceText {
   }
 
   private mayMention(pkg: Package, name: string): boolean {
-    return this.filesOf(pkg).some(
-      ({ source, crate }) => source.mayMention(name) || includedDocs(source, crate).some((doc) => doc.mayMention(name)),
+    return this.filesOf(pkg).some(({ source, crate }) =>
+      [source, ...includedDocs(source, crate)].some((one) => one.mayHaveIdentifier(name)),
     );
   }
 

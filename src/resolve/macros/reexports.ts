@@ -47,7 +47,7 @@ function definitionsInCrate(crate: Crate, name: string): MacroDefinition[] {
   return cached(known, name, () => {
     // Imports may form a cycle.
     known.set(name, []);
-    const files = moduleTreeOf(crate).files.filter(({ source }) => source.mayMention(name));
+    const files = moduleTreeOf(crate).files.filter(({ source }) => source.mayHaveIdentifier(name));
     const own = definitionsIn(files, name);
     return own.length > 0 ? own : unique([...throughImports(files, name), ...throughGlobs(crate.root, name)]);
   });

@@ -63,6 +63,13 @@ export function offsetsOf(text: string, name: string): number[] {
   return offsets;
 }
 
+/** The offsets at which a text has a whole word. In a `#[doc]` string, an escape such as `\n` may come right before it. */
+export function offsetsOfWord(text: string, word: string): number[] {
+  return offsetsOf(text, word).filter(
+    (at) => !/\w/.test(text.charAt(at + word.length)) && (!/\w/.test(text.charAt(at - 1)) || text[at - 2] === '\\'),
+  );
+}
+
 /** Text in NFC, under which rustc compares identifiers. Nothing below the combining marks can change. */
 export function normalized(text: string): string {
   return /[\u0300-\uffff]/.test(text) ? text.normalize() : text;

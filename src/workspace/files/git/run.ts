@@ -1,4 +1,4 @@
-import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
+import type { SpawnSyncReturns } from 'node:child_process';
 import path from 'node:path';
 import type { Repository } from './repository.js';
 
@@ -42,6 +42,8 @@ export function runGit(
   { input, mayFetch }: GitOptions = {},
 ): SpawnSyncReturns<Buffer> {
   const settings = ['-c', 'core.fsmonitor=', '-c', 'core.hooksPath=/dev/null'];
+  // The module is slow to load, and a run on named files does not need git.
+  const { spawnSync } = process.getBuiltinModule('node:child_process');
   return spawnSync('git', ['-C', repository.top, ...settings, ...args], {
     env: { ...environmentFor(repository), ...(mayFetch ? {} : NO_FETCHING) },
     input,

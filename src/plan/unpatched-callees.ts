@@ -6,7 +6,8 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import { hasUseBound } from '../scan/scan.js';
 import { compareText, lazy, unique } from '../support/collections.js';
 import { outerAttributes } from '../syntax/items/attributes.js';
-import { macroDefinitionAround } from '../syntax/items/macro-names.js';
+import { macroDefinitionsAround } from '../syntax/items/macro-names.js';
+import { followsDot } from '../syntax/items/neighbours.js';
 import type { Item } from '../syntax/items/outline.js';
 import { pathEndingAt } from '../syntax/items/simple-path.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
@@ -82,6 +83,15 @@ function isStdPath({ source, token, enclosure }: Occurrence): boolean {
   return resolvePath(enclosure.scope, { ...path, names: path.names.slice(0, -1) }).every(({ kind }) => kind === 'std');
 }
 
+/** Whether a word names a type. `getter!(Cache, len)` gives a macro both, and only one of them can be the function. */
+function isTypeName({ source: { tokens }, token, enclosure }: Occurrence): boolean {
+  const path = followsDot(tokens, token) ? undefined : pathEndingAt(tokens, token);
+  const found = path ? resolvePath(enclosure.scope, path) : [];
+  return (
+    found.length > 0 && found.every((one) => one.kind === 'item' && ['adt', 'trait', 'alias'].includes(one.item.kind))
+  );
+}
+
 /** Whether a use may be a call of the inherent method that has `token`, and that belongs to `owner` if that is known. */
 function mayReach(use: Occurrence, { source, token }: ReturnTypeToken, owner: Item | undefined): boolean {
   const lookup = lookUpMethod(use);
@@ -142,8 +152,8 @@ class CalleeFinder {
 
   private namesOf({ source, token, scope }: ReturnTypeToken): PossibleNames {
     return possibleNames(source, token, () => {
-      const macro = macroDefinitionAround(source.tokens, token);
-      const isExported = macro && outerAttributes(macro).some(({ name }) => name === 'macro_export');
+      const attributes = macroDefinitionsAround(source.tokens, token).flatMap((macro) => outerAttributes(macro));
+      const isExported = attributes.some(({ name }) => name === 'macro_export');
       const dependents = scope && isExported ? scope.crate.loader.dependents(scope.crate) : [];
       return [
         ...(scope ? filesOfSiblingCrates(scope.crate) : this.siblingFiles()),
@@ -154,7 +164,7 @@ class CalleeFinder {
 
   private usesByName(names: readonly string[], result: ReturnTypeToken, owner: Item | undefined): CalleeUse[] {
     const isOfOtherFunction = (use: Occurrence): boolean =>
-      (soleCallee(use)?.tokens ?? result.source.tokens) !== result.source.tokens || isStdPath(use);
+      (soleCallee(use)?.tokens ?? result.source.tokens) !== result.source.tokens || isStdPath(use) || isTypeName(use);
     return names
       .flatMap((name) => aliasesOf(this.siblingFiles(), name))
       .flatMap((name) => occurrencesIn(this.callers().files, name))

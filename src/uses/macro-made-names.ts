@@ -1,7 +1,16 @@
 // The names that a function may get from a macro, as `fn $name` gets `ids` from `getter!(ids)`.
-import { unique } from '../support/collections.js';
+import { cached, unique } from '../support/collections.js';
 import { isMacroCall } from '../syntax/items/macro-rules.js';
-import { functionNameBefore, macroDefinitionAround, wordsOfMacroCall } from '../syntax/items/macro-names.js';
+import {
+  functionNameBefore,
+  macroCallsAround,
+  macroDefinitionsAround,
+  wordsOfMacroCall,
+  wordsOfMacroDefinition,
+} from '../syntax/items/macro-names.js';
+import { aliasAfter, isFollowedBy, wordAfter } from '../syntax/items/neighbours.js';
+import { type Item, itemAt } from '../syntax/items/outline.js';
+import { Kind } from '../syntax/lex/tokens.js';
 import type { Source } from '../syntax/source.js';
 import { tokensNamed } from './occurrences.js';
 
@@ -18,21 +27,57 @@ const isFragment = (word: string): boolean => word.startsWith('$');
 /** `paste!` can change a word's case and add underscores, so names are compared without either. */
 const withoutCase = (word: string): string => word.replaceAll('_', '').toLowerCase();
 
-/** The words in the calls of the macro around a token, and in the calls of the macros that pass their own input on to it. */
-function wordsGivenToMacro(source: Source, token: number, sources: readonly Source[]): string[] {
-  const macros = new Set([macroDefinitionAround(source.tokens, token)?.name]);
-  const words: string[] = [];
-  for (const macro of macros) {
-    for (const other of sources) {
-      const calls = macro === undefined ? [] : tokensNamed(other, macro).filter((at) => isMacroCall(other.tokens, at));
-      for (const call of calls) {
-        const given = wordsOfMacroCall(other.tokens, call);
-        words.push(...given);
-        if (given.some(isFragment)) macros.add(macroDefinitionAround(other.tokens, call)?.name);
-      }
+/** Collects the words that can reach a macro as its input, directly or through other macros. */
+class MacroInputs {
+  readonly words = new Set<string>();
+  private readonly followed = new Map<Item, Set<string>>();
+
+  constructor(private readonly sources: readonly Source[]) {}
+
+  /** A macro that another macro defines can use the fragments of both. */
+  addMacrosAround({ tokens }: Source, token: number): void {
+    for (const definition of macroDefinitionsAround(tokens, token)) this.addMacro(definition, definition.name);
+  }
+
+  /** `name` is the macro's own, or an alias. */
+  private addMacro(definition: Item, name: string): void {
+    const names = cached(this.followed, definition, () => new Set<string>());
+    if (names.has(name)) return;
+    names.add(name);
+    for (const { source, token } of this.mentionsOf(name)) {
+      const { tokens } = source;
+      if (isMacroCall(tokens, token)) this.addCall(source, token, definition);
+      else if (wordAfter(tokens, token) === 'as') this.addMacro(definition, aliasAfter(tokens, token));
+      else if (!isFollowedBy(tokens, token, Kind.Dot, Kind.OpenParen)) this.addReceiverOfCallback(source, token);
     }
   }
-  return unique(words);
+
+  private addCall(source: Source, call: number, definition: Item): void {
+    const given = wordsOfMacroCall(source.tokens, call, definition);
+    for (const word of given) this.words.add(word);
+    if (given.some(isFragment)) this.addMacrosAround(source, call);
+  }
+
+  /** In `for_each_field!(getter)`, the macro `getter` may get any word of `for_each_field`, or of its input. */
+  private addReceiverOfCallback({ tokens }: Source, callback: number): void {
+    const [call] = macroCallsAround(tokens, callback);
+    for (const { source, token } of call === undefined ? [] : this.mentionsOf(tokens.name(call))) {
+      const receiver = itemAt(source.tokens, token);
+      if (receiver?.kind !== 'macro-rules' || this.followed.has(receiver)) continue;
+      for (const word of wordsOfMacroDefinition(receiver)) this.words.add(word);
+      this.addMacro(receiver, receiver.name);
+    }
+  }
+
+  private mentionsOf(name: string): { source: Source; token: number }[] {
+    return this.sources.flatMap((source) => tokensNamed(source, name).map((token) => ({ source, token })));
+  }
+}
+
+function wordsGivenToMacro(source: Source, token: number, sources: readonly Source[]): string[] {
+  const inputs = new MacroInputs(sources);
+  inputs.addMacrosAround(source, token);
+  return [...inputs.words];
 }
 
 /** Whether a word is made of one choice for each piece, in order. */

@@ -101,7 +101,8 @@ function inherentMethod({ item: adt, scope }: ItemInScope, name: string, viewer:
   if (!method || other) return undefined;
   const { item, enclosure } = method;
   const isAlwaysThere = [item, enclosure.container].every((one) => one && conditionOf(one) === '');
-  return isAlwaysThere && !isInMacroDefinition(enclosure) && isVisible(item.visibility, enclosure.scope, viewer)
+  // A macro may change a method that it is given, for example by adding a return type.
+  return isAlwaysThere && enclosure.macros.length === 0 && isVisible(item.visibility, enclosure.scope, viewer)
     ? method
     : undefined;
 }

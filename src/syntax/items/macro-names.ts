@@ -1,6 +1,9 @@
 // How a function's name is written in a macro, where no item can be parsed. Numbers are token indices.
+import { memoize, unique } from '../../support/collections.js';
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
+import { macroBefore, rulesOf } from './macro-rules.js';
 import { endOfMacroCall } from './navigation.js';
+import { isPrecededBy } from './neighbours.js';
 import { type Item, itemAt } from './outline.js';
 
 export interface WrittenName {
@@ -25,18 +28,40 @@ function standaloneWords(tokens: Tokens, from: number, to: number): string[] {
   return words;
 }
 
-/** The words that a macro call could use as names, given the token of the macro's name. */
-export function wordsOfMacroCall(tokens: Tokens, name: number): string[] {
-  return standaloneWords(tokens, name + 2, endOfMacroCall(tokens, name));
+/** Whether a macro matches one segment of a path or a field access, as `$owner:ident::$name:ident` does. */
+const takesPathsApart = memoize((definition: Item): boolean => {
+  const { tokens } = definition;
+  const isSegment = (at: number): boolean =>
+    tokens.word(at).startsWith('$') && isPrecededBy(tokens, at, Kind.PathSeparator, Kind.Dot);
+  return rulesOf(definition).some(({ matcher }) => tokens.some(matcher, tokens.closer(matcher), isSegment));
+});
+
+/** The words in a call that the macro `definition` could use as names. `name` is the token of the macro's name. */
+export function wordsOfMacroCall(tokens: Tokens, name: number, definition: Item): string[] {
+  const [from, to] = [name + 2, endOfMacroCall(tokens, name)];
+  return takesPathsApart(definition) ? [...tokens.names(from, to)] : standaloneWords(tokens, from, to);
 }
 
-/** The innermost `macro_rules!` around a token. */
-export function macroDefinitionAround(tokens: Tokens, token: number): Item | undefined {
-  for (let group = tokens.group(token); group !== FILE_GROUP; group = tokens.group(group)) {
-    const item = itemAt(tokens, group);
-    if (item?.kind === 'macro-rules') return item;
-  }
-  return undefined;
+/** The words in a macro's definition that it could give to another macro as names. */
+export function wordsOfMacroDefinition({ tokens, first, last }: Item): string[] {
+  return standaloneWords(tokens, first, last);
+}
+
+function groupsAround(tokens: Tokens, token: number): number[] {
+  const groups: number[] = [];
+  for (let group = tokens.group(token); group !== FILE_GROUP; group = tokens.group(group)) groups.push(group);
+  return groups;
+}
+
+/** Each `macro_rules!` around a token, innermost first. */
+export function macroDefinitionsAround(tokens: Tokens, token: number): Item[] {
+  const items = groupsAround(tokens, token).flatMap((group) => itemAt(tokens, group) ?? []);
+  return unique(items.filter(({ kind }) => kind === 'macro-rules'));
+}
+
+/** The token that names each macro whose input has a token, innermost first. */
+export function macroCallsAround(tokens: Tokens, token: number): number[] {
+  return groupsAround(tokens, token).flatMap((group) => macroBefore(tokens, group) ?? []);
 }
 
 function nameAfterKeyword(tokens: Tokens, keyword: number): WrittenName {
@@ -54,8 +79,8 @@ function nameAfterKeyword(tokens: Tokens, keyword: number): WrittenName {
 }
 
 /**
- * The name of the function whose return type has the token `inResult`. Where there is no `fn`, as in
- * `getter!(ids -> impl Copy)`, it is one of the words before the arrow.
+ * The name of the function whose return type has the token `inResult`. Where no name follows a `fn`, as in
+ * `getter!(ids -> impl Copy)` or `fn $($name)*()`, it is one of the words before the arrow.
  */
 export function functionNameBefore(tokens: Tokens, inResult: number): WrittenName {
   const words: string[] = [];
@@ -73,7 +98,10 @@ export function functionNameBefore(tokens: Tokens, inResult: number): WrittenNam
     if (tokens.is(at, 'fn') && [Kind.Word, Kind.OpenBracket].some((one) => one === tokens.kind(at + 1)))
       return nameAfterKeyword(tokens, at);
     if (kind === Kind.Arrow) arrow ??= at;
-    else if (arrow !== undefined) words.unshift(...standaloneWords(tokens, at, at + 1));
+    else if (arrow !== undefined) {
+      const isRepetition = kind === Kind.OpenParen && tokens.kind(at - 1) === Kind.Dollar;
+      words.unshift(...standaloneWords(tokens, at, isRepetition ? tokens.closer(at) : at + 1));
+    }
   }
   return { text: words[0] ?? '', pieces: words, isPasted: false };
 }

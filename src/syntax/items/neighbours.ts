@@ -11,6 +11,11 @@ export function wordAfter(tokens: Tokens, token: number): string {
   return tokens.word(token + 1);
 }
 
+/** The `alias` of `name as alias`. */
+export function aliasAfter(tokens: Tokens, name: number): string {
+  return tokens.name(name + 2);
+}
+
 /** The name that follows a keyword, as in `fn name`, without any `r#`. */
 export function nameAfter(tokens: Tokens, keyword: number): string {
   return tokens.name(keyword + 1);

@@ -111,7 +111,7 @@ test('says what changed, what was checked and what to review, and then what to d
       - src/lib.rs:20: Marked an \`extern\` block \`unsafe\` (\`unsafe-extern\`).
 
     Good to know:
-    - rustc's lint \`tail_expr_drop_order\` points at 2 places where the program cannot tell the difference. They are left as written; --format json has them all.
+    - rustc's lint \`tail_expr_drop_order\` points at 2 places where the program cannot tell the difference, or where the lint is allowed. They are left as written; --format json has them all.
 
     To have the code for other platforms checked and fixed, run \`rustup target add a b\`, and then this command again, before you apply the patch.
     Next: run with --write to apply the patch. Then run \`cargo test\`, and \`cargo clippy\`, which has new lints on edition 2024.

@@ -1,10 +1,11 @@
 // Generates one Rust program whose functions log their drops, the state of their locks and the macro rules that they
 // choose. Each function is on one line, so that a place in a report leads back to it.
+import fc from 'fast-check';
 
 const PRELUDE = `#![allow(warnings)]
-use std::cell::RefCell;
-use std::ffi::CString;
-use std::sync::{Mutex, MutexGuard, RwLock};
+use std::cell::{RefCell, RefMut};
+use std::ops::{Deref, DerefMut};
+use std::sync::{LockResult, Mutex, MutexGuard, MutexGuard as Renamed, RwLock};
 fn log(event: &str) { print!("{event},") }
 struct Noisy(&'static str);
 impl Drop for Noisy { fn drop(&mut self) { log(self.0) } }
@@ -16,24 +17,41 @@ impl Noisy {
 }
 trait Peek { fn look(&self, hit: bool) -> Option<u8> { hit.then_some(1) } }
 impl Peek for Noisy {}
-struct Locks { mutex: Mutex<Option<u8>>, queue: Mutex<Vec<Noisy>>, shared: RwLock<Option<u8>>, cell: RefCell<Vec<Noisy>> }
+struct Locks { mutex: Mutex<Option<u8>>, queue: Mutex<Vec<Noisy>>, shared: RwLock<Vec<Noisy>>, cell: RefCell<Vec<Noisy>> }
 impl Locks {
     fn new(hit: bool) -> Self {
         let items = || Vec::from_iter(hit.then(|| Noisy("item")));
-        Locks { mutex: hit.then_some(1).into(), queue: items().into(), shared: hit.then_some(1).into(), cell: items().into() }
+        Locks { mutex: hit.then_some(1).into(), queue: items().into(), shared: items().into(), cell: items().into() }
     }
     fn jobs(&self) -> MutexGuard<'_, Vec<Noisy>> { self.queue.lock().unwrap() }
+    fn aliased(&self) -> Jobs<'_> { self.jobs() }
+    fn renamed(&self) -> Renamed<'_, Vec<Noisy>> { self.jobs() }
+    fn fallible(&self) -> LockResult<Jobs<'_>> { self.queue.lock() }
+    fn hidden(&self) -> impl DerefMut<Target = Vec<Noisy>> + '_ { self.jobs() }
+    fn wrapped(&self) -> Wrapper<'_> { Wrapper { jobs: self.jobs() } }
+    fn borrowed(&self) -> RefMut<'_, Vec<Noisy>> { self.cell.borrow_mut() }
     fn state(&self) -> u8 {
         let held = [self.mutex.try_lock().is_err(), self.queue.try_lock().is_err(), self.shared.try_write().is_err(), self.cell.try_borrow_mut().is_err()];
         log(&format!("{held:?}"));
         0
     }
 }
+type Jobs<'a> = MutexGuard<'a, Vec<Noisy>>;
+struct Wrapper<'a> { jobs: Jobs<'a> }
+impl Deref for Wrapper<'_> { type Target = Vec<Noisy>; fn deref(&self) -> &Vec<Noisy> { &self.jobs } }
+impl DerefMut for Wrapper<'_> { fn deref_mut(&mut self) -> &mut Vec<Noisy> { &mut self.jobs } }
+fn acquire<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> { mutex.lock().unwrap() }
+fn several(hit: bool) -> Vec<Noisy> { Vec::from_iter([noisy(), noisy()].into_iter().skip(hit as usize)) }
+fn head(items: &[Noisy]) -> Option<u8> { items.first().map(|_| 1) }
+macro_rules! pop_locked { ($locks:expr) => { $locks.jobs().pop() } }
+macro_rules! first_locked { ($locks:expr) => { $locks.jobs().first() } }
+macro_rules! locked { ($mutex:expr) => { $mutex.lock().unwrap() } }
 struct Probe<'a>(&'a Locks);
 impl Drop for Probe<'_> { fn drop(&mut self) { self.0.state(); } }
 fn noisy() -> Noisy { Noisy("temporary") }
 fn maybe(hit: bool) -> Option<Noisy> { hit.then(noisy) }
 fn loud_error(hit: bool) -> Result<u8, Noisy> { if hit { Ok(1) } else { Err(noisy()) } }
+fn loud_pair(hit: bool) -> Result<(u8, Noisy), (Noisy, u8)> { if hit { Ok((1, noisy())) } else { Err((noisy(), 1)) } }
 fn quiet_error(hit: bool) -> Result<Noisy, String> { maybe(hit).ok_or(String::new()) }
 fn boxed_error(hit: bool) -> Result<u8, Box<dyn Peek>> { if hit { Ok(1) } else { Err(Box::new(noisy())) } }
 fn boxed() -> Box<dyn Peek> { Box::new(noisy()) }
@@ -49,6 +67,44 @@ impl std::future::Future for Ticket {
 fn block_on(future: impl std::future::Future) { let _ = std::pin::pin!(future).poll(&mut std::task::Context::from_waker(std::task::Waker::noop())); }
 fn both<A, B>(_: A, _: B) { log("both") }
 fn read<T>(_: T) { log("read") }`;
+
+/** Ways to get a temporary that holds a list, and whose drop can be noticed. */
+const GUARDS = [
+  'locks.queue.lock().unwrap()',
+  'locks.queue.lock().unwrap_or_else(|error| error.into_inner())',
+  'locks.queue.try_lock().expect("free")',
+  '(locks.queue.lock().unwrap())',
+  'Mutex::lock(&locks.queue).unwrap()',
+  'locks.shared.write().unwrap()',
+  'locks.cell.borrow_mut()',
+  'RefCell::borrow_mut(&locks.cell)',
+  'locks.jobs()',
+  'locks.aliased()',
+  'locks.renamed()',
+  'locks.fallible().unwrap()',
+  'locks.hidden()',
+  'locks.wrapped()',
+  'Wrapper { jobs: locks.jobs() }',
+  'locks.borrowed()',
+  'acquire(&locks.queue)',
+  'locked!(locks.queue)',
+  'Box::new(locks.jobs())',
+  'several(hit)',
+  'Vec::from([noisy()])',
+];
+
+const GUARD_USES = [
+  (guard) => `Some(x) = ${guard}.pop()`,
+  (guard) => `Some(x) = ${guard}.first()`,
+  (guard) => `Some(x) = ${guard}.get(1)`,
+  (guard) => `Some(x) = ${guard}.iter().next().map(|_| 1)`,
+  (guard) => `1 = ${guard}.len()`,
+  (guard) => `[x] = &${guard}[..]`,
+  (guard) => `Some(x) = head(&${guard})`,
+  (guard) => `Some(x) = head(${guard}.as_slice())`,
+  (guard) => `Some(x) = (&mut *${guard}).pop()`,
+  (guard) => `(true, Some(x)) = (hit, ${guard}.last())`,
+] satisfies ((guard: string) => string)[];
 
 const SCRUTINEES = [
   'Some(_) = noisy().peek(hit)',
@@ -67,26 +123,24 @@ const SCRUTINEES = [
   'Ok(x) = loud_error(hit)',
   'Ok(x) = quiet_error(hit)',
   'Err(x) = quiet_error(hit)',
+  'Err(x) = loud_error(hit)',
+  'Err(x) = loud_pair(hit)',
+  'Ok(x) = loud_pair(hit)',
   'Ok(x) = boxed_error(hit)',
   'Some(x) = boxed().look(hit)',
   'Some(x) = opaque().look(hit)',
   'Some(x) = *locks.mutex.lock().unwrap()',
-  'Some(x) = *locks.shared.read().unwrap()',
-  'Some(x) = locks.queue.lock().unwrap().pop()',
-  'Some(x) = locks.jobs().pop()',
-  'Some(x) = locks.cell.borrow_mut().pop()',
   'Some(x) = locks.mutex.lock().unwrap().map(|_| noisy())',
-  'Some(x) = locks.queue.lock().unwrap().first()',
-  'Some(x) = locks.shared.write().unwrap().take()',
   'Some(x) = locks.cell.borrow().iter().next()',
-  'Some(x) = locks.jobs().first()',
   'Some(x) = std::rc::Rc::new(Noisy("shared")).peek(hit)',
   'Some(x) = later(hit).await',
   'Some(x) = pop_locked!(locks)',
+  'Some(x) = locks.shared.read().unwrap().first()',
+  'Err(x) = locks.queue.try_lock()',
+  '5 = Box::new((1, noisy())).0',
+  'Some(x) = first_locked!(locks)',
   'all @ Some(_) = maybe(hit)',
 ];
-
-const POP_LOCKED = 'macro_rules! pop_locked { ($locks:expr) => { $locks.jobs().pop() } } ';
 
 /** Statements around `let PATTERN = SCRUTINEE`. */
 const CONDITIONALS = [
@@ -101,6 +155,11 @@ const CONDITIONALS = [
   (test) => `if false {} else if let ${test} { log("then") } else if locks.state() == 1 {}; log("end");`,
   (test) => `if let ${test} { log("then") } else if let Some(_) = noisy().peek(false) {} else { locks.state(); };`,
   (test) => `macro_rules! run { () => { if let ${test} { log("then") } else { locks.state(); } } } run!(); log("end");`,
+  (test) => `if let ${test} { log("then") } else if let Some(_) = several(hit).get(5) {} else { locks.state(); };`,
+  (test) => `let run = || if let ${test} { 1 } else { locks.state() }; run();`,
+  (test) => `for _ in 0..2 { if let ${test} { log("then") } else { continue } locks.state(); }`,
+  (test) => `match hit { _ => if let ${test} { log("then") } else { locks.state(); }, }`,
+  (test) => `log(&format!("{}", if let ${test} { 1 } else { locks.state() }));`,
   (test) => `let probe = Probe(&locks); if let ${test} { log("then") } else {}`,
   (test) => `let probe = Probe(&locks); while let ${test} { break }`,
 ] satisfies ((test: string) => string)[];
@@ -123,8 +182,6 @@ const TAILS = [
   'match pair(hit) { Some((true, x)) => 1, Some((false, x)) => 2, None => 0 }',
   'match pair(hit) { Some((true, x)) => { 1 } Some((false, _)) => 2, None => 0 }',
   'match maybe(hit) { Some(x) if false => 1, Some(ref x) => 2, None => 0 }',
-  'noisy().as_ptr()',
-  '&noisy() as *const Noisy',
 ];
 
 const BLOCKS = [
@@ -135,68 +192,133 @@ const BLOCKS = [
   (tail) => `both({ log("start"); ${tail} }, locks.state());`,
 ] satisfies ((tail: string) => string)[];
 
-const POINTERS = ['noisy().as_ptr()', 'Some(noisy().as_ptr().cast::<i8>())', 'std::ptr::from_ref(&noisy())'].flatMap(
-  (tail) => [
-    `read(unsafe { ${tail} });`,
-    `read({ log("start"); ${tail} });`,
-    `match unsafe { ${tail} } { p => read(p) };`,
-  ],
-);
+/** Expressions whose value points into a temporary. */
+const POINTERS = [
+  'noisy().as_ptr()',
+  'noisy().as_ptr() as *mut i8',
+  'noisy().as_ptr() as usize',
+  'Some(noisy().as_ptr().cast::<i8>())',
+  '(noisy().as_ptr(), 1)',
+  'std::ptr::from_ref(&noisy())',
+  'std::ptr::NonNull::from(&noisy())',
+  '&noisy() as *const Noisy',
+  '&mut noisy() as *mut Noisy as *mut u8',
+  '&raw const *Box::new(noisy())',
+  '&raw const several(hit)[0]',
+  'std::ptr::addr_of!(*Box::new(noisy()))',
+  'several(hit).as_mut_ptr()',
+  'several(hit)[..].as_ptr().wrapping_add(1)',
+  '[noisy()].as_ptr()',
+  'maybe(true).unwrap().as_ptr()',
+  'maybe(true).as_ref().map_or(std::ptr::null(), |n| n.as_ptr())',
+  'match maybe(true) { Some(ref n) => n.as_ptr(), None => std::ptr::null() }',
+];
 
-/** Each matcher with input that it takes on edition 2021. */
-export const MATCHERS: Record<string, string[]> = {
-  '$e:expr': ['1', '&const { 1 }', '[_]', 'a = const { 1 }', 'return const { 1 }'],
-  '$a:expr, $b:expr': ['1, 2', '&const { 1 }, 2', '[_], 2'],
-  '$($e:expr),*': ['1, 2', ''],
-  '$a:expr; $b:expr': ['1; 2'],
-  '$k:ident = $v:expr': ['a = 1'],
-  '$k:ident: $v:expr': ['a: 1'],
-  '@inner $e:expr': ['@inner 1'],
-  '[$e:expr]': ['[1]'],
-  'return $e:expr': ['return 1'],
-  '* $e:expr': ['*1'],
-  '& $e:expr': ['&1'],
-  '$t:ty, $e:expr': ['_, 1', 'u8, 1'],
-  '$p:pat => $e:expr': ['_ => 1'],
+const POINTER_USES = [
+  (pointer) => `read(unsafe { ${pointer} });`,
+  (pointer) => `read({ log("start"); ${pointer} });`,
+  (pointer) => `read({ unsafe { ${pointer} } });`,
+  (pointer) => `read('found: { ${pointer} });`,
+  (pointer) => `match unsafe { ${pointer} } { p => read(p) };`,
+  (pointer) => `if let p = unsafe { ${pointer} } { read(p) }`,
+  (pointer) => `for p in [{ ${pointer} }] { read(p) }`,
+  (pointer) => `read(Box::new((1, unsafe { ${pointer} })));`,
+  (pointer) => `read(if hit { ${pointer} } else { ${pointer} });`,
+  (pointer) => `read(match hit { true => unsafe { ${pointer} }, false => { ${pointer} } });`,
+  (pointer) => `read({ fn unused() {} { log("start") } ${pointer} });`,
+  (pointer) => `if hit { read(unsafe { ${pointer} }) } else { read(0) }`,
+  (pointer) => `macro_rules! pointer { () => {{ ${pointer} }} } read(pointer!());`,
+] satisfies ((pointer: string) => string)[];
+
+/** Statements in which the value of an `if let` borrows from its scrutinee, or points into it. */
+const BORROWING_CONDITIONALS = [
+  'read(if let Some(n) = &maybe(hit) { n.as_ptr() } else { std::ptr::null() });',
+  'read(if let Some(ref n) = maybe(hit) { log("then"); n.as_ptr() as usize } else { 0 });',
+  'read(if let Some(n) = several(hit).first() { n.as_ptr() } else { std::ptr::null() });',
+  'log(if let Some(rest) = String::from("text").get(1..) { rest } else { "" });',
+  'log(if let Ok(text) = str::from_utf8(&vec![65; 2]) { text } else if hit { "hit" } else { "" });',
+];
+
+/** Parts of a matcher, each with input that it takes on edition 2021. A `#` stands for a fresh name. */
+const MATCHER_PARTS: Record<string, string[]> = {
+  '$#:expr': ['1', '&const { 1 }', '[_]', 'a = const { 1 }', 'return const { 1 }'],
+  '$($#:expr),*': ['1, 2', ''],
+  '$($($#:expr),+);*': ['1, 2; 3'],
+  '$([$($#:expr),*])+': ['[1] [2, 3]'],
+  '$($#:ident = $#:expr),+': ['a = 1, b = 2'],
+  '$(= $#:expr)?': ['= 1', ''],
+  '$#:ident: $#:expr': ['a: 1'],
+  '@inner $#:expr': ['@inner 1'],
+  '[$#:expr]': ['[1]'],
+  'return $#:expr': ['return 1'],
+  '* $#:expr': ['*1'],
+  '& $#:expr': ['&1'],
+  '$#:pat => $#:expr': ['_ => 1'],
   _: ['_'],
   '_ = ;': ['_ = ;'],
-  '$e:expr, _': ['1, _'],
-  'const $b:block': ['const { 1 }'],
-  'const $n:ident: $t:ty': ['const N: u8'],
-  '$k:ident $b:block': ['const { 1 }'],
-  '$i:ident': ['a'],
-  '$l:literal': ['1'],
-  '$t:ty': ['_', '[_]', '&_', '*const u8'],
-  '$p:pat': ['_'],
-  '$i:item': ['const N: u8 = 1;'],
-  '$s:stmt': ['const { 1 }', 'const N: u8 = 1'],
-  '$v:vis const $n:ident': ['const N'],
-  '$t:tt': ['_', '[_]', '[const { 1 }]'],
-  '@inner $t:tt': ['@inner _'],
-  '$($t:tt)*': ['_', 'const { 1 }', '1, _', '1; _', 'a = _', 'a: _', '@inner _', '[_]', '&_', 'u8, _', 'a => _'],
+  '[_]': ['[_]'],
+  '$(_),+': ['_, _'],
+  '$($(_),+);+': ['_, _; _'],
+  '$([$($#:tt)*])*': ['[1] [_]', '[const { 1 }]'],
+  '$($#:ident = $#:tt),*': ['a = 1, b = _'],
+  'const $#:block': ['const { 1 }'],
+  'const { $#:expr }': ['const { 1 }'],
+  'const $#:ident: $#:ty': ['const N: u8'],
+  '$#:ident $#:block': ['const { 1 }'],
+  '$#:ident': ['a'],
+  '$#:literal': ['1'],
+  '$#:ty': ['_', '[_]', '&_', '*const u8'],
+  '$#:pat': ['_'],
+  '$#:item': ['const N: u8 = 1;'],
+  '$#:stmt': ['const { 1 }', 'const N: u8 = 1'],
+  '$#:vis const $#:ident': ['const N'],
+  '$#:tt': ['_', '[_]', '[const { 1 }]'],
+  '@inner $#:tt': ['@inner _'],
+  '$($#:tt)*': ['_', 'const { 1 }', '1, _', '1; _', 'a = _', 'a: _', '= _', '@inner _', '[_]', '&_', 'a => _'],
 };
 
-/** A macro for each pair of matchers, called with the second one's input. rustc rejects some of the calls. */
-function macroBodies() {
-  const firsts = Object.keys(MATCHERS).filter((matcher) => matcher.includes(':expr'));
-  return firsts.flatMap((first) =>
-    Object.entries(MATCHERS).flatMap(([second, inputs]) =>
-      inputs.map(
-        (input) => `macro_rules! m { (${first}) => { "first" }; (${second}) => { "second" } } log(m!(${input}));`,
-      ),
-    ),
-  );
-}
+const oneOf = <T>(values: readonly T[]) => fc.constantFrom(...values);
 
+/** A shape with its hole filled. */
+const filled = (shapes: readonly ((hole: string) => string)[], holes: fc.Arbitrary<string>) =>
+  fc.tuple(oneOf(shapes), holes).map(([shape, hole]) => shape(hole));
+
+const matcherPart = oneOf(Object.entries(MATCHER_PARTS)).chain(([matcher, inputs]) =>
+  oneOf(inputs).map((input) => ({ matcher, input })),
+);
+
+/** A macro whose two rules differ in one part or in two, called with input for the second. */
+const macroCall = fc
+  .record({
+    first: oneOf(Object.keys(MATCHER_PARTS).filter((matcher) => matcher.includes(':expr'))),
+    second: matcherPart,
+    shared: matcherPart,
+    rest: fc.option(matcherPart, { freq: 2 }),
+    layout: oneOf(['PART', 'PART', 'SHARED, PART', 'PART; SHARED', '(PART) SHARED', 'SHARED => { PART }']),
+  })
+  .map(({ first, second, shared, rest, layout }) => {
+    const laidOut = (part: string, other: string) =>
+      layout.replace(/PART|SHARED/g, (hole) => (hole === 'PART' ? part : other));
+    const rule = (part: string, other: string) => laidOut(part, other).replaceAll('#', (_, offset) => `v${offset}`);
+    const rules = `(${rule(first, (rest ?? shared).matcher)}) => { "first" }; (${rule(second.matcher, shared.matcher)}) => { "second" }`;
+    return `macro_rules! m { ${rules} } log(m!(${laidOut(second.input, shared.input)}));`;
+  });
+
+/** The bodies of functions, by what they are about. rustc rejects some of them on every edition. */
 export const BODIES = {
-  drops: [
-    ...SCRUTINEES.flatMap((test) =>
-      CONDITIONALS.map((statement) => (test.includes('pop_locked') ? POP_LOCKED : '') + statement(test)),
+  'if let': fc.oneof(
+    { weight: 20, arbitrary: filled(CONDITIONALS, fc.oneof(oneOf(SCRUTINEES), filled(GUARD_USES, oneOf(GUARDS)))) },
+    { weight: 1, arbitrary: oneOf(BORROWING_CONDITIONALS) },
+  ),
+  tail: filled(
+    BLOCKS,
+    fc.oneof(
+      oneOf(TAILS),
+      oneOf(GUARDS).map((guard) => `${guard}.len()`),
     ),
-    ...TAILS.flatMap((tail) => BLOCKS.map((block) => block(tail))),
-    ...POINTERS,
-  ],
-  macros: macroBodies(),
+  ),
+  pointer: filled(POINTER_USES, oneOf(POINTERS)),
+  macro: macroCall,
 };
 
 const FIRST_LINE = PRELUDE.split('\n').length + 1;

@@ -86,7 +86,7 @@ export function harmlessWarnings({ warnings }: Upgrade): string[] {
     ),
   ].map(
     ([lint, { length }]) =>
-      `rustc's lint \`${lint}\` points at ${counted(length, 'place')} where the program cannot tell the difference. ${length === 1 ? 'It is' : 'They are'} left as written; ${length === 1 ? '--format json has the place' : SEE_JSON}.`,
+      `rustc's lint \`${lint}\` points at ${counted(length, 'place')} where the program cannot tell the difference, or where the lint is allowed. ${length === 1 ? 'It is' : 'They are'} left as written; ${length === 1 ? '--format json has the place' : SEE_JSON}.`,
   );
 }
 

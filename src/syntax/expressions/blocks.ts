@@ -1,7 +1,7 @@
 import { memoize } from '../../support/collections.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 import { headOf, isPartOfLargerExpression } from './conditionals.js';
-import { endsWith, parentOf, startsWith, type TokenTree, treeAt, type TreeInGroup } from './trees.js';
+import { endsWith, parentOf, startsWith, type TokenTree, treeAt, type TreeInGroup, upTo } from './trees.js';
 
 /** After these, a `{` opens a block that is an operand. After `=>`, `else` or a closure's `|` it opens a body. */
 const BEFORE_OPERAND = /^(unsafe|return|break|match|in|mut|[,:=&*+([{-])$/;
@@ -48,18 +48,29 @@ export function isArgumentOfCall(block: TokenTree): boolean {
   return call?.tree.text === '(' && call.before.at(-1)?.kind === 'word' && (previous?.text ?? ',') === ',';
 }
 
+/** How many trees the first statement has, if it is one that ends with a block and needs no semicolon. */
+function lengthOfBlockStatement(trees: readonly TokenTree[]): number | undefined {
+  const first = trees[0]?.text ?? '';
+  if (/^(if|else|match|for|while|loop)$/.test(first)) {
+    const skipped = startsWith(trees, 'else', 'if') ? 2 : 1;
+    return skipped + (trees[skipped]?.text === '{' ? 0 : headOf(trees.slice(skipped)).length) + 1;
+  }
+  const length = upTo(trees, '{').length + 1;
+  if (trees.slice(0, length).some(({ text }) => /^(impl|fn|mod|struct|enum|trait|macro_rules)$/.test(text)))
+    return length <= trees.length ? length : undefined;
+  const isBlock = first === '{' || startsWith(trees, 'unsafe', '{');
+  return isBlock && !/^[.?]$/.test(trees[length]?.text ?? '.') ? length : undefined;
+}
+
 /**
  * The last expression among the trees of a block, which gives the block its value. It is empty for an `if` or
  * a loop, whose temporaries are all dropped inside it.
  */
 export function tailOf(trees: readonly TokenTree[]): readonly TokenTree[] {
   let tail = trees.slice(trees.findLastIndex(({ text }) => text === ';') + 1);
-  // A statement such as `if a { .. }` needs no semicolon.
-  while (/^(if|else|match|for|while|loop)$/.test(tail[0]?.text ?? '')) {
-    const rest = tail.slice(startsWith(tail, 'else', 'if') ? 2 : 1);
-    const following = rest.slice((startsWith(rest, '{') ? 0 : headOf(rest).length) + 1);
-    if (following.length === 0) return startsWith(tail, 'match') ? tail : [];
-    tail = following;
+  for (let length = lengthOfBlockStatement(tail); length !== undefined; length = lengthOfBlockStatement(tail)) {
+    if (startsWith(tail, 'match') && length >= tail.length) break;
+    tail = tail.slice(length);
   }
   return tail;
 }

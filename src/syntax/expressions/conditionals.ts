@@ -67,15 +67,27 @@ export function ifLetAt({ before, tree: keyword, after }: TreeInGroup): IfLet | 
   };
 }
 
-/** The `if let` whose first block this is. */
-export function ifLetWithBody({ before, tree, after }: TreeInGroup): IfLet | undefined {
+/** The nearest `if let` of a tree's own statement that starts before it and passes a test. */
+function ifLetBefore({ before, tree, after }: TreeInGroup, isWanted: (ifLet: IfLet) => boolean): IfLet | undefined {
   const trees = [...before, tree, ...after];
   for (const [index, keyword] of [...before.entries()].reverse()) {
     if (keyword.text === ';') break;
     const found = ifLetAt({ before: trees.slice(0, index), tree: keyword, after: trees.slice(index + 1) });
-    if (found?.body === tree) return found;
+    if (found && isWanted(found)) return found;
   }
   return undefined;
+}
+
+/** The `if let` whose first block this is. */
+export function ifLetWithBody(place: TreeInGroup): IfLet | undefined {
+  return ifLetBefore(place, ({ body }) => body === place.tree);
+}
+
+/** The innermost `if let` whose scrutinee holds a tree. */
+export function ifLetWithScrutineeAt(place: TreeInGroup): IfLet | undefined {
+  const found = ifLetBefore(place, ({ scrutinee }) => scrutinee.includes(place.tree));
+  const parent = parentOf(place.tree);
+  return found ?? (parent && ifLetWithScrutineeAt(parent));
 }
 
 /** Whether an expression that follows these trees starts a statement or the body of a match arm. */
@@ -102,6 +114,8 @@ export function isPartOfLargerExpression(
   const parent = parentOf(first);
   if (parent && before.length === 0 && after.length === 0 && /^(Ok|Err|Some)$/.test(parent.before.at(-1)?.text ?? ''))
     return isPartOfLargerExpression(parent.before.slice(0, -1), parent.tree, parent.after);
+  const isAsserted = parent?.before.at(-1)?.text === '!' && /^(debug_)?assert$/.test(parent.before.at(-2)?.text ?? '');
+  if (isAsserted && before.length === 0 && (next ?? ',') === ',') return false;
   const isWholeValue = /^(=|return|break|\|\|?)$/.test(before.at(-1)?.text ?? '');
   const endsStatement = next === ';' || (next === undefined && parent?.tree.text === '{');
   return !(isWholeValue && endsStatement);

@@ -19,7 +19,7 @@ import { OTHER_CHECKS } from './other-checks.js';
 import { isAllowed, readMatchingCode } from './sources.js';
 
 export { ifLetMatters } from './if-let.js';
-export { ifLetFixes } from './if-let-fixes.js';
+export { ifLetFixes, ifLetFixForError } from './if-let-fixes.js';
 export { BEHAVIOUR_LINTS } from './lints.js';
 export type { Observability } from './observability.js';
 export { tailDropMatters } from './tail-drop.js';

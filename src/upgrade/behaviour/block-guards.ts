@@ -3,18 +3,22 @@
 //     publish(unsafe { COUNTER.lock().unwrap().next() });    // up to 2021, `publish` runs under the lock
 import type { Selection } from '../../scan/selection.js';
 import { blocksInLargerExpressions, tailOf } from '../../syntax/expressions/blocks.js';
-import { childrenOf, startsWith } from '../../syntax/expressions/trees.js';
+import { childrenOf, startsWith, type TokenTree } from '../../syntax/expressions/trees.js';
 import type { Source } from '../../syntax/source.js';
 import { guardsIn } from './guards.js';
 import { quoted } from './observability.js';
+import { armsMoveEverything } from './patterns.js';
 import type { TextCheck, TextHit } from './text-check.js';
+
+/** The arms of a `match` drop their own temporaries. Its scrutinee stays, unless the arms take all of it. */
+function lastingPartOfMatch(trees: readonly TokenTree[]): readonly TokenTree[] {
+  return trees.slice(armsMoveEverything(trees.at(-1)) ? 1 : 0, -1);
+}
 
 function find(source: Source, selection: Selection): TextHit[] {
   return blocksInLargerExpressions(source.tokens).flatMap((block) => {
     const tail = tailOf(childrenOf(block));
-    // The arms of a `match` drop their own temporaries, but its scrutinee stays.
-    const isMatch = startsWith(tail, 'match');
-    const [guard] = guardsIn(isMatch ? tail.slice(0, -1) : tail, selection);
+    const [guard] = guardsIn(startsWith(tail, 'match') ? lastingPartOfMatch(tail) : tail, selection);
     if (!guard) return [];
     const { start, end } = guard.step;
     const message =

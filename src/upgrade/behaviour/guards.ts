@@ -1,80 +1,85 @@
-// `if_let_rescope` (as of Rust 1.95) overlooks a temporary on which a method is called through `Deref`. That is the usual
-// way to use a lock guard, so this file finds those in the text:
+// `if_let_rescope` (as of Rust 1.95) overlooks a temporary that is used through `Deref`. That is the usual way to use a
+// lock guard, so this file finds those in the text:
 //
 //     if let Some(value) = cache.lock().unwrap().get(key) { .. } else { .. }
 import type { Selection } from '../../scan/selection.js';
-import { type ChainStep, isBorrowed, isCapitalized } from '../../syntax/expressions/chains.js';
-import { codeOf, endsWith, type TokenTree } from '../../syntax/expressions/trees.js';
-import { implementorsOf, isBorrowedType, isMentioned, returnTypesOf } from './declarations.js';
+import { type ChainStep, isBorrowed, isConstructor, stepsOf } from '../../syntax/expressions/chains.js';
+import { endsWith, splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
+import { expansionsOf, implementorsOf, isMentioned, returnTypesOf } from './declarations.js';
 import { chainsEvaluatedIn, takesLock } from './temporaries.js';
+import { isBorrowedType, namesIn, namesOwnedBy } from './types.js';
+
+/** A value whose drop has an effect. */
+interface DropEffect {
+  /** What dropping it does. */
+  effect: string;
+  hasDeref: boolean;
+}
 
 /** A temporary whose drop has an effect. */
 export interface Guard {
   step: ChainStep;
-  /** What dropping it does. */
   effect: string;
-  /** A method is called on it through `Deref`, so `if_let_rescope` overlooks it. */
+  /** It is used through `Deref`, so `if_let_rescope` may overlook it. */
   isBehindDeref: boolean;
 }
 
 const UNWRAPS = /^(\?|await|unwrap(_or_else)?|expect|ok|map_err|(with_)?context)$/;
 const SMART_POINTERS = /^(Box|Rc|Arc|Vec|vec)$/;
+/** So many types have these methods that the workspace's own say nothing about a call. */
+const COMMON_METHODS = /^(clone|into(_iter)?|iter(_mut)?|next|add|sub)$/;
+const RELEASES_LOCK: DropEffect = { effect: 'releases a lock', hasDeref: true };
 
-/** Whether a step takes a lock whose earlier release could be noticed. */
-function takesRealLock(step: ChainStep, selection: Selection): boolean {
-  if (!takesLock(step)) return false;
-  // Ending a `RefCell` borrow sooner can only prevent a panic, unless the code asks whether it is borrowed.
-  if (step.name.includes('borrow')) return isMentioned(selection, 'try_borrow');
-  return step.name.includes('lock') || isMentioned(selection, 'RwLock');
+/** Ending a `RefCell` borrow sooner can only prevent a panic, unless the code asks whether it is borrowed. */
+function endOfBorrow(selection: Selection): DropEffect | undefined {
+  return isMentioned(selection, 'try_borrow') ? { effect: 'ends a `RefCell` borrow', hasDeref: true } : undefined;
 }
 
-function namesIn(type: string): string[] {
-  return type.match(/\w+/g) ?? [];
+function effectOfType(type: string, selection: Selection): DropEffect | undefined {
+  if (isBorrowedType(type)) return undefined;
+  if (/\bimpl\s+([\w:]+::)?Deref/.test(type)) return { effect: 'may release a lock', hasDeref: true };
+  const hasDeref = namesIn(type, selection).some(
+    (name) =>
+      SMART_POINTERS.test(name) || /Guard$|^Ref(Mut)?$/.test(name) || implementorsOf(selection, 'Deref').has(name),
+  );
+  const owned = namesOwnedBy(type, selection);
+  if (owned.some((name) => /(Mutex|Read|Write|Lock)Guard$/.test(name))) return { ...RELEASES_LOCK, hasDeref };
+  const dropped = owned.find((name) => implementorsOf(selection, 'Drop').has(name));
+  if (dropped !== undefined) return { effect: `runs the destructor of \`${dropped}\``, hasDeref };
+  const borrow = owned.some((name) => /^Ref(Mut)?$/.test(name)) ? endOfBorrow(selection) : undefined;
+  return borrow && { ...borrow, hasDeref };
 }
 
-/** The type of the workspace with a destructor that a type holds, as `Rc<Connection>` does, or `Box<dyn Sink>` may. */
-function dropTypeIn(type: string, selection: Selection): string | undefined {
-  const trait = /\b(?:dyn|impl)\s+(\w+)/.exec(type)?.[1];
-  const candidates = [...namesIn(type), ...(trait === undefined ? [] : implementorsOf(selection, trait))];
-  return candidates.find((name) => implementorsOf(selection, 'Drop').has(name));
-}
-
-function hasDeref(type: string, selection: Selection): boolean {
-  return namesIn(type).some((name) => SMART_POINTERS.test(name) || implementorsOf(selection, 'Deref').has(name));
-}
-
-/** The types that the value of a step may have, as far as the text shows them. */
-function typesOf(step: ChainStep, selection: Selection): string[] {
-  const { kind, name, qualifier = '', inner } = step;
-  if (SMART_POINTERS.test(kind === 'macro' ? name : qualifier)) return [`Box<${codeOf(inner)}>`];
-  if (kind !== 'call' && kind !== 'method' && kind !== 'struct') return [];
-  const declared = returnTypesOf(selection, name);
-  if (isCapitalized(name)) return [name];
-  const givesSelf =
-    declared.length === 0 ? /^(new|open|default|from|with)/.test(name) : declared.some((type) => /\bSelf\b/.test(type));
-  return givesSelf ? [qualifier] : declared;
+/** What dropping the value of a whole expression does. */
+function effectOfExpression(expression: readonly TokenTree[], selection: Selection): DropEffect | undefined {
+  const step = stepsOf(expression)?.findLast(({ name }) => !UNWRAPS.test(name));
+  // Only one level of macros is read, as they may call themselves.
+  return step && step.kind !== 'macro' ? effectOfStep(step, selection) : undefined;
 }
 
 /** What dropping the value of a step does, if the text shows that it does something. */
-function guardOf(step: ChainStep, selection: Selection): Guard | undefined {
-  if (takesRealLock(step, selection))
-    return {
-      step,
-      effect: step.name.includes('borrow') ? 'ends a `RefCell` borrow' : 'releases a lock',
-      isBehindDeref: true,
-    };
-  const types = typesOf(step, selection);
-  if (types.length === 0 || types.some(isBorrowedType)) return undefined;
-  if (types.every((type) => /(Mutex|Read|Write)Guard\b/.test(type)))
-    return { step, effect: 'releases a lock', isBehindDeref: true };
-  const [dropped, ...others] = types.map((type) => dropTypeIn(type, selection));
-  if (dropped === undefined || others.includes(undefined)) return undefined;
-  const isBehindDeref = types.some((type) => hasDeref(type, selection));
-  return { step, effect: `runs the destructor of \`${dropped}\``, isBehindDeref };
+function effectOfStep(step: ChainStep, selection: Selection): DropEffect | undefined {
+  const { kind, name, qualifier = '', inner } = step;
+  const firstAmong = (expressions: readonly (readonly TokenTree[])[]): DropEffect | undefined =>
+    expressions.flatMap((expression) => effectOfExpression(expression, selection) ?? [])[0];
+  if (takesLock(step)) {
+    if (name.includes('borrow')) return endOfBorrow(selection);
+    if (name.includes('lock') || isMentioned(selection, 'RwLock')) return RELEASES_LOCK;
+  }
+  if (SMART_POINTERS.test(kind === 'macro' ? name : qualifier)) {
+    const content = firstAmong(splitAt(inner, ','));
+    return content && { ...content, hasDeref: true };
+  }
+  if (kind === 'macro') return firstAmong(expansionsOf(selection, name));
+  if (kind === 'method' && COMMON_METHODS.test(name)) return undefined;
+  if (kind === 'group') return name === '{' ? undefined : firstAmong(splitAt(inner, ','));
+  const effects = (isConstructor(step) ? [name] : returnTypesOf(selection, step)).map((type) =>
+    effectOfType(type, selection),
+  );
+  return effects.includes(undefined) ? undefined : (effects.find((one) => one?.hasDeref) ?? effects[0]);
 }
 
-/** The guards that an expression leaves behind as temporaries. Its own value is not one. */
-export function guardsIn(expression: readonly TokenTree[], selection: Selection): Guard[] {
+function guardsWrittenIn(expression: readonly TokenTree[], selection: Selection): Guard[] {
   return chainsEvaluatedIn(expression).flatMap((chain) => {
     const { steps } = chain;
     // The locks of the standard streams can be taken twice.
@@ -82,8 +87,19 @@ export function guardsIn(expression: readonly TokenTree[], selection: Selection)
     return steps.flatMap((step, index) => {
       const use = steps.slice(index + 1).find(({ name }) => !UNWRAPS.test(name));
       const staysBehind = use ? !use.name.startsWith('into') : isBorrowed(chain) || endsWith(chain.before, 'match');
-      const guard = staysBehind ? guardOf(step, selection) : undefined;
-      return guard ? { ...guard, isBehindDeref: guard.isBehindDeref && use?.kind === 'method' } : [];
+      const found = staysBehind ? effectOfStep(step, selection) : undefined;
+      return found ? { step, effect: found.effect, isBehindDeref: found.hasDeref && use !== undefined } : [];
     });
   });
+}
+
+/** The guards that an expression and the macros in it leave behind as temporaries. Its own value is not one. */
+export function guardsIn(expression: readonly TokenTree[], selection: Selection): Guard[] {
+  const calls = chainsEvaluatedIn(expression).flatMap(({ steps }) => steps.filter(({ kind }) => kind === 'macro'));
+  const inMacros = calls.flatMap((step) =>
+    expansionsOf(selection, step.name)
+      .flatMap((expansion) => guardsWrittenIn(expansion, selection))
+      .map((guard) => ({ ...guard, step })),
+  );
+  return [...guardsWrittenIn(expression, selection), ...inMacros];
 }

@@ -7,12 +7,13 @@ import type { ScannedSource } from '../../scan/scanned-source.js';
 import type { Selection } from '../../scan/selection.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { groupBy } from '../../support/collections.js';
-import { type IfLet, ifLetAt } from '../../syntax/expressions/conditionals.js';
+import { type IfLet, ifLetAt, ifLetWithScrutineeAt } from '../../syntax/expressions/conditionals.js';
 import { codeOf, spanOfTrees, type TokenTree, treesNamed } from '../../syntax/expressions/trees.js';
 import type { Span } from '../../syntax/lex/tokens.js';
 import type { Source } from '../../syntax/source.js';
-import { guardsIn } from './guards.js';
-import { describeEarlierDrop, ifLetMatters, judgeIfLets, runsCodeAfterDrop } from './if-let.js';
+import { temporaryBehindArm } from './dangling-pointer.js';
+import { type Guard, guardsIn } from './guards.js';
+import { describeEarlierDrop, ifLetMatters, isFollowedInStatement, judgeIfLets, runsCodeAfterDrop } from './if-let.js';
 import { codeAt, isAllowed, readMatchingCode } from './sources.js';
 
 export const IF_LET_LINT = 'if_let_rescope';
@@ -39,6 +40,13 @@ function lastOfEach<T>(values: readonly T[], keyOf: (value: T) => unknown): T[] 
   return [...new Map(values.map((value) => [keyOf(value), value])).values()];
 }
 
+/** The temporary that the rest of the statement points into: `f(if let Ok(text) = &name() { text.as_ptr() } ..)`. */
+function temporaryInUse(ifLet: IfLet, selection: Selection): Pick<Guard, 'step' | 'effect'> | undefined {
+  const { scrutinee, pattern, body } = ifLet;
+  const step = isFollowedInStatement(ifLet) ? temporaryBehindArm(scrutinee, [...pattern, body], selection) : undefined;
+  return step && { step, effect: 'leaves a pointer dangling' };
+}
+
 /** The `if let`s with a guard that rustc cannot have seen, or may have overlooked. */
 function guardedIfLets(
   { scope, edition }: ScannedSource,
@@ -51,7 +59,9 @@ function guardedIfLets(
     const ifLet = ifLetAt(keyword);
     if (!ifLet || !runsCodeAfterDrop(ifLet)) return [];
     const isChecked = isCompiled(source, ifLet.keyword.start);
-    const guard = guardsIn(ifLet.scrutinee, selection).find(({ isBehindDeref }) => isBehindDeref || !isChecked);
+    const guard =
+      temporaryInUse(ifLet, selection) ??
+      guardsIn(ifLet.scrutinee, selection).find(({ isBehindDeref }) => isBehindDeref || !isChecked);
     if (!guard) return [];
     // A macro such as `html!` has an `if let` of its own, and may not take a `match`.
     const isMacroInput = enclosureOf(scope, ifLet.keyword.token).macros.some(
@@ -111,6 +121,20 @@ function fixFor(chain: readonly AffectedIfLet[]): Fix | undefined {
   return edits.every((edit) => source.accepts(edit))
     ? { name: IF_LET_LINT, source, span: headSpan(ifLet), message, edits }
     : undefined;
+}
+
+/**
+ * The fix for an error on edition 2024 that a temporary of an `if let` is dropped while it is borrowed. rustc's lint
+ * does not foresee it if the temporary only frees memory.
+ *
+ *     print(if let Some(rest) = name().strip_prefix("_") { rest } else { "" });
+ */
+export function ifLetFixForError({ code, spans: [span] }: Diagnostic, selection: Selection): Fix | undefined {
+  const found = code === 'E0716' && span ? codeAt(selection, span) : undefined;
+  const ifLet = found && ifLetWithScrutineeAt(found);
+  if (!ifLet || !isFollowedInStatement(ifLet)) return undefined;
+  const reason = 'On edition 2024, a temporary of this `if let` is dropped while the rest of the statement borrows it.';
+  return fixFor([{ source: found.source, ifLet, reason }]);
 }
 
 /** The note for a warning whose `if let` is assembled by macros, so that there is no text to rewrite. */

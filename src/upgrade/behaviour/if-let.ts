@@ -9,12 +9,13 @@ import { spanOfTrees } from '../../syntax/expressions/trees.js';
 import type { Span } from '../../syntax/lex/tokens.js';
 import type { Source } from '../../syntax/source.js';
 import { type Destructor, destructorsIn, marksNewDropPoint, marksTemporary } from '../../toolchain/destructors.js';
-import { isPlainType, returnTypesOf } from './declarations.js';
+import { returnTypesOf } from './declarations.js';
 import { isInertBranch } from './inert-code.js';
 import { describeDrop, type Observability, onlyFreeResources, quoted } from './observability.js';
 import { alwaysMatches, failsOnlyIfEmpty, variantOf } from './patterns.js';
 import { codeAt } from './sources.js';
 import { suspectTemporariesIn, takesLock } from './temporaries.js';
+import { isPlainType, typeArgumentsOf } from './types.js';
 
 /** One `if let` of a warning. A warning covers a whole `else if` chain. */
 interface WarnedIfLet {
@@ -50,25 +51,31 @@ function warnedIfLets({ spans, notes }: Diagnostic, selection: Selection): Warne
   return found.length > 0 && found.length === dropPoints.length ? found : undefined;
 }
 
-/** Whether a call returns a `Result` whose error type has no destructor of note, by its declaration in the workspace. */
-function hasPlainError({ scrutinee }: IfLet, selection: Selection): boolean {
+/** The errors of these functions of std and of the common channels hold no value. */
+const HAS_PLAIN_ERROR = /^((try_|blocking_)?recv(_timeout)?|var)$/;
+
+/** Whether a call returns a `Result` whose other variant has no destructor of note, to judge by its declaration. */
+function hasPlainOtherVariant({ scrutinee }: IfLet, variant: string, selection: Selection): boolean {
   const call = stepsOf(scrutinee)?.findLast(({ kind }) => kind !== 'await');
-  const types = call && !takesLock(call) ? returnTypesOf(selection, call.name) : [];
-  const isPlainError = (type: string): boolean =>
-    /\b(io|anyhow|fmt)::Result\b/.test(type) ||
-    isPlainType(/^(?:\w+::)*Result<.*,([^,]*)>$/s.exec(type)?.[1] ?? 'Unknown');
-  return types.length > 0 && types.every(isPlainError);
+  if (!call || takesLock(call)) return false;
+  const types = returnTypesOf(selection, call);
+  if (types.length === 0) return variant === 'Ok' && HAS_PLAIN_ERROR.test(call.name);
+  return types.every((type) => {
+    const [value = 'Unknown', error = 'Unknown'] = /^(\w+::)*Result</.test(type) ? typeArgumentsOf(type) : [];
+    return variant === 'Err' ? isPlainType(value) : /\b(io|anyhow|fmt)::Result\b/.test(type) || isPlainType(error);
+  });
 }
 
 /** Whether the scrutinee holds nothing with a destructor when the pattern fails, as it is `None` if `Some(x)` fails. */
 function isEmptyOnFailure(ifLet: IfLet, selection: Selection): boolean {
   const pattern = variantOf(ifLet.pattern);
-  const failsOnlyIfError = pattern?.variant === 'Ok' && alwaysMatches(pattern.fields);
-  return failsOnlyIfError ? hasPlainError(ifLet, selection) : failsOnlyIfEmpty(ifLet.pattern);
+  return pattern && ['Ok', 'Err'].includes(pattern.variant) && alwaysMatches(pattern.fields)
+    ? hasPlainOtherVariant(ifLet, pattern.variant, selection)
+    : failsOnlyIfEmpty(ifLet.pattern);
 }
 
 /** Whether the rest of a statement runs after the `if let`. An `else if` is a scope of its own on every edition. */
-function isFollowedInStatement({ isElseIf, before, keyword, after }: IfLet): boolean {
+export function isFollowedInStatement({ isElseIf, before, keyword, after }: IfLet): boolean {
   return !isElseIf && isPartOfLargerExpression(before, keyword, after);
 }
 

@@ -7,8 +7,10 @@ import type { Source } from '../../syntax/source.js';
 import {
   automatonOf,
   canMatchSameInput,
+  canStartAlike,
   type Fragment,
   type MatchState,
+  simultaneousStatesOf,
   statesOf,
   type Transition,
   transitionsFrom,
@@ -20,6 +22,8 @@ export type Competitor = 'later-rule' | 'same-rule';
 /** The `expr` or `pat` of a matcher. */
 export interface FragmentUse {
   specifier: TokenTree;
+  /** The `macro_rules` keyword of its macro. */
+  definition: TokenTree;
   competitor: Competitor | undefined;
 }
 
@@ -37,11 +41,30 @@ interface Growth {
 /** These would continue an expression, and a syntax error in a fragment ends the whole call. */
 const AFTER_OPERAND = /^(?!=>)([-+*/%^&|<>=.?([]|!=|as$)/;
 
+/**
+ * Whether our rule would hand rustc's parser some input that their rule reads in another way. That is a syntax error,
+ * or a further `_` or `const` that an `expr` now takes.
+ */
+function mayParseTheirInput(ours: MatchState, theirs: MatchState): boolean {
+  return transitionsFrom(ours).some((one) => {
+    const specifier = one.fragment?.specifier.text;
+    if (specifier === undefined || /^(tt|ident|lifetime)$/.test(specifier)) return false;
+    return transitionsFrom(theirs)
+      .filter((other) => (other.fragment?.specifier.text ?? other.insideFragment) !== specifier)
+      .some((other) => canStartAlike(one, other) || (specifier === 'expr' && EXPR.clashesWith(other)));
+  });
+}
+
 /** Whether a later rule loses its input once `expr` has read an operand, and the later rule has come to `theirs`. */
 function losesInputAfterOperand(theirs: MatchState, { afterOperand }: Fragment): boolean {
   const mayBreakExpression = ({ text, fragment, accepts }: Transition): boolean =>
     text === undefined ? fragment !== undefined && (accepts('+') || accepts('(')) : AFTER_OPERAND.test(text);
-  return transitionsFrom(theirs).some(mayBreakExpression) || canMatchSameInput(afterOperand, theirs);
+  const reached: [MatchState, MatchState][] = [];
+  return (
+    transitionsFrom(theirs).some(mayBreakExpression) ||
+    canMatchSameInput(afterOperand, theirs, (...pair) => reached.push(pair)) ||
+    reached.some((pair) => mayParseTheirInput(...pair))
+  );
 }
 
 function takesUnderscore({ accepts, target }: Transition, fragment: Fragment): boolean {
@@ -75,9 +98,12 @@ const PAT: Growth = {
   takesFrom: (theirs) => transitionsFrom(theirs).some(({ accepts }) => accepts('|')),
 };
 
-function usesInRule(rule: MatchState, laterRules: readonly MatchState[], growth: Growth): FragmentUse[] {
-  const states = statesOf(rule);
-  const fragments = states
+function usesInRule(
+  rule: MatchState,
+  laterRules: readonly MatchState[],
+  growth: Growth,
+): Omit<FragmentUse, 'definition'>[] {
+  const fragments = statesOf(rule)
     .flatMap((state) => transitionsFrom(state).flatMap(({ fragment }) => fragment ?? []))
     .filter(({ specifier }) => specifier.text === growth.name);
   if (fragments.length === 0) return [];
@@ -85,9 +111,9 @@ function usesInRule(rule: MatchState, laterRules: readonly MatchState[], growth:
   const growingAt = (state: MatchState): Fragment[] =>
     growth.growingAt(state, fragments).filter((fragment) => competitors.has(fragment));
 
-  for (const state of states) {
-    if (transitionsFrom(state).some((one) => one.insideFragment === undefined && growth.clashesWith(one)))
-      for (const fragment of growingAt(state)) competitors.set(fragment, 'same-rule');
+  for (const [ours, theirs] of simultaneousStatesOf(rule)) {
+    if (transitionsFrom(theirs).some((one) => one.insideFragment === undefined && growth.clashesWith(one)))
+      for (const fragment of growingAt(ours)) competitors.set(fragment, 'same-rule');
   }
   for (const later of laterRules) {
     canMatchSameInput(rule, later, (ours, theirs) => {
@@ -104,7 +130,10 @@ export function fragmentUsesIn({ tokens }: Source, name: 'expr' | 'pat'): Fragme
     const rules = rulesAt(keyword).map((rule) => ({ ...rule, start: automatonOf(readMatcher(rule.matcher)) }));
     return rules.flatMap(({ start, isRepeated }, index) => {
       const later = rules.slice(isRepeated ? index : index + 1).map((rule) => rule.start);
-      return usesInRule(start, later, name === 'expr' ? EXPR : PAT);
+      return usesInRule(start, later, name === 'expr' ? EXPR : PAT).map((use) => ({
+        ...use,
+        definition: keyword.tree,
+      }));
     });
   });
   return uses.sort((a, b) => a.specifier.start - b.specifier.start);

@@ -156,12 +156,35 @@ export function statesOf(first: MatchState): MatchState[] {
   return [...reached];
 }
 
+/** The pairs of points in one matcher that an input can be at together, as after the comma in `$(a),* , b`. */
+export function simultaneousStatesOf(first: MatchState): (readonly [MatchState, MatchState])[] {
+  const pairs = statesOf(first).map((state) => [state, state] as const);
+  const add = (ours: MatchState | undefined, theirs: MatchState | undefined): void => {
+    if (ours && theirs && !pairs.some((pair) => pair[0] === ours && pair[1] === theirs)) pairs.push([ours, theirs]);
+  };
+  for (const [ours, theirs] of pairs) {
+    // rustc follows several ways only over spelled tokens. With a fragment among them, it reports an ambiguity.
+    for (const one of transitionsFrom(ours).filter(({ text }) => text !== undefined)) {
+      for (const other of transitionsFrom(theirs).filter((other) => other !== one && other.text === one.text)) {
+        add(one.target, other.target);
+        add(one.inside, other.inside);
+      }
+    }
+  }
+  return pairs;
+}
+
 /** Called for each pair of states that one input can lead two matchers to. */
 type PairVisitor = (ours: MatchState, theirs: MatchState) => void;
 
-function canTakeSameTree(ours: Transition, theirs: Transition, visit: PairVisitor): boolean {
+/** Whether two transitions accept some tree, leaving aside what is inside a group. */
+export function canStartAlike(ours: Transition, theirs: Transition): boolean {
   const text = ours.text ?? theirs.text;
-  if (!(text === undefined ? SAMPLES : [text]).some((one) => ours.accepts(one) && theirs.accepts(one))) return false;
+  return (text === undefined ? SAMPLES : [text]).some((one) => ours.accepts(one) && theirs.accepts(one));
+}
+
+function canTakeSameTree(ours: Transition, theirs: Transition, visit: PairVisitor): boolean {
+  if (!canStartAlike(ours, theirs)) return false;
   if (!ours.inside && !theirs.inside) return true;
   return canMatchSameInput(ours.inside ?? ANY_CONTENTS, theirs.inside ?? ANY_CONTENTS, visit);
 }

@@ -1,3 +1,4 @@
+import type { FileSpan } from '../../scratch/diagnostic.js';
 import type { Destructor } from '../../toolchain/destructors.js';
 
 /** Whether a program can notice that a value is dropped at another time. */
@@ -5,6 +6,8 @@ export interface Observability {
   matters: boolean;
   /** A whole sentence that says why. */
   reason: string;
+  /** Where to look, if not at the warning's own place. */
+  span?: FileSpan | undefined;
 }
 
 /** rustc names no destructor for a generic value, so a value without any is not known to be harmless. */

@@ -62,12 +62,13 @@ function panicsWithoutFormat({ tokens }: Source): TextHit[] {
   );
 }
 
-/** rustc's lint finds only a `$p:pat` that a `|` follows in the same rule. */
+/** rustc's lint finds only a `$p:pat` that a `|` follows in the same rule. Each macro is reported once. */
 function patternFragments(competitor: 'same-rule' | 'later-rule', consequence: string): TextCheck {
-  const message = `From edition 2021, \`pat\` also matches \`A | B\`, ${consequence}. Write \`pat_param\` to keep the meaning.`;
+  const message = `From edition 2021, \`pat\` also matches \`A | B\`, ${consequence}. Write \`pat_param\` in this macro to keep the meaning.`;
   const find = (source: Source): TextHit[] =>
     fragmentUsesIn(source, 'pat')
       .filter((use) => use.competitor === competitor)
+      .filter((use, index, uses) => use.definition !== uses[index - 1]?.definition)
       .map(({ specifier }) => ({ span: spanOfTrees([specifier]), message }));
   return { edition: 2021, kind: 'behaviour', pattern: /:\s*pat\b/, hasLint: competitor === 'same-rule', find };
 }

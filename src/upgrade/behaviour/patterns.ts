@@ -1,5 +1,5 @@
 import { isCapitalized, stepsOf } from '../../syntax/expressions/chains.js';
-import { childrenOf, type TokenTree } from '../../syntax/expressions/trees.js';
+import { childrenOf, type TokenTree, upTo } from '../../syntax/expressions/trees.js';
 
 /** A pattern such as `Some(x)` or `None`. */
 export interface VariantPattern {
@@ -28,6 +28,26 @@ export function movesEverything(pattern: readonly TokenTree[]): boolean {
   return pattern.every((tree) =>
     tree.kind === 'group' ? movesEverything(childrenOf(tree)) : !/^(_|\.\.|ref|!|\$.*)$/.test(tree.text),
   );
+}
+
+/** The pattern of each arm. Undefined if a macro writes the arms. */
+function armPatterns(body: TokenTree | undefined): (readonly TokenTree[])[] | undefined {
+  const trees = childrenOf(body);
+  if (body === undefined || trees.some(({ text }) => text === '$')) return undefined;
+  return trees.flatMap(({ text }, arrow) => {
+    if (text !== '=>') return [];
+    const before = trees.slice(0, arrow);
+    // An arm ends with a comma or a block.
+    const previousEnd = before.findLastIndex(
+      (tree, index) => tree.text === ',' || (tree.text === '{' && before[index - 1]?.text === '=>'),
+    );
+    return [upTo(before.slice(previousEnd + 1), 'if')];
+  });
+}
+
+/** Whether every arm in the body of a `match` takes all that the scrutinee holds. */
+export function armsMoveEverything(body: TokenTree | undefined): boolean {
+  return armPatterns(body)?.every(movesEverything) ?? false;
 }
 
 /** Whether a pattern is one such as `Some(x)`, which fails only for a value that holds nothing. */

@@ -4,10 +4,10 @@
 import type { Selection } from '../../scan/selection.js';
 import type { Diagnostic, LabelledSpan } from '../../scratch/diagnostic.js';
 import { headOf } from '../../syntax/expressions/conditionals.js';
-import { childrenOf, endsWith, spanOfTrees, type TokenTree, upTo } from '../../syntax/expressions/trees.js';
+import { endsWith, spanOfTrees } from '../../syntax/expressions/trees.js';
 import { type Destructor, destructorsIn, valueDroppedEarlier, valueDroppedLater } from '../../toolchain/destructors.js';
 import { describeDrop, type Observability, onlyFreeResources, quoted } from './observability.js';
-import { failsOnlyIfEmpty, movesEverything } from './patterns.js';
+import { armsMoveEverything, failsOnlyIfEmpty, movesEverything } from './patterns.js';
 import { codeAt } from './sources.js';
 
 /** A temporary or a variable whose place in the order changes. */
@@ -24,21 +24,6 @@ function valuesIn({ spans, notes }: Diagnostic, nameIn: (label: string) => strin
   });
 }
 
-/** The pattern of each arm. Undefined if a macro writes the arms. */
-function armPatterns(body: TokenTree | undefined): (readonly TokenTree[])[] | undefined {
-  const trees = childrenOf(body);
-  if (body === undefined || trees.some(({ text }) => text === '$')) return undefined;
-  return trees.flatMap(({ text }, arrow) => {
-    if (text !== '=>') return [];
-    const before = trees.slice(0, arrow);
-    // An arm ends with a comma or a block.
-    const previousEnd = before.findLastIndex(
-      (tree, index) => tree.text === ',' || (tree.text === '{' && before[index - 1]?.text === '=>'),
-    );
-    return [upTo(before.slice(previousEnd + 1), 'if')];
-  });
-}
-
 /**
  * Whether all that a temporary held has been moved out of it by the time it is dropped. rustc warns all the same.
  *
@@ -52,7 +37,7 @@ function isEmptied({ span }: DroppedValue, selection: Selection): boolean {
   const { source, before, tree, after } = code;
   const scrutinee = headOf([tree, ...after]);
   if (spanOfTrees(scrutinee).end + source.offset !== span.end) return false;
-  if (endsWith(before, 'match')) return armPatterns(after[scrutinee.length - 1])?.every(movesEverything) ?? false;
+  if (endsWith(before, 'match')) return armsMoveEverything(after[scrutinee.length - 1]);
   const pattern = before.slice(before.findLastIndex(({ text }) => text === 'let') + 1, -1);
   return endsWith(before, '=') && failsOnlyIfEmpty(pattern) && movesEverything(pattern);
 }
@@ -75,6 +60,8 @@ export function tailDropMatters(diagnostic: Diagnostic, selection: Selection): O
     `${quoted(span.text)} (which ${describeDrop(destructors)})`;
   return {
     matters: true,
+    // A macro may be called from many blocks, and the variable shows which one is meant.
+    span: diagnostic.isFromMacro ? other.span : undefined,
     reason: `On edition 2024, ${describe(temporary)} is dropped before ${describe(other)} instead of after it; check that the order does not matter.`,
   };
 }

@@ -5,7 +5,8 @@ import type { Selection } from '../../scan/selection.js';
 import { tailOf } from '../../syntax/expressions/blocks.js';
 import { type Chain, chainsIn, type ChainStep, isBorrowed, isConstructor } from '../../syntax/expressions/chains.js';
 import { splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
-import { isPlainType, returnTypesOf } from './declarations.js';
+import { returnTypesOf } from './declarations.js';
+import { isPlainType } from './types.js';
 
 const LOCKING = /^(try_|blocking_)?(lock|read|write|upgradable_read|borrow|borrow_mut)(_owned|_arc)?$/;
 
@@ -25,8 +26,9 @@ const PLAIN = new RegExp(
 const PLAIN_OWNERS = /^(String|Path|PathBuf|OsStr|OsString|CStr|CString|Duration|OpenOptions|Pin|str|env|fs)$/;
 
 /** Whether a step takes a lock or borrows a `RefCell`, to judge by its name. */
-export function takesLock({ kind, name, inner }: ChainStep): boolean {
-  return kind === 'method' && inner.length === 0 && LOCKING.test(name);
+export function takesLock({ kind, name, qualifier = '', inner }: ChainStep): boolean {
+  const hasOnlyReceiver = kind === 'method' ? inner.length === 0 : /^(Mutex|RwLock|RefCell)$/.test(qualifier);
+  return hasOnlyReceiver && LOCKING.test(name);
 }
 
 function movesReceiver({ kind, name }: ChainStep): boolean {
@@ -34,7 +36,7 @@ function movesReceiver({ kind, name }: ChainStep): boolean {
 }
 
 function givesPlainValue(step: ChainStep, selection: Selection): boolean {
-  const declared = step.kind === 'macro' ? [] : returnTypesOf(selection, step.name);
+  const declared = returnTypesOf(selection, step);
   if (declared.some((type) => /Guard|\bRef(Mut)?\b/.test(type))) return false;
   const isKnown = PLAIN.test(step.name) || PLAIN_OWNERS.test(step.qualifier ?? '');
   return isKnown || (declared.length > 0 && declared.every(isPlainType));

@@ -8,6 +8,7 @@ import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { lintBehindError } from '../../toolchain/edition-errors.js';
 import { OVERCAPTURE_LINT } from '../../toolchain/lints.js';
 import type { Compile } from '../../verify/loop/loop.js';
+import { ifLetFixForError } from '../behaviour/behaviour.js';
 import type { UpgradeContext } from '../context.js';
 import type { UpgradeOptions } from '../options.js';
 import type { Progress } from '../progress.js';
@@ -40,7 +41,7 @@ function isWelcomeUseBound({ source, span, edits }: Fix, selection: Selection, o
 function fixFor(diagnostic: Diagnostic, selection: Selection, options: UpgradeOptions): Fix | undefined {
   const suggestion = chooseSuggestion(diagnostic);
   const name = lintBehindError(diagnostic) ?? (diagnostic.code || 'compile-error');
-  const fix = suggestion && fixOf(name, diagnostic, suggestion, selection);
+  const fix = suggestion ? fixOf(name, diagnostic, suggestion, selection) : ifLetFixForError(diagnostic, selection);
   if (!fix || isTurnedOff(fix, selection, options)) return undefined;
   const writesUseBound = fix.edits.some(({ text }) => text.includes('use<'));
   return !writesUseBound || isWelcomeUseBound(fix, selection, options) ? fix : undefined;

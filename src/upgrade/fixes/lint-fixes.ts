@@ -92,8 +92,8 @@ export function unfixedWarnings(
     const kind = BEHAVIOUR_LINTS.get(lint)?.kind;
     const span = spans.find((one) => codeAt(selection, one));
     if (!kind || !span || fixes.some((fix) => fix.name === lint && touches(placeOf(fix), span))) return [];
-    const { matters, reason } = observabilityOf(warning, selection);
-    const location = locator.locate(span);
+    const { matters, reason, span: shown } = observabilityOf(warning, selection);
+    const location = locator.locate(shown && codeAt(selection, shown) ? shown : span);
     const listed = { ...location, lint, message, matters: matters && !isAllowed(warning, selection, options) };
     return [{ listed, item: { kind, path: location.path, start: location.start, message: reason } }];
   });

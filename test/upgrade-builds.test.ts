@@ -75,6 +75,56 @@ const CASES: Case[] = [
     builds: [`check --target ${WINDOWS}`, `check --target ${WINDOWS} -F x`],
   },
   {
+    name: 'options that the build script sets for a platform or a feature',
+    files: {
+      'Cargo.toml': features('x = []'),
+      'build.rs': `fn main() {
+    for (variable, option) in [("CARGO_CFG_WINDOWS", "win"), ("CARGO_FEATURE_X", "extra")] {
+        println!("cargo::rustc-check-cfg=cfg({option})");
+        if std::env::var(variable).is_ok() { println!("cargo::rustc-cfg={option}"); }
+    }
+}\n`,
+      'src/lib.rs': `#[cfg(win)]\n${pattern()}#[cfg(extra)]\n${pattern('other')}`,
+    },
+    builds: [`check --target ${WINDOWS}`, 'check -F x'],
+  },
+  {
+    name: "code that a dependency's macro keeps only under a feature",
+    files: {
+      'Cargo.toml': `${features('x = ["dep/x"]')}[dependencies]\ndep = { path = "dep" }\n`,
+      'dep/Cargo.toml': manifest('2024', '[features]\nx = []\n', 'dep'),
+      'dep/src/lib.rs': ['feature = "x"', 'not(feature = "x")']
+        .map((cfg, at) => `#[cfg(${cfg})] #[macro_export] macro_rules! if_x { ($i:item) => { ${at ? '' : '$i'} } }\n`)
+        .join(''),
+      'src/lib.rs': `dep::if_x! { ${pattern()} }\n`,
+    },
+    builds: ['check -F x'],
+  },
+  {
+    name: 'what only a caller or rustdoc could show, which is named',
+    files: {
+      'src/lib.rs': `#[macro_export]
+macro_rules! width { ($o:expr) => { match $o { Some(ref s) => s.len(), None => 0 } }; }
+#[doc = concat!("\`\`\`\\nlet n = ", line!(), ";\\n\`\`\`")]
+pub fn f() {}
+`,
+    },
+    builds: ['check'],
+    says: ['src/lib.rs:2: On edition 2024, `ref` is an error', '1 of 1 doctest could not be checked'],
+  },
+  {
+    name: 'a procedural macro that parses its output from a string, which is named',
+    files: {
+      'Cargo.toml': manifest('2021', '[lib]\nproc-macro = true\n'),
+      'src/lib.rs': `use proc_macro::TokenStream;
+#[proc_macro]
+pub fn make(_: TokenStream) -> TokenStream { "extern \\"C\\" {}".parse().unwrap() }
+`,
+    },
+    builds: ['check'],
+    says: ['src/lib.rs:3: If this procedural macro emits this string as code'],
+  },
+  {
     name: 'a feature that was broken already, and a platform that is not installed',
     files: {
       'Cargo.toml': features('good = []', 'rotten = []'),
@@ -260,7 +310,7 @@ describe.concurrent('the number of builds', () => {
     needRust(context);
     using tree = Tree.crate(files);
     const { notes, upgrade } = await tree.json(['--upgrade', ...flags]);
-    expect(notes).toContain(`checked case with ${count} builds`);
+    expect(notes).toContain(`ran \`cargo check\` ${count} times on a copy of case`);
     expect(upgrade.builds.map(({ status }) => status)).toEqual(statuses);
   });
 });

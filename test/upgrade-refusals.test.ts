@@ -18,6 +18,10 @@ const EXTERN = 'extern "C" { pub fn abs(n: i32) -> i32; }\n';
 const generating = (code: string): Files => ({
   'build.rs': `fn main() { std::fs::write(std::env::var("OUT_DIR").unwrap() + "/ffi.rs", ${JSON.stringify(code)}).unwrap(); }\n`,
 });
+/** The output has the edition of the macro's crate, but no rule can fix a string. */
+const expandingTo = (code: string): Files => ({
+  'mac/src/lib.rs': `use proc_macro::TokenStream;\n#[proc_macro]\npub fn make(_: TokenStream) -> TokenStream { ${JSON.stringify(code)}.parse().unwrap() }\n`,
+});
 const counter = (attribute: string) =>
   lib(`static mut N: u8 = 0;\n${attribute}pub fn n() -> String { unsafe { N.to_string() } }\n`);
 const setting = (level: string) => lib(`#![${level}(unsafe_code)]\npub fn set() { std::env::set_var("A", "b"); }\n`);
@@ -107,6 +111,17 @@ const CASES: Case[] = [
     files: { ...generating(EXTERN), ...lib('include!(concat!(env!("OUT_DIR"), "/ffi.rs"));\n') },
     says: ['build.rs writes $OUT_DIR/ffi.rs', 'extern blocks must be unsafe'],
     steps: [{ files: generating(`unsafe ${EXTERN}`) }],
+  },
+  {
+    name: "an error in a procedural macro's output",
+    files: {
+      'Cargo.toml': manifest('2021', '[workspace]\n[dependencies]\nmac = { path = "mac" }\n'),
+      'mac/Cargo.toml': manifest('2021', '[lib]\nproc-macro = true\n', 'mac'),
+      ...expandingTo('#[no_mangle] pub fn start() {}'),
+      ...lib('mac::make!();\n'),
+    },
+    says: ['src/lib.rs:1:', 'Change the macro'],
+    steps: [{ files: expandingTo('#[unsafe(no_mangle)] pub fn start() {}') }],
   },
   {
     name: 'a build script that cannot read the new syntax',

@@ -10,6 +10,8 @@ import {
   treesNamed,
 } from '../../syntax/expressions/trees.js';
 import type { Source } from '../../syntax/source.js';
+import { EXPORTED_PATTERNS } from './exported-patterns.js';
+import { MACRO_STRINGS } from './macro-strings.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
 import { fragmentUsesIn } from './macro-fragments.js';
 import type { TextCheck, TextHit } from './text-check.js';
@@ -101,4 +103,6 @@ export const OTHER_CHECKS: readonly TextCheck[] = [
   patternFragments('later-rule', 'so this rule takes input from a later one'),
   patternFragments('same-rule', 'so no `|` may follow it'),
   { edition: 2024, kind: 'behaviour', pattern: /caller|type_name/, hasLint: false, find: positionsInDoctest },
+  EXPORTED_PATTERNS,
+  MACRO_STRINGS,
 ];

@@ -43,11 +43,19 @@ export function describeDoctests({
   const { count, uncompiled } = doctests;
   if (count === 0) return [];
   const lines = new DraftLocator(locator, start.draft);
-  // A doctest is known by the line of its opening fence.
-  const places = uncompiled.map(
-    ({ file, start: offset }) => `${locator.path(file)}:${lines.linesOf(file).position(offset).line - 1}`,
-  );
-  const reason = `${uncompiled.length} of ${counted(count, 'doctest')} did not compile in any build, even without the patch: ${someOf(places)}`;
-  const status = uncompiled.length < count ? 'checked' : 'failed-before';
-  return [{ command: DOCTEST_COMMAND, status, reason: uncompiled.length > 0 ? reason : null, help: null }];
+  const sentence = (isPartial: boolean, what: string): string[] => {
+    const some = uncompiled.filter((one) => one.isPartial === isPartial);
+    // A doctest is known by the line of its opening fence.
+    const places = some.map(
+      ({ file, start: offset }) => `${locator.path(file)}:${lines.linesOf(file).position(offset).line - 1}`,
+    );
+    return some.length > 0 ? [`${some.length} of ${counted(count, 'doctest')} ${what}: ${someOf(places)}`] : [];
+  };
+  const reasons = [
+    ...sentence(false, 'did not compile in any build, even without the patch'),
+    ...sentence(true, 'could not be checked, because a macro puts the text together (run `cargo test --doc`)'),
+  ];
+  const hasFailed = uncompiled.length === count && uncompiled.some(({ isPartial }) => !isPartial);
+  const status = hasFailed ? 'failed-before' : 'checked';
+  return [{ command: DOCTEST_COMMAND, status, reason: reasons.join('; ') || null, help: null }];
 }

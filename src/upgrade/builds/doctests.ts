@@ -102,8 +102,10 @@ export class Doctests {
   }
 
   /** Where the doctests are that no working build has compiled. */
-  get uncompiled(): FileSpan[] {
-    return this.all.filter((doctest) => !this.compiled.has(doctest)).map(({ place }) => place);
+  get uncompiled(): (FileSpan & { isPartial: boolean })[] {
+    return this.all
+      .filter((doctest) => !this.compiled.has(doctest))
+      .map(({ place, scanned }) => ({ ...place, isPartial: scanned.scope.source.doctest?.isPartial ?? false }));
   }
 
   /** For a place in the user's own file: whether its doctest was compiled, or undefined if it is in none. */

@@ -6,17 +6,20 @@
 //
 // Cargo does not tell in advance what a build would compile, so we predict that (`features.ts`, `coverage.ts`) for a
 // number of candidates (`candidates.ts`), avoiding what made earlier builds fail (`failures.ts`). What counts as
-// compiled is never the prediction, but what cargo reports afterwards. The rest is named (`uncovered.ts`).
+// compiled is never the prediction, but what cargo reports afterwards. Last come the builds for code that a build script or
+// another crate's macro may turn on (`hidden-code.ts`). The rest is named (`uncovered.ts`).
 import type { Locator } from '../../findings/locator.js';
 import type { UpgradeBuild } from '../../findings/upgrade.js';
 import { allOf, type Cfg, not } from '../../syntax/cfg/predicate.js';
 import { type CargoOptions, type Configuration, configurationOf } from '../../toolchain/configuration.js';
+import type { Member } from '../../toolchain/metadata.js';
 import type { InstalledPlatforms } from '../../toolchain/targets.js';
 import { Candidates, type Goal, reaches } from './candidates.js';
 import { type CodeGroup, codeGroupsOf } from './code-groups.js';
 import { commandOf } from './command.js';
 import { type BuildOutput, Coverage, type Prediction } from './coverage.js';
 import { Failures } from './failures.js';
+import { buildsForHiddenCode } from './hidden-code.js';
 import type { BuiltMembers } from './features.js';
 import type { CfgRegion } from './regions.js';
 import { type UncoveredCode, uncoveredCode } from './uncovered.js';
@@ -61,7 +64,7 @@ export class ConfigurationChooser {
     const required = this.required.find((one) => this.isUntried(one));
     if (required || this.input.singleBuild) return required;
     const isAtLimit = this.working >= MAX_CONFIGURATIONS || this.failed >= MAX_FAILED_CONFIGURATIONS;
-    return isAtLimit ? undefined : this.candidates.best(this.goals());
+    return isAtLimit ? undefined : (this.candidates.best(this.goals()) ?? this.guess());
   }
 
   /** @param worked whether the upgrade will check this build. If so, each crate that has an artifact counts as compiled. */
@@ -101,6 +104,13 @@ export class ConfigurationChooser {
 
   private isUntried(configuration: Configuration): boolean {
     return !this.tried.has(this.commandOf(configuration));
+  }
+
+  private guess(): Configuration | undefined {
+    const isProven = (member: Member, feature: string): boolean => this.failures.isProven(member, feature);
+    return buildsForHiddenCode(this.coverage, isProven).find(
+      (one) => this.isUntried(one) && this.failures.allows(this.coverage.predict(one), false),
+    );
   }
 
   private goals(): Goal[] {

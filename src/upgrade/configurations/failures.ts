@@ -3,6 +3,7 @@ import { cached } from '../../support/collections.js';
 import { optionsIn } from '../../syntax/cfg/predicate.js';
 import { isError } from '../../toolchain/cargo-output.js';
 import type { RustcDiagnostic, RustcSpan } from '../../toolchain/messages.js';
+import type { Member } from '../../toolchain/metadata.js';
 import type { Platform } from '../../toolchain/targets.js';
 import { type CodeGroup, isDevelopmentTarget } from './code-groups.js';
 import { type BuildOutput, type Coverage, crateKey, type Prediction } from './coverage.js';
@@ -52,6 +53,11 @@ export class Failures {
   /** The code that a build of a member must not reach. */
   forbiddenIn({ member }: CodeGroup): CodeGroup[] {
     return this.forbidden.filter((one) => one.member === member);
+  }
+
+  /** Whether a working build has had a feature on, on any platform. */
+  isProven({ name }: Member, feature: string): boolean {
+    return [...this.proven.values()].some((features) => features.has(`${name}/${feature}`));
   }
 
   addWorking(prediction: Prediction): void {

@@ -5,7 +5,8 @@ import type { Build } from '../../scratch/build.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { unique } from '../../support/collections.js';
 import { counted } from '../../support/counting.js';
-import { isLintName } from '../../toolchain/lints.js';
+import { lintBehindError } from '../../toolchain/edition-errors.js';
+import { isLintName, OVERCAPTURE_LINT } from '../../toolchain/lints.js';
 import type { UpgradeContext } from '../context.js';
 import type { Progress } from '../progress.js';
 import { netCaptureFindings, withoutRepeats } from './net-findings.js';
@@ -18,8 +19,12 @@ const STATIC_MUT =
 const FAILING_SCRIPT =
   'The build script works on your sources but not on the upgraded ones. If it runs a generator that reads Rust code, such as cbindgen, update that to a version which knows edition 2024, and run again.';
 
+const FROM_MACRO =
+  'A macro writes code that is not valid on edition 2024. Change the macro, or update the crate that it comes from, and run again.';
+
 /** For an error whose place or lint says what to do. */
-function forError({ code, spans }: Diagnostic, build: Build, context: UpgradeContext): string | undefined {
+function forError(error: Diagnostic, build: Build, context: UpgradeContext): string | undefined {
+  const { code, spans, isFromMacro } = error;
   const { selection, locator, reader, workspace } = context;
   const file = spans[0]?.file ?? '';
   const output = buildOutputAt(file, build, context);
@@ -36,6 +41,7 @@ function forError({ code, spans }: Diagnostic, build: Build, context: UpgradeCon
     return `${shown} is excluded, so it was not fixed. Remove the pattern that excludes it, or fix it by hand, and run again.`;
   if (reason !== undefined)
     return `${shown} is vendored, built or ignored by git, so it was not fixed. Fix it or its generator by hand, and run again.`;
+  if (isFromMacro && ![undefined, OVERCAPTURE_LINT].includes(lintBehindError(error))) return FROM_MACRO;
   return isLintName(code)
     ? `The lint \`${code}\` is denied and fires on edition 2024. Fix these places, or put \`#[allow(${code})]\` on them, and run again.`
     : undefined;

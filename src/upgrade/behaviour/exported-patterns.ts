@@ -1,7 +1,7 @@
 // A pattern in a macro's body follows the edition of the macro, but matches the caller's types. So no build of ours shows
 // whether a `ref` in an exported macro will be an error: https://doc.rust-lang.org/edition-guide/rust-2024/match-ergonomics.html
 import { outerAttributes } from '../../syntax/items/attributes.js';
-import { macroDefinitionAround } from '../../syntax/items/macro-names.js';
+import { macroDefinitionsAround } from '../../syntax/items/macro-names.js';
 import { isTranscriber } from '../../syntax/items/macro-rules.js';
 import { type Token, tokensSpelled } from '../../syntax/lex/token.js';
 import type { Source } from '../../syntax/source.js';
@@ -17,7 +17,7 @@ const MATCHES_ARGUMENT = /\bmatch\s*\(?\s*\$|\bref\b[^;={}]*=\s*\$/;
 function findIn({ tokens, code }: Source): TextHit[] {
   const isAtRisk = (keyword: Token): boolean => {
     const body = keyword.ancestors.find(isTranscriber);
-    const macro = macroDefinitionAround(tokens, keyword.index);
+    const macro = macroDefinitionsAround(tokens, keyword.index).at(-1);
     if (!body || !macro || keyword.previous.is('let', 'static')) return false;
     const { start, end } = body.through(body.endOfTree);
     const isExported = outerAttributes(macro).some(({ name }) => name === 'macro_export');

@@ -68,13 +68,13 @@ function typeText(trees: readonly TokenTree[]): string {
   return codeOf(trees).replaceAll(/\/\/.*|\/\*[^]*?\*\//g, '');
 }
 
-interface DeclaredFunction {
+interface FunctionSummary {
   returnType: string;
   owner: string | undefined;
   takesSelf: boolean;
 }
 
-const functionsNamed = byName((selection, name): DeclaredFunction[] =>
+const functionsNamed = byName((selection, name): FunctionSummary[] =>
   declarationsOf(selection, name, 'fn').map(({ tree, after }) => {
     const header = upTo(after, '{', ';', 'where');
     const [parameters, arrow] = outsideGenerics(header);
@@ -90,7 +90,7 @@ const functionsNamed = byName((selection, name): DeclaredFunction[] =>
 
 /** The return type of each function of the workspace that a step may call. */
 export function returnTypesOf(selection: Selection, { kind, name, qualifier = '' }: ChainStep): string[] {
-  const mayBeCalled = ({ owner, takesSelf }: DeclaredFunction): boolean => {
+  const mayBeCalled = ({ owner, takesSelf }: FunctionSummary): boolean => {
     if (kind === 'method') return takesSelf;
     return qualifier === 'Self' || owner === (isCapitalized(qualifier) ? qualifier : undefined);
   };

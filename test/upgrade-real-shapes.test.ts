@@ -94,3 +94,31 @@ pub fn text() -> String { let [ref one] = &[1]; one.to_string() }
   });
   expect(files['src/lib.rs']).toContain('let [one] = &[1]');
 });
+
+test('builds a small feature beside hundreds of conditions for another platform', async (context) => {
+  const others = Array.from(
+    { length: 250 },
+    (_, n) => `#[cfg(all(target_os = "haiku", option_${n}))]\npub fn a_function_for_another_platform_${n}() {}\n`,
+  );
+  const { summary } = await upgraded(context, '2021', {
+    'Cargo.toml': manifest('2021', '[features]\na = []\nb = []\n'),
+    'src/lib.rs': `${others.join('')}#[cfg(all(feature = "a", not(feature = "b")))]\npub fn a() {}\n`,
+  });
+  expect(summary).toContain('- `cargo check --all-targets --features a`\n');
+});
+
+test('does not count a doctest that rustdoc never sees', async (context) => {
+  const { summary } = await upgraded(context, '2021', {
+    'src/lib.rs':
+      '#[cfg(test)]\nmod tests {\n    /// ```\n    /// assert!(true);\n    /// ```\n    #[test]\n    fn one() {}\n}\n',
+  });
+  expect(summary).not.toContain('--doc');
+});
+
+test('adds `dyn` to a path with a leading `::` without parentheses', async (context) => {
+  const { files, summary } = await upgraded(context, '2018', {
+    'src/lib.rs': 'pub fn show(_: &::std::fmt::Debug) {}\n',
+  });
+  expect(files['src/lib.rs']).toBe('pub fn show(_: &dyn ::std::fmt::Debug) {}\n');
+  expect(summary).not.toContain('unused_parens');
+});

@@ -21,6 +21,7 @@ import type { Configuration } from '../../toolchain/configuration.js';
 import type { Member } from '../../toolchain/metadata.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
 import { type CfgRegion, regionAt } from '../configurations/regions.js';
+import { solutionsOf } from '../configurations/solve.js';
 
 /** A doctest of the user's own files. */
 interface KnownDoctest extends Omit<DoctestToCompile, 'source'> {
@@ -44,11 +45,11 @@ function asRustdocSeesIt(cfg: Cfg): Cfg {
     : { ...cfg, operands: cfg.operands.map(asRustdocSeesIt) };
 }
 
-function conditionOf({ scope: { source }, host }: ScannedDoctest, regions: readonly CfgRegion[]): string {
+function conditionOf({ scope: { source }, host }: ScannedDoctest, regions: readonly CfgRegion[]): Cfg {
   const offset =
     source.file === host.source ? source.offset : host.source.raw.indexOf(`${path.basename(source.path)}"`);
   const own = regions.filter(({ crateRoot }) => crateRoot === host.crate.root.source.path);
-  return showCfg(asRustdocSeesIt(regionAt(own, Math.max(0, offset))?.condition ?? ALWAYS));
+  return asRustdocSeesIt(regionAt(own, Math.max(0, offset))?.condition ?? ALWAYS);
 }
 
 function knownDoctests(
@@ -69,7 +70,10 @@ function knownDoctests(
       const attributes = attributesForDoctests(host.crate.root.source);
       return target && { packageDirectory, crateName: target.name.replaceAll('-', '_'), attributes };
     });
-    if (!library) return [];
+    const condition = conditionOf(scanned, regionsByFile.get(host.source.path) ?? []);
+    // rustdoc never sees the documentation of an item under `cfg(test)`.
+    const [way] = solutionsOf(condition, () => undefined);
+    if (!library || !way) return [];
     const { source } = scope;
     return {
       id,
@@ -79,7 +83,7 @@ function knownDoctests(
       ordinal: allDoctests(host.source, host.crate).findIndex((one) => one.source === source),
       place: { file: source.path, start: source.offset, end: source.offset + source.code.length },
       edition,
-      condition: conditionOf(scanned, regionsByFile.get(host.source.path) ?? []),
+      condition: showCfg(condition),
       // On edition 2015 a path in `use` starts at the root of the crate.
       hasOwnCrate: hasOwnEdition || edition === 2015 || !outlineOfDoctest(source).worksAsModule,
     };

@@ -37,8 +37,9 @@ export class Candidates {
   best(goals: readonly Goal[]): Configuration | undefined {
     const gainOf = (prediction: Prediction): number =>
       goals.reduce((sum, goal) => sum + (reaches(prediction, goal) ? goal.size : 0), 0);
-    const largest = goals.toSorted((a, b) => b.size - a.size).slice(0, MAX_GOALS);
+    const largestFirst = goals.toSorted((a, b) => b.size - a.size);
     const candidates = this.coverage.platforms.all.flatMap((platform) => {
+      const largest = this.firstGoalsOn(platform, largestFirst);
       const plain = this.plainBuilds(platform);
       const minimal = largest.flatMap((goal) => this.minimalBuild(goal, platform) ?? []);
       const seeds = [...plain.filter(({ configuration }) => !configuration.allFeatures), ...minimal.slice(0, 1)];
@@ -58,6 +59,14 @@ export class Candidates {
       if (reaches(prediction, goal) && this.isUsable(prediction, true)) return prediction;
     }
     return undefined;
+  }
+
+  /** Code for other platforms must not use up the limit. */
+  private firstGoalsOn(platform: Platform, goals: readonly Goal[]): Goal[] {
+    const possible: Goal[] = [];
+    for (const goal of goals)
+      if (this.solutionsFor(goal.group, platform).length > 0 && possible.push(goal) === MAX_GOALS) break;
+    return possible;
   }
 
   private isUsable(prediction: Prediction, isMinimal: boolean): boolean {

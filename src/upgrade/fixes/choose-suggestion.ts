@@ -7,9 +7,11 @@ function replacing(span: FileSpan, text: string): Suggestion {
 
 /** By lint. Like any suggestion, these are withdrawn if they do not compile. */
 const OWN_SUGGESTIONS: Record<string, (diagnostic: Diagnostic) => Suggestion | undefined> = {
-  // rustc has no suggestion in the body of a macro.
-  bare_trait_objects: ({ spans: [span], isFromMacro }) =>
-    span && isFromMacro ? replacing({ ...span, end: span.start }, 'dyn ') : undefined,
+  // rustc has no suggestion in the body of a macro. Elsewhere it writes `dyn (::Trait)`, which only edition 2015 needs.
+  bare_trait_objects: ({ spans: [span], suggestions, isFromMacro }) =>
+    span && (isFromMacro || suggestions[0]?.replacements[0]?.text === 'dyn (')
+      ? replacing({ ...span, end: span.start }, 'dyn ')
+      : undefined,
   // In the body of a macro rustc is unsure, as another call could pass a value that is no reference.
   rust_2024_incompatible_pat: ({ suggestions: [first] }) => first,
   // rustc's `use name;` is circular if the module also imports a macro of the same name from that crate.

@@ -41,8 +41,8 @@ const VIEWS = new RegExp(
 );
 
 /** Functions that give a pointer or a reference to memory that they do not own. */
-const BORROWS =
-  /^(from_(ptr|raw_parts\w*|ref|mut|bytes_with_nul\w*|utf8_unchecked)|transmute|leak|null\w*|addr_of\w*|concat|include_\w+|stringify|env|c_?str)$/;
+const BORROWS = /^(from_(ptr|raw_parts\w*|ref|mut|bytes_with_nul\w*|utf8_unchecked)|transmute|leak|null\w*)$/;
+const BORROWING_MACROS = /^(addr_of\w*|concat|include_\w+|stringify|env|c_?str)$/;
 const BORROWING_TYPES = /^(NonNull|CStr|OsStr|Path|Pin|ManuallyDrop|ptr|slice|str)$/;
 
 function isConstant(trees: readonly TokenTree[]): boolean {
@@ -56,25 +56,34 @@ function ownerOf(steps: readonly ChainStep[], selection: Selection): ChainStep |
   const inReceiver = (): ChainStep | undefined => ownerOf(steps.slice(0, -1), selection);
   if (step.kind === 'group' && step.name === '[') return isConstant(step.inner) ? undefined : step;
   if (step.kind === 'group') {
+    if (step.name === '(' && step.inner.some(({ text }) => text === '+')) return step;
     const [chain, ...others] = chainsIn(step.inner);
     // `(*pointer()).field` lies behind the pointer.
     return chain && others.length === 0 && !startsWith(step.inner, '*') ? ownerOf(chain.steps, selection) : undefined;
   }
   if (!['call', 'method', 'macro', 'struct'].includes(step.kind)) return inReceiver();
   if (step.kind === 'method' && VIEWS.test(step.name)) return inReceiver();
-  if (BORROWS.test(step.name) || BORROWING_TYPES.test(step.qualifier ?? '')) return undefined;
+  if (
+    (step.kind === 'macro' ? BORROWING_MACROS : BORROWS).test(step.name) ||
+    BORROWING_TYPES.test(step.qualifier ?? '')
+  )
+    return undefined;
   const declared = /^(new|from|clone|to_\w+)$/.test(step.name) ? [] : returnTypesOf(selection, step);
   return declared.length > 0 && declared.every(isBorrowedType) ? inReceiver() : step;
+}
+
+/** Whether a step is known to give a value of its own. Other calls often give a reference or a pointer. */
+function isKnownOwner(step: ChainStep, selection: Selection): boolean {
+  return (
+    step.name === 'vec' || /^(Box|Rc|Arc)$/.test(step.qualifier ?? '') || returnTypesOf(selection, step).length > 0
+  );
 }
 
 /** The temporary that holds a place, which is written `value` or `*value`. */
 function ownerOfPlace(chain: Chain | undefined, selection: Selection): ChainStep | undefined {
   if (!chain) return undefined;
   const owner = ownerOf(chain.steps, selection);
-  // After `&*`, the value is more likely a pointer than a box, unless its type is known.
-  const isKnownOwner =
-    owner && (/^(Box|Rc|Arc)$/.test(owner.qualifier ?? '') || returnTypesOf(selection, owner).length > 0);
-  return endsWith(chain.before, '*') && !isKnownOwner ? undefined : owner;
+  return owner && endsWith(chain.before, '*') && !isKnownOwner(owner, selection) ? undefined : owner;
 }
 
 /** The temporary that `&place` refers to. */
@@ -166,9 +175,9 @@ function temporaryPassedByReference(block: TokenTree, selection: Selection): Cha
   const [chain] = chainsIn(tailOf(childrenOf(block)));
   const owner =
     chain?.after.length === 0 && isArgumentOfCall(block) ? referencedTemporary(chain, selection) : undefined;
-  const isWholeValue = owner !== undefined && owner === chain?.steps.at(-1) && !endsWith(chain.before, '*');
   // A constant value such as `&Point(0, 0)` lives for ever.
-  return isWholeValue && owner.kind !== 'group' && !isConstructor(owner) ? owner : undefined;
+  if (!owner || owner.kind === 'group' || isConstructor(owner)) return undefined;
+  return owner === chain?.steps.at(-1) || isKnownOwner(owner, selection) ? owner : undefined;
 }
 
 function find({ tokens, code }: Source, selection: Selection): TextHit[] {

@@ -6,7 +6,7 @@ import type { Selection } from '../../scan/selection.js';
 import { type ChainStep, isBorrowed, isConstructor, stepsOf } from '../../syntax/expressions/chains.js';
 import { endsWith, splitAt, type TokenTree } from '../../syntax/expressions/trees.js';
 import { expansionsOf, implementorsOf, isMentioned, returnTypesOf } from './declarations.js';
-import { chainsEvaluatedIn, takesLock } from './temporaries.js';
+import { chainsEvaluatedIn, movesReceiver, takesLock } from './temporaries.js';
 import { isBorrowedType, namesIn, namesOwnedBy } from './types.js';
 
 /** A value whose drop has an effect. */
@@ -79,6 +79,11 @@ function effectOfStep(step: ChainStep, selection: Selection): DropEffect | undef
   return effects.includes(undefined) ? undefined : (effects.find((one) => one?.hasDeref) ?? effects[0]);
 }
 
+/** Whether a step moves a guard. `lock().ok().map(..)` does, but `lock().unwrap().map(..)` goes through `Deref`. */
+function takesByValue(use: ChainStep, receiver: ChainStep | undefined): boolean {
+  return use.name.startsWith('into') || (receiver?.name === 'ok' && movesReceiver(use));
+}
+
 function guardsWrittenIn(expression: readonly TokenTree[], selection: Selection): Guard[] {
   return chainsEvaluatedIn(expression).flatMap((chain) => {
     const { steps } = chain;
@@ -86,7 +91,9 @@ function guardsWrittenIn(expression: readonly TokenTree[], selection: Selection)
     if (steps.some(({ name }) => /^std(in|out|err)$/.test(name))) return [];
     return steps.flatMap((step, index) => {
       const use = steps.slice(index + 1).find(({ name }) => !UNWRAPS.test(name));
-      const staysBehind = use ? !use.name.startsWith('into') : isBorrowed(chain) || endsWith(chain.before, 'match');
+      const staysBehind = use
+        ? !takesByValue(use, steps[steps.indexOf(use) - 1])
+        : isBorrowed(chain) || endsWith(chain.before, 'match');
       const found = staysBehind ? effectOfStep(step, selection) : undefined;
       return found ? { step, effect: found.effect, isBehindDeref: found.hasDeref && use !== undefined } : [];
     });

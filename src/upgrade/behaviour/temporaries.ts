@@ -31,7 +31,7 @@ export function takesLock({ kind, name, qualifier = '', inner }: ChainStep): boo
   return hasOnlyReceiver && LOCKING.test(name);
 }
 
-function movesReceiver({ kind, name }: ChainStep): boolean {
+export function movesReceiver({ kind, name }: ChainStep): boolean {
   return kind === 'try' || kind === 'await' || (kind === 'method' && CONSUMING.test(name));
 }
 

@@ -119,3 +119,15 @@ pub fn lease() -> Lease { Lease(vec![]) }
   const code = 'fn leased() { if let Some(_) = pool::lease().first() {} else { work() }; }\n';
   expect(await upgrade(context, code, [], files)).toMatchObject({ rewritten: ['leased'] });
 });
+
+test('a doctest of edition 2015 in a Markdown file still includes the same file', async (context) => {
+  needRust(context);
+  using tree = new Tree({
+    'Cargo.toml': manifest('2015'),
+    'src/lib.rs': '#![doc = include_str!("../README.md")]\n',
+    'src/data.txt': '',
+    'README.md': '```\nlet _ = include_str!("data.txt");\n```\n',
+  });
+  expect(await tree.migrate(['--upgrade', '--write'])).toMatchObject({ code: 0 });
+  expect(tree.read('README.md')).toContain('include_str!("src/data.txt")');
+});

@@ -98,15 +98,21 @@ export function readBuild(
   const unitOf = ({ target, manifest_path: manifest }: CompilerMessage | CompilerArtifact): Unit => {
     const rootFile = userPathOf(target.src_path);
     const packageDirectory = checked.packageDirectoryOf(manifest);
-    return cached(units, JSON.stringify([configuration, packageDirectory, rootFile]), (id) => ({
-      id,
-      configuration,
-      target: { ...target, src_path: rootFile },
-      packageDirectory,
-      passedAs: [],
-      hasErrors: false,
-      isDoctest: doctests.texts.has(rootFile),
-    }));
+    const isDoctest = doctests.texts.has(rootFile);
+    // The file of a doctest that uses `include!` moves with the edition, but its name stays.
+    return cached(
+      units,
+      JSON.stringify([configuration, packageDirectory, isDoctest ? target.name : rootFile]),
+      (id) => ({
+        id,
+        configuration,
+        target: { ...target, src_path: rootFile },
+        packageDirectory,
+        passedAs: [],
+        hasErrors: false,
+        isDoctest,
+      }),
+    );
   };
 
   const locate = spanLocator(checked, tried, doctests);

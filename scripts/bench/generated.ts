@@ -12,7 +12,7 @@ const filesFor = (count: number, files: (index: number) => Files): Files =>
 const manifest = (name: string): string => `[package]\nname = "${name}"\nversion = "0.1.0"\nedition = "2021"\n`;
 const WORKSPACE = '[workspace]\nresolver = "2"\nmembers = ["c*"]\n';
 
-/** Two functions to patch, whose uses must be searched for: one with a name of its own, and one that all are called. */
+/** Two functions to patch, whose uses must be searched for: one has a unique name, and one is called `words` in every file. */
 function code(index: number): string {
   return `pub fn bytes_${index}(s: &str) -> impl Iterator<Item = u8> + '_ { s.bytes() }
 pub struct Doc${index}<'a>(pub &'a str);
@@ -64,7 +64,19 @@ function modules(count: number, inRoot: (index: number) => string, source = code
 const takesPrevious = (index: number): string =>
   lines(previousOne(index), (other) => `pub fn of_${index}(doc: Doc${other}) -> impl Copy { doc.0.len() }`);
 
-/** Each takes the number of crates or files. */
+/** `get` needs `--allow-breaking`, so one of its callers must wait. The other calls a method of the same name. */
+const UNPATCHED_GET = `pub struct Cache;
+impl Cache { pub fn get<T>(&self, _key: impl Copy) -> impl Copy {} }
+pub fn of_cache(cache: &Cache) -> impl Copy { cache.get::<u8>(1) }
+pub fn of_slice(bytes: &[u8]) -> impl Copy { bytes.get(1).copied() }
+`;
+
+const waitsForPrevious = (index: number): string =>
+  index === 0
+    ? '#[allow(impl_trait_overcaptures)]\npub fn link_0(_: &str) -> impl Copy {}\n'
+    : `pub fn link_${index}(s: &str) -> impl Copy { crate::m${index - 1}::link_${index - 1}(s) }\n`;
+
+/** The shapes of workspace. Each is a function of the number of crates or files. */
 export const GENERATED: Record<string, (count: number) => Files> = {
   'crates with 8 dependencies each': (count) => workspace(count, previousEight),
   'crates with inherited dependencies and a Cargo.lock': patchedWorkspace,
@@ -93,6 +105,18 @@ export const GENERATED: Record<string, (count: number) => Files> = {
       count,
       (index) => `mod m${index};\npub use m${index}::*;`,
       (index) => `use crate::*;\n${code(index)}${takesPrevious(index)}`,
+    ),
+  'modules with an unpatched method of one name': (count) =>
+    modules(
+      count,
+      (index) => `pub mod m${index};`,
+      (index) => `${code(index)}${UNPATCHED_GET}`,
+    ),
+  'modules in a chain of callers that must wait': (count) =>
+    modules(
+      count,
+      (index) => `pub mod m${index};`,
+      (index) => code(index) + waitsForPrevious(index),
     ),
   'test targets of one package': (count) => ({
     'Cargo.toml': manifest('one'),

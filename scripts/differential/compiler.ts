@@ -71,10 +71,10 @@ export function lint(modules: Modules, edition: number, flags: readonly string[]
 }
 
 /** For each module, the lifetimes that each of its `impl Trait` types captures. */
-export type Captures = Map<number, string[][]>;
+export type CapturesByModule = Map<number, string[][]>;
 
 /** Compiles on edition 2021, and returns the errors and what each `impl Trait` outside the callers captures. */
-export async function examine(modules: Modules): Promise<{ errors: Diagnostic[]; captures: Captures }> {
+export async function examine(modules: Modules): Promise<{ errors: Diagnostic[]; captures: CapturesByModule }> {
   const diagnostics = await compile(modules, ['rustc', '--edition=2021', '-Awarnings', ...ORACLE_FLAGS], ORACLE_ENV);
   // rustc also reports the future of an async function. That report is either not at an `impl`, or comes before the
   // real one at the same position.
@@ -108,7 +108,7 @@ function withoutRejected(modules: Modules, errors: readonly Diagnostic[]): Modul
  */
 export async function compilingPart(
   all: Modules,
-): Promise<{ modules: Modules; captures: Captures; warnings: Diagnostic[] }> {
+): Promise<{ modules: Modules; captures: CapturesByModule; warnings: Diagnostic[] }> {
   for (let tried = all; ;) {
     const { errors, captures } = await examine(tried);
     const modules = withoutRejected(tried, errors);

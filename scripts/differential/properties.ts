@@ -14,7 +14,7 @@ import {
   type ModuleOffset,
   withoutCallers,
 } from './batch.js';
-import { type Captures, compilingPart, type Diagnostic, examine, lint } from './compiler.js';
+import { type CapturesByModule, compilingPart, type Diagnostic, examine, lint } from './compiler.js';
 import { withRandomLayout, withoutLayout } from './layout.js';
 import { generate } from './program.js';
 import type { FunctionSpec } from './spec.js';
@@ -130,7 +130,7 @@ class BatchCheck {
 
   async mustCaptureAsBefore(
     patched: Modules,
-    before: Captures,
+    before: CapturesByModule,
     elided: readonly (string | undefined)[],
   ): Promise<void> {
     const { captures } = await examine(withoutCallers(patched));

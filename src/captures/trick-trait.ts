@@ -6,7 +6,7 @@ import { definitionsAt } from '../resolve/definitions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import type { Definition } from '../resolve/names.js';
 import { fileOf } from '../resolve/enclosure.js';
-import type { Scope } from '../resolve/scope.js';
+import type { Scope, ScopedItem } from '../resolve/scope.js';
 import { cached } from '../support/collections.js';
 import { type Header, type PathType, plainName } from '../syntax/signature/ast.js';
 import { hasEmptyBody } from '../syntax/items/edit-points.js';
@@ -14,11 +14,6 @@ import { conditionOf } from '../syntax/items/attributes.js';
 import { countGenerics, headerOf } from '../syntax/signature/header.js';
 import { hasQualifier, type Item, itemAt } from '../syntax/items/outline.js';
 import { occurrencesIn } from '../uses/occurrences.js';
-
-export interface ScopedItem {
-  item: Item;
-  scope: Scope;
-}
 
 function isUnbounded({ generics, supertraits }: Header): boolean {
   const bounds = [...supertraits, ...generics.predicates.flatMap((predicate) => predicate.bounds)];

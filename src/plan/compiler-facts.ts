@@ -8,7 +8,7 @@ import type { Span } from '../syntax/lex/tokens.js';
 /** rustc's own patch for a site in a macro's input that we cannot read. */
 export interface SuggestedPatch {
   site: UnreadableSite;
-  /** The whole type. */
+  /** The whole `impl Trait` type. */
   span: Span;
   edits: SourceEdit[];
 }

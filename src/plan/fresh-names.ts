@@ -20,7 +20,7 @@ function namesUsedBy(item: Item, enclosure: Enclosure): Set<string> {
     for (const { source, token } of callsOfMacro(frame.scope, frame.definition).calls)
       ranges.push({ tokens: source.tokens, first: token, last: endOfMacroCall(source.tokens, token) });
   }
-  return new Set(ranges.flatMap((range) => [...range.tokens.names(range.first, range.last + 1)]));
+  return new Set(ranges.flatMap((range) => [...range.tokens.names(range.first, range.tokens.next(range.last))]));
 }
 
 /** Names for an impl's anonymous lifetimes, by their keys. */

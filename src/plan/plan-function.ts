@@ -82,7 +82,7 @@ function planUnder(fn: RpitFunction, widest: Policy, functionContext: FunctionCo
     patch = { ...narrower, lacksDependency: narrower.lacksDependency || patch.lacksDependency };
   }
   if (!patch) return undefined;
-  // Where the user has opted out, nothing is assumed.
+  // A function that the user has opted out is left alone anyway, so its assumptions are not reported.
   const assumptions =
     optOutOf(fn.optOuts, 'overcapture') && patch.changes.length === 0 ? new Map<number, string[]>() : patch.assumptions;
   const made = underMacros({

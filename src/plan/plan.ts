@@ -3,7 +3,7 @@
 // Each function is planned alone first (`plan-function.ts`). But patches depend on each other: a caller must wait for
 // an unpatched callee, and dropping a Captures bound may leave an import unused. So the planner records such obstacles
 // and plans the affected functions again, until it finds no new one. Obstacles are only ever added, so this ends.
-import { append, groupBy } from '../support/collections.js';
+import { append, groupBy, unique } from '../support/collections.js';
 import { guarded } from '../support/errors.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { SkipReason } from '../scan/skips.js';
@@ -17,7 +17,7 @@ import { planFunction } from './plan-function.js';
 import { methodsWhoseImplsKeepBound } from './lints/refinement.js';
 import type { Cause } from './restrictions.js';
 import { whyUnwritable } from './safety.js';
-import { findWaiting, type Wait } from './waiting.js';
+import { holdBackCallers, type Wait } from './waiting.js';
 
 /** Plans the patches of one run, and remembers the obstacles that it has found so far. */
 class Planner {
@@ -36,16 +36,22 @@ class Planner {
     const { context, refusals, waits } = this;
     const groups = [...groupBy(functions, ({ container, item }) => container ?? item).values()];
     const byGroup = new Map<RpitFunction[], FunctionPatch[]>();
-    for (let stale = groups; ;) {
-      for (const group of stale) {
+    const groupOf = new Map(groups.flatMap((group) => group.map((fn) => [fn, group])));
+    const planGroupsOf = (stale: Iterable<RpitFunction>): FunctionPatch[] =>
+      unique([...stale].map((fn) => groupOf.get(fn) ?? [])).flatMap((group) => {
         const file = group[0]?.enclosure.scope.source.path ?? '';
-        byGroup.set(group, guarded(file, () => this.planGroup(group), context.report) ?? []);
-      }
-      const patches = [...byGroup.values()].flat();
-      const waiting = findWaiting(patches, context, this.compilerFacts);
+        const patches = guarded(file, () => this.planGroup(group), context.report) ?? [];
+        byGroup.set(group, patches);
+        return patches;
+      });
+    const planAsWaiting = (waiting: ReadonlyMap<RpitFunction, Wait>): FunctionPatch[] => {
       for (const [fn, wait] of waiting) waits.set(fn, wait);
-      stale = groups.filter((group) => group.some((fn) => waiting.has(fn)));
-      if (stale.length > 0) continue;
+      return planGroupsOf(waiting.keys());
+    };
+    planGroupsOf(functions);
+    for (;;) {
+      const patches = [...byGroup.values()].flat();
+      if (holdBackCallers(patches, context, this.compilerFacts, planAsWaiting)) continue;
       const { removals, mustKeepBounds } = removeUnusedDeclarations(patches);
       const expectationEdits = settleExpectations(patches, context);
       const blocked = new Set([
@@ -69,7 +75,7 @@ class Planner {
         for (const fn of causes) blocked.add(fn);
       }
       if (blocked.size === 0) return withFollowUps(patches, [...removals, ...expectationEdits]);
-      stale = groups.filter((group) => group.some((fn) => blocked.has(fn)));
+      planGroupsOf(blocked);
     }
   }
 

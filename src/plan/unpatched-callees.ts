@@ -4,7 +4,7 @@ import { resolvePath } from '../resolve/names.js';
 import type { Scope } from '../resolve/scope.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { hasUseBound } from '../scan/scan.js';
-import { compareText, lazy, unique } from '../support/collections.js';
+import { lazy, unique } from '../support/collections.js';
 import { outerAttributes } from '../syntax/items/attributes.js';
 import { macroDefinitionsAround } from '../syntax/items/macro-names.js';
 import { followsDot } from '../syntax/items/neighbours.js';
@@ -13,8 +13,9 @@ import { pathEndingAt } from '../syntax/items/simple-path.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
 import type { Source } from '../syntax/source.js';
 import { soleCallee, typeOfImpl } from '../uses/callee.js';
+import { calleeKeysOf } from '../uses/callee-keys.js';
 import { formOf, USE_FORMS } from '../uses/forms.js';
-import { usesOf } from '../uses/function-uses.js';
+import { UseIndex, usesOf } from '../uses/function-uses.js';
 import { namesOf } from '../uses/macro-calls.js';
 import { type PossibleNames, possibleNames } from '../uses/macro-made-names.js';
 import { aliasesOf, filesOfSiblingCrates, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
@@ -45,6 +46,7 @@ export interface CallerCode {
   files: Scope[];
   /** The functions, and the macros that they call. */
   items: Item[];
+  contains(occurrence: Occurrence): boolean;
 }
 
 /** A token in the return type of a function that is known by its text alone. */
@@ -103,7 +105,7 @@ function mayReach(use: Occurrence, { source, token }: ReturnTypeToken, owner: It
   return owner ? candidates.includes(owner) : candidates.length > 0;
 }
 
-class CalleeFinder {
+export class CalleeFinder {
   private readonly siblingFiles = lazy(() =>
     unique(unique(this.callers().files.map(({ crate }) => crate)).flatMap(filesOfSiblingCrates)),
   );
@@ -111,21 +113,48 @@ class CalleeFinder {
     unique(this.callers().items.flatMap(({ tokens, first, last }) => [...tokens.names(first, last)])),
   );
 
+  /**
+   * Files each method call under the types that its receiver can be. Otherwise each of a thousand methods named `get`
+   * would have to examine every `.get(..)`.
+   */
+  private readonly usesByReceiver = new UseIndex((use) => {
+    if (!this.callers().contains(use)) return [];
+    const lookup = lookUpMethod(use);
+    return lookup ? ['unsure', ...unique(lookup.types)] : calleeKeysOf(use);
+  });
+
   constructor(
     private readonly callers: () => CallerCode,
     private readonly context: PlanContext,
   ) {}
 
-  readable({ fn, kind }: FunctionPatch): UnpatchedCallee {
+  /** Every callee of a run: the unpatched functions among `patches`, and those that could not be planned. */
+  all(patches: readonly FunctionPatch[]): UnpatchedCallee[] {
+    const { context } = this;
+    const [anyPatch] = patches;
+    const unreadable = [
+      ...unreadableIn(context),
+      ...(anyPatch ? inSkippedFiles(context, anyPatch.fn.enclosure.scope) : []),
+    ];
+    return [...this.among(patches), ...unreadable.map((result) => this.unreadable(result))];
+  }
+
+  among(patches: readonly FunctionPatch[]): UnpatchedCallee[] {
+    return patches.filter(leavesRequiredChange).map((patch) => this.readable(patch));
+  }
+
+  private readable({ fn, kind }: FunctionPatch): UnpatchedCallee {
     const { item, enclosure, header, isInTrait } = fn;
     const { scope } = enclosure;
     const result = { source: scope.source, token: item.tokens.at(header.type?.start ?? 0), scope };
     const uses = (): CalleeUse[] => {
       const owner = typeOfImpl(enclosure);
-      const found = [...usesOf(fn, filesThatCanUse(fn), USE_FORMS)].map((use) => ({
-        ...use,
-        mayReachCallee: (): boolean => use.isCertain || isInTrait || mayReach(use, result, owner),
-      }));
+      const found = [...usesOf(fn, filesThatCanUse(fn), USE_FORMS, isInTrait ? undefined : this.usesByReceiver)].map(
+        (use) => ({
+          ...use,
+          mayReachCallee: (): boolean => use.isCertain || isInTrait || mayReach(use, result, owner),
+        }),
+      );
       if (!item.name.startsWith('$')) return found;
       // `usesOf` knows only the names that are given to the macro directly, and in its own package.
       const known = namesOf(fn);
@@ -136,7 +165,7 @@ class CalleeFinder {
     return { fn, uses, label, kind: kind === 'breaking' ? kind : 'manual' };
   }
 
-  unreadable(result: ReturnTypeToken): UnpatchedCallee {
+  private unreadable(result: ReturnTypeToken): UnpatchedCallee {
     const { written, names, isPastedName } = this.namesOf(result);
     return {
       fn: undefined,
@@ -171,22 +200,4 @@ class CalleeFinder {
       .filter((use) => formOf(use) !== undefined && !isOfOtherFunction(use))
       .map((use) => ({ ...use, isCertain: false, mayReachCallee: () => mayReach(use, result, owner) }));
   }
-}
-
-/** The manual ones come first: `--allow-breaking` does not help a function that calls both kinds. */
-export function unpatchedCallees(
-  patches: readonly FunctionPatch[],
-  callers: () => CallerCode,
-  context: PlanContext,
-): UnpatchedCallee[] {
-  const finder = new CalleeFinder(callers, context);
-  const [anyPatch] = patches;
-  const unreadable = [
-    ...unreadableIn(context),
-    ...(anyPatch ? inSkippedFiles(context, anyPatch.fn.enclosure.scope) : []),
-  ];
-  return [
-    ...patches.filter(leavesRequiredChange).map((patch) => finder.readable(patch)),
-    ...unreadable.map((result) => finder.unreadable(result)),
-  ].sort((a, b) => compareText(b.kind, a.kind));
 }

@@ -7,13 +7,14 @@
 import { type Enclosure, fileOf } from '../resolve/enclosure.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
-import { append, groupBy, lazy, memoize, unique } from '../support/collections.js';
+import { append, compareText, groupBy, lazy, memoize, unique } from '../support/collections.js';
 import type { Item } from '../syntax/items/outline.js';
 import { callsOfMacro, isAlwaysExpanded, macroCallReceiving } from '../uses/macro-calls.js';
+import type { Occurrence } from '../uses/occurrences.js';
 import type { CompilerFacts, FileOffset } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
-import { type CalleeUse, type CallerCode, type UnpatchedCallee, unpatchedCallees } from './unpatched-callees.js';
+import { CalleeFinder, type CalleeUse, type CallerCode, type UnpatchedCallee } from './unpatched-callees.js';
 
 /** Why a function cannot get its `use<..>` yet. */
 export interface Wait {
@@ -56,8 +57,12 @@ class Callers implements CallerCode {
     this.byFile = groupBy(functions, ({ enclosure }) => enclosure.scope.source.path);
   }
 
+  contains(use: Occurrence): boolean {
+    return this.containing(use).length > 0;
+  }
+
   /** The functions whose bodies may contain a use. */
-  containing(use: CalleeUse): RpitFunction[] {
+  containing(use: Occurrence): RpitFunction[] {
     const call = macroCallReceiving(use);
     const found = [...((call && this.byDefiningMacro.get(use.source.tokens.name(call.name))) ?? [])];
     for (let enclosure: Enclosure | undefined = use.enclosure; enclosure; enclosure = enclosure.parent)
@@ -106,21 +111,34 @@ function mayHaveToWait(patch: FunctionPatch, facts: CompilerFacts | undefined): 
   );
 }
 
-/** The functions whose patches must wait for a callee. Their own callers may have to wait in turn. */
-export function findWaiting(
+/**
+ * Finds the functions whose patches must wait for a callee, and tells whether there were any.
+ *
+ * @param replan plans the waiting functions again and returns the new patches. Their callers may have to wait in turn.
+ */
+export function holdBackCallers(
   patches: readonly FunctionPatch[],
   context: PlanContext,
   facts: FactsByFunction,
-): Map<RpitFunction, Wait> {
-  const waiting = new Map<RpitFunction, Wait>();
+  replan: (waiting: ReadonlyMap<RpitFunction, Wait>) => FunctionPatch[],
+): boolean {
   const functions = patches.filter((patch) => mayHaveToWait(patch, facts.get(patch.fn))).map(({ fn }) => fn);
   const callers = lazy(() => new Callers(functions));
-  for (const callee of functions.length > 0 ? unpatchedCallees(patches, callers, context) : []) {
-    const reason = `it calls ${callee.label}, which is left unpatched and on edition 2024 will capture more than this function's \`use<..>\` would allow; patch that function first`;
-    for (const fn of callersOf(callee, callers(), facts))
-      if (!waiting.has(fn)) waiting.set(fn, { kind: callee.kind, reason });
+  const finder = new CalleeFinder(callers, context);
+  const heldBack = new Set<RpitFunction>();
+  for (let callees = functions.length > 0 ? finder.all(patches) : []; callees.length > 0;) {
+    const waiting = new Map<RpitFunction, Wait>();
+    // The manual ones come first: `--allow-breaking` does not help a function that calls both kinds.
+    for (const callee of callees.sort((a, b) => compareText(b.kind, a.kind))) {
+      const reason = `it calls ${callee.label}, which is left unpatched and on edition 2024 will capture more than this function's \`use<..>\` would allow; patch that function first`;
+      for (const fn of callersOf(callee, callers(), facts)) {
+        if (!heldBack.has(fn)) waiting.set(fn, { kind: callee.kind, reason });
+        heldBack.add(fn);
+      }
+    }
+    callees = finder.among(replan(waiting));
   }
-  return waiting;
+  return heldBack.size > 0;
 }
 
 /**
@@ -135,9 +153,8 @@ export function calleesWorthProbing(
   const functions = patches.filter(({ isWaiting }) => isWaiting).map(({ fn }) => fn);
   if (functions.length === 0) return [];
   const callers = new Callers(functions);
-  const isDoubtful = (use: CalleeUse): boolean =>
-    !use.isCertain && callers.containing(use).length > 0 && use.mayReachCallee();
-  return unpatchedCallees(patches, () => callers, context).flatMap(({ fn, uses }) =>
-    fn && !facts.get(fn)?.uses && uses().some(isDoubtful) ? [fn] : [],
-  );
+  const isDoubtful = (use: CalleeUse): boolean => !use.isCertain && callers.contains(use) && use.mayReachCallee();
+  return new CalleeFinder(() => callers, context)
+    .all(patches)
+    .flatMap(({ fn, uses }) => (fn && !facts.get(fn)?.uses && uses().some(isDoubtful) ? [fn] : []));
 }

@@ -1,6 +1,6 @@
 import { memoize } from '../support/collections.js';
 import { conditionOf } from '../syntax/items/attributes.js';
-import { isPrecededBy, wordBefore } from '../syntax/items/neighbours.js';
+import { firstTokenIn, isPrecededBy, wordBefore } from '../syntax/items/neighbours.js';
 import { type Item, itemAt, itemsIn } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import type { Scope } from './scope.js';
@@ -43,7 +43,7 @@ function collectMembers(tokens: Tokens, group: number, macro: string | undefined
   }
   if (macro === undefined) return members;
   const bodies = new Set(items.map((item) => item.body));
-  for (let at = group + 1; at < tokens.closer(group); at = tokens.next(at)) {
+  for (let at = firstTokenIn(group); at < tokens.closer(group); at = tokens.next(at)) {
     if (isBranch(tokens, at, macro) && !bodies.has(at)) collectMembers(tokens, at, macro, members);
   }
   return members;

@@ -80,6 +80,12 @@ export interface Scope {
   pathDirectory: string;
 }
 
+/** An item, with the scope that it is declared in. */
+export interface ScopedItem {
+  item: Item;
+  scope: Scope;
+}
+
 export function moduleOf(scope: Scope): Scope {
   return scope.isModule || !scope.parent ? scope : moduleOf(scope.parent);
 }

@@ -7,7 +7,7 @@ const CONTEXT = 3;
 const MAX_EDIT_LENGTH = 2000;
 
 /** Lines `from..to` of the old text are replaced by `added`. */
-interface Change {
+interface LineChange {
   from: number;
   to: number;
   added: string[];
@@ -18,7 +18,7 @@ function splitLines(text: string): string[] {
 }
 
 /** The changes between two runs of lines. If they differ too much to compare quickly, all of them count as changed. */
-function compare(removed: string[], added: string[], from: number): Change[] {
+function compare(removed: string[], added: string[], from: number): LineChange[] {
   const parts = diffArrays(removed, added, { maxEditLength: MAX_EDIT_LENGTH });
   if (!parts) return [{ from, to: from + removed.length, added }];
   let line = from;
@@ -30,7 +30,7 @@ function compare(removed: string[], added: string[], from: number): Change[] {
 }
 
 /** Compares only the lines that the edits touch, so the time is linear however many there are. */
-function changesOf(text: string, lines: string[], edits: readonly Edit[]): Change[] {
+function changesOf(text: string, lines: string[], edits: readonly Edit[]): LineChange[] {
   const clusters: (Span & { from: number; to: number; edits: Edit[] })[] = [];
   let line = 0;
   let offset = 0;
@@ -48,7 +48,7 @@ function changesOf(text: string, lines: string[], edits: readonly Edit[]): Chang
     cluster.end = offset + (lines[line]?.length ?? 0);
     cluster.edits.push(edit);
   }
-  const changes: Change[] = [];
+  const changes: LineChange[] = [];
   for (const change of clusters.flatMap((one) =>
     compare(lines.slice(one.from, one.to), splitLines(applyEdits(text, one.edits, one)), one.from),
   )) {
@@ -91,7 +91,7 @@ function marked(mark: string, lines: string[]): string {
 /** A unified diff of one file, fit for `git apply` and `patch -p1`. The edits must be sorted. */
 export function unifiedDiff(name: string, text: string, edits: readonly Edit[], isNew = false): string {
   const lines = splitLines(text);
-  const hunks: Change[][] = [];
+  const hunks: LineChange[][] = [];
   for (const change of changesOf(text, lines, edits)) {
     const hunk = hunks.at(-1);
     if (hunk && change.from - (hunk.at(-1)?.to ?? 0) <= 2 * CONTEXT) hunk.push(change);

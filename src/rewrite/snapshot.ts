@@ -41,13 +41,17 @@ function sourcesIn(packageDirectory: string): string[] {
   return files;
 }
 
-/** Tells a link to a folder of modules from one to data, which may be huge. */
+/** Whether a link leads to a folder with a Rust file. Other linked folders hold data, and may be too large to walk. */
 function holdsRustFile(link: string): boolean {
   const entries = statOf(link)?.isDirectory() ? attempt(() => listDirectory(link)) : undefined;
   return entries?.some(({ name }) => name.endsWith('.rs')) ?? false;
 }
 
-/** @param otherFiles sources that may lie elsewhere: the workspace's manifest, `#[path]` modules, included Markdown */
+/**
+ * Hashes the sources of some packages.
+ *
+ * @param otherFiles sources that may lie elsewhere: the workspace's manifest, `#[path]` modules, included Markdown
+ */
 export function snapshotSources(packageDirectories: readonly string[], otherFiles: Iterable<string>): SourceSnapshot {
   const digestOfFile = (file: string): string => {
     const bytes = bytesOf(file);

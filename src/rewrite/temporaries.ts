@@ -1,15 +1,17 @@
+// The temporary files that a write is staged in. Each name has a process id and a time, so that a later run can remove
+// what a killed run has left behind.
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, onFile } from '../support/errors.js';
 import { namesIn } from '../workspace/files/disk.js';
 
 const NAME = /^\.rpit-migrate-(\d+)-(\d+)-\d+\.tmp$/;
-/** No write takes this long, so a process that has the owner's id after it is another one. */
+/** No write takes this long. An older file is abandoned even if its process id is in use, since ids are reused. */
 const MAX_AGE_MS = 60 * 60 * 1000;
 
 let count = 0;
 
-/** A new name beside `file`, from which a later run can tell whether its owner is still at work. */
+/** A new name for a temporary file in the directory of `file`. */
 export function temporaryBeside(file: string): string {
   return path.join(path.dirname(file), `.rpit-migrate-${process.pid}-${Date.now()}-${count++}.tmp`);
 }
@@ -24,16 +26,16 @@ export function isRunning(pid: number): boolean {
 
 function isAbandoned(pid: number, madeAt: number): boolean {
   const age = Date.now() - madeAt;
-  // In a container, each run may get the same id.
+  // In a container every run may get the same process id, so a file with our id is ours only if we were running then.
   return pid === process.pid ? age > process.uptime() * 1000 : age > MAX_AGE_MS || !isRunning(pid);
 }
 
-/** Removes a file of ours. One that will not go is left to a later run. */
+/** Removes a temporary file. If that fails, a later run tries again. */
 export function discard(temporary: string): void {
   attempt(() => onFile(temporary, () => fs.unlinkSync(temporary)));
 }
 
-/** Removes what a run that was killed outright has left in a directory. */
+/** Removes the temporary files that killed runs have left in a directory. */
 export function removeAbandoned(directory: string): void {
   for (const name of namesIn(directory)) {
     const match = NAME.exec(name);

@@ -1,5 +1,5 @@
-// The keys under which a `MentionTable` files the uses of functions. They only narrow the search: `refersTo` has the last
-// word, and every occurrence that it would accept for a function must have one of the keys of `keysToFind`.
+// The keys under which a `MentionTable` files the uses of functions. They only narrow the search: `refersTo` makes the final
+// decision, and every occurrence that it would accept for a function must have one of the keys of `keysToFind`.
 import { isInMacroDefinition } from '../resolve/enclosure.js';
 import { resolvePath } from '../resolve/names.js';
 import { followsDot } from '../syntax/items/neighbours.js';

@@ -31,15 +31,27 @@ export interface Use extends Occurrence {
 }
 
 const cachedFormOf = memoize(formOf);
-const tablesByForm = new Map<UseForm, MentionTable<CalleeKey>>();
 
-/** Each form has its own table, so that a search for rare forms does not resolve all the plain calls. */
-function tableOf(form: UseForm): MentionTable<CalleeKey> {
-  // A macro may change the path, so what it resolves to here means nothing.
-  const keysOf = (occurrence: Occurrence): CalleeKey[] =>
-    form === 'unresolved' ? ['unsure'] : calleeKeysOf(occurrence);
-  return cached(tablesByForm, form, () => new MentionTable((one) => (cachedFormOf(one) === form ? keysOf(one) : [])));
+/** Files the uses of functions under their keys. With other keys than `calleeKeysOf` gives, a search finds fewer uses. */
+export class UseIndex {
+  private readonly tablesByForm = new Map<UseForm, MentionTable<CalleeKey>>();
+
+  constructor(private readonly keysOf: (occurrence: Occurrence) => CalleeKey[]) {}
+
+  /** Each form has its own table, so that a search for rare forms does not resolve all the plain calls. */
+  tableOf(form: UseForm): MentionTable<CalleeKey> {
+    // A macro may change the path, so what it resolves to here means nothing.
+    const keysOf = (occurrence: Occurrence): CalleeKey[] =>
+      form === 'unresolved' ? ['unsure'] : this.keysOf(occurrence);
+    return cached(
+      this.tablesByForm,
+      form,
+      () => new MentionTable((one) => (cachedFormOf(one) === form ? keysOf(one) : [])),
+    );
+  }
 }
+
+const allUses = new UseIndex(calleeKeysOf);
 
 const renamingImports = new MentionTable((occurrence) => (aliasesGivenAt(occurrence).length > 0 ? ['renames'] : []));
 
@@ -53,13 +65,19 @@ function* withAliases(name: string, area: SearchArea): Generator<string> {
   }
 }
 
-function* usesUnderName(fn: DeclaredFunction, area: SearchArea, name: string, form: UseForm): Generator<Use> {
+function* usesUnderName(
+  fn: DeclaredFunction,
+  area: SearchArea,
+  name: string,
+  form: UseForm,
+  index: UseIndex,
+): Generator<Use> {
   // For a macro's `fn $name`, this is a word from a call of the macro, and name resolution knows no such function.
   const isFromMacroInput = name !== fn.item.name;
   const isFreeFunctionFromMacro = isFromMacroInput && !fn.container;
   const keys: CalleeKey[] = form === 'unresolved' || isFreeFunctionFromMacro ? [fn.item, 'unsure'] : keysToFind(fn);
   for (const alias of withAliases(name, area)) {
-    for (const mention of tableOf(form).find(area, alias, keys)) {
+    for (const mention of index.tableOf(form).find(area, alias, keys)) {
       if (isFromMacroInput && form === 'unresolved' && isInputOfDefiningMacro(fn, mention)) continue;
       const cannotBeResolved =
         form === 'unresolved' || (isFreeFunctionFromMacro && !followsDot(mention.source.tokens, mention.token));
@@ -73,8 +91,13 @@ function* usesUnderName(fn: DeclaredFunction, area: SearchArea, name: string, fo
  * The uses of a function in some forms, including those through aliases and re-exports, and those in macros.
  * The search is lazy, so a caller that needs only the first use does not pay for the rest.
  */
-export function* usesOf(fn: DeclaredFunction, area: SearchArea, forms: readonly UseForm[]): Generator<Use> {
-  for (const name of namesOf(fn)) for (const form of forms) yield* usesUnderName(fn, area, name, form);
+export function* usesOf(
+  fn: DeclaredFunction,
+  area: SearchArea,
+  forms: readonly UseForm[],
+  index = allUses,
+): Generator<Use> {
+  for (const name of namesOf(fn)) for (const form of forms) yield* usesUnderName(fn, area, name, form, index);
 }
 
 /** The declarations of methods, by their type. The key is undefined for a trait's method, or if the type is unknown. */

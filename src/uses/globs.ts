@@ -10,7 +10,7 @@ import { isMacroCall } from '../syntax/items/macro-rules.js';
 import { type Item, itemsIn } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import type { Tokens } from '../syntax/lex/tokens.js';
-import { followsDot } from '../syntax/items/neighbours.js';
+import { firstTokenIn, followsDot } from '../syntax/items/neighbours.js';
 
 /** The code that a cleanup is about to remove. */
 export interface PendingRemovals {
@@ -96,7 +96,7 @@ export class GlobUse {
       test(tokens, at) && !isInGlob(at) && !this.removals.covers(source, tokens.start(at));
     const children = membersOf(scope).flatMap((item) => (opensScope(item) ? scopesOf(scope, item) : []));
     return (
-      tokens.some(group + 1, tokens.closer(group), isMention) ||
+      tokens.some(firstTokenIn(group), tokens.closer(group), isMention) ||
       children.some((child) => this.mentionsAny(child, glob, test))
     );
   }

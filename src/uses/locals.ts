@@ -25,7 +25,7 @@ function nextWhere(tokens: Tokens, from: number, test: (at: number) => boolean):
 function scopeOfPattern(tokens: Tokens, keyword: number): TokenRange | undefined {
   const patternEnd = nextWhere(
     tokens,
-    keyword + 1,
+    tokens.next(keyword),
     (at) =>
       ['in', 'for'].includes(tokens.word(at)) || [Kind.Equals, Kind.Semicolon].some((kind) => kind === tokens.kind(at)),
   );

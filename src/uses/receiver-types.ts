@@ -5,7 +5,8 @@
 import { type Enclosure, enclosureOf, fileOf, isInMacroDefinition } from '../resolve/enclosure.js';
 import { boundsOn } from '../resolve/lowering.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
-import type { Scope } from '../resolve/scope.js';
+import type { Crate, Scope, ScopedItem } from '../resolve/scope.js';
+import { cached, groupBy, memoize } from '../support/collections.js';
 import { stdEntry } from '../resolve/std.js';
 import { conditionOf } from '../syntax/items/attributes.js';
 import {
@@ -27,17 +28,11 @@ import { derefTargetOf, mayRequireDeref, simplePathOf, STD_POINTERS } from './de
 import { macroCallReceiving } from './macro-calls.js';
 import { methodsNamed, type Occurrence, tokensNamed } from './occurrences.js';
 
-/** An item, with the scope that it is declared in. */
-interface ItemInScope {
-  item: Item;
-  scope: Scope;
-}
-
 /**
  * A value's type, behind any references and smart pointers. It is a struct, enum or union, or one of two kinds on which
  * no inherent method of the workspace can be called: `std` (`u8`, `Vec<Cache>`) and `other` (`T`, `impl Iterator`).
  */
-type ValueType = ItemInScope | 'std' | 'other' | undefined;
+type ValueType = ScopedItem | 'std' | 'other' | undefined;
 
 /** A token, with the scope of its whole file. */
 interface TokenInFile {
@@ -71,7 +66,7 @@ function startOf(scope: Scope, type: Type | undefined): TokenInFile | undefined 
 }
 
 /** The items around a token, innermost first, each with the scope that it is declared in. */
-function itemsAround({ file, token }: TokenInFile): ItemInScope[] {
+function itemsAround({ file, token }: TokenInFile): ScopedItem[] {
   const inner = enclosureOf(file, token);
   const own = itemAt(file.source.tokens, token);
   const items = own ? [{ item: own, scope: inner.scope }] : [];
@@ -80,7 +75,7 @@ function itemsAround({ file, token }: TokenInFile): ItemInScope[] {
   return items;
 }
 
-function functionAround(at: TokenInFile): ItemInScope | undefined {
+function functionAround(at: TokenInFile): ScopedItem | undefined {
   return itemsAround(at).find(({ item }) => item.kind === 'fn');
 }
 
@@ -94,10 +89,22 @@ function mayBeVariable(call: TokenInFile, name: string): boolean {
   );
 }
 
-function inherentMethod({ item: adt, scope }: ItemInScope, name: string, viewer: Scope): MethodLookup['method'] {
-  const [method, other] = methodsNamed(scope.crate, name).filter(
-    ({ enclosure }) => !isTraitContainer(enclosure.container) && typeOfImpl(enclosure) === adt,
+type MethodsByOwner = Map<Item | 'trait' | undefined, NonNullable<MethodLookup['method']>[]>;
+
+const methodTables = memoize<Crate, Map<string, MethodsByOwner>>(() => new Map());
+
+/** A crate's methods of one name: the inherent ones by their type, and those that a trait declares under `trait`. */
+function methodsByOwner(crate: Crate, name: string): MethodsByOwner {
+  return cached(methodTables(crate), name, () =>
+    groupBy(methodsNamed(crate, name), ({ enclosure }) => {
+      if (enclosure.container?.kind === 'trait') return 'trait';
+      return isTraitContainer(enclosure.container) ? undefined : typeOfImpl(enclosure);
+    }),
   );
+}
+
+function inherentMethod({ item: adt, scope }: ScopedItem, name: string, viewer: Scope): MethodLookup['method'] {
+  const [method, other] = methodsByOwner(scope.crate, name).get(adt) ?? [];
   if (!method || other) return undefined;
   const { item, enclosure } = method;
   const isAlwaysThere = [item, enclosure.container].every((one) => one && conditionOf(one) === '');
@@ -220,9 +227,7 @@ class TypeFinder {
     const type = this.ofExpression(receiver);
     if (type === 'std') {
       // The crate may have an extension trait with a method of that name.
-      const isExtended = methodsNamed(receiver.file.crate, name).some(
-        ({ enclosure }) => enclosure.container?.kind === 'trait',
-      );
+      const isExtended = methodsByOwner(receiver.file.crate, name).has('trait');
       return STD_METHODS.test(name) && !isExtended ? 'std' : undefined;
     }
     const { method, types = [] } = (type && this.lookUp(receiver, name, type)) ?? {};
@@ -289,7 +294,7 @@ class TypeFinder {
    * A type parameter of the calling function has only the methods of its bounds. One of another item, such as the `T`
    * of a field, stands for whatever type it is given.
    */
-  private ofParameter(at: TokenInFile, name: string, declaring: readonly ItemInScope[]): ValueType {
+  private ofParameter(at: TokenInFile, name: string, declaring: readonly ScopedItem[]): ValueType {
     if (!declaring.some(({ item }) => item === this.caller)) return undefined;
     const bounds = declaring.flatMap(({ item }): Bound[] => boundsOn(headerOf(item)?.generics.predicates ?? [], name));
     const { scope } = enclosureOf(at.file, at.token);

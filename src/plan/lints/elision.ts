@@ -99,7 +99,7 @@ function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], is
     const uses: number[] = [];
     for (let at = container.keyword; at < container.last && uses.length < 3; at++)
       if (tokens.name(at) === own && !isInResult(at)) uses.push(at);
-    // One of the two is its declaration.
+    // Two tokens mean the lifetime's declaration and a single use.
     return uses.length === 2 && (isStrict || isReferenceLifetime(tokens, uses[1] ?? 0));
   };
   const needless = dropped.find(becomesNeedless);

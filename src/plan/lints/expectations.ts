@@ -1,8 +1,8 @@
 // An `#[expect(lint)]` warns when its lint stops firing, so a patch that silences a lint must deal with the attribute
 // too.
-import type { ScopedItem } from '../../captures/trick-trait.js';
 import { moduleTreeOf } from '../../resolve/module-tree.js';
 import { fileOf, enclosureOf } from '../../resolve/enclosure.js';
+import type { ScopedItem } from '../../resolve/scope.js';
 import { replacement } from '../../rewrite/edits.js';
 import { removeLint } from '../../rewrite/removal.js';
 import { namesArguments, regionsToName } from '../../rules/captures/merge.js';

@@ -1,11 +1,11 @@
 // Dropping a Captures bound may leave its trait or an import unused, which would be a new warning. This file finds
 // those declarations and removes them. Where one must stay but may be unused, the bound is kept instead.
-import { type ScopedItem, trickImplOf } from '../../captures/trick-trait.js';
+import { trickImplOf } from '../../captures/trick-trait.js';
 import { conditionsAround } from '../../resolve/conditions.js';
 import { definitionsAt, isTrait } from '../../resolve/definitions.js';
 import { type Definition, resolveImport, resolvePath, type ScopedImport } from '../../resolve/names.js';
 import { fileOf, isInMacroDefinition, enclosureOf } from '../../resolve/enclosure.js';
-import type { Crate, Scope } from '../../resolve/scope.js';
+import type { Crate, Scope, ScopedItem } from '../../resolve/scope.js';
 import { removeDeclarations } from '../../rewrite/removal.js';
 import { cached, groupBy } from '../../support/collections.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';

@@ -34,20 +34,20 @@ export interface FunctionComparison {
   doubt?: string | undefined;
 }
 
-interface Version {
+interface FunctionVersion {
   fn: RpitFunction;
   signature: Signature;
   text: string;
   result: FunctionResult;
 }
 
-const versionOf = memoize((fn: RpitFunction): Version => {
+const versionOf = memoize((fn: RpitFunction): FunctionVersion => {
   const { signature } = validSignature(fn, undefined);
   return { fn, signature, text: signatureText(fn), result: new FunctionResult(fn, signature) };
 });
 
 /** Whether an argument's type may have a lifetime that its slots lack: it is unknown, or an alias without parameters. */
-function mayHideLifetime({ fn, signature }: Version, argument: number): boolean {
+function mayHideLifetime({ fn, signature }: FunctionVersion, argument: number): boolean {
   const unknown = [...signature.unknownTypes.keys()];
   const hides = (type: Type): boolean => {
     if (type.kind !== 'path') return type.kind === 'macro';
@@ -61,7 +61,7 @@ function mayHideLifetime({ fn, signature }: Version, argument: number): boolean 
 }
 
 /** The arguments that show fewer lifetimes in one version, where they may only be hidden. */
-function unclearArguments(earlier: Version, now: Version): number[] {
+function unclearArguments(earlier: FunctionVersion, now: FunctionVersion): number[] {
   return now.signature.inputs.flatMap((type, argument) => {
     const gained = countLifetimes(type) - countLifetimes(earlier.signature.inputs[argument] ?? type);
     return gained !== 0 && mayHideLifetime(gained > 0 ? earlier : now, argument) ? [argument] : [];
@@ -89,8 +89,8 @@ class VersionComparison {
   private readonly unclear: number[];
 
   constructor(
-    private readonly earlier: Version,
-    private readonly now: Version,
+    private readonly earlier: FunctionVersion,
+    private readonly now: FunctionVersion,
   ) {
     const hasReceiver = [earlier, now].every(({ fn }) => fn.header.arguments[0]?.name === 'self');
     this.unclear = unclearArguments(earlier, now);

@@ -99,7 +99,7 @@ export function namesIn(directory: string): string[] {
   const entry = locate(directory);
   if (entry?.kind !== 'disk') return entry?.kind === 'directory' ? entry.names.toSorted() : [];
   try {
-    // Asking first is cheaper than an exception.
+    // Checking that the directory exists is cheaper than catching an exception.
     return exists(entry.path) ? fs.readdirSync(entry.path).sort() : [];
   } catch {
     return [];

@@ -19,7 +19,7 @@ function firstInvalidLine(bytes: Buffer): number {
 export function decode(file: string, bytes: Buffer): string {
   refuseIfTooLarge(file, bytes.length);
   const mark = bytes.length > 1 ? bytes.readUInt16BE(0) : -1;
-  // UTF-16 without a byte-order mark gives itself away by a zero byte in its first character.
+  // UTF-16 without a byte-order mark is recognised by a zero byte in its first character.
   if (mark === 0xfffe || mark === 0xfeff || bytes[0] === 0 || bytes[1] === 0) {
     throw new FileError(file, 'not UTF-8: it looks like UTF-16 or UTF-32; save it as UTF-8');
   }

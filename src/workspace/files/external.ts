@@ -14,7 +14,7 @@ export type ExternalFolderKind = 'vendored' | 'build-output';
 /** `cargo vendor` writes this file, and cargo refuses to build the package once a source differs from its checksum. */
 export const CHECKSUMS = '.cargo-checksum.json';
 
-/** Goes by the files with which cargo marks its folders, or else by the folder's name. */
+/** Decides by the marker files that cargo writes into its folders, or else by the folder's name. */
 export function externalKindOf(directory: string, has: HasEntry, parentHas: HasEntry): ExternalFolderKind | undefined {
   if (has(CHECKSUMS)) return 'vendored';
   if (has('CACHEDIR.TAG') || has('.rustc_info.json')) return 'build-output';

@@ -19,7 +19,7 @@ function listIgnored(repository: Repository, scope: string): Set<string> | undef
   return ignored;
 }
 
-/** What git says is ignored in one repository. It is asked about as small a part as will do, and as seldom. */
+/** What git says is ignored in one repository. Git is asked only about the folders that are needed, and its answers are cached. */
 export class GitListing {
   private latest: { scope: string; ignored: ReadonlySet<string> | undefined } | undefined;
 

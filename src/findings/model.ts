@@ -33,12 +33,12 @@ export interface Finding extends Location {
   edits: TextEdit[];
 }
 
-/** A site that was left alone on the strength of an assumption. */
+/** A return type that was left unchanged because of an assumption. */
 export interface AssumedSite extends Location {
   assumptions: string[];
 }
 
-/** A site or a whole file that was passed over. It does not fail the check. */
+/** A place or a whole file that was skipped. It does not fail the check. */
 export interface Skipped {
   path: string;
   /** Null for a whole file. */
@@ -47,7 +47,7 @@ export interface Skipped {
   reason: SkipReason;
   message: string;
   cure: string;
-  /** Edition 2024 would change the meaning of the site, or may change that of one in the file. */
+  /** Edition 2024 would change the meaning of this code, or may change that of some code in the file. */
   changesMeaning: boolean;
 }
 
@@ -99,7 +99,7 @@ export interface Plan {
   siteCount: number;
 }
 
-/** The source line of a finding, cut short if it is long, split where the site starts and ends. */
+/** The source line of a finding, cut short if it is long, split where the finding starts and ends. */
 export interface Excerpt {
   before: string;
   site: string;

@@ -122,3 +122,27 @@ test('adds `dyn` to a path with a leading `::` without parentheses', async (cont
   expect(files['src/lib.rs']).toBe('pub fn show(_: &dyn ::std::fmt::Debug) {}\n');
   expect(summary).not.toContain('unused_parens');
 });
+
+test('fixes and counts each `unsafe fn` that calls the same macro', async (context) => {
+  const functions = [1, 2, 3, 4, 5, 6].map((n) => `pub unsafe fn never_${n}() { never!() }\n`);
+  const { files, summary } = await upgraded(context, '2021', {
+    'src/lib.rs': `macro_rules! never { () => { std::hint::unreachable_unchecked() }; }\n${functions.join('')}`,
+  });
+  expect(files['src/lib.rs'].match(/unsafe \{/g)).toHaveLength(6);
+  expect(summary).toContain('In 6 places, put an `unsafe` block');
+});
+
+test('fixes exported macros that the crate itself never calls', async (context) => {
+  const macros = (dyn: string, range: string) => `/// \`\`\`
+/// case::object_safe!(std::fmt::Debug);
+/// \`\`\`
+#[macro_export]
+macro_rules! object_safe { ($name:path) => { const _: Option<&${dyn}$name> = None; }; }
+#[macro_export]
+macro_rules! is_digit { ($c:ident) => { match $c { '0'${range}'9' => true, _ => false } }; }
+#[macro_export]
+macro_rules! count { (1 ... 2) => { 2 }; (again) => { count!(1 ... 2) }; }
+`;
+  const { files } = await upgraded(context, '2018', { 'src/lib.rs': macros('', '...') });
+  expect(files['src/lib.rs']).toBe(macros('dyn ', '..='));
+});

@@ -1,15 +1,16 @@
 import { OVERCAPTURE_LINT } from './lints.js';
 
-/** The errors that edition 2024 makes of its migration lints. They have no code of their own, only their wording. */
+/** The errors that a new edition makes of its migration lints. Most have no code of their own, only their wording. */
 const WORDINGS: readonly [lint: string, wording: RegExp][] = [
   ['rust_2024_incompatible_pat', /implicitly-borrowing pattern|default binding mode|match-ergonomics\.html/],
   [OVERCAPTURE_LINT, /Rust 2024 has adjusted the `impl Trait` lifetime capture rules/],
   ['missing_unsafe_on_extern', /^extern blocks must be unsafe/],
   ['unsafe_attr_outside_unsafe', /^unsafe attribute used without unsafe/],
+  ['bare_trait_objects', /^expected a type, found a trait|^trait objects must include the `dyn` keyword/],
   ['keyword_idents_2024', /reserved keyword `gen`/],
 ];
 
-/** The lint that would have warned about an error on edition 2021. */
+/** The lint that would have warned about an error on the edition before. */
 export function lintBehindError({
   message,
   notes,

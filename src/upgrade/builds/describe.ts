@@ -18,7 +18,8 @@ export function describeBuild(
   const failing = [...build.units.values()].filter(({ hasErrors, isDoctest }) => hasErrors && !isDoctest);
   const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault?.message;
   if (works) {
-    const names = failing.map(
+    const own = failing.filter(({ target }) => context.workspace.copy.holds(target.src_path));
+    const names = own.map(
       ({ target, passedAs }) => `${passedAs.includes('itself') ? 'the tests in ' : ''}${locator.path(target.src_path)}`,
     );
     const parts = [

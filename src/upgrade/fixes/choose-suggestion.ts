@@ -1,5 +1,6 @@
 // Chooses the edit for a diagnostic. That is rustc's machine-applicable suggestion, except where it has none or a bad one.
 import type { Diagnostic, FileSpan, Suggestion } from '../../scratch/diagnostic.js';
+import { lintBehindError } from '../../toolchain/edition-errors.js';
 
 function replacing(span: FileSpan, text: string): Suggestion {
   return { isMachineApplicable: true, replacements: [{ ...span, text }] };
@@ -31,7 +32,7 @@ function escapesKeyword({ replacements }: Suggestion): boolean {
 export function chooseSuggestion(diagnostic: Diagnostic): Suggestion | undefined {
   const { code, suggestions } = diagnostic;
   return (
-    OWN_SUGGESTIONS[code]?.(diagnostic) ??
+    OWN_SUGGESTIONS[lintBehindError(diagnostic) ?? code]?.(diagnostic) ??
     suggestions.find(({ isMachineApplicable }) => isMachineApplicable) ??
     suggestions.find(escapesKeyword)
   );

@@ -9,6 +9,7 @@ import type { Diagnostic, FileSpan, Suggestion } from '../../scratch/diagnostic.
 import { groupBy, memoize } from '../../support/collections.js';
 import type { Source } from '../../syntax/source.js';
 import { UNSAFE_OP_LINT } from '../../toolchain/lints.js';
+import { touches } from './conflicts.js';
 
 const UNSAFE_BODY_REVIEW = {
   kind: 'new-unsafe',
@@ -77,7 +78,10 @@ export function fixOf(
   if (name === UNSAFE_OP_LINT && !wrapsBlock(source, edits)) return undefined;
 
   // The lint may point into a macro's definition while its fix is in the call, or the other way round.
-  const { start, end } = diagnostic.spans.find((span) => codeAt(selection, span)?.scope.source === source) ?? first;
+  const spans = diagnostic.spans.filter((span) => codeAt(selection, span)?.scope.source === source);
+  const extent = { ...first, end: replacements.at(-1)?.end ?? first.end };
+  const nearby = diagnostic.isFromMacro ? spans.find((span) => touches(span, extent)) : undefined;
+  const { start, end } = nearby ?? spans[0] ?? first;
   const span = { start: start - source.offset, end: end - source.offset };
   const fix = { name, source, span, message: diagnostic.message, edits };
   return name === UNSAFE_OP_LINT ? { ...fix, edits: withSpacedBraces(source, edits), review: UNSAFE_BODY_REVIEW } : fix;

@@ -1,12 +1,12 @@
-// rustc's lints do not see code for a platform that is not installed. Two of them need no types, so their fixes are
-// made there from the text: `crate::` before a path for edition 2018, and `..=` in a pattern for 2021.
+// rustc's lints do not see code for a platform that is not installed, or a macro that only other crates call. Two of
+// them need no types, so their fixes are made there from the text: `crate::` before a path, and `..=` in a pattern.
 import { fateOf } from '../../rules/edition/shared/token-fate.js';
 import type { Fix } from '../../rules/fix.js';
 import { filesOf } from '../../scan/all-code.js';
 import type { ScannedSource } from '../../scan/scanned-source.js';
 import type { Selection } from '../../scan/selection.js';
 import { type Edit, insertion, replacement } from '../../syntax/edit.js';
-import { isTranscriber } from '../../syntax/items/macro-rules.js';
+import { isMacroInput, isTranscriber } from '../../syntax/items/macro-rules.js';
 import { Token, tokensSpelled } from '../../syntax/lex/token.js';
 import type { Source } from '../../syntax/source.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
@@ -14,6 +14,8 @@ import type { Edition } from '../../workspace/manifest/edition.js';
 interface TextLint {
   name: string;
   message: string;
+  /** Its fix is also right in the body of a `macro_rules!`, whoever calls that. */
+  reachesMacros: boolean;
   find: (scanned: ScannedSource) => { token: Token; edit: Edit }[];
 }
 
@@ -49,11 +51,13 @@ function absolutePaths({ scope: { source, crate } }: ScannedSource): ReturnType<
   ];
 }
 
-/** The `...` of a variadic function has nothing after it. */
+/** The `...` of a variadic function has nothing after it. Another macro may match the three dots themselves. */
 function inclusiveRanges({ scope: { source } }: ScannedSource): ReturnType<TextLint['find']> {
-  return [...source.code.matchAll(/\.\.\.(?=\s*[\w'-])/g)].flatMap(({ index: start }) => {
+  return [...source.code.matchAll(/\.\.\.(?=\s*[\w'$-])/g)].flatMap(({ index: start }) => {
     const token = new Token(source.tokens, source.tokens.at(start));
-    return token.span.start === start ? [{ token, edit: replacement({ start, end: start + 3 }, '..=') }] : [];
+    const macros = token.ancestors.filter(isMacroInput).map(({ previous }) => previous.previous);
+    const isPattern = token.span.start === start && macros.every((name) => name.is('cfg_if', 'matches'));
+    return isPattern ? [{ token, edit: replacement({ start, end: start + 3 }, '..=') }] : [];
   });
 }
 
@@ -61,18 +65,19 @@ const TEXT_LINTS: Partial<Record<Edition, TextLint>> = {
   2018: {
     name: 'absolute_paths_not_starting_with_crate',
     message: 'on edition 2018, a path from the root of the crate must start with `crate`',
+    reachesMacros: false,
     find: absolutePaths,
   },
   2021: {
     name: 'ellipsis_inclusive_range_patterns',
     message: 'on edition 2021, an inclusive range pattern is written with `..=`',
+    reachesMacros: true,
     find: inclusiveRanges,
   },
 };
 
-/** In the body of a macro, or in the input of one that we cannot read, the tokens may mean something else. */
+/** In the input of a macro that we cannot read, the tokens may mean something else. */
 function isPlainCode({ scope }: ScannedSource, token: Token): boolean {
-  if (token.ancestors.some(isTranscriber)) return false;
   const { positions, isInTemplate, isMatchedLiterally } = fateOf(scope, token);
   return !isInTemplate && !isMatchedLiterally && positions.some(({ unknownMacro }) => unknownMacro === undefined);
 }
@@ -84,13 +89,15 @@ export function uncompiledCodeFixes(
 ): Fix[] {
   const lint = TEXT_LINTS[edition];
   if (!lint) return [];
-  const { name, message, find } = lint;
+  const { name, message, reachesMacros, find } = lint;
   return filesOf(selection)
     .filter((scanned) => scanned.edition < edition)
     .flatMap((scanned) => {
       const { source } = scanned.scope;
+      const isUnseen = (token: Token): boolean =>
+        token.ancestors.some(isTranscriber) ? reachesMacros : !isCompiled(source, token.span.start);
       return find(scanned)
-        .filter(({ token }) => !isCompiled(source, token.span.start) && isPlainCode(scanned, token))
+        .filter(({ token }) => isUnseen(token) && isPlainCode(scanned, token))
         .map(({ token, edit }) => ({ name, message, source, span: token.span, edits: [{ ...edit, source }] }));
     });
 }

@@ -34,6 +34,8 @@ pub fn wrap(_: TokenStream, mut item: TokenStream) -> TokenStream {
 `,
 };
 
+const BACKENDS = ['a', 'b', 'c', 'd', 'e', 'f'];
+
 interface Case {
   name: string;
   files: Files;
@@ -55,6 +57,19 @@ const CASES: Case[] = [
       'src/lib.rs': `#[cfg(all(feature = "a", feature = "b"))]\ncompile_error!("choose one");\n#[cfg(feature = "a")]\n${pattern()}#[cfg(all(feature = "b", not(feature = "c")))]\n${pattern()}#[cfg(feature = "c")]\n${pattern()}`,
     },
     builds: ['check', 'check --no-default-features -F b', 'check --no-default-features -F c'],
+  },
+  {
+    name: 'six features that exclude each other, with no `compile_error!` to say so',
+    files: {
+      'Cargo.toml': features(...BACKENDS.map((name) => `${name} = []`)),
+      'src/lib.rs': BACKENDS.map((name) => `#[cfg(feature = "${name}")]\n${pattern()}`).join(''),
+    },
+    builds: BACKENDS.map((name) => `check -F ${name}`),
+  },
+  {
+    name: 'a warning that the larger prelude would bring',
+    files: { 'src/lib.rs': '#![warn(unused_qualifications)]\npub fn f(_: impl std::future::Future) {}\n' },
+    builds: ['clippy -- -D warnings'],
   },
   {
     name: 'an example with required features, and code for release builds',

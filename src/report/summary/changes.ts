@@ -44,6 +44,7 @@ const DESCRIPTIONS = new Map(
     absolute_paths_not_starting_with_crate: 'started a path with `crate::`',
     unused_unsafe: 'removed an `unsafe` that is now inside another',
     unused_braces: 'removed braces that another change made needless',
+    unused_qualifications: 'shortened a path to an item that is now in the prelude',
     unused_parens: 'removed parentheses that another change made needless',
     anonymous_parameters: 'named a parameter of a trait method',
     unused_extern_crates: 'removed an `extern crate` that is no longer needed, or made it a `use`',

@@ -17,10 +17,11 @@ const MATCHES_ARGUMENT = /\bmatch\s*\(?\s*\$|\bref\b[^;={}]*=\s*\$/;
 function findIn({ tokens, code }: Source): TextHit[] {
   const isAtRisk = (keyword: Token): boolean => {
     const body = keyword.ancestors.find(isTranscriber);
-    const macro = macroDefinitionsAround(tokens, keyword.index).at(-1);
-    if (!body || !macro || keyword.previous.is('let', 'static')) return false;
+    if (!body || keyword.previous.is('let', 'static')) return false;
     const { start, end } = body.through(body.endOfTree);
-    const isExported = outerAttributes(macro).some(({ name }) => name === 'macro_export');
+    const isExported = macroDefinitionsAround(tokens, keyword.index)
+      .flatMap(outerAttributes)
+      .some(({ name }) => name === 'macro_export');
     return isExported && MATCHES_ARGUMENT.test(code.slice(start, end));
   };
   return tokensSpelled(tokens, 'ref')

@@ -21,6 +21,14 @@ interface FailedBuild {
 /** After so many builds in which only tests failed, the rest leave the tests out. */
 const MAX_TEST_FAILURES = 2;
 
+/** After so many builds in which features clashed, the rest turn on only what one piece of code needs. */
+const MAX_CLASHES = 2;
+
+/** Whether an error needs two pieces of conditional code together, as a name that is defined twice does. */
+function isClash(culprits: readonly CodeGroup[]): boolean {
+  return new Set(culprits).size > 1;
+}
+
 function featuresOf({ features }: Prediction): Set<string> {
   return new Set([...features].flatMap(([{ name }, own]) => [...own].map((feature) => `${name}/${feature}`)));
 }
@@ -95,9 +103,12 @@ export class Failures {
     const { platform, configuration, compiles } = prediction;
     if (this.forbidden.some(compiles)) return false;
     if (configuration.targets === 'all' && (this.testFailures.get(platform) ?? 0) >= MAX_TEST_FAILURES) return false;
+    if (!isMinimal && this.failed.filter(({ culprits }) => culprits.some(isClash)).length >= MAX_CLASHES) return false;
     const features = featuresOf(prediction);
     return this.failed.every((failure) => {
-      if (failure.prediction.platform !== platform) return true;
+      // Code that fails on one platform may be meant for another, but a clash is the same everywhere.
+      if (failure.prediction.platform !== platform)
+        return !failure.culprits.some((groups) => isClash(groups) && groups.every(compiles));
       // Code behind one feature often takes a default one, such as `std`, for granted.
       const restoresDefaults = failure.prediction.configuration.noDefaultFeatures && !configuration.noDefaultFeatures;
       if (restoresDefaults && !failure.isOutsideCode && !isSubset(features, failure.features)) return true;

@@ -21,9 +21,15 @@ import { fixesThatWork } from './verify-fixes.js';
 
 /**
  * The new warnings that are fixed. Wrapping a function's body in `unsafe` makes the `unsafe` blocks inside it needless,
- * and then perhaps their braces. Edition 2018 makes most `extern crate` items needless.
+ * and then perhaps their braces. Edition 2018 makes most `extern crate` items needless, and a larger prelude some paths.
  */
-export const FIXED_WARNINGS = ['unused_unsafe', 'unused_braces', 'unused_parens', 'unused_extern_crates'];
+export const FIXED_WARNINGS = [
+  'unused_unsafe',
+  'unused_braces',
+  'unused_parens',
+  'unused_extern_crates',
+  'unused_qualifications',
+];
 
 /** The capture rules have their reasons for leaving a function alone. rustc's bound is taken only if it needs no new name. */
 function isWelcomeUseBound({ source, span, edits }: Fix, selection: Selection, options: UpgradeOptions): boolean {

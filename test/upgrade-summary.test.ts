@@ -66,6 +66,7 @@ const LARGE = {
     })),
     leftOut: [
       ...[19, 30].map((line) => ({ ...at(line), condition: 'windows', command: 'cargo check --target a' })),
+      { ...at(50), condition: `all(unix, any(${'target_os = "vita", '.repeat(9)}nto))`, command: null },
       { ...at(40), condition: 'feature = "x"', command: 'cargo check --features x' },
     ],
   },
@@ -88,9 +89,8 @@ test('says what changed, what was checked and what to review, and then what to d
     - Failed before the upgrade: cannot find \`y\`.
       - \`cargo check --all-features\`
       - \`cargo check --features x\`
-    - Not run: a is not installed.
+    - Not run: the target is not installed.
       - \`cargo check --target a\`
-    - Not run: b is not installed.
       - \`cargo check --target b\`
 
     To review, most dangerous first:
@@ -107,6 +107,8 @@ test('says what changed, what was checked and what to review, and then what to d
       - src/lib.rs:19: under \`cfg(windows)\`, and 1 more place
     - Check this code with \`cargo check --features x\`, once that build works:
       - src/lib.rs:40: under \`cfg(feature = "x")\`
+    - Check this code on a platform that has it:
+      - src/lib.rs:50: under \`cfg(all(unix, any(target_os = "vita", target_os = "vita", target_os = "vita", target_os = "vita", ..)))\`
     - Changes that the compiler has not checked (1):
       - src/lib.rs:20: Marked an \`extern\` block \`unsafe\` (\`unsafe-extern\`).
 

@@ -38,6 +38,8 @@ const DESCRIPTIONS = new Map(
     never_type_fallback_flowing_into_unsafe: 'wrote out a `()` that is no longer inferred',
     rust_2021_incompatible_closure_captures: 'made a closure capture a whole variable, as before',
     rust_2021_incompatible_or_patterns: 'wrote `pat_param`, so that a macro matches the same input as before',
+    rust_2024_guarded_string_incompatible_syntax: 'put a space after a `#` that is now reserved',
+    rust_2021_prefixes_incompatible_syntax: 'put a space after a prefix that is now reserved',
     non_fmt_panics: 'gave a panic a format string',
     bare_trait_objects: 'added `dyn`',
     ellipsis_inclusive_range_patterns: 'replaced `...` with `..=`',

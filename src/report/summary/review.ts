@@ -27,6 +27,7 @@ const TITLES: Record<ReviewKind, string> = {
 const MAX_PLACES = 200;
 const MAX_COMMANDS = 12;
 const MAX_CONDITIONS_PER_COMMAND = 3;
+const MAX_CONDITION_LENGTH = 100;
 const SEE_JSON = '--format json has them all';
 
 function placesOf(all: readonly Omit<PlacedMessage, 'message'>[], lineOf: LineFinder): string[] {
@@ -90,6 +91,14 @@ export function harmlessWarnings({ warnings }: Upgrade): string[] {
   );
 }
 
+/** Cuts a long `cfg` condition after a comma. The reader finds the rest at its place. */
+function shortened(condition: string): string {
+  const cut = condition.lastIndexOf(', ', MAX_CONDITION_LENGTH);
+  if (condition.length <= MAX_CONDITION_LENGTH || cut < 0) return condition;
+  const kept = condition.slice(0, cut);
+  return `${kept}, ..${')'.repeat(Math.max(0, kept.split('(').length - kept.split(')').length))}`;
+}
+
 function howToCheck(command: string | null, { builds }: Upgrade): string {
   if (command === null) return 'Check this code on a platform that has it:';
   const hasFailed = builds.some((build) => build.command === command && build.status === 'failed-before');
@@ -101,7 +110,7 @@ function entryForCommand(text: string, own: readonly LeftOutCode[], lineOf: Line
   const children = conditions.slice(0, MAX_CONDITIONS_PER_COMMAND).map(([condition, same]): Entry => {
     const places = placesOf(same, lineOf);
     const more = places.length > 1 ? `, and ${counted(places.length - 1, 'more place')}` : '';
-    const where = condition === 'true' ? 'in a crate that was not built' : `under \`cfg(${condition})\``;
+    const where = condition === 'true' ? 'in a crate that was not built' : `under \`cfg(${shortened(condition)})\``;
     return { text: where + more, places: places.slice(0, 1) };
   });
   const hidden = conditions.slice(MAX_CONDITIONS_PER_COMMAND).flatMap(([, same]) => same).length;
@@ -114,9 +123,11 @@ function entryForCommand(text: string, own: readonly LeftOutCode[], lineOf: Line
   };
 }
 
-/** By the command that would check it, the one that checks the most first. */
+/** By the command that would check it, the one that checks the most first. Code without a command comes last. */
 export function uncompiledCode({ findings }: Report, upgrade: Upgrade, lineOf: LineFinder): Entry[] {
-  const byCommand = [...groupBy(upgrade.leftOut, ({ command }) => command)].sort(([, a], [, b]) => b.length - a.length);
+  const byCommand = [...groupBy(upgrade.leftOut, ({ command }) => command)].sort(
+    ([one, a], [other, b]) => Number(one === null) - Number(other === null) || b.length - a.length,
+  );
   const hidden = byCommand.slice(MAX_COMMANDS).flatMap(([, own]) => own).length;
   const unchecked = findings.filter(({ patched, verified }) => patched && verified === false);
   return [

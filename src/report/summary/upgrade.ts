@@ -48,12 +48,15 @@ function checkedBuilds({ builds }: Upgrade): string[] {
     );
 }
 
+function whyUnchecked({ status, reason }: UpgradeBuild): string {
+  if (status === 'not-installed') return 'Not run: the target is not installed';
+  return (status === 'failed-before' ? 'Failed before the upgrade' : 'Not run') + afterColon(reason);
+}
+
 /** Builds with the same reason share an entry, as one error often breaks several. */
 function uncheckedBuilds({ builds }: Upgrade): Entry[] {
-  const outcome = ({ status, reason }: UpgradeBuild): string =>
-    (status === 'failed-before' ? 'Failed before the upgrade' : 'Not run') + afterColon(reason);
   const unchecked = builds.filter(({ status }) => status !== 'checked');
-  return [...groupBy(unchecked, outcome)].map(([text, same]) => ({
+  return [...groupBy(unchecked, whyUnchecked)].map(([text, same]) => ({
     text: `${text}.`,
     children: same.map(({ command }) => ({ text: `\`${command}\`` })),
   }));

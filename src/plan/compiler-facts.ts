@@ -1,6 +1,5 @@
 import type { SourceEdit } from '../rules/fix.js';
 import type { Policy } from '../rules/captures/policy.js';
-import type { RpitFunction } from '../scan/rpit-function.js';
 import type { UnreadableSite } from '../scan/scan.js';
 import type { Bound } from '../syntax/signature/ast.js';
 import type { Span } from '../syntax/lex/tokens.js';

@@ -237,6 +237,13 @@ test('a macro in which `pat` would take input from a later rule is listed once',
   expect(notesIn(code, 2021)).toEqual([]);
 });
 
+test('a `ref` in an exported macro is listed only inside a larger pattern', () => {
+  const matching = (pattern: string) =>
+    `#[macro_export] macro_rules! m { ($e:expr) => { match $e { ${pattern} => {} } } }`;
+  expect(notesIn(matching('(ref mut x,)'))).toEqual([['behaviour', 'ref']]);
+  expect(notesIn(matching('ref mut x'))).toEqual([]);
+});
+
 test('a doctest that asserts something about its own position is listed', () => {
   const documented = (line: string) => `/// \`\`\`\n/// ${line}\n/// \`\`\`\npub fn f() {}\n`;
   expect(notesIn(documented('assert_eq!(Location::caller().line(), 3);'))).toEqual([['behaviour', 'caller']]);

@@ -14,10 +14,15 @@ const MESSAGE =
 /** In `match $value { .. }` or `let .. = $value`, the caller chooses the type. */
 const MATCHES_ARGUMENT = /\bmatch\s*\(?\s*\$|\bref\b[^;={}]*=\s*\$/;
 
+/** `let ref x` and `ref x => ..` look through no reference. */
+function isWholePattern({ previous, next }: Token): boolean {
+  return previous.is('let', 'static') || (next.is('mut') ? next.next : next).next.is('=>');
+}
+
 function findIn({ tokens, code }: Source): TextHit[] {
   const isAtRisk = (keyword: Token): boolean => {
     const body = keyword.ancestors.find(isTranscriber);
-    if (!body || keyword.previous.is('let', 'static')) return false;
+    if (!body || isWholePattern(keyword)) return false;
     const { start, end } = body.through(body.endOfTree);
     const isExported = macroDefinitionsAround(tokens, keyword.index)
       .flatMap(outerAttributes)

@@ -187,6 +187,18 @@ describe.concurrent('--upgrade', () => {
     expect(excluded).toMatchObject({ code: 0, stderr: expect.stringContaining('--exclude matches the manifest') });
   });
 
+  test.for([
+    [['--skip', 'unsafe_op_in_unsafe_fn'], ''],
+    [[], '[package.metadata.rpit-migrate]\nskip = ["unsafe_op_in_unsafe_fn"]\n'],
+  ] as const)("skips a lint's fix by its name, and names the warning: %j", async ([flags, settings], context) => {
+    needRust(context);
+    const code = 'pub unsafe fn get(p: *const u8) -> u8 { *p }\n';
+    using tree = new Tree({ 'Cargo.toml': manifest('2021', settings), 'src/lib.rs': code });
+    const { stderr } = await tree.migrate(['--upgrade', '--write', ...flags]);
+    expect(tree.snapshot()).toEqual({ 'Cargo.toml': manifest('2024', settings), 'src/lib.rs': code });
+    expect(stderr).toMatch(/src\/lib\.rs:1: .*unsafe_op_in_unsafe_fn/);
+  });
+
   test('is not stopped by a lint that was an error before, and says so', async (context) => {
     needRust(context);
     const denying = '#![deny(warnings)]\nfn idle() {}\n';

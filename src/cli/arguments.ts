@@ -1,6 +1,6 @@
 import parser from 'yargs-parser';
 import type { PlanOptions } from '../migrate.js';
-import { type Rule, ruleNamed } from '../rules/index.js';
+import { type Rule, checkedSkipName, ruleNamed } from '../rules/index.js';
 import { UsageError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
 import { EDITIONS, parseEdition } from '../workspace/manifest/edition.js';
@@ -109,7 +109,7 @@ export function parseArguments(argv: readonly string[]): Command {
     options: {
       edition: parseEdition(oneOf('edition', last('edition'), EDITIONS.map(String))),
       rules: parsed['rules'] === undefined ? undefined : list('rules').map((name) => ruleNamed(name).name),
-      skip: list('skip').map((name) => ruleNamed(name).name),
+      skip: list('skip').map(checkedSkipName),
       exclude: all('exclude'),
       forceExclude: has('force-exclude'),
       ignoreAllow: has('ignore-allow'),

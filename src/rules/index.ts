@@ -19,6 +19,7 @@ import { reservedPrefix } from './edition/reserved-prefix.js';
 import type { EditionRule, EditionRuleName } from './edition/rule.js';
 import { unsafeAttribute } from './edition/unsafe-attribute.js';
 import { unsafeExtern } from './edition/unsafe-extern.js';
+import { MIGRATION_LINTS } from './migration-lints.js';
 
 export type Rule = CaptureRule | EditionRule;
 export type RuleName = CaptureRuleName | EditionRuleName;
@@ -64,4 +65,19 @@ export function ruleNamed(name: string): Rule {
   const rule = RULES.find((candidate) => candidate.name === name);
   if (!rule) throw new UsageError(unknownName('rule', name, RULE_NAMES));
   return rule;
+}
+
+const LINTS_WITH_RULES = ['impl_trait_overcaptures', ...EDITION_RULES.flatMap(({ replacesLints }) => replacesLints)];
+
+/** What `--skip` and a manifest's `skip` accept: a rule, or a lint whose suggestions `--upgrade` applies. */
+export const SKIPPABLE_NAMES: readonly string[] = [
+  ...RULE_NAMES,
+  ...Object.values(MIGRATION_LINTS)
+    .flat()
+    .filter((lint) => !LINTS_WITH_RULES.includes(lint)),
+];
+
+export function checkedSkipName(name: string): string {
+  if (!SKIPPABLE_NAMES.includes(name)) throw new UsageError(unknownName('rule', name, SKIPPABLE_NAMES));
+  return name;
 }

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { RULE_NAMES } from '../rules/index.js';
+import { SKIPPABLE_NAMES } from '../rules/index.js';
 import { lazy, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
@@ -24,7 +24,7 @@ export class Exclusions {
   }
 
   readonly settingsOf = memoize((manifest: Manifest): Settings =>
-    readSettings(manifest, this.manifests.packageOf(manifest)?.root ?? manifest, RULE_NAMES),
+    readSettings(manifest, this.manifests.packageOf(manifest)?.root ?? manifest, SKIPPABLE_NAMES),
   );
 
   isGiven(file: string): boolean {

@@ -1,6 +1,13 @@
 import type { CaptureRuleName } from '../rules/captures/rule.js';
 import type { EditionRule } from '../rules/edition/rule.js';
-import { CAPTURE_RULE_NAMES, EDITION_RULES, type Rule, type RuleName, ruleNamed } from '../rules/index.js';
+import {
+  CAPTURE_RULE_NAMES,
+  checkedSkipName,
+  EDITION_RULES,
+  type Rule,
+  type RuleName,
+  ruleNamed,
+} from '../rules/index.js';
 import { UsageError } from '../support/errors.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 
@@ -10,10 +17,11 @@ export interface SourceOptions {
   edition?: Edition | undefined;
   /** Run only these rules. By default, all capture rules run and no edition rule does. */
   rules?: readonly RuleName[] | undefined;
-  skip?: readonly RuleName[] | undefined;
+  /** Leave out these rules. Under `upgrade`, a migration lint of rustc can be named too. */
+  skip?: readonly string[] | undefined;
   /** Also make the patches that could break callers in other crates. */
   allowBreaking?: boolean | undefined;
-  /** Take no shortcut that holds only for plain calls, for the sake of callers out of sight. */
+  /** Also write the bounds that only an unusual caller needs, such as one downstream that passes the function as a value. */
   exact?: boolean | undefined;
   /** Patch also where `impl_trait_overcaptures` is allowed. */
   ignoreAllow?: boolean | undefined;
@@ -25,14 +33,14 @@ export interface SourceOptions {
 export interface PathOptions extends SourceOptions {
   /** Patterns in .gitignore syntax for paths to leave alone. */
   exclude?: readonly string[] | undefined;
-  /** Treat a named file as a walk would: pass over it if it is ignored, vendored, generated or data. */
+  /** Treat a named file as a walk would: skip it if it is ignored, vendored, generated or data. */
   forceExclude?: boolean | undefined;
 }
 
 /** The rules that the options ask for. An unknown name is an error. */
 function chosenRules({ rules = CAPTURE_RULE_NAMES, skip = [] }: SourceOptions): Rule[] {
-  const skipped = skip.map(ruleNamed);
-  return rules.map(ruleNamed).filter((rule) => !skipped.includes(rule));
+  const skipped = skip.map(checkedSkipName);
+  return rules.map(ruleNamed).filter((rule) => !skipped.includes(rule.name));
 }
 
 export function chosenCaptureRules(options: SourceOptions): CaptureRuleName[] {

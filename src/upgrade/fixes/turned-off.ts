@@ -12,9 +12,6 @@ export function ruleReplacing(lint: string): string | undefined {
 
 /** Whether a comment, `--skip` or the manifest turns off a lint's fix, by its own name or by that of its rule. */
 export function isTurnedOff({ name, source, span }: Fix, selection: Selection, options: UpgradeOptions): boolean {
-  const skipped: readonly string[] = [
-    ...(options.skip ?? []),
-    ...(scannedSourceFor(selection, source)?.skippedRules ?? []),
-  ];
+  const skipped = [...(options.skip ?? []), ...(scannedSourceFor(selection, source)?.skippedRules ?? [])];
   return [name, ruleReplacing(name) ?? name].some((one) => skipped.includes(one) || isOptedOut(source, span, one));
 }

@@ -147,14 +147,13 @@ describe.concurrent('--upgrade', () => {
     expect(upgrade).toMatchObject({
       moved: [{ name: 'case', from: 2021 }],
       warnings: [{ path: 'src/lib.rs', start: { line: 10 }, lint: 'tail_expr_drop_order' }],
+      // No build could ever compile the module under `any()`, so it is not listed.
       leftOut: [
-        { condition: 'all(feature = "off", test)', start: { line: 15 } },
-        { condition: 'any()' },
-        { condition: 'target_thread_local' },
+        { condition: 'feature = "off"', start: { line: 15 }, command: 'cargo check --all-targets --features off' },
       ],
     });
     expect(stderr).toMatch(/src\/lib\.rs:10: .*dropped before/);
-    expect(stderr).toMatch(/src\/lib\.rs:15: .*all\(feature = "off", test\)/);
+    expect(stderr).toMatch(/src\/lib\.rs:15: .*feature = "off"/);
   });
 
   test('leaves the other changes out under --no-cargo-fix, and still warns of drop order', async (context) => {
@@ -214,7 +213,7 @@ describe.concurrent('--upgrade', () => {
     const result = await tree.migrate(['--upgrade', '--write']);
     expect(result).toMatchObject({
       code: 0,
-      stderr: expect.stringMatching(/not checked.*benches\/b\.rs/),
+      stderr: expect.stringMatching(/all but benches\/b\.rs/),
     });
   });
 

@@ -7,7 +7,12 @@ import type { Draft } from '../scratch/draft.js';
 import { cached, unique } from '../support/collections.js';
 import { RUST_VERSION } from './toolchain-version.js';
 
-/** What a step reads a draft for. Fixes also reach generated files, and pins run only the `overcapture` rule. */
+/**
+ * Why a step scans the draft.
+ * - `fixes`: to make the edition's fixes, which generated files get too.
+ * - `pins`: to add `use<..>` bounds, with the `overcapture` rule alone.
+ * - `cleanups`: to remove the bounds that are no longer needed.
+ */
 export type Reading = 'fixes' | 'pins' | 'cleanups';
 
 export interface ScannedDraft {

@@ -1,7 +1,8 @@
 // Each test is the smallest crate that shows a shape which `--upgrade` once got wrong in a published crate.
 import { expect, test, type TestContext } from 'vitest';
-import { needRust } from './support/toolchain.js';
+import { needRust, needWindowsStd } from './support/toolchain.js';
 import { type Files, manifest, Tree } from './support/tree.js';
+import { workspace } from './support/upgrade.js';
 
 /** Upgrades a package, which must succeed. */
 async function upgraded(context: Pick<TestContext, 'skip'>, edition: string, files: Files) {
@@ -145,4 +146,23 @@ macro_rules! count { (1 ... 2) => { 2 }; (again) => { count!(1 ... 2) }; }
 `;
   const { files } = await upgraded(context, '2018', { 'src/lib.rs': macros('', '...') });
   expect(files['src/lib.rs']).toBe(macros('dyn ', '..='));
+});
+
+test('checks the Windows code of a workspace in which one C library cannot be built for Windows', async (context) => {
+  needWindowsStd(context);
+  const forWindows = '#[cfg(windows)]\npub fn one() -> u8 { let [ref one] = &[1]; *one }\n';
+  const { files, summary } = await upgraded(context, '2021', {
+    'Cargo.toml': workspace(['app', 'plain', 'binding'], 'exclude = ["native"]\n'),
+    'app/Cargo.toml': manifest('2021', '[dependencies]\nbinding = { path = "../binding", optional = true }\n', 'app'),
+    'app/src/lib.rs': `${forWindows}#[cfg(feature = "binding")]\npub use binding;\n`,
+    'plain/Cargo.toml': manifest('2021', '', 'plain'),
+    'plain/src/lib.rs': forWindows,
+    'binding/Cargo.toml': manifest('2021', '[dependencies]\nnative = { path = "../native" }\n', 'binding'),
+    'binding/src/lib.rs': '',
+    'native/Cargo.toml': manifest('2021', '', 'native'),
+    'native/build.rs': 'fn main() { assert!(std::env::var("CARGO_CFG_WINDOWS").is_err()); }\n',
+    'native/src/lib.rs': '',
+  });
+  for (const member of ['app', 'plain']) expect(files[`${member}/src/lib.rs`]).toContain('let [one] = &[1]');
+  expect(summary).toContain('only in part, as before the upgrade: the build script of native fails');
 });

@@ -16,7 +16,9 @@ export function describeBuild(
 ): UpgradeBuild {
   const locator = new DraftLocator(context.locator, draft);
   const failing = [...build.units.values()].filter(({ hasErrors, isDoctest }) => hasErrors && !isDoctest);
-  const fault = [...build.compilations.values()].find((compilation) => compilation.fault)?.fault?.message;
+  const faulty = [...build.compilations.values()].find((compilation) => compilation.fault);
+  const [script] = faulty?.buildScriptFailures ?? [];
+  const fault = script ? `the build script of ${script.packageName} fails` : faulty?.fault?.message;
   if (works) {
     const own = failing.filter(({ target }) => context.workspace.copy.holds(target.src_path));
     const names = own.map(
@@ -24,7 +26,7 @@ export function describeBuild(
     );
     const parts = [
       names.length > 0 && `all but ${someOf(unique(names))}, which did not compile before the upgrade`,
-      fault,
+      fault && `only in part, as before the upgrade: ${fault}`,
     ];
     return { command, status: 'checked', reason: parts.filter(Boolean).join('; ') || null, help: null };
   }

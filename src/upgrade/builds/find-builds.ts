@@ -77,7 +77,10 @@ function isGiven(configuration: Configuration, { request }: UpgradeContext): boo
   );
 }
 
-/** A failing test does not spoil a build. Nor does a failing member, in a build that the user would make anyway. */
+/**
+ * A failing test does not spoil a build, and neither does a dependency that only some crates need. Nor does a failing
+ * member, in a build that the user would make anyway.
+ */
 function isWorthChecking(build: Build, isUsual: boolean, { workspace }: UpgradeContext): boolean {
   const directories = new Set(workspace.members.map(({ directory }) => directory));
   const units = [...build.units.values()].filter(
@@ -86,7 +89,7 @@ function isWorthChecking(build: Build, isUsual: boolean, { workspace }: UpgradeC
   const passing = units.filter(({ passedAs }) => passedAs.includes('itself'));
   const hasFault = [...build.compilations.values()].some(({ fault }) => fault);
   if (units.length === 0) return !hasFault && errorsIn(build).length === 0;
-  return isUsual ? passing.length > 0 : passing.length === units.length && !hasFault;
+  return isUsual ? passing.length > 0 : passing.length === units.length;
 }
 
 /** `--all-targets` turns on the features of dev-dependencies under any resolver, and so hides what the new one breaks. */

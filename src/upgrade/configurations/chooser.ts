@@ -15,7 +15,7 @@ import { type CargoOptions, type Configuration, configurationOf } from '../../to
 import type { Member } from '../../toolchain/metadata.js';
 import type { InstalledPlatforms } from '../../toolchain/targets.js';
 import { Candidates, type Goal, reaches } from './candidates.js';
-import { type CodeGroup, codeGroupsOf } from './code-groups.js';
+import { type CodeGroup, codeGroupsOf, isBuildScript } from './code-groups.js';
 import { commandOf } from './command.js';
 import { type BuildOutput, Coverage, type Prediction } from './coverage.js';
 import { Failures } from './failures.js';
@@ -127,10 +127,10 @@ export class ConfigurationChooser {
     const mayTryAlone = prediction.configuration.package === undefined && this.input.selected.length > 1;
     for (const { group } of this.goals().filter((goal) => reaches(prediction, goal))) {
       const expected = [...(prediction.features.get(group.member) ?? [])].sort().join();
-      const hasOtherFeatures = artifacts
-        .get(group.member)
-        ?.some(({ features }) => features.toSorted().join() !== expected);
-      this.missed.set(group, mayTryAlone && hasOtherFeatures ? 'try-alone' : 'give-up');
+      const own = artifacts.get(group.member)?.filter(({ target }) => !isBuildScript(target)) ?? [];
+      // A member that was not built at all may have needed a failing dependency only for another member's sake.
+      const mayDifferAlone = own.length === 0 || own.some(({ features }) => features.toSorted().join() !== expected);
+      this.missed.set(group, mayTryAlone && mayDifferAlone ? 'try-alone' : 'give-up');
     }
   }
 

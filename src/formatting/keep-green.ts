@@ -1,8 +1,9 @@
-// Keeps `cargo fmt --check` passing across an upgrade.
+// Keeps `cargo fmt --check` passing across an upgrade. Two things could make the check fail:
 //
-// Two things could make it fail. Our edits are not laid out as rustfmt would, so each edited file that was formatted
-// is formatted again. And edition 2024 brings a new style, so where that would change any line, the old one is kept
-// with `style_edition`: https://doc.rust-lang.org/edition-guide/rust-2024/rustfmt-style-edition.html
+// - Our edits are not laid out as rustfmt would lay them out. So each edited file that was formatted before is
+//   formatted again.
+// - Edition 2024 has a new style. If the new style would change any line, we keep the old style by setting
+//   `style_edition`: https://doc.rust-lang.org/edition-guide/rust-2024/rustfmt-style-edition.html
 import path from 'node:path';
 import type { Locator } from '../findings/locator.js';
 import { groupBy, unique } from '../support/collections.js';
@@ -19,9 +20,9 @@ export interface FormattingInput {
   rootDirectory: string;
   /** All members of the workspace, as they are before the upgrade. */
   members: readonly Member[];
-  /** Those that go to edition 2024. */
+  /** The members that move to edition 2024. */
   moving: readonly Member[];
-  /** The upgrade's changes so far, those of rustfmt's own settings included. */
+  /** The files that the upgrade has changed so far, which may include a `rustfmt.toml`. */
   edited: readonly FileUpdate[];
   locator: Locator;
   signal?: AbortSignal | undefined;
@@ -33,18 +34,20 @@ interface FormattedCrate {
   root: string;
   directory: string;
   edition: string;
-  /** Whether it moves to edition 2024. */
+  /** Whether the crate moves to edition 2024. */
   moves: boolean;
   settingsFile: string | undefined;
 }
 
 /** What `cargo fmt --check` says before the upgrade. */
 interface FormatBaseline {
-  /** The files of each crate that rustfmt could read, and whether each is formatted. */
+  /** The files of each crate that rustfmt could read, and whether each file is already formatted. */
   files: Map<FormattedCrate, ReadonlyMap<string, boolean>>;
-  /** The crates of packages that do not pass. */
+  /** The crates of the packages that already fail `cargo fmt --check`. */
   failing: Set<FormattedCrate>;
-  /** The crates whose real check needs a nightly rustfmt, so that we cannot tell whether it passes. */
+  /**
+   * The crates whose settings need a nightly rustfmt, so that we cannot tell whether they pass the project's own check.
+   */
   unknown: Set<FormattedCrate>;
 }
 
@@ -91,7 +94,7 @@ class GreenKeeper {
     return { files, settings: [], advice: [advice] };
   }
 
-  /** One run for each edition and settings file. */
+  /** Runs `rustfmt --check` on crates, once for each combination of edition and settings file. */
   private async check(crates: readonly FormattedCrate[], style?: string): Promise<FormatBaseline> {
     const result: FormatBaseline = { files: new Map(), failing: new Set(), unknown: new Set() };
     const failingMembers = new Set<Member>();
@@ -108,12 +111,14 @@ class GreenKeeper {
     return { ...result, failing: new Set(crates.filter(({ member }) => failingMembers.has(member))) };
   }
 
-  /** The style of a crate on an edition. Crates with the same settings file share one run. */
+  /** The `style_edition` that a crate gets on an edition. Crates with the same settings file share one rustfmt run. */
   private styleOf({ settingsFile }: FormattedCrate, edition: string): Promise<string | undefined> {
     return this.rustfmt.styleIn(settingsFile ? path.dirname(settingsFile) : this.directoryWithoutSettings, edition);
   }
 
-  /** The crates that get the new style, and in which it would change a file that is formatted now. */
+  /**
+   * The crates that would switch to the 2024 style, and that have a formatted file which the new style would change.
+   */
   private async changedByNewStyle(baseline: FormatBaseline): Promise<Set<FormattedCrate>> {
     const changing: FormattedCrate[] = [];
     for (const crate of [...baseline.files.keys()].filter(({ moves }) => moves))
@@ -127,15 +132,18 @@ class GreenKeeper {
     return new Set(changing.filter(isChanged));
   }
 
-  /** Whether a settings file in a directory would be the nearest one to a crate. */
+  /**
+   * Whether a `rustfmt.toml` in `directory` would apply to a crate, because no other settings file is nearer to the
+   * crate.
+   */
   private wouldGovern(directory: string, crate: FormattedCrate): boolean {
     const current = crate.settingsFile && path.dirname(crate.settingsFile);
     return isInside(directory, crate.directory) && (current === undefined || isInside(current, directory));
   }
 
   /**
-   * The highest directory of the workspace whose settings reach a crate, and reach no crate that already has the new
-   * style.
+   * Where to set `style_edition` for a crate: the highest directory in the workspace whose `rustfmt.toml` would apply
+   * to this crate, but not to any crate that is already on edition 2024.
    */
   private directoryToPin(crate: FormattedCrate): string {
     const { rootDirectory } = this.input;
@@ -155,7 +163,8 @@ class GreenKeeper {
       const isInPlace = current !== undefined && path.dirname(current) === directory;
       const file = isInPlace ? current : path.join(directory, 'rustfmt.toml');
       const update = (): FileUpdate => {
-        // A new file hides the one above it, so it starts as a copy of that.
+        // rustfmt reads only the nearest settings file, so a new file must start as a copy of the file that applied
+        // before.
         const text =
           current === undefined ? '' : (edited.find((one) => one.path === current)?.after ?? readText(current));
         const after = withSetting(file, text, 'style_edition', OLD_STYLE);
@@ -172,7 +181,10 @@ class GreenKeeper {
     };
   }
 
-  /** Formats each edited file that was formatted, which can change only what was edited. */
+  /**
+   * Formats each edited file that was formatted before the upgrade. In such a file, rustfmt changes only the code that
+   * we edited.
+   */
   private async layOut(
     { files }: FormatBaseline,
     keepsOldStyle: (crate: FormattedCrate) => boolean,
@@ -195,7 +207,10 @@ class GreenKeeper {
   }
 }
 
-/** The files of the result replace those of `edited` that have the same path. Without rustfmt, nothing changes. */
+/**
+ * The changes that keep `cargo fmt --check` passing. A file in the result replaces the same file in `input.edited`. If
+ * rustfmt is not installed, no file changes.
+ */
 export async function keepFormattingGreen(input: FormattingInput): Promise<ToolChanges> {
   try {
     return await new GreenKeeper(input).changes();

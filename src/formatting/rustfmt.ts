@@ -1,7 +1,7 @@
-// Lays out a patch with rustfmt, without touching any other line. A file is formatted again only if it was formatted
-// before the patch, as then rustfmt can change nothing but what the patch has changed.
+// This folder formats a patch with rustfmt, without touching any other line. A file is formatted only if it was already
+// formatted before the patch, because then rustfmt changes only what the patch changed.
 //
-// This file does that for `--rustfmt`, and `keep-green.ts` for `--upgrade`.
+// This file does that for `--rustfmt`, and keep-green.ts does it for `--upgrade`.
 import path from 'node:path';
 import type { EditedFile } from '../plan/file-edits.js';
 import type { Scope } from '../resolve/scope.js';
@@ -14,13 +14,16 @@ import { isRustfmtSkip, partialRustfmtSkips } from '../syntax/items/rustfmt-attr
 import { type FormatResult, OLD_STYLE, Rustfmt } from '../toolchain/rustfmt.js';
 import { DEFAULT_EDITION } from '../workspace/manifest/edition.js';
 
-/** Whether a module, or one around it, is marked `#[rustfmt::skip]`. */
+/** Whether a module, or a module that contains it, is marked `#[rustfmt::skip]`. */
 function isSkipped({ source, group, declaration, parent }: Scope): boolean {
   const attributes = [...innerAttributes(source.tokens, group), ...(declaration ? outerAttributes(declaration) : [])];
   return attributes.some(isRustfmtSkip) || (parent !== undefined && isSkipped(parent));
 }
 
-/** The changed text, in the first style that the file was formatted in. */
+/**
+ * Formats a file's patched text, in the style that the file had before the patch. Gives an obstacle if the file was not
+ * formatted.
+ */
 async function reformat(
   { file, after }: EditedFile,
   scope: Scope | undefined,
@@ -42,7 +45,10 @@ async function reformat(
   return { obstacle: 'it was not formatted before the patch' };
 }
 
-/** Formats each changed Rust file that was formatted before the change, and counts the others as skipped. */
+/**
+ * Formats each changed Rust file that was formatted before the change. Every other changed Rust file is reported as
+ * skipped.
+ */
 export async function keepFormatted(
   changes: readonly EditedFile[],
   selection: Selection,

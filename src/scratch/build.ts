@@ -6,33 +6,36 @@ import type { Diagnostic, FileSpan } from './diagnostic.js';
 
 /** One target of a package, such as its library or a test, in one configuration. */
 export interface Unit {
-  /** What `Diagnostic.unit` holds. It is the same in every build. */
+  /** The key that `Diagnostic.unit` refers to. A unit has the same id in every build. */
   id: string;
   configuration: Configuration;
-  /** With the user's path. */
+  /** The cargo target. Its `src_path` is the user's file, not the file in the scratch copy. */
   target: CargoTarget;
   packageDirectory: string;
-  /** Cargo checks a library twice, the second time with its unit tests, and either check can fail alone. */
+  /**
+   * Which checks of the target passed. Cargo checks a library twice, once with `cfg(test)`, and either check can fail
+   * alone.
+   */
   passedAs: ('itself' | 'test')[];
   hasErrors: boolean;
-  /** It is an example that we generated from doctests. */
+  /** The unit is an example target that we generated from doctests. */
   isDoctest: boolean;
 }
 
-/** A probe that rustc got to. */
+/** The warning of a probe (see probes.ts), which proves that rustc compiled the code at this span. */
 export interface ProbeHit extends FileSpan {
   unit: string;
-  /** Set if this is a use of a probed function, rather than the function itself. */
+  /** The tag given to `useProbeOf`, if the hit is a use of a probed function and not the function itself. */
   usedTag?: number;
 }
 
 /** The result of `cargo check` in some configurations, in terms of the user's files. */
 export interface Build {
-  /** The units that rustc was run on, by id. An error in one keeps rustc from those that depend on it. */
+  /** The units that rustc was run on, by id. A unit is missing if one of its dependencies failed to compile. */
   units: ReadonlyMap<string, Unit>;
   diagnostics: readonly Diagnostic[];
   probeHits: readonly ProbeHit[];
-  /** What cargo printed, without the doctests. */
+  /** Cargo's output for each configuration, without the messages and artifacts of our generated doctest examples. */
   compilations: ReadonlyMap<Configuration, Compilation>;
 }
 
@@ -49,12 +52,15 @@ export function errorsIn({ diagnostics }: Build): Diagnostic[] {
   return diagnostics.filter(({ isError }) => isError);
 }
 
-/** Whether rustc got through a unit without an error. Only then have all of its lints run. */
+/** Whether rustc compiled a unit without an error. Only then has rustc run all of its lints on the unit. */
 export function isClean({ units }: Build, unit: string): boolean {
   return units.get(unit)?.hasErrors === false;
 }
 
-/** Tells whether a probe was hit in a unit that has no errors. An error can hide others in the same crate. */
+/**
+ * Returns a test for whether a probe was compiled in a unit without errors. Other hits prove little, as one error can
+ * hide another.
+ */
 export function probeTester(build: Build): (probe: SourceEdit) => boolean {
   const hits = build.probeHits.filter(({ unit }) => isClean(build, unit));
   const places = new Set(hits.map(({ file, start }) => `${file}:${start}`));

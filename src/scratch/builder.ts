@@ -1,7 +1,7 @@
-// This folder builds edited code without touching the user's files, and says where in those files each diagnostic is.
+// Builds edited code in the scratch copy.
 //
-// A `Draft` holds the edited texts. The `Builder` writes them into the scratch copy (copy/), has cargo check it, and
-// maps what rustc printed back through the edits (read-build.ts). The result is a `Build`.
+// A `Draft` holds the edited texts. The `Builder` writes them into the scratch copy (copy/), runs `cargo check`, and
+// maps rustc's spans back through the edits (read-build.ts). The result is a `Build`.
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import type { SourceEdit } from '../rules/fix.js';
@@ -20,20 +20,20 @@ import type { ScratchWorkspace } from './workspace.js';
 export type LintLevels = Pick<CheckRequest, 'forcedLints' | 'capsLints'>;
 
 export interface BuildRequest {
-  /** The spans of the result are in offsets of this draft. */
+  /** The texts to start from. The spans in the resulting `Build` are offsets in this draft. */
   draft: Draft;
   /** Edits to try on top of the draft. */
   edits?: readonly SourceEdit[];
   probes?: readonly SourceEdit[];
   configurations: readonly Configuration[];
   lints: LintLevels;
-  /** Compiles the doctests too. Without it, edits to doctests are left out. */
+  /** Set this to compile the doctests too. Otherwise, edits to doctests are ignored. */
   doctests?: DoctestGenerator;
-  /** For the progress line. */
+  /** Describes the build in the progress line. */
   purpose: string;
 }
 
-/** The files that differ from the user's, by the user's paths. */
+/** The text of each edited file, by the file's path in the user's workspace. */
 type Texts = ReadonlyMap<string, string>;
 
 function textsOf({ files }: Draft): Texts {
@@ -46,7 +46,7 @@ function fingerprintOf(texts: Texts): string {
   return hash.digest('hex');
 }
 
-/** Builds drafts of one workspace. Asking again for the same texts and settings costs no second `cargo check`. */
+/** Builds drafts of one workspace. Results are cached, so the same texts and settings never run `cargo check` twice. */
 export class Builder {
   private readonly checked = new Map<string, CheckedCopy>();
   private readonly memberDirectories: ReadonlyMap<string, string>;
@@ -61,7 +61,7 @@ export class Builder {
     );
   }
 
-  /** Whether edits to a file can be tried. Those outside the copy cannot. */
+  /** Whether edits to a file can be built. A file outside the scratch copy cannot be edited. */
   canEdit(file: string): boolean {
     return this.workspace.copy.holds(file);
   }
@@ -118,7 +118,10 @@ export class Builder {
     };
   }
 
-  /** Cargo may reach a member through a symbolic link. */
+  /**
+   * The real directory of a package. That is not always the manifest's parent, as cargo may reach a member through a
+   * symlink.
+   */
   private packageDirectoryOf(manifest: string): string {
     return this.memberDirectories.get(manifest) ?? path.dirname(manifest);
   }

@@ -2,7 +2,7 @@ import type { Span } from '../syntax/lex/tokens.js';
 import { codeOf } from '../toolchain/lints.js';
 import type { RustcDiagnostic, RustcSpan } from '../toolchain/messages.js';
 
-/** A span of one of the user's files, in offsets of the text before the build's edits. */
+/** A span in one of the user's files. The offsets refer to the text before the build's edits were applied. */
 export interface FileSpan extends Span {
   file: string;
 }
@@ -10,11 +10,11 @@ export interface FileSpan extends Span {
 /** A span that rustc points at. */
 export interface LabelledSpan extends FileSpan {
   label: string;
-  /** The code there, as rustc saw it. */
+  /** The source text of the span as rustc saw it, with our edits applied. */
   text: string;
 }
 
-/** A change that rustc suggests. Its replacements belong together. */
+/** A change that rustc suggests. Its replacements must be applied together. */
 export interface Suggestion {
   isMachineApplicable: boolean;
   replacements: (FileSpan & { text: string })[];
@@ -25,7 +25,10 @@ export interface SubDiagnostic {
   level: string;
   message: string;
   spans: LabelledSpan[];
-  /** The files that it points at, as rustc names them. Those of std are here although they cannot be read. */
+  /**
+   * The files that the note points at, as rustc names them. Unlike `spans`, this includes files that we cannot read,
+   * such as std's.
+   */
   files: string[];
 }
 
@@ -41,11 +44,11 @@ export interface Diagnostic {
   isFromMacro: boolean;
   notes: SubDiagnostic[];
   suggestions: Suggestion[];
-  /** Names the crate that was being compiled, and in which configuration. */
+  /** The id of the `Unit` that was being compiled: a crate in one configuration. */
   unit: string;
 }
 
-/** Finds a span of the scratch copy in the user's files. Undefined if its file cannot be read. */
+/** Maps a span in the scratch copy to the user's files. Returns undefined if the span's file cannot be read. */
 export type SpanLocator = (span: RustcSpan) => LabelledSpan | undefined;
 
 export function withMacroCalls(span: RustcSpan): RustcSpan[] {

@@ -24,7 +24,7 @@ export class Draft {
     return this.files.get(file)?.text ?? readText(file);
   }
 
-  /** Edits Rust files and doctests. Their sources must have been read from this draft. */
+  /** Applies edits to Rust files and doctests. The `source` of each edit must have been read from this draft. */
   withEdits(edits: readonly SourceEdit[]): Draft {
     const edited = [...groupBy(edits, ({ source }) => source.path)].map(([file, own]) => {
       const inHost = own.map(({ source, ...edit }) => inFile(source, edit));
@@ -42,7 +42,10 @@ export class Draft {
     return new Draft(new Map(this.files).set(file, { original: undefined, text, map: new SourceMap() }));
   }
 
-  /** The same texts as the starting point of further edits, so that `toOriginal` leads back to here. */
+  /**
+   * A draft with the same texts but no history of edits. After further edits, `toOriginal` maps spans to these texts,
+   * not the user's.
+   */
   asOriginal(): Draft {
     const files = [...this.files].map(
       ([file, { text }]) => [file, { original: text, text, map: new SourceMap() }] as const,
@@ -58,7 +61,7 @@ export class Draft {
     return { ...span, ...this.files.get(span.file)?.map.toEdited(span) };
   }
 
-  /** Runs `work` with the draft's texts in the place of the user's files, for everything that reads through `disk.ts`. */
+  /** Runs `work` while every read through `disk.ts` returns the draft's text instead of the user's file. */
   read<T>(work: () => Promise<T>): Promise<T> {
     const [anyFile = '/'] = this.files.keys();
     return whileMounted(

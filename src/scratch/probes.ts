@@ -1,5 +1,5 @@
-// A probe is a bit of code that makes rustc warn wherever it is compiled. It shows what a build really got to,
-// past every `cfg`, macro and earlier error.
+// A probe is a bit of code that we insert to make rustc warn wherever the code is compiled. The warnings show which
+// code a build really compiled, which `cfg`, macros and earlier errors make hard to predict.
 import { insertion } from '../rewrite/edits.js';
 import type { SourceEdit } from '../rules/fix.js';
 import { startOfStatements } from '../syntax/items/navigation.js';
@@ -8,7 +8,7 @@ import type { Source } from '../syntax/source.js';
 import type { ProbeHit } from './build.js';
 import type { Diagnostic } from './diagnostic.js';
 
-/** The lints that report probes. A build with probes forces them on. */
+/** The lints that probes trigger. A build with probes must force these lints on. */
 export const PROBE_LINTS = ['unused_mut', 'unknown_lints', 'deprecated'];
 
 const NAME = 'rpit_probe';
@@ -26,15 +26,15 @@ export function probeOf(source: Source, { first, body }: Pick<Item, 'first' | 'b
   return { ...edit, source };
 }
 
-/** A probe that is an item of its own. */
+/** A probe that is a complete item, and so needs no function to attach to. */
 export const PROBE_ITEM = `${BEFORE_ITEM}const _: () = ();`;
 
-/** A probe that makes rustc warn at each use of a function instead. The warning carries the `tag`. */
+/** A probe that makes rustc warn at each use of a function. The warning contains `tag`, to identify the function. */
 export function useProbeOf(source: Source, { first }: Pick<Item, 'first'>, tag: number): SourceEdit {
   return { ...insertion(source.tokens.start(first), `#[deprecated = "${NAME}_${tag}"] `), source };
 }
 
-/** The probe that a diagnostic reports, if it reports one. */
+/** Reads a diagnostic as the warning of a probe. Undefined if no probe caused the diagnostic. */
 export function probeHitOf({ code, message, spans: [span], unit }: Diagnostic): ProbeHit | undefined {
   if (!span || !PROBE_LINTS.includes(code)) return undefined;
   const { file, start, end, text } = span;
@@ -43,12 +43,15 @@ export function probeHitOf({ code, message, spans: [span], unit }: Diagnostic): 
   return text.includes(NAME) ? { file, start, end, unit } : undefined;
 }
 
-/** A suggestion of rustc's may quote code that has a probe in it. */
+/** Removes our probes from a text. A suggestion from rustc may quote code that contains a probe. */
 export function withoutProbes(text: string): string {
   return text.replaceAll(IN_BODY, '').replaceAll(BEFORE_ITEM, '');
 }
 
-/** Each probe once, and none that lies inside the text which an edit replaces. */
+/**
+ * The probes that can be applied together with `edits`: without duplicates, and without probes inside text that an edit
+ * replaces.
+ */
 export function probesBeside(edits: readonly SourceEdit[], probes: readonly SourceEdit[]): SourceEdit[] {
   const replacements = edits.filter(({ start, end }) => start < end);
   const distinct = new Map(probes.map((probe) => [`${probe.source.path}:${probe.start}:${probe.text}`, probe]));

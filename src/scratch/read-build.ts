@@ -18,15 +18,20 @@ import { probeHitOf, withoutProbes } from './probes.js';
 
 /** A file as rustc saw it. */
 interface CompiledFile {
-  /** The user's path. */
+  /** The file's path in the user's workspace. */
   file: string;
   lines: LineIndex;
 }
 
-/** One `cargo check` of the copy, with all that is needed to read it after the copy has changed again. */
+/**
+ * The output of one `cargo check`, with the files that it points at, so that it can still be read after the scratch
+ * copy has changed.
+ */
 export interface CheckedCopy {
   compilation: Compilation;
-  /** By the name that rustc gave. */
+  /**
+   * The files that the messages point at, by rustc's name for each. The value is undefined if the file cannot be read.
+   */
   files: ReadonlyMap<string, CompiledFile | undefined>;
   userPathOf: (file: string) => string;
   /** The user's real directory for a manifest in the copy. */
@@ -62,7 +67,7 @@ function spanLocator({ files }: CheckedCopy, tried: Draft, { origins }: Generate
   };
 }
 
-/** The files whose text in the copy is not ours, because a build script wrote over them. */
+/** The files that a build script overwrote in the copy, so that rustc compiled a different text from the draft's. */
 function overwrittenFiles({ files }: CheckedCopy, tried: Draft): Set<string> {
   const compiled = [...files.values()].filter((one) => one !== undefined);
   return new Set(
@@ -80,13 +85,19 @@ function withUsableSuggestions(diagnostic: Diagnostic, overwritten: ReadonlySet<
   return { ...diagnostic, suggestions };
 }
 
-/** Cargo's `[lints]` and `RUSTFLAGS` apply to the examples that we generate, but not to real doctests. */
+/**
+ * Drops the doctest errors from lints that `[lints]` or `RUSTFLAGS` deny. Those settings apply to our generated
+ * examples, but not to real doctests.
+ */
 function withoutFlagLints(diagnostics: readonly Diagnostic[], isDoctest: (unit: string) => boolean): Diagnostic[] {
   const denied = diagnostics.filter((one) => isDoctest(one.unit) && isDeniedByFlag(one));
   return diagnostics.filter(({ unit, code }) => !denied.some((one) => one.unit === unit && one.code === code));
 }
 
-/** @param tried the texts that were built, whose originals the result's spans refer to */
+/**
+ * Converts cargo's output to a `Build`. `tried` is the draft that was compiled, and spans are mapped back to its
+ * original texts.
+ */
 export function readBuild(
   checked: CheckedCopy,
   configuration: Configuration,
@@ -99,7 +110,8 @@ export function readBuild(
     const rootFile = userPathOf(target.src_path);
     const packageDirectory = checked.packageDirectoryOf(manifest);
     const isDoctest = doctests.texts.has(rootFile);
-    // The file of a doctest that uses `include!` moves with the edition, but its name stays.
+    // A doctest's id uses its target name, not its file: if the doctest uses `include!`, the file moves when the
+    // edition changes.
     return cached(
       units,
       JSON.stringify([configuration, packageDirectory, isDoctest ? target.name : rootFile]),

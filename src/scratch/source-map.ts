@@ -2,7 +2,7 @@ import type { Edit } from '../rewrite/edits.js';
 import { partitionPoint } from '../support/collections.js';
 import type { Span } from '../syntax/lex/tokens.js';
 
-/** One edit: the text that it removed, in the old offsets, and the text that it wrote, in the new ones. */
+/** One edit, as the span that it replaced in the old text and the span that it wrote in the new text. */
 interface MappedEdit {
   old: Span;
   new: Span;
@@ -21,7 +21,10 @@ function changesOf(edits: readonly Edit[]): MappedEdit[] {
     });
 }
 
-/** The character at `offset` on the other side of the changes. For one that was changed, all that stands in its place. */
+/**
+ * Maps the character at `offset` from the old text to the new, or the reverse. A character inside an edit maps to the
+ * edit's whole span.
+ */
 function characterOn(to: Side, from: Side, changes: readonly MappedEdit[], offset: number): Span {
   const change = changes[partitionPoint(changes.length, (at) => (changes[at]?.[from].start ?? 0) <= offset) - 1];
   if (change && offset < change[from].end) return change[to];
@@ -31,7 +34,8 @@ function characterOn(to: Side, from: Side, changes: readonly MappedEdit[], offse
 
 function spanOn(to: Side, from: Side, changes: readonly MappedEdit[], { start, end }: Span): Span {
   const first = characterOn(to, from, changes, start);
-  // By its last character, so that text which was inserted right after the span stays outside it.
+  // Map the span's last character, not its end offset, so that text inserted right after the span stays outside the
+  // span.
   return { start: first.start, end: end > start ? characterOn(to, from, changes, end - 1).end : first.start };
 }
 
@@ -39,7 +43,7 @@ function spanOn(to: Side, from: Side, changes: readonly MappedEdit[], { start, e
 export class SourceMap {
   constructor(private readonly rounds: readonly (readonly MappedEdit[])[] = []) {}
 
-  /** The map after one more round, whose edits are in offsets of the text so far. */
+  /** Returns the map with one more round of edits. The edits' offsets refer to the text after all earlier rounds. */
   after(edits: readonly Edit[]): SourceMap {
     return new SourceMap([...this.rounds, changesOf(edits)]);
   }

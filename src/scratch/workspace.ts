@@ -1,7 +1,8 @@
-// This folder builds an edited copy of a workspace, and finds rustc's diagnostics in the user's own files.
+// This folder builds an edited copy of a workspace, and maps rustc's diagnostics back to the user's own files.
 //
-// `withScratchWorkspace` is the way in. It claims a build folder, brings the copy in it up to date, and hands over the
-// copy together with a `Cargo` that builds it. Dependencies come from the user's target directory where there is one.
+// `withScratchWorkspace` is the entry point. It claims a build folder, updates the scratch copy there, and hands over
+// the copy with a `Cargo` that builds it. A `Builder` (builder.ts) then builds edits in that copy. If the user has a
+// target directory, the dependencies compiled there are reused.
 import path from 'node:path';
 import { counted } from '../support/counting.js';
 import { attempt } from '../support/errors.js';
@@ -19,7 +20,7 @@ import { ScratchCopy } from './copy/scratch-copy.js';
 export interface WorkspaceRequest {
   root: Manifest;
   packages: readonly Package[];
-  /** The command-line flag that asks for the builds. */
+  /** The command-line flag that needs the builds, for error messages. */
   neededBy: string;
   /** Also build the members that depend on the packages, as a change may break them. */
   buildsDependents: boolean;
@@ -32,14 +33,23 @@ export interface ScratchWorkspace {
   cargo: Cargo;
   /** The user's own workspace, with the user's paths. */
   metadata: Metadata;
-  /** The requested packages, without any that lies in the workspace's folder but is no member. */
+  /**
+   * The requested packages that are workspace members. A package can lie in the workspace's folder without being a
+   * member.
+   */
   members: Member[];
 }
 
-/** Stands in for a declared target whose file is missing. Without it, cargo would refuse to check any test. */
+/**
+ * The text that we give to a declared target whose file is missing. Without the file, cargo would refuse to check any
+ * test.
+ */
 const EMPTY_PROGRAM = 'fn main() {}\n';
 
-/** Cargo runs in the folder of the only requested package, as its user would run it, or else at the workspace root. */
+/**
+ * How to run cargo for a request: in the package's folder if there is only one package, as the user would, or else at
+ * the workspace root.
+ */
 export function invocationOf({ root, packages: [only, other], neededBy, options }: WorkspaceRequest): Invocation {
   return { root, cwd: (only && !other ? only.manifest : root).directory, neededBy, options };
 }
@@ -54,7 +64,8 @@ export async function withScratchWorkspace<T>(
   const directories = new Set(request.packages.map(({ manifest }) => manifest.directory));
   const members = metadata.members.filter(({ directory }) => directories.has(directory));
   const selected = request.buildsDependents ? withDependents(metadata, members) : members;
-  // A member that is reached through a link has its real folder elsewhere, where cargo's configuration may differ.
+  // A symlinked member's real folder is outside the workspace, where cargo's configuration may differ. Run at the root
+  // then.
   const isInWorkspace = members.some(({ manifestPath }) => path.dirname(manifestPath) === invocation.cwd);
   const cwd = isInWorkspace ? invocation.cwd : root.directory;
   const config = new CargoConfig(cwd);
@@ -65,7 +76,7 @@ export async function withScratchWorkspace<T>(
   try {
     copy.open();
     for (const target of missingTargetsOf(metadata.members)) attempt(() => copy.create(target.path, EMPTY_PROGRAM));
-    // Those files are no edits, so a caller that restores all of its own must leave them.
+    // The placeholder files are not edits, so they must stay when a caller restores everything in `written`.
     copy.written.clear();
     const location: BuildLocation = {
       targetDirectory: folder.targetDirectory,
@@ -79,18 +90,18 @@ export async function withScratchWorkspace<T>(
     const cargo = new Cargo({ ...invocation, cwd }, location, metadata.members, selected);
     return await work({ copy, cargo, metadata, members });
   } finally {
-    // If the copy cannot be cleaned up, the claim stays, and the next run starts from nothing.
+    // If `copy.close()` throws, our claim on the folder stays behind, which makes the next run discard the copy.
     copy.close();
     folder.close();
   }
 }
 
-/** The name of the only package, or else how many there are. */
+/** How messages refer to the requested packages: by name if there is only one, or else as in "3 packages". */
 export function nameOf({ packages }: Pick<WorkspaceRequest, 'packages'>): string {
   return packages.length === 1 ? (packages[0]?.name ?? '') : `${packages.length} packages`;
 }
 
-/** What the user should know about the builds that a request took. */
+/** Notes for the summary: how many builds were run, and which targets could not be checked. */
 export function notesOnBuilds(request: WorkspaceRequest, { builds, missingTargets }: Cargo): string[] {
   return [
     `ran \`cargo check\` ${counted(builds, 'time')} on a copy of ${nameOf(request)}`,

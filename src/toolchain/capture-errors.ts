@@ -1,4 +1,4 @@
-// Recognises rustc's errors about what an `impl Trait` captures. Some of them have no code, only their wording.
+// Recognises rustc's errors about what an `impl Trait` captures. Some have no error code, so we match their wording.
 
 interface Worded {
   code: string;
@@ -6,13 +6,13 @@ interface Worded {
   spans: readonly { label: string }[];
 }
 
-/** "may not live long enough", of a type or of a lifetime, and "explicit lifetime required". */
+/** The codes of errors like "`T` may not live long enough" and "explicit lifetime required". */
 const OUTLIVES_CODES = ['E0309', 'E0311', 'E0477', 'E0521', 'E0621'];
 
-/** The borrow checker's errors in a caller that holds a result for longer than an argument. */
+/** The borrow checker's errors that a caller can get when a return value keeps an argument borrowed for too long. */
 const BORROW_CODES = ['E0499', 'E0502', 'E0503', 'E0505', 'E0506', 'E0515', 'E0597', 'E0716'];
 
-/** Whether a function that captures too much could be the cause. */
+/** Whether this is a borrow error of a kind that calling a function which captures too much can cause. */
 export function isBorrowError({ code }: Worded): boolean {
   return BORROW_CODES.includes(code);
 }
@@ -22,7 +22,7 @@ export function isUncapturedLifetime({ code }: Worded): boolean {
   return code === 'E0700';
 }
 
-/** Whether the error asks for other captures, or for another `use<..>` bound. */
+/** Whether an error says that an `impl Trait` captures the wrong parameters, or has an invalid `use<..>` bound. */
 export function isAboutCaptures(error: Worded): boolean {
   const { message } = error;
   return (
@@ -40,7 +40,7 @@ export function demandsStatic({ spans }: Worded): boolean {
   return spans.some(({ label }) => label.includes("`'static`"));
 }
 
-/** The spans of an E0700: the `impl Trait`, and where the lifetime that it should capture comes from. */
+/** Picks two spans out of an E0700 error: the `impl Trait`, and the origin of the lifetime that it fails to capture. */
 export function spansOfUncaptured<T extends { label: string }>(
   spans: readonly T[],
 ): Record<'opaque' | 'lifetime', T | undefined> {
@@ -50,7 +50,9 @@ export function spansOfUncaptured<T extends { label: string }>(
   };
 }
 
-/** Whether an error names a type or lifetime. `impl` stands for any `impl Trait` argument. */
+/**
+ * Whether an error mentions the type parameter or lifetime `name`. The name `impl` matches any `impl Trait` argument.
+ */
 export function mentionsParameter({ message, spans }: Worded, name: string): boolean {
   const quoted = name === 'impl' ? '`impl ' : `\`${name}\``;
   return [message, ...spans.map(({ label }) => label)].some((text) => text.includes(quoted));

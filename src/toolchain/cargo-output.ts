@@ -1,7 +1,7 @@
 // Reads what `cargo check --message-format=json` printed: JSON on standard output, and English on standard error.
 import type { CompilerArtifact, CompilerMessage, RustcDiagnostic } from './messages.js';
 
-/** A build script that ran and failed. One that does not compile gives ordinary compiler messages instead. */
+/** A build script that ran and failed. (A script that fails to compile gives ordinary compiler messages instead.) */
 export interface BuildScriptFailure {
   packageName: string;
   stdout: string;
@@ -29,12 +29,12 @@ export interface CheckOutput {
 
 const PROGRESS_BAR = / *Building \[[^\]]*\] (\d+)\/(\d+)[^\r]*\r/g;
 const CLEAR_LINE = '\u001b[K';
-/** Cargo aligns these words to the right of twelve columns. */
+/** Matches progress lines like `   Compiling foo`. Cargo right-aligns the first word in twelve columns. */
 const STATUS_LINE = /^(?=.{12} ) *(?:Blocking|Checking|Compiling|Downloaded|Downloading|Finished|Fresh) .*\n?/gm;
-/** An error of cargo's own. "Could not compile" only sums up rustc's errors. */
+/** Matches an error from cargo itself, except "could not compile", which only sums up rustc's errors. */
 const CARGO_ERROR = /^error(?!: could not compile)/m;
 const MAX_REASON_LINES = 6;
-/** Errors about the compiled form of a crate, which no source code causes. */
+/** The codes of errors about a stale or damaged compiled crate. No change to the source code can cause them. */
 const ARTIFACT_ERROR_CODES = new Set(['E0460', 'E0461', 'E0462', 'E0464', 'E0514', 'E0786']);
 
 /** The latest count on cargo's progress bar, such as `12/80`. */
@@ -84,7 +84,10 @@ export function readCheckOutput(stdout: string): CheckOutput {
   };
 }
 
-/** Cargo prints in the order that its jobs happen to finish, which must not decide the result of a run. */
+/**
+ * Sorts cargo's messages. Cargo prints them in the order in which its jobs happen to finish, and our result must not
+ * depend on that.
+ */
 function inStableOrder<T extends CompilerMessage | CompilerArtifact>(printed: T[]): T[] {
   const keyOf = (one: T): string => {
     const span = 'message' in one ? one.message.spans.find(({ is_primary }) => is_primary) : undefined;

@@ -1,7 +1,7 @@
-// This folder runs cargo, rustc and rustfmt, and is the only place that reads their English.
+// This folder runs cargo, rustc and rustfmt. No other folder parses their human-readable messages.
 //
-// `Cargo` checks a copy of a workspace. It knows the copy only as a `BuildLocation`, which `scratch` provides.
-// Lint flags reach rustc through a workspace wrapper (wrapper.ts), and cargo-output.ts reads what comes back.
+// `Cargo` runs `cargo check` on the scratch copy of a workspace, which `scratch` describes to it as a `BuildLocation`.
+// Lint flags reach rustc through a workspace wrapper (wrapper.ts), and cargo-output.ts reads cargo's output.
 import path from 'node:path';
 import { FileError } from '../support/errors.js';
 import { CargoConfig } from '../workspace/dependencies/cargo-config.js';
@@ -26,6 +26,7 @@ import { type Member, type Metadata, type MissingTarget, missingTargetsOf, parse
 import { type Finished, type Launch, run } from './process.js';
 import { Wrappers } from './wrapper.js';
 
+/** The caller's settings for every cargo command: flags to pass on, cancellation and progress reports. */
 export interface VerifyOptions {
   cargo?: CargoOptions | undefined;
   signal?: AbortSignal | undefined;
@@ -35,7 +36,7 @@ export interface VerifyOptions {
 /** How cargo is started for one workspace. */
 export interface Invocation {
   root: Manifest;
-  /** One of the user's own directories, so that cargo and rustup find their configuration as they always do. */
+  /** A directory of the user's, not of the scratch copy, so that cargo and rustup find their usual configuration. */
   cwd: string;
   /** The command-line flag that needs cargo, for the error if it is not installed. */
   neededBy: string;
@@ -45,7 +46,7 @@ export interface Invocation {
 /** Where the copy of a workspace is, and where it is built. */
 export interface BuildLocation {
   targetDirectory: string;
-  /** The start of the path of each rustc wrapper. No other copy has the same. */
+  /** The path prefix for this copy's rustc wrappers. Each scratch copy has a different prefix. */
   wrapperPrefix: string;
   /** `--config` values for every cargo command. */
   config: readonly string[];
@@ -63,9 +64,9 @@ export interface CheckRequest {
   configuration: Configuration;
   /** The members to build, unless the configuration names one. Default: those that the run has selected. */
   packages?: readonly Member[] | undefined;
-  /** Lints that warn in the workspace's own crates, whatever the code says. */
+  /** Lints to pass to `--force-warn` for the workspace's own crates, which overrides any `#[allow]`. */
   forcedLints: readonly string[];
-  /** Turns denied lints into warnings, so that one does not keep other crates from being built. */
+  /** Passes `--cap-lints=warn`, so that a denied lint in one crate does not stop its dependents from being built. */
   capsLints: boolean;
   /** What the build is for, for the progress line. */
   purpose: string;
@@ -75,8 +76,8 @@ export interface CheckRequest {
 export interface Compilation extends CheckOutput {
   buildScriptFailures: BuildScriptFailure[];
   /**
-   * Why the build failed, if not just by errors in the members' code: a build script failed, a dependency cannot be
-   * fetched or built, or cargo refuses the configuration.
+   * Set if the build failed for a reason other than errors in the members' code: a build script failed, a dependency
+   * cannot be fetched or built, or cargo refuses the configuration.
    */
   fault: FileError | undefined;
 }
@@ -102,7 +103,7 @@ function cargoFailure({ root }: Invocation, reason: string): FileError {
   return new FileError(root.path, `cargo failed: ${reason}`);
 }
 
-/** Asks cargo about the user's own workspace. This writes nothing to it. */
+/** Runs `cargo metadata` on the user's own workspace, not the scratch copy. The command writes no files. */
 export async function readMetadata(invocation: Invocation): Promise<Metadata> {
   const { code, stdout, stderr } = await runCargo(invocation, [...METADATA, `--manifest-path=${invocation.root.path}`]);
   if (code !== 0) throw cargoFailure(invocation, reasonIn(stderr));
@@ -113,14 +114,17 @@ export async function readMetadata(invocation: Invocation): Promise<Metadata> {
 export class Cargo {
   /** How many times `check` has been called. */
   builds = 0;
-  /** The selected members' tests, examples, benchmarks and programs that have no file. `check` leaves them out. */
+  /**
+   * The selected members' tests, examples, benchmarks and binaries whose file is missing. `check` leaves them out of
+   * its result.
+   */
   readonly missingTargets: MissingTarget[];
   private readonly wrappers: Wrappers;
   private copiedMembers: Member[] | undefined;
 
   /**
    * @param members all members of the user's workspace
-   * @param selected those that are built unless a request names others
+   * @param selected the members to build when a request names no packages
    */
   constructor(
     private readonly invocation: Invocation,
@@ -132,20 +136,21 @@ export class Cargo {
     this.missingTargets = missingTargetsOf(selected);
   }
 
-  /** The workspace as the copy now has it, with the copy's paths. */
+  /** Runs `cargo metadata` on the scratch copy in its current state. The paths in the result are in the copy. */
   async metadata(): Promise<Metadata> {
     const { code, stdout, stderr } = await this.cargo(METADATA, this.invocation.root.path);
     if (code !== 0) throw this.failure(reasonIn(stderr));
     return parseMetadata(stdout);
   }
 
-  /** Runs `cargo check`. A build that fails is a result, not an exception. */
+  /** Runs `cargo check`. A failed build is returned as a result, not thrown. */
   async check(request: CheckRequest): Promise<Compilation> {
     this.builds++;
     let finished = await this.runCheck(request);
     let output = readCheckOutput(finished.stdout);
     if (output.messages.some(({ message }) => isArtifactError(message))) {
-      // Under a new wrapper, cargo builds every member from nothing.
+      // A compiled crate is stale or damaged. Changing the wrapper's path makes cargo rebuild every member from
+      // scratch.
       this.wrappers.renew();
       finished = await this.runCheck(request);
       output = readCheckOutput(finished.stdout);
@@ -216,14 +221,20 @@ export class Cargo {
     }
   }
 
-  /** The manifest that cargo starts from. Under resolver 1, `--features` are those of its package. */
+  /**
+   * The manifest to pass as `--manifest-path`. The choice matters under resolver 1, where `--features` applies to that
+   * manifest's package.
+   */
   private currentManifest(packages: readonly Member[] | undefined): string {
     const { cwd } = this.invocation;
     const current = packages?.length === 1 ? packages[0] : this.members.find(({ directory }) => directory === cwd);
     return current?.manifestPath ?? path.join(cwd, 'Cargo.toml');
   }
 
-  /** A bare name is ambiguous where a dependency has the same one, so members are named by their ids in the copy. */
+  /**
+   * The flags that select packages. They use package ids, because a bare name is ambiguous if a dependency has the same
+   * name.
+   */
   private async packageFlags(packages: readonly Member[]): Promise<string[]> {
     const names = new Set(packages.map(({ name }) => name));
     if (this.members.every(({ name }) => names.has(name))) return ['--workspace'];

@@ -1,4 +1,4 @@
-/** What is passed on to cargo. */
+/** The options that are passed on to cargo, as its flags of the same names. */
 export interface CargoOptions {
   features?: readonly string[] | undefined;
   allFeatures?: boolean | undefined;
@@ -7,22 +7,22 @@ export interface CargoOptions {
   offline?: boolean | undefined;
 }
 
-/** One way to build a workspace. */
+/** One way to build a workspace: a choice of features, platform, targets and profile. */
 export interface Configuration extends Omit<CargoOptions, 'offline'> {
-  /** `default` is the libraries and programs alone. `all` adds tests, examples and benchmarks. */
+  /** `default` builds only libraries and binaries. `all` adds tests, examples and benchmarks. */
   targets: 'all' | 'default';
-  /** The name of the one member to build, so that no other member turns its features on. */
+  /** Build only the member with this name, so that no other member can enable its features. */
   package?: string | undefined;
   /** Uses the release profile, which turns `cfg(debug_assertions)` off. */
   release?: boolean | undefined;
 }
 
-/** The build that the user's flags ask for. */
+/** The configuration that the user's flags ask for. */
 export function configurationOf({ features, allFeatures, noDefaultFeatures, target }: CargoOptions): Configuration {
   return { features, allFeatures, noDefaultFeatures, target, targets: 'all' };
 }
 
-/** The flags of `cargo check` that select a configuration, other than its package. */
+/** The `cargo check` flags for a configuration. The caller adds the flags that select packages. */
 export function flagsOf(configuration: Configuration): string[] {
   const { targets, features = [], allFeatures, noDefaultFeatures, target, release } = configuration;
   return [

@@ -1,26 +1,28 @@
-// Reads the two drop-order lints, `if_let_rescope` and `tail_expr_drop_order`. They name destructors only in English.
+// Reads the two drop-order lints, `if_let_rescope` and `tail_expr_drop_order`. Their JSON has no field for the
+// destructors involved, so we parse the text of their notes.
 
 /** What a destructor can do that the rest of the program could notice. */
 export type DestructorEffect = 'frees-resources' | 'releases-lock' | 'unknown';
 
 export interface Destructor {
-  /** The name that the lint gives to the value that holds it, such as `#1`. Empty for `if_let_rescope`. */
+  /** The lint's name for the value that has this destructor, such as `#1`. Empty for `if_let_rescope`. */
   owner: string;
   effect: DestructorEffect;
   /** The type that implements `Drop`, if rustc could show its source. */
   type: string | undefined;
-  /** It belongs to a `dyn Trait`, whose real type rustc does not know. */
+  /** The value is a `dyn Trait`, so rustc does not know which destructor will run. */
   isOfTraitObject: boolean;
 }
 
-/** A note under one of the lints, with the files and the code that it points at. */
+/** A note under a drop-order lint, with the files and the code that the note points at. */
 interface DestructorNote {
   message: string;
   files: readonly string[];
   spans: readonly { text: string }[];
 }
 
-// rustc points at the `impl Drop`. The source of std is seldom installed, so its destructors are known by their files.
+// rustc points at the `impl Drop`. The source of std is seldom installed, so we recognise std's destructors by file
+// name.
 const STD_FILE = /(?:^\/rustc\/\w+|\/rustlib\/src\/rust)\/library\/(.*)/;
 const STD_LOCKS = /^(core\/src\/cell\.rs|std\/src\/sync\/(.*\/)?(mutex|rwlock|reentrant_lock)\.rs)/;
 const STD_RESOURCES = new RegExp(
@@ -52,12 +54,14 @@ export function destructorsIn(notes: readonly DestructorNote[]): Destructor[] {
   });
 }
 
-/** Whether a label of `if_let_rescope` marks a temporary. The lint marks only the first of each `if let`. */
+/** Whether a label of `if_let_rescope` marks a temporary. The lint marks only the first temporary of each `if let`. */
 export function marksTemporary(label: string): boolean {
   return label.includes('has a significant drop implementation');
 }
 
-/** Whether a note of `if_let_rescope` points at the `}` before an `else`. There is one for each marked temporary. */
+/**
+ * Whether a note of `if_let_rescope` points at the `}` before an `else`. Each marked temporary has a note of this kind.
+ */
 export function marksNewDropPoint(message: string): boolean {
   return message.includes('is now dropped here');
 }

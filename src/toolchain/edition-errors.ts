@@ -1,6 +1,9 @@
 import { OVERCAPTURE_LINT } from './lints.js';
 
-/** The errors that a new edition makes of its migration lints. Most have no code of their own, only their wording. */
+/**
+ * Migration lints that become hard errors on the new edition, each with the error's wording. Most of these errors have
+ * no code.
+ */
 const WORDINGS: readonly [lint: string, wording: RegExp][] = [
   ['rust_2024_incompatible_pat', /implicitly-borrowing pattern|default binding mode|match-ergonomics\.html/],
   [OVERCAPTURE_LINT, /Rust 2024 has adjusted the `impl Trait` lifetime capture rules/],
@@ -10,7 +13,7 @@ const WORDINGS: readonly [lint: string, wording: RegExp][] = [
   ['keyword_idents_2024', /reserved keyword `gen`/],
 ];
 
-/** The lint that would have warned about an error on the edition before. */
+/** The migration lint that would have warned about this error on the previous edition, if there is such a lint. */
 export function lintBehindError({
   message,
   notes,
@@ -22,12 +25,18 @@ export function lintBehindError({
   return WORDINGS.find(([, wording]) => texts.some((text) => wording.test(text)))?.[0];
 }
 
-/** Whether a lint is denied by a flag of rustc, as cargo's `[lints]` table and `RUSTFLAGS` do it. Only its first error says so. */
+/**
+ * Whether an error comes from a lint denied by `-D` or `-F`, as `[lints]` and `RUSTFLAGS` do. rustc notes the flag only
+ * on the lint's first error.
+ */
 export function isDeniedByFlag({ notes }: { notes: readonly { message: string }[] }): boolean {
   return notes.some(({ message }) => /`-[DF] /.test(message));
 }
 
-/** Mismatched types, a missing trait or method, a wrong number of arguments, a bad dereference, or an ambiguous call. */
+/**
+ * Whether this is a type error: mismatched types, a missing trait or method, a wrong argument count, a bad dereference
+ * or an ambiguous call.
+ */
 export function isTypeError({ code }: { code: string }): boolean {
   return ['E0034', 'E0061', 'E0271', 'E0277', 'E0308', 'E0599', 'E0614', 'E0631'].includes(code);
 }

@@ -3,7 +3,7 @@ import type { Edition } from '../workspace/manifest/edition.js';
 import type { RustcDiagnostic } from './messages.js';
 
 export const OVERCAPTURE_LINT = 'impl_trait_overcaptures';
-/** It reports each path that hides a lifetime, as `Iter<u8>` does. */
+/** The lint that reports each path with a hidden lifetime, such as `Iter<u8>` for `Iter<'_, u8>`. */
 export const HIDDEN_LIFETIME_LINT = 'elided_lifetimes_in_paths';
 export const UNSAFE_OP_LINT = 'unsafe_op_in_unsafe_fn';
 
@@ -15,7 +15,10 @@ export function isMigrationLint(name: string): boolean {
   return Object.values(MIGRATION_LINTS).some((lints) => lints.includes(name));
 }
 
-/** An error code such as `E0700`, or the name of a lint. `unsafe_op_in_unsafe_fn` calls itself E0133, like the hard error. */
+/**
+ * A diagnostic's error code, such as `E0700`, or lint name. rustc gives `unsafe_op_in_unsafe_fn` the code E0133, like
+ * the hard error, so we tell the two apart here.
+ */
 export function codeOf({ code, level, children }: RustcDiagnostic): string {
   const isUnsafeOpLint =
     code?.code === 'E0133' &&

@@ -1,9 +1,11 @@
+// The JSON messages of `cargo check --message-format=json`, with only the fields that we read.
+//
 export interface RustcSpan {
   file_name: string;
   byte_start: number;
   byte_end: number;
   is_primary: boolean;
-  /** The lines that it touches. */
+  /** The source lines that the span covers. */
   text: { text: string }[];
   label: string | null;
   suggested_replacement: string | null;
@@ -24,7 +26,7 @@ export interface CargoTarget {
   kind: string[];
   edition: string;
   src_path: string;
-  /** Whether `cargo test` runs the examples in its documentation. */
+  /** Whether `cargo test` runs this target's doctests. */
   doctest?: boolean;
   'required-features'?: string[];
 }

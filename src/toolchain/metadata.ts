@@ -3,18 +3,20 @@ import { attempt } from '../support/errors.js';
 import { exists, realPath } from '../workspace/files/disk.js';
 import type { CargoTarget } from './messages.js';
 
-/** One entry of a member's tables of dependencies. */
+/** One dependency of a workspace member, as its manifest declares it. */
 export interface DeclaredDependency {
   /** The name of the package. */
   name: string;
-  /** The name by which the member's features refer to it. */
+  /**
+   * The dependency's key in the manifest, which features refer to. It differs from `name` if the dependency is renamed.
+   */
   key: string;
   isPath: boolean;
   isOptional: boolean;
   isDevelopment: boolean;
   usesDefaultFeatures: boolean;
   features: readonly string[];
-  /** The triple or `cfg(..)` of its `[target]` table. */
+  /** The triple or `cfg(..)` of the `[target]` table that declares the dependency, if any. */
   platform: string | undefined;
 }
 
@@ -22,16 +24,16 @@ export interface DeclaredDependency {
 export interface Member {
   id: string;
   name: string;
-  /** With symbolic links resolved. */
+  /** The package's directory, with symlinks resolved. */
   directory: string;
-  /** As cargo reaches it, which may be through a symbolic link. */
+  /** The manifest's path as cargo reports it, which may go through a symlink. */
   manifestPath: string;
   edition: string;
   isPublished: boolean;
   /** The names of its dependencies. */
   dependencies: string[];
   declaredDependencies: DeclaredDependency[];
-  /** What each feature turns on. Optional dependencies that are features are included. */
+  /** Maps each feature to what it enables. The implicit features of optional dependencies are included. */
   features: ReadonlyMap<string, readonly string[]>;
   targets: CargoTarget[];
 }
@@ -122,8 +124,8 @@ export function missingTargetsOf(members: readonly Member[]): MissingTarget[] {
 }
 
 /**
- * The chosen members, and all members that depend on them. Dependencies are matched by name alone, because a
- * `[patch]` can turn a dependency on a registry into one on a member.
+ * The chosen members, and all members that depend on them. Dependencies are matched by name alone, because a `[patch]`
+ * can redirect a registry dependency to a member.
  */
 export function withDependents({ members }: Metadata, chosen: readonly Member[]): Member[] {
   const found = new Set(chosen);

@@ -1,5 +1,7 @@
-// Finds a program's descendants in the system's table. A process group of its own would be simpler, but would part cargo
-// from the terminal: from Ctrl-Z, from the prompts of git and ssh, and from a kill that is meant for our whole group.
+// Stops a child process and all of its descendants, which are found in the system's process table.
+//
+// Giving cargo its own process group would be simpler, but would detach cargo from the terminal. Ctrl-Z, the prompts of
+// git and ssh, and signals sent to our whole group would then stop working.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -17,7 +19,8 @@ function processLines(): string[] {
     });
     return error ? [] : stdout.split('\n');
   }
-  // A small container has no `ps`. The name in brackets may hold anything, brackets too.
+  // Read /proc, as a small container has no `ps`. The `(name)` field of `stat` can contain anything, even `)`, so it is
+  // removed.
   return namesIn('/proc')
     .filter((name) => /^\d+$/.test(name))
     .map((pid) => `/proc/${pid}/stat`)
@@ -26,7 +29,7 @@ function processLines(): string[] {
     );
 }
 
-/** The parent of each process that has not ended. */
+/** Maps the id of each running process to its parent's id. */
 function parents(): Map<number, number> {
   const rows = processLines().map((line) => line.trim().split(/\s+/, 3));
   return new Map(
@@ -39,12 +42,15 @@ function send(pids: Iterable<number>, signal: NodeJS.Signals): void {
     try {
       process.kill(pid, signal);
     } catch {
-      // It has ended by itself, or now runs as another user.
+      // The process has already exited, or now runs as another user.
     }
   }
 }
 
-/** Signals some processes and their descendants. Each is paused first, so that it starts no other unseen. */
+/**
+ * Sends a signal to some processes and their descendants. Each process is paused first, so it cannot start a child that
+ * we would miss.
+ */
 function signalTree(roots: readonly number[], signal: NodeJS.Signals): number[] {
   const tree = new Set<number>();
   for (let found = roots; found.length > 0;) {
@@ -57,7 +63,7 @@ function signalTree(roots: readonly number[], signal: NodeJS.Signals): number[] 
   return [...tree];
 }
 
-/** Ends a child and all that it has started. They are asked first, so that git can remove its locks. */
+/** Stops a child process and its descendants. SIGTERM comes before SIGKILL, so that git can remove its lock files. */
 export async function endTree(child: number): Promise<void> {
   if (process.platform === 'win32') {
     spawnSync('taskkill', ['/pid', String(child), '/t', '/f']);

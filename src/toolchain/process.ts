@@ -10,17 +10,20 @@ export interface Finished {
 
 export interface Launch {
   cwd: string;
-  /** Changes to our own environment. An undefined value removes the variable. */
+  /** Variables to add to the environment that the program inherits. An undefined value removes the variable. */
   env?: Record<string, string | undefined>;
   input?: string;
   signal?: AbortSignal | undefined;
-  /** The flag that needs the program, for the error if it is missing. */
+  /** The command-line flag that needs the program, for the error if the program is not installed. */
   neededBy: string;
   onOutput?: (chunk: string) => void;
   onErrorOutput?: (chunk: string) => void;
 }
 
-/** Runs a program without a shell. After an abort it rejects only once it and its descendants have ended. */
+/**
+ * Runs a program without a shell. If `signal` aborts, the promise rejects only after the program and its descendants
+ * have exited.
+ */
 export function run(
   program: string,
   args: readonly string[],
@@ -31,11 +34,12 @@ export function run(
     const end = (): void => {
       const { pid, exitCode, signalCode } = child;
       if (pid !== undefined && exitCode === null && signalCode === null) ending = endTree(pid);
-      // A daemon that has left the tree may hold the pipes open for good.
+      // Close the pipes ourselves: a daemon that is no longer a descendant could hold them open forever.
       child.stdout.destroy();
       child.stderr.destroy();
     };
-    // This must come before the listener of `spawn`, which ends the program and so orphans its children.
+    // Add our listener before `spawn` adds its own, which kills the program and so orphans the children that we need to
+    // find.
     signal?.addEventListener('abort', end);
     const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, signal });
     const finished: Finished = { code: null, stdout: '', stderr: '' };
@@ -48,7 +52,7 @@ export function run(
       finished.stderr += chunk;
       onErrorOutput?.(chunk);
     });
-    // A program that exits without reading its input is judged by its exit code.
+    // Ignore a broken pipe. If the program exits without reading its input, its exit code tells us what happened.
     child.stdin.on('error', () => undefined).end(input);
     child.on('error', (error: NodeJS.ErrnoException) => {
       failure =

@@ -4,32 +4,44 @@ import { attempt, UsageError } from '../support/errors.js';
 import { realPath } from '../workspace/files/disk.js';
 import { type Finished, run } from './process.js';
 
-/** All editions before 2024 share one style. */
+/** The `style_edition` that stands for every edition before 2024, as they all format alike. */
 export const OLD_STYLE = '2021';
 
 export interface FormatSettings {
-  /** That of the crate's root file. rustfmt looks for its settings from there; any nearer to a module do not count. */
+  /**
+   * The directory of the crate's root file. rustfmt searches upwards from here for `rustfmt.toml`, and ignores any that
+   * is nearer to a module.
+   */
   directory: string;
   edition: string;
-  /** A `style_edition` that overrides the settings. */
+  /** A `style_edition` that overrides `rustfmt.toml`. */
   style?: string | undefined;
-  /** The root's `#![rustfmt::skip::macros(..)]` and their like, which hold in the whole crate. */
+  /** Attributes of the crate root, like `#![rustfmt::skip::macros(..)]`, that apply to every file of the crate. */
   inherited: readonly string[];
 }
 
 export type FormatResult = { text: string } | { obstacle: string };
 
 export interface FormatCheck {
-  /** For each crate that rustfmt could read, by its root: the files that it formats, and whether each is formatted. */
+  /**
+   * Maps the root file of each crate that rustfmt could read to the crate's files, and each file to whether it is
+   * already formatted.
+   */
   crates: Map<string, Map<string, boolean>>;
   hasErrors: boolean;
-  /** The settings have options that this rustfmt ignores, so the project's own check uses a nightly one. */
+  /**
+   * `rustfmt.toml` has nightly-only options that this rustfmt ignores, so the project must run its own check with a
+   * nightly rustfmt.
+   */
   ignoresOptions: boolean;
 }
 
-/** Keeps a command line below the limit of Windows. */
+/** How many crate roots one rustfmt command gets, so that the command line stays within the Windows limit. */
 const MAX_ROOTS_PER_RUN = 100;
-/** Marks where the inherited attributes end, however rustfmt lays them out. */
+/**
+ * Separates the inherited attributes that we prepend from the file's own text, so that we can remove them after
+ * formatting.
+ */
 const DIVIDER = '// rpit-migrate: the file starts here';
 
 function firstError(stderr: string): string | undefined {
@@ -43,7 +55,10 @@ function editionFlags(edition: string, style: string | undefined): string[] {
   return ['--edition', edition, ...(style ? ['--style-edition', style] : [])];
 }
 
-/** Each crate's part of the output has `Formatting <file>` for each file, the bare path if it differs, then `Spent ..`. */
+/**
+ * Parses the output of `rustfmt --check --files-with-diff --verbose`. For each crate, rustfmt prints
+ * `Formatting <file>` for every file, the bare path of every unformatted file, and then `Spent ..`.
+ */
 function filesByCrate(stdout: string): Map<string, boolean>[] {
   return stdout.split(/^Spent .*$/m).map((part) => {
     const lines = new Set(part.split(/\r?\n/));
@@ -52,16 +67,19 @@ function filesByCrate(stdout: string): Map<string, boolean>[] {
   });
 }
 
-/** Each method throws a UsageError if rustfmt is not installed. */
+/** Runs rustfmt. Each method throws a `UsageError` if rustfmt is not installed. */
 export class Rustfmt {
   private readonly styles = new Map<string, Promise<string | undefined>>();
 
   constructor(private readonly signal: AbortSignal | undefined) {}
 
-  /** The style that the crates in a directory get on an edition. Undefined if the settings cannot be read. */
+  /**
+   * The `style_edition` that rustfmt uses for a crate in this directory on this edition. Undefined if the settings
+   * cannot be read.
+   */
   styleIn(directory: string, edition: string): Promise<string | undefined> {
     return cached(this.styles, `${edition} ${directory}`, async () => {
-      // The settings are those of the named file's directory; the file need not exist.
+      // rustfmt prints the settings for the directory of the file that we name. The file need not exist.
       const { stdout } = await this.run(['--edition', edition, '--print-config', 'current', './lib.rs'], directory);
       const style = /^style_edition = "(\d+)"/m.exec(stdout)?.[1];
       return style !== undefined && style < OLD_STYLE ? OLD_STYLE : style;
@@ -80,7 +98,8 @@ export class Rustfmt {
       const { stdout, stderr } = await this.run([...flags, ...some], directory);
       result.hasErrors ||= firstError(stderr) !== undefined;
       result.ignoresOptions ||= stderr.includes('only available in nightly');
-      // The crates come in the order given. The root of one may also be a module of another.
+      // rustfmt reports the crates in the order given. One crate's root may also be a module of another, so take the
+      // first unclaimed root.
       for (const files of filesByCrate(stdout)) {
         const root = some.find((one) => files.has(one) && !result.crates.has(one));
         if (root !== undefined) result.crates.set(root, files);
@@ -106,9 +125,9 @@ export class Rustfmt {
     return { text: byteOrderMark + (lostCrlf ? body.replaceAll('\n', '\r\n') : body) };
   }
 
-  /** On standard input, rustfmt finds its settings from the working directory. */
+  /** Runs rustfmt in `cwd`, which is where rustfmt looks for its settings when it reads standard input. */
   private async run(flags: readonly string[], cwd: string, input = ''): Promise<Finished> {
-    // `cargo fmt` takes its program from this variable too.
+    // `cargo fmt` also honours the `RUSTFMT` variable.
     const program = process.env['RUSTFMT'] || 'rustfmt';
     const finished = await run(program, flags, { cwd, input, signal: this.signal, neededBy: '--rustfmt' });
     if (/^error: .*(not installed|rustup could not)/m.test(finished.stderr))

@@ -6,19 +6,22 @@ import { CargoConfig } from '../workspace/dependencies/cargo-config.js';
 import { namesIn } from '../workspace/files/disk.js';
 import { type Launch, run } from './process.js';
 
-/** A target of rustc, such as `x86_64-pc-windows-msvc`. (A target of cargo is a crate.) */
+/**
+ * A target triple, such as `x86_64-pc-windows-msvc`. We call it a platform because cargo also calls a package's crates
+ * "targets".
+ */
 export interface Platform {
   triple: string;
-  /** What `rustc --print cfg` says under the user's rustflags, and `target="<triple>"`. */
+  /** The `cfg` options that `rustc --print cfg` lists under the user's rustflags, plus `target="<triple>"`. */
   options: ReadonlySet<string>;
 }
 
 export interface InstalledPlatforms {
-  /** Build scripts and procedural macros are built for this one. */
+  /** The platform that rustc runs on. Build scripts and procedural macros are built for the host. */
   host: Platform;
-  /** The one that cargo builds for without `--target`: the host, unless `build.target` names another. */
+  /** The platform that cargo builds for without `--target`: the host, unless `build.target` is set. */
   implicit: Platform;
-  /** Those whose standard library is installed, and the one that the user asked for. */
+  /** Every platform whose standard library is installed, and the platform that the user asked for. */
   all: Platform[];
   /** Whether `#![feature(..)]` is accepted. */
   isNightly: boolean;
@@ -37,7 +40,7 @@ function rustflagsFor({ triple, options }: Platform, config: CargoConfig): strin
   return ofTarget.length > 0 ? ofTarget : config.words(['build'], 'rustflags');
 }
 
-/** @param requested the user's `--target` */
+/** Asks rustc which platforms can be checked. `requested` is the user's `--target`. */
 export async function installedPlatforms(
   { cwd, signal, neededBy }: Pick<Launch, 'cwd' | 'signal' | 'neededBy'>,
   requested?: string,

@@ -1,6 +1,7 @@
-// Lint flags are added by a workspace wrapper, which cargo runs in place of rustc for the members alone. RUSTFLAGS would
-// replace the user's own flags and rebuild every dependency. Cargo also keeps the members' artifacts apart by the
-// wrapper's path, as it does for clippy, so we can share the user's target directory without touching their build.
+// Passes our lint flags to rustc through a workspace wrapper, a program that cargo runs in place of rustc for workspace
+// members only. `RUSTFLAGS` would replace the user's own flags and rebuild every dependency. Cargo also keeps separate
+// artifacts for each wrapper path (clippy relies on this too), so we can share the user's target directory without
+// disturbing their build.
 // https://doc.rust-lang.org/cargo/reference/config.html#buildrustc-workspace-wrapper
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
@@ -11,10 +12,16 @@ import type { CargoConfig } from '../workspace/dependencies/cargo-config.js';
 import { bytesOf, exists } from '../workspace/files/disk.js';
 import { run } from './process.js';
 
-/** The last mapping wins, so this one keeps the paths in messages real whatever the user's flags say. */
+/**
+ * Cancels any `--remap-path-prefix` of the user's, so that messages have real paths. rustc uses the last mapping that
+ * matches.
+ */
 const REAL_PATHS = '--remap-path-prefix==';
 
-/** A native wrapper. It reads its command line from the file beside it, where `$@` stands for its own arguments. */
+/**
+ * The source of the wrapper for Windows. It runs the command line in the `.args` file beside it, with `$@` replaced by
+ * its own arguments.
+ */
 const NATIVE_SOURCE = `
 use std::{env, ffi::OsString, fs, process};
 
@@ -33,7 +40,9 @@ function shellQuoted(word: string): string {
   return `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** The user's own workspace wrapper, which ours must call as it takes its place. */
+/**
+ * The user's own workspace wrapper, if any. Our wrapper replaces it in cargo's settings, so our wrapper must call it.
+ */
 function usersWrapper(config: CargoConfig, cwd: string): string[] {
   const key = 'rustc-workspace-wrapper';
   const variable = process.env['RUSTC_WORKSPACE_WRAPPER'];
@@ -43,12 +52,14 @@ function usersWrapper(config: CargoConfig, cwd: string): string[] {
   return [variable ? path.resolve(cwd, variable) : (config.path(['build'], key) ?? program)];
 }
 
-/** Cargo asks rustc about itself again whenever the wrapper's file is newer, so an unchanged one is left alone. */
+/**
+ * Writes a wrapper only if its contents differ. A newer file would make cargo query rustc's version and settings again.
+ */
 function writeProgram(file: string, bytes: Buffer): void {
   if (!bytesOf(file)?.equals(bytes)) onFile(file, () => fs.writeFileSync(file, bytes, { mode: 0o755 }));
 }
 
-/** Makes the programs that run rustc with more flags. */
+/** Creates the wrapper programs that run rustc with extra flags. */
 export class Wrappers {
   private readonly users: string[];
   private readonly generationFile: string;
@@ -68,7 +79,10 @@ export class Wrappers {
     this.generationFile = `${prefix}.generation`;
   }
 
-  /** The path of a wrapper that adds these flags. Cargo looks only at the path, so that depends on the flags. */
+  /**
+   * Creates a wrapper that adds `flags`, and returns its path. Cargo tells wrappers apart only by path, so the path
+   * contains a hash of the flags.
+   */
   async adding(flags: readonly string[]): Promise<string> {
     const added = [...flags, REAL_PATHS];
     const generation = bytesOf(this.generationFile)?.toString() ?? '';
@@ -83,7 +97,9 @@ export class Wrappers {
     return `${stem}.exe`;
   }
 
-  /** Gives all wrappers new paths, in later runs too, so that nothing built under the old ones is used again. */
+  /**
+   * Gives all wrappers new paths, in later runs too, so that cargo reuses nothing that it built with the old wrappers.
+   */
   renew(): void {
     onFile(this.generationFile, () => fs.writeFileSync(this.generationFile, randomUUID()));
   }

@@ -37,13 +37,16 @@ import { withoutWaiting } from './strategies/waiting.js';
 export interface VerifyRequest {
   functions: readonly RpitFunction[];
   planContext: PlanContext;
-  /** The build of the code without the patches. It and `compile` must have `probesOf(functions)` and `lenientLints`. */
+  /**
+   * The build of the code without the patches. This build and `compile` must both use `probesOf(functions)` and
+   * `lenientLints`.
+   */
   unpatched: Build;
   compile: Compile;
-  /** Whether the builds see edits to a file. */
+  /** Whether a file can be edited in the scratch copy. */
   canEdit: (file: string) => boolean;
   tighten?: boolean;
-  /** The functions that `unpatched` has use probes for. */
+  /** The functions whose uses were probed in the `unpatched` build (see `useProbesOf`). */
   probedCallees?: readonly RpitFunction[];
 }
 
@@ -57,7 +60,10 @@ export interface Verified {
   build: Build;
 }
 
-/** No lint is an error, so that a denied one cannot hide other crates, and the lints that we read are on. */
+/**
+ * Lint levels for our builds. Denied lints only warn, so they cannot stop dependent crates from building, and the lints
+ * that we read are forced on.
+ */
 export function lenientLints(more: readonly string[] = []): LintLevels {
   return { capsLints: true, forcedLints: unique([OVERCAPTURE_LINT, HIDDEN_LIFETIME_LINT, ...PROBE_LINTS, ...more]) };
 }
@@ -117,7 +123,7 @@ export async function verifyFunctions(request: VerifyRequest): Promise<Verified>
   return withoutParamBounds ? pruned(await run(withoutParamBounds, verified, compile)) : verified;
 }
 
-/** Patches the functions that wait for a callee, where that compiles. `compile` must build on edition 2024. */
+/** Patches the callers of unpatched functions, wherever the result compiles. `compile` must build on edition 2024. */
 export function patchWaitingCallers(verified: Verified, compile: Compile): Promise<Verified> {
   return tryOnTop(verified, withoutWaiting(verified.context, verified.plan), compile);
 }

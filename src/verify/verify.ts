@@ -1,8 +1,9 @@
-// This folder asks the compiler which fixes hold. It is what `--verify`, `--tighten` and `--minimal` run, and the steps of
-// `--upgrade` use it too.
+// This folder asks the compiler which fixes are correct. It implements `--verify`, `--tighten` and `--minimal`, and the
+// steps of `--upgrade` use it too.
 //
-// loop/ is the one build-and-retreat loop; start reading there. strategies/ tells the loop, for each flag, where to start,
-// whom to suspect and how to retreat. functions/ holds what those strategies share. This file verifies a plain run.
+// Start reading in loop/, the build-and-retreat loop. For each flag, strategies/ tells the loop where to start, what to
+// suspect and how to retreat. functions/ holds the code that the strategies share. This file verifies a run without
+// `--upgrade`.
 import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -30,14 +31,17 @@ import { notesOnNotTried } from './strategies/minimal-candidates.js';
 import { factsOf, lenientLints, minimise, probesOf, type Verified, verifyFunctions } from './verify-functions.js';
 
 export interface Verification {
-  /** With the unreadable sites as rustc leaves them, and without the functions of a workspace that cargo could not build. */
+  /**
+   * The scan, updated: `unreadable` holds only the sites that rustc could not resolve, and the functions of any
+   * workspace that cargo could not build are removed.
+   */
   scan: Scan;
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>;
   suggested: readonly SuggestedPatch[];
   notes: readonly string[];
 }
 
-/** The flag that asks for the compiler. */
+/** Which of the flags that run the compiler was given. */
 export type VerifyMode = 'verify' | 'tighten' | 'minimal';
 
 function rootOf({ enclosure }: RpitFunction): Manifest | undefined {
@@ -118,7 +122,8 @@ function withFailure(
 ): Verification {
   const { root } = request;
   const { scan, notes } = soFar;
-  // Such as a template or a test's fixture, which the user's own `cargo check` never reads.
+  // A nested workspace with no `impl Trait`, such as a template or a test fixture, need not build: the user's own
+  // `cargo check` never reads it.
   const isUnrelated =
     selection.packages.some((pkg) => pkg.root !== root && isInside(pkg.root.directory, root.directory)) &&
     !selection.sources.some(({ scope }) => scope.crate.pkg?.root === root);
@@ -137,7 +142,10 @@ const NOTE_ON_OLD_EDITIONS: Partial<Record<VerifyMode, string>> = {
     '--minimal acts on edition 2024 only, or with --upgrade; older crates were verified and get every `use<..>` bound',
 };
 
-/** Asks the compiler about every workspace of a run. It builds a copy, and only reads the user's sources. */
+/**
+ * Checks the patches of every workspace in a run with the compiler. The builds use a scratch copy, so the user's
+ * sources are only read.
+ */
 export async function verify(
   scan: Scan,
   context: PlanContext,

@@ -1,5 +1,6 @@
-// Build scripts and procedural macros can write files. This finds the stand-ins that those of the copied packages might
-// write to, so that they can be detached from the user's tree before the build.
+// Build scripts and procedural macros can write files, and a write through a symlink in the scratch copy would change
+// the user's tree. This file guesses which links they may write through, so that those links can be replaced by real
+// copies before the build (see stand-ins.ts).
 import path from 'node:path';
 import { ancestors, isInside } from '../../support/paths.js';
 import { bytesOf, exists } from '../../workspace/files/disk.js';
@@ -18,7 +19,7 @@ function isProcMacro({ table }: Manifest): boolean {
   return (lib?.['proc-macro'] ?? lib?.['proc_macro']) === true;
 }
 
-/** The entries that the packages' build code might write to, in groups from the likeliest to the least likely. */
+/** The entries that a build script or procedural macro might write to, in groups from the most likely to the least. */
 export function exposedToBuildCode(
   layout: CopyLayout,
   manifests: readonly Manifest[],
@@ -28,7 +29,8 @@ export function exposedToBuildCode(
   const inWorkspace = entries.filter((entry) => layout.isInRoots(entry));
   if (scripts.length === 0) return manifests.some(isProcMacro) ? [inWorkspace] : [];
 
-  // The words in paths such as "../web/dist", among many that are no paths.
+  // Collect the components of path literals such as "../web/dist". Words from other strings match too, which is
+  // harmless.
   const words = new Set(scripts.flatMap((text) => text.match(/(?<=["/])[^"/\\\s]+(?=["/])/g) ?? []));
   const climbs = words.has('..') || scripts.some((text) => /\.(parent|ancestors|pop)\(\)/.test(text));
   const isNamed = (entry: string): boolean => words.has(path.basename(entry));

@@ -12,13 +12,16 @@ const NAME = 'rpit-migrate';
 const TEMPORARY_NAME = new RegExp(`^${NAME}-\\w{6}$`);
 /** How many runs at once can use one target directory. Any further run builds in a temporary folder. */
 const MAX_KEPT_FOLDERS = 8;
-/** We cannot tell whether a process on another machine or in a container still runs, so its claim expires instead. */
+/**
+ * We cannot tell whether a process on another machine or in a container is still running, so its claim on a folder
+ * expires after this long.
+ */
 const CLAIM_EXPIRES_MS = 24 * 60 * 60 * 1000;
-/** https://bford.info/cachedir/ */
+/** The contents of `CACHEDIR.TAG`, which tells backup tools to skip a folder: https://bford.info/cachedir/ */
 const CACHE_TAG = 'Signature: 8a477f597d28d172789f06886806bc55\n';
 const HOST = encodeURIComponent(os.hostname());
 
-/** A claim is an empty file that says, by its name, which process is using the folder. */
+/** Marks a folder as in use, by adding a *claim*: an empty file whose name holds our process id and host name. */
 function addClaim(directory: string): string {
   const claim = path.join(directory, ['claim', process.pid, HOST, randomUUID()].join('+'));
   onFile(claim, () => fs.writeFileSync(claim, '', { mode: 0o755 }));
@@ -74,23 +77,33 @@ function makeTemporaryFolder(): string {
 }
 
 /**
- * The folder that holds the scratch copy and the rustc wrappers of one run. No other run uses it at the same time.
- * It is `target/rpit-migrate/N` where the workspace has a target directory, and is kept; otherwise it is temporary.
+ * The folder that holds the scratch copy and the rustc wrappers of one run. No other run uses the folder at the same
+ * time. If the workspace has a target directory, the folder is `target/rpit-migrate/N` and is kept for later runs.
+ * Otherwise it is a temporary folder.
  */
 export class BuildFolder {
-  /** Cargo's search for a workspace root stops at `target/package`, so a copy in there joins no workspace around it. */
+  /**
+   * The parent folder of the scratch copy. It ends in `target/package` because cargo stops searching for a workspace
+   * root there, so the copy cannot become part of an enclosing workspace.
+   */
   readonly copies: string;
-  /** Where cargo builds: the user's target directory, whose compiled dependencies it then reuses, or a temporary one. */
+  /**
+   * Cargo's `--target-dir`: the user's target directory, so that compiled dependencies are reused, or else a temporary
+   * folder.
+   */
   readonly targetDirectory: string;
-  /** With links resolved. It need not exist. */
+  /** The user's target directory, with symlinks resolved. It may not exist. */
   readonly usersTargetDirectory: string;
-  /** Goes into the names of all that is built from here. A new id makes cargo forget those builds. */
+  /**
+   * A random id that goes into the paths of the copy and the wrappers. Changing the id makes cargo rebuild the copy
+   * from scratch.
+   */
   readonly id: string;
   private readonly lastBuildFile: string;
 
   /**
-   * @param home holds this folder and nothing of the user's
-   * @param claim absent where the folder is temporary
+   * @param home the outermost folder that is entirely ours, such as `target/rpit-migrate`
+   * @param claim the file that marks the folder as in use; not given for a temporary folder
    */
   private constructor(
     readonly home: string,
@@ -103,7 +116,8 @@ export class BuildFolder {
     this.usersTargetDirectory = attempt(() => realPath(usersTargetDirectory)) ?? usersTargetDirectory;
     this.lastBuildFile = path.join(directory, 'last-build');
     const idFile = path.join(directory, 'id');
-    // After the clock has been set back, cargo would take the last build to be newer than any edit.
+    // If the clock was set back, the last build would look newer than any edit and cargo would not rebuild. So use a
+    // new id.
     const isClockBehind = claim && (statOf(this.lastBuildFile)?.mtimeMs ?? 0) > fs.statSync(claim).mtimeMs;
     this.id = (!isClockBehind && bytesOf(idFile)?.toString()) || randomUUID();
     onFile(idFile, () => fs.writeFileSync(idFile, this.id));
@@ -111,7 +125,7 @@ export class BuildFolder {
 
   static open(targetDirectory: string): BuildFolder {
     removeAbandoned();
-    // A member may be called `target`.
+    // A folder named `target` that has a manifest is a workspace member, not build output.
     const isUsable = statOf(targetDirectory)?.isDirectory() && !statOf(path.join(targetDirectory, 'Cargo.toml'));
     for (let index = 0; isUsable && index < MAX_KEPT_FOLDERS; index++) {
       const folder = attempt(() => onFile(targetDirectory, () => BuildFolder.tryClaim(targetDirectory, index)));
@@ -122,7 +136,10 @@ export class BuildFolder {
     return new BuildFolder(directory, directory, targetDirectory);
   }
 
-  /** Each run adds its claim before it looks for others, so of two runs at least one sees the other. */
+  /**
+   * Claims the folder with this index, unless another run has it. Each run adds its own claim before it looks for other
+   * claims, so if two runs race, at least one of them sees the other.
+   */
   private static tryClaim(targetDirectory: string, index: number): BuildFolder | 'taken' | 'noexec' {
     const home = path.join(realPath(targetDirectory), NAME);
     const directory = path.join(home, String(index));
@@ -136,7 +153,7 @@ export class BuildFolder {
       return obstacle;
     }
     const folder = new BuildFolder(home, realPath(directory), targetDirectory, own);
-    // A run that was killed has left its copy in an unknown state.
+    // Any other claim is from a run that was killed, which left the copy in an unknown state.
     if (others.length > 0) removeTree(folder.copies);
     for (const claim of others) fs.rmSync(claim, { force: true });
     return folder;

@@ -10,7 +10,9 @@ export function removeTree(directory: string): void {
   onFile(directory, () => fs.rmSync(directory, { recursive: true, force: true, maxRetries: 5 }));
 }
 
-/** Leaves a file alone if it holds these bytes already, so that cargo keeps what it built from it. */
+/**
+ * Writes a file only if its contents differ, so that an unchanged file keeps its mtime and cargo does not rebuild it.
+ */
 export function writeIfChanged(file: string, bytes: Buffer, mode?: number): void {
   onFile(file, () => {
     const stats = statOf(file);

@@ -6,9 +6,12 @@ import path from 'node:path';
 import { attempt, onFile } from '../../support/errors.js';
 import { bytesOf, exists, isFile, listDirectory, realPath, statOf } from '../../workspace/files/disk.js';
 
-/** Entries of a git directory that are large, or that lead to the user's working trees. */
+/** The entries of a git directory that we do not copy, because they are large or point to the user's working trees. */
 const LEFT_OUT = new Set(['objects', 'lfs', 'annex', 'rr-cache', 'hooks', 'worktrees', 'commondir', 'gitdir']);
-/** Settings that would make git use another working tree than the folder around `.git`, or none. */
+/**
+ * Matches `core.worktree` and `core.bare`, which would stop git from using the folder around `.git` as its working
+ * tree.
+ */
 const WORKING_TREE_SETTING = /^[ \t]*(worktree|bare)[ \t]*=.*$/gim;
 
 /** The directory that a file such as `.git` or `commondir` points at. */
@@ -36,7 +39,8 @@ function copyFolder(from: string, to: string): void {
         fs.writeFileSync(copy, fs.readFileSync(original, 'latin1').replace(WORKING_TREE_SETTING, ''), 'latin1');
       else if (stats?.isFile()) fs.copyFileSync(original, copy, fs.constants.COPYFILE_FICLONE);
     };
-    // Git may remove a file meanwhile. One that is unreadable matters only if a build script needs it.
+    // Errors are ignored: git may remove a file while we copy, and an unreadable file matters only if a build script
+    // needs it.
     attempt(() => onFile(original, copyEntry));
   }
   if (!hasObjects) return;
@@ -44,7 +48,10 @@ function copyFolder(from: string, to: string): void {
   fs.writeFileSync(path.join(to, 'objects', 'info', 'alternates'), `${path.join(from, 'objects')}\n`);
 }
 
-/** Makes `copy` a git directory that stands alone. The original may be a pointer, as in a submodule or a worktree. */
+/**
+ * Copies a repository to an independent git directory at `copy`. In a submodule or worktree, `dotGit` is a file that
+ * points to the real directory.
+ */
 export function copyGitDirectory(dotGit: string, copy: string): void {
   const own = isFile(dotGit) ? pointedAtBy(dotGit) : dotGit;
   if (own === undefined) return;
@@ -54,15 +61,16 @@ export function copyGitDirectory(dotGit: string, copy: string): void {
   copyFolder(own, copy);
 }
 
-/** Changes to the environment that keep git inside the copies in a folder. */
+/** Environment variables that stop git, when a build script runs it, from finding any repository outside `copies`. */
 export function gitEnvironment(copies: string): Record<string, string | undefined> {
   return {
-    // Git sets these for a hook, and they lead to the user's repository.
+    // Git sets these variables when it runs us as a hook, and they point to the user's repository.
     GIT_DIR: undefined,
     GIT_COMMON_DIR: undefined,
     GIT_INDEX_FILE: undefined,
     GIT_WORK_TREE: undefined,
-    // A workspace without a repository must not find the one around its target directory.
+    // If the copy has no repository, git must not search upwards and find the repository that contains the target
+    // directory.
     GIT_CEILING_DIRECTORIES: [process.env['GIT_CEILING_DIRECTORIES'], copies].filter(Boolean).join(path.delimiter),
   };
 }

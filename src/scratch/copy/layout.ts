@@ -2,18 +2,21 @@ import path from 'node:path';
 import { unique } from '../../support/collections.js';
 import { ancestors, isInside } from '../../support/paths.js';
 
-/** The directories that no other one of them contains, sorted. */
+/** Removes each directory that is inside another directory of the list, and sorts the rest. */
 export function outermost(directories: readonly string[]): string[] {
   const all = new Set(directories);
   return [...all].filter((one) => ![...ancestors(one)].slice(1).some((above) => all.has(above))).sort();
 }
 
 /**
- * Where the user's files are in the copy. The copy repeats their absolute paths under one folder, so that a relative
- * path which leaves the workspace, such as `include_str!("../../LICENSE")`, finds something at the same place.
+ * Maps the user's paths to paths in the scratch copy, and back. The copy repeats each absolute path under one folder,
+ * so a relative path that leaves the workspace, such as `include_str!("../../LICENSE")`, still finds its file.
  */
 export class CopyLayout {
-  /** The directories above the roots. The copy has each of them, with stand-ins for its other entries. */
+  /**
+   * The ancestors of the copied directories. Each exists in the copy too, where its other entries are links to the
+   * user's.
+   */
   readonly parents: string[];
 
   /**

@@ -1,9 +1,10 @@
-// Decides which packages are built from the copy. Members always are. A path dependency that is no member is either
+// Decides which packages are built from the scratch copy. Workspace members always are. For a path dependency that is
+// not a member, it depends on where the package is:
 //
-// - outside the workspace's folder. The copy's manifests then point at the user's own folder, so that cargo sees the
-//   very package that the user has built, and reuses it; or
-// - inside it. Cargo knows such a package by its path from the workspace root, which is the same in the copy, and would
-//   overwrite the user's build of it with ours. It is copied, and `separatingConfig` keeps the two builds apart.
+// - Outside the workspace's folder, the package is not copied. The copy's manifests point at the user's own folder, so
+//   cargo reuses the user's build of the package.
+// - Inside the folder, the package is copied. Cargo identifies it by its path from the workspace root, which is the
+//   same in the copy, so our build would overwrite the user's. `separatingConfig` keeps the two builds apart.
 import path from 'node:path';
 import type { Member } from '../../toolchain/metadata.js';
 import { digestOf } from '../../support/digest.js';
@@ -17,7 +18,10 @@ import { type Manifest, Manifests, type Package } from '../../workspace/manifest
 import { tableAt } from '../../workspace/manifest/toml.js';
 import { outermost } from './layout.js';
 
-/** A package that cargo reads from a path. Its manifest has the path that cargo uses, which may go through a link. */
+/**
+ * A workspace member or path dependency. The path of its manifest is the path that cargo uses, which may go through a
+ * symlink.
+ */
 export interface LocalPackage {
   pkg: Package;
   realDirectory: string;
@@ -30,7 +34,7 @@ export interface LocalPackages {
   /** The directories to copy. */
   roots: string[];
   copied: LocalPackage[];
-  /** The directories of the packages that are built where the user has them. */
+  /** The directories of the packages that are not copied, but built from the user's own folder. */
   usedInPlace: Set<string>;
 }
 
@@ -44,7 +48,7 @@ function findLocalPackages(root: Manifest, members: readonly Member[], config: C
   const directories = new Set([...memberDirectories, ...overrides]);
   const found: LocalPackage[] = [];
   for (const directory of directories) {
-    // Cargo reports a broken manifest better than we could.
+    // Skip a broken manifest here. Cargo will report it, with a better message than ours.
     const pkg = attempt(() => manifests.packageOf(manifests.in(directory)));
     if (!pkg) continue;
     const isMember = memberDirectories.has(directory);
@@ -65,16 +69,17 @@ export function localPackagesOf(root: Manifest, members: readonly Member[], conf
   const inside = all.filter(({ realDirectory }) => roots.some((one) => isInside(one, realDirectory)));
   const insideDirectories = new Set(inside.map(({ pkg }) => pkg.manifest.directory));
   const outside = all.filter(({ pkg }) => !insideDirectories.has(pkg.manifest.directory));
-  // From the user's folder, a dependency on a member would lead to the member's unedited original.
+  // If a package outside the copy depends on a copied package, it would get the user's unedited original. So copy them
+  // all.
   if (outside.some(({ dependencies }) => dependencies.some((one) => insideDirectories.has(one))))
     return { roots: rootsWith(all), copied: all, usedInPlace: new Set() };
   return { roots, copied: inside, usedInPlace: new Set(outside.map(({ pkg }) => pkg.manifest.directory)) };
 }
 
 /**
- * `--config` values that give the copied packages which are no members artifacts of their own. The workspace wrapper does
- * that for members only. Cargo keeps builds with different profiles apart, and the number of codegen units is a part of
- * the profile that changes nothing in a check.
+ * `--config` values that stop our builds of copied non-members from overwriting the user's artifacts. (For members, the
+ * workspace wrapper does that.) Cargo keeps separate artifacts for each profile, so we set an unusual `codegen-units`,
+ * which has no effect on `cargo check`.
  */
 export function separatingConfig(root: Manifest, { copied }: LocalPackages, copyId: string): string[] {
   const units = 1000 + (parseInt(digestOf(copyId), 16) % 1_000_000);

@@ -1,4 +1,4 @@
-// Paths in manifests and in cargo's configuration that must read differently for the copy.
+// Rewrites the paths in manifests and in cargo's configuration that would be wrong in the scratch copy.
 import path from 'node:path';
 import { applyEdits, replacement } from '../../rewrite/edits.js';
 import { type TomlString, TomlText } from '../../rewrite/toml-text.js';
@@ -12,7 +12,7 @@ import type { LocalPackages } from './local-packages.js';
 const PATH_KEYS = new Set<unknown>(['path', 'build', 'workspace', 'members', 'default-members', 'exclude']);
 const ABSOLUTE_PATH = /["'](\/|[a-z]:[\\/])/i;
 
-/** Where an absolute path must lead for cargo to stay in the copy; undefined if it leads to nothing that is copied. */
+/** Translates an absolute path to its path in the copy. Undefined if the path leads to something that is not copied. */
 function intoCopy(layout: CopyLayout, file: string): string | undefined {
   const given = path.normalize(file);
   if (layout.isInRoots(given)) return layout.pathOf(given);
@@ -20,12 +20,15 @@ function intoCopy(layout: CopyLayout, file: string): string | undefined {
   return real !== undefined && layout.isInRoots(real) ? layout.pathOf(real) : undefined;
 }
 
-/** The text of a manifest for the copy. Absolute paths lead into the copy, and those of outside packages lead out. */
+/**
+ * Rewrites a manifest for the copy. An absolute path to a copied file now points into the copy, and a path to a package
+ * that is not copied points to the user's folder.
+ */
 export function redirectManifest(layout: CopyLayout, packages: LocalPackages, file: string, text: string): string {
   const { copied, usedInPlace } = packages;
   if (usedInPlace.size === 0 && !ABSOLUTE_PATH.test(text)) return text;
   const directory = path.dirname(file);
-  // Cargo does not resolve links, so `..` starts from the path by which it reached the package.
+  // Cargo does not resolve symlinks, so `..` is relative to the path by which cargo reached the package.
   const base = copied.find(({ realDirectory }) => realDirectory === directory)?.pkg.manifest.directory ?? directory;
   const redirected = ({ path: keys, value }: TomlString): string | undefined => {
     const key = keys.findLast((step) => typeof step === 'string');
@@ -40,7 +43,10 @@ export function redirectManifest(layout: CopyLayout, packages: LocalPackages, fi
   return applyEdits(text, edits);
 }
 
-/** `--config` values for each `[patch]` in cargo's configuration that would lead back into the user's workspace. */
+/**
+ * `--config` values that point a `[patch]` in cargo's configuration at the copy, where it would otherwise use the
+ * user's workspace.
+ */
 export function redirectPatches(layout: CopyLayout, config: CargoConfig): string[] {
   const tables = config
     .keys('patch')

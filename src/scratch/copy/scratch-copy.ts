@@ -1,9 +1,10 @@
-// The scratch copy is where edits are tried, so that the user's files are only ever read. It has two parts.
+// The scratch copy is where edits are tried, so that the user's files are only ever read. The copy has two parts:
 //
 // - Sources are real copies, kept from run to run so that cargo rebuilds only what has changed (sync.ts).
-// - Everything else that a build may read has a stand-in for the length of the run (stand-ins.ts).
+// - Anything else that a build may read gets a *stand-in*, usually a symlink, that is removed after the run
+//   (stand-ins.ts).
 //
-// Nothing is ever read back from the copy into a patch, as a build script may have written to it.
+// Nothing is ever read back from the copy into a patch, as a build script may have written to the copy.
 import fs from 'node:fs';
 import path from 'node:path';
 import { digestOf } from '../../support/digest.js';
@@ -25,15 +26,18 @@ const PACKAGE_BUDGET: CopyBudget = { entries: 50_000, bytes: 512 * MEGABYTE };
 const DATA_BUDGET: CopyBudget = { entries: 5000, bytes: 64 * MEGABYTE };
 
 export class ScratchCopy {
-  /** Differs for each build folder and each set of copied directories. */
+  /** The name of the copy's folder: a hash of the build folder's id and the copied directories. */
   readonly id: string;
   readonly layout: CopyLayout;
   /** The user's paths of the files that have been written or created, and not restored. */
   readonly written = new Set<string>();
-  /** The files that `create` has added, each with the outermost folder or file that had to be made for it. */
+  /**
+   * Maps each file that `create` added to the path to delete afterwards: the outermost new folder, or else the file
+   * itself.
+   */
   private readonly created = new Map<string, string>();
   private readonly standIns: StandIns;
-  /** False once a stand-in has been edited. */
+  /** Whether the next run can reuse this copy. It becomes false when we edit a file that is a stand-in. */
   private isReusable = true;
 
   constructor(
@@ -57,7 +61,7 @@ export class ScratchCopy {
       if (!standIns.isBehindLink(manifest) && !ignored.has(manifest)) continue;
       standIns.detachPath(manifest);
       standIns.detach([realDirectory], PACKAGE_BUDGET);
-      // Cargo's own path to it may go through a link that is behind a stand-in too.
+      // The path by which cargo reaches the package may go through a symlink, whose own folder must be detached too.
       standIns.detachPath(path.dirname(pkg.manifest.directory));
     }
     const manifests = packages.copied.map(({ pkg }) => pkg.manifest);
@@ -66,8 +70,8 @@ export class ScratchCopy {
 
   close(): void {
     for (const made of this.created.values()) removeTree(made);
-    // Cargo would take an edited stand-in to be unchanged in the next run, and would not run a build script again to
-    // refill one. In a new copy every file is new to it.
+    // Delete the whole copy if a stand-in was edited, or if a build script wrote into one. In the next run, cargo would
+    // neither notice that the edit is gone nor run the script again. A fresh copy makes cargo do both.
     if (!this.standIns.removeAll() || !this.isReusable) removeTree(this.layout.tree);
   }
 
@@ -95,19 +99,22 @@ export class ScratchCopy {
     return !isBuildOutput && this.standIns.isBehindLink(original) && isOwnPath(original) && isFile(original);
   }
 
-  /** The file that a path in the copy stands for, in the tree that `sibling` is in: the user's, or the copy itself. */
+  /**
+   * The user's file that a path in the copy corresponds to, with symlinks resolved. If `sibling` is itself a path in
+   * the copy, the result is left as a path in the copy too.
+   */
   originalOf(copy: string, sibling = ''): string | undefined {
     const real = attempt(() => realPath(copy));
     return real === undefined || isInside(this.layout.tree, sibling) ? real : this.userPathOf(real);
   }
 
-  /** Gives the copy of a user's file another text. */
+  /** Replaces the text of a file in the copy. `file` is the user's path. */
   write(file: string, text: string): void {
     if (!this.holds(file)) throw new FileError(file, 'cannot be checked, as it is not in the workspace');
     this.put(this.userPathOf(file), Buffer.from(text));
   }
 
-  /** Adds a file that the user's tree lacks, with the folders that it needs. */
+  /** Adds a file to the copy that the user's tree does not have, and creates its parent folders. */
   create(file: string, text: string): void {
     this.standIns.detachPath(file);
     const outermostNew = [...ancestors(this.pathOf(file))].findLast((one) => !exists(one));
@@ -144,7 +151,8 @@ export class ScratchCopy {
     const rules = { notKept, packageDirectories, adapt: this.adapt };
     const leftOut = syncCopy(this.layout, rules);
     if (leftOut) return leftOut;
-    // If a build script made the extra files, removing just those would not make it run again.
+    // The copy has files that the user's tree lacks, so start afresh. If a build script made those files, removing only
+    // them would not make the script run again.
     removeTree(this.layout.tree);
     const anew = syncCopy(this.layout, rules);
     if (!anew) throw new FileError(this.layout.tree, 'another program is writing to this temporary folder');
@@ -159,7 +167,7 @@ export class ScratchCopy {
   };
 }
 
-/** Whether a path exists, and no symbolic link is a part of it. */
+/** Whether a path exists and none of its components is a symlink. */
 function isOwnPath(file: string): boolean {
   return attempt(() => realPath(file)) === file;
 }

@@ -8,31 +8,34 @@ import { entriesOf, isBuildOutput, removeTree, writeIfChanged } from './files.js
 import { copyGitDirectory } from './git-directory.js';
 import type { CopyLayout } from './layout.js';
 
-/** How much one call of `detach` may copy. What is left over stays linked. */
+/** The most that one call of `detach` may copy. Entries beyond the budget remain symlinks. */
 export interface CopyBudget {
   entries: number;
   bytes: number;
 }
 
-/** Gives the content that the copy of a user's file should have. */
+/**
+ * Turns the contents of a user's file into the contents for its copy, for example by rewriting the paths in a manifest.
+ */
 export type Adapter = (file: string, bytes: Buffer) => Buffer;
 
 const MAX_DETACHED_FILE_BYTES = 8 * 1024 * 1024;
 
 /**
- * The entries of the copy that last for one run only. They stand in for what a build may read and we do not keep:
- * ignored files, build output, `.git`, and everything beside the workspace.
+ * The entries of the scratch copy that last for one run only. They stand in for files that a build may read but that we
+ * do not want to keep copies of: ignored files, build output, `.git`, and everything outside the workspace.
  *
- * Each starts as a symbolic link to the user's entry, which costs nothing. A write would go through that link, so
- * where one is possible the entry is *detached*: a folder becomes a real folder of links, and a file a real copy.
+ * Each stand-in starts as a symlink to the user's entry, which costs nothing. A write would go through the symlink to
+ * the user's file, so wherever a write is possible the stand-in is *detached*: a folder becomes a real folder of
+ * symlinks, and a file becomes a real copy.
  */
 export class StandIns {
   /** The user's paths for which the copy has a link at present. */
   private readonly linked = new Set<string>();
-  /** The paths in the copy to remove, in the order in which they were made. */
+  /** Every stand-in that must be removed after the run, by its path in the copy, in order of creation. */
   private readonly made = new Map<string | Buffer, 'file' | 'folder' | 'repository'>();
 
-  /** @param ownFolder holds the copy itself, and so gets no stand-in */
+  /** @param ownFolder the folder that contains the scratch copy itself, which therefore gets no stand-in */
   constructor(
     private readonly layout: CopyLayout,
     private readonly ownFolder: string,
@@ -44,7 +47,7 @@ export class StandIns {
     const name = rawName.toString();
     const original = path.join(directory, name);
     const copy = this.layout.pathOf(original);
-    // Any jj command would commit our edits to the user's repository.
+    // `.jj` gets no stand-in: if a build script ran any jj command, jj would commit our edits to the user's repository.
     if (original === this.ownFolder || name === '.jj') return original;
     if (!isUtf8(rawName)) {
       const inside = (parent: string): Buffer => Buffer.concat([Buffer.from(parent + path.sep), rawName]);
@@ -55,12 +58,12 @@ export class StandIns {
     return original;
   }
 
-  /** Whether the copy reaches a user's path only through a stand-in's link. */
+  /** Whether, in the copy, a user's path or one of its ancestors is still a symlink to the user's tree. */
   isBehindLink(file: string): boolean {
     return [...ancestors(file)].some((one) => this.linked.has(one));
   }
 
-  /** Whether the copy of a user's file lasts for this run only. */
+  /** Whether the copy of a user's file is a stand-in, and so is removed after this run. */
   has(file: string): boolean {
     return this.made.has(this.layout.pathOf(file));
   }
@@ -74,12 +77,15 @@ export class StandIns {
     }
   }
 
-  /** Detaches some entries and all that is under them. It goes level by level, so only the deepest ones stay linked. */
+  /**
+   * Detaches some entries and everything under them, breadth first. If the budget runs out, the deepest entries remain
+   * symlinks.
+   */
   detach(originals: readonly string[], budget: CopyBudget): void {
     const left = { ...budget };
     const queue = [...originals];
     for (const original of queue) {
-      // The user's own links stay links, as a write goes through them in the user's tree too.
+      // A symlink that the user made stays a symlink, as a plain `cargo check` would write through it too.
       const stats = isLink(original) ? undefined : statOf(original);
       if (stats?.isFile() && this.linked.has(original)) {
         if (stats.size > Math.min(MAX_DETACHED_FILE_BYTES, left.bytes)) continue;
@@ -90,7 +96,7 @@ export class StandIns {
         if (!entries || entries.length > left.entries || this.isBehindLink(path.dirname(original))) continue;
         left.entries -= entries.length;
         if (this.linked.has(original)) this.detachFolder(original, entries);
-        // The folders in a target directory are cargo's, and are huge.
+        // In a target directory, copy only the top-level files. Its subfolders belong to cargo and are huge.
         const isShallow = isBuildOutput(original) && !isFile(path.join(original, 'Cargo.toml'));
         for (const entry of entries)
           if (!isShallow || entry.isFile()) queue.push(path.join(original, entry.name.toString()));
@@ -98,7 +104,10 @@ export class StandIns {
     }
   }
 
-  /** Removes all stand-ins. False if some would not go, as when a build script has put files into one. */
+  /**
+   * Removes all stand-ins. Returns false if any could not be removed, for example a folder that a build script has put
+   * files into.
+   */
   removeAll(): boolean {
     const failures = [...this.made].reverse().filter(([copy, kind]) => {
       const remove = (): true => {
@@ -107,7 +116,7 @@ export class StandIns {
         else removeTree(copy.toString());
         return true;
       };
-      // A build script may have put a link in place of a folder, and nothing behind a link is ours to remove.
+      // A build script may have replaced a parent folder with a symlink, and we must never delete through a symlink.
       const parent = path.dirname(copy.toString());
       return attempt(() => realPath(parent) === parent && onFile(copy.toString(), remove)) !== true;
     });
@@ -120,7 +129,7 @@ export class StandIns {
     const { layout } = this;
     const real = attempt(() => realPath(original));
     if (real === undefined) return;
-    // Windows lets anyone make a junction to a folder, but not a link to a file.
+    // On Windows a symlink to a file needs special rights, so files are copied. Anyone can make a junction to a folder.
     if (process.platform === 'win32' && isFile(real)) {
       this.make(copy, 'file', () => fs.copyFileSync(real, copy));
       return;
@@ -148,7 +157,10 @@ export class StandIns {
     return copy;
   }
 
-  /** A stand-in that cannot be made matters only if the build needs it, and then cargo says so. */
+  /**
+   * Creates a stand-in and returns whether that worked. A failure matters only if the build needs the entry, and then
+   * cargo reports it.
+   */
   private make(copy: string | Buffer, kind: 'file' | 'folder' | 'repository', create: () => void): boolean {
     const isMade = attempt(() => onFile(copy.toString(), () => [create()])) !== undefined;
     if (isMade || kind === 'repository') this.made.set(copy, kind);

@@ -8,14 +8,14 @@ import { entriesOf, isBuildOutput, writeIfChanged } from './files.js';
 import type { CopyLayout } from './layout.js';
 import type { Adapter } from './stand-ins.js';
 
-/** A larger file is data, not source code. */
+/** A file larger than this is taken to be data, not source code, and gets a stand-in instead of a lasting copy. */
 const MAX_KEPT_BYTES = 16 * 1024 * 1024;
 const NEVER_KEPT = new Set(['.git', '.hg', '.jj', 'node_modules']);
 /** Cargo writes the lock file and we edit manifests, so these are real files even if ignored or linked. */
 const ALWAYS_KEPT = new Set(['Cargo.toml', 'Cargo.lock']);
 
 export interface SyncRules {
-  /** What git ignores, and the target directory. */
+  /** The paths that get no lasting copy: whatever git ignores, and the target directory. */
   notKept: ReadonlySet<string>;
   /** Packages that cargo builds from the copy. Their folders are kept even if they look vendored or generated. */
   packageDirectories: ReadonlySet<string>;
@@ -29,8 +29,8 @@ export interface DirectoryEntry {
 }
 
 /**
- * Makes the kept part of the copy agree with the user's files, and returns the entries that it has left out.
- * Returns undefined if the copy has something that the user's tree lacks, such as a build script's output.
+ * Updates the lasting part of the scratch copy to match the user's files, and returns the entries that were not copied.
+ * Returns undefined if the copy has an entry that the user's tree lacks, such as a build script's output.
  */
 export function syncCopy(layout: CopyLayout, rules: SyncRules): DirectoryEntry[] | undefined {
   const leftOut: DirectoryEntry[] = [];
@@ -74,7 +74,7 @@ export function syncCopy(layout: CopyLayout, rules: SyncRules): DirectoryEntry[]
       }
       existing.delete(name);
     }
-    // Cargo wrote this one, as the user has none.
+    // The user has no `Cargo.lock` here, so this file is left over from an earlier build of the copy.
     if (existing.delete('Cargo.lock')) attempt(() => onFile(copy, () => fs.unlinkSync(path.join(copy, 'Cargo.lock'))));
     return [...existing.values()].every((old) => old.isDirectory() && structure.has(path.join(directory, old.name)));
   }

@@ -1,7 +1,8 @@
 // Compiles doctests without running them. rustdoc cannot do that on stable Rust, and would need a full build of every
-// dependency. So each doctest becomes code of an example in the scratch copy, and the same `cargo check` compiles it.
+// dependency. So we turn the doctests into example targets in the scratch copy, which the usual `cargo check` compiles.
 //
-// As rustdoc does on edition 2024, most doctests of a package are modules of one crate, since a crate each is slow.
+// A crate for each doctest would be slow. So, like rustdoc on edition 2024, we merge most doctests of a package into
+// one crate, with a module for each.
 import path from 'node:path';
 import { applyEdits, type Edit, insertion } from '../../rewrite/edits.js';
 import { groupBy } from '../../support/collections.js';
@@ -22,19 +23,19 @@ const FOLDER = '.rpit-doctests';
 export interface DocumentedLibrary {
   packageDirectory: string;
   crateName: string;
-  /** From its `#![doc(test(attr(..)))]`. */
+  /** The attributes that the library's `#![doc(test(attr(..)))]` adds to every doctest. */
   attributes: string;
 }
 
 export interface DoctestToCompile {
-  /** The same in every build. */
+  /** Identifies the doctest across builds. */
   id: number;
   library: DocumentedLibrary;
   source: Source;
-  /** The Rust file whose documentation it is. */
+  /** The Rust file whose documentation contains or includes the doctest. */
   hostFile: string;
   edition: Edition;
-  /** The `cfg` predicate of the item that it documents. */
+  /** The `cfg` predicate of the documented item. */
   condition: string;
   hasOwnCrate: boolean;
 }
@@ -42,7 +43,7 @@ export interface DoctestToCompile {
 export interface GeneratedDoctests {
   /** The generated files, and the manifests that name them. */
   texts: ReadonlyMap<string, string>;
-  /** For each file that holds a doctest, where a span of it is in the documentation. */
+  /** For each generated doctest file, a function that maps a span in that file back to the user's documentation. */
   origins: ReadonlyMap<string, (span: Span) => FileSpan>;
 }
 
@@ -50,7 +51,10 @@ export type DoctestGenerator = (tried: Draft, configuration: Configuration) => G
 
 export const NO_DOCTESTS: GeneratedDoctests = { texts: new Map(), origins: new Map() };
 
-/** `main` is never called here, and the probe is a lint that does not exist. */
+/**
+ * The attributes of a generated crate. It allows `dead_code` as nothing calls `main`, and `unknown_lints` as our probe
+ * names a made-up lint.
+ */
 function rootAttributes({ attributes }: DocumentedLibrary): string {
   return `${attributes || '#![allow(unused)]'} #![allow(dead_code, unknown_lints, unexpected_cfgs)] `;
 }
@@ -71,13 +75,16 @@ function wrapperOf({ source, library, condition, hasOwnCrate }: DoctestToCompile
   ];
 }
 
-/** `include!` starts from the documented Rust file, but from edition 2024 on from the Markdown file that holds the doctest. */
+/**
+ * Where to write a doctest. A doctest that uses `include!` must be where its relative paths start: beside the
+ * documented Rust file, or from edition 2024 on, beside the Markdown file that holds the doctest.
+ */
 function fileOf({ id, source, library, hostFile, edition }: DoctestToCompile): string {
   if (!source.mayMention('include')) return path.join(library.packageDirectory, FOLDER, `${id}.rs`);
   return path.join(path.dirname(edition >= 2024 ? source.path : hostFile), `${FOLDER}-${id}.rs`);
 }
 
-/** The root of the crate whose modules the doctests are. */
+/** The text of the root file of the merged crate, which declares a module for each doctest. */
 function mergedRoot(library: DocumentedLibrary, modules: readonly DoctestToCompile[]): string {
   const folder = path.join(library.packageDirectory, FOLDER);
   const declarations = modules.map(

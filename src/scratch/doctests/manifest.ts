@@ -12,13 +12,19 @@ export interface ExampleTarget {
   edition: Edition;
 }
 
-/** As a library it needs no `main`, so a `cfg` can disable all of it. */
+/**
+ * The `[[example]]` table for a generated crate. The crate is a library, so it still compiles if a `cfg` disables its
+ * `main`.
+ */
 function tableOf(manifest: string, { name, file, edition }: ExampleTarget): string {
   const relative = JSON.stringify(portablePath(path.dirname(manifest), file));
   return `\n[[example]]\nname = "${name}"\npath = ${relative}\nedition = "${edition}"\ncrate-type = ["lib"]\n`;
 }
 
-/** A manifest with more examples. Undefined if it lists its own in an inline array, which cannot be added to. */
+/**
+ * Adds `[[example]]` tables to a manifest's text. Undefined if the manifest declares its examples as an inline array,
+ * which cannot be extended.
+ */
 export function withExamples(manifest: string, text: string, examples: readonly ExampleTarget[]): string | undefined {
   const table = parseToml(manifest, text);
   const section = 'project' in table ? 'project' : 'package';

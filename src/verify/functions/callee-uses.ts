@@ -1,4 +1,5 @@
-// A function that calls an unpatched one must wait for it. Where the text leaves it unclear whom `x.get()` calls, rustc is asked.
+// A function that calls an unpatched function is left unpatched too: it "waits" for its callee. The text alone does not
+// always show which function `x.get()` calls, so this file asks rustc, by marking the possible callees `#[deprecated]`.
 import type { PlanContext } from '../../plan/context.js';
 import { planPatches } from '../../plan/plan.js';
 import { calleesWorthProbing } from '../../plan/waiting.js';
@@ -9,7 +10,10 @@ import { useProbeOf } from '../../scratch/probes.js';
 import { groupBy } from '../../support/collections.js';
 import type { Observations } from './observations.js';
 
-/** The probe is `#[deprecated]`, which an item can have only once, and which does nothing in a trait's impl. */
+/**
+ * Whether `#[deprecated]` can reveal a function's uses. An item cannot have the attribute twice, and a trait impl
+ * ignores it.
+ */
 function canBeProbed({ item: { tokens, first, keyword }, isInTrait }: RpitFunction): boolean {
   return !isInTrait && !tokens.names(first, keyword).has('deprecated');
 }
@@ -22,7 +26,10 @@ export function useProbesOf(callees: readonly RpitFunction[]): SourceEdit[] {
   return callees.map(({ enclosure, item }, index) => useProbeOf(enclosure.scope.source, item, index));
 }
 
-/** Adds what a build with `useProbesOf(callees)` has shown. One with errors may have missed some uses. */
+/**
+ * Records where a build with `useProbesOf(callees)` saw each callee used. A build with errors may miss uses, so it is
+ * ignored.
+ */
 export function observeUses(known: Observations, callees: readonly RpitFunction[], build: Build): Observations {
   if (errorsIn(build).length > 0) return known;
   const hits = groupBy(build.probeHits, ({ usedTag }) => usedTag);

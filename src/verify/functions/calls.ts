@@ -12,17 +12,22 @@ import { occurrencesInArea } from '../../uses/mention-table.js';
 import type { Occurrence } from '../../uses/occurrences.js';
 import type { SearchArea } from '../../uses/search-area.js';
 
-/** A use of a function, in the body of another. If that body is compiled, so is the use. */
+/**
+ * A use of a function inside the body of `caller`, with no `cfg` in between: whenever `caller` is compiled, so is the
+ * use.
+ */
 export interface CallInFunction {
   source: Source;
   offset: number;
   caller: Item;
 }
 
-/** Why a build cannot judge all the callers of a function: one is in a doctest, or may be disabled by `cfg`. */
+/** Why a build may not check every caller of a function: a caller is in a doctest, or may be disabled by `cfg`. */
 export type UncheckedCaller = 'doctest' | 'disabled';
 
-/** Whether a `cfg` stands before a token in its statement. One on an earlier arm or field counts too. */
+/**
+ * Whether a token's statement has a `#[cfg]` before the token. A `#[cfg]` on an earlier match arm or field counts too.
+ */
 function followsCfg(tokens: Tokens, token: number): boolean {
   let found = false;
   for (let at = tokens.group(token) + 1; at < token; at = tokens.next(at)) {
@@ -32,7 +37,9 @@ function followsCfg(tokens: Tokens, token: number): boolean {
   return found;
 }
 
-/** Whether a macro that is called inside a body may drop its input in some builds. */
+/**
+ * Whether code in a function body is the input of a macro, like `cfg_if!`, that may discard its input under some `cfg`.
+ */
 function mayBeDropped({ macros }: Enclosure, body: number): boolean {
   const isConditional = ({ item }: { item: Item }): boolean =>
     conditionOf(item) !== '' || hasCfgWithin(item.tokens, item.keyword, item.last);
@@ -56,7 +63,10 @@ function callAt({ source, token, enclosure }: Occurrence): CallInFunction | unde
   return undefined;
 }
 
-/** The uses of a function in some files. One in the body of a macro happens wherever that macro is called. */
+/**
+ * The uses of a function in the searched files. A use inside a `macro_rules!` definition counts at each call of that
+ * macro.
+ */
 export function callsOf(fn: RpitFunction, area: SearchArea): CallInFunction[] | UncheckedCaller {
   const uses: Occurrence[] = [...usesOf(fn, area, USE_FORMS)];
   const macros = new Set<string>();

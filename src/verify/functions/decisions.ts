@@ -9,13 +9,15 @@ import type { FunctionIndex } from './function-index.js';
 import type { Observations } from './observations.js';
 import type { FunctionGroup } from './trait-groups.js';
 
-/** What planning is told about a function, and what only the strategies need to remember. */
+/**
+ * A `FunctionDecision`, which the planner reads, plus the state that the strategies keep from one build to the next.
+ */
 export interface TrackedDecision extends FunctionDecision {
-  /** `--tighten` was given, and is meant for this function. */
+  /** `--tighten` was given and applies to this function. */
   readonly isTighteningRequested?: boolean;
-  /** `--tighten` is to narrow it as soon as a build compiles it without an error. */
+  /** `--tighten` will narrow this function's captures once a build has compiled the function without an error. */
   readonly awaitsCleanBuild?: boolean;
-  /** A fix for its capture error has been tried, whether or not it worked. */
+  /** We have already tried to fix this function's capture error, successfully or not. */
   readonly hasTriedCaptureFix?: boolean;
 }
 
@@ -27,7 +29,7 @@ export interface VerifyContext {
   index: FunctionIndex;
   groupOf: (fn: RpitFunction) => FunctionGroup;
   planContext: PlanContext;
-  /** Edits that are settled already, and are part of every build. */
+  /** Edits that rustc has already accepted. Every build includes them. */
   settledEdits: readonly SourceEdit[];
 }
 
@@ -46,7 +48,7 @@ export function decisionOf(decisions: FunctionDecisions, fn: RpitFunction): Trac
   return decisions.get(fn) ?? { tighten: false };
 }
 
-/** The decisions of just these functions, each with the same change. */
+/** Applies `change` to the decision of each of `functions`. The result holds only those functions. */
 export function changing(
   decisions: FunctionDecisions,
   functions: readonly RpitFunction[],
@@ -55,7 +57,7 @@ export function changing(
   return new Map(functions.map((fn) => [fn, { ...decisionOf(decisions, fn), ...change }]));
 }
 
-/** Later decisions replace earlier ones. */
+/** Merges maps of decisions. If a function is in several maps, the last map wins. */
 export function merged(...all: readonly FunctionDecisions[]): FunctionDecisions {
   return new Map(all.flatMap((decisions) => [...decisions]));
 }

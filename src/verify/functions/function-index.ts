@@ -3,7 +3,9 @@ import type { FileSpan } from '../../scratch/diagnostic.js';
 import { groupBy, partitionPoint } from '../../support/collections.js';
 import { byOffset, type PlaceNamer } from '../loop/baseline.js';
 
-/** A function, in offsets of its file. For one in a doctest, those differ from the offsets of its tokens. */
+/**
+ * Where a function is, as offsets in its file. In a doctest, token offsets are relative to the doctest, so they differ.
+ */
 interface Extent {
   fn: RpitFunction;
   start: number;
@@ -22,7 +24,7 @@ function extentOf(fn: RpitFunction): Extent {
   };
 }
 
-/** Finds the function that a place in a file belongs to. */
+/** Finds the function that contains a given position in a file. */
 export class FunctionIndex {
   private readonly byFile: Map<string, Extent[]>;
 
@@ -31,12 +33,15 @@ export class FunctionIndex {
     this.byFile = groupBy(extents, ({ fn }) => fn.enclosure.scope.source.path);
   }
 
-  /** The innermost one. */
+  /** The innermost function that contains the start of a span. */
   at(span: FileSpan | undefined): RpitFunction | undefined {
     return span && this.extentAt(span)?.fn;
   }
 
-  /** A patch moves code around within a function's header, so the whole header counts as one place. */
+  /**
+   * Names a span's position for the baseline. A patch moves code within a function's header, so all spans in a header
+   * get the same name.
+   */
   readonly placeOf: PlaceNamer = (span) => {
     const extent = this.extentAt(span);
     return extent && span.start < extent.endOfHeader ? `${span.file}:fn:${extent.start}` : byOffset(span);

@@ -8,7 +8,10 @@ import { endOfMacroCall } from '../../syntax/items/navigation.js';
 import { itemAt } from '../../syntax/items/outline.js';
 import { callsOfMacro, isAlwaysExpanded } from '../../uses/macro-calls.js';
 
-/** The definition and the calls of the macro that a site is in. Undefined unless every build expands all of them in full. */
+/**
+ * The spans of the definition and the calls of the macro that contains an `impl Trait`. Undefined unless we are sure
+ * that every build expands every call in full, whatever the `cfg`.
+ */
 export function expansionsOf({ scanned: { scope, host }, span }: UnreadableSite): FileSpan[] | undefined {
   const enclosure = enclosureOf(scope, scope.source.tokens.at(span.start));
   const [frame, other] = enclosure.macros;

@@ -11,7 +11,7 @@ export type Observations = ReadonlyMap<RpitFunction, ObservedFacts>;
 
 /** What one build says about one function. */
 interface Evidence {
-  /** The units in which rustc got to it. */
+  /** The ids of the units in which rustc compiled the function. */
   units: string[];
   diagnostics: Diagnostic[];
 }
@@ -25,7 +25,7 @@ function evidenceIn(build: Build, index: FunctionIndex): (fn: RpitFunction) => E
   return (fn) => ({ units: (hits.get(fn) ?? []).map(({ unit }) => unit), diagnostics: diagnostics.get(fn) ?? [] });
 }
 
-/** The lint suggests one `'_` for each lifetime that a path hides. */
+/** How many lifetimes each path hides, by the path's offset. The lint suggests one `'_` for each hidden lifetime. */
 function hiddenLifetimesIn(diagnostics: readonly Diagnostic[]): Map<number, number> {
   const lints = diagnostics.filter(({ code }) => code === HIDDEN_LIFETIME_LINT);
   return new Map(
@@ -40,13 +40,16 @@ function updated(known: ObservedFacts, { units, diagnostics }: Evidence): Observ
   const isReached = units.length > 0;
   return {
     ...known,
-    // An error in a function can hide others in it.
+    // One error in a function can hide further errors, so a function with any error does not count as checked.
     isChecked: isReached && !diagnostics.some(({ isError }) => isError),
     hiddenLifetimes: known.hiddenLifetimes ?? (isReached ? hiddenLifetimesIn(diagnostics) : undefined),
   };
 }
 
-/** What the build of the unpatched code shows. Only there does rustc's own lint list what it would fix. */
+/**
+ * What the build of the unpatched code shows about each function, including the return types that
+ * `impl_trait_overcaptures` reports. Later builds cannot show those, as the patches silence the lint.
+ */
 export function observeBaseline(functions: readonly RpitFunction[], index: FunctionIndex, build: Build): Observations {
   const evidenceOf = evidenceIn(build, index);
   return new Map(

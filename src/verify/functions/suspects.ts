@@ -16,7 +16,7 @@ export function isRisky(patch: FunctionPatch): boolean {
   );
 }
 
-/** The function that a diagnostic is in, or that calls the macro which it is in. */
+/** The function that contains a diagnostic. For a diagnostic inside a macro, the function that calls the macro. */
 export function functionOf({ index }: VerifyContext, { spans }: Diagnostic): RpitFunction | undefined {
   return index.at(spans[0]) ?? index.at(spans[1]);
 }
@@ -30,7 +30,10 @@ function namesAround(selection: Selection, span: FileSpan | undefined): Set<stri
 
 const patchesByName = memoize(({ changed }: FunctionPlan) => groupBy(changed.values(), ({ fn }) => fn.item.name));
 
-/** The patches that may have caused a diagnostic, in groups from the closest evidence to none at all. */
+/**
+ * The patches that may have caused a diagnostic, in groups from the most likely to the least. The last group is every
+ * patch.
+ */
 export function* suspectedPatches(
   context: VerifyContext,
   diagnostic: Diagnostic,
@@ -51,7 +54,7 @@ export function* suspectedPatches(
 
   const all = [...plan.changed.values()];
   yield all.filter(({ followUps }) => followUps.some(({ source }) => source.path === spans[0]?.file));
-  // In a crate that did not compile before, an error with no link to a patch is far more likely to be an old one.
+  // If the crate did not compile before, an error that points to no patch is most likely pre-existing, so stop here.
   if (!isClean(baseline.build, unit)) return;
   yield all.filter(isRisky);
   yield all.filter((patch) => drops(patch, 'captures'));

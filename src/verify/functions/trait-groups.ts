@@ -7,12 +7,18 @@ import { descendants } from '../../syntax/signature/ast.js';
 import { implementationsOf, isImplementableDownstream } from '../../uses/implementations.js';
 import { RELEASES } from '../../workspace/manifest/rust-version.js';
 
-/** Functions whose captures must change together: a trait's method with all of its impls, or any other function alone. */
+/**
+ * Functions whose captures must change together: a trait method and all of its impls. Any other function is a group by
+ * itself.
+ */
 export interface FunctionGroup {
   members: RpitFunction[];
-  /** Why `--tighten` cannot narrow them, if that is known before any build. */
+  /** Why `--tighten` cannot narrow the group's captures, if that is known without a build. */
   obstacle: string | undefined;
-  /** It implements a method of another crate's trait, so nothing can be narrowed and nothing needs saying. */
+  /**
+   * The function implements a method of another crate's trait. Its captures cannot be narrowed, and we do not report
+   * that.
+   */
   hasForeignTrait: boolean;
 }
 
@@ -32,7 +38,7 @@ function obstacleInTrait(
   return hasImplArgument ? 'an `impl Trait` argument would need a name in the trait and in every impl' : undefined;
 }
 
-/** Gives the group of each function. */
+/** Returns a lookup from a function to its group. */
 export function groupsOf(
   functions: readonly RpitFunction[],
   options: SourceOptions,

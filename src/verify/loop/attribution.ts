@@ -1,17 +1,17 @@
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 
-/** A new diagnostic, and the subjects that may have caused it. */
+/** A new diagnostic, and the subjects (functions or fixes) whose edits may have caused it. */
 export interface Attribution<Subject> {
   diagnostic: Diagnostic;
-  /** Its key in the baseline. */
+  /** The diagnostic's identity across builds, from `Baseline.keyOf`. */
   key: string;
   suspects: readonly Subject[];
 }
 
 /**
- * The likeliest group of suspects.
- * @param ranked gives the groups, from the likeliest to the least
- * @param preferred sets of subjects that are tried first, as something else speaks against them
+ * Picks the subjects to blame for a diagnostic: the first group of `ranked` that is not empty.
+ * @param ranked gives groups of suspects, from the most likely to the least
+ * @param preferred if a suspect of any group is in one of these sets, only suspects in that set are considered
  */
 export function likeliest<Subject>(
   ranked: () => Iterable<readonly Subject[]>,

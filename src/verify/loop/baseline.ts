@@ -3,15 +3,21 @@ import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
 import { kindOfMessage } from '../../toolchain/capture-errors.js';
 import { HIDDEN_LIFETIME_LINT, isMigrationLint } from '../../toolchain/lints.js';
 
-/** The warnings that our edits can cause. In a crate that had errors, any other may have been there all along. */
+/**
+ * The warnings that our edits can cause. rustc skips most lints in a crate with errors, so if the baseline had errors
+ * there, any other new warning may be pre-existing.
+ */
 const WARNINGS_OF_EDITS = new Set(['unused_parens', 'unused_imports']);
 
-/** Names the place of a span, such that our edits do not change the name. */
+/** Turns a span into a key for its position. The key must be the same before and after our edits. */
 export type PlaceNamer = (span: FileSpan) => string;
 
 export const byOffset: PlaceNamer = ({ file, start }) => `${file}:${start}`;
 
-/** The diagnostics that are not our fault: those of the code before our edits, and those later proven pre-existing. */
+/**
+ * The diagnostics that we did not cause: everything reported before our edits, and anything later shown to be
+ * pre-existing.
+ */
 export class Baseline {
   private constructor(
     readonly build: Build,
@@ -28,7 +34,7 @@ export class Baseline {
     return new Baseline(this.build, this.placeOf, new Set([...this.keys, ...keys]));
   }
 
-  /** An error that a build no longer has must not come back, so it stops being excused. */
+  /** Drops the errors that a later build no longer has. If a fixed error comes back, it then counts as new. */
   withoutErrorsFixedIn(later: Build): Baseline {
     const left = new Set(errorsIn(later).map((error) => this.keyOf(error)));
     const keys = new Set(this.keys);
@@ -40,7 +46,10 @@ export class Baseline {
     return errorsIn(this.build).length > 0;
   }
 
-  /** Identifies a diagnostic across builds, by its kind and place. So one that is known excuses only itself. */
+  /**
+   * Identifies a diagnostic across builds by its kind and position, so a pre-existing error cannot hide the same error
+   * elsewhere.
+   */
   keyOf({ code, message, spans: [span] }: Diagnostic): string {
     return JSON.stringify([code || kindOfMessage(message), span && this.placeOf(span)]);
   }
@@ -49,14 +58,17 @@ export class Baseline {
     return this.keys.has(this.keyOf(diagnostic));
   }
 
-  /** The diagnostics of a later build that our edits may have caused, each once. */
+  /** The diagnostics of a later build that our edits may have caused, without duplicates. */
   newIn({ diagnostics }: Build): Diagnostic[] {
     const found = diagnostics.filter((diagnostic) => this.isComparable(diagnostic) && !this.has(diagnostic));
-    // One in a macro's definition counts once for each call of the macro.
+    // A diagnostic inside a macro definition is kept once for each call of the macro (`spans[1]`).
     return [...new Map(found.map((one) => [`${this.keyOf(one)}${one.spans[1]?.start ?? ''}`, one])).values()];
   }
 
-  /** The units that passed in the baseline and do not in a later build, with or without an error to show for it. */
+  /**
+   * The units that compiled in the baseline but not in a later build, even if rustc reported no error in the unit
+   * itself.
+   */
   unitsBrokenIn({ units, compilations }: Build): Unit[] {
     return [...this.build.units.values()].filter(
       ({ id, configuration, passedAs }) =>
@@ -67,7 +79,7 @@ export class Baseline {
   private isComparable({ code, isError, spans, unit }: Diagnostic): boolean {
     if (spans.length === 0 && !code) return false;
     if (isError) return true;
-    // These lints are forced on to be read, not to be obeyed.
+    // We force these lints on only to gather information. The user's own build does not show them.
     if (code === HIDDEN_LIFETIME_LINT || isMigrationLint(code)) return false;
     return isClean(this.build, unit) || WARNINGS_OF_EDITS.has(code);
   }

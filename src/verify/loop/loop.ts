@@ -1,17 +1,21 @@
-// The loop that settles decisions with the compiler. Every flag that builds uses it, each with its own `Strategy`.
+// The build-and-retreat loop, which finds the edits that the compiler accepts. Every flag that builds uses this loop,
+// with a `Strategy` of its own.
 //
-// Edits depend on each other: two functions may share an import, a new name or a callee. So the compiler is asked about
-// decisions, such as "clean this function up", and the edits are planned anew from them for each build.
+// Edits depend on each other: two functions may share an import, a new name or a callee. So the loop does not track
+// edits. It tracks a *decision*, such as "clean this function up", for each *subject* (a function or a fix), and the
+// edits are planned afresh from the decisions for each build.
 //
 // 1. Start from the most ambitious decision for every subject, and build them all at once.
-// 2. Attribute each diagnostic that the baseline lacks to the subjects that may have caused it.
-// 3. Each of those retreats to a strictly less ambitious decision. Build again.
-// 4. A diagnostic that outlasts all of its suspects was there before, hidden by another error. It joins the baseline,
-//    and the suspects are restored.
-// 5. Once a build is clean, the subjects that retreated on a shared suspicion are retried, a few at a time.
+// 2. Attribute each diagnostic that is not in the baseline to its *suspects*, the subjects that may have caused it.
+// 3. Each suspect *retreats* to a strictly less ambitious decision. Build again.
+// 4. A diagnostic that remains when no suspect can retreat further is pre-existing: another error was hiding it. The
+//    diagnostic joins the baseline, and its suspects get their earlier decisions back.
+// 5. When several suspects retreated for one diagnostic, some may be innocent. Once a build is clean, they are retried,
+//    a few at a time.
 //
-// The number of builds depends on how many rounds of errors there are, not on how many subjects. The loop ends because
-// a retreat only descends, a diagnostic joins the baseline only once, and a subject is retried only once.
+// The number of builds depends on the number of rounds of errors, not on the number of subjects. The loop ends because
+// each retreat is less ambitious than the last, a diagnostic joins the baseline only once, and a subject is retried
+// only once.
 import type { SourceEdit } from '../../rules/fix.js';
 import type { Build } from '../../scratch/build.js';
 import { likeliest } from './attribution.js';
@@ -27,10 +31,13 @@ import {
 } from './retreat.js';
 import type { PlannedEdits, Strategy, Trial } from './strategy.js';
 
-/** Builds the code with some edits, and with some probes beside the usual ones. */
+/**
+ * Builds the code with `edits` applied. `purpose` is shown in the progress line, and `probes` are added to the usual
+ * probes.
+ */
 export type Compile = (edits: readonly SourceEdit[], purpose: string, probes?: readonly SourceEdit[]) => Promise<Build>;
 
-/** The state after a trial. Undefined if the decisions are settled. */
+/** The loop's next state, given the result of a build. Undefined if the decisions are final. */
 function nextState<S, D, P extends PlannedEdits>(
   state: LoopState<S, D>,
   trial: Trial<S, D, P>,

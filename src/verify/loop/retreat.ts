@@ -6,31 +6,31 @@ import type { Attribution } from './attribution.js';
 import type { Baseline } from './baseline.js';
 import type { Decisions } from './strategy.js';
 
-/** The suspects of one diagnostic are retried in at most this many builds. */
+/** The suspects of one diagnostic are split into at most this many batches for retrying. Each batch costs a build. */
 const MAX_RETRY_BUILDS = 6;
 
-/** One step back, with the decisions that it replaced. */
+/** A record of one subject's retreat. It holds the earlier decisions, so that the retreat can be undone. */
 interface Retreat<Subject, Decision> {
   subject: Subject;
   replaced: Decisions<Subject, Decision>;
 }
 
-/** What has been given up because of one diagnostic. */
+/** The retreats that one diagnostic has caused so far. */
 interface Blame<Subject, Decision> {
-  /** The units in which it was reported. */
+  /** The ids of the units in which the diagnostic was reported. */
   units: readonly string[];
-  /** For each build that had it, the retreats that followed. */
+  /** One entry for each build that reported the diagnostic: the retreats made after that build. */
   rounds: readonly (readonly Retreat<Subject, Decision>[])[];
 }
 
 export interface LoopState<Subject, Decision> {
   decisions: Decisions<Subject, Decision>;
   baseline: Baseline;
-  /** By the key of the diagnostic. */
+  /** The retreats that each diagnostic has caused, by `Baseline.keyOf`. */
   blames: ReadonlyMap<string, Blame<Subject, Decision>>;
   /** The subjects that are being retried in this build. */
   retrying: ReadonlySet<Subject>;
-  /** No subject is retried twice, so the loop ends. */
+  /** The subjects that have had their retry. No subject is retried twice, so the loop ends. */
   retried: ReadonlySet<Subject>;
 }
 
@@ -42,21 +42,24 @@ export function withDecisions<S, D>(state: LoopState<S, D>, changes: Iterable<re
   return { ...state, decisions: new Map([...state.decisions, ...changes]) };
 }
 
-/** If a retry brings a diagnostic back, the cause is among the retried subjects, and most likely one blamed for it before. */
+/**
+ * The subjects to suspect first during a retry. The previous build was clean, so a retried subject must be the cause:
+ * most likely a subject that was blamed for the same diagnostic before.
+ */
 export function preferredSuspects<S, D>({ blames, retrying }: LoopState<S, D>, key: string): ReadonlySet<S>[] {
   const blamed = blames.get(key)?.rounds.flat() ?? [];
   return [new Set(blamed.map(({ subject }) => subject).filter((subject) => retrying.has(subject))), retrying];
 }
 
 function undone<S, D>(state: LoopState<S, D>, retreats: readonly Retreat<S, D>[]): LoopState<S, D> {
-  // The earliest retreat comes last, so that its decision is the one that stays.
+  // Undo in reverse order, so that a subject that retreated several times ends up with its earliest decision.
   return withDecisions(
     state,
     retreats.toReversed().flatMap(({ replaced }) => [...replaced]),
   );
 }
 
-/** Moves diagnostics into the baseline, and restores all that was given up because of them. */
+/** Moves diagnostics into the baseline, and undoes every retreat that they caused. */
 function asPreexisting<S, D>(state: LoopState<S, D>, keys: readonly string[]): LoopState<S, D> {
   const retreats = keys.flatMap((key) => state.blames.get(key)?.rounds.flat() ?? []);
   const blames = new Map([...state.blames].filter(([key]) => !keys.includes(key)));
@@ -64,8 +67,10 @@ function asPreexisting<S, D>(state: LoopState<S, D>, keys: readonly string[]): L
 }
 
 /**
- * Our fix for crate `a` can uncover an error in crate `b`, which depends on it. Withdrawing the fix then hides the error
- * again, but only because `b` is no longer built. Undefined if no diagnostic has gone in this way.
+ * Undoes the retreats that only hid a diagnostic instead of fixing it. Undefined if there are none.
+ *
+ * Our fix for crate `a` can uncover a pre-existing error in crate `b`, which depends on `a`. Withdrawing the fix makes
+ * the error disappear, but only because `b` is no longer built.
  */
 export function restoreMasked<S, D>(state: LoopState<S, D>, build: Build): LoopState<S, D> | undefined {
   const isNeverBuilt = (unit: string): boolean => !state.baseline.build.units.has(unit) && !build.units.has(unit);
@@ -81,7 +86,8 @@ export function retreatFrom<S, D>(
 ): LoopState<S, D> | undefined {
   if (attributions.length === 0) return undefined;
   const explained = attributions.filter(({ suspects }) => suspects.length > 0);
-  // A diagnostic with no suspect may only follow from the others, so it waits until they are gone.
+  // A diagnostic with no suspect may be a knock-on effect of another, so it joins the baseline only when no diagnostic
+  // has a suspect.
   if (explained.length === 0) return asPreexisting(state, unique(attributions.map(({ key }) => key)));
 
   const charges = explained.flatMap(({ diagnostic, suspects }) => suspects.map((subject) => ({ subject, diagnostic })));
@@ -106,10 +112,12 @@ export function retreatFrom<S, D>(
   return { ...withDecisions(state, changes), blames };
 }
 
-/** After a clean build, takes back some of the retreats that were only guesses. Undefined if none is left. */
+/**
+ * After a clean build, undoes a batch of the retreats that may have been needless. Undefined if none is left to retry.
+ */
 export function retry<S, D>(state: LoopState<S, D>): LoopState<S, D> | undefined {
   const blames = [...state.blames.values()];
-  // A retreat that made a diagnostic go away all by itself was no guess.
+  // If a diagnostic went away after a single subject retreated, that retreat was needed and is not retried.
   const proven = new Set(blames.flatMap(({ rounds }) => (rounds.at(-1)?.length === 1 ? (rounds.at(-1) ?? []) : [])));
   const batch = blames.flatMap(({ rounds }) => {
     const bySubject = [...groupBy(rounds.flat(), ({ subject }) => subject)];

@@ -6,14 +6,16 @@ import type { Baseline } from './baseline.js';
 /** What has been decided for each subject. A subject is whatever can retreat alone: a function, or a fix. */
 export type Decisions<Subject, Decision> = ReadonlyMap<Subject, Decision>;
 
-/** The edits that follow from some decisions. A strategy adds whatever else it wants to look up later. */
+/**
+ * The edits that follow from a set of decisions. A strategy can extend this type with data that its other methods need.
+ */
 export interface PlannedEdits {
   edits: readonly SourceEdit[];
-  /** Probes to build with, beside the usual ones. */
+  /** Probes to add to this build, besides the usual probes. */
   probes?: readonly SourceEdit[];
 }
 
-/** Some decisions, and what the compiler said about them. */
+/** One round of the loop: the decisions that were tried, their edits, and the result of building them. */
 export interface Trial<Subject, Decision, Plan> {
   decisions: Decisions<Subject, Decision>;
   plan: Plan;
@@ -24,11 +26,11 @@ export interface Trial<Subject, Decision, Plan> {
 
 /** What the loop needs to know to settle one kind of decision. Every method is pure. */
 export interface Strategy<Subject, Decision, Plan extends PlannedEdits> {
-  /** For the progress line. */
+  /** Describes the builds in the progress line, as in "with the patches". */
   purpose: string;
   /** The most ambitious decision for every subject. */
   start: Decisions<Subject, Decision>;
-  /** @param builds those that the loop has made so far */
+  /** Turns decisions into edits. `builds` are the builds that the loop has made so far. */
   plan(decisions: Decisions<Subject, Decision>, builds: readonly Build[]): Plan;
   /** The subjects that may have caused a diagnostic and can still retreat, in groups from the likeliest to the least. */
   suspects(diagnostic: Diagnostic, trial: Trial<Subject, Decision, Plan>): Iterable<readonly Subject[]>;
@@ -39,8 +41,9 @@ export interface Strategy<Subject, Decision, Plan extends PlannedEdits> {
     trial: Trial<Subject, Decision, Plan>,
   ): Decisions<Subject, Decision>;
   /**
-   * Decisions that change because of what a build revealed, such as functions that an error had hidden. If there are
-   * any, even an empty map, the edits are planned again before anything is blamed. It must do each thing only once.
+   * Changes decisions because of something that a build revealed, such as functions that an error had been hiding. If
+   * this returns a map, even an empty map, the loop plans and builds again before it blames any subject. For the loop
+   * to end, each change must be returned only once.
    */
   revise?(trial: Trial<Subject, Decision, Plan>): Decisions<Subject, Decision> | undefined;
 }

@@ -1,7 +1,7 @@
-// Learns from rustc's errors which lifetimes the value that a function returns really borrows.
+// Learns from rustc's errors which lifetimes a function's return value really borrows.
 //
-// A `use<..>` bound starts as narrow as it can be, and gains a lifetime with each error. Every callee is then at most as
-// wide as it will end up, so no error is a false alarm.
+// Each `use<..>` bound starts as narrow as possible, and gains a lifetime with each error. A callee's bound is
+// therefore never wider than its final bound, so a callee never makes its caller capture a lifetime needlessly.
 import { capturedAsWritten } from '../../captures/capture-set.js';
 import { positionOf } from '../../captures/positions.js';
 import type { Site } from '../../captures/signature.js';
@@ -13,7 +13,7 @@ import type { Span, Tokens } from '../../syntax/lex/tokens.js';
 import { isUncapturedLifetime, spansOfUncaptured } from '../../toolchain/capture-errors.js';
 import { changing, decisionOf, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
 
-/** The lifetimes in scope that one `impl Trait` does not capture. */
+/** An `impl Trait`, with the lifetimes that are in scope there but that it does not capture. */
 interface Uncaptured {
   site: Site;
   regions: Region[];
@@ -32,13 +32,19 @@ function uncapturedIn(patch: FunctionPatch, borrowed: PositionsBySite, includesU
   });
 }
 
-/** Whether a span shows a lifetime: where it is declared or elided, or a name of it that the patch has removed. */
+/**
+ * Whether a span refers to a lifetime: the span covers the place where the lifetime is declared or elided, or contains
+ * its name.
+ */
 function showsLifetime(span: Span, { start, name }: Region, tokens: Tokens): boolean {
   const isNamed = tokens.some(tokens.at(span.start), tokens.at(span.end) + 1, (at) => tokens.spelling(at) === name);
   return (span.start <= start && start < span.end) || isNamed;
 }
 
-/** The lifetime that an E0700 asks for. Where rustc does not say which, this guesses, and `prune.ts` checks the guess. */
+/**
+ * The lifetime that an E0700 error says must be captured. If rustc does not say which, we guess, and `prune.ts` checks
+ * the guess.
+ */
 function askedFor({ spans }: Diagnostic, uncaptured: readonly Uncaptured[], tokens: Tokens): Uncaptured[] {
   const { opaque, lifetime } = spansOfUncaptured(spans);
   const found = uncaptured.findLast(
@@ -49,8 +55,8 @@ function askedFor({ spans }: Diagnostic, uncaptured: readonly Uncaptured[], toke
 }
 
 /**
- * Captures the lifetimes that the errors in a function ask for, in it and in the rest of its trait.
- * Undefined if the errors are not about its captures.
+ * Adds the lifetimes that a function's errors ask for to its captures. For a trait method, the declaration and all
+ * impls are widened together. Undefined if capturing more cannot fix the errors.
  */
 export function widen(
   { groupOf }: VerifyContext,
@@ -63,7 +69,8 @@ export function widen(
   const borrowed = decisionOf(decisions, fn).borrowedByBody ?? [];
   const uncaptured = uncapturedIn(patch, borrowed, isFixingError);
   const asked = errors.filter(isUncapturedLifetime).flatMap((error) => askedFor(error, uncaptured, fn.item.tokens));
-  // Before 2024 a `use<..>` bound only says what was captured already, so it cannot be the cause of another kind of error.
+  // Errors other than E0700 name no lifetime, so we guess. Before edition 2024 our `use<..>` bound only repeats the
+  // default captures and cannot have caused the error, so there we guess only to fix a pre-existing error.
   const mayGuess = errors.length > 0 && (isFixingError || fn.enclosure.scope.crate.edition === 2024);
   const guessed = mayGuess ? uncaptured.map(({ site, regions }) => ({ site, regions: regions.slice(0, 1) })) : [];
   const added = asked.length > 0 ? asked : guessed;

@@ -1,4 +1,5 @@
-// The `capture-error` rule: finds the functions that rustc already rejects for their captures, and widens them until it does not.
+// The `capture-error` rule. It finds functions that already fail to compile because of what they capture, and adds
+// lifetimes to their captures until they compile.
 import { optOutOf } from '../../scan/opt-out.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { errorsIn } from '../../scratch/build.js';
@@ -19,7 +20,9 @@ import {
 import { widen } from './borrowed-lifetimes.js';
 import { tightenIfSafe, unreachedNamesIn } from './tighten.js';
 
-/** The `+ 'a` bounds of a function's return type. In a trait's impl they are the trait's to change. */
+/**
+ * The `+ 'a` bounds of a function's return type. Empty for a method in a trait impl, as the trait dictates its bounds.
+ */
 function lifetimeBoundsOf({ header, isInTrait, container }: RpitFunction): Lifetime[] {
   const types = descendants(isInTrait && container?.kind !== 'trait' ? undefined : header.type);
   return types
@@ -27,18 +30,24 @@ function lifetimeBoundsOf({ header, isInTrait, container }: RpitFunction): Lifet
     .filter((bound) => bound.kind === 'lifetime');
 }
 
-/** Those that may be the outlives trick, which `+ 'static` never is. */
+/** The `+ 'a` bounds that may be the outlives trick, which means all but `+ 'static`. */
 function trickBoundsOf(fn: RpitFunction): Lifetime[] {
   return lifetimeBoundsOf(fn).filter(({ name }) => name !== "'static");
 }
 
-/** Whether the signature, as the user wrote it, leaves a lifetime uncaptured or demands that one is outlived. */
+/**
+ * Whether the user's signature may restrict captures: it is on an edition before 2024, or has a `use<..>` or `+ 'a`
+ * bound.
+ */
 function restrictsCaptures({ enclosure, header }: RpitFunction): boolean {
   const hasBound = (type: Type): boolean => type.kind === 'impl' && type.bounds.some(({ kind }) => kind !== 'trait');
   return enclosure.scope.crate.edition < 2024 || descendants(header.type).some(hasBound);
 }
 
-/** A value that breaks its `+ 'static` holds a borrow, so replacing that bound by `use<>` would be wrong too. */
+/**
+ * Withdraws the patch of a function that violates its own `+ 'static`. The return value holds a borrow, so `use<>`
+ * would be just as wrong.
+ */
 function keepStaticBound(
   decisions: FunctionDecisions,
   fn: RpitFunction,
@@ -87,12 +96,12 @@ function continueFix(
   { patches }: FunctionPlan,
 ): FunctionDecisions {
   const patch = patches.find((one) => one.fn === fn);
-  // A function that is left to a person, or is opted out, keeps its error.
+  // A function that needs a manual fix, or that the user has opted out, keeps its error.
   if (!patch?.isPatched || (optOutOf(fn.optOuts, 'capture-error') && patch.skips.length > 0)) return new Map();
   return (
     dropTrickBounds(decisions, fn, errors) ??
     widen(context, decisions, patch, errors, { isFixingError: true }) ??
-    // No signature fixes the error, so it is of another kind.
+    // No change to the signature fixes the error, so it was not a capture error after all.
     changing(decisions, context.groupOf(fn).members, {
       hasCaptureError: false,
       tighten: false,
@@ -102,7 +111,10 @@ function continueFix(
   );
 }
 
-/** The next step for each function with a capture error. Fixing a callee can also show that its caller was wrong all along. */
+/**
+ * Takes the next step in fixing each function that has a capture error. Fixing a callee can reveal a capture error in
+ * its caller, which is then fixed too.
+ */
 export function fixCaptureErrors(
   context: VerifyContext,
   { build, baseline, plan }: Pick<FunctionTrial, 'build' | 'baseline' | 'plan'>,

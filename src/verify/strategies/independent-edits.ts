@@ -2,12 +2,16 @@ import type { SourceEdit } from '../../rules/fix.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import type { PlannedEdits, Strategy } from '../loop/strategy.js';
 
-/** For each subject, the diagnostic for which it was withdrawn. Undefined while it stands. */
+/**
+ * The decision on an independent edit: the diagnostic that made us withdraw the edit, or undefined if the edit is still
+ * applied.
+ */
 export type Withdrawal = Diagnostic | undefined;
 
 /**
- * A strategy for edits that do not depend on each other, so that each is simply made or withdrawn.
- * @param suspects gives groups of subjects from the likeliest to the least, among those that still stand
+ * A strategy for edits that do not depend on each other, so that each is simply applied or withdrawn.
+ * @param suspects picks the suspects among the subjects not yet withdrawn (`standing`), in groups from the most likely
+ * to the least
  */
 export function independentEdits<Subject extends PlannedEdits>(
   purpose: string,

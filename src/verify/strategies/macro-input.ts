@@ -1,5 +1,5 @@
-// Settles each `impl Trait` in a macro that we cannot read. If rustc's lint lists it, its suggestion is the patch.
-// If rustc compiles it without a word, it needs none.
+// Asks rustc about each `impl Trait` in macro code that we cannot parse. If `impl_trait_overcaptures` reports the type,
+// rustc's suggestion becomes the patch. If rustc compiles the type without that warning, no patch is needed.
 import type { SuggestedPatch } from '../../plan/compiler-facts.js';
 import type { PlanContext } from '../../plan/context.js';
 import { enclosureOf } from '../../resolve/enclosure.js';
@@ -24,13 +24,14 @@ import type { Baseline } from '../loop/baseline.js';
 import { type Compile, settle } from '../loop/loop.js';
 import { independentEdits } from './independent-edits.js';
 
+/** What rustc could tell us about the `impl Trait` types in macro code that we cannot parse. */
 export interface MacroResults {
   suggested: SuggestedPatch[];
-  /** The sites that rustc has neither patched nor shown to be fine. */
+  /** The sites that are still unresolved: rustc gave no usable suggestion, and did not show that they need no patch. */
   unreadable: UnreadableSite[];
 }
 
-/** The sites that rustc's lint lists although the scan did not find them, as a macro generates them. */
+/** The `impl Trait` types that rustc's lint reports but our scan missed, because a macro generates them. */
 function generatedSites(lints: readonly Diagnostic[], index: FunctionIndex, context: PlanContext): UnreadableSite[] {
   const { selection, unreadable, options } = context;
   const known = new Set(unreadable.map(({ scanned, span }) => `${scanned.scope.source.path}:${span.start}`));
@@ -57,7 +58,10 @@ function isAbout({ spans: [primary] }: Diagnostic, { scanned, span }: Unreadable
   return primary?.file === scanned.scope.source.path && primary.start <= span.start && span.start < primary.end;
 }
 
-/** rustc's suggestion, if it only inserts text in and around the type, and is the same for every expansion. */
+/**
+ * rustc's suggested patch for a site, provided that it only inserts text within the type and is the same for every
+ * expansion.
+ */
 function suggestionFor(site: UnreadableSite, lints: readonly Diagnostic[]): SuggestedPatch | undefined {
   const { source } = site.scanned.scope;
   const own = lints.filter((lint) => isAbout(lint, site) && lint.spans[0]?.start === site.span.start);
@@ -71,7 +75,7 @@ function suggestionFor(site: UnreadableSite, lints: readonly Diagnostic[]): Sugg
   return { site, span: { start: type.start, end: type.end }, edits };
 }
 
-/** A probe in the site's function, if the tokens around the site show where that is. */
+/** A probe for the function that contains a site. Undefined if the surrounding tokens do not look like a function. */
 function probeFor({ scanned, span }: UnreadableSite): SourceEdit | undefined {
   const { source } = scanned.scope;
   const { tokens } = source;
@@ -89,7 +93,9 @@ function probeFor({ scanned, span }: UnreadableSite): SourceEdit | undefined {
   return item?.kind === 'fn' ? probeOf(source, { body: undefined, first: item.first }) : undefined;
 }
 
-/** The subjects in the macro calls that an error points into, and failing those, all. */
+/**
+ * The suspects for an error: first the subjects inside the macro calls that the error points into, then all subjects.
+ */
 function suspectsAmong<T extends { site: UnreadableSite }>(
   { isError, spans }: Diagnostic,
   standing: readonly T[],
@@ -134,7 +140,10 @@ async function compiledSites(
   return plan.standing.filter(({ probes }) => probes.every(wasHit)).map(({ site }) => site);
 }
 
-/** @param canEdit whether the builds see edits to a file */
+/**
+ * Asks rustc about the sites in macro code that we cannot parse. `canEdit` says whether a file can be edited in the
+ * scratch copy.
+ */
 export async function settleMacroSites(
   context: PlanContext,
   index: FunctionIndex,
@@ -155,7 +164,7 @@ export async function settleMacroSites(
     .flatMap(({ spans }) => spans);
   const hasNoLint = ({ file, start, end }: FileSpan): boolean =>
     !unfixed.some((span) => span.file === file && start <= span.start && span.start < end);
-  // Lints run only on a crate without errors.
+  // rustc runs lints only on a crate without errors, so after an error the lack of a warning proves nothing.
   const silent = baseline.hasErrors ? [] : built.filter((site) => expansionsOf(site)?.every(hasNoLint));
   const settled = new Set([...suggested.map(({ site }) => site), ...compiled, ...silent]);
   return { suggested, unreadable: sites.filter((site) => !settled.has(site)) };

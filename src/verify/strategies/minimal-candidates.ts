@@ -18,7 +18,10 @@ const WORDING: Record<NotTried, string> = {
   doctest: 'that a doctest uses',
 };
 
-/** On 2024, whether a bound is left after the cleanups. Before 2024, whether one is required. */
+/**
+ * Whether a function has a `use<..>` bound once it is patched. Before edition 2024, only a bound that the migration
+ * requires counts.
+ */
 function hasUseBound({ fn, signature, changes }: FunctionPatch): boolean {
   if (fn.isInTrait) return false;
   if (fn.scanned.edition !== 2024) return changes.some(({ changesMeaning }) => changesMeaning);
@@ -26,7 +29,9 @@ function hasUseBound({ fn, signature, changes }: FunctionPatch): boolean {
   return fn.rules.has('redundant-use') && signature.sites.some((site) => willHaveUseBound(site, changeOf.get(site)));
 }
 
-/** Each function with a `use<..>` bound, and either all of its calls or the reason why they are not all known. */
+/**
+ * Maps each function with a `use<..>` bound to all of its calls, or to the reason why a build cannot check them all.
+ */
 export function callsOfCandidates(
   { planContext }: VerifyContext,
   { patches, observations }: FunctionPlan,

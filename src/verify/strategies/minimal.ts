@@ -1,4 +1,4 @@
-// `--minimal`: leaves out all `use<..>` bounds at once, and puts back those that a caller turns out to need.
+// `--minimal`: leaves out all `use<..>` bounds at once, then puts back each bound that a caller turns out to need.
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
 import { groupBy } from '../../support/collections.js';
@@ -6,7 +6,11 @@ import type { CallInFunction } from '../functions/calls.js';
 import { changing, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
 import type { OptionalChanges } from './optional-changes.js';
 
-/** @param calls the functions to try, each with all of its uses */
+/**
+ * Tries functions without their `use<..>` bounds, and says which function to suspect when a caller then fails to
+ * compile.
+ * @param calls maps each function whose bounds are left out to all the places where that function is used
+ */
 export function withoutUseBounds(
   { index }: VerifyContext,
   decisions: FunctionDecisions,
@@ -35,7 +39,8 @@ export function withoutUseBounds(
     *suspects(diagnostic, others, isTried): Generator<RpitFunction[]> {
       if (!diagnostic.isError) return;
       yield* linkedTo(diagnostic);
-      // An error with no link to a function may only follow from the other errors.
+      // An error that points to no function may be a knock-on effect. Suspect every function only if no other error
+      // points to one.
       const hasLink = (other: Diagnostic): boolean => other.isError && [...linkedTo(other)].flat().some(isTried);
       if (!others.some(hasLink)) yield [...calls.keys()];
     },

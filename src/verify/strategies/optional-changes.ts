@@ -10,13 +10,13 @@ import {
 } from '../functions/decisions.js';
 import type { Observations } from '../functions/observations.js';
 
-/** Decisions that a build has accepted. */
+/** Decisions that are known to compile, with what the builds showed about each function. */
 export interface Accepted {
   decisions: FunctionDecisions;
   observations: Observations;
 }
 
-/** Changes to try on top of accepted decisions. */
+/** Changes to try on top of decisions that are known to compile. A change that fails is simply dropped. */
 export interface OptionalChanges {
   purpose: string;
   changes: FunctionDecisions;
@@ -28,7 +28,10 @@ export interface OptionalChanges {
   ) => Iterable<RpitFunction[]>;
 }
 
-/** A strategy with a single step down: a function for which the change fails goes back to its accepted decision. */
+/**
+ * A strategy with only one possible retreat: if a function's change fails, the function returns to its accepted
+ * decision.
+ */
 export function optionalChangeStrategy(
   context: VerifyContext,
   accepted: Accepted,

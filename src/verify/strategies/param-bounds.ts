@@ -1,4 +1,5 @@
-// Finishes removing the outlives trick under `--tighten`. Once `+ 'a` has gone, the `T: 'a` that it needed can often go too:
+// Finishes removing the outlives trick under `--tighten`. Once `+ 'a` is gone from the return type, the `T: 'a` that
+// was there to satisfy it can often go too:
 //
 //     fn f<'a, T: 'a>(x: &'a u8, t: T) -> impl Sized + 'a
 import { changesMade, type FunctionPatch } from '../../plan/function-patch.js';
@@ -30,12 +31,15 @@ function dropParamBounds(decisions: FunctionDecisions, patch: FunctionPatch): Fu
     drop.filter(({ role }) => role === 'outlives').map(({ node }) => node),
   );
   const droppedParamBounds = predicatesFor(fn, droppedOutlivesBounds).map(({ bound }) => bound);
-  // Without its bounds a lifetime may become late-bound, and then no turbofish can name it.
+  // Without its bounds a lifetime may become late-bound, which would break a caller that writes `f::<'a>()`.
   if (!tighten || hasCaptureError || droppedParamBounds.length === 0 || useWithLifetimes(fn)) return new Map();
   return changing(decisions, [fn], { droppedOutlivesBounds, droppedParamBounds });
 }
 
-/** Puts back the bounds that are missed, or all if none is. Undefined if none was dropped. */
+/**
+ * Restores the dropped `T: 'a` bounds that `isMissed` selects, or all of them if it selects none. Undefined if no bound
+ * was dropped.
+ */
 function putBack(
   decisions: FunctionDecisions,
   fn: RpitFunction,
@@ -49,7 +53,7 @@ function putBack(
   return changing(decisions, [fn], left.length > 0 ? { droppedParamBounds: left } : none);
 }
 
-/** Undefined if the accepted plan has no such bound. */
+/** The strategy that tries dropping `T: 'a` bounds. Undefined if the accepted plan leaves no bound to drop. */
 export function paramBoundStrategy(context: VerifyContext, accepted: FunctionPlan): FunctionStrategy | undefined {
   const changes = merged(...accepted.patches.map((patch) => dropParamBounds(accepted.decisions, patch)));
   if (changes.size === 0) return undefined;
@@ -68,7 +72,8 @@ export function paramBoundStrategy(context: VerifyContext, accepted: FunctionPla
     revise(trial): FunctionDecisions | undefined {
       const revised = patches.revise?.(trial);
       if (revised || trial.newDiagnostics.length > 0) return revised;
-      // A `'b: 'a` may be what makes `'b` harmless, and it is shorter than the `use<..>` bound that would replace it.
+      // Dropping `'b: 'a` can make a `use<..>` bound necessary, to exclude `'b`. The `'b: 'a` is shorter, so put it
+      // back.
       const longer = trial.plan.patches.filter(
         (patch) => countUseBounds(patch) > (useBoundsBefore.get(patch.fn) ?? Infinity),
       );

@@ -1,4 +1,4 @@
-// `--verify`: makes every patch, and has one that fails give up its most ambitious part.
+// `--verify`: applies every patch. A patch that fails to compile loses its most ambitious part and is tried again.
 import { changesMade, type FunctionPatch } from '../../plan/function-patch.js';
 import { isNeeded } from '../../rules/captures/merge.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
@@ -31,7 +31,10 @@ function planWhole(context: VerifyContext, decisions: FunctionDecisions, observa
   return stopped.size > 0 ? planWhole(context, merged(decisions, stopped), observations) : plan;
 }
 
-/** The steps down for one function: not tightened, no breaking change, no cleanup, and at last no patch at all. */
+/**
+ * Makes one function retreat by one step. In order, it gives up tightening, breaking changes, cleanups, and finally the
+ * whole patch.
+ */
 function giveUpOneStep(
   { groupOf }: VerifyContext,
   decisions: FunctionDecisions,
@@ -49,7 +52,10 @@ function giveUpOneStep(
   return changing(decisions, [fn], change);
 }
 
-/** What follows from a build before anything is blamed: it may reach new functions, or show capture errors. */
+/**
+ * Updates the decisions before any patch is blamed: a build may have compiled functions for the first time, or shown
+ * capture errors.
+ */
 function revise(context: VerifyContext, trial: FunctionTrial): FunctionDecisions | undefined {
   const { decisions, observations: before } = trial.plan;
   const observations = observe(before, context.index, trial.build);
@@ -67,7 +73,10 @@ export function patchStrategy(
   start: FunctionDecisions,
   observed: Observations,
 ): FunctionStrategy {
-  /** The functions whose own errors say how to widen them, each with the wider decisions. */
+  /**
+   * For each function with new errors, the decisions that capture what those errors ask for. Undefined where that
+   * cannot help.
+   */
   const wideningsIn = memoize(({ plan, newDiagnostics }: FunctionTrial) => {
     const errors = groupBy(
       newDiagnostics.filter(({ isError }) => isError),

@@ -1,5 +1,7 @@
-// rustc does not always say which lifetime an error is about, so `widen` may have guessed wrong before it guessed right.
-// Each lifetime but the last one added is therefore taken out again, one for each function in a build.
+// Removes lifetimes that were added to a `use<..>` bound by a wrong guess.
+//
+// rustc does not always say which lifetime an error is about, so `widen` may add needless lifetimes before it finds the
+// right one. We therefore try removing each added lifetime but the last. Each build tries one lifetime per function.
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { unique } from '../../support/collections.js';
 import { changing, decisionOf, type FunctionDecisions, merged, type VerifyContext } from '../functions/decisions.js';
@@ -7,7 +9,10 @@ import { functionOf } from '../functions/suspects.js';
 import type { FunctionGroup } from '../functions/trait-groups.js';
 import type { OptionalChanges } from './optional-changes.js';
 
-/** A lifetime that one `impl Trait` of some functions is said to borrow. */
+/**
+ * A lifetime that we believe a return value borrows. `site` is the index of the `impl Trait` in the function's
+ * signature.
+ */
 interface Borrow {
   site: number;
   position: string;
@@ -20,7 +25,10 @@ function doubtfulBorrows(decisions: FunctionDecisions, { members: [fn] }: Functi
   );
 }
 
-/** Gives the next attempt on top of some decisions, until every doubtful lifetime has had one. */
+/**
+ * Returns a function that proposes the next lifetimes to remove, and gives undefined once every guessed lifetime has
+ * been tried.
+ */
 export function pruner(context: VerifyContext): (decisions: FunctionDecisions) => OptionalChanges | undefined {
   const groups = unique(context.functions.map(context.groupOf));
   const tried = new Set<string>();

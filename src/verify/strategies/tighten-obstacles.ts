@@ -17,7 +17,7 @@ function dependsOnCfg(definitions: readonly Definition[]): boolean {
   );
 }
 
-/** Whether some type has one method of that name under one `cfg`, and another under another. */
+/** Whether some type in the crate defines the method `name` more than once, under different `cfg` conditions. */
 function hasMethodPerCfg(crate: Crate, name: string): boolean {
   const conditional = methodsNamed(crate, name).filter(
     ({ item, enclosure }) => conditionsAround(enclosure, item).length > 0,
@@ -29,7 +29,9 @@ function hasMethodPerCfg(crate: Crate, name: string): boolean {
   );
 }
 
-/** Why a function's body may borrow something else in another configuration than in the one that was built. */
+/**
+ * Why a function's body may borrow differently in a configuration that we did not build. Undefined if we see no reason.
+ */
 export function whyBodyMayVary(fn: RpitFunction, unreachedNames: ReadonlySet<string>): string | undefined {
   const { item, enclosure } = fn;
   if (isInMacroDefinition(enclosure)) return 'a macro writes it, and other calls of the macro may borrow more';
@@ -48,7 +50,7 @@ export function whyBodyMayVary(fn: RpitFunction, unreachedNames: ReadonlySet<str
 }
 
 /**
- * Why a clean build is not enough to narrow a function's captures.
+ * Why narrowing a function's captures may be wrong even though the build passes. Undefined if we see no reason.
  * @param unreachedNames the names of the functions that no build has compiled
  */
 export function obstacleToTightening(fn: RpitFunction, unreachedNames: ReadonlySet<string>): string | undefined {

@@ -1,4 +1,5 @@
-// `--tighten`: narrows each function to what its body borrows. A trait's method is narrowed with all of its impls, or not at all.
+// `--tighten`: narrows each function's captures to what its body borrows. A trait method is narrowed together with all
+// of its impls, or not at all.
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { optOutOf } from '../../scan/opt-out.js';
 import { lazy, unique } from '../../support/collections.js';
@@ -21,7 +22,7 @@ export function stopTightening(
   { members }: FunctionGroup,
   reason: string,
 ): FunctionDecisions {
-  // The fix of a capture error narrows too, but a user who did not ask for that is not told when it stops.
+  // Fixing a capture error also narrows captures. Report why narrowing stopped only if the user asked for `--tighten`.
   const isRequested = members.some((fn) => decisionOf(decisions, fn).isTighteningRequested);
   const notTightened = isRequested ? reason : undefined;
   return changing(decisions, members, { tighten: false, notTightened, awaitsCleanBuild: false });
@@ -35,7 +36,7 @@ function obstacleIn({ members, obstacle }: FunctionGroup, unreachedNames: Readon
   return obstacle ?? members.map((fn) => obstacleToTightening(fn, unreachedNames)).find(Boolean);
 }
 
-/** Marks every function that `--tighten` is meant for. */
+/** Marks every function that `--tighten` applies to. Narrowing starts later, in `tightenChecked`. */
 export function requestTightening(
   { functions, groupOf }: VerifyContext,
   decisions: FunctionDecisions,
@@ -56,7 +57,7 @@ export function requestTightening(
   );
 }
 
-/** Starts on the marked functions that the last build compiled without an error. */
+/** Starts narrowing the functions that `requestTightening` marked and that the last build compiled without an error. */
 export function tightenChecked(
   context: VerifyContext,
   decisions: FunctionDecisions,
@@ -77,7 +78,7 @@ export function tightenChecked(
   );
 }
 
-/** Narrows a function whose capture error is being fixed, unless something speaks against that. */
+/** Narrows the captures of a function whose capture error is being fixed, unless there is an obstacle to tightening. */
 export function tightenIfSafe(
   decisions: FunctionDecisions,
   group: FunctionGroup,
@@ -87,7 +88,7 @@ export function tightenIfSafe(
   return changing(decisions, isSafe ? group.members : [], TIGHTENED);
 }
 
-/** Stops the traits in which planning could narrow only some of the functions. */
+/** Stops narrowing a trait method and all of its impls if the planner could not narrow one of them. */
 export function stopPartlyTightened(
   { groupOf }: VerifyContext,
   { decisions, patches }: FunctionPlan,
@@ -101,7 +102,7 @@ export function stopPartlyTightened(
   );
 }
 
-/** Takes back each narrowing that the last build did not get to. */
+/** Stops narrowing each function that the last build did not compile cleanly, as its narrower bound is unchecked. */
 export function stopUnchecked(
   context: VerifyContext,
   decisions: FunctionDecisions,

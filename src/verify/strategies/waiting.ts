@@ -1,5 +1,6 @@
-// A caller of an unpatched function waits, because its `use<..>` bound may be too narrow on 2024. An upgrade builds on
-// 2024, so it can simply try.
+// A function that calls an unpatched function is normally left unpatched too (it "waits"), because its `use<..>` bound
+// may be too narrow on edition 2024. An upgrade builds on edition 2024, so there we can add the bound and see if it
+// compiles.
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { changing, type FunctionPlan, type VerifyContext } from '../functions/decisions.js';
 import { functionOf } from '../functions/suspects.js';

@@ -12,12 +12,12 @@ import type { PathOptions } from './scan/options.js';
 import { type Selection, selectPaths, selectText } from './scan/selection.js';
 import { scanSources } from './scan/scan.js';
 import type { UpgradeOptions } from './upgrade/options.js';
-import type { VerifyOptions } from './toolchain/cargo.js';
+import type { CargoRunOptions } from './toolchain/cargo.js';
 import { realPath } from './workspace/files/disk.js';
 import { EDITIONS } from './workspace/manifest/edition.js';
 import { minorOf } from './workspace/manifest/rust-version.js';
 
-export interface PlanOptions extends PathOptions, VerifyOptions, UpgradeOptions {
+export interface PlanOptions extends PathOptions, CargoRunOptions, UpgradeOptions {
   /** What paths are relative to, both given and reported. Default: the process's working directory. */
   cwd?: string | undefined;
   /** Work on these members of the workspace only. Each is a name, a glob or `name@version`, as for cargo's `-p`. */

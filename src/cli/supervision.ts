@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Applied } from '../apply.js';
 import type { Plan } from '../findings/model.js';
 import { STOP_SIGNALS } from '../support/signals.js';
-import type { VerifyOptions } from '../toolchain/cargo.js';
+import type { CargoRunOptions } from '../toolchain/cargo.js';
 import { walk } from '../workspace/files/walk.js';
 import type { Output } from './output.js';
 
@@ -25,7 +25,7 @@ function listen(): { signal: AbortSignal; stop: () => void } {
 }
 
 /** Runs long work with a progress line on a terminal. A signal aborts the work, and lets it clean up first. */
-export async function supervised<T>(stderr: Output, work: (options: VerifyOptions) => Promise<T>): Promise<T> {
+export async function supervised<T>(stderr: Output, work: (options: CargoRunOptions) => Promise<T>): Promise<T> {
   const { signal, stop } = listen();
   const onProgress = (message: string): unknown =>
     stderr.isTerminal && stderr.write(CLEAR_LINE + message.slice(0, stderr.columns - 1));

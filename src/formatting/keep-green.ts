@@ -66,7 +66,7 @@ function cratesOf({ members, moving }: FormattingInput): FormattedCrate[] {
   );
 }
 
-class GreenKeeper {
+class UpgradeFormatter {
   private readonly rustfmt: Rustfmt;
   private readonly crates: FormattedCrate[];
   private readonly directoryWithoutSettings: string;
@@ -213,7 +213,7 @@ class GreenKeeper {
  */
 export async function keepFormattingGreen(input: FormattingInput): Promise<ToolChanges> {
   try {
-    return await new GreenKeeper(input).changes();
+    return await new UpgradeFormatter(input).changes();
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     const advice = `rustfmt is not installed, so the patch is not formatted. \`cargo fmt\` has a new style on edition 2024; \`style_edition = "${OLD_STYLE}"\` in rustfmt.toml keeps the old one.`;

@@ -13,8 +13,8 @@ import type { Manifest } from '../workspace/manifest/manifest.js';
 import { type Build, mergeBuilds } from './build.js';
 import { type DoctestGenerator, NO_DOCTESTS } from './doctests/generate.js';
 import type { Draft } from './draft.js';
-import { probesBeside } from './probes.js';
-import { type CheckedCopy, filesNamedIn, readBuild } from './read-build.js';
+import { probesCompatibleWith } from './probes.js';
+import { type CheckSnapshot, filesNamedIn, readBuild } from './read-build.js';
 import type { ScratchWorkspace } from './workspace.js';
 
 export type LintLevels = Pick<CheckRequest, 'forcedLints' | 'capsLints'>;
@@ -34,13 +34,13 @@ export interface BuildRequest {
 }
 
 /** The text of each edited file, by the file's path in the user's workspace. */
-type Texts = ReadonlyMap<string, string>;
+type TextsByPath = ReadonlyMap<string, string>;
 
-function textsOf({ files }: Draft): Texts {
+function textsOf({ files }: Draft): TextsByPath {
   return new Map([...files].map(([file, { text }]) => [file, text]));
 }
 
-function fingerprintOf(texts: Texts): string {
+function fingerprintOf(texts: TextsByPath): string {
   const hash = createHash('sha256');
   for (const [file, text] of [...texts].sort(([a], [b]) => compareText(a, b))) hash.update(`${file}\0${text}\0`);
   return hash.digest('hex');
@@ -48,7 +48,7 @@ function fingerprintOf(texts: Texts): string {
 
 /** Builds drafts of one workspace. Results are cached, so the same texts and settings never run `cargo check` twice. */
 export class Builder {
-  private readonly checked = new Map<string, CheckedCopy>();
+  private readonly checked = new Map<string, CheckSnapshot>();
   private readonly memberDirectories: ReadonlyMap<string, string>;
   private written: ReadonlySet<string> = new Set();
 
@@ -77,7 +77,7 @@ export class Builder {
   }: BuildRequest): Promise<Build> {
     const isCompiled = ({ source }: SourceEdit): boolean =>
       (doctests !== undefined || source === source.file) && this.canEdit(source.path);
-    const tried = draft.asOriginal().withEdits([...probesBeside(edits, probes), ...edits].filter(isCompiled));
+    const tried = draft.asOriginal().withEdits([...probesCompatibleWith(edits, probes), ...edits].filter(isCompiled));
     const builds: Build[] = [];
     for (const configuration of configurations) {
       const generated = doctests?.(tried, configuration) ?? NO_DOCTESTS;
@@ -96,7 +96,7 @@ export class Builder {
     return this.workspace.cargo.metadata();
   }
 
-  private writeToCopy(texts: Texts): void {
+  private writeToCopy(texts: TextsByPath): void {
     const { copy } = this.workspace;
     for (const file of this.written) if (!texts.has(file)) copy.restore(file);
     for (const [file, text] of texts) {
@@ -106,7 +106,7 @@ export class Builder {
     this.written = new Set(texts.keys());
   }
 
-  private async check(texts: Texts, request: CheckRequest): Promise<CheckedCopy> {
+  private async check(texts: TextsByPath, request: CheckRequest): Promise<CheckSnapshot> {
     const { cargo, copy } = this.workspace;
     this.writeToCopy(texts);
     const compilation = await cargo.check(request);

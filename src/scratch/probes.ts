@@ -52,7 +52,7 @@ export function withoutProbes(text: string): string {
  * The probes that can be applied together with `edits`: without duplicates, and without probes inside text that an edit
  * replaces.
  */
-export function probesBeside(edits: readonly SourceEdit[], probes: readonly SourceEdit[]): SourceEdit[] {
+export function probesCompatibleWith(edits: readonly SourceEdit[], probes: readonly SourceEdit[]): SourceEdit[] {
   const replacements = edits.filter(({ start, end }) => start < end);
   const distinct = new Map(probes.map((probe) => [`${probe.source.path}:${probe.start}:${probe.text}`, probe]));
   return [...distinct.values()].filter(

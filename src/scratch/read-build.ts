@@ -27,7 +27,7 @@ interface CompiledFile {
  * The output of one `cargo check`, with the files that it points at, so that it can still be read after the scratch
  * copy has changed.
  */
-export interface CheckedCopy {
+export interface CheckSnapshot {
   compilation: Compilation;
   /**
    * The files that the messages point at, by rustc's name for each. The value is undefined if the file cannot be read.
@@ -43,7 +43,7 @@ function spansIn({ spans, children }: RustcDiagnostic): RustcSpan[] {
 }
 
 /** Reads the files that a compilation's messages point at. */
-export function filesNamedIn({ messages }: Compilation, copy: ScratchCopy, root: Manifest): CheckedCopy['files'] {
+export function filesNamedIn({ messages }: Compilation, copy: ScratchCopy, root: Manifest): CheckSnapshot['files'] {
   const files = new Map<string, CompiledFile | undefined>();
   for (const { file_name: name } of messages.flatMap(({ message }) => spansIn(message))) {
     cached(files, name, () => {
@@ -56,7 +56,7 @@ export function filesNamedIn({ messages }: Compilation, copy: ScratchCopy, root:
   return files;
 }
 
-function spanLocator({ files }: CheckedCopy, tried: Draft, { origins }: GeneratedDoctests): SpanLocator {
+function spanLocator({ files }: CheckSnapshot, tried: Draft, { origins }: GeneratedDoctests): SpanLocator {
   return (span) => {
     const compiled = files.get(span.file_name);
     if (!compiled) return undefined;
@@ -68,7 +68,7 @@ function spanLocator({ files }: CheckedCopy, tried: Draft, { origins }: Generate
 }
 
 /** The files that a build script overwrote in the copy, so that rustc compiled a different text from the draft's. */
-function overwrittenFiles({ files }: CheckedCopy, tried: Draft): Set<string> {
+function overwrittenFiles({ files }: CheckSnapshot, tried: Draft): Set<string> {
   const compiled = [...files.values()].filter((one) => one !== undefined);
   return new Set(
     compiled.filter(({ file, lines }) => attempt(() => tried.textOf(file)) !== lines.text).map(({ file }) => file),
@@ -99,7 +99,7 @@ function withoutFlagLints(diagnostics: readonly Diagnostic[], isDoctest: (unit: 
  * original texts.
  */
 export function readBuild(
-  checked: CheckedCopy,
+  checked: CheckSnapshot,
   configuration: Configuration,
   tried: Draft,
   doctests: GeneratedDoctests,

@@ -6,7 +6,13 @@
 import path from 'node:path';
 import { counted } from '../support/counting.js';
 import { attempt } from '../support/errors.js';
-import { type BuildLocation, Cargo, type Invocation, readMetadata, type VerifyOptions } from '../toolchain/cargo.js';
+import {
+  type BuildLocation,
+  Cargo,
+  type CargoInvocation,
+  readMetadata,
+  type CargoRunOptions,
+} from '../toolchain/cargo.js';
 import { type Member, type Metadata, missingTargetsOf, withDependents } from '../toolchain/metadata.js';
 import { CargoConfig } from '../workspace/dependencies/cargo-config.js';
 import type { Manifest, Package } from '../workspace/manifest/manifest.js';
@@ -24,7 +30,7 @@ export interface WorkspaceRequest {
   neededBy: string;
   /** Also build the members that depend on the packages, as a change may break them. */
   buildsDependents: boolean;
-  options: VerifyOptions;
+  options: CargoRunOptions;
 }
 
 /** A copy of a workspace, and cargo set up to build it. */
@@ -50,7 +56,7 @@ const EMPTY_PROGRAM = 'fn main() {}\n';
  * How to run cargo for a request: in the package's folder if there is only one package, as the user would, or else at
  * the workspace root.
  */
-export function invocationOf({ root, packages: [only, other], neededBy, options }: WorkspaceRequest): Invocation {
+export function invocationOf({ root, packages: [only, other], neededBy, options }: WorkspaceRequest): CargoInvocation {
   return { root, cwd: (only && !other ? only.manifest : root).directory, neededBy, options };
 }
 

@@ -1,6 +1,6 @@
 // Recognises rustc's errors about what an `impl Trait` captures. Some have no error code, so we match their wording.
 
-interface Worded {
+interface ErrorText {
   code: string;
   message: string;
   spans: readonly { label: string }[];
@@ -13,17 +13,17 @@ const OUTLIVES_CODES = ['E0309', 'E0311', 'E0477', 'E0521', 'E0621'];
 const BORROW_CODES = ['E0499', 'E0502', 'E0503', 'E0505', 'E0506', 'E0515', 'E0597', 'E0716'];
 
 /** Whether this is a borrow error of a kind that calling a function which captures too much can cause. */
-export function isBorrowError({ code }: Worded): boolean {
+export function isBorrowError({ code }: ErrorText): boolean {
   return BORROW_CODES.includes(code);
 }
 
 /** E0700: "hidden type captures lifetime that does not appear in bounds". */
-export function isUncapturedLifetime({ code }: Worded): boolean {
+export function isUncapturedLifetime({ code }: ErrorText): boolean {
   return code === 'E0700';
 }
 
 /** Whether an error says that an `impl Trait` captures the wrong parameters, or has an invalid `use<..>` bound. */
-export function isAboutCaptures(error: Worded): boolean {
+export function isAboutCaptures(error: ErrorText): boolean {
   const { message } = error;
   return (
     isUncapturedLifetime(error) ||
@@ -32,11 +32,11 @@ export function isAboutCaptures(error: Worded): boolean {
   );
 }
 
-export function isAboutOutliving({ code, message }: Worded): boolean {
+export function isAboutOutliving({ code, message }: ErrorText): boolean {
   return OUTLIVES_CODES.includes(code) || message === 'lifetime may not live long enough';
 }
 
-export function demandsStatic({ spans }: Worded): boolean {
+export function demandsStatic({ spans }: ErrorText): boolean {
   return spans.some(({ label }) => label.includes("`'static`"));
 }
 
@@ -53,7 +53,7 @@ export function spansOfUncaptured<T extends { label: string }>(
 /**
  * Whether an error mentions the type parameter or lifetime `name`. The name `impl` matches any `impl Trait` argument.
  */
-export function mentionsParameter({ message, spans }: Worded, name: string): boolean {
+export function mentionsParameter({ message, spans }: ErrorText, name: string): boolean {
   const quoted = name === 'impl' ? '`impl ' : `\`${name}\``;
   return [message, ...spans.map(({ label }) => label)].some((text) => text.includes(quoted));
 }

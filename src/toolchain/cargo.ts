@@ -23,24 +23,24 @@ import {
 import { flagsOf, type CargoOptions, type Configuration } from './configuration.js';
 import { type CompilerMessage } from './messages.js';
 import { type Member, type Metadata, type MissingTarget, missingTargetsOf, parseMetadata } from './metadata.js';
-import { type Finished, type Launch, run } from './process.js';
-import { Wrappers } from './wrapper.js';
+import { type ProcessOutput, type SpawnOptions, run } from './process.js';
+import { RustcWrappers } from './wrapper.js';
 
 /** The caller's settings for every cargo command: flags to pass on, cancellation and progress reports. */
-export interface VerifyOptions {
+export interface CargoRunOptions {
   cargo?: CargoOptions | undefined;
   signal?: AbortSignal | undefined;
   onProgress?: ((message: string) => void) | undefined;
 }
 
 /** How cargo is started for one workspace. */
-export interface Invocation {
+export interface CargoInvocation {
   root: Manifest;
   /** A directory of the user's, not of the scratch copy, so that cargo and rustup find their usual configuration. */
   cwd: string;
   /** The command-line flag that needs cargo, for the error if it is not installed. */
   neededBy: string;
-  options: VerifyOptions;
+  options: CargoRunOptions;
 }
 
 /** Where the copy of a workspace is, and where it is built. */
@@ -85,10 +85,10 @@ export interface Compilation extends CheckOutput {
 const METADATA = ['metadata', '--no-deps', '--format-version=1'];
 
 export async function runCargo(
-  { cwd, neededBy, options: { signal, cargo } }: Invocation,
+  { cwd, neededBy, options: { signal, cargo } }: CargoInvocation,
   args: readonly string[],
-  launch: Partial<Launch> = {},
-): Promise<Finished> {
+  launch: Partial<SpawnOptions> = {},
+): Promise<ProcessOutput> {
   const finished = await run('cargo', [...args, ...(cargo?.offline ? ['--offline'] : [])], {
     cwd,
     signal,
@@ -99,12 +99,12 @@ export async function runCargo(
   return { ...finished, stderr: withoutProgressBar(finished.stderr) };
 }
 
-function cargoFailure({ root }: Invocation, reason: string): FileError {
+function cargoFailure({ root }: CargoInvocation, reason: string): FileError {
   return new FileError(root.path, `cargo failed: ${reason}`);
 }
 
 /** Runs `cargo metadata` on the user's own workspace, not the scratch copy. The command writes no files. */
-export async function readMetadata(invocation: Invocation): Promise<Metadata> {
+export async function readMetadata(invocation: CargoInvocation): Promise<Metadata> {
   const { code, stdout, stderr } = await runCargo(invocation, [...METADATA, `--manifest-path=${invocation.root.path}`]);
   if (code !== 0) throw cargoFailure(invocation, reasonIn(stderr));
   return parseMetadata(stdout);
@@ -119,7 +119,7 @@ export class Cargo {
    * its result.
    */
   readonly missingTargets: MissingTarget[];
-  private readonly wrappers: Wrappers;
+  private readonly wrappers: RustcWrappers;
   private copiedMembers: Member[] | undefined;
 
   /**
@@ -127,12 +127,12 @@ export class Cargo {
    * @param selected the members to build when a request names no packages
    */
   constructor(
-    private readonly invocation: Invocation,
+    private readonly invocation: CargoInvocation,
     private readonly location: BuildLocation,
     private readonly members: readonly Member[],
     private readonly selected: readonly Member[],
   ) {
-    this.wrappers = new Wrappers(location.wrapperPrefix, new CargoConfig(invocation.cwd), invocation.cwd);
+    this.wrappers = new RustcWrappers(location.wrapperPrefix, new CargoConfig(invocation.cwd), invocation.cwd);
     this.missingTargets = missingTargetsOf(selected);
   }
 
@@ -170,7 +170,7 @@ export class Cargo {
   }
 
   /** Why a build failed; undefined if errors in the members' code are the only cause. */
-  private reasonForFault({ stderr, code }: Finished, messages: readonly CompilerMessage[]): string | undefined {
+  private reasonForFault({ stderr, code }: ProcessOutput, messages: readonly CompilerMessage[]): string | undefined {
     const errors = messages.filter(({ message }) => isError(message));
     if (errors.length === 0 || hasCargoError(stderr))
       return reasonIn(stderr) || (code === null ? 'it was killed' : `it exited with status ${code}`);
@@ -187,7 +187,7 @@ export class Cargo {
     );
   }
 
-  private async runCheck(request: CheckRequest): Promise<Finished> {
+  private async runCheck(request: CheckRequest): Promise<ProcessOutput> {
     const { configuration, forcedLints, capsLints, purpose } = request;
     const only = this.members.find(({ name }) => name === configuration.package);
     const packages = only ? [only] : request.packages;
@@ -242,7 +242,7 @@ export class Cargo {
     return this.copiedMembers.filter(({ name }) => names.has(name)).map(({ id }) => `--package=${id}`);
   }
 
-  private cargo(args: readonly string[], manifest: string, launch: Partial<Launch> = {}): Promise<Finished> {
+  private cargo(args: readonly string[], manifest: string, launch: Partial<SpawnOptions> = {}): Promise<ProcessOutput> {
     const { config, env, pathOf, targetDirectory } = this.location;
     return runCargo(
       this.invocation,

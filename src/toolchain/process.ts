@@ -2,13 +2,13 @@ import { spawn } from 'node:child_process';
 import { UsageError } from '../support/errors.js';
 import { endTree } from './process-tree.js';
 
-export interface Finished {
+export interface ProcessOutput {
   code: number | null;
   stdout: string;
   stderr: string;
 }
 
-export interface Launch {
+export interface SpawnOptions {
   cwd: string;
   /** Variables to add to the environment that the program inherits. An undefined value removes the variable. */
   env?: Record<string, string | undefined>;
@@ -27,8 +27,8 @@ export interface Launch {
 export function run(
   program: string,
   args: readonly string[],
-  { cwd, env, input, signal, neededBy, onOutput, onErrorOutput }: Launch,
-): Promise<Finished> {
+  { cwd, env, input, signal, neededBy, onOutput, onErrorOutput }: SpawnOptions,
+): Promise<ProcessOutput> {
   return new Promise((resolve, reject) => {
     let ending = Promise.resolve();
     const end = (): void => {
@@ -42,7 +42,7 @@ export function run(
     // find.
     signal?.addEventListener('abort', end);
     const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, signal });
-    const finished: Finished = { code: null, stdout: '', stderr: '' };
+    const finished: ProcessOutput = { code: null, stdout: '', stderr: '' };
     let failure: Error | undefined;
     child.stdout.setEncoding('utf8').on('data', (chunk: string) => {
       finished.stdout += chunk;

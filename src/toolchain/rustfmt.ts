@@ -2,7 +2,7 @@
 import { cached } from '../support/collections.js';
 import { attempt, UsageError } from '../support/errors.js';
 import { realPath } from '../workspace/files/disk.js';
-import { type Finished, run } from './process.js';
+import { type ProcessOutput, run } from './process.js';
 
 /** The `style_edition` that stands for every edition before 2024, as they all format alike. */
 export const OLD_STYLE = '2021';
@@ -126,7 +126,7 @@ export class Rustfmt {
   }
 
   /** Runs rustfmt in `cwd`, which is where rustfmt looks for its settings when it reads standard input. */
-  private async run(flags: readonly string[], cwd: string, input = ''): Promise<Finished> {
+  private async run(flags: readonly string[], cwd: string, input = ''): Promise<ProcessOutput> {
     // `cargo fmt` also honours the `RUSTFMT` variable.
     const program = process.env['RUSTFMT'] || 'rustfmt';
     const finished = await run(program, flags, { cwd, input, signal: this.signal, neededBy: '--rustfmt' });

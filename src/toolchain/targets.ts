@@ -4,7 +4,7 @@ import { cfgOption, holds, parseCfgKey } from '../syntax/cfg/predicate.js';
 import { compareText, unique } from '../support/collections.js';
 import { CargoConfig } from '../workspace/dependencies/cargo-config.js';
 import { namesIn } from '../workspace/files/disk.js';
-import { type Launch, run } from './process.js';
+import { type SpawnOptions, run } from './process.js';
 
 /**
  * A target triple, such as `x86_64-pc-windows-msvc`. We call it a platform because cargo also calls a package's crates
@@ -42,7 +42,7 @@ function rustflagsFor({ triple, options }: Platform, config: CargoConfig): strin
 
 /** Asks rustc which platforms can be checked. `requested` is the user's `--target`. */
 export async function installedPlatforms(
-  { cwd, signal, neededBy }: Pick<Launch, 'cwd' | 'signal' | 'neededBy'>,
+  { cwd, signal, neededBy }: Pick<SpawnOptions, 'cwd' | 'signal' | 'neededBy'>,
   requested?: string,
 ): Promise<InstalledPlatforms> {
   const config = new CargoConfig(cwd);

@@ -60,7 +60,7 @@ function writeProgram(file: string, bytes: Buffer): void {
 }
 
 /** Creates the wrapper programs that run rustc with extra flags. */
-export class Wrappers {
+export class RustcWrappers {
   private readonly users: string[];
   private readonly generationFile: string;
 

@@ -4,7 +4,7 @@ import type { SourceEdit } from '../rules/fix.js';
 import { type Build, withSpansMoved } from '../scratch/build.js';
 import type { FileSpan } from '../scratch/diagnostic.js';
 import type { Draft } from '../scratch/draft.js';
-import type { NotTried } from '../verify/strategies/minimal-candidates.js';
+import type { NotTriedReason } from '../verify/strategies/minimal-candidates.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 
 /** A fix that was made, at its place in the user's own file. */
@@ -24,7 +24,7 @@ export interface Results {
   warnings: readonly MigrationWarning[];
   settings: readonly ChangedSetting[];
   advice: readonly string[];
-  notTried: readonly NotTried[];
+  notTried: readonly NotTriedReason[];
 }
 
 /** How far the upgrade of a workspace has got. Each step takes one and returns another. */

@@ -14,7 +14,7 @@ import { groupBy } from '../support/collections.js';
 import { someOf } from '../support/counting.js';
 import { FileError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import type { VerifyOptions } from '../toolchain/cargo.js';
+import type { CargoRunOptions } from '../toolchain/cargo.js';
 import type { UpgradeOptions } from './options.js';
 import { reportOf } from './results/report.js';
 import { checkToolchains } from './toolchain-version.js';
@@ -51,7 +51,7 @@ function partOf(selection: Selection, { packages }: WorkspaceRequest): Selection
 export async function upgrade(
   chosen: PackageSelection,
   locator: Locator,
-  options: VerifyOptions & UpgradeOptions,
+  options: CargoRunOptions & UpgradeOptions,
 ): Promise<Report> {
   const { selection } = chosen;
   const requests = [...groupBy(selection.packages, (pkg) => pkg.root)].map(([root, packages]): WorkspaceRequest => ({

@@ -27,7 +27,7 @@ import { type OptionalChanges, optionalChangeStrategy } from './strategies/optio
 import { fixCaptureErrors } from './strategies/capture-errors.js';
 import { settleMacroSites } from './strategies/macro-input.js';
 import { withoutUseBounds } from './strategies/minimal.js';
-import { callsOfCandidates, type NotTried } from './strategies/minimal-candidates.js';
+import { callsOfCandidates, type NotTriedReason } from './strategies/minimal-candidates.js';
 import { paramBoundStrategy } from './strategies/param-bounds.js';
 import { patchStrategy } from './strategies/patches.js';
 import { pruner } from './strategies/prune.js';
@@ -51,7 +51,7 @@ export interface VerifyRequest {
 }
 
 /** Patches that the compiler has accepted. */
-export interface Verified {
+export interface VerifiedPatches {
   context: VerifyContext;
   plan: FunctionPlan;
   suggested: readonly SuggestedPatch[];
@@ -72,26 +72,30 @@ export function probesOf(functions: readonly RpitFunction[]): SourceEdit[] {
   return functions.map(({ enclosure, item }) => probeOf(enclosure.scope.source, item));
 }
 
-export function factsOf({ plan }: Verified): Map<RpitFunction, CompilerFacts> {
+export function factsOf({ plan }: VerifiedPatches): Map<RpitFunction, CompilerFacts> {
   return compilerFactsOf(plan.decisions, plan.observations);
 }
 
 async function run(
   strategy: FunctionStrategy,
-  from: Omit<Verified, 'plan' | 'build'>,
+  from: Omit<VerifiedPatches, 'plan' | 'build'>,
   compile: Compile,
-): Promise<Verified> {
+): Promise<VerifiedPatches> {
   const { plan, build, baseline } = await settle(strategy, from.baseline, compile);
   const observations = observe(plan.observations, from.context.index, build);
   return { ...from, plan: { ...plan, observations }, build, baseline: baseline.withoutErrorsFixedIn(build) };
 }
 
-async function tryOnTop(verified: Verified, optional: OptionalChanges, compile: Compile): Promise<Verified> {
+async function tryOnTop(
+  verified: VerifiedPatches,
+  optional: OptionalChanges,
+  compile: Compile,
+): Promise<VerifiedPatches> {
   if (optional.changes.size === 0) return verified;
   return run(optionalChangeStrategy(verified.context, verified.plan, optional), verified, compile);
 }
 
-export async function verifyFunctions(request: VerifyRequest): Promise<Verified> {
+export async function verifyFunctions(request: VerifyRequest): Promise<VerifiedPatches> {
   const { functions, unpatched, compile, canEdit, tighten = false, probedCallees = [] } = request;
   const index = new FunctionIndex(functions);
   const baseline = Baseline.of(unpatched, index.placeOf);
@@ -112,7 +116,7 @@ export async function verifyFunctions(request: VerifyRequest): Promise<Verified>
   start = merged(start, fixCaptureErrors(context, { build: unpatched, baseline, plan: unplanned }));
 
   const nextPruning = pruner(context);
-  const pruned = async (verified: Verified): Promise<Verified> => {
+  const pruned = async (verified: VerifiedPatches): Promise<VerifiedPatches> => {
     const optional = nextPruning(verified.plan.decisions);
     return optional ? pruned(await tryOnTop(verified, optional, compile)) : verified;
   };
@@ -124,17 +128,17 @@ export async function verifyFunctions(request: VerifyRequest): Promise<Verified>
 }
 
 /** Patches the callers of unpatched functions, wherever the result compiles. `compile` must build on edition 2024. */
-export function patchWaitingCallers(verified: Verified, compile: Compile): Promise<Verified> {
+export function patchWaitingCallers(verified: VerifiedPatches, compile: Compile): Promise<VerifiedPatches> {
   return tryOnTop(verified, withoutWaiting(verified.context, verified.plan), compile);
 }
 
 /** Leaves out the `use<..>` bounds that no caller needs. `compile` must build the wanted functions on edition 2024. */
 export async function minimise(
-  verified: Verified,
+  verified: VerifiedPatches,
   compile: Compile,
   members: readonly Member[],
   isWanted: (fn: RpitFunction) => boolean,
-): Promise<{ verified: Verified; notTried: NotTried[] }> {
+): Promise<{ verified: VerifiedPatches; notTried: NotTriedReason[] }> {
   const { context, plan } = verified;
   const candidates = [...callsOfCandidates(context, plan, members)].filter(([fn]) => isWanted(fn));
   const notTried = candidates.flatMap(([, calls]) => (typeof calls === 'string' ? [calls] : []));
@@ -155,6 +159,6 @@ export async function minimise(
   );
   return {
     verified: { ...tried, baseline: verified.baseline },
-    notTried: [...notTried, ...known.filter(([fn]) => !judged.has(fn)).map((): NotTried => 'disabled')],
+    notTried: [...notTried, ...known.filter(([fn]) => !judged.has(fn)).map((): NotTriedReason => 'disabled')],
   };
 }

@@ -22,13 +22,20 @@ import { groupBy, unique } from '../support/collections.js';
 import { counted } from '../support/counting.js';
 import { FileError, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
-import type { VerifyOptions } from '../toolchain/cargo.js';
+import type { CargoRunOptions } from '../toolchain/cargo.js';
 import { configurationOf } from '../toolchain/configuration.js';
 import type { Manifest } from '../workspace/manifest/manifest.js';
 import { calleesToProbe, useProbesOf } from './functions/callee-uses.js';
 import type { Compile } from './loop/loop.js';
 import { notesOnNotTried } from './strategies/minimal-candidates.js';
-import { factsOf, lenientLints, minimise, probesOf, type Verified, verifyFunctions } from './verify-functions.js';
+import {
+  factsOf,
+  lenientLints,
+  minimise,
+  probesOf,
+  type VerifiedPatches,
+  verifyFunctions,
+} from './verify-functions.js';
 
 export interface Verification {
   /**
@@ -48,7 +55,7 @@ function rootOf({ enclosure }: RpitFunction): Manifest | undefined {
   return enclosure.scope.crate.pkg?.root;
 }
 
-function notesOnErrors(request: WorkspaceRequest, { baseline, build }: Verified): string[] {
+function notesOnErrors(request: WorkspaceRequest, { baseline, build }: VerifiedPatches): string[] {
   if (!baseline.hasErrors) return [];
   const { length } = unique(
     errorsIn(build)
@@ -150,7 +157,7 @@ export async function verify(
   scan: Scan,
   context: PlanContext,
   mode: VerifyMode,
-  options: VerifyOptions,
+  options: CargoRunOptions,
 ): Promise<Verification> {
   const { packages, editable } = context.selection;
   if (packages.length === 0 && editable.size > 0)

@@ -18,7 +18,7 @@ import { removeTree, writeIfChanged } from './files.js';
 import { CopyLayout } from './layout.js';
 import type { LocalPackages } from './local-packages.js';
 import { redirectManifest } from './redirects.js';
-import { type Adapter, type CopyBudget, StandIns } from './stand-ins.js';
+import { type ContentRewriter, type CopyBudget, StandIns } from './stand-ins.js';
 import { type DirectoryEntry, syncCopy } from './sync.js';
 
 const MEGABYTE = 1024 * 1024;
@@ -94,9 +94,11 @@ export class ScratchCopy {
   holds(file: string): boolean {
     const original = this.userPathOf(file);
     if (!this.layout.isInRoots(original)) return false;
-    if (isOwnPath(this.pathOf(file))) return true;
+    if (existsWithoutSymlinks(this.pathOf(file))) return true;
     const isBuildOutput = isInside(this.folder.usersTargetDirectory, original);
-    return !isBuildOutput && this.standIns.isBehindLink(original) && isOwnPath(original) && isFile(original);
+    return (
+      !isBuildOutput && this.standIns.isBehindLink(original) && existsWithoutSymlinks(original) && isFile(original)
+    );
   }
 
   /**
@@ -159,7 +161,7 @@ export class ScratchCopy {
     return anew;
   }
 
-  private readonly adapt: Adapter = (file, bytes) => {
+  private readonly adapt: ContentRewriter = (file, bytes) => {
     if (path.basename(file) !== 'Cargo.toml') return bytes;
     const text = bytes.toString();
     const redirected = redirectManifest(this.layout, this.packages, file, text);
@@ -168,6 +170,6 @@ export class ScratchCopy {
 }
 
 /** Whether a path exists and none of its components is a symlink. */
-function isOwnPath(file: string): boolean {
+function existsWithoutSymlinks(file: string): boolean {
   return attempt(() => realPath(file)) === file;
 }

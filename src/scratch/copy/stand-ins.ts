@@ -17,7 +17,7 @@ export interface CopyBudget {
 /**
  * Turns the contents of a user's file into the contents for its copy, for example by rewriting the paths in a manifest.
  */
-export type Adapter = (file: string, bytes: Buffer) => Buffer;
+export type ContentRewriter = (file: string, bytes: Buffer) => Buffer;
 
 const MAX_DETACHED_FILE_BYTES = 8 * 1024 * 1024;
 
@@ -39,7 +39,7 @@ export class StandIns {
   constructor(
     private readonly layout: CopyLayout,
     private readonly ownFolder: string,
-    private readonly adapt: Adapter,
+    private readonly adapt: ContentRewriter,
   ) {}
 
   /** Adds the stand-in for an entry of one of the user's directories, and returns the entry's path. */

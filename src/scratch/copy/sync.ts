@@ -6,7 +6,7 @@ import { bytesOf, isFile, listDirectory, statOf } from '../../workspace/files/di
 import { CHECKSUMS } from '../../workspace/files/external.js';
 import { entriesOf, isBuildOutput, writeIfChanged } from './files.js';
 import type { CopyLayout } from './layout.js';
-import type { Adapter } from './stand-ins.js';
+import type { ContentRewriter } from './stand-ins.js';
 
 /** A file larger than this is taken to be data, not source code, and gets a stand-in instead of a lasting copy. */
 const MAX_KEPT_BYTES = 16 * 1024 * 1024;
@@ -19,7 +19,7 @@ export interface SyncRules {
   notKept: ReadonlySet<string>;
   /** Packages that cargo builds from the copy. Their folders are kept even if they look vendored or generated. */
   packageDirectories: ReadonlySet<string>;
-  adapt: Adapter;
+  adapt: ContentRewriter;
 }
 
 /** An entry of one of the user's directories. */

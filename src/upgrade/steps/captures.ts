@@ -7,12 +7,12 @@ import type { RpitFunction } from '../../scan/rpit-function.js';
 import type { FileError } from '../../support/errors.js';
 import { descendants } from '../../syntax/signature/ast.js';
 import type { Compile } from '../../verify/loop/loop.js';
-import type { NotTried } from '../../verify/strategies/minimal-candidates.js';
+import type { NotTriedReason } from '../../verify/strategies/minimal-candidates.js';
 import {
   factsOf,
   minimise,
   patchWaitingCallers,
-  type Verified,
+  type VerifiedPatches,
   verifyFunctions,
 } from '../../verify/verify-functions.js';
 import { builtFunctions, lenientCompiler } from '../builds/build-draft.js';
@@ -24,7 +24,7 @@ import { refuseUnreadable } from '../results/refusal.js';
 import { onEdition } from './raise-edition.js';
 
 /** Goes on from the verified patches. */
-type Refinement = (verified: Verified) => Promise<{ verified: Verified; notTried: NotTried[] }>;
+type Refinement = (verified: VerifiedPatches) => Promise<{ verified: VerifiedPatches; notTried: NotTriedReason[] }>;
 
 /** An optimistic run takes the last build to be that of any edits. Only further probes need a build of their own. */
 function compilerFor(progress: Progress, context: StepContext): Compile {

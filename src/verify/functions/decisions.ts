@@ -49,7 +49,7 @@ export function decisionOf(decisions: FunctionDecisions, fn: RpitFunction): Trac
 }
 
 /** Applies `change` to the decision of each of `functions`. The result holds only those functions. */
-export function changing(
+export function changedDecisions(
   decisions: FunctionDecisions,
   functions: readonly RpitFunction[],
   change: Partial<TrackedDecision>,

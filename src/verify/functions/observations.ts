@@ -10,13 +10,13 @@ import type { FunctionIndex } from './function-index.js';
 export type Observations = ReadonlyMap<RpitFunction, ObservedFacts>;
 
 /** What one build says about one function. */
-interface Evidence {
+interface FunctionBuildResult {
   /** The ids of the units in which rustc compiled the function. */
   units: string[];
   diagnostics: Diagnostic[];
 }
 
-function evidenceIn(build: Build, index: FunctionIndex): (fn: RpitFunction) => Evidence {
+function evidenceIn(build: Build, index: FunctionIndex): (fn: RpitFunction) => FunctionBuildResult {
   const hits = groupBy(
     build.probeHits.filter(({ usedTag }) => usedTag === undefined),
     (hit) => index.at(hit),
@@ -36,7 +36,7 @@ function hiddenLifetimesIn(diagnostics: readonly Diagnostic[]): Map<number, numb
   );
 }
 
-function updated(known: ObservedFacts, { units, diagnostics }: Evidence): ObservedFacts {
+function updated(known: ObservedFacts, { units, diagnostics }: FunctionBuildResult): ObservedFacts {
   const isReached = units.length > 0;
   return {
     ...known,

@@ -10,9 +10,9 @@ import { HIDDEN_LIFETIME_LINT, isMigrationLint } from '../../toolchain/lints.js'
 const WARNINGS_OF_EDITS = new Set(['unused_parens', 'unused_imports']);
 
 /** Turns a span into a key for its position. The key must be the same before and after our edits. */
-export type PlaceNamer = (span: FileSpan) => string;
+export type PositionKeyFn = (span: FileSpan) => string;
 
-export const byOffset: PlaceNamer = ({ file, start }) => `${file}:${start}`;
+export const byOffset: PositionKeyFn = ({ file, start }) => `${file}:${start}`;
 
 /**
  * The diagnostics that we did not cause: everything reported before our edits, and anything later shown to be
@@ -21,11 +21,11 @@ export const byOffset: PlaceNamer = ({ file, start }) => `${file}:${start}`;
 export class Baseline {
   private constructor(
     readonly build: Build,
-    private readonly placeOf: PlaceNamer,
+    private readonly placeOf: PositionKeyFn,
     private readonly keys: ReadonlySet<string>,
   ) {}
 
-  static of(build: Build, placeOf: PlaceNamer = byOffset): Baseline {
+  static of(build: Build, placeOf: PositionKeyFn = byOffset): Baseline {
     const empty = new Baseline(build, placeOf, new Set());
     return empty.with(build.diagnostics.map((diagnostic) => empty.keyOf(diagnostic)));
   }

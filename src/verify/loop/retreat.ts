@@ -16,7 +16,7 @@ interface Retreat<Subject, Decision> {
 }
 
 /** The retreats that one diagnostic has caused so far. */
-interface Blame<Subject, Decision> {
+interface RetreatHistory<Subject, Decision> {
   /** The ids of the units in which the diagnostic was reported. */
   units: readonly string[];
   /** One entry for each build that reported the diagnostic: the retreats made after that build. */
@@ -27,7 +27,7 @@ export interface LoopState<Subject, Decision> {
   decisions: Decisions<Subject, Decision>;
   baseline: Baseline;
   /** The retreats that each diagnostic has caused, by `Baseline.keyOf`. */
-  blames: ReadonlyMap<string, Blame<Subject, Decision>>;
+  blames: ReadonlyMap<string, RetreatHistory<Subject, Decision>>;
   /** The subjects that are being retried in this build. */
   retrying: ReadonlySet<Subject>;
   /** The subjects that have had their retry. No subject is retried twice, so the loop ends. */

@@ -11,15 +11,19 @@ import type { PositionsBySite } from '../../rules/captures/policy.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import type { Span, Tokens } from '../../syntax/lex/tokens.js';
 import { isUncapturedLifetime, spansOfUncaptured } from '../../toolchain/capture-errors.js';
-import { changing, decisionOf, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
+import { changedDecisions, decisionOf, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
 
 /** An `impl Trait`, with the lifetimes that are in scope there but that it does not capture. */
-interface Uncaptured {
+interface UncapturedLifetimes {
   site: Site;
   regions: Region[];
 }
 
-function uncapturedIn(patch: FunctionPatch, borrowed: PositionsBySite, includesUnpatched: boolean): Uncaptured[] {
+function uncapturedIn(
+  patch: FunctionPatch,
+  borrowed: PositionsBySite,
+  includesUnpatched: boolean,
+): UncapturedLifetimes[] {
   const { fn, signature } = patch;
   return signature.sites.flatMap((site, index) => {
     const useBound = changesMade(patch).find((change) => change.site === site)?.useBound;
@@ -45,7 +49,11 @@ function showsLifetime(span: Span, { start, name }: Region, tokens: Tokens): boo
  * The lifetime that an E0700 error says must be captured. If rustc does not say which, we guess, and `prune.ts` checks
  * the guess.
  */
-function askedFor({ spans }: Diagnostic, uncaptured: readonly Uncaptured[], tokens: Tokens): Uncaptured[] {
+function askedFor(
+  { spans }: Diagnostic,
+  uncaptured: readonly UncapturedLifetimes[],
+  tokens: Tokens,
+): UncapturedLifetimes[] {
   const { opaque, lifetime } = spansOfUncaptured(spans);
   const found = uncaptured.findLast(
     ({ site: { node } }) => opaque && node.start <= opaque.start && opaque.start < node.end,
@@ -79,5 +87,5 @@ export function widen(
     const regions = added.filter((one) => one.site === site).flatMap((one) => one.regions);
     return new Set([...(borrowed[index] ?? []), ...regions.map((region) => positionOf(signature, region, site))]);
   });
-  return changing(decisions, groupOf(fn).members, { borrowedByBody });
+  return changedDecisions(decisions, groupOf(fn).members, { borrowedByBody });
 }

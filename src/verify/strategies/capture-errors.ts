@@ -8,7 +8,7 @@ import { groupBy, lazy } from '../../support/collections.js';
 import { descendants, type Lifetime, type Type } from '../../syntax/signature/ast.js';
 import { demandsStatic, isAboutCaptures, isAboutOutliving } from '../../toolchain/capture-errors.js';
 import {
-  changing,
+  changedDecisions,
   decisionOf,
   type FunctionDecisions,
   type FunctionPlan,
@@ -56,7 +56,7 @@ function keepStaticBound(
   const error = errors.find(demandsStatic);
   if (!error || decisionOf(decisions, fn).withdrawn !== undefined || lifetimeBoundsOf(fn).length === 0)
     return new Map();
-  return changing(decisions, [fn], {
+  return changedDecisions(decisions, [fn], {
     withdrawn: `rustc rejects the function as it is, because of its \`+ 'static\`: ${error.message}`,
   });
 }
@@ -67,7 +67,7 @@ function dropTrickBounds(
   errors: readonly Diagnostic[],
 ): FunctionDecisions | undefined {
   if (decisionOf(decisions, fn).droppedOutlivesBounds || !errors.some(isAboutOutliving)) return undefined;
-  return changing(decisions, [fn], { droppedOutlivesBounds: trickBoundsOf(fn) });
+  return changedDecisions(decisions, [fn], { droppedOutlivesBounds: trickBoundsOf(fn) });
 }
 
 function startFix(
@@ -80,11 +80,11 @@ function startFix(
   if (decisionOf(decisions, fn).hasTriedCaptureFix || !fn.rules.has('capture-error')) return new Map();
   const group = groupOf(fn);
   const own = merged(
-    changing(decisions, group.members, {}),
+    changedDecisions(decisions, group.members, {}),
     optOutOf(fn.optOuts, 'capture-error') ? new Map() : tightenIfSafe(decisions, group, unreachedNames),
   );
   const fixed = decisionOf(own, fn).tighten ? group.members : [fn];
-  const started = changing(own, fixed, { hasCaptureError: true, hasTriedCaptureFix: true });
+  const started = changedDecisions(own, fixed, { hasCaptureError: true, hasTriedCaptureFix: true });
   return merged(started, dropTrickBounds(started, fn, errors) ?? new Map());
 }
 
@@ -102,7 +102,7 @@ function continueFix(
     dropTrickBounds(decisions, fn, errors) ??
     widen(context, decisions, patch, errors, { isFixingError: true }) ??
     // No change to the signature fixes the error, so it was not a capture error after all.
-    changing(decisions, context.groupOf(fn).members, {
+    changedDecisions(decisions, context.groupOf(fn).members, {
       hasCaptureError: false,
       tighten: false,
       borrowedByBody: [],

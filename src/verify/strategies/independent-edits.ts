@@ -6,7 +6,7 @@ import type { PlannedEdits, Strategy } from '../loop/strategy.js';
  * The decision on an independent edit: the diagnostic that made us withdraw the edit, or undefined if the edit is still
  * applied.
  */
-export type Withdrawal = Diagnostic | undefined;
+export type WithdrawalCause = Diagnostic | undefined;
 
 /**
  * A strategy for edits that do not depend on each other, so that each is simply applied or withdrawn.
@@ -18,7 +18,7 @@ export function independentEdits<Subject extends PlannedEdits>(
   subjects: readonly Subject[],
   suspects: (diagnostic: Diagnostic, standing: readonly Subject[]) => Iterable<readonly Subject[]>,
   editsOf: (standing: readonly Subject[]) => SourceEdit[] = (standing) => standing.flatMap(({ edits }) => edits),
-): Strategy<Subject, Withdrawal, PlannedEdits & { standing: Subject[] }> {
+): Strategy<Subject, WithdrawalCause, PlannedEdits & { standing: Subject[] }> {
   return {
     purpose,
     start: new Map(subjects.map((subject) => [subject, undefined])),

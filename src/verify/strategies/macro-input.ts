@@ -25,7 +25,7 @@ import { type Compile, settle } from '../loop/loop.js';
 import { independentEdits } from './independent-edits.js';
 
 /** What rustc could tell us about the `impl Trait` types in macro code that we cannot parse. */
-export interface MacroResults {
+export interface MacroSiteOutcomes {
   suggested: SuggestedPatch[];
   /** The sites that are still unresolved: rustc gave no usable suggestion, and did not show that they need no patch. */
   unreadable: UnreadableSite[];
@@ -150,7 +150,7 @@ export async function settleMacroSites(
   baseline: Baseline,
   compile: Compile,
   canEdit: (file: string) => boolean,
-): Promise<MacroResults> {
+): Promise<MacroSiteOutcomes> {
   const lints = baseline.build.diagnostics.filter(({ code }) => code === OVERCAPTURE_LINT);
   const sites = [...context.unreadable, ...generatedSites(lints, index, context)];
   const built = sites.filter(({ scanned }) => canEdit(scanned.scope.source.path));

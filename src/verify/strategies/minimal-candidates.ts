@@ -10,9 +10,9 @@ import { type CallInFunction, callsOf, type UncheckedCaller } from '../functions
 import type { FunctionPlan, VerifyContext } from '../functions/decisions.js';
 
 /** Why `--minimal` cannot try a function without its `use<..>` bounds. */
-export type NotTried = UncheckedCaller | 'exported';
+export type NotTriedReason = UncheckedCaller | 'exported';
 
-const WORDING: Record<NotTried, string> = {
+const WORDING: Record<NotTriedReason, string> = {
   exported: 'that other crates can call; add --allow-breaking to try those too',
   disabled: 'in or used by code that `cfg` may disable in this build; add the --features or --target that compile it',
   doctest: 'that a doctest uses',
@@ -36,8 +36,8 @@ export function callsOfCandidates(
   { planContext }: VerifyContext,
   { patches, observations }: FunctionPlan,
   members: readonly Member[],
-): Map<RpitFunction, CallInFunction[] | NotTried> {
-  const callsIfKnown = (fn: RpitFunction): CallInFunction[] | NotTried => {
+): Map<RpitFunction, CallInFunction[] | NotTriedReason> {
+  const callsIfKnown = (fn: RpitFunction): CallInFunction[] | NotTriedReason => {
     const { scope } = fn.enclosure;
     const isPublished = members.find(({ name }) => name === scope.crate.pkg?.name)?.isPublished ?? true;
     if (isPublished && !planContext.options.allowBreaking && isCallableDownstream(scope, fn.item, fn.container))
@@ -48,7 +48,7 @@ export function callsOfCandidates(
   return new Map(candidates.map(({ fn }) => [fn, callsIfKnown(fn)]));
 }
 
-export function notesOnNotTried(reasons: readonly NotTried[]): string[] {
+export function notesOnNotTried(reasons: readonly NotTriedReason[]): string[] {
   return [...groupBy(reasons, (reason) => reason)].map(
     ([reason, { length }]) =>
       `--minimal kept the \`use<..>\` bounds of ${counted(length, 'function')} ${WORDING[reason]}`,

@@ -3,7 +3,7 @@ import type { RpitFunction } from '../../scan/rpit-function.js';
 import type { Diagnostic, FileSpan } from '../../scratch/diagnostic.js';
 import { groupBy } from '../../support/collections.js';
 import type { CallInFunction } from '../functions/calls.js';
-import { changing, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
+import { changedDecisions, type FunctionDecisions, type VerifyContext } from '../functions/decisions.js';
 import type { OptionalChanges } from './optional-changes.js';
 
 /**
@@ -35,7 +35,7 @@ export function withoutUseBounds(
 
   return {
     purpose: 'without the `use<..>` bounds',
-    changes: changing(decisions, [...calls.keys()], { omitsUseBounds: true }),
+    changes: changedDecisions(decisions, [...calls.keys()], { omitsUseBounds: true }),
     *suspects(diagnostic, others, isTried): Generator<RpitFunction[]> {
       if (!diagnostic.isError) return;
       yield* linkedTo(diagnostic);

@@ -1,7 +1,7 @@
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import {
-  changing,
+  changedDecisions,
   type FunctionDecisions,
   type FunctionStrategy,
   merged,
@@ -11,7 +11,7 @@ import {
 import type { Observations } from '../functions/observations.js';
 
 /** Decisions that are known to compile, with what the builds showed about each function. */
-export interface Accepted {
+export interface AcceptedDecisions {
   decisions: FunctionDecisions;
   observations: Observations;
 }
@@ -34,7 +34,7 @@ export interface OptionalChanges {
  */
 export function optionalChangeStrategy(
   context: VerifyContext,
-  accepted: Accepted,
+  accepted: AcceptedDecisions,
   optional: OptionalChanges,
 ): FunctionStrategy {
   return {
@@ -46,6 +46,6 @@ export function optionalChangeStrategy(
         optional.changes.has(fn) && decisions.get(fn) === optional.changes.get(fn);
       for (const group of optional.suspects(diagnostic, newDiagnostics, isTried)) yield group.filter(isTried);
     },
-    retreat: (fn) => changing(accepted.decisions, context.groupOf(fn).members, {}),
+    retreat: (fn) => changedDecisions(accepted.decisions, context.groupOf(fn).members, {}),
   };
 }

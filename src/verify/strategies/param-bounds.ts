@@ -9,7 +9,7 @@ import type { RpitFunction } from '../../scan/rpit-function.js';
 import { isUncapturedLifetime, mentionsParameter } from '../../toolchain/capture-errors.js';
 import { useWithLifetimes } from '../../uses/plain-calls.js';
 import {
-  changing,
+  changedDecisions,
   decisionOf,
   type FunctionDecisions,
   type FunctionPlan,
@@ -33,7 +33,7 @@ function dropParamBounds(decisions: FunctionDecisions, patch: FunctionPatch): Fu
   const droppedParamBounds = predicatesFor(fn, droppedOutlivesBounds).map(({ bound }) => bound);
   // Without its bounds a lifetime may become late-bound, which would break a caller that writes `f::<'a>()`.
   if (!tighten || hasCaptureError || droppedParamBounds.length === 0 || useWithLifetimes(fn)) return new Map();
-  return changing(decisions, [fn], { droppedOutlivesBounds, droppedParamBounds });
+  return changedDecisions(decisions, [fn], { droppedOutlivesBounds, droppedParamBounds });
 }
 
 /**
@@ -50,7 +50,7 @@ function putBack(
   const dropped = predicatesFor(fn, droppedOutlivesBounds).filter(({ bound }) => droppedParamBounds.includes(bound));
   const left = dropped.some(isMissed) ? dropped.filter((one) => !isMissed(one)).map(({ bound }) => bound) : [];
   const none = { droppedParamBounds: undefined, droppedOutlivesBounds: undefined };
-  return changing(decisions, [fn], left.length > 0 ? { droppedParamBounds: left } : none);
+  return changedDecisions(decisions, [fn], left.length > 0 ? { droppedParamBounds: left } : none);
 }
 
 /** The strategy that tries dropping `T: 'a` bounds. Undefined if the accepted plan leaves no bound to drop. */

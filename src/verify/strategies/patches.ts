@@ -5,7 +5,7 @@ import type { RpitFunction } from '../../scan/rpit-function.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import { groupBy, memoize } from '../../support/collections.js';
 import {
-  changing,
+  changedDecisions,
   decisionOf,
   type FunctionDecisions,
   type FunctionPlan,
@@ -45,11 +45,11 @@ function giveUpOneStep(
   const decision = decisionOf(decisions, fn);
   if (decision.tighten) return stopTightening(decisions, groupOf(fn), reason);
   if (isRisky(patch) && !decision.avoidsBreaking)
-    return changing(decisions, [fn], { avoidsBreaking: true, objection: reason });
+    return changedDecisions(decisions, [fn], { avoidsBreaking: true, objection: reason });
   const hasCleanup = changesMade(patch).some(({ proposals }) => !proposals.every(isNeeded));
   const change =
     hasCleanup && decision.cleanupRejection === undefined ? { cleanupRejection: reason } : { withdrawn: reason };
-  return changing(decisions, [fn], change);
+  return changedDecisions(decisions, [fn], change);
 }
 
 /**

@@ -4,7 +4,13 @@
 // right one. We therefore try removing each added lifetime but the last. Each build tries one lifetime per function.
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { unique } from '../../support/collections.js';
-import { changing, decisionOf, type FunctionDecisions, merged, type VerifyContext } from '../functions/decisions.js';
+import {
+  changedDecisions,
+  decisionOf,
+  type FunctionDecisions,
+  merged,
+  type VerifyContext,
+} from '../functions/decisions.js';
 import { functionOf } from '../functions/suspects.js';
 import type { FunctionGroup } from '../functions/trait-groups.js';
 import type { OptionalChanges } from './optional-changes.js';
@@ -13,12 +19,12 @@ import type { OptionalChanges } from './optional-changes.js';
  * A lifetime that we believe a return value borrows. `site` is the index of the `impl Trait` in the function's
  * signature.
  */
-interface Borrow {
+interface BorrowedLifetime {
   site: number;
   position: string;
 }
 
-function doubtfulBorrows(decisions: FunctionDecisions, { members: [fn] }: FunctionGroup): Borrow[] {
+function doubtfulBorrows(decisions: FunctionDecisions, { members: [fn] }: FunctionGroup): BorrowedLifetime[] {
   const borrowed = (fn && decisionOf(decisions, fn).borrowedByBody) ?? [];
   return borrowed.flatMap((positions, site) =>
     [...(positions ?? [])].slice(0, -1).map((position) => ({ site, position })),
@@ -35,7 +41,7 @@ export function pruner(context: VerifyContext): (decisions: FunctionDecisions) =
   return (decisions) => {
     const changes = merged(
       ...groups.flatMap((group, index) => {
-        const keyOf = ({ site, position }: Borrow): string => `${index} ${site} ${position}`;
+        const keyOf = ({ site, position }: BorrowedLifetime): string => `${index} ${site} ${position}`;
         const borrow = doubtfulBorrows(decisions, group).find((one) => !tried.has(keyOf(one)));
         const [fn] = group.members;
         if (!borrow || !fn) return [];
@@ -44,7 +50,7 @@ export function pruner(context: VerifyContext): (decisions: FunctionDecisions) =
           (positions, site) =>
             new Set([...(positions ?? [])].filter((one) => site !== borrow.site || one !== borrow.position)),
         );
-        return [changing(decisions, group.members, { borrowedByBody })];
+        return [changedDecisions(decisions, group.members, { borrowedByBody })];
       }),
     );
     if (changes.size === 0) return undefined;

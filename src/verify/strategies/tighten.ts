@@ -4,7 +4,7 @@ import type { RpitFunction } from '../../scan/rpit-function.js';
 import { optOutOf } from '../../scan/opt-out.js';
 import { lazy, unique } from '../../support/collections.js';
 import {
-  changing,
+  changedDecisions,
   decisionOf,
   type FunctionDecisions,
   type FunctionPlan,
@@ -25,7 +25,7 @@ export function stopTightening(
   // Fixing a capture error also narrows captures. Report why narrowing stopped only if the user asked for `--tighten`.
   const isRequested = members.some((fn) => decisionOf(decisions, fn).isTighteningRequested);
   const notTightened = isRequested ? reason : undefined;
-  return changing(decisions, members, { tighten: false, notTightened, awaitsCleanBuild: false });
+  return changedDecisions(decisions, members, { tighten: false, notTightened, awaitsCleanBuild: false });
 }
 
 export function unreachedNamesIn({ functions }: VerifyContext, observations: Observations): Set<string> {
@@ -48,7 +48,7 @@ export function requestTightening(
   );
   return merged(
     ...groups.map(({ members, obstacle }) =>
-      changing(decisions, members, {
+      changedDecisions(decisions, members, {
         isTighteningRequested: true,
         notTightened: obstacle ?? 'this build does not compile it, or finds an error in it',
         awaitsCleanBuild: obstacle === undefined,
@@ -72,7 +72,7 @@ export function tightenChecked(
     ...ready.map((group) => {
       const obstacle = obstacleIn(group, unreachedNames());
       return obstacle === undefined
-        ? changing(decisions, group.members, TIGHTENED)
+        ? changedDecisions(decisions, group.members, TIGHTENED)
         : stopTightening(decisions, group, obstacle);
     }),
   );
@@ -85,7 +85,7 @@ export function tightenIfSafe(
   unreachedNames: ReadonlySet<string>,
 ): FunctionDecisions {
   const isSafe = !group.hasForeignTrait && obstacleIn(group, unreachedNames) === undefined;
-  return changing(decisions, isSafe ? group.members : [], TIGHTENED);
+  return changedDecisions(decisions, isSafe ? group.members : [], TIGHTENED);
 }
 
 /** Stops narrowing a trait method and all of its impls if the planner could not narrow one of them. */

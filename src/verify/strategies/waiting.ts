@@ -2,7 +2,7 @@
 // may be too narrow on edition 2024. An upgrade builds on edition 2024, so there we can add the bound and see if it
 // compiles.
 import type { RpitFunction } from '../../scan/rpit-function.js';
-import { changing, type FunctionPlan, type VerifyContext } from '../functions/decisions.js';
+import { changedDecisions, type FunctionPlan, type VerifyContext } from '../functions/decisions.js';
 import { functionOf } from '../functions/suspects.js';
 import type { OptionalChanges } from './optional-changes.js';
 import { unreachedNamesIn } from './tighten.js';
@@ -19,7 +19,7 @@ export function withoutWaiting(
     .filter((fn) => whyBodyMayVary(fn, unreachedNames) === undefined);
   return {
     purpose: 'with the callers of unpatched functions',
-    changes: changing(decisions, judged, { skipsWaiting: true }),
+    changes: changedDecisions(decisions, judged, { skipsWaiting: true }),
     suspects: (diagnostic): RpitFunction[][] => {
       const owner = diagnostic.isError ? functionOf(context, diagnostic) : undefined;
       return owner ? [[owner]] : [];

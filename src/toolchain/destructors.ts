@@ -31,7 +31,8 @@ const STD_RESOURCES = new RegExp(
 );
 
 /** Crates whose own destructors only free memory, and do not drop values of the user's types. */
-const MEMORY_ONLY_CRATES = 'anyhow|eyre|bytes|semver|proc-macro2|syn|compact_str|string_cache|tendril|regex-automata';
+const MEMORY_ONLY_CRATES =
+  'anyhow|eyre|bytes|semver|proc-macro2|syn|compact_str|string_cache|tendril|regex-automata|windows-result';
 const MEMORY_ONLY_FILE = new RegExp(`/(registry/src/[^/]+|vendor)/(${MEMORY_ONLY_CRATES})(-\\d[^/]*)?/src/`);
 
 function effectOf(file: string): DestructorEffect {

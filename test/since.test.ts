@@ -44,7 +44,8 @@ describe.concurrent('--since', () => {
     const checked = await tree.migrate(['--check', '--since', 'HEAD']);
     expect(checked.code).toBe(1);
     expect(checked.stdout).toContain('this type captured no lifetime, and now captures the lifetime in `s`');
-    expect(checked.stdout).toContain('assumed: the body does not hold the new borrow');
+    expect(checked.stderr).toContain('Next: run with --verify --write');
+    expect(checked.stdout).toContain('assumed: the returned value does not use the new borrow');
     expect(fs.statSync(tree.path('.git/index')).mtimeMs).toBe(index);
     await tree.migrate(['--write', '--since', 'HEAD']);
     expect(tree.read('src/lib.rs')).toBe(AFTER + helper(' + use<>') + added);

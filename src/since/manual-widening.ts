@@ -47,7 +47,7 @@ export function manualWidening(fn: RpitFunction, unrestorable: Unrestorable): Ma
   return {
     source: fn.enclosure.scope.source,
     span: unrestorable.site?.node ?? resultSpan(fn),
-    message: `the result now holds a borrow from ${borrowed.join(' and ')} that it did not hold before`,
+    message: `the result now holds a borrow from ${borrowed.join(' and ')} that it did not hold at the --since revision, which can break callers`,
     reason: `${explain(fn, unrestorable)}; ${IF_INTENDED}`,
   };
 }
@@ -56,7 +56,8 @@ export function manualWideningInTrait(fn: RpitFunction): ManualWidening {
   return {
     source: fn.enclosure.scope.source,
     span: resultSpan(fn),
-    message: 'the result now captures a lifetime that it did not capture before',
+    message:
+      'the result now captures a lifetime that it did not capture at the --since revision, which can break callers',
     reason: `a trait's method and its impls must be narrowed together, and one of them cannot be patched; ${IF_INTENDED}`,
   };
 }

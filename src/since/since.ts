@@ -84,6 +84,8 @@ export async function compareWith(
   await loadGrammar();
   for (const [revision, own] of groupBy(packages, revisionAround))
     if (revision) await compareIn(revision, name, own, recorder);
-  recorder.comparison.notes.push(`compared ${counted(recorder.comparedCount, 'function')} with ${name}`);
+  recorder.comparison.notes.push(
+    `compared ${counted(recorder.comparedCount, 'function')} with ${name}; private functions are normally not compared`,
+  );
   return recorder.comparison;
 }

@@ -1,6 +1,7 @@
 // What a run leaves undone or unproven. Every summary says this, with what the user can do about it.
 import type { Finding, Report } from '../../findings/model.js';
 import { SKIP_WORDING } from '../../findings/skipped.js';
+import { RULE_NAMES } from '../../rules/index.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { counted } from '../../support/counting.js';
 import type { OpenFinding } from '../outline.js';
@@ -32,16 +33,19 @@ export function isLeftUndone({ patched, failsCheck }: Finding): boolean {
 }
 
 export function unpatchedFindings({ findings }: Report): string[] {
-  const manual = findings.filter(({ kind }) => kind === 'manual').length;
+  const manual = findings.filter(({ kind }) => kind === 'manual');
+  // A comment can name our rules, but not the lints of rustc.
+  const manualRules = RULE_NAMES.filter((name) => manual.some(({ rules }) => rules.includes(name))).join(', ');
   const breaking = findings.filter((finding) => finding.kind === 'breaking' && isLeftUndone(finding)).length;
   const optional = findings.filter(
     ({ failsCheck, kind, patched }) => !failsCheck && !patched && kind !== 'manual',
   ).length;
+  const ignoreComment = `// rpit-migrate: ignore ${manualRules}`.trimEnd();
   // The flag alone would also change the code that is correct as it is.
   const flags = `--allow-breaking${optional > 0 ? ' --skip outlives-trick' : ''}`;
   return [
-    manual > 0 &&
-      `${placesThat(manual, 'has', 'have')} to be changed by hand. Where the code is right as it is, add a \`// rpit-migrate: ignore\` comment.`,
+    manual.length > 0 &&
+      `${placesThat(manual.length, 'has', 'have')} to be changed by hand. Where the code is right as it is, put \`${ignoreComment}\` above it.`,
     breaking > 0 &&
       `${placesThat(breaking, 'needs', 'need')} a patch that could break callers in other crates. Add ${flags} to make it.`,
     optional > 0 &&

@@ -41,10 +41,15 @@ function headline(report: Report, patched: readonly Finding[], options: SummaryO
   return options.mode === 'describe' ? `${what}.` : `${what}: ${tally}${overlap}.`;
 }
 
-function nextSteps(report: Report, { mode, isUnrestricted }: SummaryOptions): string[] {
+function nextSteps(report: Report, { mode, isUnrestricted, isVerified }: SummaryOptions): string[] {
   const { files, findings, skipped, errors, oldestEdition, siteCount } = report;
   if (mode === 'describe') return [];
-  if (mode !== 'write' && files.length > 0) return ['Next: run with --write to apply the patch.'];
+  if (mode !== 'write' && files.length > 0) {
+    // Only the compiler can tell whether a function still compiles with its old captures.
+    const needsCompiler =
+      !isVerified && findings.some(({ patched, rules }) => patched && rules.includes('widened-capture'));
+    return [`Next: run with ${needsCompiler ? '--verify --write' : '--write'} to apply the patch.`];
+  }
   const isDone = errors.length === 0 && !findings.some(isLeftUndone);
   if (!isDone || !isUnrestricted || mode === 'check' || oldestEdition === undefined) return [];
   if (oldestEdition === 2024) {

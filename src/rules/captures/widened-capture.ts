@@ -33,7 +33,7 @@ export const widenedCapture: CaptureRule = {
     if (!widening) return [];
     const { earlier, now, regions } = widening;
     const describeSet = (captures: Captures): string => describeAll([...captures]) || 'no lifetime';
-    const message = `this type captured ${describeSet(earlier)}, and now captures ${describeSet(now)}`;
+    const message = `at the --since revision this type captured ${describeSet(earlier)}, and now captures ${describeSet(now)}, which can break callers`;
     const unavoidable = regions.filter((region) => captured.has(region));
     if (unavoidable.length > 0) {
       const obstacle = `its bounds or the returned value need ${describeAll(unavoidable)}; ${IF_INTENDED}`;
@@ -42,6 +42,13 @@ export const widenedCapture: CaptureRule = {
     const drop = site.bounds.filter(
       ({ role, mentions }) => role !== 'use' && mentions.some((region) => !captured.has(region)),
     );
-    return [{ message, drop, useBound: 'write', assumption: 'the body does not hold the new borrow' }];
+    return [
+      {
+        message,
+        drop,
+        useBound: 'write',
+        assumption: 'the returned value does not use the new borrow (if it does, the patch will not compile)',
+      },
+    ];
   },
 };

@@ -166,3 +166,14 @@ test('checks the Windows code of a workspace in which one C library cannot be bu
   for (const member of ['app', 'plain']) expect(files[`${member}/src/lib.rs`]).toContain('let [one] = &[1]');
   expect(summary).toContain('only in part, as before the upgrade: the build script of native fails');
 });
+
+test('lays out the edits to a formatted file that `cargo fmt` does not reach', async (context) => {
+  const { files } = await upgraded(context, '2021', {
+    'src/lib.rs': 'include!("modules.rs");\n',
+    'src/modules.rs': 'pub mod tidy;\npub mod untidy;\n',
+    'src/tidy.rs': 'pub unsafe fn read(at: *const u8) -> u8 {\n    *at\n}\n',
+    'src/untidy.rs': 'pub unsafe fn read(at: *const u8)->u8 {\n    *at\n}\n',
+  });
+  expect(files['src/tidy.rs']).toBe('pub unsafe fn read(at: *const u8) -> u8 {\n    unsafe { *at }\n}\n');
+  expect(files['src/untidy.rs']).toContain(')->u8 { unsafe {\n');
+});

@@ -190,13 +190,23 @@ class UpgradeFormatter {
     keepsOldStyle: (crate: FormattedCrate) => boolean,
   ): Promise<FileUpdate[]> {
     const layOutFile = async (update: FileUpdate): Promise<FileUpdate[]> => {
-      const [crate] = [...files].find(([, own]) => own.get(update.path) === true) ?? [];
+      const [formatted] = [...files].find(([, own]) => own.get(update.path) === true) ?? [];
+      // `cargo fmt` does not follow `include!` or a `mod` in a macro, but an editor may keep such a file formatted.
+      const isUnreached = update.path.endsWith('.rs') && ![...files.values()].some((own) => own.has(update.path));
+      const crate = isUnreached
+        ? [...files.keys()].find(({ directory }) => isInside(directory, update.path))
+        : formatted;
       if (!crate) return [];
       const edition = crate.moves ? NEW_EDITION : crate.edition;
       const style = await this.styleOf(crate, keepsOldStyle(crate) ? crate.edition : edition);
       const rootText = update.path === crate.root ? '' : (attempt(() => readText(crate.root)) ?? '');
       const inherited = rootText.includes('rustfmt') ? partialRustfmtSkips(tokenize(rootText)) : [];
-      const result = await this.rustfmt.format(update.after, { directory: crate.directory, edition, style, inherited });
+      const settings = { directory: crate.directory, edition, style, inherited };
+      if (isUnreached) {
+        const before = await this.rustfmt.format(update.before ?? '', { ...settings, edition: crate.edition });
+        if (!('text' in before) || before.text !== update.before) return [];
+      }
+      const result = await this.rustfmt.format(update.after, settings);
       return 'text' in result && result.text !== update.after ? [{ ...update, after: result.text }] : [];
     };
     const { edited } = this.input;

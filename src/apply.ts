@@ -15,9 +15,12 @@ export interface Applied {
 }
 
 interface ApplyOptions {
-  /** Stops the writing between two groups. */
+  /** When this aborts, the group of files being written is finished, and no further group is written. */
   signal?: AbortSignal;
-  /** Folders to clear of a killed run's temporary files, besides those that hold the plan's files. */
+  /**
+   * More folders in which to delete the temporary files of a killed run. The folders of the plan's files are always
+   * checked.
+   */
   directories?: readonly string[];
 }
 
@@ -30,8 +33,8 @@ function namesOf(files: readonly FileChange[]): string {
 }
 
 /**
- * Manifests come last, and the workspace's own last of all. A run that is killed halfway then leaves each package on its
- * old edition unless all sources are ready, so the next run finds the work that is left.
+ * Orders files so that manifests are written last, and the workspace's root manifest last of all. If a run is killed
+ * halfway, a package then keeps its old edition until all sources are written, and the next run can finish the job.
  */
 function inWritingOrder(files: readonly FileChange[]): FileChange[] {
   const isManifest = ({ absolutePath }: FileChange): boolean => path.basename(absolutePath) === 'Cargo.toml';
@@ -39,7 +42,10 @@ function inWritingOrder(files: readonly FileChange[]): FileChange[] {
   return [...files.filter((file) => !isManifest(file)), ...deepestFirst];
 }
 
-/** An error for each source that is no longer as it was checked. `sample` shows what reported paths are relative to. */
+/**
+ * An error for each source that has changed since the upgrade checked it. `sample` is any file of the plan, and is used
+ * to work out relative paths.
+ */
 function staleSources(snapshot: SourceSnapshot, sample: FileChange): Problem[] {
   const shown = (file: string): string =>
     path.posix.join(path.posix.dirname(sample.path), portablePath(path.dirname(sample.absolutePath), file));

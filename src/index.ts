@@ -46,7 +46,10 @@ export interface Migrated {
   notes?: string[];
 }
 
-/** Migrates one text of Rust code, and reads no file. Rejects if an option has an unknown value, or the code exceeds a limit. */
+/**
+ * Migrates a string of Rust code without reading any file. Rejects if an option has an unknown value, or if the code
+ * exceeds a size limit.
+ */
 export async function migrateSource(source: string, options: SourceOptions = {}): Promise<Migrated> {
   const { edition, rules, skip, allowBreaking, exact, ignoreAllow, rustVersion } = options;
   const { files, findings, assumed, skipped, errors } = await reportOnText('<source>', source, {
@@ -85,7 +88,10 @@ export async function planMigration(paths: readonly string[], options: PlanOptio
   };
 }
 
-/** Writes a plan's files, each atomically. If a file has changed since it was read, no file of its group is written. */
+/**
+ * Writes a plan's files, each atomically. If a file has changed since it was read, no file with the same `group` is
+ * written.
+ */
 export function applyPlan(plan: Plan): Promise<Applied> {
   return Promise.resolve(plan).then(applyChanges);
 }

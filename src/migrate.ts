@@ -1,3 +1,6 @@
+// Runs a migration from start to finish: select the files, scan them, plan the patches, check them with the compiler if
+// asked, and assemble the report. Nothing here writes to the user's files; apply.ts does that.
+//
 import path from 'node:path';
 import { notesOnFixes } from './findings/fixes.js';
 import { Locator } from './findings/locator.js';
@@ -18,7 +21,7 @@ import { EDITIONS } from './workspace/manifest/edition.js';
 import { minorOf } from './workspace/manifest/rust-version.js';
 
 export interface PlanOptions extends PathOptions, CargoRunOptions, UpgradeOptions {
-  /** What paths are relative to, both given and reported. Default: the process's working directory. */
+  /** The directory that given and reported paths are relative to. Default: the process's working directory. */
   cwd?: string | undefined;
   /** Work on these members of the workspace only. Each is a name, a glob or `name@version`, as for cargo's `-p`. */
   packages?: readonly string[] | undefined;
@@ -26,9 +29,9 @@ export interface PlanOptions extends PathOptions, CargoRunOptions, UpgradeOption
   upgrade?: boolean | undefined;
   /** Try the patches with `cargo check`. This runs the crate's build scripts and macros. */
   verify?: boolean | undefined;
-  /** On edition 2024, narrow each site as far as it compiles. Implies `verify`. */
+  /** On edition 2024, narrow what each `impl Trait` captures as far as the code still compiles. Implies `verify`. */
   tighten?: boolean | undefined;
-  /** A git revision. Report the sites that capture more than they did there. */
+  /** A git revision. Report each `impl Trait` that captures more now than it did at that revision. */
   since?: string | undefined;
 }
 
@@ -73,7 +76,9 @@ function workingDirectory({ cwd = '.' }: PlanOptions): string {
   return attempt(() => realPath(given)) ?? given;
 }
 
-/** The whole flow, top to bottom. The parts that start processes are loaded only when asked for. */
+/**
+ * Every step of a run without `--upgrade`. Modules that start other programs are imported only if an option needs them.
+ */
 async function report(
   selection: Selection,
   paths: readonly string[],

@@ -3,7 +3,10 @@ import type { SourceOptions } from './scan/options.js';
 import { nearestName } from './support/suggestions.js';
 import type { CargoOptions } from './toolchain/configuration.js';
 
-/** Every key of a type, so that the compiler rejects a table below that lacks a new option. */
+/**
+ * An object with every key of `Options`. It makes TypeScript reject the tables below if a new option is missing from
+ * them.
+ */
 type AllKeys<Options> = Record<keyof Options, true>;
 
 export const SOURCE_OPTIONS: AllKeys<SourceOptions> = {
@@ -50,7 +53,10 @@ function helpFor(name: string, known: readonly string[], prefix: string): string
   return nearest === undefined ? '' : `; did you mean \`${prefix}${nearest}\`?`;
 }
 
-/** An unknown option is not an error, because programs that pass one have always worked. */
+/**
+ * A note for each unknown option. An unknown option is not an error, because existing programs that pass one must keep
+ * working.
+ */
 export function notesOnUnknownOptions(given: object | undefined, known: object, prefix = ''): string[] {
   const names = Object.keys(known);
   return Object.keys(given ?? {})

@@ -14,14 +14,14 @@ import type { Span } from '../syntax/lex/tokens.js';
 import type { Locator } from './locator.js';
 import type { AssumedSite, Finding } from './model.js';
 
-/** A finding with the place that it came from. */
+/** A finding, with the source and span that it refers to. */
 export interface LocatedFinding {
   finding: Finding;
   source: Source;
   span: Span;
 }
 
-/** The site as patched, on one line and without comments. */
+/** The text of an `impl Trait` type after the patch, on one line and without comments. */
 function replacementOf(patch: FunctionPatch, change: SiteChange): string {
   const { node } = change.site;
   const isInside = ({ site, isHeldBack }: SiteChange): boolean =>
@@ -41,7 +41,10 @@ function replacementOf(patch: FunctionPatch, change: SiteChange): string {
     .trim();
 }
 
-/** Explains the names in a `use<..>` bound that are not in the code yet. */
+/**
+ * Messages about the lifetimes and type parameters that the patch has to name, so that the `use<..>` bound can mention
+ * them.
+ */
 function newNamesIn({ names }: FunctionPatch, { useBound }: SiteChange): string[] {
   const listed = [...names].filter(([leaf]) => useBound && (leaf.kind === 'param' || useBound.includes(leaf)));
   return listed.map(([leaf, name]) => `${describe(leaf)} gets the name \`${name}\``);
@@ -51,13 +54,17 @@ function elidedNamesIn({ elided }: FunctionPatch, { drop }: SiteChange): string[
   return drop.length > 0 ? elided.map(({ param }) => `the name \`${param.name}\` is no longer needed`) : [];
 }
 
-/** The edits that patch one site alone, with the deletions that follow from nothing else. */
+/**
+ * The edits that patch only this `impl Trait`, plus the follow-up deletions (such as an unused import) that it alone
+ * causes.
+ */
 function ownEdits(patch: FunctionPatch, change: SiteChange): SourceEdit[] {
   const cleanups = patch.changes.length === 1 ? patch.followUps.filter(({ causes }) => causes.size === 1) : [];
   return [
     ...patch.headerEdits,
     ...patch.callEdits,
-    // A name goes only once every bound that wrote it has gone.
+    // A lifetime's name can be removed only together with every bound that mentions it, so that takes all of the
+    // function's changes.
     ...editsOfSites(patch, patch.elided.length > 0 ? changesMade(patch) : [change]),
     ...cleanups.flatMap(({ edits }) => edits),
   ];
@@ -74,7 +81,7 @@ function findingAt(
   const [rule] = rules;
   const facts = compilerFacts?.get(patch.fn);
   const isWithdrawn = facts?.withdrawn !== undefined;
-  // An outlives bound that cannot be replaced does no harm where it is.
+  // An outlives trick that we cannot replace is harmless, so it gives no finding.
   const isOptional = rule === 'outlives-trick' && !patch.isPatched && !isWithdrawn;
   if (!rule || isOptional) return undefined;
   const risks = proposals.flatMap(({ risk }) => risk ?? []);
@@ -111,7 +118,7 @@ function findingAt(
   };
 }
 
-/** `compilerFacts` is present if the compiler was asked. */
+/** The findings for one function's patch. `compilerFacts` is undefined if the compiler was not run. */
 export function findingsOf(
   patch: FunctionPatch,
   locator: Locator,
@@ -158,7 +165,7 @@ export function findingOfSuggested({ site, span, edits }: SuggestedPatch, locato
   return { finding, source, span };
 }
 
-/** The sites of a function that have no finding because of an assumption. */
+/** The `impl Trait` types of a function that have no finding only because of an assumption that we could not prove. */
 export function assumedSitesOf(
   { fn, signature, assumptions: bySite }: FunctionPatch,
   found: readonly LocatedFinding[],

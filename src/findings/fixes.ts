@@ -26,7 +26,10 @@ function replacementOf({ source, span, edits }: Fix): string | null {
   return text === '' || text.length > MAX_REPLACEMENT_LENGTH || text.includes('//') ? null : text;
 }
 
-/** `verified` says whether a build compiled the fixed code, and is null if the compiler was not asked. */
+/**
+ * The finding for a fix. `verified` says whether a build compiled the fixed code, and is null if the compiler was not
+ * run.
+ */
 export function findingOfFix(fix: Fix, locator: Locator, verified: boolean | null = null): LocatedFinding {
   const { name, source, span, message, obstacle, assumption, edits } = fix;
   const patched = isApplied(fix);
@@ -66,7 +69,7 @@ function rustVersionNotes(fixes: readonly Fix[], selection: Selection, rustVersi
   });
 }
 
-/** What a run without `--upgrade` says about its fixes: the MSRV that they need, and the places to review. */
+/** The notes on the fixes of a run without `--upgrade`: the MSRV that the fixes need, and the places to review. */
 export function notesOnFixes(
   fixes: readonly Fix[],
   selection: Selection,

@@ -7,7 +7,10 @@ const EXCERPT_MARGIN = 100;
 /** Converts between string offsets and lines, columns and bytes, in logarithmic time however long the lines are. */
 export class LineIndex {
   private readonly lineStarts: number[];
-  /** For each run of characters beyond ASCII: its end, and the surplus bytes and UTF-16 units up to there. */
+  /**
+   * Each run of non-ASCII characters, with two running totals up to its end: `bytes` is how many more UTF-8 bytes there
+   * are than UTF-16 units, and `units` is how many more UTF-16 units than code points.
+   */
   private readonly runs: { start: number; end: number; bytes: number; units: number }[] = [];
 
   constructor(readonly text: string) {

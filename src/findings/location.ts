@@ -1,9 +1,9 @@
 export interface Position {
-  /** From 1. */
+  /** The line number, starting at 1. */
   line: number;
-  /** From 1, in Unicode code points. A byte-order mark does not count. */
+  /** The column, starting at 1 and counted in Unicode code points. A byte-order mark is not counted. */
   column: number;
-  /** From 0, in bytes of UTF-8. A byte-order mark counts. */
+  /** The offset in UTF-8 bytes from the start of the file, including any byte-order mark. */
   offset: number;
 }
 
@@ -11,7 +11,7 @@ export interface Location {
   /** Relative to the working directory, with forward slashes. */
   path: string;
   start: Position;
-  /** Exclusive. */
+  /** The position just after the last character. */
   end: Position;
 }
 

@@ -8,7 +8,7 @@ import type { Location, TextEdit } from './model.js';
 
 export const lineIndexOf = memoize((file: Source) => new LineIndex(file.raw));
 
-/** Turns spans into what users see: paths from the working directory, lines and columns. */
+/** Turns spans into what users see: paths relative to the working directory, lines and columns. */
 export class Locator {
   private readonly paths = new Map<string, string>();
 
@@ -18,7 +18,10 @@ export class Locator {
     return cached(this.paths, file, () => portablePath(this.cwd, file) || '.');
   }
 
-  /** Where a diff of some files applies: `git apply` and `patch` refuse a path that leads upwards. */
+  /**
+   * The nearest directory that contains the working directory and all `files`. Diff paths are relative to it, as
+   * `git apply` and `patch` refuse `..`.
+   */
   commonParent(files: readonly string[]): string {
     return [...ancestors(this.cwd)].find((one) => files.every((file) => isInside(one, file))) ?? this.cwd;
   }

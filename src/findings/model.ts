@@ -8,7 +8,7 @@ import type { Upgrade } from './upgrade.js';
 
 export type { Location, Position, TextEdit };
 
-/** A rule or, under `--upgrade`, a lint of rustc such as `if_let_rescope`. */
+/** The name of one of our rules or, under `--upgrade`, of a rustc lint such as `if_let_rescope`. */
 export type FindingName = RuleName | (string & {});
 
 /** What the rules found at one `impl Trait`, or a change that a new edition needs. */
@@ -22,14 +22,14 @@ export interface Finding extends Location {
   reason: string | null;
   /** The type as it should be written, where that is known. */
   replacement: string | null;
-  /** What was taken to be true without proof. */
+  /** What we assumed, but could not prove, to arrive at this finding. */
   assumptions: string[];
-  /** Whether the plan's files hold its patch. */
+  /** Whether the finding's fix is included in `Plan.files`. */
   patched: boolean;
   failsCheck: boolean;
   /** Whether the compiler has checked the patch; null if it was not asked, or if nothing is patched. */
   verified: boolean | null;
-  /** The edits that patch this finding alone. */
+  /** The edits that fix just this finding. */
   edits: TextEdit[];
 }
 
@@ -38,7 +38,7 @@ export interface AssumedSite extends Location {
   assumptions: string[];
 }
 
-/** A place or a whole file that was skipped. It does not fail the check. */
+/** A piece of code or a whole file that was skipped. A skip does not fail `--check`. */
 export interface Skipped {
   path: string;
   /** Null for a whole file. */
@@ -47,7 +47,7 @@ export interface Skipped {
   reason: SkipReason;
   message: string;
   cure: string;
-  /** Edition 2024 would change the meaning of this code, or may change that of some code in the file. */
+  /** Edition 2024 would change the meaning of the skipped code. For a whole file, it may do so. */
   changesMeaning: boolean;
 }
 
@@ -60,21 +60,21 @@ export interface FileChange {
   after: string;
   /** A unified diff from `before` to `after`. It applies from the common parent of the working directory and all files. */
   diff: string;
-  /** Sorted, and not overlapping. */
+  /** The edits from `before` to `after`. They are sorted and do not overlap. */
   edits: TextEdit[];
-  /** Files of one group share a patch, and must be written together or not at all. */
+  /** Files with the same group number depend on each other's edits, and must be written together or not at all. */
   group: number;
 }
 
 /** A file that could not be read, understood or written. */
 export interface Problem {
   path: string;
-  /** Where in the file, for an error of the compiler. */
+  /** For a compiler error: its position in the file. */
   start?: Position;
   message: string;
-  /** For an error of the compiler: the lines that it points at, as they stand in the user's files. */
+  /** For a compiler error: the lines that it points at, as they are in the user's files. */
   snippets?: Snippet[];
-  /** For an error of the compiler: its notes and help. For a build script: what it printed. */
+  /** For a compiler error: its notes and help. For a failed build script: the script's output. */
   details?: string[];
 }
 
@@ -93,25 +93,28 @@ export interface Plan {
   notes: string[];
   /** Present under `upgrade`. */
   upgrade?: Upgrade;
-  /** The sources that an upgrade checked. If one has changed since, the plan is stale and nothing is written. */
+  /**
+   * The state of the sources that an upgrade checked. If any source has changed since, the plan is stale and nothing is
+   * written.
+   */
   snapshot?: SourceSnapshot;
   fileCount: number;
   siteCount: number;
 }
 
-/** The source line of a finding, cut short if it is long, split where the finding starts and ends. */
+/** The source line of a finding, split into the text before, at and after the finding. A long line is shortened. */
 export interface Excerpt {
   before: string;
   site: string;
   after: string;
 }
 
-/** A plan with what only the reports need. */
+/** A `Plan`, plus the data that only our own output formats need. */
 export interface Report extends Plan {
   excerpts: ReadonlyMap<Finding, Excerpt>;
-  /** Where the diffs apply, from the working directory: `.`, or a directory above it. */
+  /** The directory in which the diffs apply, relative to the working directory: `.`, or an ancestor. */
   diffBase: string;
-  /** Fetching the dependencies may settle an assumption. */
+  /** The source of some dependency was not on disk, so fetching the dependencies may remove an assumption. */
   lacksDependency: boolean;
   /** The oldest edition in the manifests; undefined if there are none. */
   oldestEdition: Edition | undefined;

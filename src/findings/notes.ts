@@ -27,7 +27,10 @@ function prematureEditionNote(patches: readonly FunctionPatch[]): string[] {
   ];
 }
 
-/** Code that is written only when the crate is built. On 2024 there is nothing left to miss. */
+/**
+ * Notes on generated code that we cannot read: build script output and `quote!` templates. Crates on edition 2024 need
+ * no such note.
+ */
 function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Scan, locator: Locator): string[] {
   const enclosures = templates.flatMap(({ scanned, span }) =>
     scanned.edition < 2024 ? [locator.show(scanned.scope.source, span.start)] : [],
@@ -46,7 +49,7 @@ function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Scan, l
   ];
 }
 
-/** What a run says once, rather than in each finding. */
+/** The notes that apply to a run as a whole, and not to any one finding. */
 export function notesOn(
   selection: Selection,
   scan: Scan,

@@ -1,3 +1,8 @@
+// This folder holds what the user is told: the public data model (model.ts, upgrade.ts) and the code that fills it in.
+//
+// `assemble` is the entry point. It turns patches, fixes and skips into a `Report`, with paths, lines and columns. The
+// `report` folder then renders that as text, JSON and the other formats.
+//
 import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
 import type { EditedFile } from '../plan/file-edits.js';
 import type { FunctionPatch } from '../plan/function-patch.js';
@@ -28,17 +33,17 @@ export interface ReportInputs {
   suggested?: readonly SuggestedPatch[] | undefined;
   /** The findings of `--since` that have no patch. */
   widenings?: readonly ManualWidening[] | undefined;
-  /** Those of edition rules and of rustc, manual ones included. */
+  /** The fixes from edition rules and from rustc's suggestions, including manual fixes. */
   fixes?: readonly Fix[] | undefined;
-  /** Whether a build compiled the code of a fix. Absent if the compiler was not asked. */
+  /** Whether a build compiled the code of a fix. Absent if the compiler was not run. */
   isFixVerified?: ((fix: Fix) => boolean) | undefined;
   changes: EditedFile[];
-  /** Present if the compiler was asked. */
+  /** What the builds showed about each function. Undefined if the compiler was not run. */
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined;
   notes: string[];
-  /** Those of the steps after planning. */
+  /** The skips that are not already in `selection`, `scan` or `patches`, such as files that rustfmt did not format. */
   skips: Skip[];
-  /** Those of planning. */
+  /** The errors that are not already in `selection` or `scan`. */
   errors: FileError[];
 }
 
@@ -46,7 +51,10 @@ function byLocation(a: Pick<Skipped, 'path' | 'start'>, b: Pick<Skipped, 'path' 
   return compareText(a.path, b.path) || (a.start?.offset ?? 0) - (b.start?.offset ?? 0);
 }
 
-/** Both the capture rules and the edition rules may report one skipped file. */
+/**
+ * Keeps one skip for each skipped file and reason. The capture rules and the edition rules may both report the same
+ * file.
+ */
 function withoutRepeatedFiles(skips: readonly Skip[]): Skip[] {
   const groups = groupBy(skips, (skip) => (skip.site ? skip : `${skip.reason} ${skip.file}`));
   return [...groups.values()].flatMap((same) => same.find(({ changesMeaning }) => changesMeaning) ?? same.slice(0, 1));
@@ -78,7 +86,7 @@ function fileChangesOf(changes: readonly EditedFile[], diffBase: string, locator
   });
 }
 
-/** Puts the patches into the form that users and reports get, in an order that does not depend on the disk's. */
+/** Builds the report of a run. Results are sorted by location, so their order does not depend on the file system. */
 export function assemble(
   {
     selection,

@@ -5,12 +5,13 @@ import { isInside, portablePath } from '../support/paths.js';
 import { realPath } from '../workspace/files/disk.js';
 import { repositoryAround } from '../workspace/files/git/repository.js';
 
-/** Turns a reported path into the one that its repository has. */
+/** Converts a path relative to the working directory into a path relative to the repository's root. */
 export type ToRepositoryPath = (reported: string) => string;
 
 /**
- * GitHub looks a file up from the root of the repository, wherever the step ran. That is the repository of the working
- * directory if it has the file, else the file's own, else the job's workspace, as a checkout may lack `.git`.
+ * Makes paths relative to the repository's root, which is how GitHub looks files up wherever the step ran. The root is
+ * the first of these that contains the file: the working directory's repository, the file's own repository, or
+ * `GITHUB_WORKSPACE` (a checkout may have no `.git`).
  */
 export function pathsFromRoot(directory: string, { GITHUB_WORKSPACE: workspace }: NodeJS.ProcessEnv): ToRepositoryPath {
   const cwd = realPath(directory);

@@ -4,7 +4,7 @@ import type { Location, Position } from './location.js';
 
 export interface MovedPackage {
   name: string;
-  /** The oldest edition among its targets. */
+  /** The package's edition before the upgrade. If its targets differ, the oldest of their editions. */
   from: Edition;
 }
 
@@ -16,24 +16,24 @@ export interface MigrationWarning extends Location {
   matters: boolean;
 }
 
-/** A `cfg` that held in no build, so that the compiler did not check the code under it. */
+/** Code whose `cfg` condition was false in every build, so that the compiler did not check it. */
 export interface LeftOutCode extends Location {
   condition: string;
-  /** The command that would check it; null if we know of no platform that has it. */
+  /** The command that would check the code. Null if we know of no platform where the condition holds. */
   command: string | null;
 }
 
-/** Stands for the doctests among an upgrade's builds. They are compiled and never run. */
+/** The command under which the doctests appear in `Upgrade.builds`. We only compile doctests, and never run them. */
 export const DOCTEST_COMMAND = 'cargo test --doc';
 
 /** A build that the upgrade checked before and after the patch, or could not check. */
 export interface UpgradeBuild {
-  /** The command that repeats it. */
+  /** The cargo command that repeats this build. */
   command: string;
   status: 'checked' | 'failed-before' | 'not-installed' | 'over-limit';
-  /** Why it was not checked, or which part of it was not. */
+  /** Why the build, or a part of it, was not checked. */
   reason: string | null;
-  /** The command that would let it be checked here, such as `rustup target add`. */
+  /** The command that would make this build possible on this machine, such as `rustup target add`. */
   help: string | null;
 }
 
@@ -54,16 +54,16 @@ export interface ChangedSetting {
   value: string | null;
 }
 
-/** What an upgrade does beside its findings. Positions are those of the unpatched files. */
+/** The results of an upgrade, other than its findings. Positions refer to the unpatched files. */
 export interface Upgrade {
-  /** Empty if all were on 2024 already, or if the upgrade is refused. */
+  /** The packages that move to edition 2024. Empty if all were on 2024 already, or if the upgrade is refused. */
   moved: MovedPackage[];
   settings: ChangedSetting[];
   builds: UpgradeBuild[];
-  /** The most dangerous first. */
+  /** The places to review before merging, with the riskiest first. */
   review: ReviewItem[];
   warnings: MigrationWarning[];
   leftOut: LeftOutCode[];
-  /** What else a person should know. If the upgrade is refused, what they can do about that. */
+  /** Further advice for the user. If the upgrade is refused, this says what to do about it. */
   advice: string[];
 }

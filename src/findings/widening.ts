@@ -3,7 +3,10 @@ import type { LocatedFinding } from './findings.js';
 import type { Locator } from './locator.js';
 import type { Finding } from './model.js';
 
-/** The finding for a widening that `--since` cannot patch. */
+/**
+ * The manual finding for an `impl Trait` that captures more than it did at the `--since` revision, and that we cannot
+ * patch.
+ */
 export function findingOfWidening({ source, span, message, reason }: ManualWidening, locator: Locator): LocatedFinding {
   const finding: Finding = {
     rule: 'widened-capture',

@@ -1,4 +1,4 @@
-// `Selection.sources` holds only the code that may return `impl Trait`. The functions here reach all the rest.
+// Gives access to every file and doctest of a run. `Selection.sources` has only the code that may return `impl Trait`.
 import { allDoctests } from '../resolve/doctests.js';
 import { memoize } from '../support/collections.js';
 import { guarded } from '../support/errors.js';
@@ -6,11 +6,14 @@ import type { Source } from '../syntax/source.js';
 import { scannedDoctest, type ScannedSource, withoutRepeats } from './scanned-source.js';
 import type { Selection } from './selection.js';
 
-/** A doctest that rustdoc expects to compile. `scope.source` is its code, and `host` the file that it documents. */
+/**
+ * A doctest that rustdoc expects to compile. `scope.source` is the doctest's code, and `host` is the file that it
+ * documents.
+ */
 export interface ScannedDoctest extends ScannedSource {
   /** The words after the opening fence, such as `no_run` and `edition2018`. */
   tags: readonly string[];
-  /** It has an `edition20xx` tag, so the edition of its crate does not affect it. */
+  /** The doctest has an `edition20xx` tag, so changing its crate's edition does not affect it. */
   hasOwnEdition: boolean;
 }
 
@@ -23,7 +26,7 @@ export const doctestsOfFile = memoize((file: ScannedSource): ScannedDoctest[] =>
   })),
 );
 
-/** The editable Rust files, each in its crate. */
+/** Every editable Rust file, with the crate that the file belongs to. Files that are only data are included. */
 export const filesAndDataOf = memoize((selection: Selection): ScannedSource[] =>
   [...selection.editable].flatMap((file) => {
     const scanned = guarded(
@@ -35,14 +38,14 @@ export const filesAndDataOf = memoize((selection: Selection): ScannedSource[] =>
   }),
 );
 
-/** The same, without files that are only data, such as the inputs of tests. */
+/** The editable Rust files, without the files that are only data, such as the inputs of tests. */
 export const filesOf = memoize((selection: Selection): ScannedSource[] =>
   filesAndDataOf(selection).filter(({ scope }) => selection.whySkipped(scope.source.path) === undefined),
 );
 
 /**
- * The doctests of the editable files, each once. Those tagged `ignore` or `compile_fail` are left out. Cargo runs only
- * those whose `host.crate.kind` is `library`.
+ * The doctests of the editable files, without duplicates and without doctests tagged `ignore` or `compile_fail`. Cargo
+ * runs a doctest only if its `host.crate.kind` is `library`.
  */
 export const doctestsOf = memoize((selection: Selection): ScannedDoctest[] =>
   withoutRepeats(filesOf(selection).flatMap(doctestsOfFile)),
@@ -57,7 +60,7 @@ const doctestsBySource = memoize(
   (selection: Selection) => new Map(doctestsOf(selection).map((doctest) => [doctest.scope.source, doctest])),
 );
 
-/** The place in its crate of an editable file or of one of their doctests. */
+/** Looks up the `ScannedSource` of an editable file, or of a doctest in an editable file. */
 export function scannedSourceFor(selection: Selection, source: Source): ScannedSource | undefined {
   return source.doctest ? doctestsBySource(selection).get(source) : selection.scannedSourceOf(source.path);
 }

@@ -10,9 +10,11 @@ import { attributesAround } from './attributes-around.js';
 import { FIRST_SYN, KNOWN_MACROS, type KnownMacro } from './known-macros.js';
 import type { RpitFunction } from './rpit-function.js';
 
-/** A procedural macro that gets a function as its input, and what it would make of a `use<..>` there. */
+/**
+ * A procedural macro that takes a function as input, and whether the macro accepts a `use<..>` bound on that function.
+ */
 export interface MacroOnFunction {
-  /** As the user writes it: `#[bon::builder]`, `mock!`. */
+  /** The macro's name as the user writes it, such as `#[bon::builder]` or `mock!`. */
   name: string;
   useBound: 'accepts' | 'refuses' | 'unknown';
   why?: string;
@@ -20,14 +22,14 @@ export interface MacroOnFunction {
 
 type UseBoundSupport = Omit<MacroOnFunction, 'name'>;
 
-/** One macro that a path may stand for. */
+/** A procedural macro that a path may refer to, and what we know about its version. */
 interface Provider {
   known: KnownMacro | undefined;
-  /** From the lock file, else the least that the manifest allows. */
+  /** The version of the macro's package in Cargo.lock, or else the lowest version that the manifest allows. */
   version: string | undefined;
-  /** The syn that it is locked to, if that is too old. */
+  /** The version of syn that Cargo.lock gives the macro, if that version is too old to parse `use<..>`. */
   oldSyn: string | undefined;
-  /** It is not locked, and the manifest asks for a release before the one that was tried. */
+  /** The package is not in Cargo.lock, and the manifest requires a release older than the release that we tested. */
   mayBeOld: boolean;
 }
 
@@ -92,7 +94,7 @@ function verdictOf(
     : { useBound: 'accepts' };
 }
 
-/** Where `cfg` chooses among several macros, a patch must suit them all. */
+/** The least favourable answer. If `cfg` chooses among several macros, a patch must work with all of them. */
 function worstOf(verdicts: readonly UseBoundSupport[]): UseBoundSupport {
   const having = (wanted: UseBoundSupport['useBound']): UseBoundSupport | undefined =>
     verdicts.find(({ useBound: list }) => list === wanted);
@@ -105,7 +107,8 @@ function attributesOn(fn: RpitFunction): MacroOnFunction[] {
     const path = attributePath(attribute);
     if (isBuiltIn(path) || helpers.has(spelled(path))) return [];
     const providers = providersOf(scope, path);
-    // A relayed attribute that no dependency provides is a derive's helper, meant for a type.
+    // If a `macro_rules!` macro passes on an attribute that no dependency provides, we take it for a derive helper
+    // meant for a type.
     if (providers.length === 0 && (isRelayed || isInPrelude(path))) return [];
     for (const helper of providers.flatMap(({ known }) => known?.helpers ?? [])) helpers.add(helper);
     const verdicts = providers.map((provider) => verdictOf(provider, fn, isInBody));
@@ -114,7 +117,10 @@ function attributesOn(fn: RpitFunction): MacroOnFunction[] {
   return [...groupBy(macros, ({ name }) => name)].map(([name, verdicts]) => ({ name, ...worstOf(verdicts) }));
 }
 
-/** Only those that refuse: what any other call does to its input is a question for `embeddingOf`. */
+/**
+ * The function-like procedural macros around a function that are known to reject `use<..>`. `macroContextOf` deals with
+ * all other macro calls.
+ */
 function callsAround(fn: RpitFunction): MacroOnFunction[] {
   return fn.enclosure.macros.flatMap((frame) => {
     const path = frame.kind === 'call' ? pathEndingAt(frame.scope.source.tokens, frame.name) : undefined;
@@ -125,5 +131,5 @@ function callsAround(fn: RpitFunction): MacroOnFunction[] {
   });
 }
 
-/** The procedural macros on a function and on what encloses it. */
+/** The procedural macros applied to a function, or to an item that encloses the function. */
 export const macrosOn = memoize((fn: RpitFunction): MacroOnFunction[] => [...callsAround(fn), ...attributesOn(fn)]);

@@ -8,20 +8,22 @@ import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
 import type { Occurrence } from '../uses/occurrences.js';
 
-/** An attribute whose input holds a function. */
+/**
+ * An attribute on a function or on an enclosing item. If the attribute is a macro, the function is part of its input.
+ */
 export interface AttributeAround {
   attribute: Attribute;
-  /** Where its path is looked up. */
+  /** The scope in which the attribute's path is resolved. */
   scope: Scope;
-  /** The function is merely in the body of another function under the attribute. */
+  /** The attribute is on or around an outer function, and our function is nested in that function's body. */
   isInBody: boolean;
-  /** It comes through a `macro_rules!` macro, which may put it on some other item. */
+  /** The attribute is passed through a `macro_rules!` macro, so it may end up on some other item. */
   isRelayed: boolean;
 }
 
 type Written = Pick<AttributeAround, 'attribute' | 'scope'>;
 
-/** The runs of attributes in `from..to` that stand before a token which passes the test. */
+/** The attributes in `from..to` that are attached to a token which passes `test`. */
 function attributesBefore(tokens: Tokens, from: number, to: number, test: (next: number) => boolean): Attribute[] {
   const found: Attribute[] = [];
   for (let at = from; at < to; at++) {
@@ -38,7 +40,7 @@ const passedBy = memoize((calls: readonly Occurrence[]): Written[] =>
   ),
 );
 
-/** What `#[$meta]` on an item may stand for: any attribute in a call of the macro that holds it. */
+/** The attributes that a `#[$meta]` on an item may stand for: every attribute in every call of the enclosing macro. */
 function passedTo({ tokens, first, keyword }: Item, macros: readonly MacroFrame[]): Written[] {
   const isFragment = (at: number): boolean => isOuterAttribute(tokens, at) && tokens.spelling(at + 2).startsWith('$');
   if (!tokens.some(first, keyword, isFragment)) return [];
@@ -51,7 +53,7 @@ const putOnFragments = memoize(({ tokens, keyword, last }: Item): Attribute[] =>
   attributesBefore(tokens, keyword, last, (next) => tokens.spelling(next).startsWith('$')),
 );
 
-/** The attributes that a called macro puts on its input, as in `$(#[traced] $item)*`. */
+/** The attributes that a called macro adds to its input, as in `$(#[traced] $item)*`. */
 function addedBy({ kind, name, keyword, tokens }: Item, scope: Scope): Written[] {
   if (kind !== 'macro-call' || name === 'cfg_if' || isExpressionMacro(name)) return [];
   return definitionsOf(scope, tokens.indexOf(Kind.Bang, keyword) - 1)

@@ -28,7 +28,10 @@ export function scannedFile(
   };
 }
 
-/** Finds the crates of a run's files. Ask only after all have been read, as any of them may reach out to another. */
+/**
+ * Finds the crate that each file belongs to. Use it only after all files have been read, as any file may load another
+ * with `#[path]` or `include!`.
+ */
 export class CrateFinder {
   readonly dataFiles: DataFiles;
 
@@ -46,7 +49,10 @@ export class CrateFinder {
     return this.manifests.packageOf(this.manifests.nearest(directory));
   }
 
-  /** `placed` is absent for a file that cannot be read. */
+  /**
+   * Why a file is not code of any build, or undefined if it is code. `scanned` is undefined for a file that cannot be
+   * read.
+   */
   whyNotCode({ path: file, directory }: FoundFile, scanned: ScannedSource | undefined): SkipReason | undefined {
     const manifest = this.manifests.nearest(directory);
     return scanned && isReached(scanned.scope, manifest) ? undefined : this.dataFiles.whyNotCode(file, manifest);
@@ -67,7 +73,7 @@ export class CrateFinder {
     const skipped = manifest ? this.exclusions.settingsOf(manifest).skip : [];
     if (pkg) return scannedFile(scopesInPackage(program, source, pkg), options, skipped);
     const edition = options.edition ?? parseEdition(tableAt(manifest?.table, 'workspace', 'package')?.['edition']);
-    // Before a file is passed over as no one's, every member has a say.
+    // Before a file is skipped as belonging to no package, check whether any workspace member has it as a module.
     const packages = manifest && !isNamed ? this.nearbyOrMembers(manifest) : this.nearby();
     return scannedFile(scopesOutsidePackage(program, source, packages, edition), options, skipped);
   }

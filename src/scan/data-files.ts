@@ -12,16 +12,22 @@ import type { Manifest, Manifests, Package } from '../workspace/manifest/manifes
 import { targetsOf } from '../workspace/manifest/targets.js';
 import { stringAt, tableAt } from '../workspace/manifest/toml.js';
 
-/** The folders that may hold a module which we cannot trace, such as one that a macro declares. */
+/**
+ * The folders of a package's targets. They may hold modules that we cannot find by following `mod`, such as modules
+ * that a macro declares.
+ */
 const sourceFoldersOf = memoize((pkg: Package): string[] => {
   const { directory, table } = pkg.manifest;
   const buildScript = path.resolve(directory, stringAt(tableAt(table, 'package'), 'build') ?? 'build.rs');
-  // A build script beside the manifest would make a source folder of the whole package.
+  // Leave out a `build.rs` beside the manifest, or the whole package would count as a source folder.
   const targets = targetsOf(pkg).filter(({ root }) => root !== buildScript || path.dirname(root) !== directory);
   return targets.map(({ root }) => path.dirname(root));
 });
 
-/** In `tests` and its like, a subfolder that is no module holds fixtures, which tests read or compile by themselves. */
+/**
+ * Whether a file is among the sources in a target's folder. In `tests`, `benches` and `examples`, a subfolder that is
+ * not a module is taken to hold fixtures.
+ */
 function isInSources(folder: string, file: string): boolean {
   const [first = '', ...rest] = path.relative(folder, file).split(path.sep);
   const isShared = ['tests', 'benches', 'examples'].includes(path.basename(folder));
@@ -30,15 +36,21 @@ function isInSources(folder: string, file: string): boolean {
   return isInside(folder, file) && (!isShared || rest.length === 0 || isModule());
 }
 
-/** Whether a file is a part of some build, as far as modules tell. With no manifest above it, a `lib.rs` is a crate. */
+/**
+ * Whether a file belongs to a crate, judging by `mod` declarations. Outside any package, a `lib.rs` or `main.rs` counts
+ * as a crate root.
+ */
 export function isReached({ crate }: Scope, manifest: Manifest | undefined): boolean {
   if (crate.pkg) return crate.kind !== 'fragment';
   return !manifest && ['lib.rs', 'main.rs'].includes(path.basename(crate.root.source.path));
 }
 
-/** Tells which of the files that no module tree reaches are no code. It reads nothing until one is met. */
+/**
+ * Decides whether a `.rs` file that no `mod` declaration reaches is code or only data. Other files are read only when
+ * this is first asked.
+ */
 export class DataFiles {
-  /** The files of the run that may include another. */
+  /** The files of the run that may use `include!`, `include_str!` or a similar macro. */
   readonly includers: string[] = [];
 
   constructor(
@@ -50,7 +62,8 @@ export class DataFiles {
     const pkg = this.manifests.packageOf(manifest);
     const loaded = [this.loadedByRun(), ...(pkg ? [this.loadedByPackage(pkg)] : [])];
     const isLoaded = (how: keyof LoadedPaths): boolean => loaded.some((matchers) => matchers[how](file));
-    // Left as it is, a file that is both would stop compiling; its text as data is meant to mirror the code.
+    // A file that is included both as code and as data counts as code, because it would stop compiling if we left it
+    // unpatched.
     if (isLoaded('asCode')) return undefined;
     if (isLoaded('asData')) return 'data-file';
     const isOutside = manifest && !(pkg && sourceFoldersOf(pkg).some((folder) => isInSources(folder, file)));

@@ -16,14 +16,14 @@ import { type Skip, skipAt, type SkipReason } from './skips.js';
 import { unsafeCodePolicyAt } from './unsafe-code-policy.js';
 
 export interface EditionFixes {
-  /** Each has edits or an obstacle. No two overlap. */
+  /** Each fix has either edits or an obstacle. No two fixes overlap. */
   fixes: Fix[];
-  /** The fixes that are opted out, and the skipped files that need one. */
+  /** The fixes that the user has opted out of, and the skipped files that would need a fix. */
   skips: Skip[];
   errors: FileError[];
 }
 
-/** A file that is skipped for one of these is not part of any build. */
+/** The reasons for skipping a file which mean that no build compiles the file. */
 const DATA_REASONS: readonly SkipReason[] = ['data-file', 'outside-targets'];
 
 /** Whether the user's MSRV allows Rust `1.minor`. */
@@ -47,7 +47,7 @@ function fixesIn(scanned: ScannedSource, rules: readonly EditionRule[], allowsRu
       mayUseRust: (minor) => allowsRust(scanned, minor),
       unsafeCodePolicyAt: ({ index }) => unsafeCodePolicyAt(scanned, index),
     };
-    // Code that is on the edition already may well compile, so it is changed only where it is certainly wrong.
+    // Code that is already on the rule's edition may well compile, so we change it only where it is certainly wrong.
     const found = [...rule.find(code)].filter(({ assumption }) => !code.isRepair || assumption === undefined);
     return found.map((local) => toFix(rule.name, scope.source, local));
   });
@@ -85,7 +85,7 @@ function findFixes(selection: Selection, rules: readonly EditionRule[], allowsRu
       const scanned = selection.skippedSourceOf(file);
       if (scanned) [scanned, ...doctestsOfFile(scanned).filter((one) => !one.hasOwnEdition)].forEach(add);
     };
-    // A file that would not be edited cannot fail the run.
+    // Errors in a skipped file are ignored, as we would not edit the file anyway.
     guarded(file, countFile, () => undefined);
   }
   for (const [file, reason] of skippedFiles)
@@ -93,14 +93,15 @@ function findFixes(selection: Selection, rules: readonly EditionRule[], allowsRu
   return result;
 }
 
-/** For a Markdown file that the documentation includes from outside the given paths. */
+/** Turns a fix into a manual one, because it is in an included Markdown file outside the paths that the user gave. */
 function outsideTheRun(fix: Fix): Fix {
   return { ...fix, edits: [], obstacle: 'this file is outside the given paths; add its folder to them' };
 }
 
 /**
- * The fixes that take a selection to an edition, for `--upgrade`. Code that is on that edition already is repaired,
- * and code on a later one is left alone. `--skip` applies, but `--rules` only chooses among the capture rules here.
+ * The fixes that move a selection to an edition, for `--upgrade`. Code that is already on that edition is fixed where
+ * it is certainly wrong, and code on a later edition is left alone. `--skip` applies to these fixes, but `--rules` does
+ * not.
  */
 export function findEditionFixes(selection: Selection, { skip = [] }: SourceOptions, edition: Edition): EditionFixes {
   const rules = EDITION_RULES.filter((rule) => rule.edition === edition && !skip.includes(rule.name));
@@ -108,7 +109,10 @@ export function findEditionFixes(selection: Selection, { skip = [] }: SourceOpti
   return findFixes(selection, rules, () => true);
 }
 
-/** The fixes of the edition rules that `--rules` names. They compile on the code's current edition. */
+/**
+ * The fixes of the edition rules that `--rules` names, for a run without `--upgrade`. The fixed code still compiles on
+ * its current edition.
+ */
 export function findNamedEditionFixes(selection: Selection, options: SourceOptions): EditionFixes {
   const { rustVersion } = options;
   return findFixes(selection, chosenEditionRules(options), ({ host, otherScopes }, minor) =>

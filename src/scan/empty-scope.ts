@@ -9,17 +9,21 @@ function mayOpenImpl({ tokens, keyword, last }: Item): boolean {
   return tokens.some(keyword, last, (at) => tokens.is(at, 'impl') || tokens.is(at, 'trait'));
 }
 
-/** Whether a macro may put a function of its input inside an impl with a lifetime. */
+/** Whether a macro may place a function from its input inside an `impl` or `trait` that declares a lifetime. */
 function mayAddLifetime(scope: Scope, name: number, fn: Item): boolean {
   const definitions = definitionsOf(scope, name);
   if (definitions.length > 0)
     return definitions.some(({ item, file }) => [item, ...macrosUsedBy(file, item)].some(mayOpenImpl));
-  // A macro that cannot be read would have to be told of the lifetime.
+  // We cannot see the macro's definition, so assume that it declares a lifetime only if the call passes one before the
+  // function.
   const { tokens } = fn;
   return tokens.some(name, fn.first, (at) => tokens.kind(at) === Kind.Lifetime && tokens.group(at) === name + 2);
 }
 
-/** Whether no lifetime can be in scope of a function that cannot be read in full. Both editions then capture the same. */
+/**
+ * Whether we can be sure, without parsing a function, that no lifetime is in scope for it. Its `impl Trait` then
+ * captures the same on every edition.
+ */
 export function hasNoLifetimeInScope(enclosure: Enclosure, fn: Item): boolean {
   const { tokens, keyword } = fn;
   const { scope, container, macros } = enclosure;

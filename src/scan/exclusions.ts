@@ -8,7 +8,7 @@ import type { Manifest, Manifests } from '../workspace/manifest/manifest.js';
 import { globsAt, type Patterns } from '../workspace/files/patterns.js';
 import { readSettings, type Settings } from '../workspace/manifest/settings.js';
 
-/** What the user has put in a run and kept out of it, by the command line and by manifests. */
+/** Which paths the user has included in a run, and which are excluded by `--exclude` or by `exclude` in a manifest. */
 export class Exclusions {
   private readonly globs: Patterns[];
 
@@ -18,7 +18,7 @@ export class Exclusions {
     cwd: string,
     exclude: readonly string[] = [],
   ) {
-    // A glob may be meant from the working directory or from a directory that was named.
+    // A glob may be relative to the working directory or to a directory on the command line, so we try both.
     const bases = exclude.length === 0 ? [] : unique([cwd, ...this.roots()]);
     this.globs = bases.map((base) => globsAt(base, exclude));
   }
@@ -35,7 +35,10 @@ export class Exclusions {
     return this.globs.some((patterns) => patterns(file, isDirectory));
   }
 
-  /** `directory` decides whose manifest has a say. That is not read for a file that a flag excludes. */
+  /**
+   * Whether `--exclude`, or the manifest nearest to `directory`, excludes a file. The manifest is not read if the flag
+   * matches.
+   */
   isExcluded(file: string, directory: string): boolean {
     if (this.isExcludedByFlag(file)) return true;
     const manifest = this.manifests.nearest(directory);

@@ -1,4 +1,5 @@
-// Reads `// rpit-migrate: ignore` comments. One covers the item or statement below it, with everything inside.
+// Reads `// rpit-migrate: ignore` comments. Each comment covers the item or statement below it, including everything
+// inside.
 import { RULE_NAMES } from '../rules/index.js';
 import { memoize } from '../support/collections.js';
 import { FileError } from '../support/errors.js';
@@ -9,12 +10,15 @@ import { Token } from '../syntax/lex/token.js';
 import type { Span } from '../syntax/lex/tokens.js';
 import type { Source } from '../syntax/source.js';
 
-/** What a comment that names no rule stands for. */
+/** Stands for all rules, when an ignore comment names none. */
 const EVERYTHING = '*';
 const DIRECTIVE = /^\/[/*]\s*rpit-migrate:\s*(.*?)\s*(?: --.*|\*\/)?$/;
 const MAX_COMMENT_LENGTH = 1024;
 
-/** A rule, or what looks like a lint of rustc. `captures_trick` is taken for a misspelled rule. */
+/**
+ * Whether a name is one of our rules or looks like a rustc lint. A rule spelled with underscores, like
+ * `captures_trick`, is rejected as a typo.
+ */
 function isKnownName(name: string): boolean {
   const isRule = (wanted: string): boolean => RULE_NAMES.some((rule) => rule === wanted);
   return isRule(name) || (/^[a-z\d]+(_[a-z\d]+)+$/.test(name) && !isRule(name.replaceAll('_', '-')));
@@ -31,14 +35,14 @@ function namesInDirective(file: string, directive: string): string[] {
   return names.length > 0 ? names : [EVERYTHING];
 }
 
-/** The names in the comments above the item or statement that a token is directly in. */
+/** The rule names in the ignore comments above the innermost item or statement that contains a token. */
 function namesAbove({ path, code, tokens }: Source, token: Token): string[] {
   const { first, afterAttributes } = headOfStatement(token);
   const { previous } = first;
   const from = previous.span.end;
   return commentsIn(tokens, from, afterAttributes.span.start).flatMap(({ start, end }) => {
     const directive = DIRECTIVE.exec(code.slice(start, Math.min(end, start + MAX_COMMENT_LENGTH)))?.[1];
-    // A line comment after other code is about that code.
+    // A `//` comment at the end of a line of code belongs to that line, not to the statement below.
     const followsCode = previous.kind !== 0 && !previous.isOpener && !code.slice(from, start).includes('\n');
     const isTrailing = followsCode && code.startsWith('//', start);
     return directive === undefined || isTrailing ? [] : namesInDirective(path, directive);
@@ -47,7 +51,10 @@ function namesAbove({ path, code, tokens }: Source, token: Token): string[] {
 
 const hasDirectives = memoize(({ code }: Source): boolean => code.includes('rpit-migrate:'));
 
-/** Whether a comment turns a rule or a lint of rustc off at a span. Throws a FileError if the comment is malformed. */
+/**
+ * Whether an ignore comment turns off the rule or rustc lint `name` at a span. Throws a `FileError` if the comment is
+ * malformed.
+ */
 export function isOptedOut(source: Source, { start }: Span, name: string): boolean {
   if (!hasDirectives(source)) return false;
   const token = new Token(source.tokens, source.tokens.at(start));

@@ -4,27 +4,32 @@ import type { RpitFunction } from './rpit-function.js';
 
 interface UseBoundRejection {
   why: string;
-  /** The functions that it holds for, where that is not all. */
+  /** Selects the functions that the macro rejects. If absent, the macro rejects `use<..>` on every function. */
   only?: (fn: RpitFunction) => boolean;
-  /** The first version that accepts. */
+  /** The first version of the package that accepts `use<..>`. */
   until?: string;
 }
 
-/** What compiling has shown of a procedural macro. `npm run macros` holds this table to the compiler. */
+/**
+ * A procedural macro whose handling of `use<..>` we have tested. `npm run macros` checks these entries by compiling
+ * them.
+ */
 export interface KnownMacro {
-  /** The package that users depend on, then the one that defines the macro, if that is another. */
+  /**
+   * The package that users depend on, followed by the package that defines the macro if that is a different package.
+   */
   packages: readonly [string, ...string[]];
   name: string;
-  /** The newest version of the first package that was compiled. */
+  /** The newest version of `packages[0]` that we have tested. */
   tried: string;
   isFunctionLike?: true;
-  /** Attributes that it reads and removes, which are no macros themselves. */
+  /** The macro's helper attributes, which the macro reads and removes. They are not macros themselves. */
   helpers?: readonly string[];
-  /** Absent where a list, and every other edit of ours, compiles under it. */
+  /** Why the macro rejects `use<..>`. Absent if the macro accepts that bound and all of our other edits. */
   refusal?: UseBoundRejection;
 }
 
-/** The first syn that parses `use<..>` after a bound. */
+/** The first version of syn that can parse `impl Trait + use<..>`. */
 export const FIRST_SYN = '2.0.72';
 
 function isBuilder({ item }: RpitFunction): boolean {

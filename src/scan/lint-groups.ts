@@ -1,4 +1,7 @@
-/** rustc's groups of the lints that matter to an edition, as `rustc -W help` lists them. A test compares the two. */
+/**
+ * The lint groups that matter to an edition migration, as `rustc -W help` lists them. A test compares this table with
+ * rustc's.
+ */
 export const LINT_GROUPS: Record<string, readonly string[]> = {
   deprecated_safe: ['deprecated_safe_2024'],
   keyword_idents: ['keyword_idents_2018', 'keyword_idents_2024'],
@@ -70,7 +73,10 @@ export const LINT_GROUPS: Record<string, readonly string[]> = {
   ],
 };
 
-/** The names by which an attribute or a manifest can set a lint: its own, and those of its groups. */
+/**
+ * The names by which an attribute or a manifest can set a lint's level: the lint's own name, and the names of its
+ * groups.
+ */
 export function lintAndItsGroups(lint: string): string[] {
   return [lint, ...Object.keys(LINT_GROUPS).filter((group) => LINT_GROUPS[group]?.includes(lint))];
 }

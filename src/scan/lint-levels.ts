@@ -19,10 +19,13 @@ import type { Selection } from './selection.js';
 
 const LEVELS = ['allow', 'expect', 'warn', 'deny', 'forbid'];
 
-/** The level that a lint has somewhere, and what sets it. */
+/** A lint level, such as `allow` or `deny`, and the attribute that sets it. */
 export interface LintLevel {
   level: string;
-  /** Absent where the manifest sets it. `name` is the token at which the attribute names the lint or its group. */
+  /**
+   * Absent if the manifest's `[lints]` sets the level. `name` is the token where the attribute names the lint or its
+   * group.
+   */
   setBy?: { scope: Scope; attribute: Attribute; name: number };
 }
 
@@ -43,7 +46,10 @@ function levelsSetBy(scope: Scope, attributes: readonly Attribute[], names: read
   return levels.reverse();
 }
 
-/** Finds every level that attributes and the manifest give a lint around an item, the nearest first. */
+/**
+ * Returns a function that lists every level set for a lint around an item, from the nearest attribute out to the
+ * manifest.
+ */
 function levelsFinder(names: readonly string[]): (enclosure: Enclosure, item: Item | undefined) => LintLevel[] {
   const aboveFile = ({ parent, declaration, crate: { pkg } }: Scope): LintLevel[] => {
     if (parent && declaration) return onItem(enclosureOf(fileOf(parent), declaration.keyword), declaration);
@@ -65,7 +71,10 @@ function levelsFinder(names: readonly string[]): (enclosure: Enclosure, item: It
   return onItem;
 }
 
-/** Finds the level that the nearest attribute, or else the manifest, gives a lint. Pass its name and its groups. */
+/**
+ * Returns a function that finds a lint's level at an item: from the nearest attribute, or else the manifest. Pass the
+ * names of the lint and its groups.
+ */
 export function levelFinder(...names: string[]): LevelFinder {
   const levelsAround = levelsFinder(names);
   return (enclosure, item) => levelsAround(enclosure, item)[0];
@@ -76,8 +85,8 @@ export const overcaptureLevel = levelFinder(...lintAndItsGroups('impl_trait_over
 const findersByLint = new Map<string, ReturnType<typeof levelsFinder>>();
 
 /**
- * Every level that a lint is given around a token, the nearest first. `scope` is that of a whole file or doctest. A
- * doctest gets its outermost levels from `#![doc(test(attr(..)))]` in its crate, and none from the manifest.
+ * Every level that is set for a lint around a token, nearest first. `scope` must be the scope of a whole file or
+ * doctest. A doctest inherits levels from its crate's `#![doc(test(attr(..)))]`, but not from the manifest.
  */
 export function lintLevelsAround(
   { scope, host }: Pick<ScannedSource, 'scope' | 'host'>,

@@ -12,7 +12,13 @@ import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
 import { type Occurrence, tokensNamed } from '../uses/occurrences.js';
 
-/** What a macro or a `$fragment` in a type may stand for: nothing that matters, an unknown type, or worse. */
+/**
+ * What a macro call or `$fragment` in a type may expand to:
+ * - `nothing`: no lifetime and no `impl Trait`
+ * - `unknown`: a type that we cannot see
+ * - `lifetime`: a type with a lifetime
+ * - `anything`: any tokens, even `impl Trait` or `self`
+ */
 export type MacroContents = 'nothing' | 'unknown' | 'lifetime' | 'anything';
 const SEVERITY: readonly MacroContents[] = ['nothing', 'unknown', 'lifetime', 'anything'];
 
@@ -44,7 +50,10 @@ function contentsOfGroup(scope: Scope, group: number, wordsOnly = false): MacroC
   return worst([...all]);
 }
 
-/** Whether some tokens surely neither write nor hide a lifetime. A single capital letter is taken for a type parameter. */
+/**
+ * Whether a range of tokens certainly has no lifetime, written or elided. A single capital letter is assumed to be a
+ * type parameter.
+ */
 export function holdsNoLifetime(scope: Scope, { first, end }: { first: number; end: number }): boolean {
   const { tokens } = scope.source;
   const isUnknown = (at: number): boolean => {
@@ -67,7 +76,10 @@ const contentsOfCalls = memoize((calls: readonly Occurrence[]) => ({
   tokens: worst(calls.map((call) => contentsOfCall(call, false))),
 }));
 
-/** The fragment specifier of a `$name`, with the definition whose rule binds it. */
+/**
+ * Finds the enclosing macro rule that binds `$name`, and returns the fragment's specifier (such as `ty`) and the
+ * macro's definition.
+ */
 export function fragmentNamed(
   macros: readonly MacroFrame[],
   name: string,
@@ -88,7 +100,7 @@ function contentsOfFragment({ macros }: Enclosure, name: string): MacroContents 
   return mayHaveMore ? 'anything' : contentsOfCalls(calls).tokens;
 }
 
-/** Undefined for a type that is neither a macro nor a fragment. */
+/** What a macro call or `$fragment` in type position may expand to. Undefined for any other type. */
 export function contentsOf(enclosure: Enclosure, node: Type): MacroContents | undefined {
   const { tokens } = enclosure.scope.source;
   if (node.kind === 'path') {
@@ -104,19 +116,22 @@ export function contentsOf(enclosure: Enclosure, node: Type): MacroContents | un
   return worst(['unknown', contentsOfGroup(enclosure.scope, name + 2), ...bodies]);
 }
 
-/** False for the bare keyword, as in `Token![impl]`. */
+/** Whether a token is an `impl` with something after it. False for the bare keyword, as in `Token![impl]`. */
 export function hasBoundsAfterImpl(tokens: Tokens, at: number): boolean {
   return tokens.is(at, 'impl') && at + 1 < tokens.closer(tokens.group(at));
 }
 
-/** An `impl` that starts a type, rather than a block of items. */
+/** Whether a token is the `impl` of an `impl Trait` type, and not of an `impl` block. */
 function isImplType(tokens: Tokens, at: number): boolean {
   if (!hasBoundsAfterImpl(tokens, at)) return false;
   const item = itemAt(tokens, at);
   return item?.keyword !== at || item.body === undefined || tokens.split(at, item.body).length > 1;
 }
 
-/** Whether the macro or `$fragment` named at `token` may stand for an `impl ..` type, as far as can be seen. */
+/**
+ * Whether the macro or `$fragment` named at `token` may expand to an `impl Trait` type, judging by the definitions and
+ * calls that we can see.
+ */
 export function mayExpandToSite({ scope, macros }: Enclosure, token: number): boolean {
   const hasImpl = (tokens: Tokens, from: number, to: number): boolean =>
     tokens.some(from, to, (at) => isImplType(tokens, at));
@@ -127,7 +142,7 @@ export function mayExpandToSite({ scope, macros }: Enclosure, token: number): bo
     );
   const fragment = fragmentNamed(macros, name);
   if (fragment?.specifier !== 'ty') return false;
-  // Only the calls in this file: finding all would read the whole crate for every `-> $t`.
+  // Look only at the calls in this file. Finding all calls would mean reading the whole crate for every `-> $t`.
   const { source } = scope;
   const calls = tokensNamed(source, fragment.definition.name).filter((at) => isMacroCall(source.tokens, at));
   return calls.some((call) => hasImpl(source.tokens, call, source.tokens.closer(call + 2)));

@@ -5,13 +5,19 @@ import { isTraitContainer } from '../syntax/signature/header.js';
 import type { Item } from '../syntax/items/outline.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
 
-/** What the macros around a function do to it. */
+/**
+ * Where a function ends up once the macros around it are expanded: as ordinary code (`plain`), in a trait or trait impl
+ * (`in-trait`), or not as code at all, as in `stringify!` (`data`).
+ */
 export type MacroContext =
   | { kind: 'plain' | 'data' | 'in-trait' }
-  /** `isEnclosed` if all of its scope is in sight even so. */
+  /**
+   * We cannot tell. `isEnclosed` means that we still see every generic parameter in scope, as the macro's input holds
+   * the enclosing item too.
+   */
   | { kind: 'unknown'; reason: string; isEnclosed: boolean };
 
-/** A function at the top of a macro's body takes its scope from wherever the macro is called. */
+/** The context of a function at the top level of a macro's body, which depends on where the macro is called. */
 function contextOfCallers(scope: Scope, definition: Item, visited: readonly Item[]): MacroContext {
   const { calls, mayHaveMore } = callsOfMacro(scope, definition);
   const kinds = new Set(

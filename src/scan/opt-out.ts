@@ -8,7 +8,7 @@ import { chosenCaptureRules, type SourceOptions } from './options.js';
 import type { ScannedSource } from './scanned-source.js';
 import type { SkipReason } from './skips.js';
 
-/** One way in which the user has turned capture rules off. */
+/** A comment, setting or `#[allow]` by which the user has turned some capture rules off. */
 export interface OptOut {
   reason: SkipReason;
   rules: readonly string[];
@@ -19,8 +19,8 @@ function isAllowed(enclosure: Enclosure, item: Item | undefined): boolean {
 }
 
 /**
- * The opt-outs that cover an item, or all of an enclosure. Those that no flag overrides come first. An `allow` on a
- * module also covers the doctests in that module's file.
+ * The opt-outs that cover `item`, or the whole enclosure if there is no item. Opt-outs that no flag can override come
+ * first. An `#[allow]` on a module also covers the doctests in that module's file.
  */
 export function optOutsAt(
   { skippedRules, scope, host }: ScannedSource,

@@ -11,9 +11,9 @@ import {
 import { UsageError } from '../support/errors.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 
-/** Options that need no disk and no toolchain. */
+/** The options that apply to any Rust source text, without reading files or running cargo. */
 export interface SourceOptions {
-  /** The edition that the code was written for. Overrides manifests; 2021 where there is none. */
+  /** The edition that the code was written for. Overrides the manifests. Without a manifest, the default is 2021. */
   edition?: Edition | undefined;
   /** Run only these rules. By default, all capture rules run and no edition rule does. */
   rules?: readonly RuleName[] | undefined;
@@ -21,9 +21,12 @@ export interface SourceOptions {
   skip?: readonly string[] | undefined;
   /** Also make the patches that could break callers in other crates. */
   allowBreaking?: boolean | undefined;
-  /** Also write the bounds that only an unusual caller needs, such as one downstream that passes the function as a value. */
+  /**
+   * Also add the `use<..>` bounds that only an unusual caller needs, such as a downstream crate that passes the
+   * function as a value.
+   */
   exact?: boolean | undefined;
-  /** Patch also where `impl_trait_overcaptures` is allowed. */
+  /** Also patch code where the `impl_trait_overcaptures` lint is allowed. */
   ignoreAllow?: boolean | undefined;
   /** The oldest Rust that the code must build with, such as "1.82". Overrides manifests and toolchain files. */
   rustVersion?: string | undefined;
@@ -33,7 +36,7 @@ export interface SourceOptions {
 export interface PathOptions extends SourceOptions {
   /** Patterns in .gitignore syntax for paths to leave alone. */
   exclude?: readonly string[] | undefined;
-  /** Treat a named file as a walk would: skip it if it is ignored, vendored, generated or data. */
+  /** Skip a file that is ignored, vendored, generated or only data, even if the file is given as a path. */
   forceExclude?: boolean | undefined;
 }
 
@@ -47,7 +50,9 @@ export function chosenCaptureRules(options: SourceOptions): CaptureRuleName[] {
   return chosenRules(options).flatMap((rule) => ('decide' in rule ? rule.name : []));
 }
 
-/** The edition rules of a run without `--upgrade`. */
+/**
+ * The edition rules that the options select in a run without `--upgrade`. Throws if a selected rule needs `--upgrade`.
+ */
 export function chosenEditionRules(options: SourceOptions): EditionRule[] {
   const chosen = chosenRules(options);
   const rules = EDITION_RULES.filter((rule) => chosen.includes(rule));

@@ -1,5 +1,5 @@
-// Selects whole packages, for `--upgrade` and `-p`. Cargo decides what a member is, so a member is selected even where
-// a walk would skip its folder: ignored by git, named `vendor` or `target`, or behind a symbolic link.
+// Selects whole packages, for `--upgrade` and `-p`. Cargo decides what is a member, so a member is selected even if our
+// directory walk would skip its folder: ignored by git, named `vendor` or `target`, or behind a symlink.
 import path from 'node:path';
 import { unique } from '../support/collections.js';
 import { attempt, FileError, UsageError } from '../support/errors.js';
@@ -13,11 +13,14 @@ import { walk } from '../workspace/files/walk.js';
 import type { PathOptions } from './options.js';
 import { type Selection, selectPaths } from './selection.js';
 
-/** Whole packages, chosen among the members of some workspaces. */
+/** The workspace members that a run works on, and the packages that it leaves out. */
 export interface PackageSelection {
   /** Only the chosen packages are editable, but names are resolved and uses are found in all members. */
   selection: Selection;
-  /** The directories of packages that are skipped as non-members, or as links to another workspace's members. */
+  /**
+   * The directories of packages that are skipped because they are not members, or are symlinks to another workspace's
+   * members.
+   */
   outsiders: string[];
   /** The directories of the chosen members whose manifest `--exclude` matches. */
   excluded: string[];
@@ -28,7 +31,10 @@ function directoryOf(given: string): string {
   return statOf(real)?.isDirectory() ? real : path.dirname(real);
 }
 
-/** The workspace around a directory, or else the outermost ones under it. */
+/**
+ * The root manifest of the workspace that contains a directory. If there is none, the roots of the outermost workspaces
+ * under the directory.
+ */
 function rootsAt(manifests: Manifests, directory: string): Manifest[] {
   const around = manifests.nearest(directory);
   const below = around ? [] : walk([directory]).packageDirectories;
@@ -46,7 +52,10 @@ function globPattern(glob: string): RegExp {
   return new RegExp(`^${source}$`);
 }
 
-/** As for cargo's `-p`: a name, a glob of names, or `name@version` with as much of the version as one likes. */
+/**
+ * The members that a `-p` argument selects. As in cargo, `spec` is a name, a glob, or `name@version` with a full or
+ * partial version.
+ */
 function membersNamed(members: readonly Package[], spec: string): Package[] {
   const [name = '', version] = spec.split(/[@:]/);
   const pattern = globPattern(name);
@@ -86,7 +95,10 @@ export function narrowed(selection: Selection, isKept: (file: string) => boolean
   };
 }
 
-/** The folders with the sources of a member in which a walk found no file, as when its own `.gitignore` says `*`. */
+/**
+ * The source folders of a member whose files the directory walk missed, for example because its own `.gitignore` says
+ * `*`.
+ */
 function hiddenSourceFolders(pkg: Package, { editable }: Selection): string[] {
   const { directory } = pkg.manifest;
   const roots = attempt(() => targetsOf(pkg).map(({ root }) => root)) ?? [];
@@ -97,7 +109,10 @@ function hiddenSourceFolders(pkg: Package, { editable }: Selection): string[] {
     .filter((folder) => attempt(() => realPath(folder)) === folder);
 }
 
-/** Selects the members that `names` match in the workspaces at `paths`. Without names, selects those under the paths. */
+/**
+ * Selects the members that `names` match in the workspaces at `paths`. If `names` is empty, selects every member under
+ * `paths`.
+ */
 export function selectPackages(
   paths: readonly string[],
   cwd: string,

@@ -12,18 +12,21 @@ import { fragmentNamed } from './macro-contents.js';
 import type { OptOut } from './opt-out.js';
 import type { ScannedSource } from './scanned-source.js';
 
-/** A function that returns `impl Trait`, with its headers parsed. */
+/** A function that returns `impl Trait`, with its parsed signature. */
 export interface RpitFunction extends DeclaredFunction {
   scanned: ScannedSource;
-  /** The header of its impl or trait. */
+  /** The header of the `impl` or `trait` that contains the function. */
   outer: Header | undefined;
   isInTrait: boolean;
-  /** The rules that the run asks for, before `optOuts`. */
+  /** The capture rules that the run selects. `optOuts` may turn some of them off for this function. */
   rules: ReadonlySet<CaptureRuleName>;
   optOuts: OptOut[];
-  /** Why no patch can be trusted here, though the sites can be judged. */
+  /** Why we cannot safely patch this function, although we can still tell what it captures. */
   obstacle: string | undefined;
-  /** Why only a build can tell whether a patch survives the macro that it is input to. */
+  /**
+   * Set if the function is the input of a macro that we do not understand, so only a build can check a patch. The text
+   * says why.
+   */
   unknownMacro: string | undefined;
 }
 
@@ -39,7 +42,7 @@ function parsed(scanned: ScannedSource, item: Item): Header | undefined {
   return header === 'malformed' ? undefined : header;
 }
 
-/** Why the generic parameters of a header cannot be listed. */
+/** Why we cannot name a header's generic parameters in a `use<..>` bound. Undefined if we can. */
 function parameterFault({ macros }: Enclosure, { tokens }: Item, { generics }: Header): string | undefined {
   if (hasCfgWithin(tokens, tokens.at(generics.list.start), tokens.at(generics.list.end)))
     return 'a generic parameter is under `cfg`';
@@ -53,7 +56,9 @@ function hasUnclosedAround({ group, parent, scope }: Enclosure): boolean {
   return scope.source.tokens.unclosed.has(group) || (parent !== undefined && hasUnclosedAround(parent));
 }
 
-/** The function with its headers, or why they cannot be read. */
+/**
+ * Parses a function's signature and the header of its `impl` or `trait`. On failure, returns the reason as a string.
+ */
 export function readRpitFunction(
   scanned: ScannedSource,
   enclosure: Enclosure,

@@ -1,3 +1,9 @@
+// This folder decides which code a run looks at, and which code it skips.
+//
+// selection.ts finds the files and the crates that they belong to, and applies the user's exclusions. This file then
+// finds the *sites* in those files: each `impl Trait` in a return type. The result is a `Scan`, which the capture rules
+// work from. edition-fixes.ts runs the edition rules over the same files.
+//
 import { type Enclosure, enclosureOf } from '../resolve/enclosure.js';
 import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { groupBy } from '../support/collections.js';
@@ -20,22 +26,25 @@ import { readRpitFunction, type RpitFunction, UNREADABLE } from './rpit-function
 import type { Selection } from './selection.js';
 import { type Skip, skipAt } from './skips.js';
 
-/** A possible site that cannot even be judged. */
+/** A return type that is or may be `impl Trait`, but that we cannot analyse, usually because of a macro. */
 export interface UnreadableSite {
   scanned: ScannedSource;
   span: Span;
-  /** Its function's, where that is known. */
+  /** The name of the function that has this return type, if we know it. */
   name?: string | undefined;
   reason: string;
 }
 
-/** The sites of a run, before any rule has looked at them. */
+/** The `impl Trait` return types that a run has found, before any rule has looked at them. */
 export interface Scan {
   functions: RpitFunction[];
   unreadable: UnreadableSite[];
-  /** The unreadable sites that are opted out. */
+  /** The unreadable sites that the user has opted out of. */
   skips: Skip[];
-  /** The `impl` of each return type in a template such as `quote!`, whose code is compiled elsewhere. */
+  /**
+   * Each `impl Trait` return type in a template such as `quote!`. We cannot patch these, as the generated code is
+   * compiled elsewhere.
+   */
   templates: Pick<UnreadableSite, 'scanned' | 'span'>[];
   siteCount: number;
   errors: FileError[];
@@ -55,7 +64,7 @@ export function hasUseBound(tokens: Tokens, { marks: [first = 0], end }: ReturnT
   return tokens.some(first, end, (at) => tokens.is(at, 'use') && tokens.kind(at + 1) === Kind.Less);
 }
 
-/** Surveys the sources of one file. */
+/** Finds the `impl Trait` return types in one file and its doctests. */
 class FileScanner {
   readonly scan = emptyScan();
 
@@ -84,7 +93,7 @@ class FileScanner {
     const enclosure = enclosureOf(scanned.scope, anchor);
     const item = itemAt(tokens, anchor);
     const fnItem = item?.kind === 'fn' && item.keyword === keyword ? item : undefined;
-    // In a function's arguments or in an alias, `-> impl` is no site of ours.
+    // An `-> impl` in a function's arguments or in a type alias is not the return type of a function.
     if (
       !fnItem &&
       (item?.kind === 'alias' || (enclosure.owner?.kind === 'fn' && enclosure.owner.body !== enclosure.group))
@@ -110,7 +119,7 @@ class FileScanner {
         : embedding.kind === 'unknown'
           ? embedding.reason
           : UNREADABLE;
-    // Opting out is also the way past a limit.
+    // If the user has opted out of every rule here, exceeding a size limit is not an error.
     const fn = [...this.rules].every((rule) => optOutOf(optOuts, rule)) ? (attempt(read) ?? UNREADABLE) : read();
     const seen =
       typeof fn === 'string'
@@ -120,7 +129,7 @@ class FileScanner {
             .map(({ start }) => start);
     if (typeof fn !== 'string' && seen.length > 0) this.scan.functions.push(fn);
 
-    // What is unreadable matters only where 2024 would change it.
+    // Report an unreadable site only if edition 2024 could change what it captures.
     const unseen = sites.filter((mark) => !seen.includes(tokens.start(mark)));
     const isInTrait =
       embedding.kind === 'in-trait' ||
@@ -154,7 +163,7 @@ export function emptyScan(): Scan {
   return { functions: [], unreadable: [], skips: [], templates: [], siteCount: 0, errors: [] };
 }
 
-/** A file past a limit gives an error and nothing else. */
+/** Scans one file. If the file exceeds a size limit, the result holds only that error. */
 function scanFile(file: string, sources: readonly ScannedSource[], scanner: FileScanner): Scan {
   let { scan } = scanner;
   guarded(

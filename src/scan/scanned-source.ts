@@ -7,15 +7,15 @@ import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import type { Source } from '../syntax/source.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 
-/** A file or a doctest, with its place in a crate and what applies to it there. */
+/** A file or a doctest, with its module scope and the edition and settings that apply to it. */
 export interface ScannedSource {
   scope: Scope;
-  /** For a doctest, the scope of the file whose documentation it is; else the same as `scope`. */
+  /** For a doctest, the scope of the file that it documents. For a file, the same as `scope`. */
   host: Scope;
-  /** Its scopes in the other crates that have the same file as a module. */
+  /** The file's scopes in any other crates that also have this file as a module. */
   otherScopes: Scope[];
   edition: Edition;
-  /** The rules under `skip` in its manifest. */
+  /** The rules that `skip` in the package's manifest turns off. */
   skippedRules: readonly string[];
 }
 
@@ -28,7 +28,10 @@ function doctestsWithCandidates(file: Source, origin: DocContext): Doctest[] {
   return findDoctests(file, origin, 'impl', mayReturnImplTrait).filter(({ source }) => hasCandidates(source));
 }
 
-/** Whether a file that is passed over is worth counting. A macro in a return type is, only if one here makes `impl`. */
+/**
+ * Whether a skipped file may return `impl Trait`, and so is worth reporting. A macro in a return type counts only if a
+ * macro rule in the same file expands to `impl ..`.
+ */
 export function hasPossibleSite(file: Source, origin: DocContext): boolean {
   const returnsImpl = ({ tokens, code }: Source): boolean => {
     const marks = findCandidates(tokens).flatMap((candidate) => candidate.marks);
@@ -37,7 +40,10 @@ export function hasPossibleSite(file: Source, origin: DocContext): boolean {
   return returnsImpl(file) || doctestsWithCandidates(file, origin).some(({ source }) => returnsImpl(source));
 }
 
-/** A file and its doctests. Placing it takes reading others, so that is done only if it may hold a site. */
+/**
+ * A file and its doctests, or nothing if none of them can return `impl Trait`. Finding the file's crate means reading
+ * other files, so that callback is called only when needed.
+ */
 export function scannedSourcesOf(file: Source, origin: DocContext, enclosure: () => ScannedSource): ScannedSource[] {
   const doctests = doctestsWithCandidates(file, origin);
   if (doctests.length === 0 && !hasCandidates(file)) return [];
@@ -50,7 +56,7 @@ export function scannedDoctest(file: ScannedSource, doctest: Doctest): ScannedSo
   return { ...file, scope, otherScopes: [], edition: doctest.edition ?? file.edition };
 }
 
-/** Of doctests in one file that share some text, the one of the oldest edition. */
+/** Where doctests in one file overlap, keeps only the doctest with the oldest edition. */
 function withoutOverlaps<T extends ScannedSource>(doctests: readonly T[]): T[] {
   const kept: T[] = [];
   for (const doctest of doctests.toSorted((a, b) => a.scope.source.offset - b.scope.source.offset)) {
@@ -63,8 +69,8 @@ function withoutOverlaps<T extends ScannedSource>(doctests: readonly T[]): T[] {
 }
 
 /**
- * Leaves each stretch of text to one source. A file can be included twice, be both code and an example, or give
- * other examples under another `cfg`.
+ * Removes duplicates, so that no text is scanned twice. A file can be included twice, can be both code and a doctest,
+ * or can give overlapping doctests under different `cfg`s.
  */
 export function withoutRepeats<T extends ScannedSource>(sources: readonly T[]): T[] {
   return [...groupBy(sources, ({ scope }) => scope.source.file)].flatMap(([file, all]) => {

@@ -21,37 +21,43 @@ import { hasPossibleSite, type ScannedSource, scannedSourcesOf, withoutRepeats }
 import { scannedFile, CrateFinder } from './crate-finder.js';
 import type { Skip, SkipReason } from './skips.js';
 
-/** What a run works on. */
+/** The files and packages that a run works on, and the files that it skips. */
 export interface Selection {
   sources: ScannedSource[];
-  /** The real paths of the files that a patch may touch. A file that documentation includes may not be among them. */
+  /**
+   * The real paths of the files that a patch may touch. A file that is only included as documentation may be missing
+   * from this set.
+   */
   editable: ReadonlySet<string>;
-  /** The packages that those files are in, and all of their crates. */
+  /** The packages that contain the editable files. */
   packages: Package[];
   crates: () => Crate[];
-  /** The package in a directory, also one with no file to edit, unless `--exclude` matches its manifest. */
+  /** The package in a directory, even if it has no editable file. Undefined if `--exclude` matches its manifest. */
   packageAt: (directory: string) => Package | undefined;
-  /** Any of those Rust files in its crate, also one in which no site was seen. */
+  /** Looks up any editable Rust file, even a file that is not in `sources` because it has no `impl Trait`. */
   scannedSourceOf: (file: string) => ScannedSource | undefined;
   /** The text of any file, by its real path. Undefined if it cannot be read. */
   sourceOf: (file: string) => Source | undefined;
   /** Why a Rust or Markdown file is not to be edited: it is excluded, generated, vendored or only data. */
   whySkipped: (file: string) => SkipReason | undefined;
-  /** The Rust files that are excluded, generated or vendored, whatever they hold. */
+  /** The Rust files that are excluded, generated or vendored, whether or not they have an `impl Trait`. */
   skippedFiles: string[];
-  /** One of `skippedFiles` in its crate. Undefined if it is no code of the selected packages. */
+  /** Looks up a file from `skippedFiles`. Undefined if the file is not code of the selected packages. */
   skippedSourceOf: (file: string) => ScannedSource | undefined;
-  /** Those of them, in packages older than 2024, that include code which a build script writes. */
+  /** The editable files, in packages on editions before 2024, that `include!` code written by a build script. */
   buildOutputUsers: string[];
   outwardLinks: string[];
-  /** The files with a possible site that are passed over. */
+  /** The skipped files that may have an `impl Trait` return type. */
   skips: Skip[];
-  /** The lock and configuration files of cargo that a look-up has so far failed to read. */
+  /**
+   * The errors so far from reading `Cargo.lock` and cargo's configuration. Those files are read on demand, so call this
+   * last.
+   */
   cargoFileErrors: () => FileError[];
   errors: FileError[];
 }
 
-/** Code with no files around it. */
+/** A selection of a single text, such as standard input, that belongs to no package. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests());
   const homes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
@@ -84,9 +90,9 @@ class Selector {
   private readonly packages = new Set<Package>();
   private readonly found: Map<string, FoundFile>;
   private readonly taken = new Map<string, FoundFile>();
-  /** The files that their documentation includes. */
+  /** The files that the selected files include as documentation, with `#[doc = include_str!(..)]`. */
   private readonly included = new Set<string>();
-  /** The files that are not to be patched, whatever they hold. */
+  /** The files that must not be patched because they are excluded, generated or vendored. */
   private readonly declined: [FoundFile, SkipReason][] = [];
   private readonly unreadable: [FoundFile, FileError][] = [];
   private readonly buildOutputUsers: string[] = [];
@@ -111,7 +117,7 @@ class Selector {
   select(): Selection {
     const { walked, program, exclusions, manifests, taken, report } = this;
     const possible: FoundFile[] = [];
-    // Reading a file may add those that it loads.
+    // Reading a file can add the files that it includes to `found`, and this loop then visits them too.
     for (const file of this.found.values()) if (attempt(() => this.read(file), report)) possible.push(file);
     const scanned = possible.flatMap((file) => guarded(file.path, () => this.sourcesIn(file), report) ?? []);
     for (const [file, error] of this.unreadable) if (!attempt(() => this.passesOver(file, undefined))) report(error);
@@ -163,11 +169,15 @@ class Selector {
     return found.isNamed ? undefined : attempt(() => this.placer.whyNotCode(found, this.inItsCrate(found)));
   }
 
-  /** Takes a file in, or declines it. Tells whether it was taken and may hold a site. */
+  /**
+   * Reads a file and either selects or skips it. Returns true if the file is selected and may have an `impl Trait`
+   * return type.
+   */
   private read(found: FoundFile): boolean {
     const { path: file, directory, isNamed } = found;
     const { manifests, program } = this;
-    // A broken manifest, such as a template or a test's input, matters only to a site under it.
+    // A broken manifest, such as a template or a test fixture, is an error only if a file under it may return
+    // `impl Trait`.
     if (manifests.isBrokenAt(directory) && !mayReturnImplTrait(attempt(() => readText(file)) ?? '')) return false;
     if (this.exclusions.isExcluded(file, directory)) return this.decline(found, 'excluded');
     const pkg = this.placer.packageAt(directory);
@@ -193,7 +203,10 @@ class Selector {
     return !fault;
   }
 
-  /** A walk finds only `.rs` files outside vendored folders, but `include!` and `#[path]` take any file. */
+  /**
+   * Adds the files that `source` loads with `include!` or `#[path]`. The directory walk finds only `.rs` files outside
+   * vendored folders, so it may have missed them.
+   */
   private addLoadedBy(source: Source, pkg: Package | undefined): void {
     const loaded = pathsLoadedBy(source, pkg?.manifest.directory).asCode;
     for (const file of loaded.flatMap((one) => attempt(() => realPath(one)) ?? [])) {
@@ -229,7 +242,7 @@ class Selector {
     return [];
   }
 
-  /** Lets go of a file that is no code, unless it was named. */
+  /** Skips a file that is not code, unless the user gave its path explicitly. Returns true if the file was skipped. */
   private passesOver(found: FoundFile, scanned: ScannedSource | undefined): boolean {
     const reason = found.isNamed ? undefined : this.placer.whyNotCode(found, scanned);
     if (reason === undefined) return false;
@@ -238,7 +251,7 @@ class Selector {
     return true;
   }
 
-  /** Whether to look at the doctests of a file that documentation includes. */
+  /** Whether to scan the doctests of a file that is included as documentation. If not, records the file as skipped. */
   private admitsIncluded(file: string, doctests: readonly ScannedSource[]): boolean {
     const reason = this.whyNotIncluded(file);
     this.skips.delete(file);
@@ -254,7 +267,10 @@ class Selector {
   }
 }
 
-/** Finds and reads the files under `paths`, and keeps those that may hold a site. */
+/**
+ * Finds and reads the files under `paths`. The result's `sources` are the files and doctests that may return
+ * `impl Trait`.
+ */
 export function selectPaths(
   paths: readonly string[],
   cwd: string,

@@ -10,15 +10,18 @@ import { hasPossibleSite, type ScannedSource } from './scanned-source.js';
 import type { CrateFinder } from './crate-finder.js';
 import type { Skip, SkipReason } from './skips.js';
 
-/** Counts the files that are not to be patched, whatever they hold. A fault in one of them is no error. */
+/**
+ * Decides which excluded, generated and vendored files to report as skipped. Errors from reading these files are
+ * ignored.
+ */
 export class SkippedFileCounter {
-  /** @param packages those of the files that are to be patched */
+  /** @param packages the packages that contain the files to be patched */
   constructor(
     private readonly placer: CrateFinder,
     private readonly packages: readonly Package[],
   ) {}
 
-  /** Undefined if the file has no possible site. */
+  /** The report for a skipped file. Undefined if the file cannot have an `impl Trait` return type. */
   skipOf(found: FoundFile, reason: SkipReason, isOwn = true): Skip | undefined {
     const { path: file, directory } = found;
     const { placer } = this;
@@ -31,7 +34,10 @@ export class SkippedFileCounter {
     return { reason, file, changesMeaning: isOwn && (quietly(() => this.isMigrated(source, found)) ?? false) };
   }
 
-  /** Of what a walk left out, that which was named counts, and an ignored file among the code. No folder is entered. */
+  /**
+   * The report for a path that the directory walk left out. We report a path that the user gave explicitly, and a
+   * git-ignored file that is part of a crate. Folders are not searched.
+   */
   skipOfUnwalked({ path: file, reason, isNamed }: SkippedPath): Skip | undefined {
     if (!isNamed && reason !== 'ignored') return undefined;
     if (!isFile(file))

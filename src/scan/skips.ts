@@ -1,7 +1,7 @@
 import type { Source } from '../syntax/source.js';
 import type { Span } from '../syntax/lex/tokens.js';
 
-/** Why a run passes over a site or a file. `findings/skipped.ts` has the words and the cure for each. */
+/** Why a run skips an `impl Trait` or a file. `findings/skipped.ts` has the message and the help for each reason. */
 export type SkipReason =
   | 'lint-allowed'
   | 'ignore-comment'
@@ -19,18 +19,18 @@ export type SkipReason =
   | 'outside-targets'
   | 'not-formatted';
 
-/** Work that a run leaves undone and that is no finding. */
+/** An `impl Trait`, a fix or a whole file that a run skips. Unlike a finding, a skip does not fail `--check`. */
 export interface Skip {
   reason: SkipReason;
-  /** The real path. */
+  /** The file's real path. */
   file: string;
-  /** Absent where the whole file is passed over. */
+  /** Absent if the whole file is skipped. */
   site?: { source: Source; span: Span };
   /** The edition rule or lint whose fix is skipped. Absent for the capture rules. */
   rule?: string;
-  /** What applies here in particular, such as a macro's name. */
+  /** Extra information for the message, such as a macro's name. */
   detail?: string | undefined;
-  /** Edition 2024 would change the meaning of the site, or may change that of one in the file. */
+  /** Edition 2024 would change the meaning of the skipped code. For a whole file, it may do so. */
   changesMeaning: boolean;
 }
 

@@ -10,13 +10,16 @@ import { callsOfMacro } from '../uses/macro-calls.js';
 import { isWarned, type LintLevel, lintLevelsAround } from './lint-levels.js';
 import type { ScannedSource } from './scanned-source.js';
 
-/** A token of a file or doctest at which the lint's level counts. */
+/** A position in a file or doctest where we need to know the level of the `unsafe_code` lint. */
 interface LintedPlace {
   scope: Scope;
   token: number;
 }
 
-/** Whether the `cfg` conditions of some code turn a level off, as `cfg(test)` does `cfg_attr(not(test), forbid(..))`. */
+/**
+ * Whether a lint level cannot apply to code with these `cfg` conditions. For example, `cfg_attr(not(test), forbid(..))`
+ * does not apply under `cfg(test)`.
+ */
 function isDisabledBy(conditions: readonly string[], { setBy }: LintLevel): boolean {
   const predicate = setBy && cfgAttrPredicateOf(setBy.attribute);
   if (predicate === undefined) return false;
@@ -28,7 +31,10 @@ function isDisabledBy(conditions: readonly string[], { setBy }: LintLevel): bool
   return required.some((one) => predicate === `not(${one})` || one === `not(${predicate})` || excluded.includes(one));
 }
 
-/** The levels that can be in force at a place: a nearer level hides the others only if it applies under every `cfg`. */
+/**
+ * The `unsafe_code` levels that may be in force at a position. A nearer level overrides outer levels only if it is not
+ * in a `cfg_attr`.
+ */
 function possibleLevels({ host }: ScannedSource, { scope, token }: LintedPlace): LintLevel[] {
   const conditions = conditionsAround(enclosureOf(scope, token), itemAt(scope.source.tokens, token));
   const levels = lintLevelsAround({ scope, host }, token, 'unsafe_code').filter(
@@ -44,7 +50,10 @@ function describeOrigin({ setBy }: LintLevel, { crate }: Scope): string {
   return path.relative(crate.pkg?.manifest.directory ?? path.dirname(file), file);
 }
 
-/** The body of a macro is linted where the macro is called, and not at all in other crates. */
+/**
+ * Whether a fix may add `unsafe` at a token. In a macro definition the lint levels at the macro's calls count, but only
+ * for calls in the same crate.
+ */
 export function unsafeCodePolicyAt(scanned: ScannedSource, token: number): UnsafeCodePolicy {
   const { scope, otherScopes } = scanned;
   const macro = enclosureOf(scope, token).macros.find((frame) => frame.kind === 'rule');

@@ -1,16 +1,26 @@
+// This folder reads Rust source text, without resolving any names.
+//
+// A `Source` is a file or a doctest. lex/ splits it into tokens, and items/ finds items and attributes from the tokens
+// alone, which also works in macros and in broken code. Only signatures are fully parsed, with tree-sitter
+// (signature/). doctests/ extracts doctests as rustdoc does, cfg/ reads conditions, and expressions/ and macros/ work
+// on token trees.
+//
 import { partitionPoint } from '../support/collections.js';
 import { tokenize } from './lex/lexer.js';
 import { normalized, offsetsOfWord, type Span, type Tokens } from './lex/tokens.js';
 
-/** Where a doctest stands. */
+/** Where a doctest is in its file, and how it is written there. */
 export interface DoctestOrigin {
-  /** The file that holds it. */
+  /** The file that contains the doctest's text. */
   host: Source;
-  /** Where it starts there. */
+  /** The offset in `host` at which the doctest starts. */
   offset: number;
-  /** Set if attributes or escapes spell some of it: the stretches that stand in the file as they are, in order. */
+  /**
+   * For a doctest written in `#[doc]` strings or with escapes: the spans of its code that appear unchanged in the file,
+   * in order.
+   */
   verbatim: readonly Span[] | undefined;
-  /** Whether some of its code comes from a macro or from another file. */
+  /** Whether some of the doctest's code comes from a macro or from another file. */
   isPartial: boolean;
   /** Whether the item's documentation is one included file and nothing else. */
   isWholeDocument: boolean;
@@ -22,8 +32,8 @@ export class Source {
   private searchable: string | undefined;
 
   /**
-   * @param raw the text as it stands in the file
-   * @param code the same, with a doctest's comment markers blanked, so that offsets agree
+   * @param raw the text exactly as it is in the file
+   * @param code the same text, with a doctest's comment markers replaced by spaces, so that offsets in both agree
    */
   constructor(
     readonly path: string,
@@ -36,12 +46,15 @@ export class Source {
     return this.doctest?.host ?? this;
   }
 
-  /** Where it starts in its file. */
+  /** The offset at which this source starts in its file. It is 0 except for a doctest. */
   get offset(): number {
     return this.doctest?.offset ?? 0;
   }
 
-  /** Whether an edit of the code can be made to the raw text, without harm to a string that spells it. */
+  /**
+   * Whether an edit can be applied to the file as it is. In a doctest written as a string, an edit must not touch an
+   * escape or need one.
+   */
   accepts({ start, end, text }: Span & { text: string }): boolean {
     const verbatim = this.doctest?.verbatim;
     if (!verbatim) return true;
@@ -49,7 +62,10 @@ export class Source {
     return stretch !== undefined && stretch.start <= start && !/["\\\n]/.test(text);
   }
 
-  /** A test on raw text, for a name in NFC. It errs only towards yes. */
+  /**
+   * A quick test, without lexing, for whether the code contains `name`, which must be in NFC. It can give false
+   * positives.
+   */
   mayMention(name: string): boolean {
     return (this.searchable ??= normalized(this.code)).includes(name);
   }
@@ -68,7 +84,7 @@ export class Source {
   }
 }
 
-/** A span of a source as a span of its file, which differs for a doctest. */
+/** Converts a span in a source to a span in the source's file. The two differ only for a doctest. */
 export function inFile<T extends Span>({ offset }: Source, span: T): T {
   return { ...span, start: span.start + offset, end: span.end + offset };
 }

@@ -1,27 +1,30 @@
-// Finds the code that one file puts under a condition, from its tokens alone.
+// Finds the conditionally compiled code in a file, from the file's tokens alone.
 import { macroBefore, rulesOf } from '../items/macro-rules.js';
 import { isInnerAttribute, isOuterAttribute, type Item, itemAt } from '../items/outline.js';
 import { literalAt } from '../lex/strings.js';
 import { FILE_GROUP, Kind, type Span, type Tokens } from '../lex/tokens.js';
 import { allOf, ALWAYS, anyOf, type Cfg, cfgAt, isSet, not } from './predicate.js';
 
-/** Code that is compiled only if a predicate holds, whatever the code around it requires. */
+/** A span of code that is compiled only if `cfg` holds. `cfg` does not include the conditions of the enclosing code. */
 export interface Gate {
   span: Span;
-  /** The attribute, or the `else` of a `cfg_if!`. */
+  /** Where the condition is written: the attribute, or the `else` of a `cfg_if!`. */
   marker: Span;
   cfg: Cfg;
 }
 
-/** An attribute, with the predicates of the `cfg_attr`s around it. */
+/** An attribute, with the combined condition (`guard`) of any `cfg_attr`s around it. */
 export interface GuardedAttribute {
   name: string;
-  /** The token of its name. */
+  /** The token index of the attribute's name. */
   at: number;
   guard: Cfg;
 }
 
-/** No edition changes what these attributes mean, so it does not matter whether a build has seen them. */
+/**
+ * Attributes that mean the same on every edition. If one is in a `cfg_attr`, it does not matter whether any build
+ * enabled it.
+ */
 const INERT_ATTRIBUTES = new Set(
   `allow warn expect doc inline cold must_use deprecated track_caller ignore should_panic coverage rustfmt rustfmt_skip
   clippy feature path cfg test`.split(/\s+/),
@@ -37,7 +40,7 @@ function guardedAt(tokens: Tokens, at: number, guard = ALWAYS, depth = 0): Guard
   return cfg ? attributes.flatMap(({ first }) => guardedAt(tokens, first, allOf([guard, cfg]), depth + 1)) : [];
 }
 
-/** What an attribute requires for its item to be compiled. */
+/** The condition that a `#[cfg]` or `#[test]` attribute puts on its item. Empty for any other attribute. */
 function requirementOf(tokens: Tokens, { name, at, guard }: GuardedAttribute): Cfg[] {
   const cfg = name === 'cfg' ? cfgAt(tokens, at + 2) : name === 'test' ? isSet('test') : undefined;
   return cfg ? [guard === ALWAYS ? cfg : anyOf([not(guard), cfg])] : [];
@@ -62,18 +65,20 @@ function lastTokenUnder(tokens: Tokens, hash: number): number {
     if (kind === Kind.Semicolon || (kind === Kind.Comma && !isLet)) return at;
     const mayEndHere = kind === Kind.OpenBrace && (isBlockLike || tokens.kind(at - 1) === Kind.FatArrow);
     if (mayEndHere && !isLet && !continuesAfterBlock(tokens, tokens.next(at))) return tokens.closer(at);
-    // By convention the `<` of generics follows a name directly, and that of a comparison does not.
+    // Tell generics from a comparison by spacing: `Vec<T>` has no space before the `<`, and `a < b` has.
     at = tokens.start(at) === tokens.end(at - 1) ? tokens.nextOutsideAngles(at) : tokens.next(at);
   }
   return limit - 1;
 }
 
-/** The `=` is that of `if let Point { x, .. } = point`. */
+/**
+ * Whether a token after a `}` continues the statement: `else`, `in`, or the `=` of `if let Point { x, .. } = point`.
+ */
 function continuesAfterBlock(tokens: Tokens, at: number): boolean {
   return tokens.is(at, 'else') || tokens.is(at, 'in') || tokens.kind(at) === Kind.Equals;
 }
 
-/** The item whose body starts with an inner attribute, or the whole file. */
+/** The code that an inner attribute applies to: the enclosing braces, or the whole file. */
 function spanUnderInner(tokens: Tokens, hash: number): Span {
   const group = tokens.group(hash);
   return group === FILE_GROUP ? { start: 0, end: tokens.text.length } : tokens.span(group, tokens.closer(group));
@@ -99,7 +104,10 @@ function gatesOfAttribute(tokens: Tokens, hash: number): Gate[] {
   });
 }
 
-/** Branches of which only the first that holds is compiled. */
+/**
+ * Makes branches exclusive, as in an `if`/`else` chain: each branch also requires that no earlier branch's condition
+ * holds.
+ */
 function firstThatHolds(branches: readonly Gate[]): Gate[] {
   return branches.map((branch, index) => ({
     ...branch,
@@ -107,7 +115,7 @@ function firstThatHolds(branches: readonly Gate[]): Gate[] {
   }));
 }
 
-/** `if #[cfg(unix)] { .. } else if #[cfg(windows)] { .. } else { .. }` */
+/** The gates of a `cfg_if!` chain: `if #[cfg(unix)] { .. } else if #[cfg(windows)] { .. } else { .. }`. */
 function gatesOfCfgIf(tokens: Tokens, firstIf: number): Gate[] {
   const branches: Gate[] = [];
   for (let at = firstIf; ;) {
@@ -126,7 +134,7 @@ function gatesOfCfgIf(tokens: Tokens, firstIf: number): Gate[] {
   return firstThatHolds(branches);
 }
 
-/** `cfg_select! { unix => { .. } _ => { .. } }` */
+/** The gates of the arms of `cfg_select! { unix => { .. } _ => { .. } }`. */
 function gatesOfCfgSelect(tokens: Tokens, name: number): Gate[] {
   const body = name + 2;
   if (macroBefore(tokens, body) !== name) return [];
@@ -146,7 +154,10 @@ function gatesOfCfgSelect(tokens: Tokens, name: number): Gate[] {
   return firstThatHolds(branches);
 }
 
-/** The gates of attributes, `cfg_if!` and `cfg_select!`. `#[test]` counts as `#[cfg(test)]`. */
+/**
+ * All conditionally compiled code in a file, from attributes, `cfg_if!` and `cfg_select!`. `#[test]` counts as
+ * `#[cfg(test)]`.
+ */
 export function gatesIn(tokens: Tokens): Gate[] {
   const gates = tokens.occurrences('cfg_select').flatMap((name) => gatesOfCfgSelect(tokens, name));
   for (let hash = tokens.indexOf(Kind.Hash, 0); hash >= 0; hash = tokens.indexOf(Kind.Hash, hash + 1))
@@ -165,7 +176,10 @@ export function unstableFeatureGates(tokens: Tokens): Gate[] {
   return gates;
 }
 
-/** The files that `#[cfg_attr(unix, path = "unix.rs")]` chooses for a module. The first whose `cfg` holds wins. */
+/**
+ * The files that attributes like `#[cfg_attr(unix, path = "unix.rs")]` name for a module. rustc uses the first whose
+ * `cfg` holds.
+ */
 export function conditionalPathsOf({ tokens, attributes }: Item): { path: string; cfg: Cfg }[] {
   return attributes
     .flatMap((bracket) => guardedAt(tokens, bracket + 1))

@@ -3,7 +3,10 @@ import { tokenize } from '../lex/lexer.js';
 import { literalAt } from '../lex/strings.js';
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 
-/** An option is spelled as `rustc --print cfg` spells it: `unix`, or `feature="std"`. */
+/**
+ * A parsed `cfg` predicate. Each `option` is spelled as `rustc --print cfg` prints it, such as `unix` or
+ * `feature="std"`.
+ */
 export type Cfg =
   | { kind: 'option'; option: string }
   | { kind: 'not'; operand: Cfg }
@@ -80,7 +83,7 @@ export function cfgAt(tokens: Tokens, first: number, depth = 0): Cfg | undefined
   if (operands.length < parts.length) return undefined;
   if (name === 'all' || name === 'any') return joined(name, operands);
   if (name === 'not') return operands[0] && not(operands[0]);
-  // An unstable form, such as `version("1.80")`. No stable compiler sets it.
+  // This is an unstable predicate, such as `version("1.80")`. Treat it as an option that no stable compiler sets.
   return isSet(name);
 }
 

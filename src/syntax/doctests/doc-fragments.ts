@@ -3,7 +3,10 @@ import type { Source } from '../source.js';
 import { stringPartsAt, type StringPiece, type StringPart, textOf, verbatimPiece } from '../lex/strings.js';
 import { Kind, type Span, type Tokens } from '../lex/tokens.js';
 
-/** A line of documentation. Its span and its runs cover all of it, and `text` is what is left of its end. */
+/**
+ * A line of documentation. The span and `runs` cover the whole line, while `text` loses its start as indentation and
+ * comment decoration are stripped.
+ */
 export interface DocLine extends Span {
   file: Source;
   runs: StringPiece[];
@@ -13,17 +16,17 @@ export interface DocLine extends Span {
 /** One doc comment or `doc = ..` attribute. */
 export interface DocFragment {
   form: 'line-comment' | 'block-comment' | 'attribute';
-  /** Whether it documents the item around it rather than the next. */
+  /** Whether this is inner documentation (`//!`, `#![doc]`), which belongs to the enclosing item. */
   isInner: boolean;
   start: number;
   lines: DocLine[];
-  /** Whether its text has a line break, be it only at the end. */
+  /** Whether the text contains a line break, even if only at its very end. */
   hasLineBreak: boolean;
-  /** The first token of the predicate of each `cfg_attr` around it. */
+  /** For each `cfg_attr` around the attribute, the first token of its predicate. */
   conditions: number[];
 }
 
-/** The file behind an `include_str!`, by the first token of its input. */
+/** Finds the file that an `include_str!` call names, given the first token of the call's input. */
 export type IncludeResolver = (argument: number) => Source | undefined;
 
 const MAX_CONDITION_DEPTH = 8;
@@ -39,7 +42,10 @@ function attributeAround(tokens: Tokens, index: number): number | undefined {
   return undefined;
 }
 
-/** The stretch around an offset that holds nothing but comments and attributes; undefined in the middle of code. */
+/**
+ * The *gap* around an offset: the longest span that holds only comments, attributes and white space. Undefined if the
+ * offset is in code.
+ */
 export function gapAround(tokens: Tokens, offset: number): Span | undefined {
   const token = tokens.at(offset);
   let after = tokens.start(token) > offset ? token : attributeAround(tokens, token);
@@ -56,7 +62,10 @@ export function gapAround(tokens: Tokens, offset: number): Span | undefined {
   return { start: tokens.end(before), end: tokens.start(after) };
 }
 
-/** The part of a run between two indices of its text. Only a verbatim run has parts. */
+/**
+ * Slices a piece of a string by indices into its text. The span is narrowed only for a verbatim piece, as an escape
+ * cannot be split.
+ */
 export function slicePiece(run: StringPiece, from: number, to = run.text.length): StringPiece {
   const text = run.text.slice(from, to);
   return run.kind === 'verbatim' ? { ...run, text, start: run.start + from, end: run.start + to } : { ...run, text };
@@ -64,7 +73,7 @@ export function slicePiece(run: StringPiece, from: number, to = run.text.length)
 
 function lineOf(file: Source, runs: StringPiece[]): DocLine {
   const bare = runs.map((run) => (run.text.endsWith('\r') ? slicePiece(run, 0, run.text.length - 1) : run));
-  // Markdown would take a lone carriage return for a line break, and the lines would no longer match.
+  // Markdown would treat a lone carriage return as a line break, and its line numbers would no longer match ours.
   const text = textOf(bare).replaceAll('\r', ' ');
   return { file, runs: bare, text, start: bare[0]?.start ?? 0, end: bare.at(-1)?.end ?? 0 };
 }
@@ -84,7 +93,10 @@ function linesOf(file: Source, runs: readonly StringPiece[]): DocLine[] {
   return pending.length > 0 ? [...lines, lineOf(file, pending)] : lines;
 }
 
-/** An included file is taken to start and end a line, so that each line lies in one file. */
+/**
+ * Splits the value of a `doc = ..` attribute into lines. An included file always starts and ends a line here, so that
+ * no line spans two files.
+ */
 function linesOfParts(file: Source, parts: readonly StringPart[], include: IncludeResolver): DocLine[] {
   const stretches: { file: Source; runs: StringPiece[] }[] = [];
   for (const part of parts) {
@@ -101,13 +113,16 @@ function linesOfParts(file: Source, parts: readonly StringPart[], include: Inclu
   });
 }
 
-/** As in Rust, a line break at the very end starts no further line. */
+/** Drops the empty line after a final line break, as Rust's `str::lines` does. */
 function withLines(lines: DocLine[]): Pick<DocFragment, 'lines' | 'hasLineBreak'> {
   const hasLineBreak = lines.length > 1;
   return { lines: hasLineBreak && lines.at(-1)?.text === '' ? lines.slice(0, -1) : lines, hasLineBreak };
 }
 
-/** The token after each `doc =` of the attribute that starts at `at`, with the conditions on it. */
+/**
+ * The first token of each `doc = ..` value in the attribute at `at`, with the conditions of any `cfg_attr`s around the
+ * value.
+ */
 function docValuesAt(tokens: Tokens, at: number, conditions: number[]): { value: number; conditions: number[] }[] {
   if (tokens.is(at, 'doc') && tokens.kind(at + 1) === Kind.Equals) return [{ value: at + 2, conditions }];
   if (!tokens.is(at, 'cfg_attr') || !tokens.isOpener(at + 1) || conditions.length >= MAX_CONDITION_DEPTH) return [];
@@ -115,7 +130,7 @@ function docValuesAt(tokens: Tokens, at: number, conditions: number[]): { value:
   return held.flatMap(({ first }) => docValuesAt(tokens, first, [...conditions, at + 2]));
 }
 
-/** The documentation in a gap, in order. */
+/** The doc comments and `doc` attributes in a gap (see `gapAround`), in source order. */
 export function fragmentsIn(file: Source, gap: Span, include: IncludeResolver): DocFragment[] {
   const { tokens, raw } = file;
   const fragments = commentsIn(tokens, gap.start, gap.end).flatMap(({ start, end }): DocFragment[] => {
@@ -138,7 +153,7 @@ export function fragmentsIn(file: Source, gap: Span, include: IncludeResolver): 
   return fragments.sort((a, b) => a.start - b.start);
 }
 
-/** A whole file as the documentation of an item. */
+/** Treats a whole file as the documentation of one item. */
 export function fragmentOfFile(file: Source): DocFragment {
   const lines = linesOf(file, [verbatimPiece(file.raw, 0, file.raw.length)]);
   return { form: 'attribute', isInner: false, start: 0, ...withLines(lines), conditions: [] };

@@ -3,10 +3,16 @@ import { type DoctestOrigin, Source } from '../source.js';
 import type { StringPiece } from '../lex/strings.js';
 import type { Span } from '../lex/tokens.js';
 
-/** What must stay in one piece with the character of an escape before it, for the lexer's sake. */
+/**
+ * Matches the rest of a token that an escape has split, as in `\'a`. No padding may go there, or the lexer would see
+ * two tokens.
+ */
 const REST_OF_WORD = /^(?:' '|\S)*/;
 
-/** The runs of a line's code. A leading `# ` only hides the line from readers, and `##` stands for `#`. */
+/**
+ * The code on one line of a doctest. rustdoc's marker for a hidden line, a leading `# `, is blanked, and `##` becomes
+ * `#`.
+ */
 function codeOf({ runs, text }: DocLine): StringPiece[] {
   const code = text.replace(/^(\s*)#(?=[ #]|\s*$)/, '$1 ');
   let at = code.length - runs.reduce((length, run) => length + run.text.length, 0);
@@ -17,7 +23,7 @@ function codeOf({ runs, text }: DocLine): StringPiece[] {
   });
 }
 
-/** Whether each line is a line of the file, with at most the marker of a comment before it. */
+/** Whether each doctest line is a whole line of the file, with no escapes and at most a `///` or `//!` before it. */
 function standsLineForLine(raw: string, lines: readonly DocLine[], start: number): boolean {
   const follows = (line: DocLine, index: number): boolean => {
     const previous = lines[index - 1];
@@ -28,7 +34,10 @@ function standsLineForLine(raw: string, lines: readonly DocLine[], start: number
   return lines.every(follows) && /^(\r?\n|$)/.test(raw.slice(end, end + 2));
 }
 
-/** The code with all between its lines blanked, and the line breaks kept. */
+/**
+ * The code of a doctest written in comments. The comment markers become spaces, so offsets and line breaks match the
+ * file's.
+ */
 function layOutLines(raw: string, lines: readonly DocLine[], start: number): string {
   let code = '';
   for (const run of lines.flatMap(codeOf))
@@ -37,7 +46,10 @@ function layOutLines(raw: string, lines: readonly DocLine[], start: number): str
   return code + (/^\r?\n/.exec(raw.slice(end, end + 2))?.[0] ?? '');
 }
 
-/** The code that strings spell, on one line wherever it has no comment, so that no edit copies what parts its lines. */
+/**
+ * The code of a doctest written in string literals, padded so that offsets match the file's. Lines are joined by spaces
+ * unless a `//` comment needs a line break, so that our edits do not copy line breaks into a string.
+ */
 function layOutStrings(lines: readonly DocLine[], start: number): { code: string; verbatim: Span[] } {
   const verbatim: Span[] = [];
   let code = '';
@@ -59,7 +71,10 @@ function layOutStrings(lines: readonly DocLine[], start: number): { code: string
   return { code, verbatim };
 }
 
-/** The Source of some lines of a doctest, which lie in order in one file. Its offsets agree with the file's. */
+/**
+ * Makes a `Source` from consecutive doctest lines in one file. An offset in the source, plus `source.offset`, is the
+ * offset in the file.
+ */
 export function sourceOfLines(
   lines: readonly [DocLine, ...DocLine[]],
   origin: Pick<DoctestOrigin, 'isPartial' | 'isWholeDocument'>,

@@ -15,12 +15,15 @@ export interface Doctest {
   tags: readonly string[];
 }
 
-/** A line without what Markdown takes from its start. The spaces that it may put for a tab are not in the file. */
+/**
+ * Cuts a documentation line down to the `code` that Markdown found on it. Markdown may expand a leading tab to spaces,
+ * which are not in the file.
+ */
 function endOf(line: DocLine, code: string): DocLine {
   return { ...line, text: line.text.endsWith(code) ? code : code.trimStart() };
 }
 
-/** A block has one Source for each file that supplies some of its lines. */
+/** The sources of one code block: one `Source` for each file that supplies some of the block's lines. */
 function sourcesOf(lines: readonly DocLine[], isWholeDocument: boolean): Source[] {
   const parts: [DocLine, ...DocLine[]][] = [];
   for (const line of lines.filter(({ runs }) => runs.length > 0)) {
@@ -42,7 +45,10 @@ function doctestsOf(document: readonly DocLine[], isWholeDocument: boolean): Doc
   });
 }
 
-/** The examples that rustdoc compiles in the documentation of a gap. Those of two configurations may overlap. */
+/**
+ * The doctests that rustdoc compiles from the documentation in a gap. With `cfg_attr`, doctests for different
+ * configurations may overlap.
+ */
 export function doctestsIn(file: Source, gap: Span, include: IncludeResolver): Doctest[] {
   return documentsOf(file.tokens, fragmentsIn(file, gap, include)).flatMap((document) =>
     doctestsOf(
@@ -52,7 +58,7 @@ export function doctestsIn(file: Source, gap: Span, include: IncludeResolver): D
   );
 }
 
-/** Those of a Markdown file that `host` makes documentation of. */
+/** The doctests of a Markdown file that `host` includes as documentation. */
 export function doctestsInMarkdown(host: Source, markdown: Source): Doctest[] {
   return documentsOf(host.tokens, [fragmentOfFile(markdown)]).flatMap((document) => doctestsOf(document, false));
 }

@@ -2,10 +2,13 @@ import { cached, groupBy } from '../../support/collections.js';
 import type { DocLine, DocFragment } from './doc-fragments.js';
 import type { Tokens } from '../lex/tokens.js';
 
-/** How many options of `cfg` vary freely for one item. Any further ones vary with those. */
+/**
+ * We try every combination of at most this many `cfg` options for one item. Further options copy the values of the
+ * first few.
+ */
 const FREE_OPTIONS = 4;
 const MAX_PREDICATE_DEPTH = 32;
-/** What rustdoc sets while it collects doctests. */
+/** The `cfg` options whose values are fixed while rustdoc collects doctests. */
 const FIXED_OPTIONS = new Map(Object.entries({ doc: true, doctest: true, test: false, true: true, false: false }));
 
 function holds(tokens: Tokens, first: number, isSet: (option: string) => boolean, depth = 0): boolean {
@@ -19,7 +22,7 @@ function holds(tokens: Tokens, first: number, isSet: (option: string) => boolean
   return name === 'all' ? !values.includes(false) : values.includes(true) !== (name === 'not');
 }
 
-/** The fragments that each configuration keeps, the one with every option set first. */
+/** Each distinct set of fragments that some choice of `cfg` options enables. The first set is for all options on. */
 function configurationsOf(tokens: Tokens, fragments: readonly DocFragment[]): DocFragment[][] {
   const options = new Map<string, number>();
   const found = new Map<string, DocFragment[]>();
@@ -39,7 +42,10 @@ function without(length: number, line: DocLine): DocLine {
   return { ...line, text: line.text.slice(length) };
 }
 
-/** The white space before a column of stars, if the lines have one. A short line of spaces may stand for a star. */
+/**
+ * The indentation before the `*` that starts each line of a block comment. Undefined unless the stars line up, though a
+ * line of spaces may lack its star.
+ */
 function marginOfStars(lines: readonly DocLine[]): string | undefined {
   const [first] = lines;
   if (!first) return undefined;
@@ -50,7 +56,10 @@ function marginOfStars(lines: readonly DocLine[]): string | undefined {
   return lines.every(fits) ? first.text.slice(0, column) : undefined;
 }
 
-/** A fragment of several lines without the rows and the column of stars that may frame it. */
+/**
+ * The lines of a multi-line fragment, without its decoration: a first or last row of `*`, and the `*` that starts each
+ * line.
+ */
 function unframed({ lines, form, hasLineBreak }: DocFragment): DocLine[] {
   if (!hasLineBreak) return lines;
   const from = /^\**$/.test(lines[0]?.text ?? '') ? 1 : 0;
@@ -65,13 +74,16 @@ function unframed({ lines, form, hasLineBreak }: DocFragment): DocLine[] {
     if (margin === undefined || !line.text.startsWith(margin)) return line;
     return without(margin.length + (isBlock && /^\*([ *]|$)/.test(line.text.slice(margin.length)) ? 1 : 0), line);
   });
-  // rustdoc joins what it has trimmed and splits it again, which costs an empty last line.
+  // rustdoc joins the trimmed lines and splits them again, which loses an empty last line. We do the same.
   const isTrimmed = margin !== undefined || inner.length < lines.length;
   if (isTrimmed && bare.length > 1 && bare.at(-1)?.text === '') bare.pop();
   return bare.length > 0 ? bare : lines.slice(0, 1).map((line) => without(line.text.length, line));
 }
 
-/** Removes the indentation that all lines share. Beside comments, an attribute counts as if it began with a space. */
+/**
+ * Removes the indentation that all lines share. As in rustdoc, a `#[doc]` attribute mixed with doc comments counts as
+ * indented by one more space.
+ */
 function unindented(fragments: readonly DocFragment[]): DocLine[] {
   const hasComments = fragments.some(({ form }) => form !== 'attribute');
   const lines = fragments.flatMap((fragment) => {
@@ -85,7 +97,10 @@ function unindented(fragments: readonly DocFragment[]): DocLine[] {
   return lines.map(({ line, implied }) => (isBlank(line) ? line : without(Math.max(0, shared - implied), line)));
 }
 
-/** The Markdown that rustdoc makes of some fragments: one document for each item and each way that `cfg_attr` can go. */
+/**
+ * The Markdown documents that rustdoc builds from some fragments: one for each documented item and each outcome of its
+ * `cfg_attr`s.
+ */
 export function documentsOf(tokens: Tokens, fragments: readonly DocFragment[]): DocLine[][] {
   const byItem = groupBy(fragments, ({ isInner }) => isInner);
   return [...byItem.values()].flatMap((own) => configurationsOf(tokens, own)).map(unindented);

@@ -1,4 +1,4 @@
-// The published types are for an older markdown-it, which had none of its own.
+// The published types of this plugin only work with an older markdown-it, so we declare our own.
 declare module 'markdown-it-footnote' {
   import type { MarkdownIt } from 'markdown-it';
 

@@ -1,19 +1,22 @@
-// Bundled on its own as CommonJS, so that `markdown.ts` can load it in the middle of a run, and only if that is needed.
+// This file is a separate CommonJS bundle, so that `markdown.ts` can load it synchronously, and only when it is needed.
 import MarkdownIt, { type Token } from 'markdown-it';
 import footnotes from 'markdown-it-footnote';
 
 export interface CodeBlock {
   /** What follows the opening fence; empty for an indented block. */
   info: string;
-  /** The index of its first line of code among the document's lines. */
+  /** The index, among the document's lines, of the block's first line of code. */
   firstLine: number;
-  /** Each is the end of a line of the document, but that spaces may stand for a part of a tab. */
+  /** The lines of code. Each is a suffix of a document line, except that a leading tab may have become spaces. */
   lines: string[];
 }
 
-/** Of the extensions that rustdoc turns on, only footnotes hold blocks. A table ends as a paragraph does. */
+/**
+ * A CommonMark parser with footnotes. Of the extensions that rustdoc enables, only footnotes can contain code blocks.
+ */
 const parser = new MarkdownIt('commonmark', { maxNesting: 200 }).use(footnotes);
-// Read as a paragraph, a link's definition takes in an indented line after it, as CommonMark says.
+// Parse link definitions as paragraphs. An indented line after a definition then continues it, as CommonMark says, and
+// is not code.
 parser.disable('reference');
 
 export function parseCodeBlocks(markdown: string): CodeBlock[] {

@@ -3,7 +3,7 @@ import { lazy } from '../../support/collections.js';
 import { inDist } from '../../support/dist.js';
 import type * as MarkdownParser from './markdown-parser.js';
 
-// The bundle in dist/lib lies as deep as this file, so one path serves both.
+// Loads the Markdown parser on first use, as most runs never need it.
 const parser = lazy(() => createRequire(inDist('.'))('./markdown-parser.cjs') as typeof MarkdownParser);
 
 /** The fenced and the indented code blocks of a document. Most doc comments have none, and need no parser. */

@@ -1,22 +1,22 @@
-// Where rustdoc adds code to make a program of a doctest:
+// Finds where rustdoc adds code to turn a doctest into a program:
 // https://doc.rust-lang.org/rustdoc/write-documentation/documentation-tests.html#pre-processing-examples
 import { afterInnerAttributes, afterOuterAttributes, innerAttributes } from '../items/attributes.js';
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 import type { Source } from '../source.js';
 
 export interface DoctestOutline {
-  /** The offset after its `#![..]` attributes. */
+  /** The offset after the doctest's leading `#![..]` attributes. */
   endOfAttributes: number;
-  /** The offset after the `extern crate` items that follow those. The rest goes into `main`. */
+  /** The offset after the leading attributes and `extern crate` items. The code from here on goes into `main`. */
   endOfPreamble: number;
   hasMain: boolean;
-  /** It ends in `Ok::<(), E>(())` or the like, so that it may use `?`. */
+  /** The doctest ends in something like `Ok::<(), E>(())`, so its `main` returns a `Result` and it can use `?`. */
   returnsResult: boolean;
-  /** It means the same in a module as at the root of a crate. */
+  /** The doctest can be compiled as a module of a larger crate without changing its meaning. */
   worksAsModule: boolean;
 }
 
-/** Words that refer to the root of the crate, or that may occur only once in it. */
+/** Matches code that refers to the crate root, or that only works in a crate of its own. */
 const NEEDS_OWN_CRATE =
   /\bcrate\s*::|\bsuper\s*::|\b(macro_use|macro_export|global_allocator|panic_handler|mod\s+\w+\s*;)/;
 
@@ -27,7 +27,10 @@ function afterExternCrates(tokens: Tokens, from: number): number {
   return semicolon < 0 ? from : afterExternCrates(tokens, semicolon + 1);
 }
 
-/** rustdoc also takes a `fn main` in the input of a macro at the top level for one. */
+/**
+ * Whether a doctest defines `fn main`. Like rustdoc, this also counts a `fn main` in the input of a top-level macro
+ * call.
+ */
 function hasMain(tokens: Tokens): boolean {
   return tokens.occurrences('main').some((name) => {
     const group = tokens.group(name);

@@ -3,22 +3,31 @@ import { Kind, type Tokens } from '../lex/tokens.js';
 import { headOf, isPartOfLargerExpression } from './conditionals.js';
 import { endsWith, parentOf, startsWith, type TokenTree, treeAt, type TreeInGroup, upTo } from './trees.js';
 
-/** After these, a `{` opens a block that is an operand. After `=>`, `else` or a closure's `|` it opens a body. */
+/**
+ * The tokens after which a `{` starts a block expression. After `=>`, `else` or a closure's `|`, a `{` starts a body
+ * instead.
+ */
 const BEFORE_OPERAND = /^(unsafe|return|break|match|in|mut|[,:=&*+([{-])$/;
 
-/** Each `{ .. }` or `unsafe { .. }` that is an expression of its own, rather than the body of something. */
+/**
+ * Each `{ .. }` or `unsafe { .. }` block expression. The bodies of functions, loops, branches and closures are not
+ * included.
+ */
 const plainBlocksIn = memoize((tokens: Tokens): TreeInGroup[] => {
   const blocks: TreeInGroup[] = [];
   for (let at = tokens.indexOf(Kind.OpenBrace, 0); at >= 0; at = tokens.indexOf(Kind.OpenBrace, at + 1)) {
     const block = BEFORE_OPERAND.test(tokens.spelling(at - 1)) ? treeAt(tokens, at) : undefined;
-    // Outside parentheses and brackets, a comma before a `{` ends a `where` clause.
+    // Outside parentheses and square brackets, `, {` is the end of a `where` clause and the start of a body.
     if (!block || (endsWith(block.before, ',') && (parentOf(block.tree)?.tree.text ?? '{') === '{')) continue;
     blocks.push(endsWith(block.before, 'unsafe') ? { ...block, before: block.before.slice(0, -1) } : block);
   }
   return blocks;
 });
 
-/** The blocks after which the rest of the statement still runs, as in `f({ .. })`. A cast alone runs nothing. */
+/**
+ * The blocks after which more of the same statement runs, as in `f({ .. })`. A following `as` cast does not count, as
+ * it runs no code.
+ */
 export function blocksInLargerExpressions(tokens: Tokens): TokenTree[] {
   const withoutCast = (after: readonly TokenTree[]): readonly TokenTree[] => {
     const end = startsWith(after, 'as') ? after.findIndex(({ text }) => !/^(\w+|::|\*)$/.test(text)) : 0;
@@ -29,7 +38,10 @@ export function blocksInLargerExpressions(tokens: Tokens): TokenTree[] {
     .map(({ tree }) => tree);
 }
 
-/** The blocks that are all that a rule of a macro expands to. The macro's callers decide what surrounds them. */
+/**
+ * The blocks that make up the whole expansion of a macro rule, as in `() => {{ .. }}`. What surrounds such a block
+ * depends on the caller.
+ */
 export function blocksOfMacros(tokens: Tokens): TokenTree[] {
   const isWholeTranscriber = ({ before, tree, after }: TreeInGroup): boolean => {
     const transcriber = before.length === 0 && after.length === 0 ? parentOf(tree) : undefined;
@@ -48,7 +60,10 @@ export function isArgumentOfCall(block: TokenTree): boolean {
   return call?.tree.text === '(' && call.before.at(-1)?.kind === 'word' && (previous?.text ?? ',') === ',';
 }
 
-/** How many trees the first statement has, if it is one that ends with a block and needs no semicolon. */
+/**
+ * The length, in token trees, of the first statement if it ends in a block and needs no semicolon, like an `if` or a
+ * `fn`. Otherwise undefined.
+ */
 function lengthOfBlockStatement(trees: readonly TokenTree[]): number | undefined {
   const first = trees[0]?.text ?? '';
   if (/^(if|else|match|for|while|loop)$/.test(first)) {
@@ -63,8 +78,8 @@ function lengthOfBlockStatement(trees: readonly TokenTree[]): number | undefined
 }
 
 /**
- * The last expression among the trees of a block, which gives the block its value. It is empty for an `if` or
- * a loop, whose temporaries are all dropped inside it.
+ * The tail expression of a block, given the token trees inside the block. The result is empty if the tail is an `if` or
+ * a loop, because those drop all of their temporaries themselves.
  */
 export function tailOf(trees: readonly TokenTree[]): readonly TokenTree[] {
   let tail = trees.slice(trees.findLastIndex(({ text }) => text === ';') + 1);

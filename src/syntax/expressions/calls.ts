@@ -11,7 +11,10 @@ import { treeAt } from './trees.js';
  * ```
  */
 export interface Call {
-  /** Undefined if the chain starts with a block or with a qualified path such as `<T as Ext>::run`. */
+  /**
+   * The first token of the chain. Undefined if the chain starts with a block, or with a qualified path such as
+   * `<T as Ext>::run`.
+   */
   first: Token | undefined;
   last: Token;
   lastOfChain: Token;
@@ -26,7 +29,7 @@ export function callAt({ tokens, index, span, text }: Token): Call | undefined {
   if (step?.name !== text || (step.kind !== 'call' && step.kind !== 'method')) return undefined;
   const tokenAt = (offset: number): Token => new Token(tokens, tokens.at(offset));
   const start = tokenAt(step.start);
-  // `::std::env::set_var` and, in a `quote!` template, `#krate::run` start one token earlier.
+  // Include the leading `::` of `::std::env::set_var`, and the `#` of `#krate::run` in a `quote!` template.
   const first = start.previous.is('::', '#') ? start.previous : start;
   const isQualified = first.is('::') && first.previous.is('>') && first.previous.touchesNext;
   return {

@@ -1,21 +1,24 @@
 import type { Span } from '../lex/tokens.js';
 import { childrenOf, type TokenTree } from './trees.js';
 
-/** One step of `a::b(c).d.e()?`. Its span runs from the start of the chain, so it covers the value that the step gives. */
+/**
+ * One step of a chain like `a::b(c).d.e()?`. The span starts at the start of the chain, so it covers the whole
+ * expression up to this step.
+ */
 export interface ChainStep extends Span {
   kind: 'path' | 'literal' | 'call' | 'macro' | 'struct' | 'group' | 'method' | 'field' | 'index' | 'try' | 'await';
-  /** The function, method, macro, field or variable. For a group, its opening delimiter. */
+  /** The name of the function, method, macro, field or variable. For a group, the opening delimiter. */
   name: string;
   /** The segment before the name in a path, such as `CString` in `CString::new`. */
   qualifier?: string | undefined;
-  /** What stands in its delimiters. */
+  /** The token trees inside the step's delimiters, such as a call's arguments. */
   inner: readonly TokenTree[];
 }
 
-/** An operand with all that is called on it. */
+/** An operand followed by any method calls, field accesses, indexing, `?` and `.await`, such as `a.b()[0]?`. */
 export interface Chain {
   steps: ChainStep[];
-  /** The trees before it and after it, among those that were read. */
+  /** The token trees before the chain, out of the trees given to `chainsIn`. `after` has the trees that follow. */
   before: readonly TokenTree[];
   after: readonly TokenTree[];
 }
@@ -28,7 +31,7 @@ export function isKeyword({ text }: TokenTree): boolean {
   return KEYWORDS.has(text);
 }
 
-/** Whether a name is written as those of types, variants and constants are. */
+/** Whether a name starts with a capital letter, as the names of types, variants and constants do. */
 export function isCapitalized(name: string): boolean {
   return /^\p{Lu}/u.test(name);
 }
@@ -99,18 +102,20 @@ class ChainReader {
   }
 }
 
-/** The chains among some trees: `a.b() + &c[0]` has two. Those inside their delimiters are not included. */
+/**
+ * The chains in a sequence of token trees: `a.b() + &c[0]` has two. Chains nested inside delimiters are not included.
+ */
 export function chainsIn(trees: readonly TokenTree[]): Chain[] {
   return new ChainReader(trees).readAll();
 }
 
-/** The steps of the one chain that some trees are; undefined if they are anything else. */
+/** The steps of a chain, if the token trees are exactly one chain. Otherwise undefined. */
 export function stepsOf(trees: readonly TokenTree[]): ChainStep[] | undefined {
   const [chain] = chainsIn(trees);
   return chain?.before.length === 0 && chain.after.length === 0 ? chain.steps : undefined;
 }
 
-/** Whether `&`, `&mut` or `*` stands before a chain, which then is not moved. */
+/** Whether a chain follows `&`, `&mut` or `*`, so that its value is not moved. */
 export function isBorrowed({ before }: Chain): boolean {
   return ['&', '&&', 'mut', 'const', '*'].includes(before.at(-1)?.text ?? '');
 }

@@ -8,16 +8,19 @@ export interface IfLet {
   body: TokenTree;
   /** The `else` keyword. */
   elseKeyword: TokenTree | undefined;
-  /** A block, or a further `if` with all of its branches. Empty without an `else`. */
+  /** What follows `else`: a block, or another `if` with all of its branches. Empty if there is no `else`. */
   alternative: readonly TokenTree[];
-  /** It follows an `else` itself. */
+  /** This is an `else if let`. */
   isElseIf: boolean;
   /** The trees around the whole `if` expression. */
   before: readonly TokenTree[];
   after: readonly TokenTree[];
 }
 
-/** The trees between a keyword such as `if` or `match` and its block. They may hold blocks of their own. */
+/**
+ * The condition or scrutinee at the start of `trees`, which follow a keyword such as `if` or `match`. It may contain
+ * blocks of its own.
+ */
 export function headOf(trees: readonly TokenTree[]): readonly TokenTree[] {
   let blocksOwed = 0;
   let isInPattern = false;
@@ -31,7 +34,7 @@ export function headOf(trees: readonly TokenTree[]): readonly TokenTree[] {
   return end < 0 ? trees : trees.slice(0, end);
 }
 
-/** How many of the trees are the block or the `if` expression that they start with. */
+/** The length, in token trees, of what follows an `else`: one block, or a whole `if` expression. */
 function lengthOfAlternative(trees: readonly TokenTree[]): number {
   let length = 0;
   while (trees[length]?.text === 'if') {
@@ -67,7 +70,7 @@ export function ifLetAt({ before, tree: keyword, after }: TreeInGroup): IfLet | 
   };
 }
 
-/** The nearest `if let` of a tree's own statement that starts before it and passes a test. */
+/** The nearest `if let` that starts before a token tree in the same statement, and that `isWanted` accepts. */
 function ifLetBefore({ before, tree, after }: TreeInGroup, isWanted: (ifLet: IfLet) => boolean): IfLet | undefined {
   const trees = [...before, tree, ...after];
   for (const [index, keyword] of [...before.entries()].reverse()) {
@@ -78,7 +81,7 @@ function ifLetBefore({ before, tree, after }: TreeInGroup, isWanted: (ifLet: IfL
   return undefined;
 }
 
-/** The `if let` whose first block this is. */
+/** The `if let` that has the given block as its body (not as its `else` block). */
 export function ifLetWithBody(place: TreeInGroup): IfLet | undefined {
   return ifLetBefore(place, ({ body }) => body === place.tree);
 }
@@ -90,7 +93,10 @@ export function ifLetWithScrutineeAt(place: TreeInGroup): IfLet | undefined {
   return found ?? (parent && ifLetWithScrutineeAt(parent));
 }
 
-/** Whether an expression that follows these trees starts a statement or the body of a match arm. */
+/**
+ * Whether an expression starts a statement or the body of a match arm, given its first token tree and the trees before
+ * it.
+ */
 export function startsStatement(before: readonly TokenTree[], first: TokenTree): boolean {
   const previous = before.at(-1);
   if (!previous) return (parentOf(first)?.tree.text ?? '{') === '{';
@@ -98,7 +104,8 @@ export function startsStatement(before: readonly TokenTree[], first: TokenTree):
 }
 
 /**
- * Whether the rest of its statement may run code after an expression. Up to edition 2021, temporaries live that long.
+ * Whether more code in the same statement may run after an expression. Up to edition 2021, the expression's temporaries
+ * are still alive then.
  *
  *     let a = EXPRESSION;          // no
  *     let b = f(EXPRESSION, g());  // yes

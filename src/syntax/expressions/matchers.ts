@@ -1,19 +1,19 @@
 import { childrenOf, startsWith, type TokenTree, type TreeInGroup } from './trees.js';
 
-/** A part of the left side of a macro's rule. */
+/** One element of a macro rule's matcher, the pattern to the left of `=>`. */
 export type MatcherPart =
   | { kind: 'token'; text: string }
   | { kind: 'fragment'; specifier: TokenTree }
   | { kind: 'group'; delimiter: string; parts: MatcherPart[] }
   | { kind: 'repetition'; parts: MatcherPart[]; separator: string | undefined; operator: string }
-  /** A variable of an outer macro, which may stand for any tokens. */
+  /** A metavariable of an enclosing macro, which may stand for any tokens. */
   | { kind: 'unknown' };
 
 /** A rule of a `macro_rules!` definition. */
 export interface RuleTrees {
   matcher: TokenTree;
   transcriber: TokenTree;
-  /** An outer macro writes it several times. */
+  /** The rule is inside a `$( .. )*` of an enclosing macro, which may generate it several times. */
   isRepeated: boolean;
 }
 
@@ -23,11 +23,14 @@ function isVariable(tree: TokenTree | undefined): boolean {
   return tree !== undefined && tree.text.startsWith('$') && tree.text !== '$crate';
 }
 
-/** Reads the part that some trees start with, and says how many trees it takes. */
+/**
+ * Reads the matcher element at the start of some token trees. Returns the element, and the number of trees that it
+ * spans.
+ */
 function readPart([first, second, third, fourth]: readonly TokenTree[]): [MatcherPart, number] {
   if (first?.kind === 'group') return [{ kind: 'group', delimiter: first.text, parts: readMatcher(first) }, 1];
   if (!isVariable(first)) return [{ kind: 'token', text: first?.text ?? '' }, 1];
-  // A macro that defines a macro is handed a `$`, and writes `$d name:expr` and `$d(..)*`.
+  // A macro that defines a macro may take `$` as an argument `$d`, and then writes `$d name:expr` and `$d(..)*`.
   if (second?.text === ':' && third?.kind === 'word') return [{ kind: 'fragment', specifier: third }, 3];
   if (second?.kind === 'word' && third?.text === ':' && fourth) return [{ kind: 'fragment', specifier: fourth }, 4];
   if (second?.text === '(') {
@@ -64,7 +67,8 @@ function rulesIn(group: TokenTree | undefined, isRepeated: boolean): RuleTrees[]
 
 /** The rules of the definition that starts at a `macro_rules` keyword, in order. */
 export function rulesAt({ after }: TreeInGroup): RuleTrees[] {
-  // The name is two trees in a `quote!` template, and a group in `paste!`.
+  // The macro's name may be two trees (`#name` in `quote!`) or a group (`[<..>]` in `paste!`), so the body's position
+  // varies.
   const body = after.slice(2, 4).find(({ kind }) => kind === 'group');
   return startsWith(after, '!') ? rulesIn(body, false) : [];
 }

@@ -1,19 +1,20 @@
-// Reads expressions as token trees, as a macro sees them. That is enough to follow a method chain or an `if let`, and it
-// works in a macro's body and in code that does not parse. This file builds the trees; the others read shapes from them.
+// Reads expressions as token trees, the way a macro sees them. That is enough to follow a method chain or an `if let`,
+// and also works in macro bodies and in code that does not parse. This file builds the trees, and the other files in
+// this folder recognise expressions in them.
 import { cached, memoize, partitionPoint } from '../../support/collections.js';
 import { FILE_GROUP, Kind, type Span, type Tokens } from '../lex/tokens.js';
 
 /** One token, one operator such as `==`, or a pair of delimiters with everything in it. */
 export interface TokenTree extends Span {
   tokens: Tokens;
-  /** Its first token. */
+  /** The index of the tree's first token. */
   token: number;
   kind: 'word' | 'lifetime' | 'literal' | 'punctuation' | 'group';
-  /** For a group, only the opening delimiter. */
+  /** The tree's source text. For a group, only the opening delimiter. */
   text: string;
 }
 
-/** A tree with the others inside the same delimiters. */
+/** A token tree with its siblings: the trees before and after it inside the same delimiters. */
 export interface TreeInGroup {
   before: readonly TokenTree[];
   tree: TokenTree;
@@ -27,7 +28,7 @@ const KINDS = new Map<number, TokenTree['kind']>([
   [Kind.Literal, 'literal'],
 ]);
 
-/** Whether the lexer split what Rust takes for one token: an operator, or a literal such as `b"x"`. */
+/** Whether two of our tokens are a single token to rustc: an operator such as `==`, or a literal such as `b"x"`. */
 function continues(previous: TokenTree, next: TokenTree): boolean {
   if (previous.end !== next.start) return false;
   return next.kind === 'literal' ? /^[bc]$/.test(previous.text) : OPERATORS.has(previous.text + next.text);
@@ -74,7 +75,7 @@ export function parentOf({ tokens, token }: TokenTree): TreeInGroup | undefined 
   return group === FILE_GROUP ? undefined : treeAt(tokens, group);
 }
 
-/** Every place where a word stands. */
+/** Every occurrence of a word in a file, as a token tree with its siblings. */
 export function treesNamed(tokens: Tokens, word: string): TreeInGroup[] {
   return tokens.occurrences(word).flatMap((token) => treeAt(tokens, token) ?? []);
 }
@@ -88,13 +89,13 @@ export function endsWith(trees: readonly TokenTree[], ...texts: string[]): boole
   return startsWith(trees.slice(-texts.length), ...texts);
 }
 
-/** The trees up to the first one that has one of these texts. */
+/** The token trees before the first tree whose text is one of `texts`. */
 export function upTo(trees: readonly TokenTree[], ...texts: string[]): readonly TokenTree[] {
   const end = trees.findIndex(({ text }) => texts.includes(text));
   return end < 0 ? trees : trees.slice(0, end);
 }
 
-/** The parts between separators, without the empty ones. */
+/** Splits token trees at a separator, and drops any empty parts. */
 export function splitAt(trees: readonly TokenTree[], separator: string): TokenTree[][] {
   const parts: TokenTree[][] = [[]];
   for (const tree of trees) {

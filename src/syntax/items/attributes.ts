@@ -4,16 +4,16 @@ import { literalAt } from '../lex/strings.js';
 import { Token } from '../lex/token.js';
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 
-/** One attribute, such as `allow(..)`; a `cfg_attr` gives one for each that it holds. */
+/** One attribute, such as `allow(..)`. Each attribute inside a `cfg_attr` is an `Attribute` of its own. */
 export interface Attribute {
   tokens: Tokens;
   name: string;
-  /** The token of its name. */
+  /** The token index of the attribute's name. */
   at: number;
   isConditional: boolean;
 }
 
-/** The attribute whose name is the token `at` or, for a `cfg_attr`, those that it holds. */
+/** The attribute whose name is the token `at`. For a `cfg_attr`, the attributes inside it instead. */
 export function attributesAt(tokens: Tokens, at: number, found: Attribute[] = [], depth = 0): Attribute[] {
   const name = tokens.word(at);
   if (name !== 'cfg_attr' || tokens.kind(at + 1) !== Kind.OpenParen || depth > 8) {
@@ -107,7 +107,7 @@ export function valueOf({ tokens, at }: Attribute): string | undefined {
   return tokens.kind(at + 1) === Kind.Equals ? literalAt(tokens, at + 2) : undefined;
 }
 
-/** The item's `cfg` conditions without white space; empty if it is always there. */
+/** The text of an item's `cfg` attributes, without white space. Empty if the item has none. */
 export function conditionOf(item: Item): string {
   const { tokens } = item;
   const conditions = outerAttributes(item).filter(({ name }) => name === 'cfg');

@@ -11,14 +11,14 @@ const INERT = new Set(
 const TOOLS = new Set(['rustfmt', 'clippy', 'diagnostic', 'miri', 'rust_analyzer']);
 const STANDARD_MACROS = new Set(['test', 'bench']);
 
-/** Whether an attribute is the compiler's or a tool's, whatever is imported. */
+/** Whether an attribute belongs to the compiler or to a tool like rustfmt, regardless of any imports. */
 export function isBuiltIn({ names }: SimplePath): boolean {
   const [first = ''] = names;
   if (names.length > 1) return TOOLS.has(first) || first === 'core' || first === 'std';
   return INERT.has(first) || first.startsWith('rustc_');
 }
 
-/** Whether an attribute is the standard library's unless an import hides it, as `use tokio::test` does. */
+/** Whether an attribute is a prelude macro like `#[test]`. An import such as `use tokio::test` can shadow it. */
 export function isInPrelude({ names }: SimplePath): boolean {
   return STANDARD_MACROS.has(names.join('::'));
 }

@@ -1,4 +1,4 @@
-// Where the parts of a signature, an import or an attribute are, for the code that edits them. Numbers are token indices.
+// Locates the parts of a signature, an import or an attribute, for the code that edits them. Numbers are token indices.
 import { Kind, type Span, type Tokens } from '../lex/tokens.js';
 import { afterInnerAttributes, afterOuterAttributes, type Attribute } from './attributes.js';
 import type { UseNode } from './imports.js';
@@ -24,7 +24,7 @@ export function plusBefore(tokens: Tokens, bound: Span): number {
   return tokens.at(bound.start) - 1;
 }
 
-/** Whether a lifetime is that of a reference, as in `&'a T`. */
+/** Whether a lifetime token belongs to a reference type, as in `&'a T`. */
 export function isReferenceLifetime(tokens: Tokens, lifetime: number): boolean {
   return tokens.kind(lifetime - 1) === Kind.Ampersand;
 }
@@ -56,7 +56,7 @@ export function genericArgumentsOf(tokens: Tokens, name: number): Span[] {
   return first === undefined ? [] : entriesBetween(tokens, first, tokens.closingAngle(first - 1));
 }
 
-/** The where clause of a function that has one after its return type: the whole of it, and each predicate. */
+/** The span of a function's `where` clause, and of each predicate in it. The function must have a `where` clause. */
 export function whereClauseOf({ tokens, body, last }: Item, returnType: Span): { whole: Span; predicates: Span[] } {
   const keyword = tokens.at(returnType.end);
   const end = body ?? last;
@@ -68,13 +68,15 @@ export function entriesOfAttribute({ tokens, at }: Attribute): Span[] {
   return entriesBetween(tokens, at + 2, tokens.closer(at + 1));
 }
 
-/** An attribute from its `#` to its `]`. It must not be inside a `cfg_attr`. */
+/** The span of an attribute, from `#` to `]`. The attribute must not be inside a `cfg_attr`. */
 export function spanOfAttribute({ tokens, at }: Attribute): Span {
   const hash = at - (tokens.kind(at - 2) === Kind.Bang ? 3 : 2);
   return tokens.span(hash, tokens.closer(at - 1));
 }
 
-/** What to delete before the only entry of `a::{entry}` to drop the braces: `{`, or `::{self` for `a::{self}`. */
+/**
+ * The text to delete before the only entry of `a::{entry}` when removing the braces: `{`, or `::{self` for `a::{self}`.
+ */
 export function openingOfSoleImport(tokens: Tokens, brace: number, { first }: UseNode): Span {
   const isSelf = tokens.is(first, 'self') && tokens.kind(first + 1) !== Kind.PathSeparator;
   return isSelf ? tokens.span(brace - 1, first) : { start: tokens.start(brace), end: tokens.start(first) };

@@ -10,7 +10,9 @@ export type SimpleExpression =
   | { kind: 'path'; first: number; path: SimplePath }
   /** `Type::new(..)` or `f(..)`. */
   | { kind: 'call'; first: number; path: SimplePath }
-  /** `Type { .. }`, which cannot be told from the end of `match x { .. }` unless it is known where it starts. */
+  /**
+   * `Type { .. }`. The end of `match x { .. }` looks the same, so the caller must check where the expression starts.
+   */
   | { kind: 'struct'; first: number; path: SimplePath }
   | { kind: 'macro'; first: number; name: string }
   /** A literal, or an array. */
@@ -18,9 +20,9 @@ export type SimpleExpression =
   /** `base.name` or `base.name(..)`. */
   | { kind: 'field' | 'method'; base: number; name: string };
 
-/** The start of a written type, after any `&` and `mut`. */
+/** The outermost part of a type as it is written, ignoring any leading `&` or `&mut`. */
 export type TypeHead =
-  /** `arguments` has the first token of each type argument. */
+  /** A named type. `arguments` has the first token of each type argument. */
   | { kind: 'path'; path: SimplePath; arguments: number[] }
   /** `impl A + B` or `dyn A + B`. */
   | { kind: 'impl' | 'dyn'; traits: SimplePath[] }
@@ -28,9 +30,9 @@ export type TypeHead =
 
 /** `let [mut] name [: Type] [= value];` */
 export interface LetStatement {
-  /** The first token of its type. */
+  /** The first token of the variable's type annotation. */
   type: number | undefined;
-  /** The first and last tokens of its value, after any `&` and `mut`. */
+  /** The first and last tokens of the initializer, without any leading `&` or `&mut`. */
   value: { first: number; last: number } | undefined;
   semicolon: number;
 }
@@ -51,7 +53,7 @@ function openerOf(tokens: Tokens, closer: number): number {
   return tokens.isOpener(closer - 1) ? closer - 1 : tokens.group(closer - 1);
 }
 
-/** The name before a turbofish that ends at `last`; `last` itself if none does. */
+/** If a turbofish ends at the token `last`, the name before that turbofish. Otherwise `last` itself. */
 function beforeTurbofish(tokens: Tokens, last: number): number {
   if (tokens.kind(last) !== Kind.Greater) return last;
   const opening = openingAngle(tokens, last);
@@ -69,7 +71,7 @@ function pathExpression(tokens: Tokens, kind: 'path' | 'call' | 'struct', last: 
   return path && { kind, path, first: startOfPath(tokens, last, path) };
 }
 
-/** The expression that ends with the token at `last`, if it is a simple one. */
+/** The `SimpleExpression` that ends with the token `last`. Undefined for any other kind of expression. */
 export function expressionEndingAt(tokens: Tokens, last: number): SimpleExpression | undefined {
   const kind = tokens.kind(last);
   if (kind === Kind.Word || kind === Kind.Literal) {
@@ -81,7 +83,7 @@ export function expressionEndingAt(tokens: Tokens, last: number): SimpleExpressi
   const opener = openerOf(tokens, last);
   const macro = macroBefore(tokens, opener);
   if (macro !== undefined) return { kind: 'macro', first: macro, name: tokens.name(macro) };
-  // After anything but `=` or `&`, square brackets may be an index.
+  // Square brackets are certainly an array only after `=` or `&`. Elsewhere they may be an index.
   if (kind === Kind.CloseBracket)
     return [Kind.Equals, Kind.Ampersand].some((one) => one === tokens.kind(opener - 1))
       ? { kind: 'literal', first: opener }
@@ -128,7 +130,10 @@ function traitsFrom(tokens: Tokens, first: number): SimplePath[] | undefined {
   }
 }
 
-/** What the type that starts at `first` is, or is a reference to. Undefined for a macro, a projection, a tuple and the like. */
+/**
+ * Reads the type that starts at `first`, looking through references. Undefined for other forms, such as macros,
+ * associated types and tuples.
+ */
 export function typeHeadAt(tokens: Tokens, first: number): TypeHead | undefined {
   const head = afterBorrows(tokens, first);
   if (tokens.kind(head) === Kind.OpenBracket) return { kind: 'array' };
@@ -161,7 +166,10 @@ export function nameBeforeType(tokens: Tokens, type: number): string | undefined
   return tokens.kind(type - 1) === Kind.Colon ? tokens.name(type - 2) : undefined;
 }
 
-/** The statement that declares the variable at `name`, if that is its whole pattern and no attribute may disable it. */
+/**
+ * The `let` statement that declares the variable at `name`. Undefined if the pattern is more than that name, or if the
+ * statement has an attribute, which could be a `cfg`.
+ */
 export function letStatementOf(tokens: Tokens, name: number): LetStatement | undefined {
   const keyword = name - (tokens.is(name - 1, 'mut') ? 2 : 1);
   const startsStatement = [Kind.Semicolon, Kind.OpenBrace, Kind.CloseBrace].some(
@@ -180,7 +188,10 @@ export function letStatementOf(tokens: Tokens, name: number): LetStatement | und
   };
 }
 
-/** The tokens at the depth of `from`, going one way from it, up to the first that `isEnd` accepts. */
+/**
+ * The siblings of the token `from`, going forwards or backwards by `step`, up to the first sibling that `isEnd`
+ * accepts.
+ */
 function siblingsUntil(tokens: Tokens, from: number, step: 1 | -1, isEnd: (at: number) => boolean): number[] {
   const group = tokens.group(from);
   const found: number[] = [];
@@ -192,7 +203,7 @@ function siblingsUntil(tokens: Tokens, from: number, step: 1 | -1, isEnd: (at: n
   return found;
 }
 
-/** Whether a token, or the group that it opens, stands where `let`, `for`, a closure or a match arm may have its pattern. */
+/** Whether a token, or the group that it opens, may be in the pattern of a `let`, a `for`, a closure or a match arm. */
 function isInPatternPosition(tokens: Tokens, token: number): boolean {
   const isAny = (at: number, ...kinds: number[]): boolean => kinds.includes(tokens.kind(at));
   const endsPattern = (at: number): boolean => isAny(at, Kind.Semicolon, Kind.FatArrow) || tokens.is(at, 'in');
@@ -207,7 +218,10 @@ function isInPatternPosition(tokens: Tokens, token: number): boolean {
   );
 }
 
-/** Whether the name at `token` may declare a variable, looking outwards as far as the block `body`. It errs towards yes. */
+/**
+ * Whether the name at `token` may be a pattern that binds a variable, somewhere in the block `body`. When in doubt, the
+ * answer is yes.
+ */
 export function mayBindVariable(tokens: Tokens, token: number, body: number): boolean {
   const isUse =
     receiverBefore(tokens, token) !== undefined ||

@@ -9,7 +9,7 @@ export interface UseNode {
   first: number;
   last: number;
   parent: UseNode | undefined;
-  /** The `{` of a group. */
+  /** For a node like `a::{b, c}`, the token index of the `{`. */
   brace: number | undefined;
   children: UseNode[];
 }
@@ -19,7 +19,7 @@ export interface Import {
   item: Item;
   node: UseNode;
   path: SimplePath;
-  /** The name it binds: `*` for a glob, `_` for none. */
+  /** The name that the import binds: `*` for a glob, and `_` for `as _`. */
   name: string;
 }
 

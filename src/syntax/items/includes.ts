@@ -4,7 +4,9 @@ import type { Source } from '../source.js';
 import { literalAt, stringPartsAt, type StringPart, textOf } from '../lex/strings.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 
-/** Stands in a path for a part that only the compiler knows. No file's name can hold it. */
+/**
+ * A wildcard in a path, for a part that is known only at compile time. It is NUL because no file name can contain that.
+ */
 const ANY = '\0';
 
 /** Macros of well-known crates that include what a build script wrote. */
@@ -30,13 +32,19 @@ function patternAt(file: Source, first: number, manifestDirectory: string | unde
   return path.resolve(path.dirname(file.path), texts.join(''));
 }
 
-/** The path that the input of an `include_str!` or its like spells, if all of it is known. */
+/**
+ * The path that a macro like `include_str!` is given, starting at the token `first`. Undefined if any part of the path
+ * is unknown.
+ */
 export function includedPath(file: Source, first: number, manifestDirectory: string | undefined): string | undefined {
   const pattern = patternAt(file, first, manifestDirectory);
   return pattern?.includes(ANY) ? undefined : pattern;
 }
 
-/** The paths that a file names. One that a macro's input completes has gaps, which `matcherOf` fills. */
+/**
+ * The paths that a file loads with `include!`, `include_str!`, `#[path]` and the like. A path may contain wildcards, so
+ * match it with `pathMatcher`.
+ */
 export interface LoadedPaths {
   asData: string[];
   asCode: string[];
@@ -54,14 +62,20 @@ function fillsGaps(pattern: string, file: string): boolean {
   return file.startsWith(head) && file.slice(from).endsWith(tail);
 }
 
-/** A test of whether a file is one that some paths name. `identify` resolves the links in a path with no gaps. */
+/**
+ * Returns a test for whether a file matches one of `paths`. `identify` resolves the symlinks in a path that has no
+ * wildcard.
+ */
 export function pathMatcher(paths: readonly string[], identify: (file: string) => string): (file: string) => boolean {
   const whole = new Set(paths.filter((one) => !one.includes(ANY)).map(identify));
   const patterns = unique(paths.filter((one) => one.includes(ANY)));
   return (file) => whole.has(file) || patterns.some((pattern) => fillsGaps(pattern, file));
 }
 
-/** Where a macro is handed a whole path, any string of the file that names a Rust file may be the one. */
+/**
+ * Every string literal in a file that ends in `.rs`, as a path. When a macro does `include!($path)`, any of them could
+ * be the argument.
+ */
 function pathsInStrings({ tokens, path: file }: Source): string[] {
   const found: string[] = [];
   for (let at = tokens.indexOf(Kind.Literal, 0); at >= 0; at = tokens.indexOf(Kind.Literal, at + 1)) {
@@ -71,7 +85,7 @@ function pathsInStrings({ tokens, path: file }: Source): string[] {
   return found;
 }
 
-/** What a file loads, wherever in it and however deep in macros. */
+/** The paths that a file loads as code or as data, anywhere in the file, even inside macros. */
 export function pathsLoadedBy(file: Source, manifestDirectory: string | undefined): LoadedPaths {
   if (!/\binclude(_str|_bytes)?\s*!|[[,]\s*path\s*=/.test(file.code)) return { asData: [], asCode: [] };
   const { tokens } = file;
@@ -90,7 +104,7 @@ export function pathsLoadedBy(file: Source, manifestDirectory: string | undefine
   };
 }
 
-/** Whether a file takes in code that a build script wrote. */
+/** Whether a file includes code that a build script generated. */
 export function includesBuildOutput(file: Source): boolean {
   if (!MAY_INCLUDE_OUTPUT.test(file.code)) return false;
   const { tokens } = file;
@@ -100,14 +114,17 @@ export function includesBuildOutput(file: Source): boolean {
   );
 }
 
-/** A test on raw text: may a file take in another, or a build's output? */
+/** A quick test, without lexing, for whether a file may include another file or a build script's output. */
 export function mayInclude(text: string): boolean {
   return (text.includes('include') && /\binclude\w*\s*!/.test(text)) || /lalrpop_mod|doctest!/.test(text);
 }
 
 const LOADED_PATH = /(?:\binclude!\s*[([{][^;]{0,200}?|[[,]\s*path\s*=\s*r?#*)"([^"\n]*)"#*\s*[)\]}]/g;
 
-/** A test on raw text: may a file load code that a walk does not find, for its name or its folder? */
+/**
+ * A quick test, without lexing, for whether a file may load code that the directory walk skips: a file not named `.rs`,
+ * or in a folder like `vendor`.
+ */
 export function mayLoadUnwalked(text: string): boolean {
   if (!text.includes('include!') && !text.includes('[path') && !text.includes(', path')) return false;
   return [...text.matchAll(LOADED_PATH)].some(
@@ -115,7 +132,7 @@ export function mayLoadUnwalked(text: string): boolean {
   );
 }
 
-/** The Markdown files that a macro such as `doc_comment::doctest!` makes documentation of. */
+/** The Markdown files that a file turns into documentation with a macro such as `doc_comment::doctest!`. */
 export function markdownInMacros({ tokens, path: file }: Source): string[] {
   const found: string[] = [];
   for (let at = tokens.indexOf(Kind.Literal, 0); at >= 0; at = tokens.indexOf(Kind.Literal, at + 1)) {

@@ -1,4 +1,5 @@
-// How a function's name is written in a macro, where no item can be parsed. Numbers are token indices.
+// Works out a function's name inside a macro, where the function cannot be parsed as an item. Numbers are token
+// indices.
 import { memoize, unique } from '../../support/collections.js';
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 import { macroBefore, rulesOf } from './macro-rules.js';
@@ -8,9 +9,12 @@ import { type Item, itemAt } from './outline.js';
 
 export interface WrittenName {
   text: string;
-  /** The words and `$fragments` that the name is pasted from, or else those of which it is one. */
+  /**
+   * If `isPasted`, the words and `$fragments` that are joined to form the name. Otherwise, the words that may be the
+   * name.
+   */
   pieces: string[];
-  /** It is written as `[<get_ $name>]`, for the `paste` crate. */
+  /** The name is written like `[<get_ $name>]`, for the `paste` crate. */
   isPasted: boolean;
 }
 
@@ -42,7 +46,7 @@ export function wordsOfMacroCall(tokens: Tokens, name: number, definition: Item)
   return takesPathsApart(definition) ? [...tokens.names(from, to)] : standaloneWords(tokens, from, to);
 }
 
-/** The words in a macro's definition that it could give to another macro as names. */
+/** The words in a macro's definition that the macro could pass to another macro as names. */
 export function wordsOfMacroDefinition({ tokens, first, last }: Item): string[] {
   return standaloneWords(tokens, first, last);
 }
@@ -59,7 +63,7 @@ export function macroDefinitionsAround(tokens: Tokens, token: number): Item[] {
   return unique(items.filter(({ kind }) => kind === 'macro-rules'));
 }
 
-/** The token that names each macro whose input has a token, innermost first. */
+/** The name token of each macro call whose input contains `token`, innermost first. */
 export function macroCallsAround(tokens: Tokens, token: number): number[] {
   return groupsAround(tokens, token).flatMap((group) => macroBefore(tokens, group) ?? []);
 }
@@ -79,20 +83,21 @@ function nameAfterKeyword(tokens: Tokens, keyword: number): WrittenName {
 }
 
 /**
- * The name of the function whose return type has the token `inResult`. Where no name follows a `fn`, as in
- * `getter!(ids -> impl Copy)` or `fn $($name)*()`, it is one of the words before the arrow.
+ * The name of the function whose return type contains the token `inResult`. If no name follows a `fn`, as in
+ * `getter!(ids -> impl Copy)` or `fn $($name)*()`, any word before the arrow may be the name.
  */
 export function functionNameBefore(tokens: Tokens, inResult: number): WrittenName {
   const words: string[] = [];
   let arrow: number | undefined;
   for (let at = inResult, group = tokens.group(at); at > 0;) {
     at--;
-    // The return type may have the token in parentheses, but the name is at the depth of the arrow.
+    // `inResult` may be nested in parentheses, so move outwards until we find the arrow. The name is at the arrow's
+    // depth.
     if (at === group && arrow === undefined) group = tokens.group(at);
     if (at === group) break;
     if (tokens.group(at) !== group) continue;
     const kind = tokens.kind(at);
-    // Braces before a `>` or a `,` hold a const argument. Any others are the body of the previous item.
+    // Braces before a `>` or a `,` hold a const argument. Any other braces are the body of the previous item.
     const endsItem = kind === Kind.CloseBrace && ![Kind.Greater, Kind.Comma].some((one) => one === tokens.kind(at + 1));
     if (kind === Kind.Semicolon || endsItem) break;
     if (tokens.is(at, 'fn') && [Kind.Word, Kind.OpenBracket].some((one) => one === tokens.kind(at + 1)))

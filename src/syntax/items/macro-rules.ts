@@ -2,7 +2,9 @@ import type { Item } from './outline.js';
 import type { Token } from '../lex/token.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 
-/** One `(matcher) => { transcriber }`, by the opening delimiter of each. */
+/**
+ * One rule of a macro, `(matcher) => { transcriber }`. Each field is the token index of that part's opening delimiter.
+ */
 export interface MacroRule {
   matcher: number;
   transcriber: number;
@@ -31,7 +33,7 @@ export function fragmentsOf(tokens: Tokens, { matcher }: MacroRule): Map<string,
 
 const BEFORE_NEGATION = new Set(['if', 'while', 'match', 'return', 'break', 'in', 'mut', 'else']);
 
-/** The token that names the macro whose arguments `opener` opens. */
+/** If `opener` is the `(` of a macro call `name!(..)`, or its `[` or `{`, the token index of `name`. */
 export function macroBefore(tokens: Tokens, opener: number): number | undefined {
   const name = opener - 2;
   const isCall = tokens.isOpener(opener) && tokens.kind(opener - 1) === Kind.Bang && tokens.kind(name) === Kind.Word;

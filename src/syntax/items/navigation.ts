@@ -7,7 +7,7 @@ export function endOfMacroCall(tokens: Tokens, name: number): number {
   return tokens.closer(name + 2);
 }
 
-/** Whether a name is that of a macro being called, as in `name!`. */
+/** Whether a name is followed by `!`, as in a macro call. */
 export function isMacroCall(tokens: Tokens, name: number): boolean {
   return tokens.kind(name + 1) === Kind.Bang;
 }
@@ -22,7 +22,7 @@ export function closerBefore(tokens: Tokens, end: number): number {
   return tokens.closer(tokens.group(end - 1));
 }
 
-/** The offset at which a statement can be put first into a block, given its brace and so after its inner attributes. */
+/** The offset at which to insert a first statement into a block: after the opening brace and any inner attributes. */
 export function startOfStatements(tokens: Tokens, brace: number): number {
   return tokens.end(afterInnerAttributes(tokens, brace) - 1);
 }

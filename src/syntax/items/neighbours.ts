@@ -1,12 +1,12 @@
-// What stands directly before or after a name, which tells how the name is used without parsing the expression.
+// Looks at the tokens directly before or after a name, which show how the name is used without parsing the expression.
 import { Kind, type Tokens } from '../lex/tokens.js';
 
-/** The word before a token, such as the `fn` of `fn name`; empty if that token is no word. */
+/** The word before a token, such as the `fn` of `fn name`. Empty if the previous token is not a word. */
 export function wordBefore(tokens: Tokens, token: number): string {
   return tokens.word(token - 1);
 }
 
-/** The word after a token, such as the `as` of `name as other`; empty if that token is no word. */
+/** The word after a token, such as the `as` of `name as other`. Empty if the next token is not a word. */
 export function wordAfter(tokens: Tokens, token: number): string {
   return tokens.word(token + 1);
 }
@@ -34,7 +34,7 @@ export function isFollowedBy(tokens: Tokens, token: number, ...kinds: number[]):
   return kinds.includes(tokens.kind(token + 1));
 }
 
-/** Whether a name is a field or a method, as in `x.name`. The end of a range, as in `0..name`, is neither. */
+/** Whether a name is a field or a method, as in `x.name`. False for the end of a range, as in `0..name`. */
 export function followsDot(tokens: Tokens, name: number): boolean {
   return tokens.kind(name - 1) === Kind.Dot && tokens.kind(name - 2) !== Kind.Dot;
 }

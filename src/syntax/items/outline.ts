@@ -18,18 +18,21 @@ export type ItemKind =
 
 export type Visibility = 'private' | 'super' | 'crate' | 'public';
 
-/** Where an item is, found without parsing it. Numbers are token indices. */
+/**
+ * An item, such as a function, `impl` or `use`, located from its tokens without a full parse. Numbers are token
+ * indices.
+ */
 export interface Item {
   tokens: Tokens;
   kind: ItemKind;
-  /** Empty where it has none. For a macro call, the last segment of its path. */
+  /** The item's name, or empty if it has none. For a macro call, the last segment of the macro's path. */
   name: string;
   visibility: Visibility;
   /** The `[` of each outer attribute. */
   attributes: number[];
   first: number;
   keyword: number;
-  /** The opening delimiter of its body. */
+  /** The opening delimiter of the item's body. */
   body: number | undefined;
   last: number;
 }
@@ -47,11 +50,11 @@ const NAMED_KINDS = new Map<string, ItemKind>([
 ]);
 const QUALIFIERS = new Set(['default', 'const', 'async', 'unsafe', 'safe', 'auto', 'extern']);
 const QUALIFIED = new Set([...QUALIFIERS, 'fn', 'impl', 'trait', 'type', 'static', 'mod']);
-/** After these a `!` is the never type. */
+/** The keywords after which a `!` is the never type, and not part of a macro call. */
 const BEFORE_A_TYPE = new Set(['for', 'impl', 'mut', 'const']);
 const RESUMING = new Set(['fn', 'struct', 'enum', 'trait', 'mod']);
 
-/** The token after `$( .. ) sep? op`. */
+/** The token after a macro repetition such as `$( .. ),*`, given the token of its `$`. */
 export function afterRepetition(tokens: Tokens, dollar: number): number {
   const after = tokens.next(dollar + 1);
   const isOperator = (at: number): boolean => '*+?'.includes(tokens.spelling(at));
@@ -62,13 +65,13 @@ function isRepetition(tokens: Tokens, at: number): boolean {
   return tokens.kind(at) === Kind.Dollar && tokens.kind(at + 1) === Kind.OpenParen;
 }
 
-/** Whether a new item surely starts here, so that a broken one before it ends. */
+/** Whether a new item certainly starts at a token. This lets us recover from a syntax error in the item before. */
 function startsNewItem(tokens: Tokens, at: number): boolean {
   if (tokens.kind(at) !== Kind.Word) return false;
   return tokens.is(at, 'pub') || (tokens.kind(at + 1) === Kind.Word && RESUMING.has(tokens.word(at)));
 }
 
-/** The `;` or the `{` of a body that ends a header; where it is broken, its last token. */
+/** The token that ends an item's header: a `;`, or the `{` of the body. If the header is malformed, its last token. */
 function headerEnd(tokens: Tokens, from: number, limit: number): number {
   let angles = 0;
   for (let at = from; at < limit; at = tokens.next(at)) {
@@ -83,7 +86,7 @@ function headerEnd(tokens: Tokens, from: number, limit: number): number {
   return limit - 1;
 }
 
-/** Whether braces are a const argument or a type macro's, rather than a body. */
+/** Whether a `{` is part of a type, as in `Foo<{ N }>` or `m! { .. }`, and not the start of a body. */
 export function isInType(tokens: Tokens, brace: number, isInAngles: boolean): boolean {
   const before = tokens.kind(brace - 1);
   if (before === Kind.Bang) return tokens.kind(brace - 2) === Kind.Word && !BEFORE_A_TYPE.has(tokens.word(brace - 2));
@@ -215,12 +218,15 @@ export function isInnerAttribute(tokens: Tokens, at: number): boolean {
 
 const outlines = memoize<Tokens, Map<number, Item[]>>(() => new Map());
 
-/** The items directly inside a pair of delimiters, or in the file. Statements between them are passed over. */
+/**
+ * The items directly inside a pair of delimiters, or at the top level of the file. Statements between the items are
+ * skipped.
+ */
 export function itemsIn(tokens: Tokens, group: number): Item[] {
   return cached(outlines(tokens), group, () => scanItems(tokens, group));
 }
 
-/** The item that a token belongs to, among those of the token's own group. */
+/** The item that contains a token, looking only at the items inside the token's nearest delimiters. */
 export function itemAt(tokens: Tokens, index: number): Item | undefined {
   const items = itemsIn(tokens, tokens.group(index));
   const item = items[partitionPoint(items.length, (at) => (items[at]?.last ?? 0) < index)];

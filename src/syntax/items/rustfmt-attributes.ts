@@ -1,4 +1,4 @@
-// https://github.com/rust-lang/rustfmt#tips
+// Recognises the attributes that turn rustfmt off: https://github.com/rust-lang/rustfmt#tips
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 import { type Attribute, innerAttributes } from './attributes.js';
 

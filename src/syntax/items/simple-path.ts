@@ -1,7 +1,7 @@
 import { Kind, type Tokens } from '../lex/tokens.js';
 
 export interface SimplePath {
-  /** Whether it starts with `::`. */
+  /** Whether the path starts with `::`. */
   isGlobal: boolean;
   names: string[];
 }
@@ -22,7 +22,7 @@ const BEFORE_A_PATH = new Set([
   'while',
 ]);
 
-/** The `<` that opens the `>` at `index`, searched a short way back. */
+/** The `<` that matches the `>` at `index`. Undefined if there is none within 256 tokens. */
 export function openingAngle(tokens: Tokens, index: number): number | undefined {
   for (let at = index, depth = 0; at >= Math.max(0, index - 256); at--) {
     if (tokens.kind(at) === Kind.Greater) depth++;
@@ -47,7 +47,7 @@ export function pathEndingAt(tokens: Tokens, index: number): SimplePath | undefi
   return { isGlobal: false, names };
 }
 
-/** For the `name` of `<path::Type<..>>::name`, the path of that type. */
+/** Given the token of `name` in `<path::Type<..>>::name`, returns the path `path::Type`. */
 export function qualifyingPathOf(tokens: Tokens, index: number): SimplePath | undefined {
   const isQualified = tokens.kind(index - 1) === Kind.PathSeparator && tokens.kind(index - 2) === Kind.Greater;
   const opening = isQualified ? openingAngle(tokens, index - 2) : undefined;

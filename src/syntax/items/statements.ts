@@ -5,12 +5,15 @@ import { itemAt } from './outline.js';
 function startsAfter(boundary: Token): boolean {
   const { next, tokens } = boundary;
   if (boundary.is('}')) return !next.is('else', '.', '?', '=', '=>', ',', ';');
-  // A comma within a line may only separate generic arguments.
+  // A comma ends a field or match arm only at the end of a line. Within a line it may be the comma of `Map<K, V>`.
   if (boundary.is(',')) return tokens.text.slice(boundary.span.end, next.span.start).includes('\n');
   return boundary.is(';', '') || boundary.isOpener;
 }
 
-/** Where the item, statement, field or match arm that a token is directly in starts, with and without its attributes. */
+/**
+ * The start of the innermost item, statement, field or match arm that contains a token, both before and after its
+ * attributes.
+ */
 export function headOfStatement(token: Token): { first: Token; afterAttributes: Token } {
   const { tokens } = token;
   const item = itemAt(tokens, token.index);

@@ -1,7 +1,10 @@
 import { codeStart } from './preamble.js';
 import type { Span, Tokens } from './tokens.js';
 
-/** The end of the block comment at `start`, with those nested in it; undefined if it never ends. */
+/**
+ * The offset after the block comment that begins at `start`, allowing for nested comments. Undefined if the comment is
+ * never closed.
+ */
 export function blockCommentEnd(text: string, start: number): number | undefined {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start + 2;
@@ -35,7 +38,7 @@ export function commentsIn(tokens: Tokens, start: number, end: number): Span[] {
   return found;
 }
 
-/** What makes a comment documentation: `///` or `/**` for the item below, `//!` or `/*!` for the one around. */
+/** The marker of a doc comment: `///`, `/**`, `//!` or `/*!`. Undefined for an ordinary comment. */
 export function docMarkerOf(text: string, { start }: Span): string | undefined {
   return /^(\/\/\/(?!\/)|\/\/!|\/\*\*(?![*/])|\/\*!)/.exec(text.slice(start, start + 4))?.[0];
 }

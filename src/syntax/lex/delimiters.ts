@@ -1,6 +1,9 @@
 import { FILE_GROUP, Kind, type TokenColumns, type ScannedTokens } from './tokens.js';
 
-/** For an opener, the kind of its closer; for a closer, CLOSER; else 0. */
+/**
+ * A table by token kind. An opening delimiter maps to the kind that closes it, a closing delimiter to `CLOSER`, and all
+ * else to 0.
+ */
 const PARTNERS = new Uint8Array(256);
 const CLOSER = 1;
 PARTNERS[Kind.OpenParen] = Kind.CloseParen;
@@ -8,7 +11,7 @@ PARTNERS[Kind.OpenBracket] = Kind.CloseBracket;
 PARTNERS[Kind.OpenBrace] = Kind.CloseBrace;
 for (const kind of [Kind.CloseParen, Kind.CloseBracket, Kind.CloseBrace]) PARTNERS[kind] = CLOSER;
 
-/** Links the delimiters, and every other token to its group. False if they do not balance. */
+/** Fills in `links` (see `TokenColumns`). Returns false if the delimiters are unbalanced. */
 function link({ kinds, links }: TokenColumns): boolean {
   let group: number = FILE_GROUP;
   let expected = 0;
@@ -30,7 +33,7 @@ function link({ kinds, links }: TokenColumns): boolean {
   return expected === 0;
 }
 
-/** A copy of just the right size, not linked yet. */
+/** Copies the scanner's buffers into arrays of exactly the right size. `links` is not filled in yet. */
 function columnsOf({ kinds, starts, ends, count }: ScannedTokens, unclosed: Set<number>): TokenColumns {
   const buffer = new ArrayBuffer(13 * count);
   const columns = {
@@ -47,8 +50,9 @@ function columnsOf({ kinds, starts, ends, count }: ScannedTokens, unclosed: Set<
 }
 
 /**
- * Balances the delimiters of a broken file. A group ends, with an empty closer, where the text returns to the
- * indentation of its opener, so that a missing brace costs one item only. Stray closers are dropped.
+ * Balances the delimiters of a file with a syntax error. An unclosed group gets a zero-width closing token where the
+ * text returns to the indentation of the opening line, so a missing brace affects only one item. Stray closing
+ * delimiters are dropped.
  */
 function repair(text: string, run: ScannedTokens): TokenColumns {
   const kinds: number[] = [];
@@ -78,7 +82,7 @@ function repair(text: string, run: ScannedTokens): TokenColumns {
       abandon();
     }
     if (PARTNERS[kind] === CLOSER) {
-      // A brace also ends the parentheses and brackets left open just inside it.
+      // A `}` also closes up to three parentheses or square brackets that were left open inside the braces.
       const depth = (kind === Kind.CloseBrace ? [1, 2, 3, 4] : [1]).find((one) => open.at(-one)?.closer === kind);
       if (depth === undefined) continue;
       for (let inner = 1; inner < depth; inner++) abandon();

@@ -8,17 +8,24 @@ const QUOTE = 34;
 const APOSTROPHE = 39;
 const UNTERMINATED = -1;
 
-/** What a character starts. Punctuation that is a token by itself has its own code. */
+/**
+ * The character classes in `CLASSES`. A punctuation character that is a token by itself has its character code as its
+ * class.
+ */
 const SPACE = 0;
 const WORD = Kind.Word;
 const SPECIAL = 255;
 const CLASSES = new Uint8Array(0x10000).fill(WORD).fill(SPACE, 0, 33);
 for (const character of '!#%&()*+,-.:;<=>?@[\\]^`{|}~\x7f') CLASSES[character.charCodeAt(0)] = character.charCodeAt(0);
 for (const character of '/"\'$') CLASSES[character.charCodeAt(0)] = SPECIAL;
-// The white space of Rust beyond ASCII and the byte-order mark; also no-break spaces, which rustc rejects but reads so.
+// Rust's non-ASCII white space and the byte-order mark. No-break spaces count too: rustc reports them, but lexes them
+// as spaces.
 for (const code of [0x85, 0x200e, 0x200f, 0x2028, 0x2029, 0xfeff, 0xa0, 0x202f, 0x3000]) CLASSES[code] = SPACE;
 
-/** The tokens of two characters. By the first one: the second, and the kind that they make. */
+/**
+ * Tables for `::`, `->` and `=>`, indexed by the first character. `SECONDS` gives the second character, and `PAIRS` the
+ * token's kind.
+ */
 const SECONDS = new Int8Array(256).fill(-1);
 const PAIRS = new Uint8Array(256);
 for (const [first, second, kind] of [
@@ -30,7 +37,7 @@ for (const [first, second, kind] of [
   PAIRS[first] = kind;
 }
 
-// Repeated groups are bounded, as each round takes room on the stack of the regular expression.
+// The repetitions are limited to 512, because each one uses stack space in the regular expression engine.
 const LINE_COMMENTS = /(?:\/\/[^\n]*[ \t\r\n]*){1,512}/y;
 const STRING_CONTENTS = /[^"\\]*(?:\\[^][^"\\]*){0,512}/y;
 const CHARACTER = /'(?:\\.[^'\n]{0,16}|[^\\'])'/uy;
@@ -72,8 +79,8 @@ function doubled<T extends Uint8Array | Int32Array>(column: T, Column: new (leng
 }
 
 /**
- * Reads tokens and passes over comments. The loop for words and punctuation is kept small and apart, because V8
- * optimises it anew each time that a branch in it is first taken.
+ * Splits text into tokens, skipping comments. The hot loop for words and punctuation (`fill`) is kept small and
+ * separate, because V8 has to optimise it again whenever one of its branches is taken for the first time.
  */
 class Scanner implements ScannedTokens {
   kinds: Uint8Array = new Uint8Array(1024);
@@ -82,7 +89,7 @@ class Scanner implements ScannedTokens {
   count = 0;
   unterminated: number | undefined;
   private text = '';
-  /** The text's code units, and zeros after them. */
+  /** The text's UTF-16 code units, followed by zeros so that looking ahead needs no bounds check. */
   private codes = new Uint16Array(0);
   private kind = 0;
 
@@ -99,7 +106,7 @@ class Scanner implements ScannedTokens {
         this.starts = doubled(this.starts, Int32Array);
         this.ends = doubled(this.ends, Int32Array);
       }
-      // Short stretches, as only a new call runs the optimised loop.
+      // Scan in short chunks, because V8 switches to the optimised `fill` only on a new call.
       at = this.fill(at, Math.min(text.length, at + this.kinds.length - this.count, at + 2048));
     }
   }
@@ -137,7 +144,10 @@ class Scanner implements ScannedTokens {
     return at;
   }
 
-  /** Sets `kind` for a token that takes more than a look at its first character, and returns its end. */
+  /**
+   * Scans a token that its first character does not identify, such as a string or comment. Sets `this.kind`, and
+   * returns the token's end.
+   */
   private special(start: number, plainEnd: number): number {
     const end = CLASSES[this.codes[start] ?? 0] === WORD ? this.afterWord(start, plainEnd) : this.afterMark(start);
     if (end !== UNTERMINATED) return end;
@@ -146,7 +156,7 @@ class Scanner implements ScannedTokens {
     return this.text.length;
   }
 
-  /** A number, or the prefix of a raw string or name. */
+  /** Finishes a token that starts like a word but may be a number, a raw string or a raw identifier. */
   private afterWord(start: number, end: number): number {
     const { text, codes } = this;
     const isNumber = (codes[start] ?? 0) < 58;
@@ -178,10 +188,13 @@ class Scanner implements ScannedTokens {
   }
 }
 
-/** One for all files, so that its buffers are allocated once. */
+/** All files share one scanner, so that its buffers are allocated only once. */
 const scanner = new Scanner();
 
-/** Splits any text into tokens with paired delimiters. It never fails, whatever is left open. */
+/**
+ * Splits text into tokens and pairs up the delimiters. This never fails, even on unclosed delimiters, strings or
+ * comments.
+ */
 export function tokenize(text: string): Tokens {
   scanner.scan(text);
   return new Tokens(text, pairDelimiters(text, scanner), scanner.unterminated);

@@ -4,7 +4,10 @@ import { tokenize } from './lexer.js';
 
 const BARE_RETURN = /\r(?!\n)/;
 
-/** A carriage return alone ends no line of Rust, so a comment takes in all after it. In a doc comment, rustc rejects it. */
+/**
+ * An error if a doc comment contains a carriage return with no line feed. rustc rejects that, and the comment would
+ * swallow the lines after it.
+ */
 export function lineEndingError(file: string, text: string): FileError | undefined {
   if (!text.includes('\r') || !BARE_RETURN.test(text)) return undefined;
   const comment = commentsIn(tokenize(text), 0, text.length).find(

@@ -1,5 +1,8 @@
 const SHEBANG = /^\uFEFF?#!(?!\s*(\[|\/[/*])).*/;
-/** Blank lines, then a line of three or more dashes that may name a language. */
+/**
+ * Matches the start of a cargo script's frontmatter: any blank lines, then three or more dashes and an optional
+ * language name.
+ */
 const OPENING_FENCE = /\uFEFF?(?:\s*\n)?(-{3,})(?!-)[^\n]*\n/y;
 
 interface Preamble {
@@ -7,7 +10,10 @@ interface Preamble {
   end: number;
 }
 
-/** What may stand before the Rust in a file: a `#!` line, and the manifest of a cargo script between two fences. */
+/**
+ * Reads what may come before the Rust code in a file: a `#!` line, and a cargo script's manifest between two `---`
+ * lines.
+ */
 function preambleOf(text: string): Preamble {
   const afterShebang = SHEBANG.exec(text)?.[0].length ?? 0;
   OPENING_FENCE.lastIndex = afterShebang;
@@ -18,7 +24,7 @@ function preambleOf(text: string): Preamble {
   return { frontmatter: text.slice(start, closing + 1), end: closing + 1 + fence.length };
 }
 
-/** Where Rust starts in a file. */
+/** The offset at which a file's Rust code starts, after any `#!` line and frontmatter. */
 export function codeStart(text: string): number {
   return preambleOf(text).end;
 }

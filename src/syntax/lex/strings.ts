@@ -1,13 +1,19 @@
 import { Kind, type Span, type Tokens } from './tokens.js';
 
-/** A stretch of a string's value, and where the file spells it. */
+/** A piece of a string's value. The span is where that piece is written in the file. */
 export interface StringPiece extends Span {
   text: string;
-  /** `unknown` stands for what a macro makes. */
+  /**
+   * Whether the piece is written as it is, written as an escape like `\n`, or produced by a macro that we cannot
+   * evaluate.
+   */
   kind: 'verbatim' | 'escape' | 'unknown';
 }
 
-/** One operand of a string that macros put together. Numbers are token indices. */
+/**
+ * One part of a string built with `concat!`: a literal, an `env!`, an `include_str!`, or something unknown. Numbers are
+ * token indices.
+ */
 export type StringPart =
   | { kind: 'literal'; runs: StringPiece[] }
   | { kind: 'env'; name: string; span: Span }
@@ -54,7 +60,7 @@ export function literalAt(tokens: Tokens, index: number): string | undefined {
   return runs && textOf(runs);
 }
 
-/** The string expression at `first`, through any `concat!`. */
+/** The parts of the string expression that starts at the token `first`. Nested `concat!` calls are flattened. */
 export function stringPartsAt(tokens: Tokens, first: number, depth = 0): StringPart[] {
   const runs = piecesOf(tokens, first);
   if (runs) return [{ kind: 'literal', runs }];

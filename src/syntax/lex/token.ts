@@ -1,8 +1,8 @@
 import { FILE_GROUP, Kind, type Span, type Tokens } from './tokens.js';
 
 /**
- * One token, with named steps to its neighbours. It is for code that looks at a few tokens; a hot loop uses the
- * indices of `Tokens`. A step past either end of the file gives a token whose text is empty.
+ * One token, with getters for its neighbours. Use it in code that looks at a few tokens; hot loops use the indices of
+ * `Tokens` instead. Stepping past either end of the file gives a token whose text is empty.
  */
 export class Token {
   constructor(
@@ -10,7 +10,7 @@ export class Token {
     readonly index: number,
   ) {}
 
-  /** As written, with any `r#`. */
+  /** The token's text as written, including any `r#`. */
   get text(): string {
     return this.tokens.spelling(this.index);
   }
@@ -36,7 +36,7 @@ export class Token {
     return this.is(')', ']', '}');
   }
 
-  /** Whether no other token follows before the closing bracket around it, or the end of the file. */
+  /** Whether this is the last token tree before the enclosing closing bracket, or before the end of the file. */
   get isLastInGroup(): boolean {
     return this.nextTree.isCloser || this.nextTree.kind === 0;
   }
@@ -66,13 +66,13 @@ export class Token {
     return this.nextTree.previous;
   }
 
-  /** The opening bracket around it. */
+  /** The opening bracket of the innermost group that contains this token. */
   get parent(): Token | undefined {
     const group = this.tokens.group(this.index);
     return group === FILE_GROUP ? undefined : new Token(this.tokens, group);
   }
 
-  /** The opening brackets around it, innermost first. */
+  /** The opening brackets of all groups that contain this token, innermost first. */
   get ancestors(): Token[] {
     const found: Token[] = [];
     for (let group = this.parent; group; group = group.parent) found.push(group);

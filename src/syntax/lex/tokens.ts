@@ -1,12 +1,12 @@
 import { partitionPoint } from '../../support/collections.js';
 
-/** Offsets in UTF-16 units, as in JavaScript strings; `end` is exclusive. */
+/** A range of text. Offsets count UTF-16 units, as JavaScript strings do, and `end` is exclusive. */
 export interface Span {
   start: number;
   end: number;
 }
 
-/** A punctuation token's kind is its character code. */
+/** The kinds of token. The kind of a one-character punctuation token is its character code. */
 export const Kind = {
   Word: 1,
   Lifetime: 2,
@@ -38,10 +38,10 @@ export const Kind = {
   Tilde: 126,
 } as const;
 
-/** Stands for the whole file where an opening delimiter is expected. */
+/** A group is identified by the index of its opening delimiter. This value identifies the top level of the file. */
 export const FILE_GROUP = -1;
 
-/** Tokens as they are scanned, in the first `count` places of each column. */
+/** The scanner's output, as parallel arrays. Only the first `count` entries of each array are valid. */
 export interface ScannedTokens {
   kinds: Uint8Array;
   starts: Int32Array;
@@ -50,27 +50,38 @@ export interface ScannedTokens {
 }
 
 export interface TokenColumns extends Omit<ScannedTokens, 'count'> {
-  /** For an opening delimiter, its closer. For any other token, the opener around it. */
+  /**
+   * For an opening delimiter, the index of its closing delimiter. For any other token, the index of the enclosing
+   * opening delimiter.
+   */
   links: Int32Array;
-  /** Openers that were never closed; their closers are empty tokens. */
+  /** The opening delimiters that the text never closes. Each has been given a zero-width closing token. */
   unclosed: Set<number>;
 }
 
-/** Where a name stands in a text. An empty one, as damaged code can leave behind, stands nowhere. */
+/**
+ * The offsets at which `name` occurs in a text. An empty name, which malformed code can produce, has no occurrences.
+ */
 export function offsetsOf(text: string, name: string): number[] {
   const offsets: number[] = [];
   for (let at = name ? text.indexOf(name) : -1; at >= 0; at = text.indexOf(name, at + name.length)) offsets.push(at);
   return offsets;
 }
 
-/** The offsets at which a text has a whole word. In a `#[doc]` string, an escape such as `\n` may come right before it. */
+/**
+ * The offsets at which `word` occurs as a whole word. It may follow an escape such as `\n`, as happens in a `#[doc]`
+ * string.
+ */
 export function offsetsOfWord(text: string, word: string): number[] {
   return offsetsOf(text, word).filter(
     (at) => !/\w/.test(text.charAt(at + word.length)) && (!/\w/.test(text.charAt(at - 1)) || text[at - 2] === '\\'),
   );
 }
 
-/** Text in NFC, under which rustc compares identifiers. Nothing below the combining marks can change. */
+/**
+ * Converts text to Unicode NFC, the form in which rustc compares identifiers. Text with no character from U+0300 up is
+ * already in NFC.
+ */
 export function normalized(text: string): string {
   return /[\u0300-\uffff]/.test(text) ? text.normalize() : text;
 }
@@ -79,7 +90,7 @@ export function withoutRawPrefix(spelling: string): string {
   return spelling.includes('#') ? spelling.replace('r#', '') : spelling;
 }
 
-/** A file's tokens, addressed by index. A `$name` of a macro is one word. */
+/** A file's tokens, addressed by index. A macro's `$name` is a single word token. */
 export class Tokens {
   readonly count: number;
   readonly unclosed: ReadonlySet<number>;
@@ -87,10 +98,10 @@ export class Tokens {
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
   private readonly links: Int32Array;
-  /** As nearly every text is. Then names can be compared where they stand. */
+  /** Whether the text is already in NFC, as nearly all text is. Names can then be compared without normalising them. */
   private readonly isNormalized: boolean;
 
-  /** @param unterminated where a string or comment starts that never ends */
+  /** @param unterminated the offset of a string or comment that is never closed, if there is one */
   constructor(
     readonly text: string,
     columns: TokenColumns,
@@ -105,7 +116,10 @@ export class Tokens {
     this.isNormalized = normalized(text) === text;
   }
 
-  /** Zero outside the file. Reading outside a typed array would make V8 throw its optimised code away. */
+  /**
+   * A token's kind, or 0 for an index outside the file. The explicit bounds check keeps V8 from deoptimising this
+   * method.
+   */
   kind(index: number): number {
     return index >= 0 && index < this.count ? (this.kinds[index] ?? 0) : 0;
   }
@@ -155,14 +169,14 @@ export class Tokens {
 
   /** The next token at the same depth. */
   next(index: number): number {
-    // Only an opener links forwards.
+    // Only an opening delimiter has a link that points forwards.
     const link = index >= 0 && index < this.count ? (this.links[index] ?? 0) : index;
     return (link > index ? link : index) + 1;
   }
 
-  /** The opening delimiter around a token. */
+  /** The opening delimiter of the group that contains a token, or `FILE_GROUP` at the top level. */
   group(index: number): number {
-    // An opener's own link is taken by its closer, which holds the answer for both.
+    // An opening delimiter links to its closing delimiter, whose own link is the group that contains both.
     return this.links[this.next(index) - 1] ?? FILE_GROUP;
   }
 
@@ -177,7 +191,7 @@ export class Tokens {
     return this.kinds.indexOf(kind, from);
   }
 
-  /** The `>` that closes the `<` at `index`, or where the search had to stop. */
+  /** The `>` that closes the `<` at `index`. If there is none, the next `;` or the end of the group. */
   closingAngle(index: number): number {
     const limit = this.closer(this.group(index));
     let depth = 0;
@@ -194,7 +208,7 @@ export class Tokens {
     return this.kind(index) === Kind.Less ? this.closingAngle(index) + 1 : this.next(index);
   }
 
-  /** The comma-separated parts of `from..to`, each as its first token and the one past its last. */
+  /** Splits the tokens `from..to` at top-level commas. Each part's `end` is exclusive. */
   split(from: number, to: number): { first: number; end: number }[] {
     const parts = [];
     let first = from;

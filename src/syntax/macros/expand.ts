@@ -7,7 +7,10 @@ import { Token } from '../lex/token.js';
 import { endOfFragment, keepsTokens } from './fragments.js';
 import { isMetavariable, type Repetition, repetitionAt, type MacroTree, treesFrom } from './token-trees.js';
 
-/** Some of the input, and the specifier of the fragment that took it. A token that the matcher spells out has none. */
+/**
+ * A part of a macro's input, and the specifier (such as `expr`) of the fragment that matched it. A token matched
+ * literally has no specifier.
+ */
 export interface MatchedInput {
   trees: MacroTree[];
   specifier: string | undefined;
@@ -18,7 +21,9 @@ export interface Expansion {
   output: MacroTree[];
 }
 
-/** What each `$name` stands for. Inside a repetition it has one set of bindings for each round. */
+/**
+ * What each `$name` has matched. A `$name` inside a repetition has one set of bindings for each iteration (`rounds`).
+ */
 type Bindings = Map<string, { trees: MacroTree[] } | { rounds: Bindings[] }>;
 
 function metavariablesIn(trees: readonly MacroTree[]): string[] {
@@ -98,7 +103,7 @@ class Matcher {
   }
 }
 
-/** The bindings of each round of a repetition in a macro's body. */
+/** The bindings for each iteration of a `$( .. )*` in a macro's body. */
 function roundsOf({ body }: Repetition, bindings: Bindings): Bindings[] {
   const rounds: Bindings[] = [];
   for (const name of new Set(metavariablesIn(body))) {

@@ -1,5 +1,6 @@
-// Where a fragment such as `$e:expr` ends in a macro's input. No parser is needed, because Rust allows only a few
-// tokens to follow each kind: https://doc.rust-lang.org/reference/macros-by-example.html#follow-set-ambiguity-restrictions
+// Finds where a fragment such as `$e:expr` ends in a macro's input. No parser is needed, because Rust allows only a few
+// tokens to follow each kind of fragment:
+// https://doc.rust-lang.org/reference/macros-by-example.html#follow-set-ambiguity-restrictions
 import { Kind } from '../lex/tokens.js';
 import { isMetavariable, isParsedFragment, type MacroTree } from './token-trees.js';
 
@@ -36,7 +37,10 @@ function endOfItem(input: readonly MacroTree[], from: number): number | undefine
   return undefined;
 }
 
-/** Whether a fragment keeps its tokens as they are. Any other kind is parsed, so its tokens must be valid Rust. */
+/**
+ * Whether a fragment of this kind is passed on as plain tokens. rustc parses every other kind, so its tokens must be
+ * valid Rust.
+ */
 export function keepsTokens(specifier: string): boolean {
   return ['tt', 'ident', 'lifetime'].includes(specifier);
 }

@@ -1,17 +1,20 @@
 import type { Token } from '../lex/token.js';
 import { Kind } from '../lex/tokens.js';
 
-/** A token as a macro sees it, a pair of brackets with what they hold, or a fragment that a macro has parsed. */
+/**
+ * A token tree during macro expansion: a single token, a bracketed group, or a parsed fragment such as a matched
+ * `$e:expr`.
+ */
 export interface MacroTree {
-  /** For brackets, the opening one. For a parsed fragment, empty. */
+  /** The token's text. For a group, the opening bracket. For a parsed fragment, empty. */
   text: string;
-  /** Its first token, where the source spells it. */
+  /** The tree's first token in the original source. */
   token: Token;
-  /** Present for brackets and for a parsed fragment. */
+  /** The trees inside a group or a parsed fragment. Absent for a single token. */
   children?: MacroTree[];
 }
 
-/** What rustc lexes as one token, and our lexer as several: operators, floats and literals with a prefix. */
+/** Matches text that is one token to rustc but several to our lexer: operators, floats, and literals with a prefix. */
 const COMPOUND = /^(?:[-+*/%^&|=!<>]=|&&|\|\||<<=?|>>=?|\.\.[.=]?|\d\w*\.\w*|[bc]["'][^]*)$/;
 
 /** The trees from `first` on, up to and including `last`, or else to the end of the group. */
@@ -37,12 +40,12 @@ export function isMetavariable({ text, token }: MacroTree): boolean {
   return token.kind === Kind.Word && text.startsWith('$') && text !== '$crate';
 }
 
-/** `$( body ) separator operator`. */
+/** A macro repetition, `$( body ) separator operator`, such as `$($x),*`. */
 export interface Repetition {
   body: MacroTree[];
   separator: MacroTree | undefined;
   operator: string;
-  /** The index of the tree after it. */
+  /** The index of the first tree after the repetition. */
   end: number;
 }
 
@@ -55,7 +58,10 @@ export function repetitionAt(trees: readonly MacroTree[], at: number): Repetitio
     : { body: group.children, separator: first, operator: second?.text ?? '*', end: at + 4 };
 }
 
-/** Writes each `$( .. )*` once, for a macro call that is itself in the body of a macro. */
+/**
+ * Replaces each `$( .. )*` with one copy of its contents. This lets us expand a macro call that is inside another
+ * macro's body.
+ */
 export function withoutRepetitions(trees: readonly MacroTree[]): MacroTree[] {
   const result: MacroTree[][] = [];
   for (let at = 0, tree = trees[0]; tree; tree = trees[at]) {

@@ -2,11 +2,11 @@ import type { Span } from '../lex/tokens.js';
 
 export interface Lifetime extends Span {
   kind: 'lifetime';
-  /** With its apostrophe. */
+  /** The name including its apostrophe, such as `'a`. */
   name: string;
 }
 
-/** `Item = T`, or `Item: Bound`. */
+/** A constraint on an associated type, such as `Item = T` or `Item: Bound`. */
 export interface Binding {
   name: string;
   /** The arguments of a generic associated type. */
@@ -21,7 +21,7 @@ export interface Segment extends Span {
   lifetimes: Lifetime[];
   types: Type[];
   bindings: Binding[];
-  /** `Fn(inputs) -> output`. */
+  /** The parenthesized arguments of a segment like `Fn(inputs) -> output`. */
   call: Callable | undefined;
 }
 
@@ -41,9 +41,9 @@ export interface PathType extends Span {
 export interface TraitBound extends Span {
   kind: 'trait';
   path: PathType;
-  /** The lifetimes of its `for<..>`. */
+  /** The lifetimes that the bound's `for<..>` declares. */
   binder: Lifetime[];
-  /** `?Sized`. */
+  /** The bound starts with `?`, as in `?Sized`. */
   isRelaxed: boolean;
 }
 
@@ -54,7 +54,7 @@ export interface UseBound extends Span {
 
 export type Bound = TraitBound | Lifetime | UseBound;
 
-/** `impl ..` or `dyn ..`. Its span takes in a trailing `+`. */
+/** An `impl Bounds` or `dyn Bounds` type. The span includes any trailing `+`. */
 export interface BoundedType extends Span {
   kind: 'impl' | 'dyn';
   bounds: Bound[];
@@ -66,7 +66,7 @@ export type Type =
   | (Span & { kind: 'reference'; lifetime: Lifetime | undefined; isMutable: boolean; inner: Type })
   | (Span & { kind: 'pointer'; isMutable: boolean; inner: Type })
   | (Span & { kind: 'parenthesized'; inner: Type })
-  /** Tuples, arrays and slices; with no elements, also `!` and const arguments. */
+  /** A tuple, array or slice. `!` and const arguments are also represented this way, with no elements. */
   | (Span & { kind: 'tuple'; elements: Type[] })
   | (Span & { kind: 'function' } & Callable)
   | (Span & { kind: 'macro'; name: string });
@@ -74,10 +74,10 @@ export type Type =
 export interface GenericParam extends Span {
   kind: 'lifetime' | 'type' | 'const';
   name: string;
-  /** As written, with any `r#`. */
+  /** The name as written, including any `r#`. */
   spelling: string;
   default: Type | undefined;
-  /** Under a `cfg`, also one that a `cfg_attr` holds. */
+  /** The parameter has a `#[cfg]` attribute, possibly inside a `cfg_attr`. */
   isConditional: boolean;
 }
 
@@ -90,15 +90,15 @@ export interface Predicate {
 export interface Generics {
   params: GenericParam[];
   predicates: Predicate[];
-  /** The `<..>`; where there is none, the empty span at which it would stand. */
+  /** The span of `<..>`. If the item has no generics, the empty span where they would be inserted. */
   list: Span;
 }
 
 export interface Argument {
-  /** The last word of its pattern; `self` for the receiver. */
+  /** The last word of the argument's pattern, or `self` for the receiver. */
   name: string;
   type: Type;
-  /** Under a `cfg`, also one that a `cfg_attr` holds. */
+  /** The argument has a `#[cfg]` attribute, possibly inside a `cfg_attr`. */
   isConditional: boolean;
 }
 
@@ -114,7 +114,7 @@ export interface Header {
   fields: Type[];
 }
 
-/** The name of a type that is a single word, as a generic parameter or `Self` is. */
+/** The name of a type that is a single identifier, such as `T` or `Self`. Undefined for any other type. */
 export function plainName(type: Type | Lifetime | undefined): string | undefined {
   const isPlain = type?.kind === 'path' && !type.qualifier && !type.isGlobal && type.segments.length === 1;
   return isPlain ? type.segments[0]?.name : undefined;

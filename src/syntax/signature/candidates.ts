@@ -2,17 +2,20 @@ import { memoize } from '../../support/collections.js';
 import { isInType } from '../items/outline.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 
-/** A return type that holds `impl`, or a macro that might expand to it. Numbers are token indices. */
+/** A return type that contains `impl`, or a macro that might expand to `impl`. Numbers are token indices. */
 export interface ReturnTypeCandidate {
-  /** The `fn` before it, where there is one. */
+  /** The `fn` keyword of the function, if we found one. */
   keyword: number | undefined;
-  /** Each `impl`, and the name of each macro and `$fragment`. */
+  /** The tokens that may be or produce an `impl Trait`: each `impl`, macro name and `$fragment` in the return type. */
   marks: number[];
   /** The token after the return type. */
   end: number;
 }
 
-/** The `fn` whose header holds the arrow. The search stops at the last candidate, which may be of the same header. */
+/**
+ * Searches backwards from a `->` for its `fn` keyword. If the search reaches the `previous` candidate, both are in the
+ * same signature.
+ */
 function keywordBefore(tokens: Tokens, arrow: number, previous: ReturnTypeCandidate | undefined): number | undefined {
   const group = tokens.group(arrow);
   for (let at = arrow - 1; at > group; at--) {
@@ -49,14 +52,15 @@ function returnTypeAt(tokens: Tokens, arrow: number): Omit<ReturnTypeCandidate, 
   return { marks, end };
 }
 
-/** Every return type of the file that may hold a site, in order. */
+/** Every return type in a file that may contain an `impl Trait`, in source order. */
 export const findCandidates = memoize((tokens: Tokens): ReturnTypeCandidate[] => {
   const candidates: ReturnTypeCandidate[] = [];
   let previous: ReturnTypeCandidate | undefined;
   for (let arrow = tokens.indexOf(Kind.Arrow, 0); arrow >= 0;) {
     const { marks, end } = returnTypeAt(tokens, arrow);
     if (marks.length > 0) {
-      // Past a nested candidate, such as an argument `impl Fn() -> m!()`, the search must go on.
+      // Pass `previous` only if it is at the same depth. A nested candidate, such as an argument `impl Fn() -> m!()`,
+      // must not end the search.
       const keyword = keywordBefore(
         tokens,
         arrow,

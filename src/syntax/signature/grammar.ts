@@ -3,7 +3,10 @@ import type { Parser, TreeCursor } from 'web-tree-sitter';
 import { inDist } from '../../support/dist.js';
 import { cached, lazy } from '../../support/collections.js';
 
-/** A node of tree-sitter's tree as plain data. `from` and `to` index the first and last word that it covers. */
+/**
+ * A node of tree-sitter's syntax tree, as plain data. `from` and `to` are the indices of its first and last word in the
+ * input of `parseWords`.
+ */
 export interface SyntaxNode {
   type: string;
   field: string | null;
@@ -12,7 +15,7 @@ export interface SyntaxNode {
   children: SyntaxNode[];
 }
 
-/** What is used of the global, which Node's types leave out. */
+/** The parts of the `WebAssembly` global that we use. Node's type definitions do not declare it. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
   Instance: new (module: object, imports: object) => object;
@@ -22,10 +25,9 @@ const MAX_CACHED_SHAPES = 4096;
 const shapes = new Map<string, SyntaxNode | undefined>();
 let parser: Parser | undefined;
 
-/** Must have settled before the first parse. */
+/** Loads tree-sitter and its Rust grammar. Await this before the first call of `parseWords`. */
 export const loadGrammar = lazy(async (): Promise<void> => {
-  // The bundle in dist/lib lies as deep as this file, so one path serves both.
-  // Compiling in the background, as the library would, only adds waits.
+  // Compile the WebAssembly synchronously. The library would compile it in the background, which only adds waiting.
   const compile = (name: string): object => new WebAssembly.Module(readFileSync(inDist(name)));
   const instantiateWasm = (imports: object, receive: (instance: object, module: object) => void): void => {
     const runtime = compile('web-tree-sitter.wasm');
@@ -36,7 +38,7 @@ export const loadGrammar = lazy(async (): Promise<void> => {
   parser = new Parser().setLanguage(Language.loadSync(compile('tree-sitter-rust.wasm')));
 });
 
-/** The named nodes that are one word. */
+/** The types of the named tree-sitter nodes that cover exactly one word. */
 const LEAVES = new Set([
   'identifier',
   'type_identifier',
@@ -45,14 +47,17 @@ const LEAVES = new Set([
   'mutable_specifier',
   'integer_literal',
 ]);
-/** By its id, a node's type; empty for punctuation and keywords. */
+/** Caches the name of each tree-sitter node type by its id. The name is empty for punctuation and keywords. */
 const namedTypes = new Map<number, string>();
 
 function namedTypeAt(cursor: TreeCursor): string {
   return cached(namedTypes, cursor.nodeTypeId, () => (cursor.nodeIsNamed ? cursor.nodeType : ''));
 }
 
-/** Each call of the cursor is costly, so words are counted rather than asked for their offsets. */
+/**
+ * Converts the node at the cursor to a `SyntaxNode`. Cursor calls are slow, so we count words instead of asking for
+ * each node's offsets.
+ */
 function shapeAt(cursor: TreeCursor, type: string, from: number): SyntaxNode {
   const shape: SyntaxNode = { type, field: cursor.currentFieldName, from, to: from, children: [] };
   if (LEAVES.has(type) || !cursor.gotoFirstChild()) return shape;
@@ -69,7 +74,7 @@ function shapeAt(cursor: TreeCursor, type: string, from: number): SyntaxNode {
 
 function parse(text: string, wordCount: number): SyntaxNode | undefined {
   if (!parser) throw new Error('the grammar is not loaded');
-  // Recovery from an error can be slow, and its result would be thrown away.
+  // Stop at the first syntax error. tree-sitter's error recovery can be slow, and we would discard its result.
   const tree = parser.parse(text, null, { progressCallback: ({ hasError }) => hasError });
   if (!tree) {
     parser.reset();

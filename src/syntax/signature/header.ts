@@ -14,7 +14,9 @@ const PARAM_KINDS: Record<string, GenericParam['kind']> = {
   const_parameter: 'const',
 };
 
-/** Whether types nest past the limit: in brackets, or in a chain of `&`, `*`, `->` or `::`. */
+/**
+ * Whether a header's types nest deeper than `MAX_TYPE_DEPTH`, counting brackets and chains of `&`, `*`, `->` or `::`.
+ */
 function nestsTooDeeply(pieces: readonly SkeletonWord[]): boolean {
   const outer: number[] = [];
   let depth = 0;
@@ -28,7 +30,7 @@ function nestsTooDeeply(pieces: readonly SkeletonWord[]): boolean {
   return false;
 }
 
-/** A test of whether a token is in an entry of `list` that stands under a `cfg`. */
+/** Returns a test for whether a token is in a parameter of `list` that has a `#[cfg]` attribute. */
 function conditionalIn(tokens: Tokens, list: SyntaxNode | undefined, reader: TypeReader): (token: number) => boolean {
   const entries = list ? tokens.split(reader.token(list) + 1, tokens.at(reader.span(list).end) - 1) : [];
   const conditional = entries.filter(({ first }) => hasCfgWithin(tokens, first, afterOuterAttributes(tokens, first)));
@@ -44,7 +46,7 @@ function readGenerics({ tokens, kind, keyword }: Item, shape: SyntaxNode, reader
     const name = required(field(param, 'name'));
     const bounds = reader.bounds(field(param, 'bounds'));
     const token = reader.token(name);
-    // The span runs to the separator, so that it takes in a `:` or `+` with nothing after it.
+    // Extend the span to the next `,` or `>`, so that it includes a trailing `:` or `+`.
     let after = tokens.at(reader.span(param).end);
     while (tokens.kind(after) === Kind.Plus) after++;
     params.push({
@@ -75,7 +77,8 @@ function readArgument(shape: SyntaxNode, reader: TypeReader): Omit<Argument, 'is
       name: reader.name(shape),
       type: reader.type(required(reader.present(shape).find((child) => child.field === 'type'))),
     };
-  // With no pattern it is a receiver, whose `self` reads as a type, or a trait's argument of edition 2015.
+  // An argument with no pattern is either a receiver like `&self`, which parses as a type, or an anonymous parameter of
+  // edition 2015.
   const type = reader.type(shape);
   const base = type.kind === 'reference' ? type.inner : type;
   const segment = base.kind === 'path' && base.segments.length === 1 ? base.segments[0] : undefined;
@@ -107,7 +110,7 @@ function readHeader(item: Item, shape: SyntaxNode, reader: TypeReader): Header {
   };
 }
 
-/** An item's header as typed data, or why there is none. */
+/** Parses an item's header. On failure, returns the reason. */
 export const parseHeader = memoize((item: Item): Header | 'malformed' | 'too-deep' => {
   const pieces = skeletonOf(item);
   if (pieces.length > MAX_TYPE_DEPTH && nestsTooDeeply(pieces)) return 'too-deep';
@@ -125,7 +128,7 @@ export function headerOf(item: Item): Header | undefined {
   return typeof header === 'string' ? undefined : header;
 }
 
-/** The number of an item's generic parameters, and of the lifetimes among them, read without a parse. */
+/** Counts all of an item's generic parameters, and its lifetime parameters, without parsing the item. */
 export function countGenerics({ tokens, keyword }: Item): { all: number; lifetimes: number } {
   const open = keyword + 2;
   const params = tokens.kind(open) === Kind.Less ? tokens.split(open + 1, tokens.closingAngle(open)) : [];
@@ -134,7 +137,9 @@ export function countGenerics({ tokens, keyword }: Item): { all: number; lifetim
   return { all: params.length, lifetimes: params.filter(isLifetime).length };
 }
 
-/** Whether an impl is of a trait, read without a parse: it has a `for` that opens no binder. */
+/**
+ * Whether an `impl` block implements a trait, judged without parsing: its header has a `for` that is not a `for<'a>`.
+ */
 export function isTraitImpl({ tokens, keyword, body, last }: Item): boolean {
   for (let at = keyword + 1; at < (body ?? last) && !tokens.is(at, 'where'); at = tokens.next(at)) {
     if (tokens.is(at, 'for') && !(tokens.kind(at + 1) === Kind.Less && tokens.kind(at + 2) === Kind.Lifetime))

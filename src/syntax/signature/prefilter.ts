@@ -1,12 +1,19 @@
 import { lazy } from '../../support/collections.js';
 
-// In a `#[doc]` string, an escape such as `\n` may stand right before a word.
+// The text that matters when looking for the end of a return type. In a `#[doc]` string, a word may directly follow an
+// escape such as `\n`.
 const LANDMARKS = /(?:\b|(?<=\\[nrt]))(?:impl|where)\b|\w\s*!\s*[([{]|\/\/.*|\/\*|->|[<>[\]{};]/g;
 
-/** Most return types: one line up to a `;` or a brace that is no const argument, with no `impl`, macro, comment or array. */
+/**
+ * A fast path for most return types: a single line that ends at a `;` or the function's body, with no `impl`, macro,
+ * comment or array.
+ */
 const PLAIN_RETURN_TYPE = /(?:(?!impl)[^{};![/\n]){0,400}(?:[;}]|(?<![<,=]\s*)\{)/y;
 
-/** Reads on from an arrow, leaving LANDMARKS where the return type ends at the latest. */
+/**
+ * Whether the return type that starts at `from` may contain `impl` or a macro. If not, `LANDMARKS.lastIndex` is left at
+ * or after the type's end.
+ */
 function mayBeInReturnType(text: string, from: number, lastImpl: () => number): boolean {
   let brackets = 0;
   let angles = 0;
@@ -28,8 +35,8 @@ function mayBeInReturnType(text: string, from: number, lastImpl: () => number): 
 }
 
 /**
- * A quick test on raw text that lets most files go unread: does `impl` or a macro follow a `->` before the body?
- * It errs only towards yes. Comments are searched too, for doctests.
+ * A quick test, without lexing, for whether `impl` or a macro appears between a `->` and a function's body. It lets us
+ * skip most files. There are false positives but no false negatives. Comments are searched too, for doctests.
  */
 export function mayReturnImplTrait(text: string): boolean {
   const lastImpl = lazy(() => text.lastIndexOf('impl'));
@@ -39,7 +46,7 @@ export function mayReturnImplTrait(text: string): boolean {
     if (!isPlain && mayBeInReturnType(text, arrow + 2, lastImpl)) return true;
     arrow = text.indexOf('->', (isPlain ? PLAIN_RETURN_TYPE : LANDMARKS).lastIndex);
   }
-  // A macro's `-> $t` is a site only if some call passes it one.
+  // In a macro, `-> $t` can be an `impl Trait` only if some call passes an `impl ..` type.
   return (
     text.includes('$') && text.includes('macro_rules') && /->[^{;]{0,200}\$/.test(text) && /[(,:=>]\s*impl\s/.test(text)
   );

@@ -2,12 +2,12 @@ import { afterOuterAttributes } from '../items/attributes.js';
 import { afterRepetition, isInType, type Item, visibilityAt } from '../items/outline.js';
 import { Kind } from '../lex/tokens.js';
 
-/** One word of a skeleton, and the tokens that it stands for. */
+/** One word of a simplified header (see `Skeleton`), and the source tokens that the word stands for. */
 export interface SkeletonWord {
   text: string;
-  /** Where a `for<..>` or `?` before it starts; else the same as `token`. */
+  /** The first token of a `for<..>` or `?` that was dropped before the word. If there is none, the same as `token`. */
   first: number;
-  /** FILLER where the source has nothing. */
+  /** The word's token in the source, or `FILLER` if we added the word. */
   token: number;
   last: number;
 }
@@ -28,9 +28,12 @@ const AFTER_BOUNDS = new Set<number>([
 ]);
 
 /**
- * Reduces an item's header to what decides its types: no attributes, patterns or expressions, and `x` for every name.
- * The grammar rejects some valid Rust (`A + for<'a> B`, a trailing `+`, `T:`, `Vec::<T>`, `try` as a name); a
- * skeleton has none of it. Headers of one shape also share one skeleton, which is parsed once.
+ * Simplifies an item's header before tree-sitter parses it. Attributes, patterns and expressions are dropped, and every
+ * name becomes `x`.
+ *
+ * The grammar rejects some valid Rust (`A + for<'a> B`, a trailing `+`, `T:`, `Vec::<T>`, `try` as a name), and a
+ * skeleton contains none of that. Headers that differ only in their names also get the same skeleton, which is parsed
+ * only once.
  */
 class Skeleton {
   readonly pieces: SkeletonWord[] = [];
@@ -70,7 +73,7 @@ class Skeleton {
       let colon = first;
       while (colon < end && tokens.kind(colon) !== Kind.Colon) colon = tokens.next(colon);
       if (tokens.kind(end - 1) === Kind.Dot) continue;
-      // A repetition may stand for any number of arguments, so it is left in for the parse to fail.
+      // A `$( .. )*` may stand for any number of arguments, so we leave it in and let the parse fail.
       const hasPattern = colon < end && tokens.kind(first) !== Kind.Dollar;
       if (hasPattern) this.put(NAME, colon - 1);
       this.putRange(hasPattern ? colon : tokens.is(first, 'mut') ? first + 1 : first, end);
@@ -93,13 +96,16 @@ class Skeleton {
     this.put('}', tokens.closer(body));
   }
 
-  /** The grammar takes few kinds of type as the subject of a predicate, so each is put in parentheses. */
+  /**
+   * Emits a `where` clause. The grammar accepts only a few kinds of type before a predicate's `:`, so each type is put
+   * in parentheses.
+   */
   private putWhereClause(keyword: number): number {
     const { tokens, body, last } = this.item;
     this.hasWhereClause = true;
     let end = keyword + 1;
     while (end < this.limit && end !== body && !(end === last && tokens.kind(end) === Kind.Semicolon)) {
-      // An alias may have its clause before the `=`.
+      // A type alias may have its `where` clause before the `=`.
       if (tokens.kind(end) === Kind.Equals) break;
       end = tokens.nextOutsideAngles(end);
     }
@@ -122,7 +128,7 @@ class Skeleton {
     return at >= this.limit || AFTER_BOUNDS.has(this.item.tokens.kind(at)) || this.item.tokens.is(at, 'where');
   }
 
-  /** Emits what the token at `at` starts, and returns the next one to look at. */
+  /** Emits the skeleton words for the token at `at`, and returns the index of the next token to process. */
   private putToken(at: number): number {
     const { tokens } = this.item;
     const following = tokens.kind(at + 1);
@@ -130,7 +136,7 @@ class Skeleton {
       case Kind.Word:
         return this.putWord(at);
       case Kind.Lifetime:
-        // The grammar takes no lifetime as the first bound.
+        // The grammar rejects a lifetime as the first bound, as in `impl 'a + Trait`, so emit a plain name there.
         this.put(['impl', 'dyn'].includes(tokens.word(at - 1)) ? NAME : `'${NAME}`, at);
         return at + 1;
       case Kind.Literal:
@@ -196,7 +202,7 @@ class Skeleton {
     let last = at;
     if (word === 'use' && following === Kind.Less) last = tokens.closingAngle(at + 1);
     else if (following === Kind.Bang && tokens.isOpener(at + 2) && !STRUCTURAL.has(word)) last = tokens.closer(at + 2);
-    // On edition 2015 `dyn` is a name wherever no bound follows.
+    // On edition 2015, `dyn` is an ordinary identifier unless a bound follows.
     const isName = !STRUCTURAL.has(word) || (word === 'dyn' && this.endsBounds(at + 1));
     this.put(isName ? NAME : word, at, last);
     return last + 1;

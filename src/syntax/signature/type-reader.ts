@@ -3,7 +3,7 @@ import type { SyntaxNode } from './grammar.js';
 import { FILLER, type SkeletonWord } from './skeleton.js';
 import { Kind, type Span, type Tokens } from '../lex/tokens.js';
 
-/** The grammar accepted something that is no valid type. */
+/** Thrown when tree-sitter's grammar has accepted something that is not a valid type. */
 export class MalformedType extends Error {}
 
 export function field(shape: SyntaxNode, name: string): SyntaxNode | undefined {
@@ -17,7 +17,10 @@ export function required<T>(value: T | undefined): T {
   return value;
 }
 
-/** The children at the right edge of a type, through which a misplaced `+` is found. */
+/**
+ * For each kind of type that ends in another type, the field that holds the inner type. The grammar may wrongly attach
+ * a `+` there.
+ */
 const RIGHT_EDGE = new Map([
   ['abstract_type', 'trait'],
   ['dynamic_type', 'trait'],
@@ -35,7 +38,10 @@ function hasPlus(shape: SyntaxNode | undefined): boolean {
   return shape !== undefined && (shape.type === 'bounded_type' || hasPlus(rightEdge(shape)));
 }
 
-/** The operands of a chain of `+`. In valid Rust each belongs to the outermost list, wherever the grammar hung it. */
+/**
+ * The operands of `A + B + C`. In `impl Fn() -> A + B` the grammar may attach `+ B` to `A`, but in valid Rust it
+ * belongs to the outermost bounds.
+ */
 function operands(shape: SyntaxNode): SyntaxNode[] {
   if (!hasPlus(shape)) return [shape];
   const reversed: SyntaxNode[] = [];
@@ -54,7 +60,7 @@ function operands(shape: SyntaxNode): SyntaxNode[] {
   return [left, ...spilled, ...reversed.reverse()];
 }
 
-/** Turns the shapes of a parsed skeleton into types, with names and spans from the source. */
+/** Converts the syntax nodes of a parsed `Skeleton` into `Type`s, with the real names and spans from the source. */
 export class TypeReader {
   constructor(
     private readonly tokens: Tokens,

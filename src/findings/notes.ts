@@ -32,7 +32,7 @@ function prematureEditionNote(patches: readonly FunctionPatch[]): string[] {
  * no such note.
  */
 function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Scan, locator: Locator): string[] {
-  const enclosures = templates.flatMap(({ scanned, span }) =>
+  const places = templates.flatMap(({ scanned, span }) =>
     scanned.edition < 2024 ? [locator.show(scanned.scope.source, span.start)] : [],
   );
   return [
@@ -41,10 +41,10 @@ function unseenCodeNotes({ buildOutputUsers }: Selection, { templates }: Scan, l
       : [
           `the output of a build script is included in ${someOf(buildOutputUsers.map((file) => locator.path(file)).sort())}, and is not read; if a function in it returns \`impl Trait\`, make the script write \`use<..>\``,
         ]),
-    ...(enclosures.length === 0
+    ...(places.length === 0
       ? []
       : [
-          `a \`quote!\` template returns \`impl Trait\` at ${someOf(enclosures.sort())}, and the code that it generates is not read; check by hand whether that needs \`use<..>\``,
+          `a \`quote!\` template returns \`impl Trait\` at ${someOf(places.sort())}, and the code that it generates is not read; check by hand whether that needs \`use<..>\``,
         ]),
   ];
 }

@@ -2,7 +2,7 @@
 import {
   type Bound,
   type BoundedType,
-  type Callable,
+  type FnSignature,
   type Header,
   type Lifetime,
   pathsOf,
@@ -97,7 +97,7 @@ function lifetimesOf(
   return Array.from({ length: count }, (_, index) => elide(environment, { form, span: path, segment, index, count }));
 }
 
-function lowerCallable(environment: Environment, { inputs, output }: Callable): Ty[] {
+function lowerCallable(environment: Environment, { inputs, output }: FnSignature): Ty[] {
   const inner = { ...environment, elision: undefined };
   return [output ? lower(inner, output) : CONCRETE_TYPE, ...inputs.map((input) => lower(inner, input))];
 }

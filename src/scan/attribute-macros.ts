@@ -23,7 +23,7 @@ export interface MacroOnFunction {
 type UseBoundSupport = Omit<MacroOnFunction, 'name'>;
 
 /** A procedural macro that a path may refer to, and what we know about its version. */
-interface Provider {
+interface ResolvedProcMacro {
   known: KnownMacro | undefined;
   /** The version of the macro's package in Cargo.lock, or else the lowest version that the manifest allows. */
   version: string | undefined;
@@ -37,7 +37,7 @@ function isOlder(version: string, than: string): boolean {
   return version.localeCompare(than, 'en', { numeric: true }) < 0;
 }
 
-function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: MacroOrigin): Provider[] {
+function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: MacroOrigin): ResolvedProcMacro[] {
   const sameName = (a: string, b: string): boolean => a.replaceAll('_', '-') === b.replaceAll('_', '-');
   const matches = hops.map(({ packageName, macro }) =>
     KNOWN_MACROS.find(({ packages, name }) => name === macro && packages.some((one) => sameName(one, packageName))),
@@ -62,20 +62,20 @@ function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: Mac
   ];
 }
 
-const providersByPath = memoize<Scope, Map<string, Provider[]>>(() => new Map());
+const providersByPath = memoize<Scope, Map<string, ResolvedProcMacro[]>>(() => new Map());
 
 function spelled({ isGlobal, names }: SimplePath): string {
   return (isGlobal ? '::' : '') + names.join('::');
 }
 
-function providersOf(scope: Scope, path: SimplePath): Provider[] {
+function providersOf(scope: Scope, path: SimplePath): ResolvedProcMacro[] {
   return cached(providersByPath(scope), spelled(path), () =>
     originsOf(scope, path).flatMap((origin) => providerOf(scope, origin)),
   );
 }
 
-function verdictOf(
-  { known, version, oldSyn, mayBeOld }: Provider,
+function useBoundSupportOf(
+  { known, version, oldSyn, mayBeOld }: ResolvedProcMacro,
   fn: RpitFunction,
   isInBody: boolean,
 ): UseBoundSupport {
@@ -86,8 +86,8 @@ function verdictOf(
     };
   if (!known) return { useBound: 'unknown' };
   const { refusal, packages } = known;
-  const isMended = refusal?.until !== undefined && version !== undefined && !isOlder(version, refusal.until);
-  if (refusal && !isInBody && !isMended && (refusal.only?.(fn) ?? true))
+  const isFixedUpstream = refusal?.until !== undefined && version !== undefined && !isOlder(version, refusal.until);
+  if (refusal && !isInBody && !isFixedUpstream && (refusal.only?.(fn) ?? true))
     return { useBound: 'refuses', why: refusal.why + (refusal.until ? ` before ${packages[0]} ${refusal.until}` : '') };
   return mayBeOld
     ? { useBound: 'unknown', why: 'there is no Cargo.lock to tell which version of syn that macro uses' }
@@ -95,9 +95,9 @@ function verdictOf(
 }
 
 /** The least favourable answer. If `cfg` chooses among several macros, a patch must work with all of them. */
-function worstOf(verdicts: readonly UseBoundSupport[]): UseBoundSupport {
+function worstOf(answers: readonly UseBoundSupport[]): UseBoundSupport {
   const having = (wanted: UseBoundSupport['useBound']): UseBoundSupport | undefined =>
-    verdicts.find(({ useBound: list }) => list === wanted);
+    answers.find(({ useBound }) => useBound === wanted);
   return having('refuses') ?? having('unknown') ?? having('accepts') ?? { useBound: 'unknown' };
 }
 
@@ -111,10 +111,10 @@ function attributesOn(fn: RpitFunction): MacroOnFunction[] {
     // meant for a type.
     if (providers.length === 0 && (isRelayed || isInPrelude(path))) return [];
     for (const helper of providers.flatMap(({ known }) => known?.helpers ?? [])) helpers.add(helper);
-    const verdicts = providers.map((provider) => verdictOf(provider, fn, isInBody));
-    return { name: `#[${spelled(path)}]`, ...worstOf(verdicts) };
+    const answers = providers.map((provider) => useBoundSupportOf(provider, fn, isInBody));
+    return { name: `#[${spelled(path)}]`, ...worstOf(answers) };
   });
-  return [...groupBy(macros, ({ name }) => name)].map(([name, verdicts]) => ({ name, ...worstOf(verdicts) }));
+  return [...groupBy(macros, ({ name }) => name)].map(([name, answers]) => ({ name, ...worstOf(answers) }));
 }
 
 /**
@@ -126,8 +126,8 @@ function callsAround(fn: RpitFunction): MacroOnFunction[] {
     const path = frame.kind === 'call' ? pathEndingAt(frame.scope.source.tokens, frame.name) : undefined;
     if (!path) return [];
     const known = providersOf(frame.scope, path).filter((provider) => provider.known?.isFunctionLike);
-    const verdict = worstOf(known.map((provider) => verdictOf(provider, fn, false)));
-    return verdict.useBound === 'refuses' ? { name: `${spelled(path)}!`, ...verdict } : [];
+    const support = worstOf(known.map((provider) => useBoundSupportOf(provider, fn, false)));
+    return support.useBound === 'refuses' ? { name: `${spelled(path)}!`, ...support } : [];
   });
 }
 

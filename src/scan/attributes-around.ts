@@ -21,7 +21,7 @@ export interface AttributeAround {
   isRelayed: boolean;
 }
 
-type Written = Pick<AttributeAround, 'attribute' | 'scope'>;
+type ScopedAttribute = Pick<AttributeAround, 'attribute' | 'scope'>;
 
 /** The attributes in `from..to` that are attached to a token which passes `test`. */
 function attributesBefore(tokens: Tokens, from: number, to: number, test: (next: number) => boolean): Attribute[] {
@@ -34,14 +34,14 @@ function attributesBefore(tokens: Tokens, from: number, to: number, test: (next:
   return found;
 }
 
-const passedBy = memoize((calls: readonly Occurrence[]): Written[] =>
+const passedBy = memoize((calls: readonly Occurrence[]): ScopedAttribute[] =>
   calls.flatMap(({ source: { tokens }, token, enclosure: { scope } }) =>
     attributesBefore(tokens, token, tokens.closer(token + 2), () => true).map((attribute) => ({ attribute, scope })),
   ),
 );
 
 /** The attributes that a `#[$meta]` on an item may stand for: every attribute in every call of the enclosing macro. */
-function passedTo({ tokens, first, keyword }: Item, macros: readonly MacroFrame[]): Written[] {
+function passedTo({ tokens, first, keyword }: Item, macros: readonly MacroFrame[]): ScopedAttribute[] {
   const isFragment = (at: number): boolean => isOuterAttribute(tokens, at) && tokens.spelling(at + 2).startsWith('$');
   if (!tokens.some(first, keyword, isFragment)) return [];
   return macros.flatMap((frame) =>
@@ -54,7 +54,7 @@ const putOnFragments = memoize(({ tokens, keyword, last }: Item): Attribute[] =>
 );
 
 /** The attributes that a called macro adds to its input, as in `$(#[traced] $item)*`. */
-function addedBy({ kind, name, keyword, tokens }: Item, scope: Scope): Written[] {
+function addedBy({ kind, name, keyword, tokens }: Item, scope: Scope): ScopedAttribute[] {
   if (kind !== 'macro-call' || name === 'cfg_if' || isExpressionMacro(name)) return [];
   return definitionsOf(scope, tokens.indexOf(Kind.Bang, keyword) - 1)
     .flatMap(({ item }) => putOnFragments(item))

@@ -15,13 +15,13 @@ import type { ScannedSource } from './scanned-source.js';
 import type { SkipReason } from './skips.js';
 
 export function scannedFile(
-  [scope, ...twins]: FileScopes,
+  [scope, ...otherScopes]: FileScopes,
   options: SourceOptions,
   skippedRules: readonly string[] = [],
 ): ScannedSource {
   return {
     scope,
-    otherScopes: twins,
+    otherScopes,
     host: scope,
     edition: options.edition ?? scope.crate.edition,
     skippedRules,

@@ -43,7 +43,7 @@ function parsed(scanned: ScannedSource, item: Item): Header | undefined {
 }
 
 /** Why we cannot name a header's generic parameters in a `use<..>` bound. Undefined if we can. */
-function parameterFault({ macros }: Enclosure, { tokens }: Item, { generics }: Header): string | undefined {
+function obstacleInGenerics({ macros }: Enclosure, { tokens }: Item, { generics }: Header): string | undefined {
   if (hasCfgWithin(tokens, tokens.at(generics.list.start), tokens.at(generics.list.end)))
     return 'a generic parameter is under `cfg`';
   const isOdd = generics.params.some(
@@ -63,10 +63,10 @@ export function readRpitFunction(
   scanned: ScannedSource,
   enclosure: Enclosure,
   item: Item,
-  embedding: MacroContext,
+  macroContext: MacroContext,
   { rules, optOuts }: Pick<RpitFunction, 'rules' | 'optOuts'>,
 ): RpitFunction | string {
-  if (embedding.kind === 'unknown' && !embedding.isEnclosed) return embedding.reason;
+  if (macroContext.kind === 'unknown' && !macroContext.isEnclosed) return macroContext.reason;
   const container = enclosure.container?.kind === 'macro-rules' ? undefined : enclosure.container;
   const header = parsed(scanned, item);
   const outer = container && parsed(scanned, container);
@@ -74,12 +74,12 @@ export function readRpitFunction(
     if (enclosure.macros.length > 0) return 'a macro builds part of its signature or of its impl';
     return header ? 'the header of its impl could not be parsed' : UNREADABLE;
   }
-  if (!container && embedding.kind !== 'in-trait' && header.arguments[0]?.name === 'self')
+  if (!container && macroContext.kind !== 'in-trait' && header.arguments[0]?.name === 'self')
     return 'it is a method, but no impl was found around it';
   const obstacle =
     (hasUnclosedAround(enclosure) ? 'a bracket around it is never closed' : undefined) ??
-    parameterFault(enclosure, item, header) ??
-    (container && outer && parameterFault(enclosure, container, outer));
+    obstacleInGenerics(enclosure, item, header) ??
+    (container && outer && obstacleInGenerics(enclosure, container, outer));
   return {
     scanned,
     item,
@@ -87,10 +87,10 @@ export function readRpitFunction(
     header,
     container,
     outer,
-    isInTrait: embedding.kind === 'in-trait' || isTraitContainer(container),
+    isInTrait: macroContext.kind === 'in-trait' || isTraitContainer(container),
     rules,
     optOuts,
     obstacle,
-    unknownMacro: embedding.kind === 'unknown' ? embedding.reason : undefined,
+    unknownMacro: macroContext.kind === 'unknown' ? macroContext.reason : undefined,
   };
 }

@@ -106,8 +106,8 @@ class FileScanner {
     if (first === undefined) return;
     if (enclosure.isData && isInTemplate(enclosure) && !hasUseBound(tokens, candidate))
       this.scan.templates.push({ scanned, span: tokens.span(first) });
-    const embedding = macroContextOf(enclosure);
-    if (embedding.kind === 'data') return;
+    const macroContext = macroContextOf(enclosure);
+    if (macroContext.kind === 'data') return;
     if (sites.length > MAX_SITES_IN_SIGNATURE)
       throw new FileError(path, `one return type has more \`impl Trait\` than the limit of ${MAX_SITES_IN_SIGNATURE}`);
     this.scan.siteCount += sites.length;
@@ -115,9 +115,9 @@ class FileScanner {
     const optOuts = optOutsAt(scanned, enclosure, item, this.options);
     const read = (): RpitFunction | string =>
       fnItem
-        ? readRpitFunction(scanned, enclosure, fnItem, embedding, { rules: this.rules, optOuts })
-        : embedding.kind === 'unknown'
-          ? embedding.reason
+        ? readRpitFunction(scanned, enclosure, fnItem, macroContext, { rules: this.rules, optOuts })
+        : macroContext.kind === 'unknown'
+          ? macroContext.reason
           : UNREADABLE;
     // If the user has opted out of every rule here, exceeding a size limit is not an error.
     const fn = [...this.rules].every((rule) => optOutOf(optOuts, rule)) ? (attempt(read) ?? UNREADABLE) : read();
@@ -132,8 +132,8 @@ class FileScanner {
     // Report an unreadable site only if edition 2024 could change what it captures.
     const unseen = sites.filter((mark) => !seen.includes(tokens.start(mark)));
     const isInTrait =
-      embedding.kind === 'in-trait' ||
-      (isTraitContainer(enclosure.container) && (embedding.kind !== 'unknown' || embedding.isEnclosed));
+      macroContext.kind === 'in-trait' ||
+      (isTraitContainer(enclosure.container) && (macroContext.kind !== 'unknown' || macroContext.isEnclosed));
     if (
       unseen.length === 0 ||
       isInTrait ||

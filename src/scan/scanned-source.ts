@@ -42,12 +42,12 @@ export function hasPossibleSite(file: Source, origin: DocContext): boolean {
 
 /**
  * A file and its doctests, or nothing if none of them can return `impl Trait`. Finding the file's crate means reading
- * other files, so that callback is called only when needed.
+ * other files, so `findCrate` is called only when needed.
  */
-export function scannedSourcesOf(file: Source, origin: DocContext, enclosure: () => ScannedSource): ScannedSource[] {
+export function scannedSourcesOf(file: Source, origin: DocContext, findCrate: () => ScannedSource): ScannedSource[] {
   const doctests = doctestsWithCandidates(file, origin);
   if (doctests.length === 0 && !hasCandidates(file)) return [];
-  const scanned = enclosure();
+  const scanned = findCrate();
   return [scanned, ...doctests.map((doctest) => scannedDoctest(scanned, doctest))];
 }
 

@@ -60,8 +60,8 @@ export interface Selection {
 /** A selection of a single text, such as standard input, that belongs to no package. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
   const program = new Program(new Manifests());
-  const homes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
-  const scanned = scannedFile(homes, options);
+  const scopes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
+  const scanned = scannedFile(scopes, options);
   const fault = lineEndingError(file, text);
   return {
     sources: fault ? [] : withoutRepeats(scannedSourcesOf(scanned.scope.source, scanned.scope.crate, () => scanned)),
@@ -82,11 +82,11 @@ export function selectText(file: string, text: string, options: SourceOptions): 
   };
 }
 
-class Selector {
+class SelectionBuilder {
   private readonly walked: Walk;
   private readonly program: Program;
   private readonly exclusions: Exclusions;
-  private readonly placer: CrateFinder;
+  private readonly crateFinder: CrateFinder;
   private readonly packages = new Set<Package>();
   private readonly found: Map<string, FoundFile>;
   private readonly taken = new Map<string, FoundFile>();
@@ -111,7 +111,13 @@ class Selector {
     this.found = new Map(this.walked.files.map((file) => [file.path, file]));
     this.program = new Program(manifests, new Set(this.found.keys()), cwd);
     this.exclusions = new Exclusions(manifests, given, cwd, options.exclude);
-    this.placer = new CrateFinder(this.program, manifests, this.exclusions, this.walked.packageDirectories, options);
+    this.crateFinder = new CrateFinder(
+      this.program,
+      manifests,
+      this.exclusions,
+      this.walked.packageDirectories,
+      options,
+    );
   }
 
   select(): Selection {
@@ -120,11 +126,11 @@ class Selector {
     // Reading a file can add the files that it includes to `found`, and this loop then visits them too.
     for (const file of this.found.values()) if (attempt(() => this.read(file), report)) possible.push(file);
     const scanned = possible.flatMap((file) => guarded(file.path, () => this.sourcesIn(file), report) ?? []);
-    for (const [file, error] of this.unreadable) if (!attempt(() => this.passesOver(file, undefined))) report(error);
-    const declined = new SkippedFileCounter(this.placer, [...this.packages]);
+    for (const [file, error] of this.unreadable) if (!attempt(() => this.skipIfNotCode(file, undefined))) report(error);
+    const declined = new SkippedFileCounter(this.crateFinder, [...this.packages]);
     const skips = [
       ...this.declined.map(([file, reason]) => declined.skipOf(file, reason)),
-      ...walked.skipped.map((passed) => declined.skipOfUnwalked(passed)),
+      ...walked.skipped.map((skipped) => declined.skipOfUnwalked(skipped)),
     ];
     for (const skip of skips) if (skip) this.skips.set(skip.file, skip);
     for (const directory of walked.packageDirectories.filter((one) => !exclusions.isExcludedByFlag(one, true)))
@@ -140,7 +146,9 @@ class Selector {
       packages: [...this.packages],
       crates: () => [...this.packages].flatMap((pkg) => program.cratesOf(pkg)),
       packageAt: (directory) =>
-        exclusions.isExcludedByFlag(path.join(directory, 'Cargo.toml')) ? undefined : this.placer.packageAt(directory),
+        exclusions.isExcludedByFlag(path.join(directory, 'Cargo.toml'))
+          ? undefined
+          : this.crateFinder.packageAt(directory),
       scannedSourceOf: (file) => this.inItsCrate(taken.get(file)),
       sourceOf: (file) => program.source(file),
       whySkipped: (file) => cached(this.skipReasons, file, () => this.whySkipped(file)),
@@ -160,13 +168,15 @@ class Selector {
 
   private inItsCrate(found: FoundFile | undefined): ScannedSource | undefined {
     const source = found && this.program.source(found.path);
-    return source && cached(this.scannedFiles, source, () => attempt(() => this.placer.scannedSourceOf(source, found)));
+    return (
+      source && cached(this.scannedFiles, source, () => attempt(() => this.crateFinder.scannedSourceOf(source, found)))
+    );
   }
 
   private whySkipped(file: string): SkipReason | undefined {
     const found = this.taken.get(file);
     if (!found) return this.skips.get(file)?.reason ?? this.whyNotIncluded(file);
-    return found.isNamed ? undefined : attempt(() => this.placer.whyNotCode(found, this.inItsCrate(found)));
+    return found.isNamed ? undefined : attempt(() => this.crateFinder.whyNotCode(found, this.inItsCrate(found)));
   }
 
   /**
@@ -180,7 +190,7 @@ class Selector {
     // `impl Trait`.
     if (manifests.isBrokenAt(directory) && !mayReturnImplTrait(attempt(() => readText(file)) ?? '')) return false;
     if (this.exclusions.isExcluded(file, directory)) return this.decline(found, 'excluded');
-    const pkg = this.placer.packageAt(directory);
+    const pkg = this.crateFinder.packageAt(directory);
     const text = attempt(
       () => readText(file),
       (error) => this.unreadable.push([found, error]),
@@ -189,7 +199,7 @@ class Selector {
     if (pkg && mayLoadFileAbove(text)) program.packagesLoadingAbove.add(pkg);
     program.noteScript(file, text);
     const includes = mayInclude(text);
-    if (includes) this.placer.dataFiles.includers.push(file);
+    if (includes) this.crateFinder.dataFiles.includers.push(file);
     if (mayLoadUnwalked(text)) this.addLoadedBy(new Source(file, text), pkg);
     if (!isNamed && isGenerated(text)) return this.decline(found, 'generated');
     this.taken.set(file, found);
@@ -218,7 +228,7 @@ class Selector {
   }
 
   private isUnwalked(file: string): boolean {
-    const isInUnwalked = this.walked.skipped.some((passed) => isInside(passed.path, file));
+    const isInUnwalked = this.walked.skipped.some((skipped) => isInside(skipped.path, file));
     return isInUnwalked || ignoreLookupOf(this.manifests).rulesIn(path.dirname(file)).isIgnored(file, false);
   }
 
@@ -231,10 +241,10 @@ class Selector {
   private sourcesIn(found: FoundFile): ScannedSource[] {
     const source = this.program.source(found.path);
     if (!source) return [];
-    const origin = { loader: this.program, pkg: this.placer.packageAt(found.directory) };
-    const sources = scannedSourcesOf(source, origin, () => this.placer.scannedSourceOf(source, found));
+    const origin = { loader: this.program, pkg: this.crateFinder.packageAt(found.directory) };
+    const sources = scannedSourcesOf(source, origin, () => this.crateFinder.scannedSourceOf(source, found));
     const [own] = sources;
-    if (!own || !this.passesOver(found, own)) {
+    if (!own || !this.skipIfNotCode(found, own)) {
       for (const { path: file } of includedDocs(source, origin)) this.included.add(file);
       return sources;
     }
@@ -243,8 +253,8 @@ class Selector {
   }
 
   /** Skips a file that is not code, unless the user gave its path explicitly. Returns true if the file was skipped. */
-  private passesOver(found: FoundFile, scanned: ScannedSource | undefined): boolean {
-    const reason = found.isNamed ? undefined : this.placer.whyNotCode(found, scanned);
+  private skipIfNotCode(found: FoundFile, scanned: ScannedSource | undefined): boolean {
+    const reason = found.isNamed ? undefined : this.crateFinder.whyNotCode(found, scanned);
     if (reason === undefined) return false;
     this.taken.delete(found.path);
     this.skips.set(found.path, { reason, file: found.path, changesMeaning: false });
@@ -277,7 +287,7 @@ export function selectPaths(
   options: PathOptions,
   manifests = new Manifests(),
 ): Selection {
-  return new Selector(
+  return new SelectionBuilder(
     paths.map((one) => path.resolve(cwd, one)),
     cwd,
     options,

@@ -17,19 +17,19 @@ import type { Skip, SkipReason } from './skips.js';
 export class SkippedFileCounter {
   /** @param packages the packages that contain the files to be patched */
   constructor(
-    private readonly placer: CrateFinder,
+    private readonly crateFinder: CrateFinder,
     private readonly packages: readonly Package[],
   ) {}
 
   /** The report for a skipped file. Undefined if the file cannot have an `impl Trait` return type. */
   skipOf(found: FoundFile, reason: SkipReason, isOwn = true): Skip | undefined {
     const { path: file, directory } = found;
-    const { placer } = this;
+    const { crateFinder } = this;
     const text = attempt(() => readText(file)) ?? '';
     if (!mayReturnImplTrait(text) && !mayIncludeDocs(text)) return undefined;
-    const source = placer.program.adopt(file, text);
+    const source = crateFinder.program.adopt(file, text);
     const quietly = (test: () => boolean): boolean | undefined => guarded(file, test, () => undefined);
-    const origin = { loader: placer.program, pkg: attempt(() => placer.packageAt(directory)) };
+    const origin = { loader: crateFinder.program, pkg: attempt(() => crateFinder.packageAt(directory)) };
     if (quietly(() => hasPossibleSite(source, origin)) === false) return undefined;
     return { reason, file, changesMeaning: isOwn && (quietly(() => this.isMigrated(source, found)) ?? false) };
   }
@@ -52,15 +52,15 @@ export class SkippedFileCounter {
 
   /** Whether a file is code that would move to edition 2024 with the files of the run. */
   private isMigrated(source: Source, found: FoundFile): boolean {
-    const scanned = this.placer.scannedSourceOf(source, found);
+    const scanned = this.crateFinder.scannedSourceOf(source, found);
     return scanned.edition < 2024 && this.isCodeOfRun(found, scanned);
   }
 
   /** Whether a file is code, and in one of the workspaces that the run edits. */
   isCodeOfRun(found: FoundFile, scanned: ScannedSource): boolean {
-    const { placer, packages } = this;
-    const root = placer.packageAt(found.directory)?.root;
+    const { crateFinder, packages } = this;
+    const root = crateFinder.packageAt(found.directory)?.root;
     if (root && packages.length > 0 && !packages.some((pkg) => pkg.root === root)) return false;
-    return placer.whyNotCode(found, scanned) === undefined;
+    return crateFinder.whyNotCode(found, scanned) === undefined;
   }
 }

@@ -11,7 +11,7 @@ import { isWarned, type LintLevel, lintLevelsAround } from './lint-levels.js';
 import type { ScannedSource } from './scanned-source.js';
 
 /** A position in a file or doctest where we need to know the level of the `unsafe_code` lint. */
-interface LintedPlace {
+interface LintPosition {
   scope: Scope;
   token: number;
 }
@@ -35,7 +35,7 @@ function isDisabledBy(conditions: readonly string[], { setBy }: LintLevel): bool
  * The `unsafe_code` levels that may be in force at a position. A nearer level overrides outer levels only if it is not
  * in a `cfg_attr`.
  */
-function possibleLevels({ host }: ScannedSource, { scope, token }: LintedPlace): LintLevel[] {
+function possibleLevels({ host }: ScannedSource, { scope, token }: LintPosition): LintLevel[] {
   const conditions = conditionsAround(enclosureOf(scope, token), itemAt(scope.source.tokens, token));
   const levels = lintLevelsAround({ scope, host }, token, 'unsafe_code').filter(
     (one) => !isDisabledBy(conditions, one),
@@ -64,7 +64,7 @@ export function unsafeCodePolicyAt(scanned: ScannedSource, token: number): Unsaf
           setBy?.scope.source === scope.source && setBy.name > macro.rule.transcriber && setBy.name < token,
       )
     : [];
-  const places: LintedPlace[] = macro
+  const places: LintPosition[] = macro
     ? calls
         .filter(({ enclosure }) => enclosure.scope.crate === scope.crate)
         .map((call) => ({ scope: fileOf(call.enclosure.scope), token: call.token }))

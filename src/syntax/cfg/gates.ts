@@ -6,7 +6,7 @@ import { FILE_GROUP, Kind, type Span, type Tokens } from '../lex/tokens.js';
 import { allOf, ALWAYS, anyOf, type Cfg, cfgAt, isSet, not } from './predicate.js';
 
 /** A span of code that is compiled only if `cfg` holds. `cfg` does not include the conditions of the enclosing code. */
-export interface Gate {
+export interface CfgGate {
   span: Span;
   /** Where the condition is written: the attribute, or the `else` of a `cfg_if!`. */
   marker: Span;
@@ -14,7 +14,7 @@ export interface Gate {
 }
 
 /** An attribute, with the combined condition (`guard`) of any `cfg_attr`s around it. */
-export interface GuardedAttribute {
+export interface ConditionalAttribute {
   name: string;
   /** The token index of the attribute's name. */
   at: number;
@@ -32,7 +32,7 @@ const INERT_ATTRIBUTES = new Set(
 const BLOCK_KEYWORDS = new Set(['if', 'match', 'for', 'while', 'loop', 'unsafe']);
 const MAX_CFG_ATTR_DEPTH = 8;
 
-function guardedAt(tokens: Tokens, at: number, guard = ALWAYS, depth = 0): GuardedAttribute[] {
+function guardedAt(tokens: Tokens, at: number, guard = ALWAYS, depth = 0): ConditionalAttribute[] {
   const name = tokens.word(at);
   if (name !== 'cfg_attr' || !tokens.isOpener(at + 1) || depth > MAX_CFG_ATTR_DEPTH) return [{ name, at, guard }];
   const cfg = cfgAt(tokens, at + 2);
@@ -41,7 +41,7 @@ function guardedAt(tokens: Tokens, at: number, guard = ALWAYS, depth = 0): Guard
 }
 
 /** The condition that a `#[cfg]` or `#[test]` attribute puts on its item. Empty for any other attribute. */
-function requirementOf(tokens: Tokens, { name, at, guard }: GuardedAttribute): Cfg[] {
+function requirementOf(tokens: Tokens, { name, at, guard }: ConditionalAttribute): Cfg[] {
   const cfg = name === 'cfg' ? cfgAt(tokens, at + 2) : name === 'test' ? isSet('test') : undefined;
   return cfg ? [guard === ALWAYS ? cfg : anyOf([not(guard), cfg])] : [];
 }
@@ -84,13 +84,13 @@ function spanUnderInner(tokens: Tokens, hash: number): Span {
   return group === FILE_GROUP ? { start: 0, end: tokens.text.length } : tokens.span(group, tokens.closer(group));
 }
 
-function gatesOfAttribute(tokens: Tokens, hash: number): Gate[] {
+function gatesOfAttribute(tokens: Tokens, hash: number): CfgGate[] {
   const isInner = isInnerAttribute(tokens, hash);
   if (!isInner && !isOuterAttribute(tokens, hash)) return [];
   if (!isInner && tokens.is(hash - 1, 'if')) return tokens.is(hash - 2, 'else') ? [] : gatesOfCfgIf(tokens, hash - 1);
   const bracket = hash + (isInner ? 2 : 1);
   const marker = tokens.span(hash, tokens.closer(bracket));
-  return guardedAt(tokens, bracket + 1).flatMap((attribute): Gate[] => {
+  return guardedAt(tokens, bracket + 1).flatMap((attribute): CfgGate[] => {
     const { name, at, guard } = attribute;
     if (guard !== ALWAYS && !INERT_ATTRIBUTES.has(name)) {
       const last = tokens.isOpener(at + 1) ? tokens.closer(at + 1) : at;
@@ -108,7 +108,7 @@ function gatesOfAttribute(tokens: Tokens, hash: number): Gate[] {
  * Makes branches exclusive, as in an `if`/`else` chain: each branch also requires that no earlier branch's condition
  * holds.
  */
-function firstThatHolds(branches: readonly Gate[]): Gate[] {
+function firstThatHolds(branches: readonly CfgGate[]): CfgGate[] {
   return branches.map((branch, index) => ({
     ...branch,
     cfg: allOf([...branches.slice(0, index).map(({ cfg }) => not(cfg)), branch.cfg]),
@@ -116,8 +116,8 @@ function firstThatHolds(branches: readonly Gate[]): Gate[] {
 }
 
 /** The gates of a `cfg_if!` chain: `if #[cfg(unix)] { .. } else if #[cfg(windows)] { .. } else { .. }`. */
-function gatesOfCfgIf(tokens: Tokens, firstIf: number): Gate[] {
-  const branches: Gate[] = [];
+function gatesOfCfgIf(tokens: Tokens, firstIf: number): CfgGate[] {
+  const branches: CfgGate[] = [];
   for (let at = firstIf; ;) {
     if (tokens.kind(at) === Kind.OpenBrace) {
       branches.push({ span: tokens.span(at - 1, tokens.closer(at)), marker: tokens.span(at - 1), cfg: ALWAYS });
@@ -135,10 +135,10 @@ function gatesOfCfgIf(tokens: Tokens, firstIf: number): Gate[] {
 }
 
 /** The gates of the arms of `cfg_select! { unix => { .. } _ => { .. } }`. */
-function gatesOfCfgSelect(tokens: Tokens, name: number): Gate[] {
+function gatesOfCfgSelect(tokens: Tokens, name: number): CfgGate[] {
   const body = name + 2;
   if (macroBefore(tokens, body) !== name) return [];
-  const branches: Gate[] = [];
+  const branches: CfgGate[] = [];
   const limit = tokens.closer(body);
   for (let first = body + 1, at = first; at < limit; at = tokens.next(at)) {
     if (tokens.kind(at) !== Kind.FatArrow) continue;
@@ -158,7 +158,7 @@ function gatesOfCfgSelect(tokens: Tokens, name: number): Gate[] {
  * All conditionally compiled code in a file, from attributes, `cfg_if!` and `cfg_select!`. `#[test]` counts as
  * `#[cfg(test)]`.
  */
-export function gatesIn(tokens: Tokens): Gate[] {
+export function gatesIn(tokens: Tokens): CfgGate[] {
   const gates = tokens.occurrences('cfg_select').flatMap((name) => gatesOfCfgSelect(tokens, name));
   for (let hash = tokens.indexOf(Kind.Hash, 0); hash >= 0; hash = tokens.indexOf(Kind.Hash, hash + 1))
     gates.push(...gatesOfAttribute(tokens, hash));
@@ -166,8 +166,8 @@ export function gatesIn(tokens: Tokens): Gate[] {
 }
 
 /** Each `#![feature(..)]` of a crate's root, with the condition under which it applies. */
-export function unstableFeatureGates(tokens: Tokens): Gate[] {
-  const gates: Gate[] = [];
+export function unstableFeatureGates(tokens: Tokens): CfgGate[] {
+  const gates: CfgGate[] = [];
   for (let hash = 0; isInnerAttribute(tokens, hash); hash = tokens.next(hash + 2)) {
     const span = tokens.span(hash, tokens.closer(hash + 2));
     for (const { name, guard } of guardedAt(tokens, hash + 3))

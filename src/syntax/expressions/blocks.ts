@@ -1,7 +1,7 @@
 import { memoize } from '../../support/collections.js';
 import { Kind, type Tokens } from '../lex/tokens.js';
 import { headOf, isPartOfLargerExpression } from './conditionals.js';
-import { endsWith, parentOf, startsWith, type TokenTree, treeAt, type TreeInGroup, upTo } from './trees.js';
+import { endsWith, parentOf, startsWith, type TokenTree, treeAt, type TreeWithSiblings, upTo } from './trees.js';
 
 /**
  * The tokens after which a `{` starts a block expression. After `=>`, `else` or a closure's `|`, a `{` starts a body
@@ -13,8 +13,8 @@ const BEFORE_OPERAND = /^(unsafe|return|break|match|in|mut|[,:=&*+([{-])$/;
  * Each `{ .. }` or `unsafe { .. }` block expression. The bodies of functions, loops, branches and closures are not
  * included.
  */
-const plainBlocksIn = memoize((tokens: Tokens): TreeInGroup[] => {
-  const blocks: TreeInGroup[] = [];
+const plainBlocksIn = memoize((tokens: Tokens): TreeWithSiblings[] => {
+  const blocks: TreeWithSiblings[] = [];
   for (let at = tokens.indexOf(Kind.OpenBrace, 0); at >= 0; at = tokens.indexOf(Kind.OpenBrace, at + 1)) {
     const block = BEFORE_OPERAND.test(tokens.spelling(at - 1)) ? treeAt(tokens, at) : undefined;
     // Outside parentheses and square brackets, `, {` is the end of a `where` clause and the start of a body.
@@ -43,7 +43,7 @@ export function blocksInLargerExpressions(tokens: Tokens): TokenTree[] {
  * depends on the caller.
  */
 export function blocksOfMacros(tokens: Tokens): TokenTree[] {
-  const isWholeTranscriber = ({ before, tree, after }: TreeInGroup): boolean => {
+  const isWholeTranscriber = ({ before, tree, after }: TreeWithSiblings): boolean => {
     const transcriber = before.length === 0 && after.length === 0 ? parentOf(tree) : undefined;
     if (!transcriber || !endsWith(transcriber.before, '=>')) return false;
     return parentOf(transcriber.tree)?.before.at(-3)?.text === 'macro_rules';

@@ -1,4 +1,4 @@
-import { endsWith, parentOf, startsWith, type TokenTree, type TreeInGroup, upTo } from './trees.js';
+import { endsWith, parentOf, startsWith, type TokenTree, type TreeWithSiblings, upTo } from './trees.js';
 
 /** `if let PATTERN = SCRUTINEE { .. } else ..` */
 export interface IfLet {
@@ -46,7 +46,7 @@ function lengthOfAlternative(trees: readonly TokenTree[]): number {
 }
 
 /** Reads the `if let` that starts at an `if`. Undefined for a plain `if`, and where a macro supplies one of its blocks. */
-export function ifLetAt({ before, tree: keyword, after }: TreeInGroup): IfLet | undefined {
+export function ifLetAt({ before, tree: keyword, after }: TreeWithSiblings): IfLet | undefined {
   if (keyword.text !== 'if' || !startsWith(after, 'let')) return undefined;
   const head = headOf(after);
   const pattern = upTo(head.slice(1), '=');
@@ -71,7 +71,10 @@ export function ifLetAt({ before, tree: keyword, after }: TreeInGroup): IfLet | 
 }
 
 /** The nearest `if let` that starts before a token tree in the same statement, and that `isWanted` accepts. */
-function ifLetBefore({ before, tree, after }: TreeInGroup, isWanted: (ifLet: IfLet) => boolean): IfLet | undefined {
+function ifLetBefore(
+  { before, tree, after }: TreeWithSiblings,
+  isWanted: (ifLet: IfLet) => boolean,
+): IfLet | undefined {
   const trees = [...before, tree, ...after];
   for (const [index, keyword] of [...before.entries()].reverse()) {
     if (keyword.text === ';') break;
@@ -82,12 +85,12 @@ function ifLetBefore({ before, tree, after }: TreeInGroup, isWanted: (ifLet: IfL
 }
 
 /** The `if let` that has the given block as its body (not as its `else` block). */
-export function ifLetWithBody(place: TreeInGroup): IfLet | undefined {
+export function ifLetWithBody(place: TreeWithSiblings): IfLet | undefined {
   return ifLetBefore(place, ({ body }) => body === place.tree);
 }
 
 /** The innermost `if let` whose scrutinee holds a tree. */
-export function ifLetWithScrutineeAt(place: TreeInGroup): IfLet | undefined {
+export function ifLetWithScrutineeAt(place: TreeWithSiblings): IfLet | undefined {
   const found = ifLetBefore(place, ({ scrutinee }) => scrutinee.includes(place.tree));
   const parent = parentOf(place.tree);
   return found ?? (parent && ifLetWithScrutineeAt(parent));

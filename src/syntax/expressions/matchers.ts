@@ -1,4 +1,4 @@
-import { childrenOf, startsWith, type TokenTree, type TreeInGroup } from './trees.js';
+import { childrenOf, startsWith, type TokenTree, type TreeWithSiblings } from './trees.js';
 
 /** One element of a macro rule's matcher, the pattern to the left of `=>`. */
 export type MatcherPart =
@@ -10,7 +10,7 @@ export type MatcherPart =
   | { kind: 'unknown' };
 
 /** A rule of a `macro_rules!` definition. */
-export interface RuleTrees {
+export interface MacroRuleTrees {
   matcher: TokenTree;
   transcriber: TokenTree;
   /** The rule is inside a `$( .. )*` of an enclosing macro, which may generate it several times. */
@@ -54,7 +54,7 @@ export function readMatcher(group: TokenTree): MatcherPart[] {
   return parts;
 }
 
-function rulesIn(group: TokenTree | undefined, isRepeated: boolean): RuleTrees[] {
+function rulesIn(group: TokenTree | undefined, isRepeated: boolean): MacroRuleTrees[] {
   const trees = childrenOf(group);
   return trees.flatMap((matcher, index) => {
     const [arrow, transcriber] = trees.slice(index + 1, index + 3);
@@ -66,7 +66,7 @@ function rulesIn(group: TokenTree | undefined, isRepeated: boolean): RuleTrees[]
 }
 
 /** The rules of the definition that starts at a `macro_rules` keyword, in order. */
-export function rulesAt({ after }: TreeInGroup): RuleTrees[] {
+export function rulesAt({ after }: TreeWithSiblings): MacroRuleTrees[] {
   // The macro's name may be two trees (`#name` in `quote!`) or a group (`[<..>]` in `paste!`), so the body's position
   // varies.
   const body = after.slice(2, 4).find(({ kind }) => kind === 'group');

@@ -15,7 +15,7 @@ export interface TokenTree extends Span {
 }
 
 /** A token tree with its siblings: the trees before and after it inside the same delimiters. */
-export interface TreeInGroup {
+export interface TreeWithSiblings {
   before: readonly TokenTree[];
   tree: TokenTree;
   after: readonly TokenTree[];
@@ -59,7 +59,7 @@ export function childrenOf(tree: TokenTree | undefined): readonly TokenTree[] {
 }
 
 /** The tree that a token belongs to, with its neighbours. Either delimiter of a group gives the group. */
-export function treeAt(tokens: Tokens, token: number): TreeInGroup | undefined {
+export function treeAt(tokens: Tokens, token: number): TreeWithSiblings | undefined {
   const group = tokens.group(token);
   const isCloser = group !== FILE_GROUP && tokens.closer(group) === token;
   const opener = isCloser ? group : token;
@@ -70,13 +70,13 @@ export function treeAt(tokens: Tokens, token: number): TreeInGroup | undefined {
 }
 
 /** The group that holds a tree. Undefined at the top of a file. */
-export function parentOf({ tokens, token }: TokenTree): TreeInGroup | undefined {
+export function parentOf({ tokens, token }: TokenTree): TreeWithSiblings | undefined {
   const group = tokens.group(token);
   return group === FILE_GROUP ? undefined : treeAt(tokens, group);
 }
 
 /** Every occurrence of a word in a file, as a token tree with its siblings. */
-export function treesNamed(tokens: Tokens, word: string): TreeInGroup[] {
+export function treesNamed(tokens: Tokens, word: string): TreeWithSiblings[] {
   return tokens.occurrences(word).flatMap((token) => treeAt(tokens, token) ?? []);
 }
 

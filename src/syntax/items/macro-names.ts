@@ -7,7 +7,7 @@ import { endOfMacroCall } from './navigation.js';
 import { isPrecededBy } from './neighbours.js';
 import { type Item, itemAt } from './outline.js';
 
-export interface WrittenName {
+export interface FunctionNameInMacro {
   text: string;
   /**
    * If `isPasted`, the words and `$fragments` that are joined to form the name. Otherwise, the words that may be the
@@ -68,7 +68,7 @@ export function macroCallsAround(tokens: Tokens, token: number): number[] {
   return groupsAround(tokens, token).flatMap((group) => macroBefore(tokens, group) ?? []);
 }
 
-function nameAfterKeyword(tokens: Tokens, keyword: number): WrittenName {
+function nameAfterKeyword(tokens: Tokens, keyword: number): FunctionNameInMacro {
   const first = keyword + 1;
   const { start, end } = tokens.span(first, tokens.next(first) - 1);
   const text = tokens.text.slice(start, end);
@@ -86,7 +86,7 @@ function nameAfterKeyword(tokens: Tokens, keyword: number): WrittenName {
  * The name of the function whose return type contains the token `inResult`. If no name follows a `fn`, as in
  * `getter!(ids -> impl Copy)` or `fn $($name)*()`, any word before the arrow may be the name.
  */
-export function functionNameBefore(tokens: Tokens, inResult: number): WrittenName {
+export function functionNameBefore(tokens: Tokens, inResult: number): FunctionNameInMacro {
   const words: string[] = [];
   let arrow: number | undefined;
   for (let at = inResult, group = tokens.group(at); at > 0;) {

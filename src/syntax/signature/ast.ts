@@ -22,10 +22,10 @@ export interface Segment extends Span {
   types: Type[];
   bindings: Binding[];
   /** The parenthesized arguments of a segment like `Fn(inputs) -> output`. */
-  call: Callable | undefined;
+  call: FnSignature | undefined;
 }
 
-export interface Callable {
+export interface FnSignature {
   inputs: Type[];
   output: Type | undefined;
 }
@@ -68,7 +68,7 @@ export type Type =
   | (Span & { kind: 'parenthesized'; inner: Type })
   /** A tuple, array or slice. `!` and const arguments are also represented this way, with no elements. */
   | (Span & { kind: 'tuple'; elements: Type[] })
-  | (Span & { kind: 'function' } & Callable)
+  | (Span & { kind: 'function' } & FnSignature)
   | (Span & { kind: 'macro'; name: string });
 
 export interface GenericParam extends Span {
@@ -131,7 +131,7 @@ function typesInPath({ qualifier, segments }: PathType): Type[] {
   return found;
 }
 
-function typesInCall({ inputs, output }: Callable): Type[] {
+function typesInCall({ inputs, output }: FnSignature): Type[] {
   return output ? [...inputs, output] : inputs;
 }
 

@@ -1,4 +1,4 @@
-import type { Binding, Bound, BoundedType, Callable, Lifetime, PathType, Segment, Type } from './ast.js';
+import type { Binding, Bound, BoundedType, FnSignature, Lifetime, PathType, Segment, Type } from './ast.js';
 import type { SyntaxNode } from './grammar.js';
 import { FILLER, type SkeletonWord } from './skeleton.js';
 import { Kind, type Span, type Tokens } from '../lex/tokens.js';
@@ -170,7 +170,7 @@ export class TypeReader {
     }
   }
 
-  private callable(shape: SyntaxNode): Callable {
+  private callable(shape: SyntaxNode): FnSignature {
     const inputs = this.present(field(shape, 'parameters')).map((input) =>
       this.type(input.type === 'parameter' ? required(field(input, 'type')) : input),
     );

@@ -14,7 +14,7 @@ import {
   startsWith,
   type TokenTree,
   treeAt,
-  type TreeInGroup,
+  type TreeWithSiblings,
   treesNamed,
   upTo,
 } from '../../syntax/expressions/trees.js';
@@ -37,7 +37,7 @@ function byName<T>(find: (selection: Selection, name: string) => T): (selection:
 }
 
 /** The places where a name follows one of some keywords. */
-function declarationsOf(selection: Selection, name: string, ...keywords: string[]): TreeInGroup[] {
+function declarationsOf(selection: Selection, name: string, ...keywords: string[]): TreeWithSiblings[] {
   return (filesByName(selection).get(name) ?? [])
     .flatMap(({ tokens }) => treesNamed(tokens, name))
     .filter(({ before }) => keywords.some((keyword) => endsWith(before, keyword)));

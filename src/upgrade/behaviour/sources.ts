@@ -5,7 +5,7 @@ import type { Selection } from '../../scan/selection.js';
 import type { FileSpan } from '../../scratch/diagnostic.js';
 import { groupBy, memoize } from '../../support/collections.js';
 import { guarded } from '../../support/errors.js';
-import { treeAt, type TreeInGroup } from '../../syntax/expressions/trees.js';
+import { treeAt, type TreeWithSiblings } from '../../syntax/expressions/trees.js';
 import type { Source } from '../../syntax/source.js';
 
 const keepsOwnEdition = memoize(
@@ -30,7 +30,7 @@ export function readMatchingCode<T>(selection: Selection, pattern: RegExp, read:
 }
 
 /** A place of a diagnostic, in the file or the doctest that holds it. */
-export interface LocatedCode extends TreeInGroup {
+export interface LocatedCode extends TreeWithSiblings {
   source: Source;
 }
 

@@ -9,7 +9,7 @@ import { attempt } from '../../support/errors.js';
 import {
   conditionalPathsOf,
   conditionOfWrapper,
-  type Gate,
+  type CfgGate,
   gatesIn,
   unstableFeatureGates,
 } from '../../syntax/cfg/gates.js';
@@ -38,7 +38,7 @@ export interface CfgRegion {
   crateRoot: string;
 }
 
-const ownGatesOf = memoize((source: Source): Gate[] =>
+const ownGatesOf = memoize((source: Source): CfgGate[] =>
   source.mayMention('cfg') || source.mayMention('#[test]') ? gatesIn(source.tokens) : [],
 );
 
@@ -93,7 +93,7 @@ function regionsOfFile(file: Scope, whole: CfgRegion, wrappers: ReadonlyMap<stri
     .filter(({ marker }) => attempt(() => enclosureOf(file, source.tokens.at(marker.start)))?.isData === false)
     .sort((a, b) => a.span.start - b.span.start || b.span.end - a.span.end);
   const regions = [whole];
-  const within = (parent: CfgRegion, kind: CfgRegion['kind'], { span, marker, cfg }: Gate): CfgRegion => ({
+  const within = (parent: CfgRegion, kind: CfgRegion['kind'], { span, marker, cfg }: CfgGate): CfgRegion => ({
     ...parent,
     kind,
     span,

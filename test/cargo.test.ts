@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { packageNameIn } from '../src/toolchain/cargo-output.js';
-import { Wrappers } from '../src/toolchain/wrapper.js';
+import { RustcWrappers } from '../src/toolchain/wrapper.js';
 import { CargoConfig } from '../src/workspace/dependencies/cargo-config.js';
 import { inScratchCopy, PASSED } from './support/scratch.js';
 import { needRust } from './support/toolchain.js';
@@ -91,7 +91,7 @@ describe.concurrent('a check', () => {
   test('works with the native wrapper that Windows gets', async (context) => {
     needRust(context);
     using tree = Tree.crate({ 'src/lib.rs': '#[cfg(added = "a b")] compile_error!("flag arrived");' });
-    const wrappers = new Wrappers(tree.path('rustc'), new CargoConfig(tree.root), tree.root, true);
+    const wrappers = new RustcWrappers(tree.path('rustc'), new CargoConfig(tree.root), tree.root, true);
     const env = { RUSTC_WORKSPACE_WRAPPER: await wrappers.adding(['--cfg=added="a b"']) };
     const { code, stderr } = await tree.run(['cargo', 'check'], { env });
     expect({ code, stderr }).toEqual({ code: 101, stderr: expect.stringContaining('error: flag arrived') });

@@ -8,6 +8,7 @@ import { groupBy, unique } from './support/collections.js';
 import { portablePath } from './support/paths.js';
 import { SignalHold } from './support/signals.js';
 
+/** The result of writing a plan: the files that were written, and the errors for any that were not. */
 export interface Applied {
   /** The paths of the files that were changed. */
   written: string[];

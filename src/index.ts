@@ -36,6 +36,7 @@ export type { RuleName } from './rules/index.js';
 export type { CargoOptions } from './toolchain/configuration.js';
 export type { Edition } from './workspace/manifest/edition.js';
 
+/** The result of `migrateSource`. */
 export interface Migrated {
   /** The source with every patch applied. */
   output: string;

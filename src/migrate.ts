@@ -20,6 +20,7 @@ import { realPath } from './workspace/files/disk.js';
 import { EDITIONS } from './workspace/manifest/edition.js';
 import { minorOf } from './workspace/manifest/rust-version.js';
 
+/** The options of `planMigration`. Most match the command-line flag of the same name. */
 export interface PlanOptions extends PathOptions, CargoRunOptions, UpgradeOptions {
   /** The directory that given and reported paths are relative to. Default: the process's working directory. */
   cwd?: string | undefined;

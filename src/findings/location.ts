@@ -7,6 +7,7 @@ export interface Position {
   offset: number;
 }
 
+/** A range of text in a file. */
 export interface Location {
   /** Relative to the working directory, with forward slashes. */
   path: string;
@@ -15,6 +16,7 @@ export interface Location {
   end: Position;
 }
 
+/** An edit that replaces the text at a location with `text`. */
 export interface TextEdit extends Location {
   text: string;
 }

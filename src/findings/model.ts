@@ -51,6 +51,7 @@ export interface Skipped {
   changesMeaning: boolean;
 }
 
+/** Everything that a plan changes in one file. */
 export interface FileChange {
   path: string;
   absolutePath: string;
@@ -84,6 +85,7 @@ export interface Snippet extends Location {
   label: string;
 }
 
+/** The result of a run: what was found, what was skipped, and the file changes that are ready to be written. */
 export interface Plan {
   findings: Finding[];
   assumed: AssumedSite[];

@@ -26,6 +26,7 @@ import { notesOn } from './notes.js';
 import { skippedOf } from './skipped.js';
 import { findingOfWidening } from './widening.js';
 
+/** The results of each step of a run, from which `assemble` builds the report. */
 export interface ReportInputs {
   selection: Selection;
   scan: Scan;

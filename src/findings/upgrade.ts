@@ -2,6 +2,7 @@ import type { ReviewKind } from '../rules/fix.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 import type { Location, Position } from './location.js';
 
+/** A package that the upgrade moves to edition 2024. */
 export interface MovedPackage {
   name: string;
   /** The package's edition before the upgrade. If its targets differ, the oldest of their editions. */

@@ -16,6 +16,7 @@ import { OLD_STYLE, Rustfmt } from '../toolchain/rustfmt.js';
 import { readText, realPath } from '../workspace/files/disk.js';
 import { type FileUpdate, nearestSettingsFile, RUSTFMT_FILES, type ToolChanges, withSetting } from './settings-file.js';
 
+/** The workspace and the upgrade's edits, as `keepFormattingGreen` needs them. */
 export interface FormattingInput {
   rootDirectory: string;
   /** All members of the workspace, as they are before the upgrade. */
@@ -66,6 +67,7 @@ function cratesOf({ members, moving }: FormattingInput): FormattedCrate[] {
   );
 }
 
+/** Works out the formatting and the `style_edition` settings that keep `cargo fmt --check` passing. */
 class UpgradeFormatter {
   private readonly rustfmt: Rustfmt;
   private readonly crates: FormattedCrate[];

@@ -15,6 +15,7 @@ import type { Selection } from './selection.js';
 import { type Skip, skipAt, type SkipReason } from './skips.js';
 import { unsafeCodePolicyAt } from './unsafe-code-policy.js';
 
+/** What the edition rules found in a selection. */
 export interface EditionFixes {
   /** Each fix has either edits or an obstacle. No two fixes overlap. */
   fixes: Fix[];
@@ -93,7 +94,7 @@ function findFixes(selection: Selection, rules: readonly EditionRule[], allowsRu
   return result;
 }
 
-/** Turns a fix into a manual one, because it is in an included Markdown file outside the paths that the user gave. */
+/** Makes a fix manual, because the fix is in an included Markdown file outside the paths that the user gave. */
 function outsideTheRun(fix: Fix): Fix {
   return { ...fix, edits: [], obstacle: 'this file is outside the given paths; add its folder to them' };
 }

@@ -2,6 +2,7 @@ import { descendants } from '../syntax/signature/ast.js';
 import { outerAttributes } from '../syntax/items/attributes.js';
 import type { RpitFunction } from './rpit-function.js';
 
+/** Why and when a procedural macro fails on a function that has a `use<..>` bound. */
 interface UseBoundRejection {
   why: string;
   /** Selects the functions that the macro rejects. If absent, the macro rejects `use<..>` on every function. */

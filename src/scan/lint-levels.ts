@@ -29,6 +29,7 @@ export interface LintLevel {
   setBy?: { scope: Scope; attribute: Attribute; name: number };
 }
 
+/** Finds the level of one particular lint at an item. Undefined means that the lint has its default level. */
 export type LevelFinder = (enclosure: Enclosure, item: Item | undefined) => LintLevel | undefined;
 
 export function isWarned(found: LintLevel | undefined): boolean {

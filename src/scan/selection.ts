@@ -82,6 +82,7 @@ export function selectText(file: string, text: string, options: SourceOptions): 
   };
 }
 
+/** Walks the given paths and decides, for each file, whether the run works on it or skips it. */
 class SelectionBuilder {
   private readonly walked: Walk;
   private readonly program: Program;

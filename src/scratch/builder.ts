@@ -17,8 +17,10 @@ import { probesCompatibleWith } from './probes.js';
 import { type CheckSnapshot, filesNamedIn, readBuild } from './read-build.js';
 import type { ScratchWorkspace } from './workspace.js';
 
+/** The lint flags that a build passes to rustc. */
 export type LintLevels = Pick<CheckRequest, 'forcedLints' | 'capsLints'>;
 
+/** What to build in the scratch copy, and with which settings. */
 export interface BuildRequest {
   /** The texts to start from. The spans in the resulting `Build` are offsets in this draft. */
   draft: Draft;

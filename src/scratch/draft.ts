@@ -8,6 +8,7 @@ import { whileMounted } from '../workspace/files/mounts.js';
 import type { FileSpan } from './diagnostic.js';
 import { SourceMap } from './source-map.js';
 
+/** One edited file of a `Draft`, with the map between its original and its edited text. */
 export interface DraftFile {
   /** The user's text. Undefined for a file that the draft creates. */
   original: string | undefined;

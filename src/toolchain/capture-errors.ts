@@ -1,5 +1,6 @@
 // Recognises rustc's errors about what an `impl Trait` captures. Some have no error code, so we match their wording.
 
+/** The parts of a rustc diagnostic that we match on. */
 interface ErrorText {
   code: string;
   message: string;

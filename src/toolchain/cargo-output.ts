@@ -20,6 +20,7 @@ export interface BuildScriptCfgs {
   cfgs: string[];
 }
 
+/** The JSON messages of one `cargo check`, grouped by kind. */
 export interface CheckOutput {
   messages: CompilerMessage[];
   artifacts: CompilerArtifact[];

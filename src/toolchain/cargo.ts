@@ -60,9 +60,10 @@ export interface BuildLocation {
   afterBuild: () => Promise<void>;
 }
 
+/** The settings for one `cargo check`. */
 export interface CheckRequest {
   configuration: Configuration;
-  /** The members to build, unless the configuration names one. Default: those that the run has selected. */
+  /** The members to build, unless `configuration.package` is set. Default: the members that the run has selected. */
   packages?: readonly Member[] | undefined;
   /** Lints to pass to `--force-warn` for the workspace's own crates, which overrides any `#[allow]`. */
   forcedLints: readonly string[];

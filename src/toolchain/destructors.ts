@@ -4,6 +4,7 @@
 /** What a destructor can do that the rest of the program could notice. */
 export type DestructorEffect = 'frees-resources' | 'releases-lock' | 'unknown';
 
+/** A destructor that a drop-order lint says will run at a different time on edition 2024. */
 export interface Destructor {
   /** The lint's name for the value that has this destructor, such as `#1`. Empty for `if_let_rescope`. */
   owner: string;

@@ -38,6 +38,7 @@ export interface Member {
   targets: CargoTarget[];
 }
 
+/** What we use from the output of `cargo metadata`. */
 export interface Metadata {
   members: Member[];
   /** Where cargo keeps compiled dependencies: `build.build-dir` if that is set, else the target directory. */

@@ -20,8 +20,10 @@ export interface FormatSettings {
   inherited: readonly string[];
 }
 
+/** The formatted text, or the reason why rustfmt could not be used. */
 export type FormatResult = { text: string } | { obstacle: string };
 
+/** The result of `rustfmt --check` on some crates. */
 export interface FormatCheck {
   /**
    * Maps the root file of each crate that rustfmt could read to the crate's files, and each file to whether it is

@@ -16,6 +16,7 @@ export interface Platform {
   options: ReadonlySet<string>;
 }
 
+/** The platforms that `cargo check` can build for on this machine. */
 export interface InstalledPlatforms {
   /** The platform that rustc runs on. Build scripts and procedural macros are built for the host. */
   host: Platform;

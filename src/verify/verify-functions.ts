@@ -34,6 +34,7 @@ import { pruner } from './strategies/prune.js';
 import { requestTightening, tightenChecked } from './strategies/tighten.js';
 import { withoutWaiting } from './strategies/waiting.js';
 
+/** The functions whose patches are to be checked, and the means to build them. */
 export interface VerifyRequest {
   functions: readonly RpitFunction[];
   planContext: PlanContext;

@@ -37,6 +37,7 @@ import {
   verifyFunctions,
 } from './verify-functions.js';
 
+/** What checking with the compiler has found, over all workspaces of a run. */
 export interface Verification {
   /**
    * The scan, updated: `unreadable` holds only the sites that rustc could not resolve, and the functions of any

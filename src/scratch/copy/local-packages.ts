@@ -30,6 +30,7 @@ export interface LocalPackage {
   dependencies: string[];
 }
 
+/** The members and path dependencies of a workspace, split by whether they go into the scratch copy. */
 export interface LocalPackages {
   /** The directories to copy. */
   roots: string[];

@@ -14,6 +14,7 @@ const NEVER_KEPT = new Set(['.git', '.hg', '.jj', 'node_modules']);
 /** Cargo writes the lock file and we edit manifests, so these are real files even if ignored or linked. */
 const ALWAYS_KEPT = new Set(['Cargo.toml', 'Cargo.lock']);
 
+/** Which of the user's files `syncCopy` copies, and how it rewrites them. */
 export interface SyncRules {
   /** The paths that get no lasting copy: whatever git ignores, and the target directory. */
   notKept: ReadonlySet<string>;

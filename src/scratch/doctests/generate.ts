@@ -40,6 +40,7 @@ export interface DoctestToCompile {
   hasOwnCrate: boolean;
 }
 
+/** The example targets that we generate in order to compile doctests. */
 export interface GeneratedDoctests {
   /** The generated files, and the manifests that name them. */
   texts: ReadonlyMap<string, string>;

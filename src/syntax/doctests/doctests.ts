@@ -7,6 +7,7 @@ import { codeBlocksIn } from './markdown.js';
 import type { Source } from '../source.js';
 import type { Span } from '../lex/tokens.js';
 
+/** A code block in documentation that rustdoc expects to compile. */
 export interface Doctest {
   source: Source;
   /** Set by an `edition20xx` tag. */

@@ -4,6 +4,7 @@ import { afterInnerAttributes, afterOuterAttributes, innerAttributes } from '../
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 import type { Source } from '../source.js';
 
+/** The facts about a doctest that decide how to wrap it into a program. */
 export interface DoctestOutline {
   /** The offset after the doctest's leading `#![..]` attributes. */
   endOfAttributes: number;

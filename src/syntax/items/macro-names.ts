@@ -7,6 +7,7 @@ import { endOfMacroCall } from './navigation.js';
 import { isPrecededBy } from './neighbours.js';
 import { type Item, itemAt } from './outline.js';
 
+/** A function's name as it is written in a macro, where it may be a `$fragment` or be pasted together. */
 export interface FunctionNameInMacro {
   text: string;
   /**

@@ -1,6 +1,7 @@
 import { cached, memoize, partitionPoint } from '../../support/collections.js';
 import { FILE_GROUP, Kind, type Tokens } from '../lex/tokens.js';
 
+/** `adt` is a struct, enum or union, `value` is a `const` or `static`, and `repetition` is a macro's `$( .. )*`. */
 export type ItemKind =
   | 'fn'
   | 'adt'

@@ -1,5 +1,6 @@
 import { Kind, type Tokens } from '../lex/tokens.js';
 
+/** A path without generic arguments, such as `std::vec::Vec`. */
 export interface SimplePath {
   /** Whether the path starts with `::`. */
   isGlobal: boolean;

@@ -49,6 +49,7 @@ export interface ScannedTokens {
   count: number;
 }
 
+/** A file's tokens as parallel arrays, with the delimiters paired up. */
 export interface TokenColumns extends Omit<ScannedTokens, 'count'> {
   /**
    * For an opening delimiter, the index of its closing delimiter. For any other token, the index of the enclosing

@@ -16,6 +16,7 @@ export interface MatchedInput {
   specifier: string | undefined;
 }
 
+/** The result of expanding one macro call: how the input was matched, and the tokens that came out. */
 export interface Expansion {
   matched: MatchedInput[];
   output: MacroTree[];
@@ -30,6 +31,7 @@ function metavariablesIn(trees: readonly MacroTree[]): string[] {
   return trees.flatMap((tree) => (isMetavariable(tree) ? tree.text : metavariablesIn(tree.children ?? [])));
 }
 
+/** Matches a macro call's input against the pattern of one rule. */
 class Matcher {
   readonly matched: MatchedInput[] = [];
 

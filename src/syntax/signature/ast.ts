@@ -15,6 +15,7 @@ export interface Binding {
   bounds: Bound[];
 }
 
+/** One segment of a path with its generic arguments, such as the `Vec<T>` of `std::vec::Vec<T>`. */
 export interface Segment extends Span {
   name: string;
   hasAngles: boolean;
@@ -25,6 +26,7 @@ export interface Segment extends Span {
   call: FnSignature | undefined;
 }
 
+/** The argument and return types of a function pointer, or of a bound like `Fn(A) -> B`. */
 export interface FnSignature {
   inputs: Type[];
   output: Type | undefined;
@@ -47,6 +49,7 @@ export interface TraitBound extends Span {
   isRelaxed: boolean;
 }
 
+/** A precise capturing bound, such as `use<'a, T>`. */
 export interface UseBound extends Span {
   kind: 'use';
   names: string[];
@@ -94,6 +97,7 @@ export interface Generics {
   list: Span;
 }
 
+/** One parameter of a function, such as `x: &str` or `&self`. */
 export interface Argument {
   /** The last word of the argument's pattern, or `self` for the receiver. */
   name: string;

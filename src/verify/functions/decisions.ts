@@ -33,6 +33,7 @@ export interface VerifyContext {
   settledEdits: readonly SourceEdit[];
 }
 
+/** The patches and edits that the planner made from one set of decisions. */
 export interface FunctionPlan extends PlannedEdits {
   decisions: FunctionDecisions;
   observations: Observations;

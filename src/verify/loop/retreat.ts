@@ -23,6 +23,7 @@ interface RetreatHistory<Subject, Decision> {
   rounds: readonly (readonly Retreat<Subject, Decision>[])[];
 }
 
+/** Everything that the build-and-retreat loop remembers from one build to the next. */
 export interface LoopState<Subject, Decision> {
   decisions: Decisions<Subject, Decision>;
   baseline: Baseline;

@@ -7,7 +7,7 @@ import { capturesTrick } from '../src/rules/captures/captures-trick.js';
 import { outlivesTrick } from '../src/rules/captures/outlives-trick.js';
 import { overcapture } from '../src/rules/captures/overcapture.js';
 import { redundantUse } from '../src/rules/captures/redundant-use.js';
-import type { Rule } from '../src/rules/captures/rule.js';
+import type { CaptureRule } from '../src/rules/captures/rule.js';
 import { needRust } from './support/toolchain.js';
 
 const sample = (kinds: readonly Kind[], seed: number, numRuns: number) =>
@@ -29,9 +29,9 @@ test.for([2024, 2025])('generated functions of every kind keep all properties: s
   expect(Math.min(tested.length, callers, patched)).toBeGreaterThan(70);
 });
 
-type Decide = Rule['decide'];
+type Decide = CaptureRule['decide'];
 
-test.for<[string, Property, Rule, (decide: Decide) => Decide]>([
+test.for<[string, Property, CaptureRule, (decide: Decide) => Decide]>([
   [
     'replacing unproven outlives bounds',
     'compiles',

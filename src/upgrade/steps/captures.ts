@@ -26,11 +26,15 @@ import { onEdition } from './raise-edition.js';
 /** Goes on from the verified patches. */
 type Refinement = (verified: VerifiedPatches) => Promise<{ verified: VerifiedPatches; notTried: NotTriedReason[] }>;
 
-/** An optimistic run takes the last build to be that of any edits. Only further probes need a build of their own. */
+/**
+ * An optimistic run makes no build here, and answers with the last one instead. Only further probes need a real build,
+ * and so does `--minimal`, which learns from the builds that fail.
+ */
 function compilerFor(progress: Progress, context: StepContext): Compile {
   const compile = lenientCompiler(progress, context);
+  if (!context.isOptimistic || context.options.minimal) return compile;
   return (edits, purpose, probes = []) =>
-    context.isOptimistic && probes.length === 0 ? Promise.resolve(progress.build) : compile(edits, purpose, probes);
+    probes.length === 0 ? Promise.resolve(progress.build) : compile(edits, purpose, probes);
 }
 
 function runCaptureRules(

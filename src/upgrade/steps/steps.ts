@@ -40,10 +40,10 @@ async function runOnce(context: StepContext): Promise<Progress> {
 
 /** Throws a `Refusal` if a build that worked would not. */
 export async function runSteps(context: Omit<StepContext, 'isOptimistic'>): Promise<Progress> {
-  // `--minimal` learns from the builds that fail, and a repair is only needed where they do.
-  const needsBuilds = context.options.minimal || context.moving.size === 0;
+  // A package that is on 2024 already is repaired, and only the builds that fail show where.
+  const isOptimistic = context.moving.size > 0;
   try {
-    return await runOnce({ ...context, isOptimistic: !needsBuilds });
+    return await runOnce({ ...context, isOptimistic });
   } catch (error) {
     if (!(error instanceof NeedsCloserLook)) throw error;
     return runOnce({ ...context, isOptimistic: false });

@@ -48,7 +48,10 @@ export class MentionTable<Key> {
     const { graph } = workspace;
     const mentioning = workspace.packagesMentioning(name, among);
     if (mentioning === NO_PACKAGES) return NO_PACKAGES;
-    const known = cached(this.byWorkspace(workspace), name, () => ({ classified: NO_PACKAGES, byKey: new Map() }));
+    const known = cached(this.byWorkspace(workspace), name, (): PackagesByKey<Key> => ({
+      classified: NO_PACKAGES,
+      byKey: new Map(),
+    }));
     const packagesUnder = (key: Key): PackageSet => known.byKey.get(key) ?? NO_PACKAGES;
     for (const pkg of graph.packagesIn(mentioning & ~known.classified)) {
       for (const group of workspace.groupsOf(pkg))

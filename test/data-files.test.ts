@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { needRust } from './support/toolchain.js';
 import { BEFORE, type Files, manifest, Tree } from './support/tree.js';
 
-/** For each file that a run patches, passes over or fails on: what became of it. */
+/** For each file that a run patches, skips or fails on: what became of it. */
 async function fates(tree: Tree, ...args: string[]) {
   const { findings, skipped, errors } = await tree.json(args);
   return Object.fromEntries([
@@ -91,7 +91,7 @@ test("beside a workspace's manifest, a file is code if a member reaches it", asy
   expect(await fates(tree, 'shared')).toEqual(expected);
 });
 
-test('with no manifest, only data is passed over', async () => {
+test('with no manifest, only data is skipped', async () => {
   const expected = { 'm.rs': 'patched', 'alone.rs': 'patched', 'text.rs': 'data-file' };
   using tree = new Tree({
     'lib.rs': 'mod m; const _: [&str; 2] = [include_str!("m.rs"), include_str!("text.rs")];',

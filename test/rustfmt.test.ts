@@ -55,7 +55,7 @@ test.concurrent.for<[string, Files]>([
   ['not formatted before', { 'src/m.rs': `fn  untidy() {}\n${FITS}` }],
   ['rustfmt::skip', { 'src/lib.rs': '#[rustfmt::skip]\npub mod m;\n' }],
   ['rustfmt failed with', { 'rustfmt.toml': 'max_width = "wide"' }],
-])('a file that is passed over is patched, and counted as "%s"', async ([detail, files], context) => {
+])('a file that rustfmt skips is patched, and counted as "%s"', async ([detail, files], context) => {
   needRust(context);
   using tree = Tree.crate({ 'src/lib.rs': 'pub mod m;\n', 'src/m.rs': FITS, 'rustfmt.toml': NARROW, ...files });
   const expected = tree.read('src/m.rs').replace(FITS, LISTED);

@@ -109,7 +109,7 @@ describe.concurrent('--verify', () => {
     expect(await notesFor(100)).toEqual(await notesFor(1));
   });
 
-  test('recovers a workspace whose second member compiles only once the first is mended', async (context) => {
+  test('recovers a workspace whose second member compiles only once the first is fixed', async (context) => {
     needRust(context);
     const caller = 'pub fn caller() -> impl Copy { size(&String::new()) }\n';
     const rest =

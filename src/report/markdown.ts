@@ -1,5 +1,5 @@
 // A summary as the description of a pull request, in GitHub's Markdown: https://github.github.com/gfm/
-import type { Entry, Outline, Section } from './outline.js';
+import type { SummaryEntry, Outline, Section } from './outline.js';
 import { linesOfProblem } from './snippet.js';
 import { paletteOf, printable } from './terminal.js';
 
@@ -31,7 +31,7 @@ function inline(text: string): string {
   return (output + escaped(text.slice(end))).trimStart().replace(/^(\d+(?=[.)])|(?=[-+=]))/, '$1\\');
 }
 
-function linesOfEntry({ text, places = [], children = [] }: Entry): string[] {
+function linesOfEntry({ text, places = [], children = [] }: SummaryEntry): string[] {
   const [only, other] = places.map(code);
   const isShort = only !== undefined && other === undefined;
   const nested = [...(isShort || !only ? [] : [`- ${places.map(code).join(', ')}`]), ...children.flatMap(linesOfEntry)];

@@ -1,11 +1,11 @@
-import type { Entry, Outline } from './outline.js';
+import type { SummaryEntry, Outline } from './outline.js';
 import { linesOfProblem } from './snippet.js';
 import { type Palette, printable } from './terminal.js';
 
 const INDENT = '  ';
 const PLACES_PER_LINE = 3;
 
-function linesOfEntry({ text, places = [], children = [] }: Entry): string[] {
+function linesOfEntry({ text, places = [], children = [] }: SummaryEntry): string[] {
   const [only, other] = places;
   const isShort = only !== undefined && other === undefined;
   const rows = Array.from({ length: isShort ? 0 : Math.ceil(places.length / PLACES_PER_LINE) }, (_, row) =>

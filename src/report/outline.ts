@@ -6,16 +6,16 @@
 import type { Problem } from '../findings/model.js';
 
 /** In every text of an outline, backticks enclose code. Nothing is escaped yet. */
-export interface Entry {
+export interface SummaryEntry {
   text: string;
   /** Each is `path` or `path:line`. */
   places?: string[];
-  children?: Entry[];
+  children?: SummaryEntry[];
 }
 
 export interface Section {
   title: string;
-  entries: Entry[];
+  entries: SummaryEntry[];
 }
 
 /** A finding that a person has to act on. */

@@ -7,7 +7,7 @@ import { minorOfToolchain, RELEASES } from '../workspace/manifest/rust-version.j
 
 export interface OldToolchainLine {
   file: string;
-  /** From 1. */
+  /** The first line is 1. */
   line: number;
   version: string;
 }
@@ -41,7 +41,7 @@ function filesUnder(directory: string, depth = 0): string[] {
   });
 }
 
-/** Those of the workspace's directory, and of each above it in the same repository. */
+/** The CI files in the workspace's directory, and in each directory above it in the same repository. */
 function ciFilesAround(rootDirectory: string): string[] {
   const above = [...ancestors(rootDirectory)];
   const top = above.find((directory) => exists(path.join(directory, '.git'))) ?? rootDirectory;

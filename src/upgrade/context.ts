@@ -6,11 +6,11 @@ import type { Configuration } from '../toolchain/configuration.js';
 import type { Member } from '../toolchain/metadata.js';
 import type { Baseline } from '../verify/loop/baseline.js';
 import type { Edition } from '../workspace/manifest/edition.js';
-import type { Doctests } from './builds/doctests.js';
+import type { DoctestTracker } from './builds/doctests.js';
 import type { ConfigurationChooser } from './configurations/chooser.js';
 import type { DraftReader } from './draft-reader.js';
 import type { UpgradeOptions } from './options.js';
-import type { Progress } from './progress.js';
+import type { UpgradeProgress } from './progress.js';
 
 /** The workspace that is being upgraded. */
 export interface UpgradeContext {
@@ -26,22 +26,22 @@ export interface UpgradeContext {
   moving: ReadonlyMap<Member, Edition>;
 }
 
-/** The same, with what each build covers. */
+/** The workspace that is being upgraded, with the code and the doctests that each build compiles. */
 export interface BuildContext extends UpgradeContext {
   configurations: readonly Configuration[];
-  doctests: Doctests;
+  doctests: DoctestTracker;
 }
 
-/** The same, once it is known which builds work before the upgrade. */
+/** What each step is given: the workspace, and the builds that worked before the upgrade. */
 export interface StepContext extends BuildContext {
   /** Builds without `--all-targets`, which only the check of the resolver and the last check need. */
   plainConfigurations: readonly Configuration[];
-  /** The upgrade before its first step, and the build of that, in offsets of the user's own files. */
-  start: Progress;
+  /** The state before the first step. Its build has offsets into the user's own files. */
+  start: UpgradeProgress;
   baseline: Baseline;
   chooser: ConfigurationChooser;
   /** Make every edit without a build of its own, and leave it to the last check to find out whether that was right. */
   isOptimistic: boolean;
 }
 
-export type Step = (progress: Progress, context: StepContext) => Promise<Progress>;
+export type Step = (progress: UpgradeProgress, context: StepContext) => Promise<UpgradeProgress>;

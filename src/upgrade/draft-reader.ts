@@ -13,7 +13,7 @@ import { RUST_VERSION } from './toolchain-version.js';
  * - `pins`: to add `use<..>` bounds, with the `overcapture` rule alone.
  * - `cleanups`: to remove the bounds that are no longer needed.
  */
-export type Reading = 'fixes' | 'pins' | 'cleanups';
+export type ScanPurpose = 'fixes' | 'pins' | 'cleanups';
 
 export interface ScannedDraft {
   selection: Selection;
@@ -25,7 +25,7 @@ export interface ScannedDraft {
 export class DraftReader {
   /** The files of the chosen packages that are marked `@generated`. They get only the fixes that the edition requires. */
   readonly generated: readonly string[];
-  private readonly scanned = new WeakMap<Draft, Map<Reading, Promise<ScannedDraft>>>();
+  private readonly scanned = new WeakMap<Draft, Map<ScanPurpose, Promise<ScannedDraft>>>();
 
   /** @param directories those of the workspace and of all its members, as any of them may use the chosen ones */
   constructor(
@@ -40,18 +40,19 @@ export class DraftReader {
   }
 
   /** A selection goes on reading files as it is used, so it is valid only while `work` runs. */
-  read<T>(draft: Draft, reading: Reading, work: (scanned: ScannedDraft) => T | Promise<T>): Promise<T> {
-    const readings = cached(this.scanned, draft, () => new Map<Reading, Promise<ScannedDraft>>());
-    return draft.read(async () => work(await cached(readings, reading, () => this.scan(draft, reading))));
+  read<T>(draft: Draft, purpose: ScanPurpose, work: (scanned: ScannedDraft) => T | Promise<T>): Promise<T> {
+    const readings = cached(this.scanned, draft, () => new Map<ScanPurpose, Promise<ScannedDraft>>());
+    return draft.read(async () => work(await cached(readings, purpose, () => this.scan(draft, purpose))));
   }
 
-  private async scan(draft: Draft, reading: Reading): Promise<ScannedDraft> {
+  private async scan(draft: Draft, purpose: ScanPurpose): Promise<ScannedDraft> {
     const { rules, skip = [], allowBreaking, exact, ignoreAllow, rustVersion = RUST_VERSION } = this.options;
-    // The tricks are left to the cleanups, so that no bound passes through a `use<..>` that would need new names.
-    const skipped = reading === 'pins' ? CAPTURE_RULE_NAMES.filter((rule) => rule !== 'overcapture') : [];
+    // The two trick rules wait for the cleanup step. Run now, they might name lifetimes for a `use<..>` bound that 2024
+    // does not need.
+    const skipped = purpose === 'pins' ? CAPTURE_RULE_NAMES.filter((rule) => rule !== 'overcapture') : [];
     const options = { rules, skip: [...skip, ...skipped], allowBreaking, exact, ignoreAllow, rustVersion };
-    const isOriginal = reading === 'fixes' && draft.files.size === 0 && this.generated.length === 0;
-    const selection = isOriginal ? this.original : this.select(options, reading === 'fixes' ? this.generated : []);
+    const isOriginal = purpose === 'fixes' && draft.files.size === 0 && this.generated.length === 0;
+    const selection = isOriginal ? this.original : this.select(options, purpose === 'fixes' ? this.generated : []);
     return { selection, scan: await scanSources(selection, options), options };
   }
 

@@ -13,7 +13,7 @@ export interface AppliedFix extends FileSpan {
 }
 
 /** What the steps have found. Every place is one in the user's own files. */
-export interface Results {
+export interface StepResults {
   /** The findings of the capture rules. One `impl Trait` has two if it was pinned and then cleaned up. */
   captureFindings: readonly Finding[];
   fixFindings: readonly Finding[];
@@ -28,7 +28,7 @@ export interface Results {
 }
 
 /** How far the upgrade of a workspace has got. Each step takes one and returns another. */
-export interface Progress extends Results {
+export interface UpgradeProgress extends StepResults {
   draft: Draft;
   /** The edition that every chosen package has at least, in the draft. */
   edition: Edition;
@@ -37,7 +37,7 @@ export interface Progress extends Results {
   siteCount: number;
 }
 
-export const NO_RESULTS: Results = {
+export const NO_RESULTS: StepResults = {
   captureFindings: [],
   fixFindings: [],
   appliedFixes: [],
@@ -50,12 +50,12 @@ export const NO_RESULTS: Results = {
   notTried: [],
 };
 
-export function withResults(progress: Progress, more: Partial<Results>): Progress {
-  const keys = Object.keys(more) as (keyof Results)[];
+export function withResults(progress: UpgradeProgress, more: Partial<StepResults>): UpgradeProgress {
+  const keys = Object.keys(more) as (keyof StepResults)[];
   return { ...progress, ...Object.fromEntries(keys.map((key) => [key, [...progress[key], ...(more[key] ?? [])]])) };
 }
 
-export function withEdits(progress: Progress, edits: readonly SourceEdit[]): Progress {
+export function withEdits(progress: UpgradeProgress, edits: readonly SourceEdit[]): UpgradeProgress {
   if (edits.length === 0) return progress;
   const change = progress.draft.asOriginal().withEdits(edits);
   const build = withSpansMoved(progress.build, (span) => change.toEdited(span));

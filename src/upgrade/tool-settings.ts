@@ -21,7 +21,7 @@ export interface ToolSettingsInput {
   rootDirectory: string;
   /** All members of the workspace, as they are before the upgrade. */
   members: readonly Member[];
-  /** Those that go to edition 2024. */
+  /** The members that move to edition 2024. */
   moving: readonly Member[];
   locator: Locator;
 }

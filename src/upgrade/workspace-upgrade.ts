@@ -15,7 +15,7 @@ import type { UpgradeContext } from './context.js';
 import { DraftReader } from './draft-reader.js';
 import { changedSettings } from './manifests/changed-settings.js';
 import type { UpgradeOptions } from './options.js';
-import type { Progress } from './progress.js';
+import type { UpgradeProgress } from './progress.js';
 import { DraftLocator } from './results/draft-locator.js';
 import { reviewOfGenerators } from './results/generators.js';
 import { Refusal } from './results/refusal.js';
@@ -23,7 +23,7 @@ import { runSteps } from './steps/steps.js';
 
 /** The upgrade of one workspace. It is refused if there are problems. */
 export interface WorkspaceUpgrade {
-  progress: Progress;
+  progress: UpgradeProgress;
   upgrade: Upgrade;
   problems: readonly Problem[];
   notes: string[];
@@ -43,7 +43,7 @@ function movingAmong(members: readonly Member[]): Map<Member, Edition> {
 }
 
 /** A fix is verified if a checked build compiles its place. */
-function withVerification({ fixFindings, draft }: Progress, { context }: FoundBuilds): Finding[] {
+function withVerification({ fixFindings, draft }: UpgradeProgress, { context }: FoundBuilds): Finding[] {
   const locator = new DraftLocator(context.locator, draft);
   return fixFindings.map((finding) => {
     if (!finding.patched) return finding;
@@ -54,7 +54,7 @@ function withVerification({ fixFindings, draft }: Progress, { context }: FoundBu
   });
 }
 
-function upgradeOf(progress: Progress, { context, builds }: FoundBuilds): Upgrade {
+function upgradeOf(progress: UpgradeProgress, { context, builds }: FoundBuilds): Upgrade {
   const { moving, chooser, locator } = context;
   const uncovered = chooser.uncovered(locator);
   return {

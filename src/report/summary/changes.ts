@@ -2,7 +2,7 @@ import type { Finding } from '../../findings/model.js';
 import type { ChangedSetting } from '../../findings/upgrade.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { counted, someOf } from '../../support/counting.js';
-import type { Entry } from '../outline.js';
+import type { SummaryEntry } from '../outline.js';
 
 /** What the fix of each rule or lint does, to follow "In 3 places, ". */
 const DESCRIPTIONS = new Map(
@@ -59,13 +59,13 @@ export function describeChange(name: string): string {
 }
 
 /** The most frequent first. A finding that matches several rules counts once, under the first. */
-export function changesByKind(patched: readonly Finding[]): Entry[] {
+export function changesByKind(patched: readonly Finding[]): SummaryEntry[] {
   return [...groupBy(patched, ({ rule }): string => rule)]
     .sort(([, a], [, b]) => b.length - a.length)
     .map(([name, { length }]) => ({ text: `In ${counted(length, 'place')}, ${describeChange(name)}.` }));
 }
 
-export function changedSettings(settings: readonly ChangedSetting[]): Entry[] {
+export function changedSettings(settings: readonly ChangedSetting[]): SummaryEntry[] {
   const describe = ({ key, value }: ChangedSetting): string =>
     value === null
       ? `Removed \`${key}\` from`

@@ -4,7 +4,7 @@ import type { LeftOutCode, Upgrade } from '../../findings/upgrade.js';
 import { REVIEW_KINDS, type ReviewKind } from '../../rules/fix.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { counted } from '../../support/counting.js';
-import type { Entry } from '../outline.js';
+import type { SummaryEntry } from '../outline.js';
 import { unreviewedWarnings } from '../wording.js';
 import { describeChange } from './changes.js';
 import type { LineFinder } from './context.js';
@@ -43,7 +43,7 @@ function asSentence(message: string): string {
 }
 
 /** A heading, and under it each message with its places. */
-function group(title: string, items: readonly PlacedMessage[], lineOf: LineFinder): Entry[] {
+function group(title: string, items: readonly PlacedMessage[], lineOf: LineFinder): SummaryEntry[] {
   const children = [...groupBy(items.slice(0, MAX_PLACES), ({ message }) => message)].map(([message, own]) => ({
     text: asSentence(message),
     places: placesOf(own, lineOf),
@@ -61,7 +61,7 @@ function widenedCaptures({ findings }: Report): PlacedMessage[] {
     .map(({ path, start }) => ({ path, start, message }));
 }
 
-export function placesToReview(report: Report, upgrade: Upgrade, lineOf: LineFinder): Entry[] {
+export function placesToReview(report: Report, upgrade: Upgrade, lineOf: LineFinder): SummaryEntry[] {
   const otherWarnings = unreviewedWarnings(upgrade).map((warning) => ({
     ...warning,
     message: `${warning.message} (\`${warning.lint}\`)`,
@@ -105,9 +105,9 @@ function howToCheck(command: string | null, { builds }: Upgrade): string {
   return `Check this code with \`${command}\`${hasFailed ? ', once that build works' : ''}:`;
 }
 
-function entryForCommand(text: string, own: readonly LeftOutCode[], lineOf: LineFinder): Entry {
+function entryForCommand(text: string, own: readonly LeftOutCode[], lineOf: LineFinder): SummaryEntry {
   const conditions = [...groupBy(own, ({ condition }) => condition)].sort(([, a], [, b]) => b.length - a.length);
-  const children = conditions.slice(0, MAX_CONDITIONS_PER_COMMAND).map(([condition, same]): Entry => {
+  const children = conditions.slice(0, MAX_CONDITIONS_PER_COMMAND).map(([condition, same]): SummaryEntry => {
     const places = placesOf(same, lineOf);
     const more = places.length > 1 ? `, and ${counted(places.length - 1, 'more place')}` : '';
     const where = condition === 'true' ? 'in a crate that was not built' : `under \`cfg(${shortened(condition)})\``;
@@ -124,7 +124,7 @@ function entryForCommand(text: string, own: readonly LeftOutCode[], lineOf: Line
 }
 
 /** By the command that would check it, the one that checks the most first. Code without a command comes last. */
-export function uncompiledCode({ findings }: Report, upgrade: Upgrade, lineOf: LineFinder): Entry[] {
+export function uncompiledCode({ findings }: Report, upgrade: Upgrade, lineOf: LineFinder): SummaryEntry[] {
   const byCommand = [...groupBy(upgrade.leftOut, ({ command }) => command)].sort(
     ([one, a], [other, b]) => Number(one === null) - Number(other === null) || b.length - a.length,
   );

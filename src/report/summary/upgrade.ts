@@ -3,7 +3,7 @@ import type { Report } from '../../findings/model.js';
 import { DOCTEST_COMMAND, type Upgrade, type UpgradeBuild } from '../../findings/upgrade.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { counted, someOf } from '../../support/counting.js';
-import type { Entry, Outline, Section } from '../outline.js';
+import type { SummaryEntry, Outline, Section } from '../outline.js';
 import { changedSettings, changesByKind } from './changes.js';
 import { inTense, lineFinder, type SummaryOptions } from './context.js';
 import {
@@ -18,7 +18,7 @@ import { harmlessWarnings, placesToReview, uncompiledCode } from './review.js';
 
 const RUSTUP = 'rustup target add ';
 
-function section(title: string, entries: readonly (Entry | string)[]): Section[] {
+function section(title: string, entries: readonly (SummaryEntry | string)[]): Section[] {
   const all = entries.map((entry) => (typeof entry === 'string' ? { text: entry } : entry));
   return all.length > 0 ? [{ title, entries: all }] : [];
 }
@@ -54,7 +54,7 @@ function whyUnchecked({ status, reason }: UpgradeBuild): string {
 }
 
 /** Builds with the same reason share an entry, as one error often breaks several. */
-function uncheckedBuilds({ builds }: Upgrade): Entry[] {
+function uncheckedBuilds({ builds }: Upgrade): SummaryEntry[] {
   const unchecked = builds.filter(({ status }) => status !== 'checked');
   return [...groupBy(unchecked, whyUnchecked)].map(([text, same]) => ({
     text: `${text}.`,

@@ -14,7 +14,7 @@ import { inFile, type Source } from '../../syntax/source.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
 import { BLOCK_GUARDS } from './block-guards.js';
 import { DANGLING_POINTERS } from './dangling-pointer.js';
-import { type Competitor, fragmentUsesIn } from './macro-fragments.js';
+import { type CompetingRule, fragmentUsesIn } from './macro-fragments.js';
 import { OTHER_CHECKS } from './other-checks.js';
 import { isAllowed, readMatchingCode } from './sources.js';
 
@@ -26,7 +26,7 @@ export { tailDropMatters } from './tail-drop.js';
 
 export const EXPR_FRAGMENT_LINT = 'edition_2024_expr_fragment_specifier';
 
-const CONSEQUENCES: Record<Competitor, string> = {
+const CONSEQUENCES: Record<CompetingRule, string> = {
   'later-rule': ', so this rule would take input from a later one',
   'same-rule': ', which makes this rule ambiguous',
 };

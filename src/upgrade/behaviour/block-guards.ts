@@ -10,7 +10,10 @@ import { quoted } from './observability.js';
 import { armsMoveEverything } from './patterns.js';
 import type { TextCheck, TextHit } from './text-check.js';
 
-/** The arms of a `match` drop their own temporaries. Its scrutinee stays, unless the arms take all of it. */
+/**
+ * The part of a `match` whose temporaries outlive it. The arms drop their own temporaries, so that is the scrutinee,
+ * unless every arm moves its whole value.
+ */
 function lastingPartOfMatch(trees: readonly TokenTree[]): readonly TokenTree[] {
   return trees.slice(armsMoveEverything(trees.at(-1)) ? 1 : 0, -1);
 }

@@ -49,7 +49,10 @@ function isConstant(trees: readonly TokenTree[]): boolean {
   return trees.every(({ kind, text }) => kind === 'literal' || /^([,;-]|[A-Z_\d]+)$/.test(text));
 }
 
-/** The step that creates the temporary which the value of some steps lies in. Undefined if it lies in a variable. */
+/**
+ * The step of a method chain that creates the temporary in which the chain's value is stored. Undefined if the value is
+ * stored in a variable.
+ */
 function ownerOf(steps: readonly ChainStep[], selection: Selection): ChainStep | undefined {
   const step = steps.at(-1);
   if (!step || step.kind === 'path' || step.kind === 'literal') return undefined;

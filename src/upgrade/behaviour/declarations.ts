@@ -30,7 +30,7 @@ const filesByName = memoize((selection: Selection) => {
   return files;
 });
 
-/** Makes a look-up that is done once for each name in a workspace. */
+/** Caches a look-up, so that it is done once for each name in a workspace. */
 function byName<T>(find: (selection: Selection, name: string) => T): (selection: Selection, name: string) => T {
   const answers = memoize<Selection, Map<string, T>>(() => new Map());
   return (selection, name) => cached(answers(selection), name, () => find(selection, name));

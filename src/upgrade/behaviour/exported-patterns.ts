@@ -14,7 +14,7 @@ const MESSAGE =
 /** In `match $value { .. }` or `let .. = $value`, the caller chooses the type. */
 const MATCHES_ARGUMENT = /\bmatch\s*\(?\s*\$|\bref\b[^;={}]*=\s*\$/;
 
-/** `let ref x` and `ref x => ..` look through no reference. */
+/** Whether `ref x` is the whole pattern. It then matches through no reference, and is valid on 2024. */
 function isWholePattern({ previous, next }: Token): boolean {
   return previous.is('let', 'static') || (next.is('mut') ? next.next : next).next.is('=>');
 }

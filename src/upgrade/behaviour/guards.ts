@@ -26,7 +26,7 @@ export interface Guard {
 
 const UNWRAPS = /^(\?|await|unwrap(_or_else)?|expect|ok|map_err|(with_)?context)$/;
 const SMART_POINTERS = /^(Box|Rc|Arc|Vec|vec)$/;
-/** So many types have these methods that the workspace's own say nothing about a call. */
+/** So many types have these methods that a method of the same name in the workspace says nothing about a call. */
 const COMMON_METHODS = /^(clone|into(_iter)?|iter(_mut)?|next|add|sub)$/;
 const RELEASES_LOCK: DropEffect = { effect: 'releases a lock', hasDeref: true };
 

@@ -26,7 +26,7 @@ interface WarnedIfLet {
   destructors: Destructor[];
 }
 
-/** Undefined if one of them cannot be read from the text. */
+/** The `if let`s that a warning is about. Undefined if one of them cannot be read from the text. */
 function warnedIfLets({ spans, notes }: Diagnostic, selection: Selection): WarnedIfLet[] | undefined {
   // The value of `ready!(..)` is marked inside that macro, and the macro's call comes after it, without a label.
   const temporaries = spans.filter(

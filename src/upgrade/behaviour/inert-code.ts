@@ -41,7 +41,7 @@ function isInert(trees: readonly TokenTree[]): boolean {
   return !statements.some(dropsValue) && statements.every(isInertExpression);
 }
 
-/** The same for what follows an `else`: a block, or a further `if`. */
+/** Whether an `else` branch, a block or a further `if`, runs nothing that could notice a drop. */
 export function isInertBranch(branch: readonly TokenTree[]): boolean {
   return branch.length === 1 ? isInert(childrenOf(branch[0])) : isInert(branch);
 }

@@ -16,23 +16,26 @@ import {
   transitionsFrom,
 } from './matcher-overlap.js';
 
-/** What a fragment's new input was meant for: a later rule, or another part of its own rule. */
-export type Competitor = 'later-rule' | 'same-rule';
+/**
+ * Which part of the macro used to get the input that a fragment now takes: a later rule, or another part of its own
+ * rule.
+ */
+export type CompetingRule = 'later-rule' | 'same-rule';
 
 /** The `expr` or `pat` of a matcher. */
 export interface FragmentUse {
   specifier: TokenTree;
   /** The `macro_rules` keyword of its macro. */
   definition: TokenTree;
-  competitor: Competitor | undefined;
+  competitor: CompetingRule | undefined;
 }
 
 /** How a fragment grows on the new edition. */
-interface Growth {
+interface FragmentChange {
   name: string;
   /** The fragments that can take new input at a state. */
   growingAt: (state: MatchState, fragments: readonly Fragment[]) => Fragment[];
-  /** Whether the matcher's own transition wants the new input too. */
+  /** Whether a transition in the fragment's own rule accepts the new input too. */
   clashesWith: (transition: Transition) => boolean;
   /** Whether a later rule that is at `theirs` would lose input to the fragment. */
   takesFrom: (theirs: MatchState, fragment: Fragment) => boolean;
@@ -83,7 +86,7 @@ function takesConst({ accepts, target, text, insideFragment }: Transition, fragm
   return !insideFragment?.startsWith('expr') && following.some((next) => next.accepts('x') || next.accepts('fn'));
 }
 
-const EXPR: Growth = {
+const EXPR: FragmentChange = {
   name: 'expr',
   growingAt: (state) => transitionsFrom(state).flatMap(({ fragment }) => fragment ?? []),
   clashesWith: ({ accepts }) => accepts('_') || accepts('const'),
@@ -91,7 +94,7 @@ const EXPR: Growth = {
     transitionsFrom(theirs).some((one) => takesUnderscore(one, fragment) || takesConst(one, fragment)),
 };
 
-const PAT: Growth = {
+const PAT: FragmentChange = {
   name: 'pat',
   growingAt: (state, fragments) => fragments.filter(({ end }) => state.shortcuts.includes(end)),
   clashesWith: ({ text }) => text === '|',
@@ -101,13 +104,13 @@ const PAT: Growth = {
 function usesInRule(
   rule: MatchState,
   laterRules: readonly MatchState[],
-  growth: Growth,
+  growth: FragmentChange,
 ): Omit<FragmentUse, 'definition'>[] {
   const fragments = statesOf(rule)
     .flatMap((state) => transitionsFrom(state).flatMap(({ fragment }) => fragment ?? []))
     .filter(({ specifier }) => specifier.text === growth.name);
   if (fragments.length === 0) return [];
-  const competitors = new Map<Fragment, Competitor | undefined>(fragments.map((fragment) => [fragment, undefined]));
+  const competitors = new Map<Fragment, CompetingRule | undefined>(fragments.map((fragment) => [fragment, undefined]));
   const growingAt = (state: MatchState): Fragment[] =>
     growth.growingAt(state, fragments).filter((fragment) => competitors.has(fragment));
 

@@ -15,7 +15,7 @@ export function onlyFreeResources(destructors: readonly Destructor[]): boolean {
   return destructors.length > 0 && destructors.every(({ effect }) => effect === 'frees-resources');
 }
 
-/** Says what dropping a value does, to follow "which". */
+/** Says what dropping a value does, as a phrase that can follow the word "which" in a message. */
 export function describeDrop(destructors: readonly Destructor[]): string {
   if (destructors.some(({ effect }) => effect === 'releases-lock')) return 'releases a lock or a `RefCell` borrow';
   const type = destructors.find((one) => one.effect === 'unknown' && one.type !== undefined)?.type;

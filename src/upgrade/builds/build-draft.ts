@@ -7,9 +7,9 @@ import type { Compile } from '../../verify/loop/loop.js';
 import { lenientLints, probesOf } from '../../verify/verify-functions.js';
 import { type Edition, EDITIONS } from '../../workspace/manifest/edition.js';
 import type { BuildContext, UpgradeContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 
-type Drafted = Pick<Progress, 'draft' | 'edition'>;
+type DraftOnEdition = Pick<UpgradeProgress, 'draft' | 'edition'>;
 
 /** The editions that the upgrade goes through after one. rustc's lints prepare code for one edition at a time. */
 export function editionsAfter(edition: Edition, { options }: UpgradeContext): Edition[] {
@@ -25,7 +25,7 @@ export function builtFunctions({ functions }: Scan, { builder }: UpgradeContext)
 }
 
 /** Builds a draft with lints capped, with its functions probed, and with the lints for the next edition on. */
-export function lenientCompiler({ draft, edition }: Drafted, context: BuildContext): Compile {
+export function lenientCompiler({ draft, edition }: DraftOnEdition, context: BuildContext): Compile {
   const { builder, reader, configurations, doctests } = context;
   const [next = edition] = editionsAfter(edition, context);
   const lints = lenientLints(EDITIONS.filter((one) => edition < one && one <= next).flatMap(migrationLintsOf));
@@ -45,7 +45,7 @@ export function lenientCompiler({ draft, edition }: Drafted, context: BuildConte
 
 /** Builds a draft as the user's own `cargo check` would, except that the `excused` lints only warn. */
 export function strictCompiler(
-  { draft, edition }: Drafted,
+  { draft, edition }: DraftOnEdition,
   context: BuildContext,
   excused: readonly string[],
 ): Compile {

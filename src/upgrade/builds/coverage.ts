@@ -1,7 +1,7 @@
 import type { FileSpan } from '../../scratch/diagnostic.js';
 import type { Source } from '../../syntax/source.js';
 import type { StepContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 
 type CheckedBuilds = Pick<StepContext, 'chooser' | 'doctests'>;
 
@@ -10,9 +10,9 @@ export function isCompiled({ chooser, doctests }: CheckedBuilds, span: FileSpan)
   return doctests.isCompiled(span) ?? chooser.isCompiled(span.file, span.start);
 }
 
-/** The same for an offset of a file or doctest of the draft. */
+/** Makes a function that tells whether a checked build compiles an offset in a file or a doctest of the draft. */
 export function compiledCodeTester(
-  { draft }: Progress,
+  { draft }: UpgradeProgress,
   coverage: CheckedBuilds,
 ): (source: Source, offset: number) => boolean {
   return (source, offset) => {

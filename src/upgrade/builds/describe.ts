@@ -4,13 +4,13 @@ import { errorsIn } from '../../scratch/build.js';
 import { unique } from '../../support/collections.js';
 import { counted, someOf } from '../../support/counting.js';
 import type { StepContext, UpgradeContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
 
 /** @param progress with the build of one configuration before the upgrade */
 export function describeBuild(
   command: string,
-  { build, draft }: Progress,
+  { build, draft }: UpgradeProgress,
   works: boolean,
   context: UpgradeContext,
 ): UpgradeBuild {

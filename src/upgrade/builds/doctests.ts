@@ -90,7 +90,7 @@ function knownDoctests(
   });
 }
 
-export class Doctests {
+export class DoctestTracker {
   private readonly all: readonly KnownDoctest[];
   private readonly byFile: ReadonlyMap<string, KnownDoctest[]>;
   private readonly chosen = new Map<Configuration, Set<KnownDoctest>>();

@@ -13,20 +13,20 @@ import { type CfgRegion, cfgRegions } from '../configurations/regions.js';
 import type { BuildContext, StepContext, UpgradeContext } from '../context.js';
 import { ErrorFixer } from '../fixes/error-fixes.js';
 import { outgoingResolver } from '../manifests/resolver.js';
-import { NO_RESULTS, type Progress } from '../progress.js';
+import { NO_RESULTS, type UpgradeProgress } from '../progress.js';
 import { refuseBrokenCode, refuseRegressions } from '../results/refusal.js';
 import { lenientCompiler } from './build-draft.js';
 import { describeBuild } from './describe.js';
-import { Doctests } from './doctests.js';
+import { DoctestTracker } from './doctests.js';
 import { inUserOffsets, isLibraryOrProgram, regressionsIn, unitsOfFailingPackages } from './regressions.js';
 import { errorsToRepair, repairFromText, warningsBehindErrors } from './repair.js';
 
-/** Each further build of one configuration follows a repair, or leaves out doctests that fail. */
+/** A configuration is built again after a repair, and after failing doctests are left out, up to this many times. */
 const MAX_BUILDS_OF_CONFIGURATION = 8;
 
 export interface FoundBuilds {
   context: Omit<StepContext, 'isOptimistic'>;
-  /** Those that were tried, for the summary. */
+  /** The builds that were tried, for the summary. */
   builds: UpgradeBuild[];
 }
 
@@ -50,10 +50,10 @@ async function chooserFor(
 /** Builds one configuration, until there is nothing left to repair in it and no failing doctest hides the others. */
 async function firstBuildOf(
   configuration: Configuration,
-  start: Progress,
+  start: UpgradeProgress,
   all: BuildContext,
   fixer: ErrorFixer,
-): Promise<Progress> {
+): Promise<UpgradeProgress> {
   const context = { ...all, configurations: [configuration] };
   context.doctests.chooseFor(configuration);
   let progress = start;
@@ -78,8 +78,8 @@ function isGiven(configuration: Configuration, { request }: UpgradeContext): boo
 }
 
 /**
- * A failing test does not spoil a build, and neither does a dependency that only some crates need. Nor does a failing
- * member, in a build that the user would make anyway.
+ * Whether a build works well enough to be checked after the upgrade. It may have a failing test, or a failing
+ * dependency that only some crates need. A build that the user would make anyway may also have a failing member.
  */
 function isWorthChecking(build: Build, isUsual: boolean, { workspace }: UpgradeContext): boolean {
   const directories = new Set(workspace.members.map(({ directory }) => directory));
@@ -103,7 +103,7 @@ function plainConfigurationsOf(configurations: readonly Configuration[], context
 
 /** Repairs are made before the baseline is, so they need a check of their own against the untouched code. */
 async function checkRepairs(
-  untouched: Progress,
+  untouched: UpgradeProgress,
   tried: readonly Configuration[],
   found: FoundBuilds['context'],
 ): Promise<void> {
@@ -123,9 +123,15 @@ export async function findBuilds(upgrade: UpgradeContext): Promise<FoundBuilds> 
   const { selection, workspace, moving, options } = upgrade;
   const regions = cfgRegions(selection);
   const chooser = await chooserFor(upgrade, regions);
-  const doctests = new Doctests(selection, workspace.members, regions);
+  const doctests = new DoctestTracker(selection, workspace.members, regions);
   const edition = EDITIONS.find((one) => [...moving.values()].includes(one)) ?? 2024;
-  const untouched: Progress = { ...NO_RESULTS, draft: new Draft(), edition, build: mergeBuilds([]), siteCount: 0 };
+  const untouched: UpgradeProgress = {
+    ...NO_RESULTS,
+    draft: new Draft(),
+    edition,
+    build: mergeBuilds([]),
+    siteCount: 0,
+  };
   const fixer = new ErrorFixer(upgrade);
 
   let progress = await repairFromText(untouched, upgrade);
@@ -179,7 +185,7 @@ export async function findBuilds(upgrade: UpgradeContext): Promise<FoundBuilds> 
 
 /** A package that no build compiles would be moved unchecked. */
 function refuseIfNeverCompiled(
-  start: Progress,
+  start: UpgradeProgress,
   first: Build,
   configurations: readonly Configuration[],
   context: UpgradeContext,

@@ -6,7 +6,7 @@ import { isLintName } from '../../toolchain/lints.js';
 import { Baseline } from '../../verify/loop/baseline.js';
 import type { Compile } from '../../verify/loop/loop.js';
 import type { StepContext, UpgradeContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import type { Regressions } from '../results/refusal.js';
 import { lenientCompiler, strictCompiler } from './build-draft.js';
 
@@ -23,7 +23,7 @@ export function isLibraryOrProgram({ target }: Unit): boolean {
   return !target.kind.some((kind) => DEVELOPMENT_KINDS.includes(kind));
 }
 
-/** The libraries and programs of the chosen packages that have no passing one in any configuration. */
+/** The libraries and programs of each chosen package in which no library or program compiles, in any configuration. */
 export function unitsOfFailingPackages(build: Build, { workspace }: UpgradeContext): Unit[] {
   const units = [...build.units.values()];
   return workspace.members.flatMap(({ directory }) => {
@@ -35,17 +35,17 @@ export function unitsOfFailingPackages(build: Build, { workspace }: UpgradeConte
   });
 }
 
-export function inUserOffsets(build: Build, { draft }: Pick<Progress, 'draft'>): Build {
+export function inUserOffsets(build: Build, { draft }: Pick<UpgradeProgress, 'draft'>): Build {
   return withSpansMoved(build, (span) => draft.toOriginal(span));
 }
 
 /** Whether a diagnostic of the draft is in a baseline of the user's own files. */
-export function isKnown(baseline: Baseline, diagnostic: Diagnostic, { draft }: Progress): boolean {
+export function isKnown(baseline: Baseline, diagnostic: Diagnostic, { draft }: UpgradeProgress): boolean {
   return baseline.has({ ...diagnostic, spans: diagnostic.spans.map((span) => draft.toOriginal(span)) });
 }
 
 /** Errors in a unit that failed before do not count, as it cannot be made worse. */
-export function regressionsIn(build: Build, progress: Progress, context: StepContext): Regressions {
+export function regressionsIn(build: Build, progress: UpgradeProgress, context: StepContext): Regressions {
   const { baseline } = context;
   // Under --no-cargo-fix, the code may have been changed by hand so that it compiles only on 2024.
   const neverPassed = context.moving.size > 0 ? unitsOfFailingPackages(build, context) : [];
@@ -62,7 +62,7 @@ function errorsOf(build: Build): Baseline {
   return Baseline.of({ ...build, diagnostics: errorsIn(build) });
 }
 
-export async function checkLeniently(progress: Progress, context: StepContext): Promise<CheckResult> {
+export async function checkLeniently(progress: UpgradeProgress, context: StepContext): Promise<CheckResult> {
   const compile = lenientCompiler(progress, context);
   const build = await compile([], `on edition ${progress.edition}`);
   return { compile, ...regressionsIn(build, progress, context), excused: [] };
@@ -72,7 +72,7 @@ export async function checkLeniently(progress: Progress, context: StepContext): 
  * Builds as the user's own `cargo check` would. A newer Rust often turns a warning into an error under
  * `#![deny(warnings)]`, so each such error is looked up in a build of the code as it was.
  */
-export async function checkStrictly(progress: Progress, stepContext: StepContext): Promise<CheckResult> {
+export async function checkStrictly(progress: UpgradeProgress, stepContext: StepContext): Promise<CheckResult> {
   const context = {
     ...stepContext,
     configurations: [...stepContext.configurations, ...stepContext.plainConfigurations],

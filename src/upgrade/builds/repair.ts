@@ -10,13 +10,13 @@ import { isTypeError, lintBehindError } from '../../toolchain/edition-errors.js'
 import type { BuildContext, UpgradeContext } from '../context.js';
 import { withFixes } from '../fixes/apply-fixes.js';
 import { ManifestEditor } from '../manifests/editor.js';
-import { type Progress, withResults } from '../progress.js';
+import { type UpgradeProgress, withResults } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
 import { refuseUnreadable } from '../results/refusal.js';
 import { lenientCompiler } from './build-draft.js';
 
 /** Runs the edition rules on the code that is on 2024 already. */
-export async function repairFromText(progress: Progress, context: UpgradeContext): Promise<Progress> {
+export async function repairFromText(progress: UpgradeProgress, context: UpgradeContext): Promise<UpgradeProgress> {
   const { options, workspace, reader } = context;
   if (options.noCargoFix || !workspace.members.some(({ edition }) => edition === '2024')) return progress;
   return reader.read(progress.draft, 'fixes', ({ selection }) => {
@@ -41,7 +41,10 @@ export function errorsToRepair(build: Build): Diagnostic[] {
   );
 }
 
-/** On 2024 their errors are ordinary type errors, for which rustc suggests nothing. */
+/**
+ * If the warnings of these lints were ignored, edition 2024 gives ordinary type errors, for which rustc suggests
+ * nothing.
+ */
 const LINTS_WITHOUT_OWN_ERROR = [
   'boxed_slice_into_iter',
   'dependency_on_unit_never_type_fallback',
@@ -53,7 +56,7 @@ const LINTS_WITHOUT_OWN_ERROR = [
  * A function that compiles on 2024 may be meant as it is.
  */
 export async function warningsBehindErrors(
-  progress: Progress,
+  progress: UpgradeProgress,
   build: Build,
   context: BuildContext,
 ): Promise<Diagnostic[]> {

@@ -4,13 +4,13 @@ import { allOf, not, splitOption } from '../../syntax/cfg/predicate.js';
 import type { Configuration } from '../../toolchain/configuration.js';
 import type { Platform } from '../../toolchain/targets.js';
 import { type CodeGroup, runsOnHost } from './code-groups.js';
-import type { Coverage, Prediction } from './coverage.js';
-import type { Failures } from './failures.js';
+import type { Coverage, BuildPrediction } from './coverage.js';
+import type { FailedBuilds } from './failures.js';
 import { featureFlag } from './features.js';
 import { type Assignment, solutionsOf } from './solve.js';
 
 /** Code that is still to be compiled. */
-export interface Goal {
+export interface CoverageGoal {
   group: CodeGroup;
   size: number;
   /** Other members were seen to change its package's features, so only a build of that package alone counts. */
@@ -21,21 +21,21 @@ export interface Goal {
 const MAX_GOALS = 200;
 const MAX_SOLUTIONS = 4;
 
-export function reaches({ compiles, configuration }: Prediction, { group, needsOwnBuild }: Goal): boolean {
+export function reaches({ compiles, configuration }: BuildPrediction, { group, needsOwnBuild }: CoverageGoal): boolean {
   return (!needsOwnBuild || configuration.package === group.member.name) && compiles(group);
 }
 
-export class Candidates {
+export class CandidateBuilds {
   /** @param isUntried whether a configuration has not been built yet */
   constructor(
     private readonly coverage: Coverage,
-    private readonly failures: Failures,
+    private readonly failures: FailedBuilds,
     private readonly isUntried: (configuration: Configuration) => boolean,
   ) {}
 
   /** The build that reaches the most code; of equals, the simplest. */
-  best(goals: readonly Goal[]): Configuration | undefined {
-    const gainOf = (prediction: Prediction): number =>
+  best(goals: readonly CoverageGoal[]): Configuration | undefined {
+    const gainOf = (prediction: BuildPrediction): number =>
       goals.reduce((sum, goal) => sum + (reaches(prediction, goal) ? goal.size : 0), 0);
     const largestFirst = goals.toSorted((a, b) => b.size - a.size);
     const candidates = this.coverage.platforms.all.flatMap((platform) => {
@@ -53,7 +53,7 @@ export class Candidates {
   }
 
   /** The simplest untried build on a platform that reaches one goal, and that has a chance to work. */
-  minimalBuild(goal: Goal, platform: Platform): Prediction | undefined {
+  minimalBuild(goal: CoverageGoal, platform: Platform): BuildPrediction | undefined {
     for (const configuration of this.waysTo(goal.group, platform)) {
       const prediction = this.coverage.predict(configuration);
       if (reaches(prediction, goal) && this.isUsable(prediction, true)) return prediction;
@@ -62,14 +62,14 @@ export class Candidates {
   }
 
   /** Code for other platforms must not use up the limit. */
-  private firstGoalsOn(platform: Platform, goals: readonly Goal[]): Goal[] {
-    const possible: Goal[] = [];
+  private firstGoalsOn(platform: Platform, goals: readonly CoverageGoal[]): CoverageGoal[] {
+    const possible: CoverageGoal[] = [];
     for (const goal of goals)
       if (this.solutionsFor(goal.group, platform).length > 0 && possible.push(goal) === MAX_GOALS) break;
     return possible;
   }
 
-  private isUsable(prediction: Prediction, isMinimal: boolean): boolean {
+  private isUsable(prediction: BuildPrediction, isMinimal: boolean): boolean {
     return this.isUntried(prediction.configuration) && this.failures.allows(prediction, isMinimal);
   }
 
@@ -77,7 +77,7 @@ export class Candidates {
     return { targets: 'all', target: platform === this.coverage.platforms.implicit ? undefined : platform.triple };
   }
 
-  private plainBuilds(platform: Platform): Prediction[] {
+  private plainBuilds(platform: Platform): BuildPrediction[] {
     const hasFeatures = this.coverage.built.selected.some(({ features }) => features.size > 0);
     const choices = hasFeatures ? [{}, { allFeatures: true }, { noDefaultFeatures: true }] : [{}];
     return choices.map((choice) => this.coverage.predict({ ...this.on(platform), ...choice }));
@@ -133,10 +133,10 @@ export class Candidates {
 
   /** Adds the features of one goal after another, as long as the build reaches more code and has a chance to work. */
   private grown(
-    seed: Prediction,
-    goals: readonly Goal[],
-    gainOf: (prediction: Prediction) => number,
-  ): Prediction | undefined {
+    seed: BuildPrediction,
+    goals: readonly CoverageGoal[],
+    gainOf: (prediction: BuildPrediction) => number,
+  ): BuildPrediction | undefined {
     let current = seed;
     let gain = this.failures.allows(seed, false) ? gainOf(seed) : 0;
     for (const goal of goals) {

@@ -14,11 +14,11 @@ import { allOf, type Cfg, not } from '../../syntax/cfg/predicate.js';
 import { type CargoOptions, type Configuration, configurationOf } from '../../toolchain/configuration.js';
 import type { Member } from '../../toolchain/metadata.js';
 import type { InstalledPlatforms } from '../../toolchain/targets.js';
-import { Candidates, type Goal, reaches } from './candidates.js';
+import { CandidateBuilds, type CoverageGoal, reaches } from './candidates.js';
 import { type CodeGroup, codeGroupsOf, isBuildScript } from './code-groups.js';
 import { commandOf } from './command.js';
-import { type BuildOutput, Coverage, type Prediction } from './coverage.js';
-import { Failures } from './failures.js';
+import { type BuildOutput, Coverage, type BuildPrediction } from './coverage.js';
+import { FailedBuilds } from './failures.js';
 import { buildsForHiddenCode } from './hidden-code.js';
 import type { BuiltMembers } from './features.js';
 import type { CfgRegion } from './regions.js';
@@ -40,11 +40,11 @@ export interface ChooserInput extends BuiltMembers {
 
 export class ConfigurationChooser {
   private readonly coverage: Coverage;
-  private readonly failures: Failures;
-  private readonly candidates: Candidates;
+  private readonly failures: FailedBuilds;
+  private readonly candidates: CandidateBuilds;
   /** The builds that are made whether or not they show new code. */
   private readonly required: Configuration[];
-  /** By command. */
+  /** The commands of the builds that have been tried. */
   private readonly tried = new Set<string>();
   /** Code that a working build was expected to compile and did not, and whether another build is worth a try. */
   private readonly missed = new Map<CodeGroup, 'try-alone' | 'give-up'>();
@@ -53,8 +53,8 @@ export class ConfigurationChooser {
 
   constructor(private readonly input: ChooserInput) {
     this.coverage = new Coverage(codeGroupsOf(input.regions, input.selected), input, input.platforms);
-    this.failures = new Failures(this.coverage);
-    this.candidates = new Candidates(this.coverage, this.failures, (one) => this.isUntried(one));
+    this.failures = new FailedBuilds(this.coverage);
+    this.candidates = new CandidateBuilds(this.coverage, this.failures, (one) => this.isUntried(one));
     const given = configurationOf(input.cargo ?? {});
     this.required = input.singleBuild ? [given] : [configurationOf({}), given];
   }
@@ -113,7 +113,7 @@ export class ConfigurationChooser {
     );
   }
 
-  private goals(): Goal[] {
+  private goals(): CoverageGoal[] {
     return this.coverage.groups.flatMap((group) => {
       const miss = this.missed.get(group);
       const size = group.kind === 'code' && miss !== 'give-up' ? this.coverage.uncompiledSize(group) : 0;
@@ -121,8 +121,11 @@ export class ConfigurationChooser {
     });
   }
 
-  /** Without this, one wrong prediction would make every further build look worth making. */
-  private noteMisses(prediction: Prediction, output: BuildOutput): void {
+  /**
+   * Records the code that a build was predicted to compile and did not. Otherwise one wrong prediction would make every
+   * further build look worth making.
+   */
+  private noteMisses(prediction: BuildPrediction, output: BuildOutput): void {
     const artifacts = this.coverage.artifactsByMember(output);
     const mayTryAlone = prediction.configuration.package === undefined && this.input.selected.length > 1;
     for (const { group } of this.goals().filter((goal) => reaches(prediction, goal))) {

@@ -16,7 +16,7 @@ import type { CfgRegion } from './regions.js';
 export type BuildOutput = Pick<Compilation, 'messages' | 'artifacts' | 'scriptCfgs'>;
 
 /** What a build is expected to do. */
-export interface Prediction {
+export interface BuildPrediction {
   configuration: Configuration;
   platform: Platform;
   features: ReadonlyMap<Member, ReadonlySet<string>>;
@@ -52,7 +52,7 @@ function testModes(target: CargoTarget, { targets }: Configuration, isSelected: 
   return isSelected || !target.kind.includes('bin') ? [false] : [];
 }
 
-/** The same for a piece of code in each crate that loads its file. */
+/** A key for a region, which is equal for all the crates that load its file. */
 function placeOf({ source, span }: CfgRegion): string {
   return `${source.path}\0${span.start}\0${span.end}`;
 }
@@ -97,7 +97,7 @@ export class Coverage {
     return new Set(['debug_assertions', ...[...features].map((feature) => cfgOption('feature', feature))]);
   });
 
-  predict(configuration: Configuration): Prediction {
+  predict(configuration: Configuration): BuildPrediction {
     const platform = this.platformOf(configuration);
     const featuresByMember = predictFeatures(configuration, this.built);
     const selected = new Set(selectedBy(configuration, this.built));
@@ -115,7 +115,10 @@ export class Coverage {
     return { configuration, platform, features: featuresByMember, compiles };
   }
 
-  /** The crates of each member that a build has compiled. The members are those of a copy, so only names agree. */
+  /**
+   * The crates of each member that a build has compiled. Cargo built the scratch copy, so members are matched by name,
+   * not by path.
+   */
   artifactsByMember({ artifacts }: BuildOutput): Map<Member, CompilerArtifact[]> {
     const members = new Map(this.built.members.map((member) => [member.name, member]));
     const found = new Map<Member, CompilerArtifact[]>();

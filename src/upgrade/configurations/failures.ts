@@ -6,11 +6,11 @@ import type { RustcDiagnostic, RustcSpan } from '../../toolchain/messages.js';
 import type { Member } from '../../toolchain/metadata.js';
 import type { Platform } from '../../toolchain/targets.js';
 import { type CodeGroup, isDevelopmentTarget } from './code-groups.js';
-import { type BuildOutput, type Coverage, crateKey, type Prediction } from './coverage.js';
+import { type BuildOutput, type Coverage, crateKey, type BuildPrediction } from './coverage.js';
 import { selectedBy } from './features.js';
 
 interface FailedBuild {
-  prediction: Prediction;
+  prediction: BuildPrediction;
   features: ReadonlySet<string>;
   /** For each error, the conditional code that it points at. Two definitions of one name are an error only together. */
   culprits: CodeGroup[][];
@@ -29,7 +29,7 @@ function isClash(culprits: readonly CodeGroup[]): boolean {
   return new Set(culprits).size > 1;
 }
 
-function featuresOf({ features }: Prediction): Set<string> {
+function featuresOf({ features }: BuildPrediction): Set<string> {
   return new Set([...features].flatMap(([{ name }, own]) => [...own].map((feature) => `${name}/${feature}`)));
 }
 
@@ -41,7 +41,7 @@ function outermostCall(span: RustcSpan): RustcSpan {
   return span.expansion ? outermostCall(span.expansion.span) : span;
 }
 
-export class Failures {
+export class FailedBuilds {
   private readonly failed: FailedBuild[] = [];
   private readonly testFailures = new Map<Platform, number>();
   /** The features that were on in a working build. */
@@ -68,14 +68,14 @@ export class Failures {
     return [...this.proven.values()].some((features) => features.has(`${name}/${feature}`));
   }
 
-  addWorking(prediction: Prediction): void {
+  addWorking(prediction: BuildPrediction): void {
     const proven = cached(this.proven, prediction.platform, () => new Set<string>());
     for (const feature of featuresOf(prediction)) proven.add(feature);
-    // If the build got past one of them, we have misread it.
+    // If a build compiled one of the forbidden regions without an error, we have misread that region.
     this.forbidden = this.forbidden.filter((group) => !prediction.compiles(group));
   }
 
-  addFailed(prediction: Prediction, output: BuildOutput): void {
+  addFailed(prediction: BuildPrediction, output: BuildOutput): void {
     const { platform, configuration } = prediction;
     if (configuration.targets === 'all' && this.hasBuiltAllButTests(prediction, output)) {
       this.testFailures.set(platform, (this.testFailures.get(platform) ?? 0) + 1);
@@ -99,7 +99,7 @@ export class Failures {
    * Whether a build has a chance to work.
    * @param isMinimal it turns on only what one piece of code needs, so it may retry code that failed among more features
    */
-  allows(prediction: Prediction, isMinimal: boolean): boolean {
+  allows(prediction: BuildPrediction, isMinimal: boolean): boolean {
     const { platform, configuration, compiles } = prediction;
     if (this.forbidden.some(compiles)) return false;
     if (configuration.targets === 'all' && (this.testFailures.get(platform) ?? 0) >= MAX_TEST_FAILURES) return false;
@@ -121,7 +121,7 @@ export class Failures {
   /** Bisects: a build may have at most half of the features that are still under suspicion. */
   private avoidsUnknownCause(
     failure: FailedBuild,
-    { platform, configuration }: Prediction,
+    { platform, configuration }: BuildPrediction,
     features: ReadonlySet<string>,
   ): boolean {
     const failed = failure.prediction.configuration;
@@ -134,7 +134,7 @@ export class Failures {
     return !hasAll || (!failure.isOutsideCode && features.size > failure.features.size);
   }
 
-  private hasBuiltAllButTests({ configuration, compiles }: Prediction, output: BuildOutput): boolean {
+  private hasBuiltAllButTests({ configuration, compiles }: BuildPrediction, output: BuildOutput): boolean {
     const artifacts = this.coverage.artifactsByMember(output);
     const selected = new Set(selectedBy(configuration, this.coverage.built));
     const expected = this.coverage.groups.filter(
@@ -146,7 +146,7 @@ export class Failures {
   }
 
   /** The conditional code that an error points at, unless all of it has compiled in another build. */
-  private culpritsOf({ spans }: RustcDiagnostic, { compiles }: Prediction): CodeGroup[] {
+  private culpritsOf({ spans }: RustcDiagnostic, { compiles }: BuildPrediction): CodeGroup[] {
     const groups = spans
       .map(outermostCall)
       .flatMap(({ file_name: name, byte_start: byte }) => this.coverage.groupsAtByte(name, byte).find(compiles) ?? [])

@@ -7,7 +7,7 @@ import type { DeclaredDependency, Member } from '../../toolchain/metadata.js';
 export interface BuiltMembers {
   /** All members, as they pass features to each other. */
   members: readonly Member[];
-  /** Those that cargo is told to build, unless a configuration names one package. */
+  /** The members that cargo is told to build, unless a configuration names one package. */
   selected: readonly Member[];
   /** The directory of the manifest that cargo is given. */
   currentDirectory: string;

@@ -20,7 +20,7 @@ export interface UncoveredCode {
 }
 
 /** How to compile a group that no build compiled. */
-interface Remedy {
+interface CheckCommand {
   command: string;
   /** The platform that has to be installed first. */
   missing?: Platform;
@@ -90,7 +90,7 @@ function commandFor(group: CodeGroup, solution: Assignment, target: string | und
 }
 
 /** Prefers a build that needs no `--cfg`, and then an installed platform. Undefined if we know of no platform. */
-function remedyFor(group: CodeGroup, allowed: Cfg, coverage: Coverage): Remedy | undefined {
+function checkCommandFor(group: CodeGroup, allowed: Cfg, coverage: Coverage): CheckCommand | undefined {
   const { all, host, implicit } = coverage.platforms;
   const missing = KNOWN_PLATFORMS.filter(({ triple }) => !all.some((one) => one.triple === triple));
   const platforms = runsOnHost(group.target) ? [host] : [...all, ...missing];
@@ -144,7 +144,7 @@ export function uncoveredCode(
   const found = coverage.groups.flatMap((group) => {
     const regions = group.kind === 'code' ? group.regions.filter(isOutermost) : [];
     if (regions.length === 0 || !isReachable(group, allowedIn(group))) return [];
-    const remedy = remedyFor(group, allowedIn(group), coverage);
+    const remedy = checkCommandFor(group, allowedIn(group), coverage);
     return regions.map(({ source, marker }) => ({
       remedy,
       code: { ...locator.location(source, marker), condition: shownCondition(group), command: remedy?.command ?? null },

@@ -2,7 +2,7 @@ import { findingOfFix, isApplied } from '../../findings/fixes.js';
 import type { ReviewItem } from '../../findings/upgrade.js';
 import type { Fix, ReviewNote } from '../../rules/fix.js';
 import type { UpgradeContext } from '../context.js';
-import { type Progress, withEdits, withResults } from '../progress.js';
+import { type UpgradeProgress, withEdits, withResults } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
 import { editsOfFixes, placeOf } from './conflicts.js';
 
@@ -12,13 +12,13 @@ export function reviewItemOf({ kind, source, span, message }: ReviewNote, locato
 }
 
 /** Identifies a fix across drafts. */
-export function keyOfFix(fix: Fix, { draft }: Progress): string {
+export function keyOfFix(fix: Fix, { draft }: UpgradeProgress): string {
   const { file, start } = draft.toOriginal(placeOf(fix));
   return `${fix.name} ${file}:${start}`;
 }
 
 /** Makes the edits of some fixes, and records each as a finding. Manual fixes are only recorded. */
-export function withFixes(progress: Progress, fixes: readonly Fix[], context: UpgradeContext): Progress {
+export function withFixes(progress: UpgradeProgress, fixes: readonly Fix[], context: UpgradeContext): UpgradeProgress {
   const { draft } = progress;
   const locator = new DraftLocator(context.locator, draft);
   const applied = fixes.filter(isApplied);

@@ -28,7 +28,7 @@ function overlaps(a: Span, b: Span): boolean {
 
 export interface MergedFixes {
   fixes: Fix[];
-  /** Those that collide with one of `fixes`. Another build must tell whether they are still needed. */
+  /** The fixes that collide with one of `fixes`. Another build must tell whether they are still needed. */
   deferred: Fix[];
 }
 

@@ -11,7 +11,7 @@ import type { Compile } from '../../verify/loop/loop.js';
 import { ifLetFixForError } from '../behaviour/behaviour.js';
 import type { UpgradeContext } from '../context.js';
 import type { UpgradeOptions } from '../options.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import { keyOfFix, withFixes } from './apply-fixes.js';
 import { chooseSuggestion } from './choose-suggestion.js';
 import { withoutConflicts } from './conflicts.js';
@@ -31,8 +31,11 @@ export const FIXED_WARNINGS = [
   'unused_qualifications',
 ];
 
-/** The capture rules have their reasons for leaving a function alone. rustc's bound is taken only if it needs no new name. */
-function isWelcomeUseBound({ source, span, edits }: Fix, selection: Selection, options: UpgradeOptions): boolean {
+/**
+ * Whether to accept a `use<..>` bound that rustc suggests. The capture rules left this function alone for a reason, so
+ * only a bound that needs no new name is accepted.
+ */
+function isAcceptableUseBound({ source, span, edits }: Fix, selection: Selection, options: UpgradeOptions): boolean {
   const at = edits[0]?.start ?? span.start;
   const level = options.ignoreAllow ? undefined : lintLevelAt(selection, source, at, OVERCAPTURE_LINT)?.level;
   return (
@@ -50,7 +53,7 @@ function fixFor(diagnostic: Diagnostic, selection: Selection, options: UpgradeOp
   const fix = suggestion ? fixOf(name, diagnostic, suggestion, selection) : ifLetFixForError(diagnostic, selection);
   if (!fix || isTurnedOff(fix, selection, options)) return undefined;
   const writesUseBound = fix.edits.some(({ text }) => text.includes('use<'));
-  return !writesUseBound || isWelcomeUseBound(fix, selection, options) ? fix : undefined;
+  return !writesUseBound || isAcceptableUseBound(fix, selection, options) ? fix : undefined;
 }
 
 /** Makes one round of fixes after another, and never tries the same fix twice. */
@@ -64,11 +67,11 @@ export class ErrorFixer {
    * @param build the build of the draft that gave the diagnostics, which `compile` repeats with more edits
    */
   fix(
-    progress: Progress,
+    progress: UpgradeProgress,
     diagnostics: readonly Diagnostic[],
     build: Build,
     compile: Compile,
-  ): Promise<Progress | undefined> {
+  ): Promise<UpgradeProgress | undefined> {
     const { context, tried } = this;
     if (diagnostics.length === 0 || context.options.noCargoFix) return Promise.resolve(undefined);
     return context.reader.read(progress.draft, 'fixes', async ({ selection }) => {

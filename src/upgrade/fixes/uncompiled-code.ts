@@ -14,7 +14,7 @@ import type { Edition } from '../../workspace/manifest/edition.js';
 interface TextLint {
   name: string;
   message: string;
-  /** Its fix is also right in the body of a `macro_rules!`, whoever calls that. */
+  /** Whether the fix is also right in the body of a `macro_rules!`, whoever calls the macro. */
   reachesMacros: boolean;
   find: (scanned: ScannedSource) => { token: Token; edit: Edit }[];
 }

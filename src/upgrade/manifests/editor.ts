@@ -109,7 +109,7 @@ export class ManifestEditor {
     return new TomlText(file, this.draft.textOf(file));
   }
 
-  /** False if there was nothing to change. */
+  /** Edits one manifest. Returns false if there was nothing to change. */
   private edit(file: string, editsOf: (toml: TomlText) => Edit[]): boolean {
     const edits = editsOf(this.read(file));
     this.draft = this.draft.withFileEdits(file, edits);

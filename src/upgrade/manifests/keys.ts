@@ -59,7 +59,7 @@ export function nextKeyFix(toml: TomlText, root: Table): Edit[] {
   return ignored ? toml.remove(ignored.path) : [];
 }
 
-/** The same for a dependency in the workspace's own table. */
+/** The edits for one key of a dependency in `[workspace.dependencies]` that edition 2024 rejects. */
 export function sharedKeyFix(toml: TomlText, dependency: string): Edit[] {
   return respell(toml, ['workspace', 'dependencies', dependency, 'default_features'], 'default-features');
 }

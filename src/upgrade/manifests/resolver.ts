@@ -15,7 +15,7 @@ export function outgoingResolver(context: UpgradeContext): 1 | 2 | undefined {
   return root.edition === '2021' ? 2 : 1;
 }
 
-/** For an upgrade that leaves the resolver to the edition. */
+/** The summary's note on the change of resolver, for an upgrade that does not keep the old one. */
 export function adviceOnResolver(context: UpgradeContext): string[] {
   const { root } = context.request;
   const shown = context.locator.path(root.path);

@@ -4,7 +4,7 @@ import type { ReviewItem } from '../../findings/upgrade.js';
 import type { Member } from '../../toolchain/metadata.js';
 import { isFile } from '../../workspace/files/disk.js';
 import type { UpgradeContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 
 /** These look for `#[no_mangle]` in the source. An old version silently leaves out a function with the new form. */
 const SOURCE_READERS = ['cbindgen', 'csbindgen', 'cheddar', 'rusty-cheddar', 'moz-cheddar'];
@@ -18,7 +18,7 @@ function sourceReadersOf({ directory, dependencies }: Member): { name: string; f
 }
 
 export function reviewOfGenerators(
-  { draft, appliedFixes }: Progress,
+  { draft, appliedFixes }: UpgradeProgress,
   { reader, workspace, locator }: UpgradeContext,
 ): ReviewItem[] {
   const item = (file: string, message: string): ReviewItem => ({

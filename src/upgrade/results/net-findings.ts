@@ -2,18 +2,21 @@ import type { Finding, Skipped } from '../../findings/model.js';
 import { CAPTURE_RULE_NAMES } from '../../rules/index.js';
 import { compareText, groupBy, unique } from '../../support/collections.js';
 
-type Located = Pick<Skipped, 'path' | 'start'>;
+type HasPosition = Pick<Skipped, 'path' | 'start'>;
 
-export function placeKey({ path, start }: Located): string {
+export function placeKey({ path, start }: HasPosition): string {
   return `${path}:${start?.offset}`;
 }
 
-export function inOrder<T extends Located>(values: readonly T[]): T[] {
+export function inOrder<T extends HasPosition>(values: readonly T[]): T[] {
   return values.toSorted((a, b) => compareText(a.path, b.path) || (a.start?.offset ?? 0) - (b.start?.offset ?? 0));
 }
 
 /** Several steps and builds can report the same thing. `kindOf` tells different things at one place apart. */
-export function withoutRepeats<T extends Located>(values: readonly T[], kindOf: (value: T) => string = () => ''): T[] {
+export function withoutRepeats<T extends HasPosition>(
+  values: readonly T[],
+  kindOf: (value: T) => string = () => '',
+): T[] {
   const groups = groupBy(values, (value) => `${placeKey(value)} ${kindOf(value)}`);
   return [...groups.values()].flatMap((same) => same.slice(0, 1));
 }

@@ -1,4 +1,4 @@
-// Shows rustc's errors at the user's own lines, and lays an error in generated code to its generator.
+// Shows rustc's errors at the user's own lines. For an error in generated code, it names the generator.
 import path from 'node:path';
 import type { Problem, Snippet } from '../../findings/model.js';
 import type { Build } from '../../scratch/build.js';
@@ -7,7 +7,7 @@ import { attempt } from '../../support/errors.js';
 import { isInside, portablePath } from '../../support/paths.js';
 import type { Member } from '../../toolchain/metadata.js';
 import type { UpgradeContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import { DraftLocator } from './draft-locator.js';
 import { withoutRepeats } from './net-findings.js';
 
@@ -17,7 +17,7 @@ const MAX_SCRIPT_LINES = 30;
 /** A file that a build script has written. */
 export interface BuildOutputFile {
   member: Member;
-  /** As users know it, since the real path is ours and does not last. */
+  /** The path to show to users. The real one is in our build directory, and does not last. */
   shownPath: string;
 }
 
@@ -81,7 +81,7 @@ function problemOf(error: Diagnostic, build: Build, locator: DraftLocator, conte
 export function problemsOf(
   errors: readonly Diagnostic[],
   build: Build,
-  { draft }: Progress,
+  { draft }: UpgradeProgress,
   context: UpgradeContext,
 ): Problem[] {
   const locator = new DraftLocator(context.locator, draft);

@@ -8,7 +8,7 @@ import type { FileError } from '../../support/errors.js';
 import { isBorrowError } from '../../toolchain/capture-errors.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import type { StepContext, UpgradeContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import { buildScriptProblems, problemsOf } from './problems.js';
 import { waysOut } from './ways-out.js';
 
@@ -18,14 +18,14 @@ export class Refusal extends Error {
   constructor(
     readonly problems: readonly Problem[],
     readonly advice: readonly string[],
-    readonly progress: Progress,
+    readonly progress: UpgradeProgress,
   ) {
     super('the upgrade is refused');
   }
 }
 
 /** An optimistic run has broken something, so the steps must be run again with a build for each. */
-export class NeedsCloserLook extends Error {}
+export class OptimisticRunFailed extends Error {}
 
 /** What a build of the draft has broken. */
 export interface Regressions {
@@ -41,17 +41,21 @@ function headline(message: string, { request, locator }: UpgradeContext): Proble
   return { path: locator.path(request.root.path), message: `${nameOf(request)}: ${message}` };
 }
 
-export function refuseUnreadable(errors: readonly FileError[], progress: Progress, { locator }: UpgradeContext): void {
+export function refuseUnreadable(
+  errors: readonly FileError[],
+  progress: UpgradeProgress,
+  { locator }: UpgradeContext,
+): void {
   if (errors.length === 0) return;
   const problems = errors.map(({ path, message }) => ({ path: locator.path(path), message }));
   throw new Refusal(problems, ['Fix these files, or leave them out with --exclude.'], progress);
 }
 
-/** For code that fails before the upgrade. */
+/** Refuses the upgrade of code that already fails to compile. */
 export function refuseBrokenCode(
   build: Build,
   failing: readonly Unit[],
-  progress: Progress,
+  progress: UpgradeProgress,
   context: UpgradeContext,
 ): never {
   const errors = errorsIn(build).filter(({ unit }) => failing.length === 0 || failing.some(({ id }) => id === unit));
@@ -75,7 +79,7 @@ export function refuseBrokenCode(
 
 export function refuseRegressions(
   { build, errors, broken }: Regressions,
-  progress: Progress,
+  progress: UpgradeProgress,
   context: StepContext,
 ): void {
   if (broken.length === 0) return;
@@ -90,7 +94,7 @@ export function refuseRegressions(
   if (errors.length === 0 && faults.length === 0 && errorsIn(build).length > 0) return;
   // No fix makes a reference to a `static mut` or takes one away, so more builds would end in the same refusal.
   const isHopeless = errors.length > 0 && errors.every(({ code }) => code === 'static_mut_refs');
-  if (context.isOptimistic && !isHopeless) throw new NeedsCloserLook();
+  if (context.isOptimistic && !isHopeless) throw new OptimisticRunFailed();
 
   const scripts = faults.length > 0 ? buildScriptProblems(build, context) : [];
   const problems = [...problemsOf(errors, build, progress, context), ...scripts];

@@ -12,7 +12,7 @@ import type { Draft } from '../../scratch/draft.js';
 import { unique } from '../../support/collections.js';
 import type { FileError } from '../../support/errors.js';
 import { Source } from '../../syntax/source.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import type { WorkspaceUpgrade } from '../workspace-upgrade.js';
 import { DraftLocator } from './draft-locator.js';
 import { inOrder, netCaptureFindings, placeKey, withoutRepeats } from './net-findings.js';
@@ -31,7 +31,7 @@ function changesOf({ files }: Draft): EditedFile[] {
 }
 
 /** A fix that a rule left to a person may have been made by rustc's suggestion after all. */
-function findingsOf({ captureFindings, fixFindings }: Progress): Finding[] {
+function findingsOf({ captureFindings, fixFindings }: UpgradeProgress): Finding[] {
   const made = fixFindings.filter(({ patched }) => patched);
   const isMade = ({ path: file, start, end }: Finding): boolean =>
     made.some((one) => one.path === file && one.start.offset <= end.offset && start.offset <= one.end.offset);

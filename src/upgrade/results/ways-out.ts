@@ -8,7 +8,7 @@ import { counted } from '../../support/counting.js';
 import { lintBehindError } from '../../toolchain/edition-errors.js';
 import { isLintName, OVERCAPTURE_LINT } from '../../toolchain/lints.js';
 import type { UpgradeContext } from '../context.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import { netCaptureFindings, withoutRepeats } from './net-findings.js';
 import { buildOutputAt, buildScriptOf } from './problems.js';
 
@@ -22,7 +22,7 @@ const FAILING_SCRIPT =
 const FROM_MACRO =
   'A macro writes code that is not valid on edition 2024. Change the macro, or update the crate that it comes from, and run again.';
 
-/** For an error whose place or lint says what to do. */
+/** The advice for an error whose place or lint shows what to do. */
 function forError(error: Diagnostic, build: Build, context: UpgradeContext): string | undefined {
   const { code, spans, isFromMacro } = error;
   const { selection, locator, reader, workspace } = context;
@@ -47,8 +47,8 @@ function forError(error: Diagnostic, build: Build, context: UpgradeContext): str
     : undefined;
 }
 
-/** For the work that the upgrade had to leave undone, which may be behind the other errors. */
-function forUndoneWork(progress: Progress, { selection, locator, options }: UpgradeContext): string[] {
+/** The advice for the work that the upgrade had to leave undone, which may be the cause of the other errors. */
+function forUndoneWork(progress: UpgradeProgress, { selection, locator, options }: UpgradeContext): string[] {
   const findings = [
     ...netCaptureFindings(progress.captureFindings),
     ...withoutRepeats(progress.fixFindings, ({ rule }) => rule),
@@ -75,7 +75,7 @@ export function waysOut(
   errors: readonly Diagnostic[],
   hasFailingScript: boolean,
   build: Build,
-  progress: Progress,
+  progress: UpgradeProgress,
   context: UpgradeContext,
 ): string[] {
   const specific = errors.map((error) => forError(error, build, context));

@@ -17,20 +17,20 @@ import {
 } from '../../verify/verify-functions.js';
 import { builtFunctions, lenientCompiler } from '../builds/build-draft.js';
 import type { Step, StepContext } from '../context.js';
-import { type Progress, withEdits, withResults } from '../progress.js';
+import { type UpgradeProgress, withEdits, withResults } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
 import { placeKey } from '../results/net-findings.js';
 import { refuseUnreadable } from '../results/refusal.js';
 import { onEdition } from './raise-edition.js';
 
-/** Goes on from the verified patches. */
+/** A further pass over the patches that the compiler has accepted. */
 type Refinement = (verified: VerifiedPatches) => Promise<{ verified: VerifiedPatches; notTried: NotTriedReason[] }>;
 
 /**
- * An optimistic run makes no build here, and answers with the last one instead. Only further probes need a real build,
- * and so does `--minimal`, which learns from the builds that fail.
+ * In an optimistic run this compiler builds nothing, and returns the last build instead. It still builds if new probes
+ * were added, and under `--minimal`, which learns from the builds that fail.
  */
-function compilerFor(progress: Progress, context: StepContext): Compile {
+function compilerFor(progress: UpgradeProgress, context: StepContext): Compile {
   const compile = lenientCompiler(progress, context);
   if (!context.isOptimistic || context.options.minimal) return compile;
   return (edits, purpose, probes = []) =>
@@ -38,12 +38,12 @@ function compilerFor(progress: Progress, context: StepContext): Compile {
 }
 
 function runCaptureRules(
-  progress: Progress,
+  progress: UpgradeProgress,
   context: StepContext,
-  reading: 'pins' | 'cleanups',
+  purpose: 'pins' | 'cleanups',
   refine: Refinement,
-): Promise<Progress> {
-  return context.reader.read(progress.draft, reading, async ({ selection, scan, options }) => {
+): Promise<UpgradeProgress> {
+  return context.reader.read(progress.draft, purpose, async ({ selection, scan, options }) => {
     const locator = new DraftLocator(context.locator, progress.draft);
     const errors: FileError[] = [...scan.errors];
     const planContext: PlanContext = {

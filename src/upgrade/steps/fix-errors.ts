@@ -4,13 +4,17 @@ import { isMigrationLint } from '../../toolchain/lints.js';
 import { checkLeniently, type CheckResult, checkStrictly, isKnown } from '../builds/regressions.js';
 import type { Step, StepContext } from '../context.js';
 import { ErrorFixer, FIXED_WARNINGS } from '../fixes/error-fixes.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 import { refuseRegressions } from '../results/refusal.js';
 
 /** Fixing one error often uncovers the next, as rustc stops after each phase that has errors. */
 const MAX_ROUNDS = 8;
 
-function fixable({ build, errors, excused }: CheckResult, progress: Progress, { baseline }: StepContext): Diagnostic[] {
+function fixable(
+  { build, errors, excused }: CheckResult,
+  progress: UpgradeProgress,
+  { baseline }: StepContext,
+): Diagnostic[] {
   const warnings = build.diagnostics.filter(
     (one) => FIXED_WARNINGS.includes(one.code) && !isKnown(baseline, one, progress),
   );
@@ -18,10 +22,10 @@ function fixable({ build, errors, excused }: CheckResult, progress: Progress, { 
 }
 
 async function fixUntilClean(
-  start: Progress,
+  start: UpgradeProgress,
   context: StepContext,
   check: typeof checkLeniently,
-): Promise<[Progress, CheckResult]> {
+): Promise<[UpgradeProgress, CheckResult]> {
   const fixer = new ErrorFixer(context);
   let progress = start;
   for (let round = 1; ; round++) {
@@ -39,13 +43,16 @@ async function fixUntilClean(
   }
 }
 
-/** Its build also holds the suggestions for the next edition. After the last one, an optimistic run needs none. */
+/**
+ * Builds the draft on its new edition and fixes its errors. That build also gives the suggestions for the next edition,
+ * so an optimistic run skips it on reaching 2024.
+ */
 export const fixErrors: Step = async (start, context) => {
   if (context.isOptimistic && start.edition === 2024) return start;
   const [progress, { build }] = await fixUntilClean(start, context, checkLeniently);
   return { ...progress, build };
 };
 
-/** The same for lints that are errors, because the crate denies them or the new edition does. */
+/** Fixes the lints that are errors, because the crate denies them or the new edition does. */
 export const fixDeniedLints: Step = async (start, context) =>
   context.isOptimistic ? start : (await fixUntilClean(start, context, checkStrictly))[0];

@@ -19,7 +19,7 @@ import { lintFixes, lintWarnings, unfixedWarnings } from '../fixes/lint-fixes.js
 import { isTurnedOff } from '../fixes/turned-off.js';
 import { uncompiledCodeFixes } from '../fixes/uncompiled-code.js';
 import { fixesThatWork } from '../fixes/verify-fixes.js';
-import { type Progress, withResults } from '../progress.js';
+import { type UpgradeProgress, withResults } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
 import { refuseUnreadable } from '../results/refusal.js';
 
@@ -34,7 +34,7 @@ function needsNewEdition({ name }: Fix): boolean {
 export function behaviourFixes(
   warnings: readonly Diagnostic[],
   selection: Selection,
-  progress: Progress,
+  progress: UpgradeProgress,
   context: StepContext,
 ): { fixes: Fix[]; notes: ReviewNote[] } {
   const isExact = context.options.exact ?? false;
@@ -50,12 +50,12 @@ export function behaviourFixes(
 
 /** @param withdrawn the keys of the fixes that have failed, to which this round adds its own */
 async function fixOnce(
-  progress: Progress,
+  progress: UpgradeProgress,
   context: StepContext,
   edition: Edition,
   selection: Selection,
   withdrawn: Set<string>,
-): Promise<{ progress: Progress; isDone: boolean }> {
+): Promise<{ progress: UpgradeProgress; isDone: boolean }> {
   const { options } = context;
   const locator = new DraftLocator(context.locator, progress.draft);
   const rules = findEditionFixes(selection, options, edition);

@@ -5,14 +5,14 @@ import { lenientCompiler } from '../builds/build-draft.js';
 import type { Step } from '../context.js';
 import { ManifestEditor } from '../manifests/editor.js';
 import { adviceOnResolver, outgoingResolver } from '../manifests/resolver.js';
-import { type Progress, withResults } from '../progress.js';
+import { type UpgradeProgress, withResults } from '../progress.js';
 
 /** Tries the new resolver alone, and keeps the old one if a build breaks. */
 export const keepResolver: Step = async (progress, context) => {
   const unpinned = withResults(progress, { advice: adviceOnResolver(context) });
   if (context.isOptimistic || outgoingResolver(context) !== 1) return unpinned;
 
-  const withResolver = (version: string): Progress => {
+  const withResolver = (version: string): UpgradeProgress => {
     const manifests = new ManifestEditor(progress.draft, context);
     manifests.setResolver(version);
     return { ...progress, draft: manifests.draft };

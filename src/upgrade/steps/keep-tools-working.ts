@@ -2,10 +2,10 @@ import { keepFormattingGreen } from '../../formatting/keep-green.js';
 import type { FileUpdate, ToolChanges } from '../../formatting/settings-file.js';
 import { wordEditsBetween } from '../../rewrite/word-edits.js';
 import type { Step } from '../context.js';
-import { type Progress, withResults } from '../progress.js';
+import { type UpgradeProgress, withResults } from '../progress.js';
 import { moveToolSettings } from '../tool-settings.js';
 
-function withChanges(progress: Progress, { files, settings, advice }: ToolChanges): Progress {
+function withChanges(progress: UpgradeProgress, { files, settings, advice }: ToolChanges): UpgradeProgress {
   const draft = files.reduce(
     (soFar, { path, before, after }) =>
       before === null

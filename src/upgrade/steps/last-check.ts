@@ -8,12 +8,16 @@ import { isMigrationLint } from '../../toolchain/lints.js';
 import { type CheckResult, checkStrictly, isKnown } from '../builds/regressions.js';
 import type { Step, StepContext } from '../context.js';
 import { touches } from '../fixes/conflicts.js';
-import { type Progress, withResults } from '../progress.js';
+import { type UpgradeProgress, withResults } from '../progress.js';
 import { DraftLocator } from '../results/draft-locator.js';
-import { NeedsCloserLook, refuseRegressions } from '../results/refusal.js';
+import { OptimisticRunFailed, refuseRegressions } from '../results/refusal.js';
 
 /** The baseline had the migration lints forced on, so it does not show whether they warned by themselves. */
-function newWarnings({ build }: CheckResult, progress: Progress, { baseline, moving }: StepContext): Diagnostic[] {
+function newWarnings(
+  { build }: CheckResult,
+  progress: UpgradeProgress,
+  { baseline, moving }: StepContext,
+): Diagnostic[] {
   const isNew = (warning: Diagnostic): boolean =>
     (moving.size > 0 && isMigrationLint(warning.code)) || !isKnown(baseline, warning, progress);
   return build.diagnostics.filter(
@@ -21,8 +25,11 @@ function newWarnings({ build }: CheckResult, progress: Progress, { baseline, mov
   );
 }
 
-/** A warning that the edition brings is nobody's fault, unless a fix was meant to silence it. */
-function mayBeOurFault({ code, spans: [span] }: Diagnostic, { draft, appliedFixes }: Progress): boolean {
+/**
+ * Whether a new warning may come from our edits. One that the edition brings does not, unless a fix was meant to
+ * silence it.
+ */
+function mayBeOurFault({ code, spans: [span] }: Diagnostic, { draft, appliedFixes }: UpgradeProgress): boolean {
   if (!isMigrationLint(code)) return true;
   return span !== undefined && appliedFixes.some((fix) => fix.name === code && touches(fix, draft.toOriginal(span)));
 }
@@ -33,7 +40,8 @@ export const lastCheck: Step = async (progress, context) => {
   const fresh = newWarnings(result, progress, context).filter(
     ({ code }) => !result.excused.some((one) => one.code === code),
   );
-  if (context.isOptimistic && fresh.some((warning) => mayBeOurFault(warning, progress))) throw new NeedsCloserLook();
+  if (context.isOptimistic && fresh.some((warning) => mayBeOurFault(warning, progress)))
+    throw new OptimisticRunFailed();
 
   const locator = new DraftLocator(context.locator, progress.draft);
   const warnings = fresh.flatMap(({ code, message, spans }): MigrationWarning[] => {

@@ -1,9 +1,13 @@
 import type { Edition } from '../../workspace/manifest/edition.js';
 import type { Step, UpgradeContext } from '../context.js';
 import { ManifestEditor } from '../manifests/editor.js';
-import type { Progress } from '../progress.js';
+import type { UpgradeProgress } from '../progress.js';
 
-export async function onEdition(progress: Progress, context: UpgradeContext, edition: Edition): Promise<Progress> {
+export async function onEdition(
+  progress: UpgradeProgress,
+  context: UpgradeContext,
+  edition: Edition,
+): Promise<UpgradeProgress> {
   const manifests = new ManifestEditor(progress.draft, context);
   manifests.prepare();
   manifests.raiseEdition(edition);

@@ -4,8 +4,8 @@
 // has anything new to say, they run again, and this time each step verifies its own edits and withdraws the bad ones.
 import { editionsAfter } from '../builds/build-draft.js';
 import type { Step, StepContext } from '../context.js';
-import type { Progress } from '../progress.js';
-import { NeedsCloserLook } from '../results/refusal.js';
+import type { UpgradeProgress } from '../progress.js';
+import { OptimisticRunFailed } from '../results/refusal.js';
 import { cleanUpCaptures, pinCaptures } from './captures.js';
 import { fixDeniedLints, fixErrors } from './fix-errors.js';
 import { fixSources } from './fix-sources.js';
@@ -32,20 +32,20 @@ function stepsFor(context: StepContext): Step[] {
   ];
 }
 
-async function runOnce(context: StepContext): Promise<Progress> {
+async function runOnce(context: StepContext): Promise<UpgradeProgress> {
   let progress = context.start;
   for (const step of stepsFor(context)) progress = await step(progress, context);
   return progress;
 }
 
 /** Throws a `Refusal` if a build that worked would not. */
-export async function runSteps(context: Omit<StepContext, 'isOptimistic'>): Promise<Progress> {
+export async function runSteps(context: Omit<StepContext, 'isOptimistic'>): Promise<UpgradeProgress> {
   // A package that is on 2024 already is repaired, and only the builds that fail show where.
   const isOptimistic = context.moving.size > 0;
   try {
     return await runOnce({ ...context, isOptimistic });
   } catch (error) {
-    if (!(error instanceof NeedsCloserLook)) throw error;
+    if (!(error instanceof OptimisticRunFailed)) throw error;
     return runOnce({ ...context, isOptimistic: false });
   }
 }

@@ -280,7 +280,7 @@ describe('a dependency that is not found', () => {
     using tree = new Tree({ ...library('app', 'app', '0.1.0', '[dependencies]\ndep = "1"'), [file]: '\n=======\n' });
     const { app, dependencies } = open(tree);
     expect(dependencies.named(app, 'dep')).toEqual([undefined]);
-    expect(dependencies.faults.get(tree.path(file))?.message).toMatch(/^invalid TOML at line 2/);
+    expect(dependencies.fileErrors.get(tree.path(file))?.message).toMatch(/^invalid TOML at line 2/);
   });
 
   test('is assumed to hide no lifetime, until it is in the cache of crates.io', async () => {
@@ -394,7 +394,7 @@ describe('a workspace', () => {
       return program.dependents(lib).map(({ root }) => path.relative(tree.path('root'), root.source.path));
     };
     const members = ['crates/base/tests/it.rs', 'implied/src/lib.rs', 'crates/.hidden/src/lib.rs'];
-    expect(dependentsIn([])).toEqual(members);
+    expect(dependentsIn([]).sort()).toEqual([...members].sort());
     expect(dependentsIn(['root/crates/out/src/lib.rs']).sort()).toEqual([...members, 'crates/out/src/lib.rs'].sort());
   });
 });

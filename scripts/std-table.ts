@@ -4,11 +4,11 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import type { StdEntry } from '../src/resolve/std.js';
+import type { StdItemInfo } from '../src/resolve/std.js';
 
 const rustc = (...args: string[]): string => execFileSync('rustc', args, { encoding: 'utf8' }).trim();
 const docs = path.join(rustc('--print', 'sysroot'), 'share/doc/rust/html');
-const items = new Map<string, StdEntry>();
+const items = new Map<string, StdItemInfo>();
 const generics = new Map<string, string[]>();
 const supertraits = new Map<string, string[]>();
 const reexports: { module: string; name: string; target: string }[] = [];
@@ -47,7 +47,7 @@ function readItem(file: string, kind: string, name: string): void {
   const declaration = plainText(declarationHtml);
   const params = parametersOf(declaration, name);
   const lifetimes = params.filter((param) => param.startsWith("'")).length;
-  const entry: StdEntry = { kind: kind === 'trait' ? 'trait' : 'type', ...(lifetimes > 0 && { lifetimes }) };
+  const entry: StdItemInfo = { kind: kind === 'trait' ? 'trait' : 'type', ...(lifetimes > 0 && { lifetimes }) };
   const itemPath = pathOfPage(file);
   items.set(itemPath, entry);
   if (kind !== 'trait') {
@@ -177,7 +177,7 @@ askRustc();
 for (const [trait, entry] of items)
   if (associatedOf(trait).length > 0) entry.associated = [...new Set(associatedOf(trait))];
 followReexports();
-const repeatsStd = (itemPath: string, entry: StdEntry): boolean =>
+const repeatsStd = (itemPath: string, entry: StdItemInfo): boolean =>
   /^(core|alloc)::/.test(itemPath) &&
   JSON.stringify(items.get(itemPath.replace(/^\w+/, 'std'))) === JSON.stringify(entry);
 const rows = [...items]

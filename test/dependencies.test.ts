@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
-import { Program } from '../src/resolve/program.js';
+import { CrateDatabase } from '../src/resolve/program.js';
 import { lazy } from '../src/support/collections.js';
 import { Dependencies } from '../src/workspace/dependencies/dependencies.js';
 import { Manifests, type Package } from '../src/workspace/manifest/manifest.js';
@@ -388,7 +388,7 @@ describe('a workspace', () => {
     using tree = new Tree(files);
     const dependentsIn = (walked: string[]) => {
       const manifests = new Manifests();
-      const program = new Program(manifests, new Set(walked.map((file) => tree.path(file))));
+      const program = new CrateDatabase(manifests, new Set(walked.map((file) => tree.path(file))));
       const [lib, other] = program.cratesOf(manifests.packageAt(tree.path('root/crates/base')) as Package);
       expect(program.dependents(other)).toEqual([]);
       return program.dependents(lib).map(({ root }) => path.relative(tree.path('root'), root.source.path));

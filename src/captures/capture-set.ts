@@ -1,5 +1,5 @@
 // Which lifetimes a return type captures, and whether capturing one more would matter to its callers.
-import { type Leaf, type Region, STATIC, varianceIn } from '../resolve/types.js';
+import { type RegionOrParam, type Region, STATIC, varianceIn } from '../resolve/types.js';
 import type { Outlives } from './outlives.js';
 import type { Signature, Site, SiteBound } from './signature.js';
 
@@ -22,7 +22,12 @@ export function mentionedBy(
 }
 
 /** The captured lifetimes and the type parameters that are not known to outlive `region`. */
-export function notOutliving({ params }: Signature, facts: () => Outlives, captured: Captures, region: Region): Leaf[] {
+export function notOutliving(
+  { params }: Signature,
+  facts: () => Outlives,
+  captured: Captures,
+  region: Region,
+): RegionOrParam[] {
   const types = params.filter(({ isConst }) => !isConst);
   return [...captured, ...types].filter((leaf) => leaf !== region && !facts().holds(leaf, region));
 }

@@ -1,7 +1,7 @@
-import type { Leaf } from '../resolve/types.js';
+import type { RegionOrParam } from '../resolve/types.js';
 
 /** How a message refers to a lifetime or a generic parameter. */
-export function describe(leaf: Leaf): string {
+export function describe(leaf: RegionOrParam): string {
   if (leaf.name !== undefined) return `\`${leaf.name}\``;
   if (leaf.kind === 'param') return 'an `impl Trait` argument';
   if (leaf.owner === 'impl') return "the impl's anonymous lifetime";
@@ -10,7 +10,7 @@ export function describe(leaf: Leaf): string {
     : 'a lifetime in an argument';
 }
 
-export function describeAll(leaves: readonly Leaf[]): string {
+export function describeAll(leaves: readonly RegionOrParam[]): string {
   const phrases = [...new Set(leaves.map(describe))];
   return phrases.length > 1 ? `${phrases.slice(0, -1).join(', ')} and ${phrases.at(-1) ?? ''}` : (phrases[0] ?? '');
 }

@@ -1,14 +1,14 @@
-import { type Leaf, type Param, type Region, STATIC } from '../resolve/types.js';
+import { type RegionOrParam, type TypeOrConstParam, type Region, STATIC } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
 
 /** False for a lifetime that a `for<..>` or a function pointer binds, about which the signature says nothing. */
-function isFree(leaf: Leaf): boolean {
+function isFree(leaf: RegionOrParam): boolean {
   return leaf.kind === 'param' || leaf.owner !== 'binder';
 }
 
 /** Which lifetimes and parameters are known to outlive which lifetimes. */
 export class Outlives {
-  private readonly facts: Map<Leaf, [Leaf, Region][]>;
+  private readonly facts: Map<RegionOrParam, [RegionOrParam, Region][]>;
 
   /**
    * @param facts pairs of which the first outlives the second
@@ -16,8 +16,8 @@ export class Outlives {
    * reads the traits' definitions, so it is called only if the facts are not enough.
    */
   constructor(
-    facts: [Leaf, Region][],
-    private readonly demandedOf: (param: Param) => Region[],
+    facts: [RegionOrParam, Region][],
+    private readonly demandedOf: (param: TypeOrConstParam) => Region[],
   ) {
     this.facts = groupBy(
       facts.filter((pair) => pair.every(isFree)),
@@ -25,14 +25,14 @@ export class Outlives {
     );
   }
 
-  holds(longer: Leaf, shorter: Region): boolean {
+  holds(longer: RegionOrParam, shorter: Region): boolean {
     return (
       this.leadsTo([longer], shorter) ||
       (longer.kind === 'param' && this.leadsTo(this.demandedOf(longer).filter(isFree), shorter))
     );
   }
 
-  private leadsTo(from: readonly Leaf[], shorter: Region): boolean {
+  private leadsTo(from: readonly RegionOrParam[], shorter: Region): boolean {
     const reached = new Set(from);
     for (const leaf of reached) for (const [, next] of this.facts.get(leaf) ?? []) reached.add(next);
     return reached.has(shorter) || reached.has(STATIC);

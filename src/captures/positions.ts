@@ -1,10 +1,10 @@
-import { type Leaf, leavesOf, type Region } from '../resolve/types.js';
+import { type RegionOrParam, leavesOf, type Region } from '../resolve/types.js';
 import { cached, memoize } from '../support/collections.js';
 import type { Signature, Site } from './signature.js';
 
 const positionsIn = memoize(({ selfType, inputs, regions }: Signature): Map<Region, string> => {
   const positions = new Map<Region, string>();
-  const number = (label: string, leaves: readonly Leaf[], isOfImpl: boolean): void => {
+  const number = (label: string, leaves: readonly RegionOrParam[], isOfImpl: boolean): void => {
     const own = leaves
       .filter((leaf) => leaf.kind === 'region')
       .filter((region) => regions.includes(region) && (region.owner === 'impl') === isOfImpl);

@@ -3,8 +3,8 @@
 import { definitionsAt } from '../resolve/definitions.js';
 import {
   elaborate,
-  type ElisionHooks,
-  type Environment,
+  type ElidedLifetimeHandler,
+  type LoweringContext,
   lower,
   lowerBound,
   lowerLifetime,
@@ -17,9 +17,9 @@ import {
   CONCRETE_TYPE,
   impliedBy,
   HIGHER_RANKED,
-  type Leaf,
+  type RegionOrParam,
   leavesOf,
-  type Param,
+  type TypeOrConstParam,
   type Region,
   type Ty,
 } from '../resolve/types.js';
@@ -58,20 +58,20 @@ function only<T>(values: Iterable<T>): T | undefined {
   return distinct.size === 1 ? [...distinct][0] : undefined;
 }
 
-function regionsIn(leaves: Leaf[]): Region[] {
+function regionsIn(leaves: RegionOrParam[]): Region[] {
   return leaves.filter((leaf) => leaf.kind === 'region');
 }
 
-type Hooks = Pick<ElisionHooks, 'elide' | 'onLifetime'> & Pick<Environment, 'opaque' | 'onGuess'>;
-type OuterBindings = Pick<Environment, 'names' | 'binder'>;
+type Hooks = Pick<ElidedLifetimeHandler, 'elide' | 'onLifetime'> & Pick<LoweringContext, 'opaque' | 'onGuess'>;
+type OuterBindings = Pick<LoweringContext, 'names' | 'binder'>;
 
 class SignatureBuilder {
   private readonly regions: Region[] = [];
-  private readonly params: Param[] = [];
+  private readonly params: TypeOrConstParam[] = [];
   private readonly sites: Site[] = [];
   private readonly names = new Map<string, Ty>();
-  private readonly base: Environment;
-  private readonly argumentBounds: [Param, readonly Bound[]][] = [];
+  private readonly base: LoweringContext;
+  private readonly argumentBounds: [TypeOrConstParam, readonly Bound[]][] = [];
   private elided: Region | undefined;
   private elidedWithoutCfg: Region | undefined;
   private readonly elidedInResult: Elision[] = [];
@@ -92,7 +92,7 @@ class SignatureBuilder {
     // argument under `cfg`, which may be absent, and the result of an async function, which is inside its future.
     const present = inputs.filter((_, index) => !header.arguments[index]?.isConditional);
     const wellFormed = [...implTypes, ...present, ...(isAsync ? [] : [output])];
-    const demandedOf = memoize((param: Param) => this.demandedOf(param));
+    const demandedOf = memoize((param: TypeOrConstParam) => this.demandedOf(param));
     const declaredFacts = lazy(() => new Outlives(this.declaredFacts(), demandedOf));
     const facts = lazy(() => new Outlives([...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)], demandedOf));
     const { regions, params, elided, elidedInResult, lacksElided, sites } = this;
@@ -117,7 +117,7 @@ class SignatureBuilder {
 
   private declare({ generics }: Header, owner: 'impl' | 'fn'): void {
     for (const { kind, name, spelling, start } of generics.params) {
-      const leaf: Leaf =
+      const leaf: RegionOrParam =
         kind === 'lifetime'
           ? { kind: 'region', owner, key: String(start), name: spelling, start }
           : { kind: 'param', isConst: kind === 'const', name: spelling };
@@ -131,9 +131,9 @@ class SignatureBuilder {
     position: SignaturePart,
     { elide, onLifetime, opaque, onGuess }: Hooks,
     { names, binder }: OuterBindings = this.base,
-  ): Environment {
+  ): LoweringContext {
     const { input } = this;
-    const elision: ElisionHooks = {
+    const elision: ElidedLifetimeHandler = {
       elide,
       onLifetime,
       hiddenBy: (node, isDisputed) => input.hiddenBy(node, position, isDisputed),
@@ -195,23 +195,26 @@ class SignatureBuilder {
     });
   }
 
-  private readArgumentImpl(node: BoundedType, argument: string): Param {
+  private readArgumentImpl(node: BoundedType, argument: string): TypeOrConstParam {
     // Only an async function may elide lifetimes here, and they take no part in elision.
     const inside = this.input.isAsync
       ? this.at('argument', { elide: (elision) => this.anonymous('apit', elision, argument) })
       : this.base;
-    const environment = { ...inside, opaque: (inner: BoundedType): Param => this.readArgumentImpl(inner, argument) };
+    const environment = {
+      ...inside,
+      opaque: (inner: BoundedType): TypeOrConstParam => this.readArgumentImpl(inner, argument),
+    };
     for (const bound of node.bounds) {
       if (bound.kind === 'trait') lowerTrait(environment, bound.path, bound.binder);
       else if (bound.kind === 'lifetime') lowerLifetime(environment, bound);
     }
-    const param: Param = { kind: 'param', isConst: false, node };
+    const param: TypeOrConstParam = { kind: 'param', isConst: false, node };
     this.params.push(param);
     this.argumentBounds.push([param, node.bounds]);
     return param;
   }
 
-  private returning(position: SignaturePart, parent: Site | undefined, around?: OuterBindings): Environment {
+  private returning(position: SignaturePart, parent: Site | undefined, around?: OuterBindings): LoweringContext {
     const elide = (elision: Elision): Region => {
       this.elidedInResult.push(elision);
       // If a second lifetime is in an argument under `cfg`, this code compiles only where that argument is absent.
@@ -219,7 +222,7 @@ class SignatureBuilder {
       this.lacksElided ||= !this.elided;
       return this.elided ?? HIGHER_RANKED;
     };
-    const opaque = (node: BoundedType, inner: Environment): Ty => this.readSite(node, parent, inner);
+    const opaque = (node: BoundedType, inner: LoweringContext): Ty => this.readSite(node, parent, inner);
     return this.at(position, { elide, opaque, onGuess: (guess) => parent?.guesses.push(guess) }, around);
   }
 
@@ -235,7 +238,8 @@ class SignatureBuilder {
     parent?.children.push(site);
     this.sites.push(site);
     const environment = this.returning('bound', site, around);
-    const inScope = (leaves: Leaf[]): Region[] => regionsIn(leaves).filter((region) => site.inScope.includes(region));
+    const inScope = (leaves: RegionOrParam[]): Region[] =>
+      regionsIn(leaves).filter((region) => site.inScope.includes(region));
     site.bounds = node.bounds.map((bound): SiteBound => {
       if (bound.kind === 'use') {
         return {
@@ -273,11 +277,11 @@ class SignatureBuilder {
   }
 
   /** The outlives relations that are written as `X: 'a`. */
-  private declaredFacts(): [Leaf, Region][] {
-    const factsOf = (leaves: () => Leaf[], bounds: readonly Bound[]): [Leaf, Region][] =>
+  private declaredFacts(): [RegionOrParam, Region][] {
+    const factsOf = (leaves: () => RegionOrParam[], bounds: readonly Bound[]): [RegionOrParam, Region][] =>
       this.withoutDropped(bounds)
         .filter((bound) => bound.kind === 'lifetime')
-        .flatMap((bound) => leaves().map((leaf): [Leaf, Region] => [leaf, lowerLifetime(this.base, bound)]));
+        .flatMap((bound) => leaves().map((leaf): [RegionOrParam, Region] => [leaf, lowerLifetime(this.base, bound)]));
     return [
       ...this.base.predicates.flatMap(({ subject, bounds }) =>
         factsOf(() => componentsOf(lower(this.base, subject)), bounds),
@@ -290,7 +294,7 @@ class SignatureBuilder {
    * The lifetimes that a parameter's bounds and their supertraits require it to outlive. Bounds on larger types, such
    * as `Vec<T>: Any`, are ignored.
    */
-  private demandedOf(param: Param): Region[] {
+  private demandedOf(param: TypeOrConstParam): Region[] {
     const bounds = [
       ...this.base.predicates.flatMap(({ subject, bounds }) => (lower(this.base, subject) === param ? bounds : [])),
       ...this.argumentBounds.flatMap(([subject, bounds]) => (subject === param ? bounds : [])),

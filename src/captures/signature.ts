@@ -5,7 +5,7 @@
 // https://doc.rust-lang.org/edition-guide/rust-2024/rpit-lifetime-capture.html
 //
 // `read-signature.ts` builds the model, and `capture-set.ts` answers questions about it.
-import type { Elision, Param, Region, Ty } from '../resolve/types.js';
+import type { Elision, TypeOrConstParam, Region, Ty } from '../resolve/types.js';
 import type { Bound, BoundedType, Type } from '../syntax/signature/ast.js';
 import type { Outlives } from './outlives.js';
 
@@ -47,7 +47,7 @@ export interface UnknownType {
 export interface Signature {
   /** Every lifetime in scope, named or not, in order of declaration: the impl's, then the function's. */
   regions: Region[];
-  params: Param[];
+  params: TypeOrConstParam[];
   /** What `'_` means in the return type. */
   elided: Region | undefined;
   /** Each place where the return type leaves that lifetime out, or writes it as `'_`. */

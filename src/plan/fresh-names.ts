@@ -1,8 +1,8 @@
 // Chooses names for new lifetimes and type parameters that hide nothing which the code uses.
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { lookUpLexically } from '../resolve/names.js';
-import type { Enclosure } from '../resolve/enclosure.js';
-import type { Leaf, Region } from '../resolve/types.js';
+import type { EnclosingContext } from '../resolve/enclosure.js';
+import type { RegionOrParam, Region } from '../resolve/types.js';
 import { lifetimeNameFor, typeNameFor } from '../rewrite/name-choice.js';
 import { namesArguments, regionsToName } from '../rules/captures/merge.js';
 import { endOfMacroCall } from '../syntax/items/navigation.js';
@@ -14,7 +14,7 @@ import type { FunctionPatch } from './function-patch.js';
  * Every name that an item uses, and every name that a macro may bring into it. Macro hygiene does not cover lifetimes
  * and types.
  */
-function namesUsedBy(item: Item, enclosure: Enclosure): Set<string> {
+function namesUsedBy(item: Item, enclosure: EnclosingContext): Set<string> {
   const ranges: Pick<Item, 'tokens' | 'first' | 'last'>[] = [item, ...macrosUsedBy(enclosure.scope, item)];
   for (const frame of enclosure.macros.filter((one) => one.kind === 'rule')) {
     for (const { source, token } of callsOfMacro(frame.scope, frame.definition).calls)
@@ -24,7 +24,7 @@ function namesUsedBy(item: Item, enclosure: Enclosure): Set<string> {
 }
 
 /** Names for an impl's anonymous lifetimes, by their keys. */
-export function namesInImpl(impl: Item, enclosure: Enclosure, regions: readonly Region[]): Map<string, string> {
+export function namesInImpl(impl: Item, enclosure: EnclosingContext, regions: readonly Region[]): Map<string, string> {
   const taken = namesUsedBy(impl, enclosure);
   const names = new Map<string, string>();
   for (const region of regions.toSorted((a, b) => a.start - b.start)) {
@@ -39,8 +39,8 @@ export function namesInImpl(impl: Item, enclosure: Enclosure, regions: readonly 
 export function namesInFunction(
   { fn: { item, enclosure, outer }, signature, changes }: FunctionPatch,
   ofImpl: Iterable<string>,
-): Map<Leaf, string> {
-  const names = new Map<Leaf, string>();
+): Map<RegionOrParam, string> {
+  const names = new Map<RegionOrParam, string>();
   const regions = regionsToName(signature, changes).filter(({ owner }) => owner !== 'impl');
   const params = namesArguments(signature, changes) ? signature.params : [];
   if (regions.length + params.length === 0) return names;
@@ -53,7 +53,7 @@ export function namesInFunction(
     taken.has(name) ||
     (!name.startsWith("'") &&
       (['type', 'value'] as const).some((namespace) => lookUpLexically(enclosure.scope, name, namespace).length > 0));
-  const give = (leaf: Leaf, name: string): void => {
+  const give = (leaf: RegionOrParam, name: string): void => {
     taken.add(name);
     names.set(leaf, name);
   };

@@ -1,6 +1,6 @@
 // Turns a patch's decisions into text edits, once the names of its new lifetimes and parameters are chosen.
 import type { Signature } from '../captures/signature.js';
-import type { Elision, Leaf, Region } from '../resolve/types.js';
+import type { Elision, RegionOrParam, Region } from '../resolve/types.js';
 import type { Edit } from '../rewrite/edits.js';
 import { nameInHeader, type Names, revealHidden } from '../rewrite/naming.js';
 import { removePredicateBounds } from '../rewrite/predicates.js';
@@ -34,7 +34,7 @@ export function nameImpl(patches: readonly FunctionPatch[]): ImplNames {
 
 /** `use<..>` with its named lifetimes, then `'_`, then types and consts. */
 function useBoundText({ params }: Signature, regions: readonly Region[], names: Names): string {
-  const nameOf = (leaf: Leaf): string | undefined => leaf.name ?? names.get(leaf);
+  const nameOf = (leaf: RegionOrParam): string | undefined => leaf.name ?? names.get(leaf);
   // A new name is declared after the present ones of its impl or function, and `regions` has them in that order.
   const named = regions.flatMap((region) => nameOf(region) ?? []);
   return `use<${[...named, ...(named.length < regions.length ? ["'_"] : []), ...params.map(nameOf)].join(', ')}>`;
@@ -75,7 +75,7 @@ export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
   const inherited = signature.regions.filter(({ key }) => impl.names.has(key));
   const names = new Map([
     ...own,
-    ...inherited.map((region): [Leaf, string] => [region, impl.names.get(region.key) ?? '']),
+    ...inherited.map((region): [RegionOrParam, string] => [region, impl.names.get(region.key) ?? '']),
   ]);
   const editSite = ({ site: { node }, drop, useBound }: SiteChange): Edit[] =>
     editBounds(source, {

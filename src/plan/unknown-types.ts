@@ -3,7 +3,7 @@
 import { definitionsAt, lifetimeCount } from '../resolve/definitions.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { declaredIn, type Definition, PRIMITIVE, resolveImport } from '../resolve/names.js';
-import { fileOf, type Enclosure } from '../resolve/enclosure.js';
+import { fileOf, type EnclosingContext } from '../resolve/enclosure.js';
 import { moduleOf, type Scope } from '../resolve/scope.js';
 import { cached, memoize } from '../support/collections.js';
 import { levelFinder } from '../scan/lint-levels.js';
@@ -66,9 +66,13 @@ function identityOf(scope: Scope, path: PathType): string {
 }
 
 /** The type, impl, trait or function whose header contains an occurrence, and what encloses that item. */
-function declarationAround({ source, token, enclosure }: Occurrence): { item: Item; enclosure: Enclosure } | undefined {
+function declarationAround({
+  source,
+  token,
+  enclosure,
+}: Occurrence): { item: Item; enclosure: EnclosingContext } | undefined {
   let item = itemAt(source.tokens, token);
-  for (let inner: Enclosure | undefined = enclosure; inner; inner = inner.parent) {
+  for (let inner: EnclosingContext | undefined = enclosure; inner; inner = inner.parent) {
     if (item && ['adt', 'alias', 'impl', 'trait', 'fn'].includes(item.kind)) return { item, enclosure: inner };
     item = inner.owner;
   }

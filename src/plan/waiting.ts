@@ -4,7 +4,7 @@
 //     fn evens(&self) -> impl Iterator + use<> { self.ids() } // on 2024, error E0700
 //
 // A call is recognised by the compiler's answer where there is one, and else by its name and its receiver's declared type.
-import { type Enclosure, fileOf } from '../resolve/enclosure.js';
+import { type EnclosingContext, fileOf } from '../resolve/enclosure.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { append, compareText, groupBy, lazy, memoize, unique } from '../support/collections.js';
@@ -28,7 +28,7 @@ type FactsByFunction = ReadonlyMap<RpitFunction, CompilerFacts>;
 const codeOf = memoize((fn: RpitFunction): Item[] => [fn.item, ...macrosUsedBy(fn.enclosure.scope, fn.item)]);
 
 /** The macros that define a function and can put their input into its body, which may be the name of a callee. */
-function macrosFilling({ item, enclosure }: RpitFunction): { definition: Item; scope: Enclosure['scope'] }[] {
+function macrosFilling({ item, enclosure }: RpitFunction): { definition: Item; scope: EnclosingContext['scope'] }[] {
   const rules = enclosure.macros.filter((frame) => frame.kind === 'rule');
   const hasFragment = (): boolean =>
     [...item.tokens.names(item.body ?? item.last, item.last)].some((word) => word.startsWith('$') && word !== '$crate');
@@ -65,7 +65,7 @@ class Callers implements CallerCode {
   containing(use: Occurrence): RpitFunction[] {
     const call = macroCallReceiving(use);
     const found = [...((call && this.byDefiningMacro.get(use.source.tokens.name(call.name))) ?? [])];
-    for (let enclosure: Enclosure | undefined = use.enclosure; enclosure; enclosure = enclosure.parent)
+    for (let enclosure: EnclosingContext | undefined = use.enclosure; enclosure; enclosure = enclosure.parent)
       found.push(...((enclosure.owner && this.byCode.get(enclosure.owner)) ?? []));
     return found;
   }

@@ -37,8 +37,8 @@ function lifetimesOf(definition: Definition): number | undefined {
 }
 
 /**
- * The number of lifetime parameters of a type. It is `disputed` if the type has several definitions under `cfg`, one
- * has a lifetime, and another has a different or unknown number.
+ * The number of lifetime parameters of a type. The result is `disputed` if the type has several definitions under `cfg`
+ * that disagree: one has a lifetime, and another has a different or unknown number of them.
  */
 export const lifetimeCount = memoize((definitions: readonly Definition[]): number | 'unknown' | 'disputed' => {
   const counts = definitions.map(lifetimesOf);

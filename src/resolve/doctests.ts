@@ -5,11 +5,11 @@ import { includedPath, markdownInMacros } from '../syntax/items/includes.js';
 import type { Source } from '../syntax/source.js';
 import { normalized, offsetsOfWord, type Span } from '../syntax/lex/tokens.js';
 import type { Package } from '../workspace/manifest/manifest.js';
-import { Crate, type Loader, type Scope } from './scope.js';
+import { Crate, type CrateLoader, type Scope } from './scope.js';
 
 /** What is needed to find and read the files that documentation includes. */
-export interface DocContext {
-  loader: Pick<Loader, 'source'>;
+export interface DocIncludeContext {
+  loader: Pick<CrateLoader, 'source'>;
   pkg: Package | undefined;
 }
 
@@ -26,8 +26,8 @@ function mayIncludeMarkdownByMacro(text: string): boolean {
 }
 
 /**
- * The offsets at which a text may have a word. In a text that is not in Unicode NFC the word may be spelled differently,
- * so every run of characters that could be affected counts too.
+ * The offsets at which a word may occur in a text. If the text is not in Unicode NFC, the word may be spelled with
+ * other code points, so every run of characters that normalization could change is included too.
  */
 function possibleOffsetsOf(text: string, word: string, isNormalized: boolean): number[] {
   const offsets = offsetsOfWord(text, word);
@@ -35,10 +35,14 @@ function possibleOffsetsOf(text: string, word: string, isNormalized: boolean): n
   return [...offsets, ...Array.from(text.matchAll(/[\u0300-\uffff]+/g), ({ index }) => index)].sort((a, b) => a - b);
 }
 
-/** A file's documentation. A doc comment is parsed as Markdown only if it has a word that is searched for. */
-class Documentation {
+/**
+ * A file's documentation. A doc comment is parsed as Markdown only when it contains a word that is searched for. A
+ * "gap" is a run of comments and attributes between two pieces of code, such as an item's whole doc comment.
+ */
+class FileDocumentation {
   private readonly byGap = new Map<number, Doctest[]>();
   private readonly include: IncludeResolver;
+  /** The doc comments that contain `include_str`, each with the files that it includes. */
   readonly including: { gap: Span; files: Source[] }[];
   /** The Markdown files that a macro such as `doctest!("../README.md")` includes, with their doctests. */
   readonly macroIncluded: { file: Source; doctests: () => Doctest[] }[];
@@ -48,7 +52,7 @@ class Documentation {
 
   constructor(
     private readonly file: Source,
-    { loader, pkg }: DocContext,
+    { loader, pkg }: DocIncludeContext,
   ) {
     this.searchable = normalized(file.raw);
     this.include = (argument) => {
@@ -88,7 +92,7 @@ class Documentation {
     );
   }
 
-  /** After a few searches the words are put in a set, so that many searches of one file do not take quadratic time. */
+  /** After many searches the file's words are put in a set, so that searching one file does not take quadratic time. */
   private mayHave(word: string): boolean {
     if (++this.searches < SEARCHES_BEFORE_INDEXING || !/^\w+$/.test(word)) return this.searchable.includes(word);
     return (this.words ??= new Set(this.searchable.match(/\\[nrt]|\w+/g))).has(word);
@@ -110,14 +114,14 @@ class Documentation {
 }
 
 const includedFiles = new WeakMap<Source, Source[]>();
-const documentation = new WeakMap<Source, Documentation>();
+const documentation = new WeakMap<Source, FileDocumentation>();
 
-function documentationOf(file: Source, origin: DocContext): Documentation {
-  return cached(documentation, file, () => new Documentation(file, origin));
+function documentationOf(file: Source, origin: DocIncludeContext): FileDocumentation {
+  return cached(documentation, file, () => new FileDocumentation(file, origin));
 }
 
 /** The files that a file includes as documentation, with `#[doc = include_str!(..)]` or a macro that does the same. */
-export function includedDocs(file: Source, origin: DocContext): Source[] {
+export function includedDocs(file: Source, origin: DocIncludeContext): Source[] {
   return cached(includedFiles, file, () => {
     if (!mayIncludeDocs(file.raw)) return [];
     const { including, macroIncluded } = documentationOf(file, origin);
@@ -128,7 +132,7 @@ export function includedDocs(file: Source, origin: DocContext): Source[] {
 /** The doctests of a file, and of the documentation that it includes, that mention `word` and satisfy `isWanted`. */
 export function findDoctests(
   file: Source,
-  origin: DocContext,
+  origin: DocIncludeContext,
   word: string,
   isWanted: (text: string) => boolean = () => true,
 ): Doctest[] {
@@ -137,13 +141,13 @@ export function findDoctests(
 }
 
 /** Every doctest of a file, including those of the files that it includes. */
-export function allDoctests(file: Source, context: DocContext): Doctest[] {
+export function allDoctests(file: Source, context: DocIncludeContext): Doctest[] {
   return documentationOf(file, context).all();
 }
 
 const scopes = memoize<Crate, Map<Doctest, Scope>>(() => new Map());
 
-/** Each doctest is a crate of its own. */
+/** The root scope of a doctest. As in rustdoc, each doctest is a crate of its own. */
 export function scopeOfDoctest({ crate }: Scope, doctest: Doctest): Scope {
   const { source, edition = crate.edition } = doctest;
   return cached(scopes(crate), doctest, () => new Crate(crate.loader, source, 'doctest', edition, crate.pkg).root);

@@ -11,29 +11,32 @@ import { blockIn, type Scope } from './scope.js';
 /**
  * A macro that encloses some code: either a call (`name` is the token of the macro's name), or a rule of a definition.
  */
-export type MacroFrame =
+export type EnclosingMacro =
   { kind: 'call'; scope: Scope; name: number } | { kind: 'rule'; scope: Scope; definition: Item; rule: MacroRule };
 
 /** The context of the tokens in one pair of brackets: their scope, and the items and macros around them. */
-export interface Enclosure {
+export interface EnclosingContext {
   scope: Scope;
   /** The token of the opening bracket, or `FILE_GROUP` at the top level of a file. */
   group: number;
-  parent: Enclosure | undefined;
+  parent: EnclosingContext | undefined;
   /** The item that these brackets belong to, such as the function whose body or parameter list they are. */
   owner: Item | undefined;
   /**
-   * The impl or trait that a function declared here belongs to. In a macro's body it is the macro's definition, since
-   * that depends on where the macro is called.
+   * The impl or trait that a function declared here belongs to. In the body of a `macro_rules!` this is the macro's
+   * definition instead, because the real impl or trait depends on where the macro is called.
    */
   container: Item | undefined;
   /** Outermost first. */
-  macros: readonly MacroFrame[];
+  macros: readonly EnclosingMacro[];
   /**
    * True for tokens that are not compiled as code: in a macro's matcher, or in the input of a macro such as `quote!`.
    */
   isData: boolean;
-  /** The name of the macro, if this is the input of an item-level macro call. Its items belong to the outer scope. */
+  /**
+   * If these brackets hold the input of a macro call in item position, as in `cfg_if! { .. }`, the macro's name. Items
+   * in that input belong to the scope around the call.
+   */
   spliced: string | undefined;
 }
 
@@ -41,10 +44,10 @@ const rulesByTranscriber = memoize(
   (definition: Item) => new Map(rulesOf(definition).map((rule) => [rule.transcriber, rule])),
 );
 
-function enter(parent: Enclosure, group: number): Enclosure {
+function enter(parent: EnclosingContext, group: number): EnclosingContext {
   const { tokens } = parent.scope.source;
   const owner = itemAt(tokens, group);
-  const enclosure: Enclosure = { ...parent, group, parent, owner, spliced: undefined };
+  const enclosure: EnclosingContext = { ...parent, group, parent, owner, spliced: undefined };
   const bodyOf = owner?.body === group ? owner.kind : undefined;
   const call = macroBefore(tokens, group);
   if (call !== undefined) {
@@ -76,8 +79,8 @@ function enter(parent: Enclosure, group: number): Enclosure {
   };
 }
 
-const enclosuresIn = memoize((file: Scope): Map<number, Enclosure> => {
-  const top: Enclosure = {
+const enclosuresIn = memoize((file: Scope): Map<number, EnclosingContext> => {
+  const top: EnclosingContext = {
     scope: file,
     group: FILE_GROUP,
     parent: undefined,
@@ -91,7 +94,7 @@ const enclosuresIn = memoize((file: Scope): Map<number, Enclosure> => {
 });
 
 /** The context of a token. `file` is the scope of its whole file. */
-export function enclosureOf(file: Scope, token: number): Enclosure {
+export function enclosureOf(file: Scope, token: number): EnclosingContext {
   const { tokens, path } = file.source;
   const enclosures = enclosuresIn(file);
   const groups: number[] = [];
@@ -105,7 +108,7 @@ export function enclosureOf(file: Scope, token: number): Enclosure {
       enclosures.set(group, enclosure);
       return enclosure;
     },
-    enclosures.get(FILE_GROUP) as Enclosure,
+    enclosures.get(FILE_GROUP) as EnclosingContext,
   );
 }
 
@@ -114,15 +117,15 @@ export function fileOf(scope: Scope): Scope {
   return scope.group === FILE_GROUP || !scope.parent ? scope : fileOf(scope.parent);
 }
 
-export function isInMacroDefinition(enclosure: Enclosure): boolean {
+export function isInMacroDefinition(enclosure: EnclosingContext): boolean {
   return enclosure.macros.some(({ kind }) => kind === 'rule');
 }
 
 /**
- * Whether the code is inside an impl, trait, module or function that starts after `token`. A macro whose name is at
- * `token` then receives that item whole, and cannot put the code into a different one.
+ * Whether the code is inside an impl, trait, module or function that starts after `token`. If `token` names a macro, as
+ * in `m! { impl S { fn f() {} } }`, the macro receives the whole `impl`, so we can rely on `f` staying in it.
  */
-export function isEnclosedAfter(enclosure: Enclosure | undefined, token: number): boolean {
+export function isEnclosedAfter(enclosure: EnclosingContext | undefined, token: number): boolean {
   if (!enclosure || enclosure.group <= token) return false;
   return (
     ['impl', 'trait', 'mod', 'fn'].includes(enclosure.owner?.kind ?? '') || isEnclosedAfter(enclosure.parent, token)

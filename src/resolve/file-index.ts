@@ -5,7 +5,10 @@ import { normalized } from '../syntax/lex/tokens.js';
 import { includedDocs } from './doctests.js';
 import type { Scope } from './scope.js';
 
-/** Runs of ASCII word characters. An escape is matched apart, since code in a `#[doc]` string can have `\nname`. */
+/**
+ * Matches runs of ASCII word characters. Escapes are matched separately, so that `name` is found in a `#[doc]` string
+ * that contains `\nname`.
+ */
 const WORDS = /\\[nrt]|\w+/g;
 
 /** The words in the code and the documentation of some files, including the Markdown files that they include. */
@@ -18,14 +21,14 @@ export function wordsIn(files: readonly Scope[]): Set<string> {
   return words;
 }
 
-/** The entry that `wordsIn` is sure to have for a file that mentions `name`. It is empty if the name has no ASCII part. */
+/** The word under which `wordsIn` records `name`: its first run of ASCII word characters, or `''` if it has none. */
 export function indexedWordOf(name: string): string {
   return /\w+/.exec(name)?.[0] ?? '';
 }
 
 const indexOf = memoize((files: readonly Scope[]) => new LazyIndex(files, (file) => wordsIn([file])));
 
-/** Those of `files` that may mention `name`. The index belongs to the array, so pass the same array each time. */
+/** The files that may mention `name`. The index is cached for each array, so pass the same array each time. */
 export function filesThatMayMention(files: readonly Scope[], name: string): readonly Scope[] {
   return files.length > 1 ? indexOf(files).candidates(indexedWordOf(name)) : files;
 }

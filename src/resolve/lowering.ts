@@ -20,7 +20,7 @@ import type { Scope } from './scope.js';
 import { stdEntry } from './std.js';
 import {
   compound,
-  type Constructor,
+  type TypeConstructor,
   COVARIANT,
   type Elision,
   FUNCTION,
@@ -37,24 +37,26 @@ import {
 } from './types.js';
 
 /** The context that gives the names in a type their meaning. */
-export interface Environment {
+export interface LoweringContext {
   scope: Scope;
   /** Lifetimes, generic parameters and `Self`. */
   names: ReadonlyMap<string, Ty>;
   predicates: readonly Predicate[];
-  constructorOf(definitions: readonly Definition[]): Constructor;
-  /** The lifetimes of the enclosing `for<..>`s. */
+  constructorOf(definitions: readonly Definition[]): TypeConstructor;
+  /** The lifetimes that the enclosing `for<..>` binders declare. */
   binder: readonly Region[];
-  /** Undefined where lifetimes cannot be elided, or where elided ones belong to a nested `fn(..)`. */
-  elision?: ElisionHooks | undefined;
-  opaque?: (node: BoundedType, environment: Environment) => Ty;
+  /**
+   * Handles elided lifetimes. Undefined where lifetimes cannot be elided, or where they belong to a nested `fn(..)`.
+   */
+  elision?: ElidedLifetimeHandler | undefined;
+  opaque?: (node: BoundedType, environment: LoweringContext) => Ty;
   /** Called for each macro and `$fragment` in a type. */
   onMacroInType?(node: Type): void;
   /** Called when we have to assume which trait a projection belongs to. */
   onGuess?: (assumption: string) => void;
 }
 
-export interface ElisionHooks {
+export interface ElidedLifetimeHandler {
   elide: (elision: Elision) => Region;
   onLifetime?: (region: Region) => void;
   /** How many elided lifetimes to assume in a type whose definition is unknown. */
@@ -68,13 +70,13 @@ interface TraitRef {
   args: Ty[];
 }
 
-function elide(environment: Environment, elision: Elision): Region {
+function elide(environment: LoweringContext, elision: Elision): Region {
   const region = environment.elision?.elide(elision) ?? HIGHER_RANKED;
   environment.elision?.onLifetime?.(region);
   return region;
 }
 
-export function lowerLifetime(environment: Environment, lifetime: Lifetime): Region {
+export function lowerLifetime(environment: LoweringContext, lifetime: Lifetime): Region {
   if (lifetime.name === "'_") return elide(environment, { form: 'placeholder', span: lifetime });
   const named = lifetime.name === "'static" ? STATIC : environment.names.get(lifetime.name);
   const region = named?.kind === 'region' ? named : HIGHER_RANKED;
@@ -82,9 +84,9 @@ export function lowerLifetime(environment: Environment, lifetime: Lifetime): Reg
   return region;
 }
 
-/** The lifetime arguments of a path. If none is written, as in `Ref<T>`, one elided lifetime for each parameter. */
+/** The lifetime arguments of a path. If none is written, as in `Ref<T>`, each lifetime parameter gets an elided one. */
 function lifetimesOf(
-  environment: Environment,
+  environment: LoweringContext,
   path: PathType,
   segment: Segment,
   definitions: readonly Definition[],
@@ -97,14 +99,14 @@ function lifetimesOf(
   return Array.from({ length: count }, (_, index) => elide(environment, { form, span: path, segment, index, count }));
 }
 
-function lowerCallable(environment: Environment, { inputs, output }: FnSignature): Ty[] {
+function lowerCallable(environment: LoweringContext, { inputs, output }: FnSignature): Ty[] {
   const inner = { ...environment, elision: undefined };
   return [output ? lower(inner, output) : CONCRETE_TYPE, ...inputs.map((input) => lower(inner, input))];
 }
 
-/** A trait bound, split into its arguments and the types that it binds to associated types. */
+/** Lowers a trait bound. For `Add<u8, Output = T>`, `args` holds `u8` and `bound` holds `T`. */
 export function lowerTrait(
-  outer: Environment,
+  outer: LoweringContext,
   path: PathType,
   binder: readonly Lifetime[] = [],
 ): TraitRef & { bound: Ty[] } {
@@ -143,19 +145,19 @@ export function lowerTrait(
   return { path, definitions, args, bound };
 }
 
-export function lowerBound(environment: Environment, bound: Bound): Ty {
+export function lowerBound(environment: LoweringContext, bound: Bound): Ty {
   if (bound.kind !== 'trait') return bound.kind === 'lifetime' ? lowerLifetime(environment, bound) : CONCRETE_TYPE;
   const { args, bound: types } = lowerTrait(environment, bound.path, bound.binder);
   return compound(INVARIANT, [...args, ...types]);
 }
 
-/** The environment inside a definition, given the arguments that it is used with. */
+/** The environment inside a generic item, in which each of its parameters stands for the matching type in `args`. */
 export function environmentOf(
-  outer: Pick<Environment, 'constructorOf'>,
+  outer: Pick<LoweringContext, 'constructorOf'>,
   scope: Scope,
   { generics }: Header,
   args: readonly Ty[],
-): Environment {
+): LoweringContext {
   const names = new Map(generics.params.map(({ name }, index) => [name, args[index] ?? CONCRETE_TYPE]));
   return { scope, names, predicates: generics.predicates, constructorOf: outer.constructorOf, binder: [] };
 }
@@ -164,14 +166,17 @@ export function boundsOn(predicates: readonly Predicate[], name: string): Bound[
   return predicates.flatMap(({ subject, bounds }) => (plainName(subject) === name ? bounds : []));
 }
 
-/** The traits of some bounds with all their supertraits, and every lifetime that they ask `Self` to outlive. */
+/**
+ * Expands bounds as rustc does. Returns their traits with all supertraits, and every lifetime that they require `Self`
+ * to outlive. For example, `T: Any` also gives `T: 'static`.
+ */
 export function elaborate(
-  start: Environment,
+  start: LoweringContext,
   startBounds: readonly Bound[],
 ): { traits: TraitRef[]; outlives: Region[] } {
   const traits: TraitRef[] = [];
   const outlives: Region[] = [];
-  const visit = (environment: Environment, bounds: readonly Bound[], seen: Set<Item>): void => {
+  const visit = (environment: LoweringContext, bounds: readonly Bound[], seen: Set<Item>): void => {
     for (const bound of bounds) {
       if (bound.kind === 'lifetime') outlives.push(lowerLifetime(environment, bound));
       if (bound.kind !== 'trait' || bound.isRelaxed) continue;
@@ -200,15 +205,15 @@ function declares(definition: Definition, name: string): boolean {
 }
 
 /**
- * The arguments of the trait that declares `T::Name`. With `T: Parser<'a>`, `T::Output` mentions `'a` without showing
- * it.
+ * The generic arguments of the trait that declares `T::Name`. With `T: Parser<'a>`, `T::Output` is short for
+ * `<T as Parser<'a>>::Output`, so it mentions `'a` although `'a` is not written.
  */
-function projectedArguments(environment: Environment, param: string, name: string): Ty[] {
+function projectedArguments(environment: LoweringContext, param: string, name: string): Ty[] {
   const bounds = boundsOn(environment.predicates, param);
   const hasArguments = ({ lifetimes, types, call }: Segment): boolean =>
     lifetimes.length + types.length > 0 || call !== undefined;
   if (!pathsOf(bounds).some(({ segments }) => segments.some(hasArguments))) return [];
-  // Without the parameter's own bounds, a cycle such as `T: Add<T::Unit>` cannot recurse forever.
+  // Drop the parameter's own bounds, or a cycle such as `T: Add<T::Unit>` would recurse forever.
   const predicates = environment.predicates.filter(({ subject }) => plainName(subject) !== param);
   const { traits } = elaborate({ ...environment, predicates, elision: undefined }, bounds);
   const owner = traits.find(({ definitions }) => definitions.some((definition) => declares(definition, name)));
@@ -222,7 +227,7 @@ function projectedArguments(environment: Environment, param: string, name: strin
 }
 
 function lowerProjection(
-  environment: Environment,
+  environment: LoweringContext,
   subject: Ty,
   traitArguments: Ty[],
   segments: readonly Segment[],
@@ -233,7 +238,7 @@ function lowerProjection(
   return compound(PROJECTION_OR_UNKNOWN, [subject, ...traitArguments, ...own]);
 }
 
-function lowerPath(environment: Environment, path: PathType, objectLifetime: Region): Ty {
+function lowerPath(environment: LoweringContext, path: PathType, objectLifetime: Region): Ty {
   const { qualifier, segments } = path;
   if (qualifier) {
     const subject = lower(environment, qualifier.type);
@@ -256,7 +261,7 @@ function lowerPath(environment: Environment, path: PathType, objectLifetime: Reg
       ? lowerProjection(environment, param, projectedArguments(environment, first.name, second.name), segments)
       : param;
   const definitions = definitionsAt(environment.scope, path);
-  // Before 2021 a trait's name alone is a trait object.
+  // Before edition 2021, a trait's name without `dyn` is a trait object.
   if (last.call || definitions.every(isTrait)) {
     return compound(OBJECT, [
       objectLifetime,
@@ -267,8 +272,14 @@ function lowerPath(environment: Environment, path: PathType, objectLifetime: Reg
   return lowerNamedType(environment, path, last, definitions);
 }
 
-/** The arguments of a type, followed by the defaults of those that are left out. Undefined if the defaults are unknown. */
-function withDefaults(environment: Environment, definitions: readonly Definition[], written: Ty[]): Ty[] | undefined {
+/**
+ * The written arguments of a type, followed by the defaults of the omitted ones. Undefined if the defaults are unknown.
+ */
+function withDefaults(
+  environment: LoweringContext,
+  definitions: readonly Definition[],
+  written: Ty[],
+): Ty[] | undefined {
   const [only, other] = definitions;
   const takesMore = (found: Definition): boolean =>
     found.kind === 'item' && countGenerics(found.item).all > written.length;
@@ -284,7 +295,7 @@ function withDefaults(environment: Environment, definitions: readonly Definition
 }
 
 function lowerNamedType(
-  environment: Environment,
+  environment: LoweringContext,
   path: PathType,
   last: Segment,
   definitions: readonly Definition[],
@@ -292,7 +303,9 @@ function lowerNamedType(
   const lifetimes = lifetimesOf(environment, path, last, definitions);
   const isKnown = typeof lifetimeCount(definitions) === 'number' && lifetimes.length + last.types.length > 0;
   const of = isKnown ? environment.constructorOf(definitions) : PROJECTION_OR_UNKNOWN;
-  // `objectDefault` has to parse the type's definition, so ask only for an argument that may be a trait object.
+  // In `Ref<'a, dyn Trait>`, the trait object's lifetime defaults to `'a`, because `Ref` declares `T: 'a`. Finding that
+  // out means parsing the definition of `Ref`, so skip it for an argument that cannot be a trait object. From edition
+  // 2021, a plain path cannot be one.
   const objectLifetimeOf = (type: Type, index: number): Region | undefined =>
     lifetimes.length > 0 && (type.kind !== 'path' || environment.scope.crate.edition < 2021)
       ? lifetimes[of.objectDefault(lifetimes.length + index) ?? lifetimes.length]
@@ -306,7 +319,7 @@ function lowerNamedType(
 }
 
 /** Resolves a written type. `objectLifetime` is the default lifetime of a `dyn Trait` in this position. */
-export function lower(environment: Environment, type: Type | Lifetime, objectLifetime: Region = STATIC): Ty {
+export function lower(environment: LoweringContext, type: Type | Lifetime, objectLifetime: Region = STATIC): Ty {
   switch (type.kind) {
     case 'lifetime':
       return lowerLifetime(environment, type);

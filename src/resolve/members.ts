@@ -5,7 +5,7 @@ import { type Item, itemAt, itemsIn } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import type { Scope } from './scope.js';
 
-/** Macros whose input is not compiled where it stands. */
+/** Macros that turn their input into a string or into tokens, so that it is not compiled as part of this crate. */
 export const DATA_MACROS = new Set([
   'stringify',
   'quote',

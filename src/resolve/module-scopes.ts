@@ -34,7 +34,9 @@ function pathAttributes(item: Item): { paths: string[]; isCertain: boolean } {
 interface ModuleFile {
   file: string;
   directory: string;
-  /** For `x/mod.rs`, the path of `x.rs`. rustc rejects a module that has both, so we need not look for the second. */
+  /**
+   * Skip this file if the file named here exists. For `x/mod.rs` that is `x.rs`: rustc rejects a module that has both.
+   */
   unlessFound?: string;
 }
 

@@ -33,7 +33,7 @@ export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {
     for (const declaration of declarationsIn(scope)) {
       const scopes = scopesOf(scope, declaration);
       pending.push(...scopes);
-      // A package that builds cannot be using a module whose file does not exist, so that is no gap.
+      // If the module's file does not exist, a package that builds must have the module disabled, so no code is missed.
       if (scopes.length === 0 && (!crate.pkg || filesOf(scope, declaration).some(({ file }) => isFile(file))))
         tree.hasGaps = true;
     }
@@ -42,9 +42,9 @@ export const moduleTreeOf = memoize((crate: Crate): ModuleTree => {
 });
 
 interface ChildModules {
-  /** Those with a body, such as `mod tests { .. }`. */
+  /** The modules with a body, such as `mod tests { .. }`. */
   inline: Item[];
-  /** The others, by each file that they may load and by the folder of that file's own submodules. */
+  /** Each `mod x;` and `include!`, keyed by every file that it may load and by the folder of that file's submodules. */
   byPath: Map<string, Item[]>;
 }
 
@@ -60,8 +60,8 @@ const childModulesOf = memoize((scope: Scope): ChildModules => {
 });
 
 /**
- * Finds the scope of a file by following only the modules whose folders lead to it. That reads a few files instead of
- * the whole crate, and misses only a file that is loaded from somewhere else.
+ * Finds the scope of a file by following only the modules whose folders contain it. This reads a few files instead of
+ * the whole crate. It misses a file that `#[path]` or `include!` loads from a module in another folder.
  */
 export function findByConvention(scope: Scope, source: Source): Scope | undefined {
   if (scope.source === source) return scope;

@@ -27,7 +27,7 @@ export interface ScopedImport {
   scope: Scope;
 }
 
-/** What a path stands for. `via` lists the imports that it went through. */
+/** The item, module or type that a path resolves to. `via` lists the imports that were followed to reach it. */
 export type Definition = { via: readonly ScopedImport[] } & (
   | { kind: 'item'; item: Item; scope: Scope }
   | { kind: 'module'; scope: Scope }
@@ -35,14 +35,15 @@ export type Definition = { via: readonly ScopedImport[] } & (
   /** A primitive type, or a name inside a type, such as a variant. */
   | { kind: 'plain' }
   /**
-   * If it is in a dependency that is not on disk, `origin` has its path there and the crate that uses that dependency.
+   * A path that could not be resolved. If it leads into a dependency whose source is not on disk, `origin` holds the
+   * crate that has this dependency, and the path from the dependency's name onwards.
    */
   | { kind: 'unknown'; isMadeByMacro?: boolean; origin?: { crate: Crate; names: string[] } }
 );
 
 interface DeclaredName {
   item: Item;
-  /** If the item is a `use`, the one of its imports that binds the name. */
+  /** If the item is a `use` declaration, the import in it that binds the name. */
   scoped: ScopedImport | undefined;
 }
 
@@ -58,7 +59,7 @@ const NAMESPACES: Partial<Record<Item['kind'], Namespace>> = {
   value: 'value',
 };
 
-/** What a scope declares or imports, by name. Globs and `include!`s are under `*`. */
+/** The names that a scope declares or imports. Glob imports and `include!` calls are under the key `*`. */
 export const declaredIn = memoize((scope: Scope): Map<string, DeclaredName[]> => {
   const table = new Map<string, DeclaredName[]>();
   for (const item of membersOf(scope)) {
@@ -99,7 +100,7 @@ const resolvedImports = {
 let importDepth = 0;
 let provisionalResults: (() => void)[] = [];
 
-/** What an import stands for; for a glob, the modules that it reads from. */
+/** The definitions that an import refers to. For a glob import, these are the modules that it imports from. */
 export function resolveImport(scoped: ScopedImport, namespace: Namespace): Definition[] {
   const results = resolvedImports[namespace];
   const known = results.get(scoped);
@@ -201,39 +202,45 @@ const hasGlobReexport = memoize((source: Source): boolean =>
 );
 
 /** A scope that a search has reached by following glob imports. */
-interface GlobVisit {
+interface GlobSearchStep {
   scope: Scope;
   /**
-   * A name must be visible from every scope on the way here, which is to say from the innermost scope that contains them
-   * all. Undefined once the way has left the crate.
+   * The innermost scope that contains every scope on the way here. A glob imports only the names that are visible to
+   * it, so a name must be visible from this scope. Undefined once the search has left the crate.
    */
   viewer: Scope | undefined;
-  /** The imports of the last step, and the visit that it started from. */
+  /** The imports that led here from the `previous` scope. */
   via: readonly ScopedImport[];
-  previous: GlobVisit | undefined;
+  previous: GlobSearchStep | undefined;
 }
 
-function importsLeadingTo(last: GlobVisit): ScopedImport[] {
+function importsLeadingTo(last: GlobSearchStep): ScopedImport[] {
   const steps: (readonly ScopedImport[])[] = [];
-  for (let visit: GlobVisit | undefined = last; visit; visit = visit.previous) steps.push(visit.via);
+  for (let visit: GlobSearchStep | undefined = last; visit; visit = visit.previous) steps.push(visit.via);
   return steps.reverse().flat();
 }
 
-/** A quick test on raw text, so that most of the files that a glob reaches are never lexed. */
-function mayProvide({ scope, viewer }: GlobVisit, name: string): boolean {
+/**
+ * Whether a scope may declare or re-export `name`. This tests the raw text, so that most of the files that a glob
+ * reaches are never lexed.
+ */
+function mayProvide({ scope, viewer }: GlobSearchStep, name: string): boolean {
   const { source } = scope;
   return (
     source.isLexed || isWithin(viewer, moduleOf(scope)) || source.mayHaveIdentifier(name) || hasGlobReexport(source)
   );
 }
 
-/** What a glob import or an `include!` takes names from; nothing if `viewer` cannot see the import. */
+/** The modules that a glob import or an `include!` takes names from. Empty if `viewer` cannot see the import. */
 function targetsOfGlob(scope: Scope, { item, scoped }: DeclaredName, viewer: Scope | undefined): Definition[] {
   if (!scoped) return scopesOf(scope, item).map((child) => ({ kind: 'module', scope: child, via: [] }));
   return isVisible(item.visibility, scope, viewer) ? resolveImport(scoped, 'type') : [];
 }
 
-/** Indexing follows a glob into at most this many modules, so that a chain of globs is not read once for each link. */
+/**
+ * The index gives up on a glob that leads to more modules than this. Otherwise a long chain of globs would be read
+ * again from each of its modules.
+ */
 const MAX_MODULES_BEHIND_GLOB = 16;
 
 /** Every name that a glob of `start` may import, and perhaps more. Undefined if they cannot be listed. */
@@ -275,22 +282,27 @@ function globsThatMayImport(scope: Scope, name: string): readonly DeclaredName[]
 const failedSearches = memoize<Scope, Map<Scope | undefined, Set<string>>>(() => new Map());
 
 /**
- * The searches that found nothing from here on. Each module looks for `Option` behind its globs before it tries the
- * prelude, and without this each would follow the same chain of re-exports to its end.
+ * The names that were already searched for behind this scope's globs, and not found. Every module looks for `Option` in
+ * its globs before it tries the prelude, so without this cache each would follow the same re-exports to their end.
  */
-function failedSearchesAt({ scope, viewer }: GlobVisit): Set<string> {
+function failedSearchesAt({ scope, viewer }: GlobSearchStep): Set<string> {
   return cached(failedSearches(scope), viewer, () => new Set<string>());
 }
 
-/** Looks a name up in one scope and then, breadth first, behind its globs. A glob of an unknown module adds nothing. */
+/**
+ * Looks a name up in one scope and then, breadth first, in the modules that its globs import from. A glob of an unknown
+ * module is skipped.
+ */
 function searchScope(start: Scope, name: string, namespace: Namespace): Definition[] {
   const results: Definition[] = [];
-  const add = (visit: GlobVisit, found: Definition[]): void => {
+  const add = (visit: GlobSearchStep, found: Definition[]): void => {
     if (found.length > 0) results.push(...reachedVia(importsLeadingTo(visit), found));
   };
   const key = `${namespace} ${name}`;
-  const visits = new Map<Scope, GlobVisit>([[start, { scope: start, viewer: start, via: [], previous: undefined }]]);
-  const withGlobs: GlobVisit[] = [];
+  const visits = new Map<Scope, GlobSearchStep>([
+    [start, { scope: start, viewer: start, via: [], previous: undefined }],
+  ]);
+  const withGlobs: GlobSearchStep[] = [];
   let isExhaustive = importDepth === 0;
   for (const visit of visits.values()) {
     const { scope, viewer } = visit;
@@ -317,7 +329,8 @@ function searchScope(start: Scope, name: string, namespace: Namespace): Definiti
       };
       const earlier = visits.get(next.scope);
       if (!earlier) visits.set(next.scope, next);
-      // A scope is searched once, although more of it may be visible by this way than by the first.
+      // Each scope is searched only once, but this route may see names in it that the first route could not. So a
+      // failure must not be cached.
       else if (earlier.viewer !== next.viewer && next.scope !== start) isExhaustive = false;
     }
   }

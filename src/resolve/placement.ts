@@ -9,13 +9,13 @@ import { DEFAULT_EDITION, type Edition } from '../workspace/manifest/edition.js'
 import type { Package } from '../workspace/manifest/manifest.js';
 import { type Target, targetsOf } from '../workspace/manifest/targets.js';
 import { findAnywhere, findByConvention, scopesBySource } from './module-tree.js';
-import type { Program } from './program.js';
+import type { CrateDatabase } from './program.js';
 import { Crate, type Scope } from './scope.js';
 
 /** A file's scope in each crate that loads it. The crate of the oldest edition comes first. */
-export type FileScopes = [Scope, ...Scope[]];
+export type ScopesOfFile = [Scope, ...Scope[]];
 
-function orStandalone(scopes: readonly Scope[], standalone: () => Crate): FileScopes {
+function orStandalone(scopes: readonly Scope[], standalone: () => Crate): ScopesOfFile {
   const [first = standalone().root, ...others] = unique(scopes).sort((a, b) => a.crate.edition - b.crate.edition);
   return [first, ...others];
 }
@@ -34,7 +34,7 @@ function likelyTargets(pkg: Package, file: string): Target[] {
   return byRoot.get(file) ?? targetsOf(pkg).filter(({ root }) => above.has(path.dirname(root)));
 }
 
-export function scopesInPackage(program: Program, source: Source, pkg: Package): FileScopes {
+export function scopesInPackage(program: CrateDatabase, source: Source, pkg: Package): ScopesOfFile {
   // A file with frontmatter must be a script, as a package could not build it. A `#!` line alone proves nothing.
   const script = frontmatterOf(source.raw) === undefined ? undefined : program.scriptCrate(source);
   if (script) return [script.root];
@@ -54,15 +54,16 @@ export function scopesInPackage(program: Program, source: Source, pkg: Package):
 }
 
 /**
- * A file outside any package is the first of these that fits: a cargo script, a module that one of `packages` or a
- * script loads, a module of a `lib.rs` or `main.rs` above it, or a crate by itself.
+ * Finds the scopes of a file that is outside any package. The file is taken to be the first of these that fits: a cargo
+ * script, a module that one of `packages` or a script loads, a module of a `lib.rs` or `main.rs` in its folder or
+ * above, or a crate by itself.
  */
 export function scopesOutsidePackage(
-  program: Program,
+  program: CrateDatabase,
   source: Source,
   packages: readonly Package[],
   edition: Edition = DEFAULT_EDITION,
-): FileScopes {
+): ScopesOfFile {
   const script = program.scriptCrate(source);
   if (script) return [script.root];
   const found = [...(program.scopesIn(packages).get(source) ?? []), ...program.scopesInScripts(source)];

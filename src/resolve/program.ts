@@ -14,10 +14,10 @@ import { isRunByCargo, isScript, scriptPackage } from '../workspace/manifest/scr
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/manifest/targets.js';
 import { walk } from '../workspace/files/walk.js';
 import { moduleTreeOf, scopesByFile } from './module-tree.js';
-import { Crate, type Loader, type Scope } from './scope.js';
+import { Crate, type CrateLoader, type Scope } from './scope.js';
 
 /** All the files and crates that one run reads. Each is loaded when it is first needed, and only once. */
-export class Program implements Loader {
+export class CrateDatabase implements CrateLoader {
   /**
    * The packages with a `#[path = "../.."]` or an `include!("../..")`, which may share files with another package. It
    * must be complete before the first call of `siblings`.
@@ -25,7 +25,9 @@ export class Program implements Loader {
   readonly packagesLoadingAbove = new Set<Package>();
   private readonly scripts: Source[] = [];
   private readonly sources = new Map<string, Source | undefined>();
-  /** The key is a target or, for a crate outside any package, the path of its root file. */
+  /**
+   * Every crate loaded so far, keyed by its target or, for a crate outside any package, by the path of its root file.
+   */
   private readonly crates = new Map<Target | string, Crate | undefined>();
   private readonly externsByName = memoize<Package, Map<string, (Crate | undefined)[]>>(() => new Map());
   private readonly unreachedByDirectory = memoize<Package, Map<string, Source[]>>(() => new Map());
@@ -98,7 +100,7 @@ export class Program implements Loader {
   }
 
   dependencyGraph({ pkg, kind }: Crate): DependencyGraph | undefined {
-    // A fragment may be part of the library.
+    // A file that no `mod` leads to (a `fragment`) may still be part of the library.
     if (!pkg || (kind !== 'library' && kind !== 'fragment') || !this.libraryCrate(pkg)) return undefined;
     return this.walkedRoots().has(pkg.root) ? this.graphOfRun() : this.graphOfOtherWorkspace(pkg.root);
   }
@@ -172,7 +174,10 @@ export class Program implements Loader {
     return attempt(() => this.manifests.packageOf(this.manifests.nearest(path.dirname(file))));
   }
 
-  /** The crates of a package and of all that share files with it, even indirectly. They all get the same array. */
+  /**
+   * The crates of a package and of every package that shares source files with it, even indirectly. All those packages
+   * get the same array, so they share the indexes that are cached for it.
+   */
   cratesSharingFilesWith(pkg: Package): Crate[] {
     if (!this.fileSharingLinks().has(pkg)) return this.cratesOf(pkg);
     return cached(this.fileSharingGroups, pkg, () => {

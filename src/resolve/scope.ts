@@ -6,13 +6,15 @@ import type { DependencyGraph } from '../workspace/dependencies/graph.js';
 import type { Edition } from '../workspace/manifest/edition.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 
-/** How a crate reaches files and other crates. `Program` implements it. */
-export interface Loader {
+/** How a crate reaches files and other crates. `CrateDatabase` implements it. */
+export interface CrateLoader {
   source(file: string): Source | undefined;
-  /** The crates that an extern name may stand for; undefined for one that is not on disk. */
+  /**
+   * The crates that the name of a dependency may refer to. An entry is undefined if that crate's source is not on disk.
+   */
   externs(crate: Crate, name: string): (Crate | undefined)[];
   declaresExtern(crate: Crate, name: string): boolean;
-  /** Whether `cargo fetch` would make the source behind an extern name readable. */
+  /** Whether the source of the dependency `name` is missing, and `cargo fetch` would download it. */
   isUnfetched(crate: Crate, name: string): boolean;
   /**
    * The crates that can use this library: the other targets of its package, and every crate of the packages in the
@@ -44,7 +46,7 @@ export class Crate {
   readonly root: Scope;
 
   constructor(
-    readonly loader: Loader,
+    readonly loader: CrateLoader,
     source: Source,
     readonly kind: CrateKind,
     readonly edition: Edition,
@@ -74,9 +76,9 @@ export interface Scope {
   parent: Scope | undefined;
   /** The `mod` or `include!` in the parent. */
   declaration: Item | undefined;
-  /** Where `mod x;` looks for its file. */
+  /** The folder in which `mod x;` looks for its file. */
   moduleDirectory: string;
-  /** What a `#[path]` attribute is relative to. */
+  /** The folder that a `#[path]` attribute is relative to. */
   pathDirectory: string;
 }
 

@@ -2,12 +2,12 @@ import { cached, partitionPoint } from '../support/collections.js';
 import { STD_TABLE } from './std-table.js';
 
 /** An item of the standard library, as `npm run std-table` reads it from the toolchain. */
-export interface StdEntry {
+export interface StdItemInfo {
   kind: 'mod' | 'type' | 'trait';
   lifetimes?: number;
   /** One of `+`, `-`, `o` and `*` for each parameter, as rustc prints them. */
   variance?: string;
-  /** Pairs of parameter indices: the first must outlive the second. */
+  /** Pairs of parameter indices in which the first must outlive the second, such as `[1, 0]` for `Ref<'a, T: 'a>`. */
   outlives?: number[][];
   /** A trait's associated types, inherited ones included. */
   associated?: string[];
@@ -17,23 +17,26 @@ export interface StdEntry {
 
 export const STD_CRATES = new Set(['std', 'core', 'alloc', 'proc_macro']);
 
-const entries = new Map<string, StdEntry | undefined>();
+const entries = new Map<string, StdItemInfo | undefined>();
 
 /**
  * A run needs only a few of the table's 2,000 sorted rows, so we binary-search its text instead of parsing all of it.
  */
-function row(path: string): StdEntry | undefined {
+function row(path: string): StdItemInfo | undefined {
   const key = `\n${path} `;
   const rowAt = (offset: number): number => STD_TABLE.lastIndexOf('\n', offset);
   const isBefore = (offset: number): boolean => STD_TABLE.slice(rowAt(offset), rowAt(offset) + key.length) < key;
   const start = partitionPoint(STD_TABLE.length - 1, isBefore);
   return STD_TABLE.startsWith(key, start)
-    ? (JSON.parse(STD_TABLE.slice(start + key.length, STD_TABLE.indexOf('\n', start + 1))) as StdEntry)
+    ? (JSON.parse(STD_TABLE.slice(start + key.length, STD_TABLE.indexOf('\n', start + 1))) as StdItemInfo)
     : undefined;
 }
 
-/** The table holds `core` and `alloc` only where they differ from `std`. */
-export function stdEntry(path: string): StdEntry | undefined {
+/**
+ * Looks up an item of the standard library. The table lists an item of `core` or `alloc` only if it differs from the
+ * one in `std`, so such a path falls back to `std`.
+ */
+export function stdEntry(path: string): StdItemInfo | undefined {
   return cached(
     entries,
     path,

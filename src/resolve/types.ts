@@ -9,15 +9,17 @@ import type { Span } from '../syntax/lex/tokens.js';
 export type Elision =
   | { form: 'reference' | 'placeholder'; span: Span }
   | { form: 'path'; span: Span; segment: Segment; index: number; count: number }
-  /** Possibly hidden in a type macro or a `$fragment`, where it cannot be named. */
+  /**
+   * A lifetime that may be hidden in a macro call or a `$fragment` in type position, where we cannot give it a name.
+   */
   | { form: 'unseen'; span: Span };
 
 /** A lifetime. "Region" is rustc's term for it. */
 export interface Region {
   kind: 'region';
   /**
-   * What declares it. `binder` is a `for<..>`. `apit` is a lifetime elided in an `impl Trait` argument of an async
-   * function.
+   * The construct that declares the lifetime. `binder` is a `for<..>`. `apit` is an `impl Trait` argument of an async
+   * function, in which the lifetime is elided.
    */
   owner: 'impl' | 'fn' | 'apit' | 'binder' | 'static';
   /** Identifies the lifetime within its file. It stays the same when a signature is analysed again. */
@@ -30,10 +32,11 @@ export interface Region {
   start: number;
 }
 
-export interface Param {
+/** A type parameter, a const parameter, or the anonymous parameter of an `impl Trait` argument. */
+export interface TypeOrConstParam {
   kind: 'param';
   isConst: boolean;
-  /** As written; undefined for an `impl Trait` argument, which has `node`. */
+  /** The name as written. An `impl Trait` argument has none, and has `node` instead. */
   name?: string;
   node?: BoundedType;
 }
@@ -41,8 +44,11 @@ export interface Param {
 /** Covariant, contravariant, invariant and bivariant (unused), in rustc's notation. */
 export type Variance = '+' | '-' | 'o' | '*';
 
-/** How a type constructor treats its arguments. */
-export interface Constructor {
+/**
+ * A generic type without its arguments, such as `Vec` or `&`. It gives the variance and the outlives rules of each
+ * argument, by index.
+ */
+export interface TypeConstructor {
   variance(index: number): Variance;
   /**
    * Whether `Type<T>: 'a` implies `T: 'a` for this argument. It does for a struct, but not for a projection like
@@ -62,23 +68,24 @@ export interface Constructor {
   aliased?(args: readonly Ty[]): Ty | undefined;
 }
 
-export interface Compound {
+/** A type constructor with its arguments, such as `Vec<T>` or `&'a T`. */
+export interface CompoundType {
   kind: 'compound';
-  of: Constructor;
+  of: TypeConstructor;
   /** Lifetimes first. */
   args: Ty[];
 }
 
 /** A type with its names resolved, as far as lifetimes are concerned. */
-export type Ty = Region | Param | Compound;
+export type Ty = Region | TypeOrConstParam | CompoundType;
 /** A lifetime or a generic parameter: the parts of a type that an `impl Trait` can capture. */
-export type Leaf = Region | Param;
+export type RegionOrParam = Region | TypeOrConstParam;
 
 export const STATIC: Region = { kind: 'region', owner: 'static', key: 'static', name: "'static", start: -1 };
 /** A lifetime that belongs to a nested `fn(..)`, `Fn(..)` or `for<..>`, and not to the function that is analysed. */
 export const HIGHER_RANKED: Region = { kind: 'region', owner: 'binder', key: 'inner', start: -1 };
 
-function fixed(first: Variance, rest: Variance, exposes = true, requires: number[][] = []): Constructor {
+function fixed(first: Variance, rest: Variance, exposes = true, requires: number[][] = []): TypeConstructor {
   return {
     variance: (index) => (index === 0 ? first : rest),
     exposes: () => exposes,
@@ -99,7 +106,7 @@ export const OBJECT = fixed('+', 'o');
 /** A projection such as `T::Item`, or a type whose definition is unknown and so might be an alias of a projection. */
 export const PROJECTION_OR_UNKNOWN = fixed('o', 'o', false);
 
-export function compound(of: Constructor, args: Ty[]): Compound {
+export function compound(of: TypeConstructor, args: Ty[]): CompoundType {
   return { kind: 'compound', of, args };
 }
 
@@ -107,15 +114,15 @@ export function compound(of: Constructor, args: Ty[]): Compound {
 export const CONCRETE_TYPE = compound(COVARIANT, []);
 
 /** Every lifetime and parameter in a type. */
-export function leavesOf(type: Ty): Leaf[] {
-  const leaves: Leaf[] = [];
+export function leavesOf(type: Ty): RegionOrParam[] {
+  const leaves: RegionOrParam[] = [];
   const visit = (inner: Ty): unknown => (inner.kind === 'compound' ? inner.args.forEach(visit) : leaves.push(inner));
   visit(type);
   return leaves;
 }
 
 /** The lifetimes and parameters that must outlive `'a` if the whole type outlives `'a`. */
-export function componentsOf(type: Ty): Leaf[] {
+export function componentsOf(type: Ty): RegionOrParam[] {
   if (type.kind !== 'compound') return [type];
   return type.args.flatMap((arg, index) =>
     leavesOf(arg).length > 0 && type.of.exposes(index) ? componentsOf(arg) : [],
@@ -131,8 +138,10 @@ function within(outer: Variance, inner: Variance): Variance {
   return outer === 'o' || inner === 'o' ? 'o' : outer === inner ? '+' : '-';
 }
 
-/** The variance of a type in one lifetime or parameter. Only the definitions of the types around that one are read. */
-export function varianceIn(type: Ty, leaf: Leaf): Variance {
+/**
+ * The variance of a type in one lifetime or parameter. Only the types that contain `leaf` have their definitions read.
+ */
+export function varianceIn(type: Ty, leaf: RegionOrParam): Variance {
   if (type.kind !== 'compound') return type === leaf ? '+' : '*';
   return type.args.reduce<Variance>((total, arg, index) => {
     const inner = varianceIn(arg, leaf);
@@ -141,23 +150,23 @@ export function varianceIn(type: Ty, leaf: Leaf): Variance {
 }
 
 /** The implied bounds of a type, as `[longer, shorter]`. For example, `&'a &'b T` implies `'b: 'a` and `T: 'b`. */
-export function impliedBy(type: Ty): [Leaf, Region][] {
+export function impliedBy(type: Ty): [RegionOrParam, Region][] {
   return factsOf(type, false);
 }
 
-function factsOf(type: Ty, isInPointer: boolean): [Leaf, Region][] {
+function factsOf(type: Ty, isInPointer: boolean): [RegionOrParam, Region][] {
   if (type.kind !== 'compound' || type.of === PROJECTION_OR_UNKNOWN) return [];
   const leaves = leavesOf(type);
-  const isBound = (leaf: Leaf): boolean => leaf.kind === 'region' && leaf.owner === 'binder';
+  const isBound = (leaf: RegionOrParam): boolean => leaf.kind === 'region' && leaf.owner === 'binder';
   if (!leaves.some((leaf) => leaf.kind === 'region') || (type.of === OBJECT && leaves.some(isBound))) return [];
-  // In `for<'x> fn(&'x &'a T)`, rustc implies no bound from the type that mentions `'x`, but does from the types inside
-  // it.
+  // Inside a function pointer, rustc implies no bound from a type that mentions a higher-ranked lifetime, but it does
+  // from the types nested in that one. So `for<'x> fn(&'x &'a T)` implies `T: 'a`, and not `'a: 'x`.
   const counts = leaves.length > 1 && type.args[0]?.kind === 'region' && !(isInPointer && leaves.some(isBound));
   const pairs = counts ? type.of.requires() : [];
   const own = pairs.flatMap(([longer = 0, shorter = 0]) => {
     const region = type.args[shorter];
     return region?.kind === 'region'
-      ? componentsOf(type.args[longer] ?? CONCRETE_TYPE).map((leaf): [Leaf, Region] => [leaf, region])
+      ? componentsOf(type.args[longer] ?? CONCRETE_TYPE).map((leaf): [RegionOrParam, Region] => [leaf, region])
       : [];
   });
   return [...own, ...type.args.flatMap((arg) => factsOf(arg, isInPointer || type.of === FUNCTION))];

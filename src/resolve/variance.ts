@@ -6,14 +6,14 @@ import type { Item } from '../syntax/items/outline.js';
 import { boundsOn, environmentOf, lower, lowerLifetime } from './lowering.js';
 import type { Definition } from './names.js';
 import type { Scope } from './scope.js';
-import { type StdEntry, stdEntry } from './std.js';
+import { type StdItemInfo, stdEntry } from './std.js';
 import {
   componentsOf,
   compound,
-  type Constructor,
+  type TypeConstructor,
   impliedBy,
   join,
-  type Leaf,
+  type RegionOrParam,
   PROJECTION_OR_UNKNOWN,
   type Region,
   type Ty,
@@ -22,19 +22,20 @@ import {
 } from './types.js';
 
 /**
- * The types that are being inferred together, since they may refer to each other. `current` is the one being updated.
+ * The state of the inference that is in progress, if any. Types may refer to each other, so they are inferred together.
+ * `pending` holds the ones that need another update, and `current` is the one being updated.
  */
-let round: { all: Set<DefinedType>; pending: Set<DefinedType>; current: DefinedType } | undefined;
+let round: { all: Set<AdtOrAlias>; pending: Set<AdtOrAlias>; current: AdtOrAlias } | undefined;
 
 /** A struct, enum, union or alias, whose variance and outlives requirements are inferred as rustc infers them. */
-class DefinedType implements Constructor {
-  private readonly params: Leaf[];
+class AdtOrAlias implements TypeConstructor {
+  private readonly params: RegionOrParam[];
   private fields: Ty[] | undefined;
-  private declared: [Leaf, Region][] = [];
+  private declared: [RegionOrParam, Region][] = [];
   private variances: Variance[] = [];
   private exposed: boolean[] = [];
   private required: number[][] = [];
-  private readonly dependents = new Set<DefinedType>();
+  private readonly dependents = new Set<AdtOrAlias>();
   private isSolved = false;
 
   constructor(
@@ -78,7 +79,9 @@ class DefinedType implements Constructor {
   }
 
   /**
-   * Starts with every parameter unused and repeats until nothing changes. The types of its fields are inferred with it.
+   * Infers variance and outlives requirements by fixed-point iteration: every parameter starts as bivariant (unused),
+   * and is updated from the fields until nothing changes. A call during that iteration, for the type of a field, only
+   * adds that type to it.
    */
   private solve(): void {
     if (this.isSolved) return;
@@ -89,8 +92,8 @@ class DefinedType implements Constructor {
       return;
     }
     const { all, pending } = (round = {
-      all: new Set<DefinedType>([this]),
-      pending: new Set<DefinedType>([this]),
+      all: new Set<AdtOrAlias>([this]),
+      pending: new Set<AdtOrAlias>([this]),
       current: this,
     });
     try {
@@ -146,16 +149,16 @@ class DefinedType implements Constructor {
   }
 }
 
-const definedTypes = new WeakMap<Item, Constructor>();
+const definedTypes = new WeakMap<Item, TypeConstructor>();
 
-const stdType = memoize(({ variance = '', outlives = [] }: StdEntry): Constructor => ({
+const stdType = memoize(({ variance = '', outlives = [] }: StdItemInfo): TypeConstructor => ({
   variance: (index) => (variance[index] ?? 'o') as Variance,
   exposes: () => true,
   requires: () => outlives,
   objectDefault: (index) => outlives.find(([longer]) => longer === index)?.[1],
 }));
 
-function constructorFor(definition: Definition): Constructor {
+function constructorFor(definition: Definition): TypeConstructor {
   if (definition.kind === 'std') {
     const entry = stdEntry(definition.path);
     return entry ? stdType(entry) : PROJECTION_OR_UNKNOWN;
@@ -164,15 +167,15 @@ function constructorFor(definition: Definition): Constructor {
   const { item, scope } = definition;
   return cached(definedTypes, item, () => {
     const header = headerOf(item);
-    return header ? new DefinedType(item, scope, header) : PROJECTION_OR_UNKNOWN;
+    return header ? new AdtOrAlias(item, scope, header) : PROJECTION_OR_UNKNOWN;
   });
 }
 
 /**
- * The type constructor for a path's definitions. With several definitions under `cfg`, it promises only what all of
- * them do.
+ * The type constructor for a path's definitions. If there are several under `cfg`, its answers are the conservative
+ * ones that hold for all of them.
  */
-export const constructorOf = memoize((definitions: readonly Definition[]): Constructor => {
+export const constructorOf = memoize((definitions: readonly Definition[]): TypeConstructor => {
   // A definition is parsed only when something is asked about it, which for most types never happens.
   const all = lazy(() => definitions.map(constructorFor));
   const isEverywhere = (pair: readonly number[]): boolean =>

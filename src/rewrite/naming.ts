@@ -1,6 +1,6 @@
 // Edits to the generic parameters of a function or impl: naming anonymous lifetimes and `impl Trait` arguments, and
 // eliding lifetimes that no longer need a name.
-import type { Elision, Leaf, Param, Region } from '../resolve/types.js';
+import type { Elision, RegionOrParam, TypeOrConstParam, Region } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
 import { firstGenericArgument, gapAfter, gapBefore, isReferenceLifetime } from '../syntax/items/edit-points.js';
 import {
@@ -15,7 +15,7 @@ import { Kind, type Span } from '../syntax/lex/tokens.js';
 import { applyEdits, type Edit, insertion, replacement } from './edits.js';
 import { deleteCode, lineBreakBefore, removeFromList, unparenthesize } from './layout.js';
 
-export type Names = ReadonlyMap<Leaf, string>;
+export type Names = ReadonlyMap<RegionOrParam, string>;
 
 /** Writes each anonymous lifetime's new name in its type, so that `&T` becomes `&'a T`. */
 function lifetimeEdits(source: Source, regions: readonly Region[], names: Names): Edit[] {
@@ -117,7 +117,7 @@ export function nameInHeader(
   others: readonly Edit[] = [],
 ): Edit[] {
   const regions = [...names.keys()].filter((leaf) => leaf.kind === 'region').sort((a, b) => a.start - b.start);
-  const params = [...names.keys()].filter((leaf): leaf is Param => leaf.kind === 'param');
+  const params = [...names.keys()].filter((leaf): leaf is TypeOrConstParam => leaf.kind === 'param');
   const isInElided = (edit: Edit): boolean =>
     elided.some(({ param }) => param.start <= edit.start && edit.end <= param.end);
   let edits = [...lifetimeEdits(source, regions, names), ...others.filter((edit) => !isInElided(edit))];

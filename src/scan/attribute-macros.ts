@@ -1,4 +1,4 @@
-import { type MacroOrigin, originsOf } from '../resolve/macros/origins.js';
+import { type ProcMacroOrigin, originsOf } from '../resolve/macros/origins.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached, groupBy, memoize } from '../support/collections.js';
 import { attributePath } from '../syntax/items/attributes.js';
@@ -37,7 +37,7 @@ function isOlder(version: string, than: string): boolean {
   return version.localeCompare(than, 'en', { numeric: true }) < 0;
 }
 
-function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: MacroOrigin): ResolvedProcMacro[] {
+function providerOf({ crate: { pkg } }: Scope, { hops, isDefined, isGuess }: ProcMacroOrigin): ResolvedProcMacro[] {
   const sameName = (a: string, b: string): boolean => a.replaceAll('_', '-') === b.replaceAll('_', '-');
   const matches = hops.map(({ packageName, macro }) =>
     KNOWN_MACROS.find(({ packages, name }) => name === macro && packages.some((one) => sameName(one, packageName))),

@@ -1,5 +1,5 @@
 import { definitionsOf, isExpressionMacro } from '../resolve/macros/lookup.js';
-import type { MacroFrame, Enclosure } from '../resolve/enclosure.js';
+import type { EnclosingMacro, EnclosingContext } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { memoize } from '../support/collections.js';
 import { type Attribute, outerAttributes, statementAttributes } from '../syntax/items/attributes.js';
@@ -41,7 +41,7 @@ const passedBy = memoize((calls: readonly Occurrence[]): ScopedAttribute[] =>
 );
 
 /** The attributes that a `#[$meta]` on an item may stand for: every attribute in every call of the enclosing macro. */
-function passedTo({ tokens, first, keyword }: Item, macros: readonly MacroFrame[]): ScopedAttribute[] {
+function passedTo({ tokens, first, keyword }: Item, macros: readonly EnclosingMacro[]): ScopedAttribute[] {
   const isFragment = (at: number): boolean => isOuterAttribute(tokens, at) && tokens.spelling(at + 2).startsWith('$');
   if (!tokens.some(first, keyword, isFragment)) return [];
   return macros.flatMap((frame) =>
@@ -62,7 +62,11 @@ function addedBy({ kind, name, keyword, tokens }: Item, scope: Scope): ScopedAtt
 }
 
 /** The attributes on a function and on the items around it, outermost first. */
-export function attributesAround(enclosure: Enclosure, item: Item | undefined, isInBody = false): AttributeAround[] {
+export function attributesAround(
+  enclosure: EnclosingContext,
+  item: Item | undefined,
+  isInBody = false,
+): AttributeAround[] {
   const { scope, parent, owner, macros } = enclosure;
   const outer = parent ? attributesAround(parent, owner, isInBody || owner?.kind === 'fn') : [];
   if (!item) return outer;

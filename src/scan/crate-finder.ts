@@ -1,5 +1,5 @@
-import { type FileScopes, scopesInPackage, scopesOutsidePackage } from '../resolve/placement.js';
-import type { Program } from '../resolve/program.js';
+import { type ScopesOfFile, scopesInPackage, scopesOutsidePackage } from '../resolve/placement.js';
+import type { CrateDatabase } from '../resolve/program.js';
 import { lazy, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import type { Source } from '../syntax/source.js';
@@ -15,7 +15,7 @@ import type { ScannedSource } from './scanned-source.js';
 import type { SkipReason } from './skips.js';
 
 export function scannedFile(
-  [scope, ...otherScopes]: FileScopes,
+  [scope, ...otherScopes]: ScopesOfFile,
   options: SourceOptions,
   skippedRules: readonly string[] = [],
 ): ScannedSource {
@@ -36,7 +36,7 @@ export class CrateFinder {
   readonly dataFiles: DataFiles;
 
   constructor(
-    readonly program: Program,
+    readonly program: CrateDatabase,
     private readonly manifests: Manifests,
     private readonly exclusions: Exclusions,
     private readonly packageDirectories: readonly string[],

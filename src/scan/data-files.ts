@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import type { Program } from '../resolve/program.js';
+import type { CrateDatabase } from '../resolve/program.js';
 import type { Scope } from '../resolve/scope.js';
 import { lazy, memoize } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
@@ -54,7 +54,7 @@ export class DataFiles {
   readonly includers: string[] = [];
 
   constructor(
-    private readonly program: Program,
+    private readonly program: CrateDatabase,
     private readonly manifests: Manifests,
   ) {}
 

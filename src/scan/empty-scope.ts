@@ -1,5 +1,5 @@
 import { definitionsOf, macrosUsedBy } from '../resolve/macros/lookup.js';
-import { isEnclosedAfter, type Enclosure } from '../resolve/enclosure.js';
+import { isEnclosedAfter, type EnclosingContext } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import type { Item } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
@@ -24,7 +24,7 @@ function mayAddLifetime(scope: Scope, name: number, fn: Item): boolean {
  * Whether we can be sure, without parsing a function, that no lifetime is in scope for it. Its `impl Trait` then
  * captures the same on every edition.
  */
-export function hasNoLifetimeInScope(enclosure: Enclosure, fn: Item): boolean {
+export function hasNoLifetimeInScope(enclosure: EnclosingContext, fn: Item): boolean {
   const { tokens, keyword } = fn;
   const { scope, container, macros } = enclosure;
   if (container?.kind === 'macro-rules') return false;

@@ -1,4 +1,4 @@
-import { fileOf, type Enclosure, enclosureOf } from '../resolve/enclosure.js';
+import { fileOf, type EnclosingContext, enclosureOf } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached, memoize } from '../support/collections.js';
 import {
@@ -30,7 +30,7 @@ export interface LintLevel {
 }
 
 /** Finds the level of one particular lint at an item. Undefined means that the lint has its default level. */
-export type LevelFinder = (enclosure: Enclosure, item: Item | undefined) => LintLevel | undefined;
+export type LevelFinder = (enclosure: EnclosingContext, item: Item | undefined) => LintLevel | undefined;
 
 export function isWarned(found: LintLevel | undefined): boolean {
   return ['warn', 'deny', 'forbid'].includes(found?.level ?? '');
@@ -51,20 +51,20 @@ function levelsSetBy(scope: Scope, attributes: readonly Attribute[], names: read
  * Returns a function that lists every level set for a lint around an item, from the nearest attribute out to the
  * manifest.
  */
-function levelsFinder(names: readonly string[]): (enclosure: Enclosure, item: Item | undefined) => LintLevel[] {
+function levelsFinder(names: readonly string[]): (enclosure: EnclosingContext, item: Item | undefined) => LintLevel[] {
   const aboveFile = ({ parent, declaration, crate: { pkg } }: Scope): LintLevel[] => {
     if (parent && declaration) return onItem(enclosureOf(fileOf(parent), declaration.keyword), declaration);
     const level = pkg && levelInManifest(pkg, names);
     return level === undefined ? [] : [{ level }];
   };
 
-  const inGroup = memoize(({ scope, group, parent, owner }: Enclosure): LintLevel[] => {
+  const inGroup = memoize(({ scope, group, parent, owner }: EnclosingContext): LintLevel[] => {
     const { tokens } = scope.source;
     const own = [...(parent && !owner ? statementAttributes(tokens, group) : []), ...innerAttributes(tokens, group)];
     return [...levelsSetBy(scope, own, names), ...(parent ? onItem(parent, owner) : aboveFile(scope))];
   });
 
-  function onItem(enclosure: Enclosure, item: Item | undefined): LintLevel[] {
+  function onItem(enclosure: EnclosingContext, item: Item | undefined): LintLevel[] {
     const inner = item?.kind === 'fn' && item.body !== undefined ? innerAttributes(item.tokens, item.body) : [];
     const own = [...(item ? outerAttributes(item) : []), ...inner];
     return [...levelsSetBy(enclosure.scope, own, names), ...inGroup(enclosure)];

@@ -1,7 +1,7 @@
 import { lifetimeCount } from '../resolve/definitions.js';
 import { definitionsOf } from '../resolve/macros/lookup.js';
 import { resolvePath } from '../resolve/names.js';
-import type { MacroFrame, Enclosure } from '../resolve/enclosure.js';
+import type { EnclosingMacro, EnclosingContext } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { memoize } from '../support/collections.js';
 import type { Type } from '../syntax/signature/ast.js';
@@ -81,7 +81,7 @@ const contentsOfCalls = memoize((calls: readonly Occurrence[]) => ({
  * macro's definition.
  */
 export function fragmentNamed(
-  macros: readonly MacroFrame[],
+  macros: readonly EnclosingMacro[],
   name: string,
 ): { specifier: string; scope: Scope; definition: Item } | undefined {
   for (const frame of macros) {
@@ -91,7 +91,7 @@ export function fragmentNamed(
   return undefined;
 }
 
-function contentsOfFragment({ macros }: Enclosure, name: string): MacroContents {
+function contentsOfFragment({ macros }: EnclosingContext, name: string): MacroContents {
   const fragment = fragmentNamed(macros, name);
   if (!fragment || fragment.specifier === 'lifetime') return 'anything';
   if (['expr', 'literal', 'block'].includes(fragment.specifier)) return 'nothing';
@@ -101,7 +101,7 @@ function contentsOfFragment({ macros }: Enclosure, name: string): MacroContents 
 }
 
 /** What a macro call or `$fragment` in type position may expand to. Undefined for any other type. */
-export function contentsOf(enclosure: Enclosure, node: Type): MacroContents | undefined {
+export function contentsOf(enclosure: EnclosingContext, node: Type): MacroContents | undefined {
   const { tokens } = enclosure.scope.source;
   if (node.kind === 'path') {
     const fragments = node.segments.filter(({ name }) => name.startsWith('$') && name !== '$crate');
@@ -132,7 +132,7 @@ function isImplType(tokens: Tokens, at: number): boolean {
  * Whether the macro or `$fragment` named at `token` may expand to an `impl Trait` type, judging by the definitions and
  * calls that we can see.
  */
-export function mayExpandToSite({ scope, macros }: Enclosure, token: number): boolean {
+export function mayExpandToSite({ scope, macros }: EnclosingContext, token: number): boolean {
   const hasImpl = (tokens: Tokens, from: number, to: number): boolean =>
     tokens.some(from, to, (at) => isImplType(tokens, at));
   const name = scope.source.tokens.name(token);

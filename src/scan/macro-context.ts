@@ -1,5 +1,5 @@
 import { treatmentOf } from '../resolve/macros/treatment.js';
-import { isEnclosedAfter, type Enclosure } from '../resolve/enclosure.js';
+import { isEnclosedAfter, type EnclosingContext } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { isTraitContainer } from '../syntax/signature/header.js';
 import type { Item } from '../syntax/items/outline.js';
@@ -36,7 +36,7 @@ function contextOfCallers(scope: Scope, definition: Item, visited: readonly Item
   };
 }
 
-export function macroContextOf(enclosure: Enclosure, visited: readonly Item[] = []): MacroContext {
+export function macroContextOf(enclosure: EnclosingContext, visited: readonly Item[] = []): MacroContext {
   if (enclosure.isData) return { kind: 'data' };
   const calls = enclosure.macros
     .filter((frame) => frame.kind === 'call')

@@ -1,4 +1,4 @@
-import { type Enclosure, enclosureOf } from '../resolve/enclosure.js';
+import { type EnclosingContext, enclosureOf } from '../resolve/enclosure.js';
 import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { CAPTURE_RULE_NAMES } from '../rules/index.js';
 import type { Item } from '../syntax/items/outline.js';
@@ -14,7 +14,7 @@ export interface OptOut {
   rules: readonly string[];
 }
 
-function isAllowed(enclosure: Enclosure, item: Item | undefined): boolean {
+function isAllowed(enclosure: EnclosingContext, item: Item | undefined): boolean {
   return ['allow', 'expect'].includes(overcaptureLevel(enclosure, item)?.level ?? '');
 }
 
@@ -24,7 +24,7 @@ function isAllowed(enclosure: Enclosure, item: Item | undefined): boolean {
  */
 export function optOutsAt(
   { skippedRules, scope, host }: ScannedSource,
-  enclosure: Enclosure,
+  enclosure: EnclosingContext,
   item: Item | undefined,
   options: SourceOptions,
 ): OptOut[] {

@@ -1,4 +1,4 @@
-import type { Enclosure } from '../resolve/enclosure.js';
+import type { EnclosingContext } from '../resolve/enclosure.js';
 import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { FileError } from '../support/errors.js';
 import { MAX_TYPE_DEPTH } from '../support/limits.js';
@@ -43,7 +43,7 @@ function parsed(scanned: ScannedSource, item: Item): Header | undefined {
 }
 
 /** Why we cannot name a header's generic parameters in a `use<..>` bound. Undefined if we can. */
-function obstacleInGenerics({ macros }: Enclosure, { tokens }: Item, { generics }: Header): string | undefined {
+function obstacleInGenerics({ macros }: EnclosingContext, { tokens }: Item, { generics }: Header): string | undefined {
   if (hasCfgWithin(tokens, tokens.at(generics.list.start), tokens.at(generics.list.end)))
     return 'a generic parameter is under `cfg`';
   const isOdd = generics.params.some(
@@ -52,7 +52,7 @@ function obstacleInGenerics({ macros }: Enclosure, { tokens }: Item, { generics 
   return isOdd ? 'its generic parameters come from the input of a macro' : undefined;
 }
 
-function hasUnclosedAround({ group, parent, scope }: Enclosure): boolean {
+function hasUnclosedAround({ group, parent, scope }: EnclosingContext): boolean {
   return scope.source.tokens.unclosed.has(group) || (parent !== undefined && hasUnclosedAround(parent));
 }
 
@@ -61,7 +61,7 @@ function hasUnclosedAround({ group, parent, scope }: Enclosure): boolean {
  */
 export function readRpitFunction(
   scanned: ScannedSource,
-  enclosure: Enclosure,
+  enclosure: EnclosingContext,
   item: Item,
   macroContext: MacroContext,
   { rules, optOuts }: Pick<RpitFunction, 'rules' | 'optOuts'>,

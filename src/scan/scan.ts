@@ -4,7 +4,7 @@
 // finds the *sites* in those files: each `impl Trait` in a return type. The result is a `Scan`, which the capture rules
 // work from. edition-fixes.ts runs the edition rules over the same files.
 //
-import { type Enclosure, enclosureOf } from '../resolve/enclosure.js';
+import { type EnclosingContext, enclosureOf } from '../resolve/enclosure.js';
 import type { CaptureRuleName } from '../rules/captures/rule.js';
 import { groupBy } from '../support/collections.js';
 import { attempt, FileError, guarded } from '../support/errors.js';
@@ -55,7 +55,7 @@ function whyUnseen(tokens: Tokens, mark: number): string {
   return `\`${tokens.name(mark)}${tokens.kind(mark + 1) === Kind.Bang ? '!' : ''}\` may expand to \`impl Trait\``;
 }
 
-function isInTemplate({ macros }: Enclosure): boolean {
+function isInTemplate({ macros }: EnclosingContext): boolean {
   return macros.some((frame) => frame.kind === 'call' && frame.scope.source.tokens.name(frame.name).includes('quote'));
 }
 

@@ -1,4 +1,4 @@
-import { findDoctests, type DocContext, scopeOfDoctest } from '../resolve/doctests.js';
+import { findDoctests, type DocIncludeContext, scopeOfDoctest } from '../resolve/doctests.js';
 import type { Scope } from '../resolve/scope.js';
 import { groupBy } from '../support/collections.js';
 import { findCandidates } from '../syntax/signature/candidates.js';
@@ -24,7 +24,7 @@ function hasCandidates({ tokens, code }: Source): boolean {
   return findCandidates(tokens).length > 0 || mayReturnImplTrait(code.slice(unterminated));
 }
 
-function doctestsWithCandidates(file: Source, origin: DocContext): Doctest[] {
+function doctestsWithCandidates(file: Source, origin: DocIncludeContext): Doctest[] {
   return findDoctests(file, origin, 'impl', mayReturnImplTrait).filter(({ source }) => hasCandidates(source));
 }
 
@@ -32,7 +32,7 @@ function doctestsWithCandidates(file: Source, origin: DocContext): Doctest[] {
  * Whether a skipped file may return `impl Trait`, and so is worth reporting. A macro in a return type counts only if a
  * macro rule in the same file expands to `impl ..`.
  */
-export function hasPossibleSite(file: Source, origin: DocContext): boolean {
+export function hasPossibleSite(file: Source, origin: DocIncludeContext): boolean {
   const returnsImpl = ({ tokens, code }: Source): boolean => {
     const marks = findCandidates(tokens).flatMap((candidate) => candidate.marks);
     return marks.some((mark) => tokens.is(mark, 'impl')) || (marks.length > 0 && /=>\s*[([{]\s*impl\s/.test(code));
@@ -44,7 +44,11 @@ export function hasPossibleSite(file: Source, origin: DocContext): boolean {
  * A file and its doctests, or nothing if none of them can return `impl Trait`. Finding the file's crate means reading
  * other files, so `findCrate` is called only when needed.
  */
-export function scannedSourcesOf(file: Source, origin: DocContext, findCrate: () => ScannedSource): ScannedSource[] {
+export function scannedSourcesOf(
+  file: Source,
+  origin: DocIncludeContext,
+  findCrate: () => ScannedSource,
+): ScannedSource[] {
   const doctests = doctestsWithCandidates(file, origin);
   if (doctests.length === 0 && !hasCandidates(file)) return [];
   const scanned = findCrate();

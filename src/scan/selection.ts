@@ -2,7 +2,7 @@ import path from 'node:path';
 import { includedDocs, mayIncludeDocs } from '../resolve/doctests.js';
 import { mayLoadFileAbove } from '../resolve/module-tree.js';
 import { scopesOutsidePackage } from '../resolve/placement.js';
-import { Program } from '../resolve/program.js';
+import { CrateDatabase } from '../resolve/program.js';
 import type { Crate } from '../resolve/scope.js';
 import { cached, groupBy } from '../support/collections.js';
 import { attempt, type FileError, guarded } from '../support/errors.js';
@@ -59,7 +59,7 @@ export interface Selection {
 
 /** A selection of a single text, such as standard input, that belongs to no package. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
-  const program = new Program(new Manifests());
+  const program = new CrateDatabase(new Manifests());
   const scopes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
   const scanned = scannedFile(scopes, options);
   const fault = lineEndingError(file, text);
@@ -85,7 +85,7 @@ export function selectText(file: string, text: string, options: SourceOptions): 
 /** Walks the given paths and decides, for each file, whether the run works on it or skips it. */
 class SelectionBuilder {
   private readonly walked: Walk;
-  private readonly program: Program;
+  private readonly program: CrateDatabase;
   private readonly exclusions: Exclusions;
   private readonly crateFinder: CrateFinder;
   private readonly packages = new Set<Package>();
@@ -110,7 +110,7 @@ class SelectionBuilder {
   ) {
     this.walked = walk(given, { manifests, forceExcludeFrom: options.forceExclude ? cwd : undefined });
     this.found = new Map(this.walked.files.map((file) => [file.path, file]));
-    this.program = new Program(manifests, new Set(this.found.keys()), cwd);
+    this.program = new CrateDatabase(manifests, new Set(this.found.keys()), cwd);
     this.exclusions = new Exclusions(manifests, given, cwd, options.exclude);
     this.crateFinder = new CrateFinder(
       this.program,

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { mayIncludeDocs } from '../resolve/doctests.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import { Program } from '../resolve/program.js';
+import { CrateDatabase } from '../resolve/program.js';
 import type { Crate } from '../resolve/scope.js';
 import { type Scan, scanSources } from '../scan/scan.js';
 import { scannedSourcesOf, withoutRepeats } from '../scan/scanned-source.js';
@@ -16,7 +16,7 @@ import type { Revision } from './revision.js';
 /** The packages of the working tree as they were at a revision. The revision must be mounted. */
 export class EarlierPackages {
   private readonly manifests = new Manifests();
-  private readonly program = new Program(this.manifests, new Set());
+  private readonly program = new CrateDatabase(this.manifests, new Set());
 
   constructor(
     private readonly revision: Revision,

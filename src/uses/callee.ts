@@ -1,7 +1,7 @@
 // Decides whether an occurrence of a name means one particular function.
 import { definitionsAt } from '../resolve/definitions.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
-import { isInMacroDefinition, type Enclosure } from '../resolve/enclosure.js';
+import { isInMacroDefinition, type EnclosingContext } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { agreed } from '../support/collections.js';
 import { childrenOf, plainName, type Type } from '../syntax/signature/ast.js';
@@ -28,16 +28,16 @@ export function soleAdt(scope: Scope, type: Type | undefined): Item | undefined 
 }
 
 /** The struct, enum or union that an impl is for, if it has exactly one definition. */
-export function typeOfImpl({ container, scope }: Pick<Enclosure, 'container' | 'scope'>): Item | undefined {
+export function typeOfImpl({ container, scope }: Pick<EnclosingContext, 'container' | 'scope'>): Item | undefined {
   return soleAdt(scope, container?.kind === 'impl' ? headerOf(container)?.type : undefined);
 }
 
-function enclosingImpl(enclosure: Enclosure | undefined): Enclosure | undefined {
+function enclosingImpl(enclosure: EnclosingContext | undefined): EnclosingContext | undefined {
   return !enclosure || enclosure.container ? enclosure : enclosingImpl(enclosure.parent);
 }
 
 /** What `Self` means in some code, if that is a struct, enum or union with exactly one definition. */
-export function selfTypeAt(enclosure: Enclosure): Item | undefined {
+export function selfTypeAt(enclosure: EnclosingContext): Item | undefined {
   const impl = enclosingImpl(enclosure);
   return impl && typeOfImpl(impl);
 }
@@ -57,7 +57,7 @@ function isPointer(scope: Scope, type: Type): boolean {
  */
 function typeOfReceiver({ source: { tokens }, token, enclosure }: Occurrence): Item | undefined {
   const receiver = qualifierBefore(token);
-  let around: Enclosure | undefined = enclosure;
+  let around: EnclosingContext | undefined = enclosure;
   while (around && around.owner?.kind !== 'fn') around = around.parent;
   const caller = around?.owner;
   const isVariable =

@@ -5,7 +5,7 @@ import { membersOf } from '../resolve/members.js';
 import { isInclude, opensScope, scopesOf } from '../resolve/module-scopes.js';
 import { findAnywhere, moduleTreeOf } from '../resolve/module-tree.js';
 import { declaredIn, type Definition, lookUpLexically, resolveImport } from '../resolve/names.js';
-import type { Enclosure } from '../resolve/enclosure.js';
+import type { EnclosingContext } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { memoize } from '../support/collections.js';
 import { plainName } from '../syntax/signature/ast.js';
@@ -98,7 +98,7 @@ function mayExposeType(type: Item, occurrence: Occurrence): boolean {
   if (isOwn(own) || importsAt(occurrence)) return false;
   let isInTrait = false;
   let isInPrivateFunction = isPrivateFunction(own);
-  for (let enclosure: Enclosure | undefined = occurrence.enclosure; enclosure; enclosure = enclosure.parent) {
+  for (let enclosure: EnclosingContext | undefined = occurrence.enclosure; enclosure; enclosure = enclosure.parent) {
     const { owner, group } = enclosure;
     if (isOwn(owner) || (owner?.kind === 'fn' && owner.body === group)) return false;
     isInPrivateFunction ||= isPrivateFunction(owner);

@@ -1,6 +1,6 @@
 import { definitionsAt } from '../resolve/definitions.js';
 import type { Definition } from '../resolve/names.js';
-import type { Enclosure } from '../resolve/enclosure.js';
+import type { EnclosingContext } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { descendants, pathsOf, plainName } from '../syntax/signature/ast.js';
 import { headerOf, isTraitImpl } from '../syntax/signature/header.js';
@@ -15,7 +15,7 @@ import { filesThatCanUse } from './search-area.js';
 /** A method in an impl of a trait. */
 export interface Implementation {
   item: Item;
-  enclosure: Enclosure;
+  enclosure: EnclosingContext;
 }
 
 /** The declarations of methods in trait impls, by their trait. A macro's `fn` may end up in an impl of any trait. */

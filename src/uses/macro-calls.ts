@@ -1,6 +1,6 @@
 import { conditionsAround } from '../resolve/conditions.js';
 import { isExpressionMacro } from '../resolve/macros/lookup.js';
-import { isEnclosedAfter, type Enclosure } from '../resolve/enclosure.js';
+import { isEnclosedAfter, type EnclosingContext } from '../resolve/enclosure.js';
 import type { Scope } from '../resolve/scope.js';
 import { cached, unique } from '../support/collections.js';
 import { outerAttributes } from '../syntax/items/attributes.js';
@@ -68,7 +68,7 @@ export function callsOfMacro(scope: Scope, definition: Item): MacroCalls {
  * Whether we know all the calls of the macros whose definitions enclose some code, and no `cfg` but `cfg(test)` is on
  * any of them. A single build then compiles every expansion of that code.
  */
-export function isAlwaysExpanded({ macros }: Enclosure): boolean {
+export function isAlwaysExpanded({ macros }: EnclosingContext): boolean {
   return macros.every((frame) => {
     const { calls = [], mayHaveMore = false } =
       frame.kind === 'rule' ? callsOfMacro(frame.scope, frame.definition) : {};

@@ -1,6 +1,6 @@
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { declaredIn, type ScopedImport } from '../resolve/names.js';
-import { type Enclosure, enclosureOf } from '../resolve/enclosure.js';
+import { type EnclosingContext, enclosureOf } from '../resolve/enclosure.js';
 import { filesThatMayMention } from '../resolve/file-index.js';
 import { Crate, type Scope } from '../resolve/scope.js';
 import { append, cached, memoize } from '../support/collections.js';
@@ -13,7 +13,7 @@ import type { Source } from '../syntax/source.js';
 export interface Occurrence {
   source: Source;
   token: number;
-  enclosure: Enclosure;
+  enclosure: EnclosingContext;
 }
 
 const wordIndexes = memoize<Source, Map<string, number[]>>(() => new Map());
@@ -113,7 +113,7 @@ export function aliasesOf(files: readonly Scope[], name: string): string[] {
 }
 
 /** Every method and associated function of that name in a crate. */
-export function methodsNamed(crate: Crate, name: string): { item: Item; enclosure: Enclosure }[] {
+export function methodsNamed(crate: Crate, name: string): { item: Item; enclosure: EnclosingContext }[] {
   return occurrencesIn(moduleTreeOf(crate).files, name).flatMap(({ source: { tokens }, token, enclosure }) => {
     const item = wordBefore(tokens, token) === 'fn' && enclosure.container ? itemAt(tokens, token) : undefined;
     return item ? [{ item, enclosure }] : [];

@@ -2,7 +2,7 @@
 //
 // This is no type inference. It follows what the text declares: parameters, `let` statements, fields, statics, and the
 // return types of functions and constructors. Wherever that is not enough the answer is `undefined`, which means any type.
-import { type Enclosure, enclosureOf, fileOf, isInMacroDefinition } from '../resolve/enclosure.js';
+import { type EnclosingContext, enclosureOf, fileOf, isInMacroDefinition } from '../resolve/enclosure.js';
 import { boundsOn } from '../resolve/lowering.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
 import type { Crate, Scope, ScopedItem } from '../resolve/scope.js';
@@ -45,7 +45,7 @@ export interface MethodLookup {
   /** The types whose inherent methods are tried, in the order in which the receiver dereferences to them. */
   types: Item[];
   /** The method of the last type that is sure to be called, unless an earlier type has one. */
-  method: { item: Item; enclosure: Enclosure } | undefined;
+  method: { item: Item; enclosure: EnclosingContext } | undefined;
 }
 
 /** Past this many steps through variables, aliases and `Deref` impls, the type counts as unknown. It also ends cycles. */
@@ -115,7 +115,7 @@ function inherentMethod({ item: adt, scope }: ScopedItem, name: string, viewer: 
 }
 
 /** Whether a method is there for every instance of its type, so that a call never goes on to the `Deref` target. */
-function coversEveryInstance({ container }: Enclosure): boolean {
+function coversEveryInstance({ container }: EnclosingContext): boolean {
   const header = container && headerOf(container);
   const args = header?.type?.kind === 'path' ? (header.type.segments.at(-1)?.types ?? []) : [];
   const isParameter = (type: Type): boolean =>

@@ -1,7 +1,7 @@
 import { doctestsMentioning, includedDocs } from '../resolve/doctests.js';
 import { filesThatMayMention, indexedWordOf, wordsIn } from '../resolve/file-index.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
-import type { Crate, Loader, Scope } from '../resolve/scope.js';
+import type { Crate, CrateLoader, Scope } from '../resolve/scope.js';
 import { cached, groupBy, memoize } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { LazyIndex } from '../support/lazy-index.js';
@@ -35,7 +35,7 @@ export class WorkspaceText {
 
   constructor(
     readonly graph: DependencyGraph,
-    private readonly loader: Loader,
+    private readonly loader: CrateLoader,
   ) {
     this.index = new LazyIndex(graph.packages, (pkg) => attempt(() => wordsIn(this.filesOf(pkg))));
   }

@@ -3,7 +3,7 @@
 import { definitionsOf, isExpressionMacro } from '../resolve/macros/lookup.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { type Definition, resolvePath } from '../resolve/names.js';
-import { fileOf, type Enclosure, enclosureOf } from '../resolve/enclosure.js';
+import { fileOf, type EnclosingContext, enclosureOf } from '../resolve/enclosure.js';
 import type { Crate, Scope } from '../resolve/scope.js';
 import { headerOf } from '../syntax/signature/header.js';
 import { isMacroCall } from '../syntax/items/macro-rules.js';
@@ -35,7 +35,7 @@ const TRAITS_THAT_RETURN_NO_BORROW = new Set(
 
 interface ItemInContext {
   item: Item;
-  enclosure: Enclosure;
+  enclosure: EnclosingContext;
 }
 
 function usesRawPointers({ tokens, first, last }: Item): boolean {
@@ -97,7 +97,7 @@ function declaresCallable({ source: { tokens }, token, enclosure }: Occurrence):
 function functionsThatMaySetField(crate: Crate, field: string): ItemInContext[] {
   const mentions = occurrencesIn(moduleTreeOf(crate).files, field);
   return (mentions.some(declaresCallable) ? mentions : []).flatMap(({ enclosure }) => {
-    let around: Enclosure | undefined = enclosure;
+    let around: EnclosingContext | undefined = enclosure;
     while (around && around.owner?.kind !== 'fn') around = around.parent;
     return around?.owner && around.parent ? [{ item: around.owner, enclosure: around.parent }] : [];
   });

@@ -30,7 +30,10 @@ const definitionsByName = memoize((files: readonly Scope[]): Map<string, MacroDe
   return groupBy(definitions, ({ item }) => item.name);
 });
 
-/** The `macro_rules!` of a name in some files. They are indexed once for each array, so pass the same array each time. */
+/**
+ * The `macro_rules!` definitions named `name` in `files`. The index is cached for each array, so pass the same array
+ * each time.
+ */
 export function definitionsIn(files: readonly Scope[], name: string): MacroDefinition[] {
   return definitionsByName(files).get(name) ?? [];
 }
@@ -43,15 +46,18 @@ const macroUseModulesOf = memoize((module: Scope): Scope[] =>
 );
 
 /**
- * The files whose macros a module sees without a path. For the module and then for each of its ancestors, that is its
- * own file and those of its `#[macro_use]` modules.
+ * The files whose macros a module can call without a path or an import. There is one entry for the module and one for
+ * each of its ancestors, holding that module's own file and the files of its `#[macro_use]` modules.
  */
 const textualScopeOf = memoize((module: Scope): Scope[][] => [
   unique([module, ...macroUseModulesOf(module)].map(fileOf)),
   ...(module.parent ? textualScopeOf(moduleOf(module.parent)) : []),
 ]);
 
-/** The definitions of a macro that a scope sees without any import. Those in its own file hide all others. */
+/**
+ * The definitions of a macro that a scope sees without an import. A definition in the scope's own file hides all
+ * others.
+ */
 export function nearbyDefinitions(scope: Scope, name: string): MacroDefinition[] {
   const file = fileOf(scope);
   const own = definedIn(file.source).get(name);
@@ -61,8 +67,8 @@ export function nearbyDefinitions(scope: Scope, name: string): MacroDefinition[]
 }
 
 /**
- * The names of the generic functions, and of the types that may have a lifetime parameter, that a macro's body declares
- * or imports. A name may be a `$fragment`.
+ * The names that a macro's body may declare: generic functions under `value`, and under `type` the types that have a
+ * lifetime parameter or are imported from outside the standard library. A name may be a `$fragment`.
  */
 const declaredBy = memoize(({ tokens, keyword, last }: Item): Record<'type' | 'value', string[]> => {
   const declared: Record<'type' | 'value', string[]> = { type: [], value: [] };
@@ -81,8 +87,8 @@ const declaredBy = memoize(({ tokens, keyword, last }: Item): Record<'type' | 'v
 });
 
 /**
- * The generic functions, and the types with a lifetime parameter, that the macro calls in a scope may declare. If a
- * macro declares a `$fragment`, every name in its input counts.
+ * The names of the generic functions, and of the types with a lifetime parameter, that the macro calls in a scope may
+ * declare. If a macro takes the name from its input, as in `struct $name<'a>`, every name in that input is included.
  */
 export const namesDeclaredByMacros = memoize((scope: Scope): Record<'type' | 'value', Set<string>> => {
   const names = { type: new Set<string>(), value: new Set<string>() };

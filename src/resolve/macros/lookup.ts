@@ -29,7 +29,7 @@ function providersOf(scope: Scope, token: number): Crate[] {
     .flatMap((found) => (found.kind === 'module' && found.scope.crate !== scope.crate ? [found.scope.crate] : []));
 }
 
-/** Every `macro_rules!` that the call named at `token` may mean. */
+/** Every `macro_rules!` definition that a macro call may refer to. `token` is the macro's name in the call. */
 export function definitionsOf(scope: Scope, token: number): MacroDefinition[] {
   const name = scope.source.tokens.name(token);
   return firstFound([

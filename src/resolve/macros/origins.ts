@@ -14,7 +14,7 @@ export interface MacroDependency extends RequestedDependency {
 }
 
 /** One place that a procedural macro may come from, as far as the sources on disk show. */
-export interface MacroOrigin {
+export interface ProcMacroOrigin {
   /** The dependency that the user's code names, then each further one that the macro is re-exported from. */
   hops: MacroDependency[];
   /** Whether we found the macro's definition in the last dependency. */
@@ -29,27 +29,28 @@ function hasAttribute(item: Item, ...names: string[]): boolean {
   return outerAttributes(item).some(({ name }) => names.includes(name));
 }
 
-function asGuesses(origins: MacroOrigin[]): MacroOrigin[] {
+function asGuesses(origins: ProcMacroOrigin[]): ProcMacroOrigin[] {
   return origins.map((origin) => ({ ...origin, isGuess: !origin.isDefined }));
 }
 
 /**
- * Follows a macro's path name by name. `resolvePath` will not do, as it does not tell which dependencies it passed
- * through.
+ * Finds where a procedural macro comes from, by following its path one segment at a time. `resolvePath` cannot be used,
+ * because it does not report which dependencies a path goes through.
  */
-class OriginSearch {
+class ProcMacroSearch {
   private readonly visited = new Map<Scope, Set<string>>();
   /**
-   * The scopes whose globs are being followed. A glob's own path is not looked up in them again, which would never end.
+   * The scopes whose glob imports are being followed. Resolving a glob's own path must not follow the same globs again,
+   * or the search would never end.
    */
   private readonly expanding = new Set<Scope>();
 
-  fromPath(scope: Scope, { isGlobal, names }: SimplePath, isImport: boolean): MacroOrigin[] {
+  fromPath(scope: Scope, { isGlobal, names }: SimplePath, isImport: boolean): ProcMacroOrigin[] {
     const { crate } = scope;
     const [first = '', ...rest] = names;
     if (first === 'crate' || first === '$crate') return this.inScope(crate.root, rest);
     if (first === 'self' || first === 'super') return this.inScope(moduleOf(scope), first === 'self' ? rest : names);
-    const found: MacroOrigin[] = [];
+    const found: ProcMacroOrigin[] = [];
     const start = crate.edition === 2015 && (isGlobal || isImport) ? crate.root : isGlobal ? undefined : scope;
     for (let at: Scope | undefined = start; at; at = at.isModule ? undefined : at.parent) {
       found.push(...this.inScope(at, names));
@@ -67,13 +68,13 @@ class OriginSearch {
       : [...found, ...this.inDependency(crate, first, rest)];
   }
 
-  private inScope(scope: Scope, names: readonly string[]): MacroOrigin[] {
+  private inScope(scope: Scope, names: readonly string[]): ProcMacroOrigin[] {
     const [first, ...rest] = names;
     if (first === undefined || names.length > MAX_PATH_LENGTH || !this.isFirstVisit(scope, names)) return [];
     if (first === 'super') return scope.parent ? this.inScope(moduleOf(scope.parent), rest) : [];
     const { crate } = scope;
     const isExternCrate = rest.length > 0 && crate.loader.declaresExtern(crate, first);
-    const explicit = (declaredIn(scope).get(first) ?? []).flatMap(({ item, scoped }): MacroOrigin[] => {
+    const explicit = (declaredIn(scope).get(first) ?? []).flatMap(({ item, scoped }): ProcMacroOrigin[] => {
       if (scoped) {
         const { path } = scoped.import;
         const isModule = (): boolean => resolvePath(scope, path).some(({ kind }) => kind === 'module');
@@ -96,7 +97,7 @@ class OriginSearch {
     return globbed;
   }
 
-  private inGlobs(scope: Scope, names: readonly string[]): MacroOrigin[] {
+  private inGlobs(scope: Scope, names: readonly string[]): ProcMacroOrigin[] {
     return (declaredIn(scope).get('*') ?? []).flatMap(({ item, scoped }) => {
       if (!scoped) return scopesOf(scope, item).flatMap((included) => this.inScope(included, names));
       const { path } = scoped.import;
@@ -108,12 +109,12 @@ class OriginSearch {
     });
   }
 
-  private inExternItem(crate: Crate, { tokens, keyword }: Item, names: readonly string[]): MacroOrigin[] {
+  private inExternItem(crate: Crate, { tokens, keyword }: Item, names: readonly string[]): ProcMacroOrigin[] {
     const name = externCrateName(tokens, keyword);
     return name === 'self' ? this.inScope(crate.root, names) : this.inDependency(crate, name, names);
   }
 
-  private inDependency(crate: Crate, name: string, names: readonly string[]): MacroOrigin[] {
+  private inDependency(crate: Crate, name: string, names: readonly string[]): ProcMacroOrigin[] {
     if (STD_CRATES.has(name) && !crate.loader.declaresExtern(crate, name)) return [];
     const libraries = crate.loader.externs(crate, name).flatMap((library) => library ?? []);
     const further = libraries.flatMap(({ root }) => this.inScope(root, names));
@@ -133,7 +134,7 @@ class OriginSearch {
 }
 
 /** Where the procedural macro at a path may come from. Empty if no dependency can be its source. */
-export function originsOf(scope: Scope, path: SimplePath): MacroOrigin[] {
-  const origins = new OriginSearch().fromPath(scope, path, false);
+export function originsOf(scope: Scope, path: SimplePath): ProcMacroOrigin[] {
+  const origins = new ProcMacroSearch().fromPath(scope, path, false);
   return origins.some(({ isDefined }) => isDefined) ? origins.filter(({ isGuess }) => !isGuess) : origins;
 }

@@ -24,7 +24,7 @@ function importsIn(scope: Scope, name: string): ScopedImport[] {
   return (declaredIn(scope).get(name) ?? []).flatMap(({ scoped }) => scoped ?? []);
 }
 
-/** The definitions that the imports of a name in some scopes lead to. */
+/** Follows each import of `name` in `scopes`, and returns the macro definitions that they lead to. */
 function throughImports(scopes: readonly Scope[], name: string): MacroDefinition[] {
   return scopes
     .flatMap((scope) => importsIn(scope, name))
@@ -41,7 +41,7 @@ function throughGlobs(scope: Scope, name: string): MacroDefinition[] {
 
 const definitionsByName = memoize<Crate, Map<string, MacroDefinition[]>>(() => new Map());
 
-/** The macros of a name that a crate defines or else imports, in any of its modules. */
+/** The macros named `name` that a crate defines in any of its modules. If there are none, the ones that it imports. */
 function definitionsInCrate(crate: Crate, name: string): MacroDefinition[] {
   const known = definitionsByName(crate);
   return cached(known, name, () => {

@@ -4,20 +4,22 @@ import { isPrecededBy } from '../../syntax/items/neighbours.js';
 import type { Item } from '../../syntax/items/outline.js';
 import { Kind } from '../../syntax/lex/tokens.js';
 import { DATA_MACROS } from '../members.js';
-import { fileOf, type Enclosure, enclosureOf } from '../enclosure.js';
+import { fileOf, type EnclosingContext, enclosureOf } from '../enclosure.js';
 import type { Scope } from '../scope.js';
 import type { MacroDefinition } from './definitions.js';
 import { definitionsOf, isExpressionMacro } from './lookup.js';
 
 /**
- * What a macro does with the items in its input. It `passes` them on unchanged to where it is called, reads them as
- * `data` like `quote!`, or does something `unknown`.
+ * What a macro does with the items in its input.
+ * - `passes`: it emits them unchanged where it is called, like `cfg_if!`.
+ * - `data`: it does not compile them, like `quote!`.
+ * - `unknown`: anything else.
  */
-export type InputTreatment = 'passes' | 'data' | 'unknown';
+export type MacroInputHandling = 'passes' | 'data' | 'unknown';
 
 const CFG_MACROS = new Set(['cfg_if', 'cfg_select', 'cfg_match']);
 
-function treatmentAt(enclosure: Enclosure, { transcriber }: MacroRule): InputTreatment {
+function treatmentAt(enclosure: EnclosingContext, { transcriber }: MacroRule): MacroInputHandling {
   if (enclosure.isData) return 'data';
   if (enclosure.container?.kind === 'impl' || enclosure.container?.kind === 'trait') return 'unknown';
   const calls = enclosure.macros.flatMap((frame) =>
@@ -26,15 +28,15 @@ function treatmentAt(enclosure: Enclosure, { transcriber }: MacroRule): InputTre
   return calls.find((treatment) => treatment !== 'passes') ?? 'passes';
 }
 
-function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: MacroRule): InputTreatment[] {
+function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: MacroRule): MacroInputHandling[] {
   // A rule whose matcher has `fn` takes functions apart, and may rebuild them in any way.
   if (tokens.some(rule.matcher, tokens.closer(rule.matcher), (at) => tokens.is(at, 'fn'))) return ['unknown'];
   const fragments = fragmentsOf(tokens, rule);
-  const treatments: InputTreatment[] = [];
+  const treatments: MacroInputHandling[] = [];
   for (let at = rule.transcriber; at < tokens.closer(rule.transcriber); at++) {
     if (!['item', 'tt', 'block', 'stmt', 'expr'].includes(fragments.get(tokens.word(at)) ?? '')) continue;
     const enclosure = enclosureOf(file, at);
-    const isInAttribute = (outer: Enclosure | undefined): boolean =>
+    const isInAttribute = (outer: EnclosingContext | undefined): boolean =>
       outer !== undefined &&
       outer.group > rule.transcriber &&
       (isPrecededBy(tokens, outer.group, Kind.Hash) || isInAttribute(outer.parent));
@@ -43,10 +45,10 @@ function treatmentsByRule({ item: { tokens }, file }: MacroDefinition, rule: Mac
   return treatments;
 }
 
-const treatmentsByDefinition = new WeakMap<Item, InputTreatment>();
-const treatmentsByName = memoize<Scope, Map<string, InputTreatment>>(() => new Map());
+const treatmentsByDefinition = new WeakMap<Item, MacroInputHandling>();
+const treatmentsByName = memoize<Scope, Map<string, MacroInputHandling>>(() => new Map());
 
-function treatmentBy(definition: MacroDefinition): InputTreatment {
+function treatmentBy(definition: MacroDefinition): MacroInputHandling {
   return cached(treatmentsByDefinition, definition.item, () => {
     // While its rules are examined, assume that a recursive call passes items on.
     treatmentsByDefinition.set(definition.item, 'passes');
@@ -57,7 +59,7 @@ function treatmentBy(definition: MacroDefinition): InputTreatment {
   });
 }
 
-export function treatmentOf(scope: Scope, token: number): InputTreatment {
+export function treatmentOf(scope: Scope, token: number): MacroInputHandling {
   const name = scope.source.tokens.name(token);
   if (DATA_MACROS.has(name)) return 'data';
   if (CFG_MACROS.has(name) || isExpressionMacro(name)) return 'passes';

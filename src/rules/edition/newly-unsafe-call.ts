@@ -1,4 +1,4 @@
-import { type Enclosure, enclosureOf } from '../../resolve/enclosure.js';
+import { type EnclosingContext, enclosureOf } from '../../resolve/enclosure.js';
 import { type Edit, insertion } from '../../syntax/edit.js';
 import { startsStatement } from '../../syntax/items/statements.js';
 import { hasQualifier } from '../../syntax/items/outline.js';
@@ -18,7 +18,7 @@ const EXEC_CHECK = 'Check that the closure does only what is safe between `fork`
  * Whether code is in an `unsafe` block already. The body of a macro is, if every call of the macro is. An `unsafe fn`
  * counts only on 2024, where the call compiles as it is; before that, the move would bring a new warning there.
  */
-function isInUnsafeBlock(enclosure: Enclosure, isRepair: boolean, followsCalls = true): boolean {
+function isInUnsafeBlock(enclosure: EnclosingContext, isRepair: boolean, followsCalls = true): boolean {
   const { scope, group, parent, owner } = enclosure;
   if (!parent) return false;
   if (new Token(scope.source.tokens, group).previous.is('unsafe')) return true;

@@ -1,4 +1,4 @@
-import { enclosureOf, type Enclosure } from '../../resolve/enclosure.js';
+import { enclosureOf, type EnclosingContext } from '../../resolve/enclosure.js';
 import type { Scope } from '../../resolve/scope.js';
 import { insertion } from '../../syntax/edit.js';
 import { type Attribute, attributePath, outerAttributes } from '../../syntax/items/attributes.js';
@@ -33,7 +33,7 @@ function hasUnsafeBefore({ previous }: Token): boolean {
 /** The attribute macros on a block and on the modules around it. */
 function attributeMacrosOn(file: Scope, keyword: Token): Attribute[] {
   const items = [itemAt(keyword.tokens, keyword.index)];
-  for (let outer: Enclosure | undefined = enclosureOf(file, keyword.index); outer; outer = outer.parent)
+  for (let outer: EnclosingContext | undefined = enclosureOf(file, keyword.index); outer; outer = outer.parent)
     if (outer.owner?.kind === 'mod') items.push(outer.owner);
   return items
     .flatMap((item) => (item ? outerAttributes(item) : []))

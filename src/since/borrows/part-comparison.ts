@@ -1,6 +1,6 @@
 // Compares one part of a result in two versions of a function: does it hold a borrow that callers used to keep?
 import type { Signature } from '../../captures/signature.js';
-import { type Leaf, leavesOf, type Region, STATIC, varianceIn } from '../../resolve/types.js';
+import { type RegionOrParam, leavesOf, type Region, STATIC, varianceIn } from '../../resolve/types.js';
 import type { Borrows } from './result.js';
 import { asReference, type SlotPair } from './slots.js';
 
@@ -16,13 +16,13 @@ export interface PartInSignature {
 export interface NewBorrow {
   slot: SlotPair;
   /** The captured lifetime or parameter that holds it: the slot's own, or a lifetime that the slot must outlive. */
-  through: Leaf;
+  through: RegionOrParam;
 }
 
 const MEASURES = ['captured', 'keptAlive'] as const;
 
 /** Whether capturing `captured` keeps a slot borrowed. */
-function holds({ facts, inputs }: Signature, captured: Leaf, slot: Leaf): boolean {
+function holds({ facts, inputs }: Signature, captured: RegionOrParam, slot: RegionOrParam): boolean {
   if (slot === captured || captured.kind !== 'region') return slot === captured;
   // The facts lack `T: 'a` for `&'a dep::Map<T>` if the dependency's source was not found.
   const isBehindIt = inputs
@@ -31,7 +31,7 @@ function holds({ facts, inputs }: Signature, captured: Leaf, slot: Leaf): boolea
   return isBehindIt || facts().holds(slot, captured);
 }
 
-function isStatic({ facts }: Signature, slot: Leaf): boolean {
+function isStatic({ facts }: Signature, slot: RegionOrParam): boolean {
   return slot === STATIC || facts().holds(slot, STATIC);
 }
 
@@ -47,7 +47,7 @@ export class PartComparison {
     const { earlier, now } = this;
     return MEASURES.flatMap((measure) => {
       const captured = now.part[measure];
-      const isHeld = (slot: Leaf): boolean => captured.some((one) => holds(now.signature, one, slot));
+      const isHeld = (slot: RegionOrParam): boolean => captured.some((one) => holds(now.signature, one, slot));
       return this.between([...earlier.part[measure], ...earlier.part.possible], captured).filter(({ slot }) =>
         slot.alternatives.every(isHeld),
       );
@@ -68,7 +68,7 @@ export class PartComparison {
   }
 
   /** Whether a type parameter was captured before too, so that only an outlives bound freed its borrow. */
-  isOnlyKeptAlive(param: Leaf): boolean {
+  isOnlyKeptAlive(param: RegionOrParam): boolean {
     return this.between(this.earlier.part.captured, [param]).length === 0;
   }
 
@@ -81,12 +81,15 @@ export class PartComparison {
    */
   newBorrowsAfterPatch(inScope: readonly Region[]): NewBorrow[] {
     const { captured, keptAlive } = this.now.part;
-    const restored: Leaf[] = [...this.earlierCaptures(inScope), ...captured.filter(({ kind }) => kind === 'param')];
+    const restored: RegionOrParam[] = [
+      ...this.earlierCaptures(inScope),
+      ...captured.filter(({ kind }) => kind === 'param'),
+    ];
     return keptAlive.every((one) => restored.includes(one)) ? [] : this.between(this.earlier.part.keptAlive, restored);
   }
 
   /** Whether the earlier version captured a lifetime in one of this lifetime's slots. */
-  wasCaptured(lifetime: Leaf, measure: (typeof MEASURES)[number] = 'captured'): boolean {
+  wasCaptured(lifetime: RegionOrParam, measure: (typeof MEASURES)[number] = 'captured'): boolean {
     const captured = this.earlier.part[measure];
     return this.earlierSlotsOf(lifetime).some((slot) => slot.kind === 'region' && captured.includes(slot));
   }
@@ -126,26 +129,26 @@ export class PartComparison {
     return !isOnlyRaised && (isInTrait || isAsync || sites.length > 1) && !isNamed && this.isCovariant(lifetime);
   }
 
-  private isCovariant(lifetime: Leaf): boolean {
+  private isCovariant(lifetime: RegionOrParam): boolean {
     return this.now.signature.inputs.every((input) => '+*'.includes(varianceIn(input, lifetime)));
   }
 
   /** Whether the earlier version had a lifetime in one of this lifetime's slots that it did not capture. */
-  private wasOmitted(lifetime: Leaf): boolean {
+  private wasOmitted(lifetime: RegionOrParam): boolean {
     const { captured } = this.earlier.part;
     return this.earlierSlotsOf(lifetime).some(
       (slot) => slot.kind === 'region' && slot !== STATIC && !captured.includes(slot),
     );
   }
 
-  private earlierSlotsOf(lifetime: Leaf): Leaf[] {
+  private earlierSlotsOf(lifetime: RegionOrParam): RegionOrParam[] {
     return this.slots.flatMap(({ now, earlier }) => (now === lifetime && earlier !== 'owned' ? earlier : []));
   }
 
   /** The slots that `after` holds, though `before` left a caller free to end the borrow in them. */
-  private between(before: readonly Leaf[], after: readonly Leaf[]): NewBorrow[] {
+  private between(before: readonly RegionOrParam[], after: readonly RegionOrParam[]): NewBorrow[] {
     const { earlier, now } = this;
-    const wasFree = (slot: Leaf): boolean =>
+    const wasFree = (slot: RegionOrParam): boolean =>
       !before.includes(slot) &&
       !before.some((one) => holds(earlier.signature, one, slot)) &&
       !isStatic(earlier.signature, slot);

@@ -4,7 +4,7 @@
 import { capturedAsWritten, useBoundOf } from '../../captures/capture-set.js';
 import type { Signature, Site } from '../../captures/signature.js';
 import { definitionsAt, lifetimeCount } from '../../resolve/definitions.js';
-import { type Leaf, leavesOf } from '../../resolve/types.js';
+import { type RegionOrParam, leavesOf } from '../../resolve/types.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { unique } from '../../support/collections.js';
 import { hasQualifier } from '../../syntax/items/outline.js';
@@ -13,11 +13,11 @@ import { childrenOf, descendants, type Lifetime, pathsOf, type Type } from '../.
 /** The lifetimes and type parameters that one part of a result borrows. */
 export interface Borrows {
   /** Those that are part of its type. A caller that returns the value has to capture them too. */
-  captured: Leaf[];
+  captured: RegionOrParam[];
   /** Those that must stay alive while the value is used. `+ 'a` or `+ 'static` makes these fewer than `captured`. */
-  keptAlive: Leaf[];
+  keptAlive: RegionOrParam[];
   /** Those that a macro, or a type whose definition was not found, may add. */
-  possible: Leaf[];
+  possible: RegionOrParam[];
   /** It captures whatever is in scope, including lifetimes that the arguments may hide. */
   capturesAll: boolean;
 }
@@ -71,7 +71,7 @@ function stepsInto(type: Type): [string, Type][] {
 export class FunctionResult {
   /** Outer parts come before inner ones. */
   readonly parts: ResultPart[];
-  private readonly typeParams: Leaf[];
+  private readonly typeParams: RegionOrParam[];
 
   constructor(
     private readonly fn: RpitFunction,
@@ -127,7 +127,7 @@ export class FunctionResult {
   /** What the written return type borrows outside its `impl Trait` types. */
   private outsideSites(): ResultPart {
     const { type } = this.fn.header;
-    const namedIn = (inner: Type): Leaf[] =>
+    const namedIn = (inner: Type): RegionOrParam[] =>
       inner.kind === 'impl' ? [] : [...this.namedBy(inner), ...childrenOf(inner).flatMap(namedIn)];
     const captured = type ? namedIn(type) : [];
     const possible = type ? this.possiblyHiddenBy(type) : [];
@@ -173,7 +173,7 @@ export class FunctionResult {
   }
 
   /** The lifetimes and parameters that a type names or elides itself, without those of the types inside it. */
-  private namedBy(type: Type): Leaf[] {
+  private namedBy(type: Type): RegionOrParam[] {
     const { regions, selfType, elided, elidedInResult } = this.signature;
     const lifetimes = lifetimesWrittenIn(type);
     const head = type.kind === 'path' && !type.qualifier ? type.segments[0]?.name : undefined;
@@ -187,7 +187,7 @@ export class FunctionResult {
   }
 
   /** What a type could borrow without showing it: `-> dep::Iter` may be short for `-> dep::Iter<'_>`. */
-  private possiblyHiddenBy(type: Type): Leaf[] {
+  private possiblyHiddenBy(type: Type): RegionOrParam[] {
     const { regions, elided } = this.signature;
     if (type.kind === 'macro') return [...regions, ...this.typeParams];
     if (type.kind !== 'path' || !elided || type.qualifier || lifetimesWrittenIn(type).length > 0) return [];

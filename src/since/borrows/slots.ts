@@ -1,17 +1,17 @@
 // A slot is a place in an argument's type where a caller can pass a borrow: a lifetime or a type parameter. This file
 // lines up the slots of two versions of a function, however their types are spelled.
 import type { Signature } from '../../captures/signature.js';
-import { type Leaf, leavesOf, MUTABLE_REFERENCE, SHARED_REFERENCE, type Ty } from '../../resolve/types.js';
+import { type RegionOrParam, leavesOf, MUTABLE_REFERENCE, SHARED_REFERENCE, type Ty } from '../../resolve/types.js';
 
 /** A slot of the current version, with the slots of the earlier one that a caller's borrow went into. */
 export interface SlotPair {
-  now: Leaf;
+  now: RegionOrParam;
   /** `owned` if the argument was passed by value, and is now a reference. */
-  earlier: Leaf[] | 'owned';
+  earlier: RegionOrParam[] | 'owned';
   /** The position of the argument. Undefined for a lifetime that is in no argument's type. */
   argument: number | undefined;
   /** If the two types could not be lined up, all the current slots that the borrow may go into. Else just `now`. */
-  alternatives: Leaf[];
+  alternatives: RegionOrParam[];
 }
 
 type Pairs = Omit<SlotPair, 'argument'>[];
@@ -22,27 +22,27 @@ function withoutAlias(type: Ty): Ty {
 }
 
 /** The slots of a type, from left to right. Aliases are expanded, as one can repeat or reorder its parameters. */
-export function slotsOf(written: Ty): Leaf[] {
+export function slotsOf(written: Ty): RegionOrParam[] {
   if (leavesOf(written).length === 0) return [];
   const type = withoutAlias(written);
   if (type.kind === 'compound') return type.args.flatMap(slotsOf);
   return (type.kind === 'param' ? type.isConst : type.owner === 'binder') ? [] : [type];
 }
 
-const isLifetime = (slot: Leaf): boolean => slot.kind === 'region';
+const isLifetime = (slot: RegionOrParam): boolean => slot.kind === 'region';
 
 export function countLifetimes(type: Ty): number {
   return slotsOf(type).filter(isLifetime).length;
 }
 
-export function asReference(type: Ty): { lifetime: Leaf; referent: Ty } | undefined {
+export function asReference(type: Ty): { lifetime: RegionOrParam; referent: Ty } | undefined {
   if (type.kind !== 'compound' || (type.of !== SHARED_REFERENCE && type.of !== MUTABLE_REFERENCE)) return undefined;
   const [lifetime, referent] = type.args;
   return lifetime?.kind === 'region' && referent ? { lifetime, referent } : undefined;
 }
 
 /** Pairs two lists in order if they are equally long. Otherwise any slot may stand for any other. */
-function pairInOrder(earlier: Leaf[], now: Leaf[]): Pairs {
+function pairInOrder(earlier: RegionOrParam[], now: RegionOrParam[]): Pairs {
   return now.map((slot, index) =>
     earlier.length === now.length
       ? { now: slot, earlier: earlier.slice(index, index + 1), alternatives: [slot] }
@@ -51,10 +51,10 @@ function pairInOrder(earlier: Leaf[], now: Leaf[]): Pairs {
 }
 
 /** Pairs lifetimes with lifetimes where their number is the same, so that a new type parameter shifts nothing. */
-function pairLists(earlier: Leaf[], now: Leaf[]): Pairs {
+function pairLists(earlier: RegionOrParam[], now: RegionOrParam[]): Pairs {
   if (earlier.filter(isLifetime).length !== now.filter(isLifetime).length) return pairInOrder(earlier, now);
   return [true, false].flatMap((wanted) => {
-    const isWanted = (slot: Leaf): boolean => isLifetime(slot) === wanted;
+    const isWanted = (slot: RegionOrParam): boolean => isLifetime(slot) === wanted;
     return pairInOrder(earlier.filter(isWanted), now.filter(isWanted));
   });
 }
@@ -84,7 +84,7 @@ function pairTypes(earlierType: Ty, nowType: Ty, isReceiver: boolean): Pairs {
  *
  *     fn f<'a>(words: impl Iterator<Item = &'a str>) -> impl Copy   // 'a is only in a bound
  */
-function lifetimesOutsideArguments({ regions, inputs }: Signature, isOfImpl: boolean): Leaf[] {
+function lifetimesOutsideArguments({ regions, inputs }: Signature, isOfImpl: boolean): RegionOrParam[] {
   const inArguments = new Set(inputs.flatMap(leavesOf));
   return regions.filter((region) => (region.owner === 'impl') === isOfImpl && !inArguments.has(region));
 }

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { conditionsAround } from '../../resolve/conditions.js';
 import { definitionsAt } from '../../resolve/definitions.js';
-import { type Enclosure, enclosureOf, fileOf, isInMacroDefinition } from '../../resolve/enclosure.js';
+import { type EnclosingContext, enclosureOf, fileOf, isInMacroDefinition } from '../../resolve/enclosure.js';
 import { moduleTreeOf } from '../../resolve/module-tree.js';
 import type { Scope } from '../../resolve/scope.js';
 import { shortestStdPath } from '../../resolve/std.js';
@@ -131,7 +131,7 @@ export function publicNamesOf(fn: RpitFunction, paths: PublicPaths): NamedFuncti
 }
 
 /** The names of the modules, types and functions around a place, outermost first. */
-function namesAround(enclosure: Enclosure | undefined): string[] {
+function namesAround(enclosure: EnclosingContext | undefined): string[] {
   if (!enclosure) return [];
   const { scope, parent, owner } = enclosure;
   if (parent) return [...namesAround(parent), ...(owner?.name ? [owner.name] : [])];

@@ -1,6 +1,6 @@
 // A scan finds only the functions that return `impl Trait`. Their partners in the other revision may return anything, so
 // this file looks those up by name.
-import { type Enclosure, fileOf } from '../../resolve/enclosure.js';
+import { type EnclosingContext, fileOf } from '../../resolve/enclosure.js';
 import { moduleTreeOf } from '../../resolve/module-tree.js';
 import type { Scope } from '../../resolve/scope.js';
 import { macroContextOf } from '../../scan/macro-context.js';
@@ -57,7 +57,7 @@ export class FunctionReader {
     return unique(found);
   }
 
-  read(item: Item, enclosure: Enclosure): RpitFunction | undefined {
+  read(item: Item, enclosure: EnclosingContext): RpitFunction | undefined {
     return cached(this.byItem, item, () => {
       const scope = fileOf(enclosure.scope);
       const scanned = { scope, host: scope, otherScopes: [], edition: scope.crate.edition, skippedRules: [] };

@@ -1,5 +1,5 @@
 import { definitionsOf } from '../../resolve/macros/lookup.js';
-import type { Enclosure } from '../../resolve/enclosure.js';
+import type { EnclosingContext } from '../../resolve/enclosure.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { conditionOf, hasCfgWithin } from '../../syntax/items/attributes.js';
 import { isMacroCall } from '../../syntax/items/navigation.js';
@@ -40,7 +40,7 @@ function followsCfg(tokens: Tokens, token: number): boolean {
 /**
  * Whether code in a function body is the input of a macro, like `cfg_if!`, that may discard its input under some `cfg`.
  */
-function mayBeDropped({ macros }: Enclosure, body: number): boolean {
+function mayBeDropped({ macros }: EnclosingContext, body: number): boolean {
   const isConditional = ({ item }: { item: Item }): boolean =>
     conditionOf(item) !== '' || hasCfgWithin(item.tokens, item.keyword, item.last);
   return macros.some(
@@ -54,7 +54,11 @@ function mayBeDropped({ macros }: Enclosure, body: number): boolean {
 
 function callAt({ source, token, enclosure }: Occurrence): CallInFunction | undefined {
   const { tokens } = source;
-  for (let at = token, around: Enclosure | undefined = enclosure; around; at = around.group, around = around.parent) {
+  for (
+    let at = token, around: EnclosingContext | undefined = enclosure;
+    around;
+    at = around.group, around = around.parent
+  ) {
     if (followsCfg(tokens, at)) return undefined;
     const { owner, group } = around;
     if (owner?.kind === 'fn' && owner.body === group)

@@ -1,5 +1,5 @@
 import { describe } from '../captures/describe.js';
-import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
+import type { CompilerFacts, RustcSuggestedPatch } from '../plan/compiler-facts.js';
 import { byFile } from '../plan/file-edits.js';
 import { changesMade, editsOfSites, type FunctionPatch } from '../plan/function-patch.js';
 import { applyEdits } from '../rewrite/edits.js';
@@ -150,7 +150,7 @@ export function findingOfUnreadable({ scanned, span, reason }: UnreadableSite, l
   return { finding, source, span };
 }
 
-export function findingOfSuggested({ site, span, edits }: SuggestedPatch, locator: Locator): LocatedFinding {
+export function findingOfSuggested({ site, span, edits }: RustcSuggestedPatch, locator: Locator): LocatedFinding {
   const { source, finding: manual } = findingOfUnreadable({ ...site, span }, locator);
   const finding: Finding = {
     ...manual,

@@ -3,7 +3,7 @@
 // `assemble` is the entry point. It turns patches, fixes and skips into a `Report`, with paths, lines and columns. The
 // `report` folder then renders that as text, JSON and the other formats.
 //
-import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
+import type { CompilerFacts, RustcSuggestedPatch } from '../plan/compiler-facts.js';
 import type { EditedFile } from '../plan/file-edits.js';
 import type { FunctionPatch } from '../plan/function-patch.js';
 import { unifiedDiff } from '../rewrite/diff.js';
@@ -31,7 +31,7 @@ export interface ReportInputs {
   selection: Selection;
   scan: Scan;
   patches: FunctionPatch[];
-  suggested?: readonly SuggestedPatch[] | undefined;
+  suggested?: readonly RustcSuggestedPatch[] | undefined;
   /** The findings of `--since` that have no patch. */
   widenings?: readonly ManualWidening[] | undefined;
   /** The fixes from edition rules and from rustc's suggestions, including manual fixes. */

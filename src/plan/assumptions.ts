@@ -1,5 +1,5 @@
-// Runs the rules on a function whose signature may have types that we cannot see into, and records the assumptions that
-// the result depends on.
+// Runs the capture rules on a function whose signature may contain types with unknown definitions, and records the
+// assumptions that the result depends on.
 import { isNameless, useBoundOf } from '../captures/capture-set.js';
 import type { Signature } from '../captures/signature.js';
 import { enclosureOf } from '../resolve/enclosure.js';
@@ -13,7 +13,7 @@ import { asManual, type FunctionPatch, newPatch } from './function-patch.js';
 import { MAX_SEPARATE_TRIALS, obstacleOf, signatureIf, validSignature } from './read-function.js';
 import { mayBeFetched, provesNoLifetime } from './unknown-types.js';
 
-/** A string that is equal for two changes exactly if they would make the same edit to the `impl Trait` at `start`. */
+/** Summarises the edit that `changes` make to the `impl Trait` at offset `start`, so that two edits can be compared. */
 function fingerprint(signature: Signature, changes: readonly SiteChange[], start: number): string {
   const change = changes.find(({ site }) => site.node.start === start);
   if (!change || change.isHeldBack) return '';
@@ -24,8 +24,8 @@ function fingerprint(signature: Signature, changes: readonly SiteChange[], start
 }
 
 /**
- * A quick test of whether any rule could apply, from the syntax alone. It saves resolving names in most trait methods
- * and most of a 2024 crate.
+ * A quick test, from the syntax alone, of whether any capture rule could apply. It avoids name resolution for most
+ * trait methods and for most functions of an edition 2024 crate.
  */
 function mayChange(
   { header, isInTrait }: RpitFunction,
@@ -83,7 +83,7 @@ export function decideWithAssumptions(
     const other = validSignature({ ...fn, enclosure: enclosureOf(twin, fn.item.keyword) }, facts).signature;
     if (sitesDifferingIn(other).length === 0) continue;
     const reason = 'its file is loaded as several modules, in which its types differ';
-    // If only the other module needs a patch, the finding must come from that one.
+    // If the function needs a patch only when the file is loaded as this other module, report that module's changes.
     if (!policy.is2024 && changes.length === 0)
       return asManual(
         newPatch({ fn, signature: other, changes: decide(other, policy, namedInImpl), assumptions }),
@@ -91,7 +91,8 @@ export function decideWithAssumptions(
       );
     obstacle ??= reason;
   }
-  // Here the Captures trick is dropped and no `use<..>` is written, so hidden lifetimes do not matter.
+  // In a trait, or on edition 2024, a Captures bound is dropped without writing a `use<..>`. If that is the only
+  // change, hidden lifetimes do not matter, so the obstacles that they caused are cleared.
   const isCapturesAlone = changes.every(({ proposals }) => proposals.every(({ rule }) => rule === 'captures-trick'));
   if ((signature.isInTrait || policy.is2024) && isCapturesAlone) obstacle = obstacleOf(fn, facts);
   obstacle ??= changes.flatMap(({ proposals }) => proposals.flatMap((proposal) => proposal.obstacle ?? []))[0];

@@ -4,8 +4,8 @@ import type { UnreadableSite } from '../scan/scan.js';
 import type { Bound } from '../syntax/signature/ast.js';
 import type { Span } from '../syntax/lex/tokens.js';
 
-/** rustc's own patch for a site in a macro's input that we cannot read. */
-export interface SuggestedPatch {
+/** The edits that rustc suggests for an `impl Trait` in a macro's input, whose function we cannot parse ourselves. */
+export interface RustcSuggestedPatch {
   site: UnreadableSite;
   /** The whole `impl Trait` type. */
   span: Span;
@@ -22,31 +22,37 @@ export interface FileOffset {
 export interface ObservedFacts extends Readonly<Pick<Policy, 'lintedSites'>> {
   /** The last build compiled the function, and found no error in it. */
   readonly isChecked: boolean;
-  /** How many lifetimes each path in the signature hides, by the path's offset. Undefined if no build got to the function. */
+  /**
+   * The number of lifetimes that each path in the signature hides, as `Iter<u8>` hides one, keyed by the path's offset.
+   * Undefined if no build compiled the function.
+   */
   readonly hiddenLifetimes?: ReadonlyMap<number, number> | undefined;
   /** Where the compiler saw this function used. Complete for the code that a build compiled. */
   readonly uses?: readonly FileOffset[] | undefined;
 }
 
-/** How ambitious one function's patch is to be. `verify` lowers this until the compiler accepts the patch. */
+/** How much of one function's patch to make. `verify` reduces it until the compiler accepts the patch. */
 export interface FunctionDecision extends Readonly<
   Pick<Policy, 'borrowedByBody' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'>
 > {
-  /** Patch it even if it seems to call an unpatched function, because a build on edition 2024 will judge that. */
+  /**
+   * Patch the function even if it seems to call an unpatched one, because a build on edition 2024 will check the
+   * result.
+   */
   readonly skipsWaiting?: boolean | undefined;
-  /** Its breaking patch did break something, so only the safe one is made. */
+  /** The function's breaking patch made a build fail, so only its safe patch is made. */
   readonly avoidsBreaking?: boolean;
-  /** What rustc said against the breaking patch. */
+  /** The error that rustc reported for the breaking patch. */
   readonly objection?: string;
-  /** Under `--tighten`, the outlives bounds on its parameters that are removed with `droppedOutlivesBounds`. */
+  /** Under `--tighten`, the bounds such as `T: 'a` to remove together with the `+ 'a` in `droppedOutlivesBounds`. */
   readonly droppedParamBounds?: readonly Bound[] | undefined;
-  /** Why `--tighten` does not narrow it. */
+  /** Why `--tighten` does not narrow the function's captures. */
   readonly notTightened?: string | undefined;
-  /** What rustc said against its cleanups, which are therefore skipped. */
+  /** The diagnostic that rustc reported for the function's cleanups, which are therefore skipped. */
   readonly cleanupRejection?: string | undefined;
-  /** Why its patch was withdrawn. */
+  /** Why the function's whole patch was withdrawn. */
   readonly withdrawn?: string | undefined;
 }
 
-/** All that planning learns from the compiler. */
+/** Everything that planning learns from builds about one function: what rustc reported, and what `verify` decided. */
 export type CompilerFacts = ObservedFacts & FunctionDecision;

@@ -7,12 +7,15 @@ import type { UnreadableSite } from '../scan/scan.js';
 import type { Skip } from '../scan/skips.js';
 import type { Source } from '../syntax/source.js';
 
-/** What planning needs to know of the run. */
+/** The files, options and callbacks that planning needs from the current run. */
 export interface PlanContext {
   selection: Selection;
   /** Each `impl Trait` whose function could not be read, and so cannot be planned. */
   unreadable: readonly UnreadableSite[];
-  /** Those unreadable ones that the user has opted out. Their callers must wait too. */
+  /**
+   * The `impl Trait` types that could not be read and that the user has opted out. Their functions stay unpatched, so
+   * callers of those functions may have to stay unpatched too.
+   */
   optedOut?: readonly Skip[] | undefined;
   /** Under `--since`, what each function captured at that revision. */
   earlier?: ReadonlyMap<RpitFunction, PositionsBySite> | undefined;

@@ -2,7 +2,7 @@ import { applyEdits, coalesce, type Edit } from '../rewrite/edits.js';
 import type { Fix, SourceEdit } from '../rules/fix.js';
 import { groupBy } from '../support/collections.js';
 import { inFile, type Source } from '../syntax/source.js';
-import type { SuggestedPatch } from './compiler-facts.js';
+import type { RustcSuggestedPatch } from './compiler-facts.js';
 import { changesMade, editsOf, type FunctionPatch } from './function-patch.js';
 import { mergeFixes } from './merge-fixes.js';
 
@@ -25,7 +25,10 @@ export function byFile(edits: readonly SourceEdit[]): Map<Source, Edit[]> {
   );
 }
 
-/** Groups the files that must change together, by union-find. The result maps each file to the leader of its group. */
+/**
+ * Groups the files that must change together, by union-find. The returned function gives the same representative file
+ * for all files in a group.
+ */
 function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
   const leaders = new Map<Source, Source>();
   const leaderOf = (file: Source): Source => {
@@ -45,10 +48,10 @@ function groupsOf(patches: readonly FunctionPatch[]): (file: Source) => Source {
   return leaderOf;
 }
 
-/** What the patches do to each file. */
+/** Applies the patches, rustc's suggestions and the fixes in memory, and returns each file that changes. */
 export function editedFiles(
   patches: readonly FunctionPatch[],
-  suggested: readonly SuggestedPatch[] = [],
+  suggested: readonly RustcSuggestedPatch[] = [],
   fixes: readonly Fix[] = [],
 ): EditedFile[] {
   const leaderOf = groupsOf(patches);

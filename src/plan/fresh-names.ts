@@ -1,4 +1,4 @@
-// Chooses names for new lifetimes and type parameters that hide nothing which the code uses.
+// Chooses names for new lifetimes and type parameters, so that they shadow no name that the code uses.
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import { lookUpLexically } from '../resolve/names.js';
 import type { EnclosingContext } from '../resolve/enclosure.js';
@@ -23,7 +23,7 @@ function namesUsedBy(item: Item, enclosure: EnclosingContext): Set<string> {
   return new Set(ranges.flatMap((range) => [...range.tokens.names(range.first, range.tokens.next(range.last))]));
 }
 
-/** Names for an impl's anonymous lifetimes, by their keys. */
+/** Chooses a name for each of the given anonymous lifetimes of an impl. The result is keyed by `Region.key`. */
 export function namesInImpl(impl: Item, enclosure: EnclosingContext, regions: readonly Region[]): Map<string, string> {
   const taken = namesUsedBy(impl, enclosure);
   const names = new Map<string, string>();

@@ -12,8 +12,8 @@ import type { Source } from '../syntax/source.js';
 export type FindingKind = 'safe' | 'breaking' | 'manual';
 
 /**
- * Edits in one file that patches make necessary, such as the removal of an unused import. `causes` are the functions of
- * those patches.
+ * Further edits in one file that some patches make necessary, such as the removal of an import that becomes unused.
+ * `causes` are the functions whose patches need these edits.
  */
 export interface FollowUpEdits {
   source: Source;
@@ -30,15 +30,15 @@ export interface FunctionPatch {
   assumptions: Map<number, string[]>;
   kind: FindingKind;
   isPatched: boolean;
-  /** It is not applied only because the function calls another that stays unpatched. */
+  /** The patch is not applied, and the only reason is that the function calls another that stays unpatched. */
   isWaiting: boolean;
-  /** Why it is breaking or manual. */
+  /** Why the patch is breaking or manual. */
   reason: string | undefined;
-  /** The names that it gives to anonymous lifetimes and `impl Trait` arguments. */
+  /** The names that the patch gives to anonymous lifetimes and `impl Trait` arguments. */
   names: Names;
-  /** The lifetime parameters that it elides or removes, because only the dropped bounds needed their names. */
+  /** The lifetime parameters that the patch elides or removes, because only the dropped bounds needed their names. */
   elided: ElidedLifetime[];
-  /** The bounds such as `T: 'a` that it drops from the function's parameters. */
+  /** The bounds such as `T: 'a` that the patch drops from the function's parameters. */
   droppedParamBounds: readonly Bound[];
   siteEdits: ReadonlyMap<SiteChange, SourceEdit[]>;
   /** The edits in the function's header and its impl's. Patches of one impl share the edits in the impl's header. */
@@ -46,9 +46,9 @@ export interface FunctionPatch {
   /** The edits that add a `_` to turbofish calls of the function. */
   callEdits: SourceEdit[];
   followUps: FollowUpEdits[];
-  /** The changes that the rules proposed and that it leaves out. */
+  /** The changes that the rules proposed but that this patch does not make, each with the reason. */
   skips: Skip[];
-  /** One of its assumptions is about a dependency that `cargo fetch` would download. */
+  /** One of the assumptions is about a missing dependency, which `cargo fetch` would download. */
   lacksDependency: boolean;
 }
 
@@ -96,7 +96,10 @@ export function assuming(patch: FunctionPatch, assumption: string): FunctionPatc
   return { ...patch, assumptions };
 }
 
-/** The edits of some changes. Where nested types end at the same offset, the inner one's text must come first. */
+/**
+ * The edits that make `changes`. They are listed from the innermost `impl Trait` outwards, because nested types can end
+ * at the same offset, and the inner one's text must be inserted first.
+ */
 export function editsOfSites({ siteEdits }: FunctionPatch, changes: readonly SiteChange[]): SourceEdit[] {
   return changes.toReversed().flatMap((change) => siteEdits.get(change) ?? []);
 }

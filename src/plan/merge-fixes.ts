@@ -7,8 +7,9 @@ import { applyEdits, replacement } from '../rewrite/edits.js';
 const KEYWORD_RULES = ['gen-keyword', 'keyword-2018'];
 
 /**
- * The edits of the capture rules together with those of some fixes. A capture edit may copy or delete a name that a
- * keyword rule escapes, as when `+ 'gen` becomes `+ use<'gen>`. The name is then escaped in that edit's text.
+ * Combines the edits of the capture rules with the edits of `fixes`. The two can overlap: a capture edit may copy or
+ * delete a name that a keyword rule escapes, as when `+ 'gen` becomes `+ use<'gen>`. The keyword's own edit is then
+ * dropped, and the name is escaped in the text of the capture edit.
  */
 export function mergeFixes(captureEdits: readonly SourceEdit[], fixes: readonly Fix[]): SourceEdit[] {
   const editsOf = (isKeyword: boolean): SourceEdit[] =>

@@ -1,4 +1,5 @@
-// Outlives bounds on parameters that exist only to satisfy a `+ 'a` in the return type. `--tighten` drops them with it:
+// Finds the outlives bounds on parameters that exist only to satisfy a `+ 'a` in the return type. `--tighten` drops
+// both together, here `T: 'a` and `+ 'a`:
 //
 //     fn f<'a, T: 'a>(x: &'a u8, t: T) -> impl Sized + 'a
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -8,7 +9,10 @@ import type { CompilerFacts } from './compiler-facts.js';
 import { lifetimeUsesOf } from './lints/lifetime-uses.js';
 import { validSignature } from './read-function.js';
 
-/** A `T: 'a`, `'b: 'a` or `impl .. + 'a` among a function's parameters, with its subject as rustc would show it. */
+/**
+ * A `T: 'a`, `'b: 'a` or `impl Trait + 'a` among a function's parameters. `subject` is the part that must outlive `'a`,
+ * as text: `T`, `'b` or `impl`.
+ */
 export interface OutlivesPredicate {
   subject: string;
   bound: Lifetime;
@@ -29,7 +33,9 @@ export function predicatesFor({ header, item }: RpitFunction, dropped: readonly 
   );
 }
 
-/** The text that is deleted with some bounds: the bounds, and the `T` of each `T: 'a` that has no bound left. */
+/**
+ * The spans to delete in order to drop some bounds: the bounds themselves, and the `T` of each `T: 'a` left with none.
+ */
 export function spansOfDroppedBounds({ generics }: Header, dropped: readonly Bound[]): Span[] {
   const emptied = generics.predicates.filter(
     ({ bounds }) => bounds.length > 0 && bounds.every((bound) => dropped.includes(bound)),
@@ -38,8 +44,8 @@ export function spansOfDroppedBounds({ generics }: Header, dropped: readonly Bou
 }
 
 /**
- * The keys of the lifetime parameters that will be unused once every bound that can be dropped is gone. They are
- * removed, so no `use<..>` has to exclude them.
+ * The keys of the lifetime parameters that will be unused once every bound that can be dropped is gone. The patch
+ * removes these parameters, so they need no `use<..>` bound to keep them from being captured.
  */
 export function lifetimesToRemove(fn: RpitFunction, facts: CompilerFacts): Set<string> {
   if (fn.isInTrait) return new Set();

@@ -11,8 +11,8 @@ import { descendants } from '../syntax/signature/ast.js';
 import { namesInFunction, namesInImpl } from './fresh-names.js';
 import { editsIn, type FunctionPatch } from './function-patch.js';
 
-/** The names given to an impl's anonymous lifetimes, by their keys, and the edits that give them. */
-export interface ImplNames {
+/** The names given to an impl's anonymous lifetimes, by `Region.key`, and the edits that write them in its header. */
+export interface ImplLifetimeNames {
   names: ReadonlyMap<string, string>;
   edits: SourceEdit[];
 }
@@ -22,7 +22,7 @@ function implRegionsOf({ signature, changes }: FunctionPatch): Region[] {
 }
 
 /** Names the anonymous lifetimes in an impl's header that the patches of its methods must mention. */
-export function nameImpl(patches: readonly FunctionPatch[]): ImplNames {
+export function nameImpl(patches: readonly FunctionPatch[]): ImplLifetimeNames {
   const regions = [...new Map(patches.flatMap(implRegionsOf).map((region) => [region.key, region])).values()];
   const { container, outer, enclosure } = patches[0]?.fn ?? {};
   if (regions.length === 0 || !container || !outer || !enclosure) return { names: new Map(), edits: [] };
@@ -32,16 +32,17 @@ export function nameImpl(patches: readonly FunctionPatch[]): ImplNames {
   return { names, edits: editsIn(source, nameInHeader(source, outer, byRegion)) };
 }
 
-/** `use<..>` with its named lifetimes, then `'_`, then types and consts. */
+/** The text of a `use<..>` bound: the named lifetimes first, then `'_`, then the type and const parameters. */
 function useBoundText({ params }: Signature, regions: readonly Region[], names: Names): string {
   const nameOf = (leaf: RegionOrParam): string | undefined => leaf.name ?? names.get(leaf);
-  // A new name is declared after the present ones of its impl or function, and `regions` has them in that order.
+  // `regions` is in order of declaration, which holds for the newly named lifetimes too: they are declared last in
+  // their impl or function.
   const named = regions.flatMap((region) => nameOf(region) ?? []);
   return `use<${[...named, ...(named.length < regions.length ? ["'_"] : []), ...params.map(nameOf)].join(', ')}>`;
 }
 
 /**
- * Writes `'_` in each path that hides the elided lifetime, once `use<'_>` shows it. Otherwise the
+ * If the patch writes `use<'_>`, adds `'_` to each path that hides that same lifetime. Otherwise the
  * `mismatched_lifetime_syntaxes` lint would warn.
  *
  * ```rust
@@ -68,7 +69,7 @@ export function revealElidedLifetime({ fn, signature: { elided, elidedInResult }
 }
 
 /** Fills in the patch's edits to the function's header and return type. */
-export function withText(patch: FunctionPatch, impl: ImplNames): FunctionPatch {
+export function withText(patch: FunctionPatch, impl: ImplLifetimeNames): FunctionPatch {
   const { fn, signature, changes } = patch;
   const { source } = fn.enclosure.scope;
   const own = namesInFunction(patch, impl.names.values());

@@ -1,5 +1,5 @@
-// Plans the patch of one function. It starts with all that the rules propose, and does less for each restriction that
-// applies (`restrictions.ts`). Whatever is left out is counted as skipped.
+// Plans the patch of one function. It starts with every change that the rules propose, and drops some for each
+// restriction that applies (`restrictions.ts`). Each dropped change is counted as skipped.
 import type { Site } from '../captures/signature.js';
 import type { Policy } from '../rules/captures/policy.js';
 import { macrosOn } from '../scan/attribute-macros.js';
@@ -13,25 +13,28 @@ import { planElision } from './lints/elision.js';
 import { lifetimesToRemove } from './param-bounds.js';
 import { asManual, assuming, changesMade, type FunctionPatch, hasNeededChange, newPatch } from './function-patch.js';
 import { validSignature } from './read-function.js';
-import { type Cause, describeMacro, restrictionOf, skipsBetween } from './restrictions.js';
+import { type SkipCause, describeMacro, restrictionOf, skipsBetween } from './restrictions.js';
 import { withSafety } from './safety.js';
 import { shorteningObstacleOf } from './shortcuts.js';
-import type { Wait } from './waiting.js';
+import type { WaitForCallee } from './waiting.js';
 
-/** All that affects a function's patch besides its own signature. */
-export interface FunctionContext {
+/** Everything that affects a function's patch, apart from its own signature. */
+export interface FunctionPlanContext {
   context: PlanContext;
   facts: CompilerFacts | undefined;
-  /** The keys of its impl's lifetimes that another function's patch names. */
+  /** The keys of the impl's anonymous lifetimes that already get a name from another method's patch. */
   namedInImpl: ReadonlySet<string>;
-  /** Why it must not be patched. */
+  /** If set, the function must not be patched, and this is the reason. */
   refusal: string | undefined;
-  /** Why its Captures bounds must stay. */
-  capturesObstacle: Cause | undefined;
-  wait: Wait | undefined;
+  /** If set, the function's Captures bounds must stay, and this is the reason. */
+  capturesObstacle: SkipCause | undefined;
+  wait: WaitForCallee | undefined;
 }
 
-/** Under an attribute macro, a required `use<..>` is written unless the macro is known to reject it. */
+/**
+ * Checks a patch that writes `use<..>` against the attribute macros on its function. If one is known to reject that
+ * syntax, the patch becomes manual. For an unknown macro, the patch states the assumption that it is accepted.
+ */
 function underMacros(patch: FunctionPatch): FunctionPatch {
   const macros = changesMade(patch).some(({ useBound }) => useBound) ? macrosOn(patch.fn) : [];
   const refusing = macros.find(({ useBound }) => useBound === 'refuses');
@@ -45,7 +48,7 @@ function underMacros(patch: FunctionPatch): FunctionPatch {
 function attemptUnder(
   fn: RpitFunction,
   policy: Policy,
-  { context, facts, namedInImpl, refusal, wait }: FunctionContext,
+  { context, facts, namedInImpl, refusal, wait }: FunctionPlanContext,
 ): FunctionPatch | undefined {
   const decided = decideWithAssumptions(fn, policy, facts, namedInImpl);
   const patch = decided && withSafety(decided, context, policy.allowBreaking, facts?.hiddenLifetimes !== undefined);
@@ -63,7 +66,7 @@ function attemptUnder(
 /**
  * Makes the largest patch that the policy asks for and no restriction forbids. What is left out is recorded in `skips`.
  */
-function planUnder(fn: RpitFunction, widest: Policy, functionContext: FunctionContext): FunctionPatch | undefined {
+function planUnder(fn: RpitFunction, widest: Policy, functionContext: FunctionPlanContext): FunctionPatch | undefined {
   const { context, facts, capturesObstacle } = functionContext;
   let policy = widest;
   let patch = attemptUnder(fn, policy, functionContext);
@@ -95,13 +98,13 @@ function planUnder(fn: RpitFunction, widest: Policy, functionContext: FunctionCo
 }
 
 /**
- * Plans again if the patch removes a lifetime parameter. A `use<..>` that omitted only that lifetime is now redundant,
- * and a second run would otherwise find it.
+ * Plans the function, and on edition 2024 plans it again if the patch removes a lifetime parameter. A `use<..>` that
+ * omitted only that lifetime becomes redundant, and would otherwise be left for a second run to find.
  */
 function planWithRemovedLifetimes(
   fn: RpitFunction,
   policy: Policy,
-  functionContext: FunctionContext,
+  functionContext: FunctionPlanContext,
 ): FunctionPatch | undefined {
   const removedBy = (patch: FunctionPatch | undefined): string[] => {
     const starts = patch?.elided.filter(({ inputs }) => inputs.length === 0).map(({ param }) => param.start) ?? [];
@@ -115,13 +118,13 @@ function planWithRemovedLifetimes(
 }
 
 /** The `impl Trait` types that could capture less than they do, judging by the signature alone. */
-function narrowableSites(fn: RpitFunction, policy: Policy, { facts, namedInImpl }: FunctionContext): Site[] {
+function narrowableSites(fn: RpitFunction, policy: Policy, { facts, namedInImpl }: FunctionPlanContext): Site[] {
   const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, namedInImpl);
   return widest?.changes.filter(hasNeededChange).map(({ site }) => site) ?? [];
 }
 
 /** Plans one function's patch, except for its text edits. Undefined if no rule can apply to it. */
-export function planFunction(fn: RpitFunction, functionContext: FunctionContext): FunctionPatch | undefined {
+export function planFunction(fn: RpitFunction, functionContext: FunctionPlanContext): FunctionPatch | undefined {
   const { context, facts } = functionContext;
   const policy: Policy = {
     is2024: fn.scanned.edition === 2024,

@@ -1,8 +1,9 @@
 // Turns the rules' decisions into patches that fit together.
 //
-// Each function is planned alone first (`plan-function.ts`). But patches depend on each other: a caller must wait for
-// an unpatched callee, and dropping a Captures bound may leave an import unused. So the planner records such obstacles
-// and plans the affected functions again, until it finds no new one. Obstacles are only ever added, so this ends.
+// Each function is planned alone first (`plan-function.ts`). But patches depend on each other: a function that calls an
+// unpatched one may have to stay unpatched too, and dropping a Captures bound may leave an import unused. So the
+// planner records such obstacles and plans the affected functions again, until it finds no new one. Obstacles are only
+// ever added, so the loop ends.
 import { append, groupBy, unique } from '../support/collections.js';
 import { guarded } from '../support/errors.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -15,17 +16,17 @@ import { type FollowUpEdits, editsOf, type FunctionPatch } from './function-patc
 import { nameImpl, withText } from './patch-text.js';
 import { planFunction } from './plan-function.js';
 import { methodsWhoseImplsKeepBound } from './lints/refinement.js';
-import type { Cause } from './restrictions.js';
+import type { SkipCause } from './restrictions.js';
 import { whyUnwritable } from './safety.js';
-import { holdBackCallers, type Wait } from './waiting.js';
+import { holdBackCallers, type WaitForCallee } from './waiting.js';
 
 /** Plans the patches of one run, and remembers the obstacles that it has found so far. */
-class Planner {
+class PatchPlanner {
   /** Functions that must not be patched, with the reason. */
   private readonly refusals = new Map<RpitFunction, string>();
   /** Functions whose Captures bounds must stay, with the reason. */
-  private readonly capturesObstacles = new Map<RpitFunction, Cause>();
-  private readonly waits = new Map<RpitFunction, Wait>();
+  private readonly capturesObstacles = new Map<RpitFunction, SkipCause>();
+  private readonly waits = new Map<RpitFunction, WaitForCallee>();
 
   constructor(
     private readonly context: PlanContext,
@@ -44,7 +45,7 @@ class Planner {
         byGroup.set(group, patches);
         return patches;
       });
-    const planAsWaiting = (waiting: ReadonlyMap<RpitFunction, Wait>): FunctionPatch[] => {
+    const planAsWaiting = (waiting: ReadonlyMap<RpitFunction, WaitForCallee>): FunctionPatch[] => {
       for (const [fn, wait] of waiting) waits.set(fn, wait);
       return planGroupsOf(waiting.keys());
     };
@@ -81,7 +82,8 @@ class Planner {
 
   private keepCapturesBounds(functions: RpitFunction[], reason: SkipReason, detail: string): RpitFunction[] {
     for (const fn of functions) {
-      // A function comes back with the same obstacle if a required change drops the bound, as `widened-capture` does.
+      // If this obstacle was already recorded, the bound is dropped by a required change such as `widened-capture`, and
+      // not by a cleanup that can be skipped. So the function cannot be patched at all.
       if (this.capturesObstacles.get(fn)?.detail === detail)
         this.refusals.set(fn, `the patch would remove a Captures bound, but ${detail}`);
       else this.capturesObstacles.set(fn, { reason, detail });
@@ -115,8 +117,8 @@ class Planner {
       );
     const first = planAll(new Set());
     const impl = nameImpl(first.filter(({ isPatched }) => isPatched));
-    // A new name in the header may let `outlives-trick` act on other methods. Planning again now keeps a second run
-    // from finding more to do.
+    // Once a lifetime in the impl's header has a name, `outlives-trick` may apply to other methods. Plan them again, so
+    // that a second run finds nothing more to do.
     const patches = impl.names.size > 0 ? planAll(new Set(impl.names.keys())) : first;
     return patches.map((patch) => withText(patch, patch.isPatched ? impl : nameImpl([patch])));
   }
@@ -137,5 +139,5 @@ export function planPatches(
   context: PlanContext,
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> = new Map(),
 ): FunctionPatch[] {
-  return new Planner(context, compilerFacts).plan(functions);
+  return new PatchPlanner(context, compilerFacts).plan(functions);
 }

@@ -9,7 +9,10 @@ import { isAlwaysExpanded } from '../uses/macro-calls.js';
 import type { CompilerFacts } from './compiler-facts.js';
 import { showsSignOfLifetime } from './unknown-types.js';
 
-/** Past this many unknown types in a signature, they are tried together rather than one by one. */
+/**
+ * Each unknown type in a signature is tested separately for whether a hidden lifetime would change the patch. If there
+ * are more than this many, they are tested all at once.
+ */
 export const MAX_SEPARATE_TRIALS = 12;
 
 function nameOf(node: Type): string {
@@ -20,7 +23,10 @@ function nameOf(node: Type): string {
       : '';
 }
 
-/** Why no patch of the function can be trusted, whatever its types turn out to be. */
+/**
+ * A reason why the function cannot be patched automatically that does not depend on its types, such as an unknown macro
+ * around it. That macro is no obstacle once a build has compiled all of its expansions.
+ */
 export function obstacleOf(
   { obstacle, unknownMacro: macroDoubt, enclosure }: RpitFunction,
   facts: CompilerFacts | undefined,
@@ -76,8 +82,9 @@ export function signatureIf(
 }
 
 /**
- * The most likely signature that is valid Rust. If the result elides a lifetime that no argument shows, an unknown type
- * must hide it.
+ * Reads a signature on the assumption that unknown types hide no lifetime, unless that would make it invalid Rust. In
+ * `fn f(t: Token) -> impl Sized + '_`, the `'_` needs a lifetime in the arguments, so `Token` must hide one. `hiding`
+ * names the type that was assumed to do so.
  */
 export function validSignature(
   fn: RpitFunction,

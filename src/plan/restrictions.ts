@@ -1,4 +1,4 @@
-// The reasons to do less to a function than the rules propose. Each `by..` function checks for one of them.
+// The reasons to make fewer changes to a function than the rules propose. Each `by..` function checks for one reason.
 import { CLEANUP_RULES } from '../rules/index.js';
 import type { Policy } from '../rules/captures/policy.js';
 import { type MacroOnFunction, macrosOn } from '../scan/attribute-macros.js';
@@ -14,19 +14,19 @@ import { versionsWithoutUseBounds } from './rust-version.js';
 import { obstacleToShortcuts } from './shortcuts.js';
 import { mayLeaveCrateUnused } from './lints/unused-crates.js';
 
-export type Cause = Pick<Skip, 'reason' | 'detail'>;
+export type SkipCause = Pick<Skip, 'reason' | 'detail'>;
 
 /** A reason to make a smaller patch, and the policy that gives that patch. */
-export interface Restriction extends Cause {
+export interface PatchRestriction extends SkipCause {
   policy: Policy;
 }
 
-/** A patch as it would be made under a policy. */
-export interface Attempt {
+/** A candidate patch, with the policy that produced it and what is needed to check it for restrictions. */
+export interface CandidatePatch {
   patch: FunctionPatch;
   policy: Policy;
   facts: CompilerFacts | undefined;
-  capturesObstacle: Cause | undefined;
+  capturesObstacle: SkipCause | undefined;
   context: PlanContext;
 }
 
@@ -36,10 +36,10 @@ export interface Attempt {
  */
 function without(
   rules: readonly string[],
-  { patch, policy }: Attempt,
+  { patch, policy }: CandidatePatch,
   reason: SkipReason,
   detail?: string,
-): Restriction | undefined {
+): PatchRestriction | undefined {
   const isAffected = patch.changes.some(({ proposals }) => proposals.some(({ rule }) => rules.includes(rule)));
   const left = new Set([...policy.rules].filter((rule) => !rules.includes(rule)));
   return isAffected
@@ -47,11 +47,11 @@ function without(
     : undefined;
 }
 
-function byOptOuts(attempt: Attempt): Restriction | undefined {
+function byOptOuts(attempt: CandidatePatch): PatchRestriction | undefined {
   return attempt.patch.fn.optOuts.map(({ rules, reason }) => without(rules, attempt, reason)).find(Boolean);
 }
 
-function byRustVersion({ patch, policy, context }: Attempt): Restriction | undefined {
+function byRustVersion({ patch, policy, context }: CandidatePatch): PatchRestriction | undefined {
   if (policy.avoidsUseBounds || !patch.changes.some(({ useBound }) => useBound)) return undefined;
   const [version] = versionsWithoutUseBounds(patch.fn, context.options);
   return version === undefined
@@ -63,12 +63,12 @@ function byRustVersion({ patch, policy, context }: Attempt): Restriction | undef
       };
 }
 
-function byCapturesObstacle(attempt: Attempt): Restriction | undefined {
+function byCapturesObstacle(attempt: CandidatePatch): PatchRestriction | undefined {
   const { capturesObstacle } = attempt;
   return capturesObstacle && without(['captures-trick'], attempt, capturesObstacle.reason, capturesObstacle.detail);
 }
 
-function byUses({ patch, policy, context }: Attempt): Restriction | undefined {
+function byUses({ patch, policy, context }: CandidatePatch): PatchRestriction | undefined {
   const isImplied = patch.changes.some(({ proposals }) => proposals.some((proposal) => proposal.isImplied));
   const detail = isImplied ? obstacleToShortcuts(patch.fn, context) : undefined;
   return detail === undefined
@@ -83,7 +83,7 @@ export function describeMacro({
   return `it is input to \`${name}\`, and ${why}`;
 }
 
-function byMacros(attempt: Attempt): Restriction | undefined {
+function byMacros(attempt: CandidatePatch): PatchRestriction | undefined {
   const { patch, facts } = attempt;
   const macro = macrosOn(patch.fn).find(
     ({ useBound }) => useBound === 'refuses' || (useBound === 'unknown' && !facts?.hiddenLifetimes),
@@ -91,8 +91,8 @@ function byMacros(attempt: Attempt): Restriction | undefined {
   return macro && without(CLEANUP_RULES, attempt, 'attribute-macro', describeMacro(macro));
 }
 
-/** A cleanup is skipped if it would rest on an assumption, or would have to be made by hand. */
-function byDoubt(attempt: Attempt): Restriction | undefined {
+/** Skips a cleanup if rustc rejected it, if it would rest on an assumption, or if it would have to be made by hand. */
+function byDoubt(attempt: CandidatePatch): PatchRestriction | undefined {
   const { patch, policy, facts } = attempt;
   if (facts?.cleanupRejection !== undefined) return without(CLEANUP_RULES, attempt, 'unproven', facts.cleanupRejection);
   const assumed = patch.changes.flatMap(({ site }) => patch.assumptions.get(site.node.start) ?? []);
@@ -111,9 +111,9 @@ function byDoubt(attempt: Attempt): Restriction | undefined {
   return allButCaptures ?? without(CLEANUP_RULES, attempt, 'unproven', detail);
 }
 
-function byLints(attempt: Attempt): Restriction | undefined {
+function byLints(attempt: CandidatePatch): PatchRestriction | undefined {
   const { patch, policy, facts, context } = attempt;
-  const skip = (rules: readonly string[], detail: string): Restriction | undefined =>
+  const skip = (rules: readonly string[], detail: string): PatchRestriction | undefined =>
     without(rules, attempt, 'new-warning', detail);
   if (affectsManualAsyncLint(patch)) {
     const detail = 'it would change what `clippy::manual_async_fn` says';
@@ -128,7 +128,7 @@ function byLints(attempt: Attempt): Restriction | undefined {
 }
 
 /** The first reason not to apply a patch as it is, if there is one. Only an opt-out can stop a required change. */
-export function restrictionOf(attempt: Attempt): Restriction | undefined {
+export function restrictionOf(attempt: CandidatePatch): PatchRestriction | undefined {
   if (attempt.patch.changes.length === 0) return undefined;
   for (const find of [byOptOuts, byRustVersion, byMacros, byCapturesObstacle, byDoubt, byUses, byLints]) {
     const found = find(attempt);
@@ -137,11 +137,11 @@ export function restrictionOf(attempt: Attempt): Restriction | undefined {
   return undefined;
 }
 
-/** A skip for each `impl Trait` that has lost a proposal to a restriction. */
+/** Compares a patch before and after a restriction, and returns a skip for each `impl Trait` that lost a change. */
 export function skipsBetween(
   wider: FunctionPatch,
   narrower: FunctionPatch | undefined,
-  { reason, detail }: Restriction,
+  { reason, detail }: PatchRestriction,
 ): Skip[] {
   return wider.changes.flatMap(({ site: { node }, proposals, isHeldBack, changesMeaning }) => {
     const left = narrower?.changes.find(({ site }) => site.node === node);

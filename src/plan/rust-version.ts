@@ -6,8 +6,8 @@ import type { Package } from '../workspace/manifest/manifest.js';
 import { minorOf, RELEASES, type RustVersion, versionsBefore } from '../workspace/manifest/rust-version.js';
 
 /**
- * The settings that keep a function's MSRV below the first Rust with `use<..>`, each as a phrase for a message. Empty
- * if `use<..>` is allowed.
+ * The MSRV settings that forbid `use<..>` in this function, each as a phrase for a message, such as "--rust-version is
+ * 1.70". Empty if `use<..>` is allowed.
  */
 export function versionsWithoutUseBounds(
   { scanned, isInTrait }: RpitFunction,

@@ -22,8 +22,8 @@ export function whyUnwritable(edits: readonly SourceEdit[], context: PlanContext
 }
 
 /**
- * If the function has type or const parameters already, its turbofish calls need one more argument for each new
- * parameter.
+ * Checks a patch that turns `impl Trait` arguments into type parameters. If the function already has type or const
+ * parameters, callers may use a turbofish, which then needs one more argument for each new parameter.
  */
 function withNamedArguments(
   patch: FunctionPatch,

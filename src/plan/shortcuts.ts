@@ -1,5 +1,5 @@
 // Two shortcuts keep patches small: a harmless lifetime needs no `use<..>`, and a `+ 'a` can be dropped where the
-// argument types imply it. Both hold only for direct calls, so this file looks for other uses of the function.
+// argument types imply it. Both hold only for plain calls, so this file looks for other uses of the function.
 import type { ShorteningObstacle } from '../rules/captures/policy.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Use } from '../uses/function-uses.js';
@@ -13,8 +13,8 @@ function describeUse(context: PlanContext, use: Use | undefined, what: string): 
 }
 
 /**
- * Why neither shortcut may be taken. A function that is used as a value has one fixed type, so its lifetimes cannot be
- * shortened for each call.
+ * A reason to take neither shortcut for this function, if there is one. A function that is used as a value, as in
+ * `.map(f)`, has one fixed type, so its lifetimes cannot be shortened for each call.
  */
 export function obstacleToShortcuts(fn: RpitFunction, context: PlanContext): string | undefined {
   if (context.options.exact) return UNDER_EXACT;
@@ -27,8 +27,8 @@ export function obstacleToShortcuts(fn: RpitFunction, context: PlanContext): str
 }
 
 /**
- * Makes a test of whether every caller in the workspace can shorten a harmless lifetime. Uses are searched only when
- * the test runs.
+ * Returns a function that gives the reason why some caller in the workspace may be unable to shorten a harmless
+ * lifetime. The search for uses is costly, so it runs only when that function is called.
  */
 export function shorteningObstacleOf(fn: RpitFunction, context: PlanContext): ShorteningObstacle {
   return ({ owner }, resists) =>

@@ -12,7 +12,7 @@ import { hasTurbofish } from '../uses/forms.js';
 import { hasMethodOfSameName, type Use, usesOf } from '../uses/function-uses.js';
 import { filesThatCanUse } from '../uses/search-area.js';
 
-/** Whether a use is in the function's own doc comment, where a call by that name is taken to be a call of it. */
+/** Whether a use is in a doctest in the function's own doc comment. A call there is assumed to be of this function. */
 function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boolean {
   const { tokens } = item;
   const from = gapBefore(tokens, item.first).start;
@@ -24,7 +24,10 @@ function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boo
   );
 }
 
-/** Whether every build of a function's crate compiles a use, so that rustc would object to a wrong `_` there. */
+/**
+ * Whether building the function's crate with its tests always compiles this use, so that rustc would reject a wrong
+ * `_`.
+ */
 function isBuiltWith(fn: RpitFunction, { source, token, enclosure }: Use): boolean {
   const conditions = conditionsAround(enclosure, itemAt(source.tokens, token));
   return (
@@ -35,8 +38,8 @@ function isBuiltWith(fn: RpitFunction, { source, token, enclosure }: Use): boole
 }
 
 /**
- * The edits that add a `_` for each new type parameter to a function's turbofish calls. If some use may or may not be
- * such a call, that use is returned instead; if some file could not be searched, `unseen` is.
+ * The edits that add a `_` to the function's turbofish calls for each new type parameter. Returns a use instead if we
+ * cannot tell whether it is such a call, or `unseen` if a module of the crate could not be read.
  */
 export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boolean): SourceEdit[] | Use | 'unseen' {
   const { header, enclosure } = fn;

@@ -43,14 +43,14 @@ function outerPaths(type: Type): PathType[] {
   return [...(type.kind === 'path' ? [type] : []), ...childrenOf(type).flatMap(outerPaths)];
 }
 
-/** The types of a header in which Rust lets no path hide a lifetime. */
+/** The types in an item's header where Rust forbids hidden lifetimes, such as the fields of a struct. */
 function strictTypesOf(item: Item, header: Header): Type[] {
   const { generics, type, trait, fields, supertraits } = header;
   const inputs = header.arguments.map((argument) => argument.type);
   const bounds = generics.predicates.flatMap((predicate) => pathsOf(predicate.bounds));
   if (item.kind !== 'fn')
     return [...fields, ...[type, trait].filter((one) => one !== undefined), ...pathsOf(supertraits), ...bounds];
-  // A function without arguments has no lifetime that its result could hide.
+  // A function without arguments has no lifetime to elide, so its return type cannot hide one.
   return [...bounds, ...(hasQualifier(item, 'async') ? inputs : []), ...(inputs.length === 0 && type ? [type] : [])];
 }
 
@@ -80,9 +80,10 @@ function declarationAround({
 }
 
 /**
- * Whether the crate writes a type without a lifetime in a place where Rust would require one, such as a struct's field.
+ * Whether the crate writes this type without a lifetime argument in a place where Rust forbids hiding one. If
+ * `struct S { t: Token }` compiles, `Token` has no lifetime parameter.
  */
-function isWrittenBareWhereStrict(scope: Scope, path: PathType): boolean {
+function isWrittenWhereHidingIsForbidden(scope: Scope, path: PathType): boolean {
   const identity = identityOf(scope, path);
   const proves = (occurrence: Occurrence): boolean => {
     const { item, enclosure } = declarationAround(occurrence) ?? {};
@@ -113,7 +114,7 @@ export function provesNoLifetime({ enclosure, item }: RpitFunction, node: Type):
     (['deny', 'forbid'].includes(level?.level ?? '') &&
       !level?.setBy?.attribute.isConditional &&
       enclosure.scope.crate.kind !== 'doctest') ||
-    isWrittenBareWhereStrict(enclosure.scope, node)
+    isWrittenWhereHidingIsForbidden(enclosure.scope, node)
   );
 }
 

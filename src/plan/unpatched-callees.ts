@@ -1,4 +1,5 @@
-// The functions that will capture more on edition 2024 because this run does not patch them, and where they are used.
+// Finds the functions that this run leaves unpatched, and that will therefore capture more on edition 2024, and finds
+// their uses. `waiting.ts` then keeps their callers unpatched too.
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import { resolvePath } from '../resolve/names.js';
 import type { Scope } from '../resolve/scope.js';
@@ -24,36 +25,39 @@ import { filesThatCanUse } from '../uses/search-area.js';
 import type { PlanContext } from './context.js';
 import { type FunctionPatch, leavesRequiredChange } from './function-patch.js';
 
-/** A place that uses a callee, or may. */
+/** A place that uses, or may use, an unpatched function. */
 export interface CalleeUse extends Occurrence {
   isCertain: boolean;
-  /** False if the receiver's declared type shows that this is a call of another method. It is costly, so it is asked last. */
+  /**
+   * False if the receiver's declared type shows that this calls a different method. This test is costly, so run it
+   * last.
+   */
   mayReachCallee: () => boolean;
 }
 
 export interface UnpatchedCallee {
-  /** Undefined if its signature could not be read, or is in a file that the run skips. */
+  /** Undefined if the function's signature could not be read, or is in a file that the run skips. */
   fn: RpitFunction | undefined;
   uses: () => CalleeUse[];
-  /** Its name and place, for messages. */
+  /** The function's name and location, for messages. */
   label: string;
   /** `breaking` if `--allow-breaking` would patch it. */
   kind: 'breaking' | 'manual';
 }
 
-/** The code in which uses matter. */
-export interface CallerCode {
+/** The code to search for uses of unpatched functions: that of the functions which are about to get a `use<..>`. */
+export interface CodeOfCallers {
   files: Scope[];
   /** The functions, and the macros that they call. */
   items: Item[];
   contains(occurrence: Occurrence): boolean;
 }
 
-/** A token in the return type of a function that is known by its text alone. */
+/** A token in the return type of a function whose signature was not parsed, which serves to identify that function. */
 interface ReturnTypeToken {
   source: Source;
   token: number;
-  /** The scope of its file, unless the run skips that. */
+  /** The scope of the token's file. Undefined if the run skips that file. */
   scope?: Scope | undefined;
 }
 
@@ -85,7 +89,10 @@ function isStdPath({ source, token, enclosure }: Occurrence): boolean {
   return resolvePath(enclosure.scope, { ...path, names: path.names.slice(0, -1) }).every(({ kind }) => kind === 'std');
 }
 
-/** Whether a word names a type. `getter!(Cache, len)` gives a macro both, and only one of them can be the function. */
+/**
+ * Whether a word names a type. In `getter!(Cache, len)` either word might be the name of the generated function, and
+ * this rules out `Cache`.
+ */
 function isTypeName({ source: { tokens }, token, enclosure }: Occurrence): boolean {
   const path = followsDot(tokens, token) ? undefined : pathEndingAt(tokens, token);
   const found = path ? resolvePath(enclosure.scope, path) : [];
@@ -94,18 +101,21 @@ function isTypeName({ source: { tokens }, token, enclosure }: Occurrence): boole
   );
 }
 
-/** Whether a use may be a call of the inherent method that has `token`, and that belongs to `owner` if that is known. */
+/**
+ * Whether a use may call the inherent method whose return type contains `token`. `owner` is the type of that method's
+ * impl, if it is known.
+ */
 function mayReach(use: Occurrence, { source, token }: ReturnTypeToken, owner: Item | undefined): boolean {
   const lookup = lookUpMethod(use);
   if (!lookup) return true;
   const { item } = lookup.method ?? {};
   if (item?.tokens === source.tokens && item.first <= token && token <= item.last) return true;
-  // The type that has a method of its own by this name cannot have the callee too.
+  // If the lookup ended at a different method of this name, the last type cannot also have the callee.
   const candidates = item ? lookup.types.slice(0, -1) : lookup.types;
   return owner ? candidates.includes(owner) : candidates.length > 0;
 }
 
-export class CalleeFinder {
+export class UnpatchedCalleeFinder {
   private readonly siblingFiles = lazy(() =>
     unique(unique(this.callers().files.map(({ crate }) => crate)).flatMap(filesOfSiblingCrates)),
   );
@@ -114,7 +124,7 @@ export class CalleeFinder {
   );
 
   /**
-   * Files each method call under the types that its receiver can be. Otherwise each of a thousand methods named `get`
+   * Indexes each method call by the types that its receiver can have. Otherwise each of a thousand methods named `get`
    * would have to examine every `.get(..)`.
    */
   private readonly usesByReceiver = new UseIndex((use) => {
@@ -124,11 +134,13 @@ export class CalleeFinder {
   });
 
   constructor(
-    private readonly callers: () => CallerCode,
+    private readonly callers: () => CodeOfCallers,
     private readonly context: PlanContext,
   ) {}
 
-  /** Every callee of a run: the unpatched functions among `patches`, and those that could not be planned. */
+  /**
+   * Every function that the run leaves unpatched: those among `patches`, and those that could not be planned at all.
+   */
   all(patches: readonly FunctionPatch[]): UnpatchedCallee[] {
     const { context } = this;
     const [anyPatch] = patches;

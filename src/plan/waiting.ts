@@ -1,9 +1,10 @@
-// A function that calls an unpatched one may have to stay unpatched too:
+// A function that calls an unpatched one may have to stay unpatched too. We say that it *waits* for the callee:
 //
-//     fn ids(&self) -> impl Iterator { .. }                  // unpatched, so on 2024 it captures `&self`
+//     fn ids(&self) -> impl Iterator { .. }                   // unpatched, so on 2024 it captures `&self`
 //     fn evens(&self) -> impl Iterator + use<> { self.ids() } // on 2024, error E0700
 //
-// A call is recognised by the compiler's answer where there is one, and else by its name and its receiver's declared type.
+// If a build has reported the callee's uses, we rely on that. Otherwise a call is recognised by its name and by the
+// declared type of its receiver.
 import { type EnclosingContext, fileOf } from '../resolve/enclosure.js';
 import { macrosUsedBy } from '../resolve/macros/lookup.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -14,20 +15,28 @@ import type { Occurrence } from '../uses/occurrences.js';
 import type { CompilerFacts, FileOffset } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
-import { CalleeFinder, type CalleeUse, type CallerCode, type UnpatchedCallee } from './unpatched-callees.js';
+import {
+  UnpatchedCalleeFinder,
+  type CalleeUse,
+  type CodeOfCallers,
+  type UnpatchedCallee,
+} from './unpatched-callees.js';
 
 /** Why a function cannot get its `use<..>` yet. */
-export interface Wait {
+export interface WaitForCallee {
   kind: UnpatchedCallee['kind'];
   reason: string;
 }
 
-type FactsByFunction = ReadonlyMap<RpitFunction, CompilerFacts>;
+type CompilerFactsByFunction = ReadonlyMap<RpitFunction, CompilerFacts>;
 
-/** A function's own text, and that of the macros that it calls. */
+/** The items whose code is part of a function: the function itself, and the definitions of the macros that it calls. */
 const codeOf = memoize((fn: RpitFunction): Item[] => [fn.item, ...macrosUsedBy(fn.enclosure.scope, fn.item)]);
 
-/** The macros that define a function and can put their input into its body, which may be the name of a callee. */
+/**
+ * If a `macro_rules!` defines the function and its body has a `$fragment`, the macros around it. The input of those
+ * macros may name a function that the body calls.
+ */
 function macrosFilling({ item, enclosure }: RpitFunction): { definition: Item; scope: EnclosingContext['scope'] }[] {
   const rules = enclosure.macros.filter((frame) => frame.kind === 'rule');
   const hasFragment = (): boolean =>
@@ -35,8 +44,10 @@ function macrosFilling({ item, enclosure }: RpitFunction): { definition: Item; s
   return rules.length > 0 && hasFragment() ? rules : [];
 }
 
-/** Some functions, indexed by the code that becomes a part of their bodies. */
-class Callers implements CallerCode {
+/**
+ * The functions that may call an unpatched one. Given a use of a name, it finds the functions whose bodies contain it.
+ */
+class CallerIndex implements CodeOfCallers {
   readonly files;
   readonly items;
   private readonly byCode = new Map<Item, RpitFunction[]>();
@@ -70,7 +81,7 @@ class Callers implements CallerCode {
     return found;
   }
 
-  /** The functions whose own text has a place that the compiler reported. */
+  /** The functions that contain a location which the compiler reported. */
   at({ file, offset }: FileOffset): RpitFunction[] {
     return (this.byFile.get(file) ?? []).filter(({ item: { tokens, first, last }, enclosure }) => {
       const inSource = offset - enclosure.scope.source.offset;
@@ -79,8 +90,8 @@ class Callers implements CallerCode {
   }
 }
 
-/** Whether a build has surely compiled a use, so that the compiler would have reported it if it were a use of the callee. */
-function wasCompiled(use: CalleeUse, caller: RpitFunction, facts: FactsByFunction): boolean {
+/** Whether a build has certainly compiled this use. If so, and rustc did not list it, it is not a use of the callee. */
+function wasCompiled(use: CalleeUse, caller: RpitFunction, facts: CompilerFactsByFunction): boolean {
   const { tokens, keyword, last } = caller.item;
   return (
     (facts.get(caller)?.isChecked ?? false) &&
@@ -93,7 +104,7 @@ function wasCompiled(use: CalleeUse, caller: RpitFunction, facts: FactsByFunctio
 }
 
 /** The functions that call a callee, or may. */
-function callersOf(callee: UnpatchedCallee, callers: Callers, facts: FactsByFunction): RpitFunction[] {
+function callersOf(callee: UnpatchedCallee, callers: CallerIndex, facts: CompilerFactsByFunction): RpitFunction[] {
   const reported = callee.fn && facts.get(callee.fn)?.uses;
   const byText = callee.uses().flatMap((use) => {
     const found = callers.containing(use).filter((fn) => !reported || use.isCertain || !wasCompiled(use, fn, facts));
@@ -102,7 +113,10 @@ function callersOf(callee: UnpatchedCallee, callers: Callers, facts: FactsByFunc
   return [...(reported ?? []).flatMap((place) => callers.at(place)), ...byText];
 }
 
-/** Whether a patch writes a `use<..>` that leaves a lifetime out, with no build on edition 2024 to judge it. */
+/**
+ * Whether a patch would have to wait if its function called an unpatched one. That is so if it writes a `use<..>` that
+ * omits a lifetime, and no build on edition 2024 will check the result.
+ */
 function mayHaveToWait(patch: FunctionPatch, facts: CompilerFacts | undefined): boolean {
   const isJudgedByBuild = facts && (facts.skipsWaiting || patch.fn.enclosure.scope.crate.edition >= 2024);
   return (
@@ -112,23 +126,24 @@ function mayHaveToWait(patch: FunctionPatch, facts: CompilerFacts | undefined): 
 }
 
 /**
- * Finds the functions whose patches must wait for a callee, and tells whether there were any.
+ * Finds the functions that must stay unpatched because they call an unpatched one. Returns whether there were any.
  *
- * @param replan plans the waiting functions again and returns the new patches. Their callers may have to wait in turn.
+ * @param replan plans those functions again and returns the new patches. Their callers may have to wait in turn.
  */
 export function holdBackCallers(
   patches: readonly FunctionPatch[],
   context: PlanContext,
-  facts: FactsByFunction,
-  replan: (waiting: ReadonlyMap<RpitFunction, Wait>) => FunctionPatch[],
+  facts: CompilerFactsByFunction,
+  replan: (waiting: ReadonlyMap<RpitFunction, WaitForCallee>) => FunctionPatch[],
 ): boolean {
   const functions = patches.filter((patch) => mayHaveToWait(patch, facts.get(patch.fn))).map(({ fn }) => fn);
-  const callers = lazy(() => new Callers(functions));
-  const finder = new CalleeFinder(callers, context);
+  const callers = lazy(() => new CallerIndex(functions));
+  const finder = new UnpatchedCalleeFinder(callers, context);
   const heldBack = new Set<RpitFunction>();
   for (let callees = functions.length > 0 ? finder.all(patches) : []; callees.length > 0;) {
-    const waiting = new Map<RpitFunction, Wait>();
-    // The manual ones come first: `--allow-breaking` does not help a function that calls both kinds.
+    const waiting = new Map<RpitFunction, WaitForCallee>();
+    // Handle manual callees first, so that a function which calls both kinds is reported as manual: `--allow-breaking`
+    // would not be enough to patch it.
     for (const callee of callees.sort((a, b) => compareText(b.kind, a.kind))) {
       const reason = `it calls ${callee.label}, which is left unpatched and on edition 2024 will capture more than this function's \`use<..>\` would allow; patch that function first`;
       for (const fn of callersOf(callee, callers(), facts)) {
@@ -142,19 +157,19 @@ export function holdBackCallers(
 }
 
 /**
- * The unpatched functions for which it is worth asking the compiler for `CompilerFacts.uses`: some function waits for
- * each of them because of a call that may be of another function with the same name.
+ * The unpatched functions whose exact uses are worth asking the compiler for (`CompilerFacts.uses`). Each keeps a
+ * caller unpatched because of a call that may really be of another function with the same name.
  */
 export function calleesWorthProbing(
   patches: readonly FunctionPatch[],
   context: PlanContext,
-  facts: FactsByFunction = new Map(),
+  facts: CompilerFactsByFunction = new Map(),
 ): RpitFunction[] {
   const functions = patches.filter(({ isWaiting }) => isWaiting).map(({ fn }) => fn);
   if (functions.length === 0) return [];
-  const callers = new Callers(functions);
+  const callers = new CallerIndex(functions);
   const isDoubtful = (use: CalleeUse): boolean => !use.isCertain && callers.contains(use) && use.mayReachCallee();
-  return new CalleeFinder(() => callers, context)
+  return new UnpatchedCalleeFinder(() => callers, context)
     .all(patches)
     .flatMap(({ fn, uses }) => (fn && !facts.get(fn)?.uses && uses().some(isDoubtful) ? [fn] : []));
 }

@@ -1,5 +1,5 @@
 // Runs the loop over the functions of one workspace, once for each strategy that the flags ask for.
-import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
+import type { CompilerFacts, RustcSuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
 import type { SourceEdit } from '../rules/fix.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -55,7 +55,7 @@ export interface VerifyRequest {
 export interface VerifiedPatches {
   context: VerifyContext;
   plan: FunctionPlan;
-  suggested: readonly SuggestedPatch[];
+  suggested: readonly RustcSuggestedPatch[];
   baseline: Baseline;
   /** The build with the patches. */
   build: Build;

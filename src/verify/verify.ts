@@ -4,7 +4,7 @@
 // Start reading in loop/, the build-and-retreat loop. For each flag, strategies/ tells the loop where to start, what to
 // suspect and how to retreat. functions/ holds the code that the strategies share. This file verifies a run without
 // `--upgrade`.
-import type { CompilerFacts, SuggestedPatch } from '../plan/compiler-facts.js';
+import type { CompilerFacts, RustcSuggestedPatch } from '../plan/compiler-facts.js';
 import type { PlanContext } from '../plan/context.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Scan } from '../scan/scan.js';
@@ -45,7 +45,7 @@ export interface Verification {
    */
   scan: Scan;
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts>;
-  suggested: readonly SuggestedPatch[];
+  suggested: readonly RustcSuggestedPatch[];
   notes: readonly string[];
 }
 

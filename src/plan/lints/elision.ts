@@ -21,7 +21,7 @@ import { type LifetimeUses, lifetimeUsesOf, type NamedLifetime, overlookedByClip
 const elidableNamesLevel = levelFinder('clippy::elidable_lifetime_names', 'clippy::pedantic');
 const singleUseLevel = levelFinder('single_use_lifetimes');
 
-/** The lifetime names to elide. `objection` says why the bounds must be kept instead, if they must. */
+/** The lifetimes whose names are to be elided. If `objection` is set, it says why the bounds must be kept instead. */
 export interface ElisionPlan {
   elided: NamedLifetime[];
   objection?: string | undefined;
@@ -36,8 +36,8 @@ function elidableIn({ own, inputCount }: LifetimeUses): NamedLifetime[] {
 }
 
 /**
- * The lifetimes that `clippy::needless_lifetimes` reports. It is silent unless every elidable lifetime is written only
- * as `&'a`.
+ * The lifetimes that `clippy::needless_lifetimes` reports. The lint fires only if every lifetime that could be elided
+ * is written on references alone: `&'a T`, but never `Foo<'a>`.
  */
 function needlessIn(tokens: Tokens, uses: LifetimeUses): NamedLifetime[] {
   const elidable = elidableIn(uses);
@@ -83,8 +83,8 @@ function objectionToRemoval(
 }
 
 /**
- * Why dropping the bounds would leave a lifetime of the impl with a needless name. We never elide names in an impl's
- * header, so the bounds must stay then.
+ * Returns a reason to keep the bounds if dropping them would leave a lifetime of the impl with a name that it does not
+ * need. A lint would report that name, and we never elide names in an impl's header.
  */
 function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], isStrict: boolean): string | undefined {
   const {
@@ -146,7 +146,8 @@ export function planElision(patch: FunctionPatch, context: PlanContext, isEager:
   const hasUnknownArgument = [...signature.unknownTypes.values()].some(
     ({ node }) => node.start < (fn.header.type?.start ?? 0),
   );
-  // The result cannot elide the lifetime of `self: &'a Alias`, nor of an argument beside a type that hides a second one.
+  // Eliding a lifetime in the return type is safe only if the elision rules would pick that same lifetime. They do not
+  // for `self: &'a Alias`, and may not if an argument of unknown type hides a second lifetime.
   const isDoubtful = ({ param, inputs: [input = 0], output }: NamedLifetime): boolean =>
     output.length > 0 && (signature.elided?.start !== param.start || (hasUnknownArgument && !isInReceiver(input)));
   const doubtful = wanted.find(isDoubtful);

@@ -1,5 +1,5 @@
-// An `#[expect(lint)]` warns when its lint stops firing, so a patch that silences a lint must deal with the attribute
-// too.
+// An `#[expect(lint)]` warns when its lint stops firing, so a patch that silences a lint must also remove the attribute
+// or change it to `allow`.
 import { moduleTreeOf } from '../../resolve/module-tree.js';
 import { fileOf, enclosureOf } from '../../resolve/enclosure.js';
 import type { ScopedItem } from '../../resolve/scope.js';
@@ -46,21 +46,21 @@ const SILENCEABLE: [LevelFinder, (patch: FunctionPatch) => boolean][] = [
   [levelFinder('clippy::implied_bounds_in_impls'), namesArgument],
 ];
 
-type Expectation = NonNullable<LintLevel['setBy']>;
+type ExpectAttribute = NonNullable<LintLevel['setBy']>;
 
-function expectationOf(levelAt: LevelFinder, { enclosure, item }: RpitFunction): Expectation[] {
+function expectationOf(levelAt: LevelFinder, { enclosure, item }: RpitFunction): ExpectAttribute[] {
   const found = levelAt(enclosure, item);
   return found?.level === 'expect' && found.setBy ? [found.setBy] : [];
 }
 
-/** The `#[expect]`s of other lints than `impl_trait_overcaptures` that a patch may leave unfulfilled. */
-function expectationsAtRisk(patch: FunctionPatch): Expectation[] {
+/** The `#[expect]` attributes that a patch may leave unfulfilled, apart from those for `impl_trait_overcaptures`. */
+function expectationsAtRisk(patch: FunctionPatch): ExpectAttribute[] {
   if (changesMade(patch).length === 0) return [];
   return SILENCEABLE.flatMap(([levelAt, maySilence]) => (maySilence(patch) ? expectationOf(levelAt, patch.fn) : []));
 }
 
 /** Whether all the code that an attribute covers is in this run. */
-function isWhollyInRun({ scope, attribute: { tokens, at } }: Expectation, { selection }: PlanContext): boolean {
+function isWhollyInRun({ scope, attribute: { tokens, at } }: ExpectAttribute, { selection }: PlanContext): boolean {
   const kind = itemAt(tokens, tokens.group(at))?.kind;
   return (
     kind === 'fn' ||
@@ -75,8 +75,8 @@ function isWhollyInRun({ scope, attribute: { tokens, at } }: Expectation, { sele
  * becomes `allow`.
  */
 export function settleExpectations(patches: readonly FunctionPatch[], context: PlanContext): FollowUpEdits[] {
-  const ofOvercapture = ({ fn }: FunctionPatch): Expectation[] => expectationOf(overcaptureLevel, fn);
-  const keyOf = ({ scope: { source }, attribute }: Expectation): string =>
+  const ofOvercapture = ({ fn }: FunctionPatch): ExpectAttribute[] => expectationOf(overcaptureLevel, fn);
+  const keyOf = ({ scope: { source }, attribute }: ExpectAttribute): string =>
     `${source.path}:${source.offset}:${attribute.at}`;
   const atRisk = patches.flatMap((patch) => [
     ...(changesMade(patch).length > 0 ? ofOvercapture(patch) : []).map((expectation) => ({
@@ -109,7 +109,7 @@ export function settleExpectations(patches: readonly FunctionPatch[], context: P
   );
 }
 
-/** Whether a patch's cleanups may leave an `#[expect]` unfulfilled that its required changes would not affect. */
+/** Whether a patch's cleanups may leave an `#[expect]` unfulfilled, where its required changes alone would not. */
 export function cleanupRisksExpectation(patch: FunctionPatch): boolean {
   const needed = patch.changes
     .filter(hasNeededChange)

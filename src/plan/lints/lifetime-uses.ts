@@ -1,4 +1,4 @@
-// Where a function writes each of its lifetime parameters, which decides whether the name can be elided.
+// Finds where a function writes each of its lifetime parameters. That decides whether the name can be elided.
 import type { Signature } from '../../captures/signature.js';
 import { macrosUsedBy } from '../../resolve/macros/lookup.js';
 import type { ElidedLifetime } from '../../rewrite/naming.js';
@@ -9,9 +9,9 @@ import { hasBounds, isLabel } from '../../syntax/items/edit-points.js';
 import { itemAt } from '../../syntax/items/outline.js';
 import { Kind, type Span } from '../../syntax/lex/tokens.js';
 
-/** One of a function's lifetime parameters, with the tokens that still write it after some bounds are dropped. */
+/** One of a function's lifetime parameters, with the places where it is still written once some bounds are dropped. */
 export interface NamedLifetime extends ElidedLifetime {
-  /** It is written where it cannot be elided: in a bound, in the body, or inside a type such as `fn(..)`. */
+  /** The lifetime is written where it cannot be elided: in a bound, in the body, or inside a type such as `fn(..)`. */
   isWrittenElsewhere: boolean;
   /** The signature writes it somewhere besides its declaration. */
   isInSignature: boolean;
@@ -20,7 +20,7 @@ export interface NamedLifetime extends ElidedLifetime {
 /** How a signature uses its lifetimes. */
 export interface LifetimeUses {
   own: NamedLifetime[];
-  /** How many lifetimes the arguments have, named or not. The result can elide a lifetime if there is just one. */
+  /** The number of lifetimes in the arguments, named or not. If there is exactly one, the return type can elide it. */
   inputCount: number;
   /**
    * `clippy::needless_lifetimes` ignores this function, because a bound names one of its lifetimes or a type names one
@@ -30,8 +30,8 @@ export interface LifetimeUses {
 }
 
 /**
- * Whether a lifetime inside a type cannot be elided: in `fn(..)` and `Fn(..)` that would mean a new one, and in a macro
- * or a qualified path it may not be allowed.
+ * Whether the lifetimes inside this type must keep their names. In `fn(&'a u8)` and `Fn(&'a u8)`, eliding `'a` would
+ * introduce a new lifetime. In a macro or a qualified path, elision may not be allowed.
  */
 function blocksElision(type: Type): boolean {
   return (
@@ -50,7 +50,10 @@ function typesBlockingElision(header: Header): Type[] {
   ];
 }
 
-/** Clippy overlooks the `'a` of a `dyn Trait + 'a` in a bound, or within `fn(..)` or `Fn(..)`. */
+/**
+ * The lifetime bounds that clippy does not count as uses of a lifetime: the `'a` of a `dyn Trait + 'a` that is in a
+ * bound, or within `fn(..)` or `Fn(..)`.
+ */
 export function overlookedByClippy({ header }: RpitFunction): Span[] {
   const inBounds = header.generics.predicates.flatMap(({ subject, bounds }) => [
     ...(subject.kind === 'lifetime' ? [] : [subject]),
@@ -80,7 +83,7 @@ function lifetimesInBody({ item, enclosure }: RpitFunction): Set<string> {
 
 const bodyLifetimesOf = memoize(lifetimesInBody);
 
-/** Where a function writes its lifetimes, not counting the `gone` spans. */
+/** Finds where a function writes its lifetimes. Text in the `gone` spans, which a patch deletes, does not count. */
 export function lifetimeUsesOf(fn: RpitFunction, signature: Signature, gone: readonly Span[]): LifetimeUses {
   const { item, header, outer } = fn;
   const { tokens } = item;

@@ -9,8 +9,8 @@ import { changesMade, type FunctionPatch } from '../function-patch.js';
 const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy::all');
 
 /**
- * Whether `clippy::manual_async_fn` reports a return type with these bounds that captures `captured` lifetimes. It does
- * if the type is a future and captures all that are in scope.
+ * Whether `clippy::manual_async_fn` would report a return type that has these bounds and captures `captured` lifetimes.
+ * The lint reports an `impl Future<Output = ..>` that captures every lifetime in scope.
  */
 function isReported({ inScope }: Site, bounds: readonly SiteBound[], captured: number): boolean {
   const segment = pathsOf(bounds.map(({ node }) => node))[0]?.segments.at(-1);

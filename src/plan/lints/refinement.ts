@@ -12,7 +12,7 @@ function hasTrick({ item, enclosure }: Implementation): boolean {
 }
 
 /**
- * The trait methods that would lose a Captures bound which one of their implementations keeps. The
+ * The trait methods whose patch drops a Captures bound while an implementation of the method keeps its own. The
  * `refining_impl_trait` lint would then warn about that implementation.
  */
 export function methodsWhoseImplsKeepBound(patches: readonly FunctionPatch[]): RpitFunction[] {

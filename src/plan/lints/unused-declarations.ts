@@ -1,5 +1,5 @@
 // Dropping a Captures bound may leave its trait or an import unused, which would be a new warning. This file finds
-// those declarations and removes them. Where one must stay but may be unused, the bound is kept instead.
+// those declarations and removes them. If one may become unused but cannot be removed, the bound is kept instead.
 import { trickImplOf } from '../../captures/trick-trait.js';
 import { conditionsAround } from '../../resolve/conditions.js';
 import { definitionsAt, isTrait } from '../../resolve/definitions.js';
@@ -30,11 +30,11 @@ import {
 import { mayMeetExpectation } from './expectations.js';
 import { changesMade, type FollowUpEdits, drops, editsIn, type FunctionPatch } from '../function-patch.js';
 
-interface TrickTrait extends ScopedItem {
+interface CapturesTrait extends ScopedItem {
   impl: ScopedItem;
 }
 
-/** The imports that the header of a trait or an impl goes through. */
+/** The imports through which the header of a trait or an impl names other traits. */
 function importsUsedBy({ item, scope }: ScopedItem): ScopedImport[] {
   const { trait, supertraits = [], generics } = headerOf(item) ?? {};
   const bounds = [...supertraits, ...(generics?.predicates.flatMap((predicate) => predicate.bounds) ?? [])];
@@ -44,9 +44,9 @@ function importsUsedBy({ item, scope }: ScopedItem): ScopedImport[] {
 }
 
 /** Finds the imports and traits of one package that only the dropped Captures bounds use. */
-class UnusedDeclarations implements PendingRemovals {
+class UnusedDeclarationFinder implements PendingRemovals {
   private readonly imports = new Map<Import, ScopedImport>();
-  private readonly traits = new Map<Item, TrickTrait>();
+  private readonly traits = new Map<Item, CapturesTrait>();
   /** The private types in the bounds' arguments. We do not remove types, so each must have another use. */
   private readonly types = new Set<Item>();
   /** For each declaration, the functions whose dropped bounds refer to it. */
@@ -73,7 +73,8 @@ class UnusedDeclarations implements PendingRemovals {
       const offsets = cached(this.dropped, scope.source, () => new Set<number>());
       for (let at = tokens.at(node.start); tokens.start(at) < node.end; at++) offsets.add(tokens.start(at));
       for (const path of descendants(node.path).filter((type) => type.kind === 'path')) {
-        // Another trait among the arguments may be imported for its methods too.
+        // A different trait in the bound's arguments is not a candidate: its import may also be needed to call its
+        // methods.
         const candidates = definitionsAt(scope, path).filter(
           (found) => path === node.path || (found.kind !== 'unknown' && !isTrait(found)),
         );
@@ -92,7 +93,7 @@ class UnusedDeclarations implements PendingRemovals {
     return this.dropped.get(source)?.has(offset) ?? false;
   }
 
-  /** Looks for the other uses of each candidate, and returns the edits that remove those which have none. */
+  /** Searches for other uses of each candidate, and returns the edits that remove the candidates that have none. */
   finish(): FollowUpEdits[] {
     const files = filesOfSiblingCrates(this.crate);
     const mentionsInTraits = new Map<Occurrence, Item>();
@@ -152,7 +153,7 @@ class UnusedDeclarations implements PendingRemovals {
     }
   }
 
-  /** The private type whose own declaration or impl contains a mention, if it is one of `types`. */
+  /** If a name occurs inside the declaration or an impl of one of the private `types`, returns that type. */
   private typeDeclaredAround({ source, token, enclosure }: Occurrence): Item | undefined {
     const around = [{ item: itemAt(source.tokens, token), scope: enclosure.scope }];
     for (let inner = enclosure; inner.parent; inner = inner.parent)
@@ -163,13 +164,13 @@ class UnusedDeclarations implements PendingRemovals {
   }
 
   /**
-   * Marks what a mention refers to as used. `within` is the item whose own declaration or impl contains the mention,
-   * which does not count as a use of that item.
+   * Marks the item and the imports that a name refers to as used. A type or trait that only mentions itself is still
+   * dead code, so `within`, the item whose declaration or impl contains the name, is not marked.
    */
   private visit(mention: Occurrence, within?: Item): void {
     const { source, token, enclosure } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
-    // A name in a macro's body, or handed to a macro, may end up anywhere.
+    // A name in a macro's body or input may be resolved in any scope, so keep every declaration with that name.
     if (isInMacroDefinition(enclosure) || macroCallReceiving(mention)) this.keepAllNamed(source.tokens.name(token));
     const imports = importsAt(mention);
     if (imports) {
@@ -182,14 +183,18 @@ class UnusedDeclarations implements PendingRemovals {
       one.kind === 'item' && one.item === within ? { kind: 'plain', via: one.via } : one,
     );
     this.keep(used, conditionsAround(enclosure, itemAt(source.tokens, token)));
-    // A generic name that we cannot resolve in this crate may come through an import that a macro writes.
+    // If a path with generic arguments, such as `Captures<'a>`, resolves to nothing in this crate, a macro may have
+    // written its import. We cannot tell which declaration it means, so keep all with that name.
     const isLocal = path?.names.length === 1 || ['crate', 'self', 'super'].includes(path?.names[0] ?? '');
     const isUnresolved = found.every(({ kind, via }) => kind === 'unknown' && via.length === 0);
     if (isLocal && isUnresolved && firstGenericArgument(source.tokens, token) !== undefined)
       this.keepAllNamed(source.tokens.name(token));
   }
 
-  /** Another import of a Captures trait becomes a candidate too. An import of anything else stays. */
+  /**
+   * Handles a name in a `use` item. An import of one of the Captures traits becomes a candidate for removal too. Any
+   * other import stays, and so does what it refers to.
+   */
   private visitImport(scoped: ScopedImport): void {
     if (this.imports.has(scoped.import)) return;
     const trick = resolveImport(scoped, 'type').find((found) => found.kind === 'item' && this.traits.has(found.item));
@@ -216,8 +221,8 @@ class UnusedDeclarations implements PendingRemovals {
   }
 
   /**
-   * The functions that must keep their Captures bounds. Without them, a declaration that cannot be removed would be
-   * unused in some build.
+   * The functions that must keep their Captures bounds. If the bounds were dropped, a declaration that we cannot remove
+   * might be unused under some `cfg`, or an `#[expect]` might be left unfulfilled.
    */
   mustKeepBounds(): RpitFunction[] {
     const unusedInSomeBuild = [...this.used, ...this.types].filter(
@@ -269,7 +274,10 @@ class UnusedDeclarations implements PendingRemovals {
 }
 
 /**
- * The edits that remove what the dropped Captures bounds leave unused, and the functions that must keep those bounds.
+ * Finds the traits and imports that become unused once the patches drop their Captures bounds.
+ * - `removals` are the edits that delete those declarations.
+ * - `mustKeepBounds` are the functions whose bounds cannot be dropped after all, because that might bring a warning
+ *   that no deletion prevents.
  */
 export function removeUnusedDeclarations(patches: readonly FunctionPatch[]): {
   removals: FollowUpEdits[];
@@ -281,7 +289,7 @@ export function removeUnusedDeclarations(patches: readonly FunctionPatch[]): {
     return crate.loader.siblings(crate)[0] ?? crate;
   };
   const finders = [...groupBy(dropping, packageOf).values()].flatMap((group) => {
-    const finder = group[0] && new UnusedDeclarations(group[0].fn.enclosure.scope.crate);
+    const finder = group[0] && new UnusedDeclarationFinder(group[0].fn.enclosure.scope.crate);
     for (const patch of group) finder?.add(patch);
     return finder ?? [];
   });

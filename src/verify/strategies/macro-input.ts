@@ -1,6 +1,6 @@
 // Asks rustc about each `impl Trait` in macro code that we cannot parse. If `impl_trait_overcaptures` reports the type,
 // rustc's suggestion becomes the patch. If rustc compiles the type without that warning, no patch is needed.
-import type { SuggestedPatch } from '../../plan/compiler-facts.js';
+import type { RustcSuggestedPatch } from '../../plan/compiler-facts.js';
 import type { PlanContext } from '../../plan/context.js';
 import { enclosureOf } from '../../resolve/enclosure.js';
 import { insertion } from '../../rewrite/edits.js';
@@ -26,7 +26,7 @@ import { independentEdits } from './independent-edits.js';
 
 /** What rustc could tell us about the `impl Trait` types in macro code that we cannot parse. */
 export interface MacroSiteOutcomes {
-  suggested: SuggestedPatch[];
+  suggested: RustcSuggestedPatch[];
   /** The sites that are still unresolved: rustc gave no usable suggestion, and did not show that they need no patch. */
   unreadable: UnreadableSite[];
 }
@@ -62,7 +62,7 @@ function isAbout({ spans: [primary] }: Diagnostic, { scanned, span }: Unreadable
  * rustc's suggested patch for a site, provided that it only inserts text within the type and is the same for every
  * expansion.
  */
-function suggestionFor(site: UnreadableSite, lints: readonly Diagnostic[]): SuggestedPatch | undefined {
+function suggestionFor(site: UnreadableSite, lints: readonly Diagnostic[]): RustcSuggestedPatch | undefined {
   const { source } = site.scanned.scope;
   const own = lints.filter((lint) => isAbout(lint, site) && lint.spans[0]?.start === site.span.start);
   const suggested = own.map(({ suggestions }) => suggestions.flatMap(({ replacements }) => replacements));
@@ -114,7 +114,7 @@ async function acceptedSuggestions(
   lints: readonly Diagnostic[],
   baseline: Baseline,
   compile: Compile,
-): Promise<SuggestedPatch[]> {
+): Promise<RustcSuggestedPatch[]> {
   const patches = sites.flatMap((site) => suggestionFor(site, lints) ?? []);
   if (patches.length === 0) return [];
   const strategy = independentEdits("with rustc's patches in macros", patches, suspectsAmong);

@@ -2,13 +2,13 @@
 // argument types imply it. Both hold only for plain calls, so this file looks for other uses of the function.
 import type { ShorteningObstacle } from '../rules/captures/policy.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
-import type { Use } from '../uses/function-uses.js';
+import type { FunctionUse } from '../uses/function-uses.js';
 import { anyUse, callThroughFixedType, useAsValue, useWithLifetimes } from '../uses/plain-calls.js';
 import type { PlanContext } from './context.js';
 
 const UNDER_EXACT = '--exact was given';
 
-function describeUse(context: PlanContext, use: Use | undefined, what: string): string | undefined {
+function describeUse(context: PlanContext, use: FunctionUse | undefined, what: string): string | undefined {
   return use && `the code at ${context.show(use.source, use.source.tokens.start(use.token))} ${what}`;
 }
 

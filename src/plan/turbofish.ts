@@ -9,11 +9,11 @@ import { gapBefore, genericArgumentsOf } from '../syntax/items/edit-points.js';
 import { itemAt } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
 import { hasTurbofish } from '../uses/forms.js';
-import { hasMethodOfSameName, type Use, usesOf } from '../uses/function-uses.js';
+import { hasMethodOfSameName, type FunctionUse, usesOf } from '../uses/function-uses.js';
 import { filesThatCanUse } from '../uses/search-area.js';
 
 /** Whether a use is in a doctest in the function's own doc comment. A call there is assumed to be of this function. */
-function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boolean {
+function isInOwnExample({ item, enclosure }: RpitFunction, { source }: FunctionUse): boolean {
   const { tokens } = item;
   const from = gapBefore(tokens, item.first).start;
   return (
@@ -28,7 +28,7 @@ function isInOwnExample({ item, enclosure }: RpitFunction, { source }: Use): boo
  * Whether building the function's crate with its tests always compiles this use, so that rustc would reject a wrong
  * `_`.
  */
-function isBuiltWith(fn: RpitFunction, { source, token, enclosure }: Use): boolean {
+function isBuiltWith(fn: RpitFunction, { source, token, enclosure }: FunctionUse): boolean {
   const conditions = conditionsAround(enclosure, itemAt(source.tokens, token));
   return (
     enclosure.scope.crate === fn.enclosure.scope.crate &&
@@ -41,7 +41,11 @@ function isBuiltWith(fn: RpitFunction, { source, token, enclosure }: Use): boole
  * The edits that add a `_` to the function's turbofish calls for each new type parameter. Returns a use instead if we
  * cannot tell whether it is such a call, or `unseen` if a module of the crate could not be read.
  */
-export function updateTurbofish(fn: RpitFunction, added: number, isVerified: boolean): SourceEdit[] | Use | 'unseen' {
+export function updateTurbofish(
+  fn: RpitFunction,
+  added: number,
+  isVerified: boolean,
+): SourceEdit[] | FunctionUse | 'unseen' {
   const { header, enclosure } = fn;
   if (moduleTreeOf(enclosure.scope.crate).hasGaps) return 'unseen';
   const files = filesThatCanUse(fn);

@@ -14,7 +14,7 @@ import { firstGenericArgument } from '../syntax/items/edit-points.js';
 import { hasQualifier, type Item, itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { Kind } from '../syntax/lex/tokens.js';
-import { type Occurrence, occurrencesIn, tokensNamed } from '../uses/occurrences.js';
+import { type NameOccurrence, occurrencesIn, tokensNamed } from '../uses/occurrences.js';
 
 const hiddenLifetimeLevel = levelFinder('elided_lifetimes_in_paths', 'rust_2018_idioms');
 
@@ -70,7 +70,7 @@ function declarationAround({
   source,
   token,
   enclosure,
-}: Occurrence): { item: Item; enclosure: EnclosingContext } | undefined {
+}: NameOccurrence): { item: Item; enclosure: EnclosingContext } | undefined {
   let item = itemAt(source.tokens, token);
   for (let inner: EnclosingContext | undefined = enclosure; inner; inner = inner.parent) {
     if (item && ['adt', 'alias', 'impl', 'trait', 'fn'].includes(item.kind)) return { item, enclosure: inner };
@@ -85,7 +85,7 @@ function declarationAround({
  */
 function isWrittenWhereHidingIsForbidden(scope: Scope, path: PathType): boolean {
   const identity = identityOf(scope, path);
-  const proves = (occurrence: Occurrence): boolean => {
+  const proves = (occurrence: NameOccurrence): boolean => {
     const { item, enclosure } = declarationAround(occurrence) ?? {};
     const header = item && headerOf(item);
     if (!item || !enclosure || !header || occurrence.enclosure.macros.length > 0) return false;

@@ -16,17 +16,17 @@ import type { Source } from '../syntax/source.js';
 import { soleCallee, typeOfImpl } from '../uses/callee.js';
 import { calleeKeysOf } from '../uses/callee-keys.js';
 import { formOf, USE_FORMS } from '../uses/forms.js';
-import { UseIndex, usesOf } from '../uses/function-uses.js';
+import { FunctionUseIndex, usesOf } from '../uses/function-uses.js';
 import { namesOf } from '../uses/macro-calls.js';
-import { type PossibleNames, possibleNames } from '../uses/macro-made-names.js';
-import { aliasesOf, filesOfSiblingCrates, type Occurrence, occurrencesIn } from '../uses/occurrences.js';
+import { type PossibleFunctionNames, possibleNames } from '../uses/macro-made-names.js';
+import { aliasesOf, filesOfSiblingCrates, type NameOccurrence, occurrencesIn } from '../uses/occurrences.js';
 import { lookUpMethod } from '../uses/receiver-types.js';
 import { filesThatCanUse } from '../uses/search-area.js';
 import type { PlanContext } from './context.js';
 import { type FunctionPatch, leavesRequiredChange } from './function-patch.js';
 
 /** A place that uses, or may use, an unpatched function. */
-export interface CalleeUse extends Occurrence {
+export interface CalleeUse extends NameOccurrence {
   isCertain: boolean;
   /**
    * False if the receiver's declared type shows that this calls a different method. This test is costly, so run it
@@ -50,7 +50,7 @@ export interface CodeOfCallers {
   files: Scope[];
   /** The functions, and the macros that they call. */
   items: Item[];
-  contains(occurrence: Occurrence): boolean;
+  contains(occurrence: NameOccurrence): boolean;
 }
 
 /** A token in the return type of a function whose signature was not parsed, which serves to identify that function. */
@@ -83,7 +83,7 @@ function unreadableIn({ unreadable, optedOut = [], selection }: PlanContext): Re
 }
 
 /** Whether a path such as `HashMap::get` goes through an item of the standard library. */
-function isStdPath({ source, token, enclosure }: Occurrence): boolean {
+function isStdPath({ source, token, enclosure }: NameOccurrence): boolean {
   const path = pathEndingAt(source.tokens, token);
   if (!path || path.names.length < 2) return false;
   return resolvePath(enclosure.scope, { ...path, names: path.names.slice(0, -1) }).every(({ kind }) => kind === 'std');
@@ -93,7 +93,7 @@ function isStdPath({ source, token, enclosure }: Occurrence): boolean {
  * Whether a word names a type. In `getter!(Cache, len)` either word might be the name of the generated function, and
  * this rules out `Cache`.
  */
-function isTypeName({ source: { tokens }, token, enclosure }: Occurrence): boolean {
+function isTypeName({ source: { tokens }, token, enclosure }: NameOccurrence): boolean {
   const path = followsDot(tokens, token) ? undefined : pathEndingAt(tokens, token);
   const found = path ? resolvePath(enclosure.scope, path) : [];
   return (
@@ -105,7 +105,7 @@ function isTypeName({ source: { tokens }, token, enclosure }: Occurrence): boole
  * Whether a use may call the inherent method whose return type contains `token`. `owner` is the type of that method's
  * impl, if it is known.
  */
-function mayReach(use: Occurrence, { source, token }: ReturnTypeToken, owner: Item | undefined): boolean {
+function mayReach(use: NameOccurrence, { source, token }: ReturnTypeToken, owner: Item | undefined): boolean {
   const lookup = lookUpMethod(use);
   if (!lookup) return true;
   const { item } = lookup.method ?? {};
@@ -127,7 +127,7 @@ export class UnpatchedCalleeFinder {
    * Indexes each method call by the types that its receiver can have. Otherwise each of a thousand methods named `get`
    * would have to examine every `.get(..)`.
    */
-  private readonly usesByReceiver = new UseIndex((use) => {
+  private readonly usesByReceiver = new FunctionUseIndex((use) => {
     if (!this.callers().contains(use)) return [];
     const lookup = lookUpMethod(use);
     return lookup ? ['unsure', ...unique(lookup.types)] : calleeKeysOf(use);
@@ -191,7 +191,7 @@ export class UnpatchedCalleeFinder {
     return `\`${name}\` (${this.context.show(source, source.tokens.start(token))})`;
   }
 
-  private namesOf({ source, token, scope }: ReturnTypeToken): PossibleNames {
+  private namesOf({ source, token, scope }: ReturnTypeToken): PossibleFunctionNames {
     return possibleNames(source, token, () => {
       const attributes = macroDefinitionsAround(source.tokens, token).flatMap((macro) => outerAttributes(macro));
       const isExported = attributes.some(({ name }) => name === 'macro_export');
@@ -204,7 +204,7 @@ export class UnpatchedCalleeFinder {
   }
 
   private usesByName(names: readonly string[], result: ReturnTypeToken, owner: Item | undefined): CalleeUse[] {
-    const isOfOtherFunction = (use: Occurrence): boolean =>
+    const isOfOtherFunction = (use: NameOccurrence): boolean =>
       (soleCallee(use)?.tokens ?? result.source.tokens) !== result.source.tokens || isStdPath(use) || isTypeName(use);
     return names
       .flatMap((name) => aliasesOf(this.siblingFiles(), name))

@@ -11,7 +11,7 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import { append, compareText, groupBy, lazy, memoize, unique } from '../support/collections.js';
 import type { Item } from '../syntax/items/outline.js';
 import { callsOfMacro, isAlwaysExpanded, macroCallReceiving } from '../uses/macro-calls.js';
-import type { Occurrence } from '../uses/occurrences.js';
+import type { NameOccurrence } from '../uses/occurrences.js';
 import type { CompilerFacts, FileOffset } from './compiler-facts.js';
 import type { PlanContext } from './context.js';
 import { changesMade, type FunctionPatch } from './function-patch.js';
@@ -68,12 +68,12 @@ class CallerIndex implements CodeOfCallers {
     this.byFile = groupBy(functions, ({ enclosure }) => enclosure.scope.source.path);
   }
 
-  contains(use: Occurrence): boolean {
+  contains(use: NameOccurrence): boolean {
     return this.containing(use).length > 0;
   }
 
   /** The functions whose bodies may contain a use. */
-  containing(use: Occurrence): RpitFunction[] {
+  containing(use: NameOccurrence): RpitFunction[] {
     const call = macroCallReceiving(use);
     const found = [...((call && this.byDefiningMacro.get(use.source.tokens.name(call.name))) ?? [])];
     for (let enclosure: EnclosingContext | undefined = use.enclosure; enclosure; enclosure = enclosure.parent)

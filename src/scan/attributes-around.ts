@@ -6,7 +6,7 @@ import { type Attribute, outerAttributes, statementAttributes } from '../syntax/
 import { isOuterAttribute, type Item } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
-import type { Occurrence } from '../uses/occurrences.js';
+import type { NameOccurrence } from '../uses/occurrences.js';
 
 /**
  * An attribute on a function or on an enclosing item. If the attribute is a macro, the function is part of its input.
@@ -34,7 +34,7 @@ function attributesBefore(tokens: Tokens, from: number, to: number, test: (next:
   return found;
 }
 
-const passedBy = memoize((calls: readonly Occurrence[]): ScopedAttribute[] =>
+const passedBy = memoize((calls: readonly NameOccurrence[]): ScopedAttribute[] =>
   calls.flatMap(({ source: { tokens }, token, enclosure: { scope } }) =>
     attributesBefore(tokens, token, tokens.closer(token + 2), () => true).map((attribute) => ({ attribute, scope })),
   ),

@@ -10,7 +10,7 @@ import { type Item, itemAt } from '../syntax/items/outline.js';
 import { pathEndingAt } from '../syntax/items/simple-path.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { callsOfMacro } from '../uses/macro-calls.js';
-import { type Occurrence, tokensNamed } from '../uses/occurrences.js';
+import { type NameOccurrence, tokensNamed } from '../uses/occurrences.js';
 
 /**
  * What a macro call or `$fragment` in a type may expand to:
@@ -63,7 +63,7 @@ export function holdsNoLifetime(scope: Scope, { first, end }: { first: number; e
   return !tokens.some(first, end, (at) => isUnknown(at) || contentsOfToken(scope, tokens, at, false) !== 'nothing');
 }
 
-function contentsOfCall({ source: { tokens }, token, enclosure }: Occurrence, wordsOnly: boolean): MacroContents {
+function contentsOfCall({ source: { tokens }, token, enclosure }: NameOccurrence, wordsOnly: boolean): MacroContents {
   const passesFragments = tokens.some(token + 2, tokens.closer(token + 2), (at) => tokens.word(at).startsWith('$'));
   return worst([
     contentsOfGroup(enclosure.scope, token + 2, wordsOnly),
@@ -71,7 +71,7 @@ function contentsOfCall({ source: { tokens }, token, enclosure }: Occurrence, wo
   ]);
 }
 
-const contentsOfCalls = memoize((calls: readonly Occurrence[]) => ({
+const contentsOfCalls = memoize((calls: readonly NameOccurrence[]) => ({
   words: worst(calls.map((call) => contentsOfCall(call, true))),
   tokens: worst(calls.map((call) => contentsOfCall(call, false))),
 }));

@@ -1,5 +1,6 @@
-// The keys under which a `MentionTable` files the uses of functions. They only narrow the search: `refersTo` makes the final
-// decision, and every occurrence that it would accept for a function must have one of the keys of `keysToFind`.
+// The keys by which an `OccurrenceIndex` groups the uses of functions. They only narrow the search, and `refersTo`
+// makes the final decision. So every occurrence that `refersTo` would accept for a function must have one of the keys
+// that `keysToFind` returns for it.
 import { isInMacroDefinition } from '../resolve/enclosure.js';
 import { resolvePath } from '../resolve/names.js';
 import { followsDot } from '../syntax/items/neighbours.js';
@@ -7,15 +8,17 @@ import type { Item } from '../syntax/items/outline.js';
 import { pathEndingAt, type SimplePath } from '../syntax/items/simple-path.js';
 import { selfTypeAt, soleCallee, typeOfImpl } from './callee.js';
 import type { DeclaredFunction } from './declared-function.js';
-import type { Occurrence } from './occurrences.js';
+import type { NameOccurrence } from './occurrences.js';
 
 /**
- * An item is the free function that an occurrence resolves to, or the type before the `::` of a method's path.
- * `unsure` is on every occurrence that does not resolve to exactly one item.
+ * What an occurrence of a function's name may refer to.
+ * - An `Item` is the free function that it resolves to or, for `Type::name`, the type.
+ * - `any-function` and `any-method` mean that it may be any free function, or any method, of that name.
+ * - `unsure` is added to every occurrence that does not resolve to exactly one item.
  */
 export type CalleeKey = Item | 'any-function' | 'any-method' | 'unsure';
 
-function mayBeFreeFunction({ enclosure }: Occurrence, path: SimplePath): boolean {
+function mayBeFreeFunction({ enclosure }: NameOccurrence, path: SimplePath): boolean {
   if (path.names[0] === 'Self') return false;
   return (
     isInMacroDefinition(enclosure) ||
@@ -23,8 +26,8 @@ function mayBeFreeFunction({ enclosure }: Occurrence, path: SimplePath): boolean
   );
 }
 
-/** The types whose method `Type::name` may be. */
-function methodKeysOf({ enclosure }: Occurrence, path: SimplePath): CalleeKey[] {
+/** For a path `Type::name`, the types that `Type` may resolve to. */
+function methodKeysOf({ enclosure }: NameOccurrence, path: SimplePath): CalleeKey[] {
   const names = path.names.slice(0, -1);
   if (names.length === 0) return [];
   if (names.join() === 'Self') return [selfTypeAt(enclosure) ?? 'any-method'];
@@ -34,7 +37,7 @@ function methodKeysOf({ enclosure }: Occurrence, path: SimplePath): CalleeKey[] 
   return types.flatMap((type) => (type.kind === 'item' ? [type.item] : []));
 }
 
-export function calleeKeysOf(occurrence: Occurrence): CalleeKey[] {
+export function calleeKeysOf(occurrence: NameOccurrence): CalleeKey[] {
   const { tokens } = occurrence.source;
   const callee = soleCallee(occurrence);
   if (callee) return [callee];
@@ -44,7 +47,7 @@ export function calleeKeysOf(occurrence: Occurrence): CalleeKey[] {
   return ['unsure', ...asFunction, ...methodKeysOf(occurrence, path)];
 }
 
-/** The keys of the occurrences that may be uses of a function. No occurrence has two of them. */
+/** The keys to look up in order to find every possible use of a function. No occurrence has more than one of them. */
 export function keysToFind({ item, container, enclosure }: DeclaredFunction): CalleeKey[] {
   if (!container) return [item, 'any-function'];
   const type = typeOfImpl(enclosure);

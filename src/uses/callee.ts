@@ -17,7 +17,7 @@ import {
   qualifierBefore,
 } from '../syntax/items/neighbours.js';
 import type { DeclaredFunction } from './declared-function.js';
-import type { Occurrence } from './occurrences.js';
+import type { NameOccurrence } from './occurrences.js';
 
 type YesNoMaybe = 'yes' | 'no' | 'maybe';
 
@@ -36,7 +36,7 @@ function enclosingImpl(enclosure: EnclosingContext | undefined): EnclosingContex
   return !enclosure || enclosure.container ? enclosure : enclosingImpl(enclosure.parent);
 }
 
-/** What `Self` means in some code, if that is a struct, enum or union with exactly one definition. */
+/** The struct, enum or union that `Self` refers to in this context, if it has exactly one definition. */
 export function selfTypeAt(enclosure: EnclosingContext): Item | undefined {
   const impl = enclosingImpl(enclosure);
   return impl && typeOfImpl(impl);
@@ -55,7 +55,7 @@ function isPointer(scope: Scope, type: Type): boolean {
  * fn count(doc: &Doc) -> usize { doc.words().count() } // Doc
  * ```
  */
-function typeOfReceiver({ source: { tokens }, token, enclosure }: Occurrence): Item | undefined {
+function typeOfReceiver({ source: { tokens }, token, enclosure }: NameOccurrence): Item | undefined {
   const receiver = qualifierBefore(token);
   let around: EnclosingContext | undefined = enclosure;
   while (around && around.owner?.kind !== 'fn') around = around.parent;
@@ -78,7 +78,10 @@ function typeOfReceiver({ source: { tokens }, token, enclosure }: Occurrence): I
   return isParameter ? undefined : soleAdt(around.parent.scope, type);
 }
 
-function callsFunction({ item }: DeclaredFunction, { source: { tokens }, token, enclosure }: Occurrence): YesNoMaybe {
+function callsFunction(
+  { item }: DeclaredFunction,
+  { source: { tokens }, token, enclosure }: NameOccurrence,
+): YesNoMaybe {
   const path = pathEndingAt(tokens, token);
   if (followsDot(tokens, token)) return 'no';
   if (!path || path.names[0] === 'Self') return 'no';
@@ -94,7 +97,7 @@ function callsFunction({ item }: DeclaredFunction, { source: { tokens }, token, 
     : answer;
 }
 
-function callsMethod(fn: DeclaredFunction, occurrence: Occurrence): YesNoMaybe {
+function callsMethod(fn: DeclaredFunction, occurrence: NameOccurrence): YesNoMaybe {
   const { token, enclosure } = occurrence;
   const { tokens } = occurrence.source;
   const { item, header } = fn;
@@ -132,12 +135,12 @@ function callsMethod(fn: DeclaredFunction, occurrence: Occurrence): YesNoMaybe {
 }
 
 /** Whether an occurrence of a function's name, or of an alias of it, means that function. */
-export function refersTo(fn: DeclaredFunction, occurrence: Occurrence): YesNoMaybe {
+export function refersTo(fn: DeclaredFunction, occurrence: NameOccurrence): YesNoMaybe {
   return fn.container ? callsMethod(fn, occurrence) : callsFunction(fn, occurrence);
 }
 
 /** The free function that an occurrence means, if its path resolves to exactly one item. */
-export function soleCallee({ source: { tokens }, token, enclosure }: Occurrence): Item | undefined {
+export function soleCallee({ source: { tokens }, token, enclosure }: NameOccurrence): Item | undefined {
   const path = followsDot(tokens, token) || isInMacroDefinition(enclosure) ? undefined : pathEndingAt(tokens, token);
   const [found, other] = path ? resolvePath(enclosure.scope, path, 'value') : [];
   return found?.kind === 'item' && !other ? found.item : undefined;

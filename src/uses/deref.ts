@@ -1,4 +1,5 @@
-// A method call goes through `Deref` until it finds a method, so a type says little unless its target is known too.
+// Finds the `Deref` target of a type. A method call follows `Deref` until it finds a method, so the receiver's type
+// alone does not tell which methods the call can reach.
 import { enclosureOf, fileOf, isInMacroDefinition } from '../resolve/enclosure.js';
 import { boundsOn } from '../resolve/lowering.js';
 import { moduleTreeOf } from '../resolve/module-tree.js';
@@ -22,7 +23,10 @@ export const STD_POINTERS =
 /** Derives that are known not to implement `Deref`. */
 const KNOWN_DERIVES = /^(Clone|Copy|Debug|Default|Hash|(Partial)?(Eq|Ord)|serde|Serialize|Deserialize)$/;
 
-/** A `Target` type with the scope that it is written in; `none` if there is no `Deref` impl, undefined if that is unknown. */
+/**
+ * The `Target` of a type's `Deref` impl, with the scope that it is written in. It is `none` if the type has no such
+ * impl, and undefined if we cannot tell.
+ */
 type DerefTarget = { type: Type | undefined; scope: Scope } | 'none' | undefined;
 
 export function simplePathOf({ isGlobal, segments }: PathType): SimplePath {
@@ -43,7 +47,10 @@ export function mayRequireDeref(scope: Scope, trait: SimplePath, seen = new Set<
   });
 }
 
-/** A crate's `Deref` impls by their type. Those for an alias, or that a macro writes, are under `undefined`. */
+/**
+ * A crate's `Deref` impls, keyed by the implementing type. The key is undefined if that type cannot be determined, as
+ * with an alias.
+ */
 const derefImplsIn = memoize((crate: Crate) => {
   const { files } = moduleTreeOf(crate);
   const impls = aliasesOf(files, 'Deref')
@@ -53,7 +60,8 @@ const derefImplsIn = memoize((crate: Crate) => {
       if (item?.kind !== 'impl') return [];
       const header = headerOf(item);
       const isOfOtherTrait = header && header.trait?.segments.at(-1)?.start !== tokens.start(token);
-      // An impl for a macro's `$fragment` matters only to the types that are handed to a macro.
+      // A macro's `impl Deref for $type` applies only to types that are passed to a macro, and `isGivenToMacro` checks
+      // for those.
       const isForFragment =
         isInMacroDefinition(enclosure) &&
         (!header || tokens.spelling(tokens.at(header.type?.start ?? 0)).startsWith('$'));
@@ -62,7 +70,7 @@ const derefImplsIn = memoize((crate: Crate) => {
   return groupBy(impls, ({ item, scope }) => typeOfImpl({ container: item, scope }));
 });
 
-/** Whether a macro gets the type's definition or its name, and so may implement `Deref` for it. */
+/** Whether a macro receives the type's definition or its name, and so may implement `Deref` for it. */
 function isGivenToMacro(adt: Item, scope: Scope): boolean {
   const mayWriteImpl = (attribute: Attribute): boolean =>
     attribute.name === 'derive'
@@ -78,7 +86,7 @@ function isGivenToMacro(adt: Item, scope: Scope): boolean {
 
 const targets = new WeakMap<Item, DerefTarget>();
 
-/** What a struct, enum or union dereferences to. */
+/** The type that a struct, enum or union dereferences to. */
 export function derefTargetOf(adt: Item, scope: Scope): DerefTarget {
   return cached(targets, adt, () => {
     const impls = derefImplsIn(scope.crate);

@@ -13,9 +13,12 @@ import { headerOf, isTraitImpl } from '../syntax/signature/header.js';
 import { type Import, importsOf } from '../syntax/items/imports.js';
 import { wordAfter } from '../syntax/items/neighbours.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
-import { importsAt, type Occurrence, occurrencesIn } from './occurrences.js';
+import { importsAt, type NameOccurrence, occurrencesIn } from './occurrences.js';
 
-/** If a module calls a macro that contains a `pub use`, any name in that call or in that macro may be re-exported. */
+/**
+ * The names that the macro calls in a module may re-export. If a macro contains a `pub use`, that is every name in its
+ * definition and in the call.
+ */
 function namesReexportedByMacros(scope: Scope): string[] {
   const reexports = ({ tokens, keyword, last }: Item): boolean =>
     tokens.some(keyword, last, (at) => wordAfter(tokens, at) === 'use' && /^(pub|\$\w+)$/.test(tokens.word(at)));
@@ -48,7 +51,7 @@ const publicItemsOf = memoize((crate: Crate): Set<Item | Import> => {
   return nameable;
 });
 
-/** The `pub use` items of a scope, each as `path as name` without any `self::`. The name of a glob is `*`. */
+/** The `pub use` imports of a scope, each as the string `path as name` without any `self::`. A glob's name is `*`. */
 const reexportedPathsIn = memoize((scope: Scope): Set<string> => {
   const imports = membersOf(scope).flatMap((item) =>
     item.kind === 'use' && item.visibility === 'public' ? importsOf(item) : [],
@@ -59,7 +62,8 @@ const reexportedPathsIn = memoize((scope: Scope): Set<string> => {
 });
 
 /**
- * Recognises the usual exports without reading the whole crate: through `pub mod`, or a parent's `pub use child::..`.
+ * Recognises the usual ways to export an item without reading the whole crate: through `pub mod`, or through a
+ * `pub use child::..` in the parent module.
  */
 function isObviouslyExported({ parent, declaration, isModule }: Scope, name: string): boolean {
   if (!parent || !declaration || !isModule) return isModule;
@@ -74,7 +78,7 @@ function isObviouslyExported({ parent, declaration, isModule }: Scope, name: str
 export function isExported(scope: Scope, subject: Item | Import): boolean {
   const { visibility } = 'item' in subject ? subject.item : subject;
   const { crate } = scope;
-  // We do not know which crate this file is a module of, so any `pub` item may be exported.
+  // We do not know where this file is in its crate's module tree, so any item with a `pub` may be exported.
   if (crate.kind === 'fragment' || crate.kind === 'loose') return visibility !== 'private';
   if (visibility !== 'public') return false;
   if (crate.kind === 'library' && isObviouslyExported(scope, subject.name)) return true;
@@ -90,7 +94,7 @@ export function isExported(scope: Scope, subject: Item | Import): boolean {
  * Whether this mention of a type may give a downstream crate a value of it, as `pub fn new() -> Private` does. A
  * mention in a function's body, in an import, or in the type's own inherent impl cannot.
  */
-function mayExposeType(type: Item, occurrence: Occurrence): boolean {
+function mayExposeType(type: Item, occurrence: NameOccurrence): boolean {
   const isOwn = (item: Item | undefined): boolean =>
     item === type || (item?.kind === 'impl' && !isTraitImpl(item) && plainName(headerOf(item)?.type) === type.name);
   const isPrivateFunction = (item: Item | undefined): boolean => item?.kind === 'fn' && item.visibility !== 'public';
@@ -111,7 +115,7 @@ const isObtainableDownstream = memoize((type: Item) =>
   memoize((scope: Scope): boolean => {
     if (isExported(scope, type)) return true;
     const mentions = type.visibility === 'public' ? occurrencesIn(moduleTreeOf(scope.crate).files, type.name) : [];
-    const isRenamed = (mention: Occurrence): boolean =>
+    const isRenamed = (mention: NameOccurrence): boolean =>
       importsAt(mention)?.some((scoped) => scoped.import.name !== type.name) ?? false;
     return mentions.some((mention) => isRenamed(mention) || mayExposeType(type, mention));
   }),

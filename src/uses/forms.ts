@@ -15,9 +15,9 @@ import type { Item } from '../syntax/items/outline.js';
 import { Kind, type Tokens } from '../syntax/lex/tokens.js';
 import { isLocalVariable } from './locals.js';
 import { macroCallReceiving } from './macro-calls.js';
-import { importsAt, type Occurrence } from './occurrences.js';
+import { importsAt, type NameOccurrence } from './occurrences.js';
 
-/** How code uses a function. */
+/** The syntactic form in which code uses a function. */
 export type UseForm =
   /** `f(..)`, `module::f(..)` or `x.f(..)`. */
   | 'plain'
@@ -61,14 +61,14 @@ const takesCallsApart = memoize((definition: Item): boolean => {
   return someMatcherToken(definition, isCalleeFragment);
 });
 
-export function hasTurbofish({ source: { tokens }, token }: Occurrence): boolean {
+export function hasTurbofish({ source: { tokens }, token }: NameOccurrence): boolean {
   return turbofishAfter(tokens, token) !== undefined;
 }
 
 /**
  * Whether the name is in the input of a macro that may add a turbofish to it, or take its turbofish or its call apart.
  */
-function mayBeRewrittenByMacro(mention: Occurrence): boolean {
+function mayBeRewrittenByMacro(mention: NameOccurrence): boolean {
   const call = macroCallReceiving(mention);
   if (!call) return false;
   if (hasTurbofish(mention)) return definitionsOf(call.scope, call.name).some(({ item }) => matchesTurbofish(item));
@@ -80,7 +80,7 @@ function mayBeRewrittenByMacro(mention: Occurrence): boolean {
   );
 }
 
-/** Whether the name follows `Type::`, `<T>::` or `$fragment::`. A type is told from a module by its capital letter. */
+/** Whether the name follows `Type::`, `<T>::` or `$fragment::`. A capital letter distinguishes a type from a module. */
 function followsType(tokens: Tokens, token: number): boolean {
   const qualifier = qualifierBefore(token);
   return (
@@ -89,7 +89,10 @@ function followsType(tokens: Tokens, token: number): boolean {
   );
 }
 
-/** Whether a name that is not called is being declared, or names a field, a module or a macro. */
+/**
+ * Whether a name that is not followed by arguments cannot be a function used as a value: it is being declared, or it
+ * names a field, a module or a macro.
+ */
 function cannotBeFunction(tokens: Tokens, token: number): boolean {
   return (
     DECLARING_KEYWORDS.has(wordBefore(tokens, token)) ||
@@ -99,8 +102,10 @@ function cannotBeFunction(tokens: Tokens, token: number): boolean {
   );
 }
 
-/** How an occurrence would use a function of that name. Undefined if it cannot be the use of a function at all. */
-export function formOf(occurrence: Occurrence): UseForm | undefined {
+/**
+ * The form in which an occurrence would use a function of that name. Undefined if it cannot be a use of any function.
+ */
+export function formOf(occurrence: NameOccurrence): UseForm | undefined {
   const {
     source: { tokens },
     token,

@@ -19,12 +19,12 @@ import { refersTo, typeOfImpl } from './callee.js';
 import type { DeclaredFunction } from './declared-function.js';
 import { formOf, type UseForm } from './forms.js';
 import { isInputOfDefiningMacro, namesOf } from './macro-calls.js';
-import { MentionTable } from './mention-table.js';
-import { aliasesGivenAt, type Occurrence } from './occurrences.js';
+import { OccurrenceIndex } from './occurrence-index.js';
+import { aliasesGivenAt, type NameOccurrence } from './occurrences.js';
 import type { SearchArea } from './search-area.js';
 
 /** One place where a function is used, or may be. */
-export interface Use extends Occurrence {
+export interface FunctionUse extends NameOccurrence {
   form: UseForm;
   /** False if it may be a use of another function with the same name. */
   isCertain: boolean;
@@ -32,30 +32,35 @@ export interface Use extends Occurrence {
 
 const cachedFormOf = memoize(formOf);
 
-/** Files the uses of functions under their keys. With other keys than `calleeKeysOf` gives, a search finds fewer uses. */
-export class UseIndex {
-  private readonly tablesByForm = new Map<UseForm, MentionTable<CalleeKey>>();
+/**
+ * An index of the uses of functions, by form and by `CalleeKey`. With `calleeKeysOf` as `keysOf`, a search finds every
+ * possible use. Another `keysOf` can narrow the search further.
+ */
+export class FunctionUseIndex {
+  private readonly tablesByForm = new Map<UseForm, OccurrenceIndex<CalleeKey>>();
 
-  constructor(private readonly keysOf: (occurrence: Occurrence) => CalleeKey[]) {}
+  constructor(private readonly keysOf: (occurrence: NameOccurrence) => CalleeKey[]) {}
 
   /** Each form has its own table, so that a search for rare forms does not resolve all the plain calls. */
-  tableOf(form: UseForm): MentionTable<CalleeKey> {
-    // A macro may change the path, so what it resolves to here means nothing.
-    const keysOf = (occurrence: Occurrence): CalleeKey[] =>
+  tableOf(form: UseForm): OccurrenceIndex<CalleeKey> {
+    // A macro may change the path, so we cannot rely on what the path resolves to here.
+    const keysOf = (occurrence: NameOccurrence): CalleeKey[] =>
       form === 'unresolved' ? ['unsure'] : this.keysOf(occurrence);
     return cached(
       this.tablesByForm,
       form,
-      () => new MentionTable((one) => (cachedFormOf(one) === form ? keysOf(one) : [])),
+      () => new OccurrenceIndex((one) => (cachedFormOf(one) === form ? keysOf(one) : [])),
     );
   }
 }
 
-const allUses = new UseIndex(calleeKeysOf);
+const allUses = new FunctionUseIndex(calleeKeysOf);
 
-const renamingImports = new MentionTable((occurrence) => (aliasesGivenAt(occurrence).length > 0 ? ['renames'] : []));
+const renamingImports = new OccurrenceIndex((occurrence) => (aliasesGivenAt(occurrence).length > 0 ? ['renames'] : []));
 
-/** A name, and then the aliases that `use name as alias` gives it. They are searched for only if the caller goes on. */
+/**
+ * Yields a name, and then the aliases that `use name as alias` gives it. Aliases are searched for only when requested.
+ */
 function* withAliases(name: string, area: SearchArea): Generator<string> {
   const names = new Set([name]);
   for (const next of names) {
@@ -70,9 +75,10 @@ function* usesUnderName(
   area: SearchArea,
   name: string,
   form: UseForm,
-  index: UseIndex,
-): Generator<Use> {
-  // For a macro's `fn $name`, this is a word from a call of the macro, and name resolution knows no such function.
+  index: FunctionUseIndex,
+): Generator<FunctionUse> {
+  // If a macro declares the function as `fn $name`, then `name` is a word from a call of that macro. Name resolution
+  // expands no macros, so it cannot find a function by that name.
   const isFromMacroInput = name !== fn.item.name;
   const isFreeFunctionFromMacro = isFromMacroInput && !fn.container;
   const keys: CalleeKey[] = form === 'unresolved' || isFreeFunctionFromMacro ? [fn.item, 'unsure'] : keysToFind(fn);
@@ -88,25 +94,28 @@ function* usesUnderName(
 }
 
 /**
- * The uses of a function in some forms, including those through aliases and re-exports, and those in macros.
- * The search is lazy, so a caller that needs only the first use does not pay for the rest.
+ * The uses of a function that have one of the given forms, including uses through aliases and re-exports, and in
+ * macros. The search is lazy, so a caller that needs only the first use does not pay for the rest.
  */
 export function* usesOf(
   fn: DeclaredFunction,
   area: SearchArea,
   forms: readonly UseForm[],
   index = allUses,
-): Generator<Use> {
+): Generator<FunctionUse> {
   for (const name of namesOf(fn)) for (const form of forms) yield* usesUnderName(fn, area, name, form, index);
 }
 
 /** The declarations of methods, by their type. The key is undefined for a trait's method, or if the type is unknown. */
-const methodDeclarations = new MentionTable(({ source, token, enclosure }): (Item | undefined)[] => {
+const methodDeclarations = new OccurrenceIndex(({ source, token, enclosure }): (Item | undefined)[] => {
   if (wordBefore(source.tokens, token) !== 'fn' || !enclosure.container) return [];
   return [isTraitContainer(enclosure.container) ? undefined : typeOfImpl(enclosure)];
 });
 
-/** Whether a method's type may have another of the same name: under `cfg`, for other type arguments, or from a trait. */
+/**
+ * Whether a method's type may have a second method of the same name: under another `cfg`, in an impl for other type
+ * arguments, or from a trait.
+ */
 export function hasMethodOfSameName({ item, enclosure, container }: DeclaredFunction, area: SearchArea): boolean {
   if (!container) return false;
   for (const { source, token } of methodDeclarations.find(area, item.name, [typeOfImpl(enclosure), undefined]))

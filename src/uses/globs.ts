@@ -21,7 +21,7 @@ export interface PendingRemovals {
 }
 
 /** The names that a glob imports. A method of an imported trait is also listed as `.name`. */
-interface GlobContents {
+interface GlobImportedNames {
   names: Set<string>;
   /** False if it may import more, for example items that a macro declares. */
   isComplete: boolean;
@@ -31,15 +31,18 @@ function spelledAt(tokens: Tokens, at: number): string {
   return (followsDot(tokens, at) ? '.' : '') + tokens.name(at);
 }
 
-/** Whether a token is the call of a macro whose body may use names that are imported here. */
+/**
+ * Whether a token starts a call of a macro whose expansion may use imported names. Standard macros such as `vec!` do
+ * not.
+ */
 function isOpaqueMacroCall(tokens: Tokens, at: number): boolean {
   return isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
 }
 
 /** Tells whether a glob import is still used after a cleanup. If it is not, rustc would warn about it. */
-export class GlobUse {
+export class GlobUsageChecker {
   /** The contents of each module as seen from inside it, and as seen from outside. */
-  private readonly contents = [new Map<Scope, GlobContents>(), new Map<Scope, GlobContents>()] as const;
+  private readonly contents = [new Map<Scope, GlobImportedNames>(), new Map<Scope, GlobImportedNames>()] as const;
 
   constructor(private readonly removals: PendingRemovals) {}
 
@@ -57,7 +60,7 @@ export class GlobUse {
     return answers.includes('yes') ? 'yes' : answers.includes('maybe') ? 'maybe' : 'no';
   }
 
-  private contentsOf(start: Scope, viewer: Scope): GlobContents {
+  private contentsOf(start: Scope, viewer: Scope): GlobImportedNames {
     let isComplete = true;
     const { removals } = this;
     const isOpaque = (found: Definition): boolean =>
@@ -71,7 +74,8 @@ export class GlobUse {
         if (!isVisible(item.visibility, module, viewer) || removals.has(declaration)) continue;
         const definitions = scoped ? resolveImport(scoped, 'type') : [];
         if (definitions.some(isOpaque)) isComplete = false;
-        // Calling a trait's method uses the trait's import, although the code never names the trait.
+        // Calling a trait's method uses the trait's import, although the code never names the trait. So list the
+        // methods too.
         for (const one of [item, ...definitions.flatMap((found) => (found.kind === 'item' ? [found.item] : []))]) {
           const members = one.kind === 'trait' ? itemsIn(one.tokens, one.body ?? one.last) : [];
           if (members.some(({ kind }) => kind === 'macro-call')) isComplete = false;

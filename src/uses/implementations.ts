@@ -8,18 +8,21 @@ import { wordBefore } from '../syntax/items/neighbours.js';
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import type { DeclaredFunction } from './declared-function.js';
 import { isExported } from './exports.js';
-import { MentionTable } from './mention-table.js';
+import { OccurrenceIndex } from './occurrence-index.js';
 import { filesOfSiblingCrates, occurrencesIn } from './occurrences.js';
 import { filesThatCanUse } from './search-area.js';
 
 /** A method in an impl of a trait. */
-export interface Implementation {
+export interface TraitImplMethod {
   item: Item;
   enclosure: EnclosingContext;
 }
 
-/** The declarations of methods in trait impls, by their trait. A macro's `fn` may end up in an impl of any trait. */
-const traitImplMethods = new MentionTable(({ source: { tokens }, token, enclosure }): (Item | 'any-trait')[] => {
+/**
+ * The method declarations in trait impls, keyed by their trait. The key is `any-trait` if the trait cannot be resolved,
+ * or if the method is in a macro's body and so may end up in any impl.
+ */
+const traitImplMethods = new OccurrenceIndex(({ source: { tokens }, token, enclosure }): (Item | 'any-trait')[] => {
   const { container, scope } = enclosure;
   if (wordBefore(tokens, token) !== 'fn' || !container) return [];
   if (container.kind === 'trait' || (container.kind === 'impl' && !isTraitImpl(container))) return [];
@@ -29,8 +32,10 @@ const traitImplMethods = new MentionTable(({ source: { tokens }, token, enclosur
   return traits.flatMap((found) => (found.kind === 'item' ? [found.item] : []));
 });
 
-/** The methods in the workspace that implement a trait's method. One in an impl of an unresolved trait counts too. */
-export function implementationsOf(fn: DeclaredFunction): Implementation[] {
+/**
+ * The methods in the workspace that implement a trait's method. Impls of a trait that cannot be resolved are included.
+ */
+export function implementationsOf(fn: DeclaredFunction): TraitImplMethod[] {
   const { container: trait, item } = fn;
   if (trait?.kind !== 'trait') return [];
   const declarations = traitImplMethods.find(filesThatCanUse(fn), item.name, [trait, 'any-trait']);

@@ -5,7 +5,7 @@ import { isFollowedBy, isPrecededBy, wordBefore } from '../syntax/items/neighbou
 import { itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 import { FILE_GROUP, Kind, type Tokens } from '../syntax/lex/tokens.js';
-import { type Occurrence, tokensNamed } from './occurrences.js';
+import { type NameOccurrence, tokensNamed } from './occurrences.js';
 
 /** Tokens from `first` up to, but not including, `end`. */
 interface TokenRange {
@@ -21,7 +21,10 @@ function nextWhere(tokens: Tokens, from: number, test: (at: number) => boolean):
   return at;
 }
 
-/** Where the variables of the `let` or `for` at `keyword` are in scope. Undefined for `impl .. for` and `for<'a>`. */
+/**
+ * The tokens over which the variables of the `let` or `for` at `keyword` are in scope. Undefined for the `for` of
+ * `impl Trait for T` and of `for<'a>`.
+ */
 function scopeOfPattern(tokens: Tokens, keyword: number): TokenRange | undefined {
   const patternEnd = nextWhere(
     tokens,
@@ -42,7 +45,7 @@ function scopeOfPattern(tokens: Tokens, keyword: number): TokenRange | undefined
   return { first, end: tokens.closer(isStatement ? tokens.group(keyword) : first) };
 }
 
-/** If a token declares a variable in a `let`, a `for` or a function's parameters, where that variable is in scope. */
+/** If a token declares a variable in a `let`, a `for` or a function's parameters, returns the variable's scope. */
 function scopeOfBinding(tokens: Tokens, token: number): TokenRange | undefined {
   if (
     isPrecededBy(tokens, token, Kind.PathSeparator) ||
@@ -93,7 +96,7 @@ function variableTokens(source: Source, name: string): Set<number> {
 const variablesIn = memoize<Source, Map<string, Set<number>>>(() => new Map());
 
 /** Whether a name is certainly a local variable. Variables that closures and match arms bind are not recognised. */
-export function isLocalVariable({ source, token }: Occurrence): boolean {
+export function isLocalVariable({ source, token }: NameOccurrence): boolean {
   const { tokens } = source;
   if (isPrecededBy(tokens, token, Kind.PathSeparator)) return false;
   return cached(variablesIn(source), tokens.name(token), (name) => variableTokens(source, name)).has(token);

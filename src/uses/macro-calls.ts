@@ -9,7 +9,7 @@ import { isFollowedBy, isPrecededBy, macroInput, wordAfter } from '../syntax/ite
 import { type Item, itemAt } from '../syntax/items/outline.js';
 import { Kind } from '../syntax/lex/tokens.js';
 import type { DeclaredFunction } from './declared-function.js';
-import { filesOfSiblingCrates, mayBeUsedByUnresolvedCode, type Occurrence, occurrencesIn } from './occurrences.js';
+import { filesOfSiblingCrates, mayBeUsedByUnresolvedCode, type NameOccurrence, occurrencesIn } from './occurrences.js';
 
 /**
  * Matches a word that could name a function: one in lower case that is neither a primitive type nor a common keyword.
@@ -25,7 +25,7 @@ export function macroCallReceiving({
   source: { tokens },
   token,
   enclosure,
-}: Occurrence): { scope: Scope; name: number } | undefined {
+}: NameOccurrence): { scope: Scope; name: number } | undefined {
   const isInItem = ![undefined, 'macro-call', 'repetition'].includes(itemAt(tokens, token)?.kind);
   const isReceiver = (name: number): boolean =>
     !isExpressionMacro(tokens.name(name)) && !isInItem && !isEnclosedAfter(enclosure, name);
@@ -34,7 +34,7 @@ export function macroCallReceiving({
 
 /** The calls of a macro that we found. */
 export interface MacroCalls {
-  calls: Occurrence[];
+  calls: NameOccurrence[];
   /** Whether there may be others, for example in downstream crates or under another name. */
   mayHaveMore: boolean;
 }
@@ -45,7 +45,7 @@ export function callsOfMacro(scope: Scope, definition: Item): MacroCalls {
   return cached(callersByDefinition, definition, () => {
     const { crate } = scope;
     const mentions = occurrencesIn(filesOfSiblingCrates(crate), definition.name);
-    const isCall = ({ source, token }: Occurrence): boolean => isMacroCall(source.tokens, token);
+    const isCall = ({ source, token }: NameOccurrence): boolean => isMacroCall(source.tokens, token);
     // If an import renames the macro or it is passed to another macro, it may be called under another name.
     const isRenamed = mentions.some(
       (mention) =>
@@ -82,8 +82,8 @@ export function isAlwaysExpanded({ macros }: EnclosingContext): boolean {
 }
 
 /**
- * The names that a function may be called by. For a macro's `fn $name`, that is any fitting word in a call of the
- * macro.
+ * The names that a function may be called by. If a macro declares it as `fn $name`, these are all the words in that
+ * macro's calls that could be a function's name.
  */
 export function namesOf({ item, enclosure }: Pick<DeclaredFunction, 'item' | 'enclosure'>): string[] {
   const frame = enclosure.macros.findLast((one) => one.kind === 'rule');
@@ -103,12 +103,12 @@ export function namesOf({ item, enclosure }: Pick<DeclaredFunction, 'item' | 'en
 }
 
 /**
- * Whether an occurrence is in the input of the macro that defines a function. It then names the function, and is no
- * use.
+ * Whether an occurrence is in the input of the macro that defines the function, like `ids` in `getter!(ids)`. There it
+ * gives the function its name, and does not use it.
  */
 export function isInputOfDefiningMacro(
   { enclosure }: Pick<DeclaredFunction, 'enclosure'>,
-  occurrence: Occurrence,
+  occurrence: NameOccurrence,
 ): boolean {
   const call = macroCallReceiving(occurrence);
   const name = call && occurrence.source.tokens.name(call.name);

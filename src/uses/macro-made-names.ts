@@ -1,4 +1,4 @@
-// The names that a function may get from a macro, as `fn $name` gets `ids` from `getter!(ids)`.
+// Finds the names that a function may get from a macro's input, as `fn $name` gets `ids` from `getter!(ids)`.
 import { cached, unique } from '../support/collections.js';
 import { isMacroCall } from '../syntax/items/macro-rules.js';
 import {
@@ -14,8 +14,11 @@ import { Kind } from '../syntax/lex/tokens.js';
 import type { Source } from '../syntax/source.js';
 import { tokensNamed } from './occurrences.js';
 
-/** The names that a function may have. A name that a macro pastes together can only be recognised, not listed. */
-export interface PossibleNames {
+/**
+ * The names that a function may have. If a macro builds the name from pieces, as `paste!` does, the names cannot be
+ * listed, and `isPastedName` tests a word instead.
+ */
+export interface PossibleFunctionNames {
   /** As written, for messages. */
   written: string;
   names: string[];
@@ -28,18 +31,21 @@ const isFragment = (word: string): boolean => word.startsWith('$');
 const withoutCase = (word: string): string => word.replaceAll('_', '').toLowerCase();
 
 /** Collects the words that can reach a macro as its input, directly or through other macros. */
-class MacroInputs {
+class MacroInputCollector {
   readonly words = new Set<string>();
   private readonly followed = new Map<Item, Set<string>>();
 
   constructor(private readonly sources: readonly Source[]) {}
 
-  /** A macro that another macro defines can use the fragments of both. */
+  /**
+   * Adds the input of every macro definition around a token. A macro defined inside another can use the fragments of
+   * both.
+   */
   addMacrosAround({ tokens }: Source, token: number): void {
     for (const definition of macroDefinitionsAround(tokens, token)) this.addMacro(definition, definition.name);
   }
 
-  /** `name` is the macro's own, or an alias. */
+  /** Adds the input of every call of a macro. `name` is the macro's own name, or an alias of it. */
   private addMacro(definition: Item, name: string): void {
     const names = cached(this.followed, definition, () => new Set<string>());
     if (names.has(name)) return;
@@ -58,7 +64,10 @@ class MacroInputs {
     if (given.some(isFragment)) this.addMacrosAround(source, call);
   }
 
-  /** In `for_each_field!(getter)`, the macro `getter` may get any word of `for_each_field`, or of its input. */
+  /**
+   * Handles a macro that is passed as a callback. In `for_each_field!(getter)`, `getter!` may be called with any word
+   * from the definition of `for_each_field!` or from its input.
+   */
   private addReceiverOfCallback({ tokens }: Source, callback: number): void {
     const [call] = macroCallsAround(tokens, callback);
     for (const { source, token } of call === undefined ? [] : this.mentionsOf(tokens.name(call))) {
@@ -75,12 +84,12 @@ class MacroInputs {
 }
 
 function wordsGivenToMacro(source: Source, token: number, sources: readonly Source[]): string[] {
-  const inputs = new MacroInputs(sources);
+  const inputs = new MacroInputCollector(sources);
   inputs.addMacrosAround(source, token);
   return [...inputs.words];
 }
 
-/** Whether a word is made of one choice for each piece, in order. */
+/** Whether `word` can be built by taking one string from each list, in order. */
 function isConcatenation(word: string, [choices, ...rest]: readonly string[][]): boolean {
   if (!choices) return word === '';
   return choices.some((choice) => word.startsWith(choice) && isConcatenation(word.slice(choice.length), rest));
@@ -91,7 +100,11 @@ function isConcatenation(word: string, [choices, ...rest]: readonly string[][]):
  *
  * @param sources the files in which a macro around the function may be called
  */
-export function possibleNames(source: Source, inResult: number, sources: () => readonly Source[]): PossibleNames {
+export function possibleNames(
+  source: Source,
+  inResult: number,
+  sources: () => readonly Source[],
+): PossibleFunctionNames {
   const { tokens } = source;
   const { text, pieces, isPasted } = functionNameBefore(tokens, inResult);
   const given = pieces.some(isFragment) ? wordsGivenToMacro(source, inResult, unique([source, ...sources()])) : [];

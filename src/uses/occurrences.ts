@@ -10,7 +10,7 @@ import { type Item, itemAt } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
 
 /** One token that is an identifier, with its context. */
-export interface Occurrence {
+export interface NameOccurrence {
   source: Source;
   token: number;
   enclosure: EnclosingContext;
@@ -39,7 +39,7 @@ export function tokensNamed(source: Source, name: string): number[] {
 }
 
 /** The occurrences of a name in some files, except those in code that is never compiled, such as a macro's matcher. */
-export function occurrencesIn(files: readonly Scope[], name: string): Occurrence[] {
+export function occurrencesIn(files: readonly Scope[], name: string): NameOccurrence[] {
   return filesThatMayMention(files, name)
     .flatMap((file) =>
       tokensNamed(file.source, name).map((token) => ({
@@ -51,7 +51,9 @@ export function occurrencesIn(files: readonly Scope[], name: string): Occurrence
     .filter(({ enclosure }) => !enclosure.isData);
 }
 
-/** The same array of crates always gives the same array of files, and with it the same index of their words. */
+/**
+ * The files of some crates. The same array of crates always gives the same array of files, so its word index is reused.
+ */
 export const filesOfCrates = memoize((crates: readonly Crate[]): Scope[] =>
   crates.flatMap((crate) => moduleTreeOf(crate).files),
 );
@@ -75,7 +77,7 @@ export function mayBeUsedByUnresolvedCode(crate: Crate, name: string): boolean {
   return moduleTreeOf(crate).hasGaps || filesThatMayMention(unreachedFilesOf(crate), name).some(usesName);
 }
 
-/** For each token of a `use` item, the imports whose paths go through it. In `use a::{b, c}`, `a` has both. */
+/** For each token of a `use` item, the imports whose paths contain it. In `use a::{b, c}`, `a` is in both imports. */
 const importsByToken = memoize((item: Item): Map<number, Import[]> => {
   const imports = new Map<number, Import[]>();
   for (const one of importsOf(item)) {
@@ -86,7 +88,7 @@ const importsByToken = memoize((item: Item): Map<number, Import[]> => {
 });
 
 /** The imports that an occurrence is a part of; undefined outside a `use` item. */
-export function importsAt({ source, token, enclosure }: Occurrence): ScopedImport[] | undefined {
+export function importsAt({ source, token, enclosure }: NameOccurrence): ScopedImport[] | undefined {
   let outer = enclosure;
   let at = token;
   for (; outer.parent && itemAt(source.tokens, at)?.kind !== 'use'; outer = outer.parent) at = outer.group;
@@ -99,7 +101,7 @@ export function importsAt({ source, token, enclosure }: Occurrence): ScopedImpor
 }
 
 /** If the occurrence is the `name` of `use name as alias`, the alias. */
-export function aliasesGivenAt(occurrence: Occurrence): string[] {
+export function aliasesGivenAt(occurrence: NameOccurrence): string[] {
   if (wordAfter(occurrence.source.tokens, occurrence.token) !== 'as') return [];
   return (importsAt(occurrence) ?? []).map((scoped) => scoped.import.name).filter((alias) => alias !== '_');
 }

@@ -6,15 +6,15 @@ import { Kind } from '../syntax/lex/tokens.js';
 import type { DeclaredFunction } from './declared-function.js';
 import { followsDot, isFollowedBy, isPrecededBy, qualifierBefore, turbofishAfter } from '../syntax/items/neighbours.js';
 import { USE_FORMS } from './forms.js';
-import { type Use, usesOf } from './function-uses.js';
+import { type FunctionUse, usesOf } from './function-uses.js';
 import { filesThatCanUse } from './search-area.js';
 
-function first(uses: Iterable<Use>, test: (use: Use) => boolean = () => true): Use | undefined {
+function first(uses: Iterable<FunctionUse>, test: (use: FunctionUse) => boolean = () => true): FunctionUse | undefined {
   for (const use of uses) if (test(use)) return use;
   return undefined;
 }
 
-export function anyUse(fn: DeclaredFunction): Use | undefined {
+export function anyUse(fn: DeclaredFunction): FunctionUse | undefined {
   return first(usesOf(fn, filesThatCanUse(fn), USE_FORMS));
 }
 
@@ -22,7 +22,7 @@ export function anyUse(fn: DeclaredFunction): Use | undefined {
  * A use of the function as a value, or by a macro that may do that. `x.name` without arguments is a field, even in a
  * macro.
  */
-export function useAsValue(fn: DeclaredFunction): Use | undefined {
+export function useAsValue(fn: DeclaredFunction): FunctionUse | undefined {
   return first(
     usesOf(fn, filesThatCanUse(fn), ['value', 'unresolved']),
     ({ source, token }) => !followsDot(source.tokens, token) || isFollowedBy(source.tokens, token, Kind.OpenParen),
@@ -30,8 +30,8 @@ export function useAsValue(fn: DeclaredFunction): Use | undefined {
 }
 
 /** A use that specifies the function's lifetime arguments, as `f::<'a>` does, or a use in a macro that may add them. */
-export function useWithLifetimes(fn: DeclaredFunction): Use | undefined {
-  const mayGiveLifetime = (use: Use): boolean => {
+export function useWithLifetimes(fn: DeclaredFunction): FunctionUse | undefined {
+  const mayGiveLifetime = (use: FunctionUse): boolean => {
     const {
       source: { tokens },
       token,
@@ -47,7 +47,7 @@ export function useWithLifetimes(fn: DeclaredFunction): Use | undefined {
  * Whether a method's path determines the lifetimes of its type. `Self::f`, `Alias::f` and `Doc::<'a>::f` do; `Doc::f`
  * does not.
  */
-function pinsTypeLifetimes({ source: { tokens }, token, enclosure }: Use): boolean {
+function pinsTypeLifetimes({ source: { tokens }, token, enclosure }: FunctionUse): boolean {
   if (!isPrecededBy(tokens, token, Kind.PathSeparator)) return false;
   const type = qualifierBefore(token);
   const path = tokens.kind(type) === Kind.Word ? pathEndingAt(tokens, type) : undefined;
@@ -57,6 +57,6 @@ function pinsTypeLifetimes({ source: { tokens }, token, enclosure }: Use): boole
 }
 
 /** A call whose path determines the lifetime parameters of the method's impl. */
-export function callThroughFixedType(fn: DeclaredFunction): Use | undefined {
+export function callThroughFixedType(fn: DeclaredFunction): FunctionUse | undefined {
   return first(usesOf(fn, filesThatCanUse(fn), ['through-type', 'turbofish']), pinsTypeLifetimes);
 }

@@ -1,7 +1,9 @@
-// Which types can a method call reach? `m.get(..)` is no call of `Cache::get` if `m` is declared as a `HashMap`.
+// Finds the types that a method call can reach. For example, `m.get(..)` cannot call `Cache::get` if `m` is declared as
+// a `HashMap`.
 //
-// This is no type inference. It follows what the text declares: parameters, `let` statements, fields, statics, and the
-// return types of functions and constructors. Wherever that is not enough the answer is `undefined`, which means any type.
+// This is not type inference. It only follows declared types: those of parameters, `let` statements, fields and
+// statics, and the return types of functions and constructors. Where that is not enough, the answer is `undefined`,
+// which means that it may be any type.
 import { type EnclosingContext, enclosureOf, fileOf, isInMacroDefinition } from '../resolve/enclosure.js';
 import { boundsOn } from '../resolve/lowering.js';
 import { type Definition, isVisible, resolvePath } from '../resolve/names.js';
@@ -26,7 +28,7 @@ import { headerOf, isTraitContainer } from '../syntax/signature/header.js';
 import { typeOfImpl } from './callee.js';
 import { derefTargetOf, mayRequireDeref, simplePathOf, STD_POINTERS } from './deref.js';
 import { macroCallReceiving } from './macro-calls.js';
-import { methodsNamed, type Occurrence, tokensNamed } from './occurrences.js';
+import { methodsNamed, type NameOccurrence, tokensNamed } from './occurrences.js';
 
 /**
  * A value's type, behind any references and smart pointers. It is a struct, enum or union, or one of two kinds on which
@@ -40,19 +42,21 @@ interface TokenInFile {
   token: number;
 }
 
-/** Where a method call can end up. */
-export interface MethodLookup {
+/** The types and the method that a method call can resolve to. */
+export interface MethodCallTargets {
   /** The types whose inherent methods are tried, in the order in which the receiver dereferences to them. */
   types: Item[];
-  /** The method of the last type that is sure to be called, unless an earlier type has one. */
+  /**
+   * The method of the last type in `types`, if one was found. The call goes to it unless an earlier type has its own.
+   */
   method: { item: Item; enclosure: EnclosingContext } | undefined;
 }
 
-/** Past this many steps through variables, aliases and `Deref` impls, the type counts as unknown. It also ends cycles. */
+/** The most variables, aliases and `Deref` impls to follow before the type counts as unknown. This also ends cycles. */
 const MAX_STEPS = 24;
 /** Associated functions that return `Self` on every type that has them from the standard library. */
 const CONSTRUCTORS = /^(new|default|from|from_iter|with_capacity)$/;
-/** Methods that return a type of the standard library, and no smart pointer, when they are called on such a type. */
+/** Methods that, when called on a standard library type, return a standard library type that is not a smart pointer. */
 const STD_METHODS =
   /^(clone|to_owned|iter|iter_mut|keys|values|values_mut|drain|chars|char_indices|lines|to_string|to_vec|as_str|as_slice|as_bytes)$/;
 
@@ -89,7 +93,7 @@ function mayBeVariable(call: TokenInFile, name: string): boolean {
   );
 }
 
-type MethodsByOwner = Map<Item | 'trait' | undefined, NonNullable<MethodLookup['method']>[]>;
+type MethodsByOwner = Map<Item | 'trait' | undefined, NonNullable<MethodCallTargets['method']>[]>;
 
 const methodTables = memoize<Crate, Map<string, MethodsByOwner>>(() => new Map());
 
@@ -103,7 +107,7 @@ function methodsByOwner(crate: Crate, name: string): MethodsByOwner {
   );
 }
 
-function inherentMethod({ item: adt, scope }: ScopedItem, name: string, viewer: Scope): MethodLookup['method'] {
+function inherentMethod({ item: adt, scope }: ScopedItem, name: string, viewer: Scope): MethodCallTargets['method'] {
   const [method, other] = methodsByOwner(scope.crate, name).get(adt) ?? [];
   if (!method || other) return undefined;
   const { item, enclosure } = method;
@@ -114,7 +118,10 @@ function inherentMethod({ item: adt, scope }: ScopedItem, name: string, viewer: 
     : undefined;
 }
 
-/** Whether a method is there for every instance of its type, so that a call never goes on to the `Deref` target. */
+/**
+ * Whether an impl applies to its type with any generic arguments, unlike `impl Cache<u8>` or `impl<T: Copy> Cache<T>`.
+ * A call of one of its methods then never falls through to the `Deref` target.
+ */
 function coversEveryInstance({ container }: EnclosingContext): boolean {
   const header = container && headerOf(container);
   const args = header?.type?.kind === 'path' ? (header.type.segments.at(-1)?.types ?? []) : [];
@@ -123,14 +130,18 @@ function coversEveryInstance({ container }: EnclosingContext): boolean {
   return header?.generics.predicates.length === 0 && args.every(isParameter);
 }
 
-/** Works out the types for one method call. */
-class TypeFinder {
+/** Finds the type of one method call's receiver, and the types that it dereferences to. */
+class ReceiverTypeFinder {
   private steps = 0;
 
-  /** @param caller the function that has the call */
+  /** @param caller the function that contains the call */
   constructor(private readonly caller: Item | undefined) {}
 
-  lookUp(receiver: TokenInFile, name: string, receiverType = this.ofExpression(receiver)): MethodLookup | undefined {
+  lookUp(
+    receiver: TokenInFile,
+    name: string,
+    receiverType = this.ofExpression(receiver),
+  ): MethodCallTargets | undefined {
     const viewer = enclosureOf(receiver.file, receiver.token).scope;
     const types: Item[] = [];
     for (let type = receiverType; typeof type !== 'string';) {
@@ -144,7 +155,10 @@ class TypeFinder {
     return { types, method: undefined };
   }
 
-  /** The type of the expression that ends at a token. `isWhole` says that nothing such as `match` comes before it. */
+  /**
+   * The type of the expression that ends at a token. `isWhole` means that the expression is known to stand alone, so
+   * `S { .. }` is a struct literal and not the end of `match S { .. }`.
+   */
   private ofExpression(end: TokenInFile, isWhole = false): ValueType {
     const { file } = end;
     const expression = this.steps++ < MAX_STEPS ? expressionEndingAt(file.source.tokens, end.token) : undefined;
@@ -281,7 +295,8 @@ class TypeFinder {
       if (!STD_POINTERS.test(found.path)) return 'std';
       return pointee === undefined ? undefined : this.ofWrittenType({ file: at.file, token: pointee });
     }
-    // A dependency that is not on disk cannot name our types, so it reaches them only through its type arguments.
+    // A dependency cannot name our types, so a type from one that is not on disk can dereference to ours only through
+    // its type arguments.
     if (found?.kind === 'unknown' && found.origin)
       return args?.every((token) => this.ofWrittenType({ file: at.file, token }) === 'std') ? 'other' : undefined;
     if (found?.kind === 'plain') return second === undefined && first !== '_' ? 'std' : undefined;
@@ -291,8 +306,9 @@ class TypeFinder {
   }
 
   /**
-   * A type parameter of the calling function has only the methods of its bounds. One of another item, such as the `T`
-   * of a field, stands for whatever type it is given.
+   * The type of a value whose declared type is a type parameter. A parameter that is in scope of the calling function
+   * has only the methods of its bounds. A parameter of another item, such as the `T` of a struct's field, may be any
+   * type.
    */
   private ofParameter(at: TokenInFile, name: string, declaring: readonly ScopedItem[]): ValueType {
     if (!declaring.some(({ item }) => item === this.caller)) return undefined;
@@ -302,11 +318,14 @@ class TypeFinder {
   }
 }
 
-/** Where the call `receiver.name(..)` can end up. Undefined if the occurrence is no such call, or the type is not known. */
-export function lookUpMethod(occurrence: Occurrence): MethodLookup | undefined {
+/**
+ * Resolves the call `receiver.name(..)`. Undefined if the occurrence is not a method call, or the receiver's type is
+ * unknown.
+ */
+export function lookUpMethod(occurrence: NameOccurrence): MethodCallTargets | undefined {
   const { source, token, enclosure } = occurrence;
   const receiver = receiverBefore(source.tokens, token);
   if (receiver === undefined || isInMacroDefinition(enclosure) || macroCallReceiving(occurrence)) return undefined;
   const end = { file: fileOf(enclosure.scope), token: receiver };
-  return new TypeFinder(functionAround(end)?.item).lookUp(end, source.tokens.name(token));
+  return new ReceiverTypeFinder(functionAround(end)?.item).lookUp(end, source.tokens.name(token));
 }

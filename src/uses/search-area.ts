@@ -8,28 +8,28 @@ import { LazyIndex } from '../support/lazy-index.js';
 import { type DependencyGraph, NO_PACKAGES, type PackageSet } from '../workspace/dependencies/graph.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import type { DeclaredFunction } from './declared-function.js';
-import { filesOfCrates, type Occurrence, occurrencesIn, unreachedFilesOf } from './occurrences.js';
+import { filesOfCrates, type NameOccurrence, occurrencesIn, unreachedFilesOf } from './occurrences.js';
 
-/** Some files, or their doctests. It is searched once for each name, however many functions have that name. */
-export class FileGroup {
-  private readonly byName = new Map<string, Occurrence[]>();
+/** A set of files, or their doctests, to search for names. It is searched only once for each name. */
+export class SearchableFiles {
+  private readonly byName = new Map<string, NameOccurrence[]>();
 
   constructor(private readonly sourcesToSearch: (name: string) => readonly Scope[]) {}
 
-  occurrencesOf(name: string): Occurrence[] {
+  occurrencesOf(name: string): NameOccurrence[] {
     return cached(this.byName, name, () => this.sourcesToSearch(name).flatMap((file) => occurrencesIn([file], name)));
   }
 }
 
-const codeIn = memoize((files: readonly Scope[]) => new FileGroup((name) => filesThatMayMention(files, name)));
+const codeIn = memoize((files: readonly Scope[]) => new SearchableFiles((name) => filesThatMayMention(files, name)));
 
 const doctestsIn = memoize(
   (files: readonly Scope[]) =>
-    new FileGroup((name) => filesThatMayMention(files, name).flatMap((file) => doctestsMentioning(file, name))),
+    new SearchableFiles((name) => filesThatMayMention(files, name).flatMap((file) => doctestsMentioning(file, name))),
 );
 
-/** Tells which packages of a workspace mention a name. A package is read only if it depends on one that is asked about. */
-export class WorkspaceText {
+/** Tells which packages of a workspace mention a name. Packages are read on demand, or indexed after many searches. */
+export class WorkspaceWordIndex {
   private readonly index: LazyIndex<Package>;
   private readonly byName = new Map<string, { searched: PackageSet; mentioning: PackageSet }>();
 
@@ -40,11 +40,11 @@ export class WorkspaceText {
     this.index = new LazyIndex(graph.packages, (pkg) => attempt(() => wordsIn(this.filesOf(pkg))));
   }
 
-  groupsOf(pkg: Package): FileGroup[] {
+  groupsOf(pkg: Package): SearchableFiles[] {
     return [codeIn(this.filesOf(pkg)), doctestsIn(this.filesOf(pkg))];
   }
 
-  /** Those of some packages whose raw text may mention a name. */
+  /** The packages in `among` whose raw text may mention `name`. */
   packagesMentioning(name: string, among: PackageSet): PackageSet {
     const { graph, index } = this;
     const known = cached(this.byName, name, () => {
@@ -69,19 +69,19 @@ export class WorkspaceText {
   );
 }
 
-/** The code in the workspace that can use a function. Search it with a `MentionTable`. */
+/** The code in the workspace that can use a function. Search it with an `OccurrenceIndex`. */
 export interface SearchArea {
   /** The crate that declares the function. */
   crate: Crate;
   /** The function's own package, and the packages that share files with it. */
-  nearby: FileGroup[];
+  nearby: SearchableFiles[];
   /** The files of its package that no `mod` leads to. If the crate is a fragment, its own root file is among them. */
-  unreached: FileGroup[];
+  unreached: SearchableFiles[];
   /** The other packages that depend on the nearby ones. */
-  dependents: { workspace: WorkspaceText; packages: PackageSet }[];
+  dependents: { workspace: WorkspaceWordIndex; packages: PackageSet }[];
 }
 
-const workspaceTexts = new WeakMap<DependencyGraph, WorkspaceText>();
+const workspaceTexts = new WeakMap<DependencyGraph, WorkspaceWordIndex>();
 
 const dependentsOf = memoize((crates: readonly Crate[]): SearchArea['dependents'] =>
   [...groupBy(crates, (crate) => crate.loader.dependencyGraph(crate))].flatMap(([graph, libraries]) => {
@@ -90,7 +90,7 @@ const dependentsOf = memoize((crates: readonly Crate[]): SearchArea['dependents'
     const all = libraries.reduce((set, { pkg }) => (pkg ? set | graph.dependentsOf(pkg) : set), NO_PACKAGES);
     const nearby = graph.setOf(crates.flatMap(({ pkg }) => pkg ?? []));
     return {
-      workspace: cached(workspaceTexts, graph, () => new WorkspaceText(graph, loader)),
+      workspace: cached(workspaceTexts, graph, () => new WorkspaceWordIndex(graph, loader)),
       packages: all & ~nearby,
     };
   }),
@@ -104,9 +104,10 @@ export function filesThatCanUse({ item, enclosure, container }: DeclaredFunction
   const { crate } = enclosure.scope;
   const { loader, pkg, kind } = crate;
   const isPublic = (container?.kind === 'trait' ? container : item).visibility === 'public';
-  const groupsIn = (files: readonly Scope[]): FileGroup[] =>
+  const groupsIn = (files: readonly Scope[]): SearchableFiles[] =>
     isPublic ? [codeIn(files), doctestsIn(files)] : [codeIn(files)];
-  // The files of a package stay one array for all of its fragments, so that they are indexed once.
+  // For a `fragment` crate, reuse the package's own array of crates. All its fragments then share one index of the
+  // files.
   const isFragment = pkg && kind === 'fragment';
   const crates = isFragment ? loader.cratesSharingFilesWith(pkg) : loader.siblings(crate);
   return {

@@ -22,7 +22,7 @@ import {
   wordBefore,
 } from '../syntax/items/neighbours.js';
 import { macroCallReceiving } from './macro-calls.js';
-import { methodsNamed, type Occurrence, occurrencesIn } from './occurrences.js';
+import { methodsNamed, type NameOccurrence, occurrencesIn } from './occurrences.js';
 
 /** Keywords and standard library names that create or denote a raw pointer or an OS handle. */
 const POINTER_WORDS =
@@ -51,8 +51,8 @@ function codeAt(scope: Scope, item: Item): ItemInContext {
 }
 
 /**
- * The trait impls of a type or of an alias of it. Generic code in other crates can call them without our code naming
- * them.
+ * The trait impls of a type or of an alias of it. Generic code in other crates can call their methods even if our code
+ * never names them.
  */
 function traitImplsOf(type: Item, crate: Crate): ItemInContext[] {
   return occurrencesIn(moduleTreeOf(crate).files, type.name).flatMap(({ source: { tokens }, token, enclosure }) => {
@@ -83,7 +83,7 @@ function possibleDeclarersOf(crate: Crate, name: string): ItemInContext[] {
 }
 
 /** Whether an occurrence declares a field that can hold a function: a pointer, a trait object, or a type parameter. */
-function declaresCallable({ source: { tokens }, token, enclosure }: Occurrence): boolean {
+function declaresCallable({ source: { tokens }, token, enclosure }: NameOccurrence): boolean {
   if (enclosure.owner?.kind !== 'adt' || !isFollowedBy(tokens, token, Kind.Colon)) return false;
   const [field] = tokens.split(token, tokens.closer(enclosure.group));
   return tokens.some(afterSeparator(token), field?.end ?? token, (at) =>
@@ -92,7 +92,8 @@ function declaresCallable({ source: { tokens }, token, enclosure }: Occurrence):
 }
 
 /**
- * If a field can hold a function, the functions that mention the field. Any of them may have stored a closure in it.
+ * If a field of this name can hold a function, returns the functions that mention the field. Any of them may have
+ * stored a closure in it.
  */
 function functionsThatMaySetField(crate: Crate, field: string): ItemInContext[] {
   const mentions = occurrencesIn(moduleTreeOf(crate).files, field);

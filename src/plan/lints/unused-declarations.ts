@@ -18,13 +18,13 @@ import { pathEndingAt } from '../../syntax/items/simple-path.js';
 import type { Source } from '../../syntax/source.js';
 import { typeOfImpl } from '../../uses/callee.js';
 import { isExported } from '../../uses/exports.js';
-import { GlobUse, type PendingRemovals } from '../../uses/globs.js';
+import { GlobUsageChecker, type PendingRemovals } from '../../uses/globs.js';
 import { macroCallReceiving } from '../../uses/macro-calls.js';
 import {
   filesOfSiblingCrates,
   importsAt,
   mayBeUsedByUnresolvedCode,
-  type Occurrence,
+  type NameOccurrence,
   occurrencesIn,
 } from '../../uses/occurrences.js';
 import { mayMeetExpectation } from './expectations.js';
@@ -96,7 +96,7 @@ class UnusedDeclarationFinder implements PendingRemovals {
   /** Searches for other uses of each candidate, and returns the edits that remove the candidates that have none. */
   finish(): FollowUpEdits[] {
     const files = filesOfSiblingCrates(this.crate);
-    const mentionsInTraits = new Map<Occurrence, Item>();
+    const mentionsInTraits = new Map<NameOccurrence, Item>();
     const traitOf = new Map(
       [...this.traits.values()].flatMap(({ item, impl }) => [
         [item, item],
@@ -115,7 +115,7 @@ class UnusedDeclarationFinder implements PendingRemovals {
     for (const { item, scope } of this.traits.values()) if (isExported(scope, item)) this.keepItem(item);
     for (const scoped of this.imports.values()) if (isExported(scoped.scope, scoped.import)) this.keepImport(scoped);
     for (const [mention, trait] of mentionsInTraits) if (this.used.has(trait)) this.visit(mention, trait);
-    const globs = new GlobUse(this);
+    const globs = new GlobUsageChecker(this);
     for (const scoped of [...this.imports.values()].filter((one) => one.import.name === '*')) {
       const answer = globs.isUsed(scoped);
       if (answer === 'maybe' && !this.used.has(scoped.import)) this.doubtfulGlobs.push(scoped.import);
@@ -154,7 +154,7 @@ class UnusedDeclarationFinder implements PendingRemovals {
   }
 
   /** If a name occurs inside the declaration or an impl of one of the private `types`, returns that type. */
-  private typeDeclaredAround({ source, token, enclosure }: Occurrence): Item | undefined {
+  private typeDeclaredAround({ source, token, enclosure }: NameOccurrence): Item | undefined {
     const around = [{ item: itemAt(source.tokens, token), scope: enclosure.scope }];
     for (let inner = enclosure; inner.parent; inner = inner.parent)
       around.push({ item: inner.owner, scope: inner.parent.scope });
@@ -167,7 +167,7 @@ class UnusedDeclarationFinder implements PendingRemovals {
    * Marks the item and the imports that a name refers to as used. A type or trait that only mentions itself is still
    * dead code, so `within`, the item whose declaration or impl contains the name, is not marked.
    */
-  private visit(mention: Occurrence, within?: Item): void {
+  private visit(mention: NameOccurrence, within?: Item): void {
     const { source, token, enclosure } = mention;
     if (this.covers(source, source.tokens.start(token))) return;
     // A name in a macro's body or input may be resolved in any scope, so keep every declaration with that name.

@@ -8,8 +8,8 @@ import type { Source } from '../../syntax/source.js';
 import { Kind, type Tokens } from '../../syntax/lex/tokens.js';
 import { USE_FORMS } from '../../uses/forms.js';
 import { usesOf } from '../../uses/function-uses.js';
-import { occurrencesInArea } from '../../uses/mention-table.js';
-import type { Occurrence } from '../../uses/occurrences.js';
+import { occurrencesInArea } from '../../uses/occurrence-index.js';
+import type { NameOccurrence } from '../../uses/occurrences.js';
 import type { SearchArea } from '../../uses/search-area.js';
 
 /**
@@ -52,7 +52,7 @@ function mayBeDropped({ macros }: EnclosingContext, body: number): boolean {
   );
 }
 
-function callAt({ source, token, enclosure }: Occurrence): CallInFunction | undefined {
+function callAt({ source, token, enclosure }: NameOccurrence): CallInFunction | undefined {
   const { tokens } = source;
   for (
     let at = token, around: EnclosingContext | undefined = enclosure;
@@ -72,7 +72,7 @@ function callAt({ source, token, enclosure }: Occurrence): CallInFunction | unde
  * macro.
  */
 export function callsOf(fn: RpitFunction, area: SearchArea): CallInFunction[] | UncheckedCaller {
-  const uses: Occurrence[] = [...usesOf(fn, area, USE_FORMS)];
+  const uses: NameOccurrence[] = [...usesOf(fn, area, USE_FORMS)];
   const macros = new Set<string>();
   const calls: CallInFunction[] = [];
   for (const use of uses) {
@@ -84,7 +84,7 @@ export function callsOf(fn: RpitFunction, area: SearchArea): CallInFunction[] | 
     else if (!rule || hasCfgWithin(source.tokens, rule.definition.keyword, token)) return 'disabled';
     if (!rule || call || macros.has(rule.definition.name)) continue;
     macros.add(rule.definition.name);
-    const isCalled = (mention: Occurrence): boolean => isMacroCall(mention.source.tokens, mention.token);
+    const isCalled = (mention: NameOccurrence): boolean => isMacroCall(mention.source.tokens, mention.token);
     uses.push(...occurrencesInArea(area, rule.definition.name).filter(isCalled));
   }
   return calls;

@@ -1,29 +1,35 @@
 import { append, cached, memoize } from '../support/collections.js';
 import { NO_PACKAGES, type PackageSet } from '../workspace/dependencies/graph.js';
-import type { Occurrence } from './occurrences.js';
-import type { FileGroup, SearchArea, WorkspaceText } from './search-area.js';
+import type { NameOccurrence } from './occurrences.js';
+import type { SearchableFiles, SearchArea, WorkspaceWordIndex } from './search-area.js';
 
-/** For one name: the packages whose occurrences have been given their keys, and the packages that have each key. */
+/**
+ * For one name: the packages whose occurrences of it are already indexed, and for each key the packages that have it.
+ */
 interface PackagesByKey<Key> {
   classified: PackageSet;
   byKey: Map<Key, PackageSet>;
 }
 
 /**
- * Finds the occurrences of a name that are filed under a key, such as the function that they resolve to.
+ * Finds the occurrences of a name that have a given key, such as the function that they resolve to.
  *
- * A thousand types can each have a method `iter`. If each method examined every `iter` in the workspace, that would take
- * quadratic time. So each occurrence gets its keys once, and a search visits only those with the keys that it asks for.
+ * A thousand types can each have a method `iter`. If each method examined every `iter` in the workspace, that would
+ * take quadratic time. So the keys of each occurrence are computed once, and a search visits only the occurrences with
+ * the keys that it asks for.
  */
-export class MentionTable<Key> {
-  private readonly byGroup = memoize<FileGroup, Map<string, Map<Key, Occurrence[]>>>(() => new Map());
-  private readonly byWorkspace = memoize<WorkspaceText, Map<string, PackagesByKey<Key>>>(() => new Map());
+export class OccurrenceIndex<Key> {
+  private readonly byGroup = memoize<SearchableFiles, Map<string, Map<Key, NameOccurrence[]>>>(() => new Map());
+  private readonly byWorkspace = memoize<WorkspaceWordIndex, Map<string, PackagesByKey<Key>>>(() => new Map());
 
-  constructor(private readonly keysOf: (occurrence: Occurrence) => readonly Key[]) {}
+  constructor(private readonly keysOf: (occurrence: NameOccurrence) => readonly Key[]) {}
 
-  /** The nearby occurrences come first. If the caller stops at one of them, no dependent package is read. */
-  *find(area: SearchArea, name: string, keys: readonly Key[]): Generator<Occurrence> {
-    const inGroups = (groups: readonly FileGroup[]): Occurrence[][] =>
+  /**
+   * Yields the occurrences in the function's own package first, so a caller that stops early reads no dependent
+   * package.
+   */
+  *find(area: SearchArea, name: string, keys: readonly Key[]): Generator<NameOccurrence> {
+    const inGroups = (groups: readonly SearchableFiles[]): NameOccurrence[][] =>
       groups.flatMap((group) => keys.map((key) => this.tableOf(group, name).get(key) ?? []));
     for (const group of area.nearby) for (const found of inGroups([group])) yield* found;
     for (const found of inGroups(area.unreached))
@@ -34,17 +40,22 @@ export class MentionTable<Key> {
     }
   }
 
-  private tableOf(group: FileGroup, name: string): Map<Key, Occurrence[]> {
+  private tableOf(group: SearchableFiles, name: string): Map<Key, NameOccurrence[]> {
     return cached(this.byGroup(group), name, () => {
-      const table = new Map<Key, Occurrence[]>();
+      const table = new Map<Key, NameOccurrence[]>();
       for (const occurrence of group.occurrencesOf(name))
         for (const key of this.keysOf(occurrence)) append(table, key, occurrence);
       return table;
     });
   }
 
-  /** Those of some packages that have an occurrence of `name` under one of the keys. */
-  private packagesWith(keys: readonly Key[], name: string, workspace: WorkspaceText, among: PackageSet): PackageSet {
+  /** The packages in `among` that have an occurrence of `name` with one of the keys. */
+  private packagesWith(
+    keys: readonly Key[],
+    name: string,
+    workspace: WorkspaceWordIndex,
+    among: PackageSet,
+  ): PackageSet {
     const { graph } = workspace;
     const mentioning = workspace.packagesMentioning(name, among);
     if (mentioning === NO_PACKAGES) return NO_PACKAGES;
@@ -63,8 +74,8 @@ export class MentionTable<Key> {
   }
 }
 
-const everyOccurrence = new MentionTable(() => ['any']);
+const everyOccurrence = new OccurrenceIndex(() => ['any']);
 
-export function occurrencesInArea(area: SearchArea, name: string): Occurrence[] {
+export function occurrencesInArea(area: SearchArea, name: string): NameOccurrence[] {
   return [...everyOccurrence.find(area, name, ['any'])];
 }

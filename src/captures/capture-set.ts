@@ -1,21 +1,22 @@
 // Which lifetimes a return type captures, and whether capturing one more would matter to its callers.
 import { type RegionOrParam, type Region, STATIC, varianceIn } from '../resolve/types.js';
-import type { Outlives } from './outlives.js';
-import type { Signature, Site, SiteBound } from './signature.js';
+import type { OutlivesRelations } from './outlives.js';
+import type { Signature, Site, ImplTraitBound } from './signature.js';
 
-export type Captures = ReadonlySet<Region>;
+export type CapturedLifetimes = ReadonlySet<Region>;
 
-export function useBoundOf(site: Site): SiteBound | undefined {
+export function useBoundOf(site: Site): ImplTraitBound | undefined {
   return site.bounds.find(({ role }) => role === 'use');
 }
 
 /**
- * The lifetimes mentioned by the bounds that pass `counts`, plus those that `inner` gives for each nested `impl Trait`.
+ * The lifetimes that an `impl Trait` mentions in the bounds for which `counts` is true, plus the lifetimes in its scope
+ * that `inner` returns for each nested `impl Trait`.
  */
 export function mentionedBy(
   site: Site,
-  counts: (bound: SiteBound) => boolean,
-  inner: (child: Site) => Captures,
+  counts: (bound: ImplTraitBound) => boolean,
+  inner: (child: Site) => CapturedLifetimes,
 ): Set<Region> {
   const nested = site.children.flatMap((child) => [...inner(child)]).filter((region) => site.inScope.includes(region));
   return new Set([...site.bounds.filter(counts).flatMap(({ mentions }) => mentions), ...nested]);
@@ -24,15 +25,15 @@ export function mentionedBy(
 /** The captured lifetimes and the type parameters that are not known to outlive `region`. */
 export function notOutliving(
   { params }: Signature,
-  facts: () => Outlives,
-  captured: Captures,
+  facts: () => OutlivesRelations,
+  captured: CapturedLifetimes,
   region: Region,
 ): RegionOrParam[] {
   const types = params.filter(({ isConst }) => !isConst);
   return [...captured, ...types].filter((leaf) => leaf !== region && !facts().holds(leaf, region));
 }
 
-function outlivesAny(signature: Signature, region: Region, captured: Captures): boolean {
+function outlivesAny(signature: Signature, region: Region, captured: CapturedLifetimes): boolean {
   return [...captured].some((shorter) => signature.facts().holds(region, shorter));
 }
 
@@ -46,7 +47,12 @@ function outlivesAny(signature: Signature, region: Region, captured: Captures): 
  *
  * @param pinned the lifetimes that the function's other `impl Trait` types capture, which cannot be shortened
  */
-export function isHarmless(signature: Signature, region: Region, captured: Captures, pinned: Captures): boolean {
+export function isHarmless(
+  signature: Signature,
+  region: Region,
+  captured: CapturedLifetimes,
+  pinned: CapturedLifetimes,
+): boolean {
   // The future of an async function captures every lifetime.
   if (signature.isAsync || region.owner === 'binder' || pinned.has(region) || captured.size === 0) return false;
   const canShorten = (): boolean =>
@@ -56,14 +62,15 @@ export function isHarmless(signature: Signature, region: Region, captured: Captu
 }
 
 /**
- * Whether a caller may be unable to shorten a lifetime that rustc's lint calls harmless. That happens if a trait bound
- * names it, or if it must outlive something that no captured lifetime is known to outlive.
+ * Whether a caller may be unable to shorten `region` to a captured lifetime, although rustc's lint calls it harmless.
+ * That happens if a trait bound mentions it, or if it must outlive some lifetime that the captured one is not known to
+ * outlive, such as `'static`.
  *
  * ```rust
  * fn f<'a, 'b: 'a, T: Decode<'b>>(x: &'a u8, y: &'b u8) -> impl Sized + 'a // `T` may decode only for `'b`
  * ```
  */
-export function resistsShortening(signature: Signature, region: Region, captured: Captures): boolean {
+export function resistsShortening(signature: Signature, region: Region, captured: CapturedLifetimes): boolean {
   const facts = signature.facts();
   const fixed = signature.inTraitBounds();
   const floors = [...captured, ...fixed, STATIC].filter((other) => facts.holds(region, other));
@@ -72,13 +79,16 @@ export function resistsShortening(signature: Signature, region: Region, captured
   );
 }
 
-/** Whether a lifetime needs a name before `use<..>` can mention it: it has none, and `'_` means another one. */
+/**
+ * Whether a lifetime must be given a name before `use<..>` can mention it: it is anonymous, and is not the one that
+ * `'_` stands for in the return type.
+ */
 export function isNameless(signature: Signature, region: Region): boolean {
   return region.name === undefined && region !== signature.elided;
 }
 
 /** The lifetimes that an `impl Trait` captures with its present bounds, on the given edition. */
-export function capturedAsWritten(signature: Signature, site: Site, is2024: boolean): Captures {
+export function capturedAsWritten(signature: Signature, site: Site, is2024: boolean): CapturedLifetimes {
   const useBound = useBoundOf(site);
   if (useBound) return new Set(useBound.mentions);
   if (is2024 || signature.isInTrait) return new Set(site.inScope);

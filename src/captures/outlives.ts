@@ -1,13 +1,16 @@
 import { type RegionOrParam, type TypeOrConstParam, type Region, STATIC } from '../resolve/types.js';
 import { groupBy } from '../support/collections.js';
 
-/** False for a lifetime that a `for<..>` or a function pointer binds, about which the signature says nothing. */
+/**
+ * False for a higher-ranked lifetime, which a `for<..>` or a function pointer binds. No outlives relation applies to
+ * it.
+ */
 function isFree(leaf: RegionOrParam): boolean {
   return leaf.kind === 'param' || leaf.owner !== 'binder';
 }
 
-/** Which lifetimes and parameters are known to outlive which lifetimes. */
-export class Outlives {
+/** The known outlives relations of a signature, such as `'a: 'b` and `T: 'a`, and those that follow from them. */
+export class OutlivesRelations {
   private readonly facts: Map<RegionOrParam, [RegionOrParam, Region][]>;
 
   /**

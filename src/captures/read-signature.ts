@@ -1,5 +1,5 @@
-// Builds the capture model of one function from its parsed header: it resolves each type, makes up a lifetime for each
-// elided one, and records what each `impl Trait` bound mentions.
+// Builds the `Signature` of one function from its parsed header. It resolves each type, creates an anonymous lifetime
+// wherever one is elided, and records which lifetimes each `impl Trait` bound mentions.
 import { definitionsAt } from '../resolve/definitions.js';
 import {
   elaborate,
@@ -26,9 +26,9 @@ import {
 import { constructorOf } from '../resolve/variance.js';
 import { lazy, memoize } from '../support/collections.js';
 import type { Bound, BoundedType, Header, Type } from '../syntax/signature/ast.js';
-import { Outlives } from './outlives.js';
+import { OutlivesRelations } from './outlives.js';
 import { referencesToSelf } from './receiver.js';
-import type { Signature, Site, SiteBound } from './signature.js';
+import type { Signature, Site, ImplTraitBound } from './signature.js';
 import { trickStatus } from './trick-trait.js';
 
 /**
@@ -38,7 +38,7 @@ import { trickStatus } from './trick-trait.js';
 export type SignaturePart = 'impl' | 'argument' | 'bound' | 'result';
 
 /** The function to read, and how to treat the types whose definitions cannot be seen. */
-export interface FunctionInput {
+export interface SignatureInput {
   scope: Scope;
   header: Header;
   /** The header of its impl or trait. */
@@ -47,7 +47,7 @@ export interface FunctionInput {
   isAsync: boolean;
   /** Outlives bounds on its parameters, such as `T: 'a`, that the patch will remove. They are treated as absent. */
   droppedParamBounds: readonly Bound[];
-  /** How many lifetimes to assume that a type of unknown definition hides. */
+  /** The number of elided lifetimes to assume in a type whose definition is unknown. */
   hiddenBy(node: Type, position: SignaturePart, isDisputed: boolean): number;
   /** Called for each macro and `$fragment` among the types. */
   onMacroInType(node: Type, position: SignaturePart): void;
@@ -62,8 +62,9 @@ function regionsIn(leaves: RegionOrParam[]): Region[] {
   return leaves.filter((leaf) => leaf.kind === 'region');
 }
 
-type Hooks = Pick<ElidedLifetimeHandler, 'elide' | 'onLifetime'> & Pick<LoweringContext, 'opaque' | 'onGuess'>;
-type OuterBindings = Pick<LoweringContext, 'names' | 'binder'>;
+type LoweringCallbacks = Pick<ElidedLifetimeHandler, 'elide' | 'onLifetime'> &
+  Pick<LoweringContext, 'opaque' | 'onGuess'>;
+type EnclosingGenerics = Pick<LoweringContext, 'names' | 'binder'>;
 
 class SignatureBuilder {
   private readonly regions: Region[] = [];
@@ -77,7 +78,7 @@ class SignatureBuilder {
   private readonly elidedInResult: Elision[] = [];
   private lacksElided = false;
 
-  constructor(private readonly input: FunctionInput) {
+  constructor(private readonly input: SignatureInput) {
     const predicates = [...(input.outer?.generics.predicates ?? []), ...input.header.generics.predicates];
     this.base = { scope: input.scope, names: this.names, predicates, constructorOf, binder: [] };
   }
@@ -88,13 +89,15 @@ class SignatureBuilder {
     this.declare(header, 'fn');
     const inputs = this.readArguments();
     const output = header.type ? lower(this.returning('result', undefined), header.type) : CONCRETE_TYPE;
-    // The types that callers must prove well formed, and that therefore imply outlives relations. That leaves out an
-    // argument under `cfg`, which may be absent, and the result of an async function, which is inside its future.
+    // Callers must prove these types well formed, so the function may assume their implied bounds. Two are excluded: an
+    // argument under `cfg`, which may be absent, and the return type of an async function, which is inside its future.
     const present = inputs.filter((_, index) => !header.arguments[index]?.isConditional);
     const wellFormed = [...implTypes, ...present, ...(isAsync ? [] : [output])];
     const demandedOf = memoize((param: TypeOrConstParam) => this.demandedOf(param));
-    const declaredFacts = lazy(() => new Outlives(this.declaredFacts(), demandedOf));
-    const facts = lazy(() => new Outlives([...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)], demandedOf));
+    const declaredFacts = lazy(() => new OutlivesRelations(this.declaredFacts(), demandedOf));
+    const facts = lazy(
+      () => new OutlivesRelations([...this.declaredFacts(), ...wellFormed.flatMap(impliedBy)], demandedOf),
+    );
     const { regions, params, elided, elidedInResult, lacksElided, sites } = this;
     const inTraitBounds = lazy(() => this.lifetimesInTraitBounds());
     return {
@@ -129,8 +132,8 @@ class SignatureBuilder {
 
   private at(
     position: SignaturePart,
-    { elide, onLifetime, opaque, onGuess }: Hooks,
-    { names, binder }: OuterBindings = this.base,
+    { elide, onLifetime, opaque, onGuess }: LoweringCallbacks,
+    { names, binder }: EnclosingGenerics = this.base,
   ): LoweringContext {
     const { input } = this;
     const elision: ElidedLifetimeHandler = {
@@ -175,7 +178,8 @@ class SignatureBuilder {
       });
       return lower(environment, type);
     });
-    // A receiver that borrows `Self` decides alone, even if it has two lifetimes and so allows no elision.
+    // If the receiver borrows `Self`, elision looks at the receiver alone. If it does so with two different lifetimes,
+    // nothing can be elided.
     const ofSelf = this.lifetimesOfReferencesToSelf();
     this.elided = only(ofSelf.length > 0 ? ofSelf : [...written, ...conditional]);
     this.elidedWithoutCfg = ofSelf.length > 0 ? undefined : only(written);
@@ -196,7 +200,7 @@ class SignatureBuilder {
   }
 
   private readArgumentImpl(node: BoundedType, argument: string): TypeOrConstParam {
-    // Only an async function may elide lifetimes here, and they take no part in elision.
+    // Only an async function may elide a lifetime in an `impl Trait` argument, and the return type never elides to it.
     const inside = this.input.isAsync
       ? this.at('argument', { elide: (elision) => this.anonymous('apit', elision, argument) })
       : this.base;
@@ -214,10 +218,11 @@ class SignatureBuilder {
     return param;
   }
 
-  private returning(position: SignaturePart, parent: Site | undefined, around?: OuterBindings): LoweringContext {
+  private returning(position: SignaturePart, parent: Site | undefined, around?: EnclosingGenerics): LoweringContext {
     const elide = (elision: Elision): Region => {
       this.elidedInResult.push(elision);
-      // If a second lifetime is in an argument under `cfg`, this code compiles only where that argument is absent.
+      // In `fn f(a: &u8, #[cfg(x)] b: &u8) -> &u8`, the code compiles only when `b` is absent, so use the lifetime of
+      // `a`.
       this.elided ??= this.elidedWithoutCfg;
       this.lacksElided ||= !this.elided;
       return this.elided ?? HIGHER_RANKED;
@@ -226,7 +231,7 @@ class SignatureBuilder {
     return this.at(position, { elide, opaque, onGuess: (guess) => parent?.guesses.push(guess) }, around);
   }
 
-  private readSite(node: BoundedType, parent: Site | undefined, around: OuterBindings): Ty {
+  private readSite(node: BoundedType, parent: Site | undefined, around: EnclosingGenerics): Ty {
     const site: Site = {
       node,
       parent,
@@ -240,7 +245,7 @@ class SignatureBuilder {
     const environment = this.returning('bound', site, around);
     const inScope = (leaves: RegionOrParam[]): Region[] =>
       regionsIn(leaves).filter((region) => site.inScope.includes(region));
-    site.bounds = node.bounds.map((bound): SiteBound => {
+    site.bounds = node.bounds.map((bound): ImplTraitBound => {
       if (bound.kind === 'use') {
         return {
           role: 'use',
@@ -308,6 +313,6 @@ class SignatureBuilder {
 }
 
 /** Works out which lifetimes are in scope of each returned `impl Trait`, and which of them its bounds mention. */
-export function readSignature(input: FunctionInput): Omit<Signature, 'unknownTypes' | 'obstacle'> {
+export function readSignature(input: SignatureInput): Omit<Signature, 'unknownTypes' | 'obstacle'> {
   return new SignatureBuilder(input).build();
 }

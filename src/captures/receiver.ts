@@ -15,15 +15,15 @@ function lastName({ segments }: PathType): string | undefined {
 function nameSameType(scope: Scope, a: PathType, b: PathType): boolean {
   const isSame = (one: Definition, other: Definition): boolean => {
     if (one.kind === 'item') return one.item.kind === 'adt' && other.kind === 'item' && other.item === one.item;
-    // Without a definition to compare, as for a struct that a macro declares, the name has to do.
+    // Without a definition to compare, as for a struct that a macro declares, we can only compare the names.
     return one.kind === other.kind && lastName(a) === lastName(b);
   };
   return definitionsAt(scope, a).some((one) => definitionsAt(scope, b).some((other) => isSame(one, other)));
 }
 
 /**
- * The references in a receiver's type whose referent mentions `Self` or the impl's type. If they have one lifetime between
- * them, it is the one that the result elides. References inside the impl's type never count.
+ * The references in a receiver's type whose referent mentions `Self` or the impl's type. If they all have the same
+ * lifetime, an elided lifetime in the return type is that one. References inside the impl's type never count.
  *
  * ```rust
  * impl<'s> Table<&'s str> {
@@ -37,7 +37,7 @@ function nameSameType(scope: Scope, a: PathType, b: PathType): boolean {
  */
 export function referencesToSelf(scope: Scope, receiver: Type, implType: Type | undefined): ReferenceType[] {
   const isSelf = (type: Type): boolean => {
-    // We cannot see what a macro expands to, but in a receiver it can hardly be anything else.
+    // We cannot see what a macro expands to, but in a receiver it is almost certainly `Self`.
     if (type.kind === 'macro' || plainName(type) === 'Self') return true;
     if (type.kind !== 'path' || type.qualifier || implType?.kind !== 'path' || implType.qualifier) return false;
     return nameSameType(scope, type, implType);

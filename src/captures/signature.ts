@@ -7,7 +7,7 @@
 // `read-signature.ts` builds the model, and `capture-set.ts` answers questions about it.
 import type { Elision, TypeOrConstParam, Region, Ty } from '../resolve/types.js';
 import type { Bound, BoundedType, Type } from '../syntax/signature/ast.js';
-import type { Outlives } from './outlives.js';
+import type { OutlivesRelations } from './outlives.js';
 
 /**
  * One bound of an `impl Trait`, with the lifetimes that it mentions. Its role is one of:
@@ -17,7 +17,7 @@ import type { Outlives } from './outlives.js';
  * - `static`: `+ 'static`
  * - `use`: `use<..>`
  */
-export type SiteBound = { node: Bound; mentions: Region[] } & (
+export type ImplTraitBound = { node: Bound; mentions: Region[] } & (
   | { role: 'trait' }
   | { role: 'captures'; isAssumed: boolean }
   | { role: 'outlives'; region: Region }
@@ -32,12 +32,12 @@ export interface Site {
   children: Site[];
   /** The lifetimes in scope: the signature's, and those of each enclosing `for<..>`. */
   inScope: Region[];
-  bounds: SiteBound[];
+  bounds: ImplTraitBound[];
   /** The assumptions that were made about which trait an associated type such as `T::Out` belongs to. */
   guesses: string[];
 }
 
-/** A type whose definition could not be found, so that it may hide a lifetime as `fmt::Arguments` does. */
+/** A type whose definition could not be found. It may hide a lifetime, as `fmt::Arguments` hides `'_`. */
 export interface UnknownType {
   node: Type;
   /** Other code suggests that it has a lifetime parameter. */
@@ -48,26 +48,26 @@ export interface Signature {
   /** Every lifetime in scope, named or not, in order of declaration: the impl's, then the function's. */
   regions: Region[];
   params: TypeOrConstParam[];
-  /** What `'_` means in the return type. */
+  /** The lifetime that `'_` stands for in the return type. */
   elided: Region | undefined;
   /** Each place where the return type leaves that lifetime out, or writes it as `'_`. */
   elidedInResult: Elision[];
   /** The return type elides a lifetime, but no argument was found to supply it. Some unknown type must hide one. */
   lacksElided: boolean;
-  /** The type that its impl is for. */
+  /** The `Self` type of the enclosing impl or trait. */
   selfType: Ty | undefined;
   inputs: Ty[];
   /** The return type, in which each `impl Trait` is replaced by a type without lifetimes. */
   output: Ty;
-  /** Each `impl Trait` of the return type, before those that are nested in it. */
+  /** Each `impl Trait` of the return type. An outer one comes before the ones nested in it. */
   sites: Site[];
   isInTrait: boolean;
   isAsync: boolean;
-  /** The outlives relations that its bounds declare or its types imply, as `&'a T` implies `T: 'a`. */
-  facts: () => Outlives;
-  /** Only the outlives relations that its bounds declare. These hold even where the function is used as a value. */
-  declaredFacts: () => Outlives;
-  /** The lifetimes in the trait bounds of its parameters, such as the `'de` of `T: Deserialize<'de>`. */
+  /** The outlives relations that the function's bounds declare or its types imply, as `&'a T` implies `T: 'a`. */
+  facts: () => OutlivesRelations;
+  /** Only the outlives relations that bounds declare. These hold even where the function is used as a value. */
+  declaredFacts: () => OutlivesRelations;
+  /** The lifetimes in the trait bounds of the generic parameters, such as the `'de` of `T: Deserialize<'de>`. */
   inTraitBounds: () => Region[];
   /** By name, the types of unknown definition that were assumed to hide no lifetime. */
   unknownTypes: ReadonlyMap<string, UnknownType>;

@@ -20,7 +20,9 @@ function isUnbounded({ generics, supertraits }: Header): boolean {
   return bounds.every((bound) => bound.kind === 'trait' && bound.isRelaxed);
 }
 
-/** Whether an impl covers every type, with every argument of its trait. */
+/**
+ * Whether an impl applies to every type and to all arguments of its trait, like `impl<T: ?Sized> Captures<'_> for T`.
+ */
 function isBlanket(header: Header): boolean {
   const segment = header.trait?.segments.at(-1);
   if (!segment || !isUnbounded(header)) return false;
@@ -49,8 +51,8 @@ function findBlanketImpl(trait: ScopedItem, files: readonly Scope[]): ScopedItem
 const blanketImpls = new WeakMap<Item, ScopedItem | undefined>();
 
 /**
- * If a trait is the Captures trick, its blanket impl. The trait must have generic parameters, and no items, supertraits
- * or bounds.
+ * The blanket impl of a trait that is the Captures trick, or undefined for any other definition. Such a trait has
+ * generic parameters, and no items, supertraits or bounds.
  */
 export function trickImplOf(definition: Definition): ScopedItem | undefined {
   if (definition.kind !== 'item' || definition.item.kind !== 'trait') return undefined;

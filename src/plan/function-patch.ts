@@ -1,4 +1,4 @@
-import type { Signature, SiteBound } from '../captures/signature.js';
+import type { Signature, ImplTraitBound } from '../captures/signature.js';
 import type { Edit } from '../rewrite/edits.js';
 import type { ElidedLifetime, Names } from '../rewrite/naming.js';
 import type { SourceEdit } from '../rules/fix.js';
@@ -126,6 +126,6 @@ export function leavesRequiredChange(patch: FunctionPatch): boolean {
 }
 
 /** Whether a patch drops a bound that has one of the given roles. */
-export function drops(patch: FunctionPatch, ...roles: SiteBound['role'][]): boolean {
+export function drops(patch: FunctionPatch, ...roles: ImplTraitBound['role'][]): boolean {
   return changesMade(patch).some(({ drop }) => drop.some(({ role }) => roles.includes(role)));
 }

@@ -1,5 +1,5 @@
 import { capturedAsWritten } from '../../captures/capture-set.js';
-import type { Site, SiteBound } from '../../captures/signature.js';
+import type { Site, ImplTraitBound } from '../../captures/signature.js';
 import { levelFinder } from '../../scan/lint-levels.js';
 import { pathsOf } from '../../syntax/signature/ast.js';
 import { isBodyOneAsyncBlock } from '../../syntax/items/edit-points.js';
@@ -12,7 +12,7 @@ const levelAt = levelFinder('clippy::manual_async_fn', 'clippy::style', 'clippy:
  * Whether `clippy::manual_async_fn` would report a return type that has these bounds and captures `captured` lifetimes.
  * The lint reports an `impl Future<Output = ..>` that captures every lifetime in scope.
  */
-function isReported({ inScope }: Site, bounds: readonly SiteBound[], captured: number): boolean {
+function isReported({ inScope }: Site, bounds: readonly ImplTraitBound[], captured: number): boolean {
   const segment = pathsOf(bounds.map(({ node }) => node))[0]?.segments.at(-1);
   return captured === inScope.length && segment?.bindings[0]?.name === 'Output' && segment.name.endsWith('Future');
 }

@@ -1,6 +1,6 @@
 // Runs every capture rule on each `impl Trait` of a function, and combines their proposals into one change for each.
-import { type Captures, isNameless, useBoundOf } from '../../captures/capture-set.js';
-import type { Signature, Site, SiteBound } from '../../captures/signature.js';
+import { type CapturedLifetimes, isNameless, useBoundOf } from '../../captures/capture-set.js';
+import type { Signature, Site, ImplTraitBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
 import { lazy, unique } from '../../support/collections.js';
 import { CLEANUP_RULES, CAPTURE_RULES } from '../index.js';
@@ -15,7 +15,7 @@ export type RuleProposal = Proposal & { rule: CaptureRuleName };
 export interface SiteChange {
   site: Site;
   proposals: RuleProposal[];
-  drop: SiteBound[];
+  drop: ImplTraitBound[];
   /** The lifetimes of the `use<..>` to write, in order; undefined to write none. */
   useBound: Region[] | undefined;
   /** Without this change, edition 2024 would change what the type captures. */
@@ -58,7 +58,7 @@ function decideSites(
   signature: Signature,
   policy: Policy,
   targets: CaptureTargets,
-  canWriteUseBound: (captured: Captures) => boolean,
+  canWriteUseBound: (captured: CapturedLifetimes) => boolean,
 ): SiteChange[] {
   const changes = new Map<Site, SiteChange>();
   for (const site of signature.sites) {

@@ -1,8 +1,8 @@
 // What a capture rule is. It gets the facts about one returned `impl Trait` and proposes which bounds to drop and
 // whether to write a `use<..>`. It edits no text: `merge.ts` combines the proposals of all rules, and `plan` decides
 // whether they can be applied.
-import type { Captures } from '../../captures/capture-set.js';
-import type { Signature, Site, SiteBound } from '../../captures/signature.js';
+import type { CapturedLifetimes } from '../../captures/capture-set.js';
+import type { Signature, Site, ImplTraitBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
 import type { RuleDoc } from '../rule-doc.js';
 
@@ -23,8 +23,8 @@ export interface Harm {
  * restrict callers.
  */
 export interface Widening {
-  earlier: Captures;
-  now: Captures;
+  earlier: CapturedLifetimes;
+  now: CapturedLifetimes;
   regions: Region[];
 }
 
@@ -34,13 +34,13 @@ export interface SiteFacts {
   site: Site;
   is2024: boolean;
   /** Its `use<..>`, if it has one. */
-  useBound: SiteBound | undefined;
+  useBound: ImplTraitBound | undefined;
   /** The lifetimes that it captures as it is written. */
-  written: Captures;
+  written: CapturedLifetimes;
   /**
    * The lifetimes that it should capture: the same as now, unless the compiler or an earlier revision says otherwise.
    */
-  captured: Captures;
+  captured: CapturedLifetimes;
   /** The lifetimes in scope that it should not capture. */
   omitted: Region[];
   /** Which of the omitted lifetimes would restrict callers if they were captured. Undefined if all are harmless. */
@@ -55,7 +55,7 @@ export interface SiteFacts {
   /** The function does not compile because of what it captures. */
   hasCaptureError: boolean;
   /** Its `+ 'a` bounds that are to be dropped without proof, because a build will check the result. */
-  droppedOutlivesBounds: SiteBound[];
+  droppedOutlivesBounds: ImplTraitBound[];
   /** `--minimal` has found that no caller needs a `use<..>`. */
   omitsUseBounds: boolean;
   /** Everything that its `use<..>` must mention has a name, or gets one from another rule. */
@@ -68,7 +68,7 @@ export interface SiteFacts {
 /** The change that a rule proposes for one `impl Trait`. */
 export interface Proposal {
   message: string;
-  drop?: SiteBound[];
+  drop?: ImplTraitBound[];
   /** `write` gives it a `use<..>` of the `captured` lifetimes; `remove` takes its `use<..>` away. */
   useBound?: 'write' | 'remove';
   /** Why this could break callers. */

@@ -1,6 +1,6 @@
 import {
   capturedAsWritten,
-  type Captures,
+  type CapturedLifetimes,
   isHarmless,
   useBoundOf,
   mentionedBy,
@@ -8,7 +8,7 @@ import {
   resistsShortening,
 } from '../../captures/capture-set.js';
 import { regionsAt } from '../../captures/positions.js';
-import type { Signature, Site, SiteBound } from '../../captures/signature.js';
+import type { Signature, Site, ImplTraitBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
 import { cached } from '../../support/collections.js';
 import type { Policy } from './policy.js';
@@ -19,7 +19,7 @@ import type { Harm, Widening } from './rule.js';
  * restrict callers.
  */
 export class CaptureTargets {
-  private readonly targets = new Map<Site, Captures>();
+  private readonly targets = new Map<Site, CapturedLifetimes>();
   private readonly widenings = new Map<Site, Widening | undefined>();
 
   constructor(
@@ -30,7 +30,7 @@ export class CaptureTargets {
   /**
    * What it captures now. Where that is left to its bounds, the lifetimes that rustc says the body borrows count too.
    */
-  today(site: Site): Captures {
+  today(site: Site): CapturedLifetimes {
     const { signature, policy } = this;
     return useBoundOf(site) || policy.is2024 || signature.isInTrait
       ? this.written(site)
@@ -38,7 +38,7 @@ export class CaptureTargets {
   }
 
   /** What it should capture after the patch. */
-  target(site: Site): Captures {
+  target(site: Site): CapturedLifetimes {
     return cached(this.targets, site, () => {
       if (this.policy.tighten) return this.narrowest(site);
       const earlier = this.widening(site)?.earlier;
@@ -80,11 +80,11 @@ export class CaptureTargets {
     });
   }
 
-  written(site: Site): Captures {
+  written(site: Site): CapturedLifetimes {
     return capturedAsWritten(this.signature, site, this.policy.is2024);
   }
 
-  private earlier(site: Site): Captures | undefined {
+  private earlier(site: Site): CapturedLifetimes | undefined {
     const { signature, policy } = this;
     const positions = policy.rules.has('widened-capture') ? policy.earlier?.[signature.sites.indexOf(site)] : undefined;
     return positions && new Set(regionsAt(signature, site, positions));
@@ -99,8 +99,8 @@ export class CaptureTargets {
    */
   private harmOf(
     extra: Region[],
-    captured: Captures,
-    pinned: Captures | undefined,
+    captured: CapturedLifetimes,
+    pinned: CapturedLifetimes | undefined,
     isCautious: boolean,
   ): Harm | undefined {
     const { signature, policy } = this;
@@ -123,7 +123,7 @@ export class CaptureTargets {
    * The lifetimes that it cannot avoid capturing: those in the bounds that pass `counts`, and those that the body
    * borrows. In a trait or a trait impl, rustc also requires every lifetime of the header.
    */
-  private required(site: Site, counts: (bound: SiteBound) => boolean): Set<Region> {
+  private required(site: Site, counts: (bound: ImplTraitBound) => boolean): Set<Region> {
     const { signature, policy } = this;
     return new Set([
       ...mentionedBy(site, counts, (child) => this.target(child)),
@@ -133,11 +133,11 @@ export class CaptureTargets {
   }
 
   /** The fewest lifetimes that it can capture, for `--tighten`. */
-  private narrowest(site: Site): Captures {
+  private narrowest(site: Site): CapturedLifetimes {
     const { signature } = this;
     const { rules, needsDeclaredBounds, droppedOutlivesBounds = [] } = this.policy;
     const facts = needsDeclaredBounds ? signature.declaredFacts : signature.facts;
-    const stays = ({ role, node }: SiteBound): boolean =>
+    const stays = ({ role, node }: ImplTraitBound): boolean =>
       role === 'trait' ||
       (role === 'captures' && !rules.has('captures-trick')) ||
       (role === 'outlives' &&
@@ -155,11 +155,11 @@ export class CaptureTargets {
     return captured;
   }
 
-  private capturedByOthers(site: Site, capturesOf: (other: Site) => Captures): Captures {
+  private capturedByOthers(site: Site, capturesOf: (other: Site) => CapturedLifetimes): CapturedLifetimes {
     const encloses = ({ node }: Site): boolean => node.start < site.node.start && site.node.end <= node.end;
     // On edition 2024 an enclosing `impl Trait` captures everything by default. Only the lifetimes in its trait bounds
     // are ones that it needs.
-    const capturedBy = (other: Site): Captures =>
+    const capturedBy = (other: Site): CapturedLifetimes =>
       this.policy.is2024 && encloses(other)
         ? mentionedBy(
             other,

@@ -1,4 +1,4 @@
-import type { Captures } from '../../captures/capture-set.js';
+import type { CapturedLifetimes } from '../../captures/capture-set.js';
 import { describeAll } from '../../captures/describe.js';
 import { CAPTURE_REFERENCES } from '../rule-doc.js';
 import type { CaptureRule } from './rule.js';
@@ -32,7 +32,7 @@ export const widenedCapture: CaptureRule = {
   decide({ site, widening, captured }) {
     if (!widening) return [];
     const { earlier, now, regions } = widening;
-    const describeSet = (captures: Captures): string => describeAll([...captures]) || 'no lifetime';
+    const describeSet = (captures: CapturedLifetimes): string => describeAll([...captures]) || 'no lifetime';
     const message = `at the --since revision this type captured ${describeSet(earlier)}, and now captures ${describeSet(now)}, which can break callers`;
     const unavoidable = regions.filter((region) => captured.has(region));
     if (unavoidable.length > 0) {

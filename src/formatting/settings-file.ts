@@ -2,7 +2,7 @@
 // directory or above.
 import type { ChangedSetting } from '../findings/upgrade.js';
 import { applyEdits } from '../rewrite/edits.js';
-import { TomlText } from '../rewrite/toml-text.js';
+import { EditableToml } from '../rewrite/toml-text.js';
 import { ancestors, entryIn } from '../support/paths.js';
 import { isFile } from '../workspace/files/disk.js';
 
@@ -32,7 +32,7 @@ export function nearestSettingsFile(directory: string, names: readonly string[])
 
 /** Sets a key at the top level. Throws a FileError if the text is not TOML. */
 export function withSetting(file: string, text: string, key: string, value: string): string {
-  const toml = new TomlText(file, text);
+  const toml = new EditableToml(file, text);
   if (toml.keysAt([key]).length > 0) return applyEdits(text, toml.setString([key], value));
   const lineBreak = text.includes('\r\n') ? '\r\n' : '\n';
   const line = `${key} = ${JSON.stringify(value)}${lineBreak}`;

@@ -1,6 +1,6 @@
 import type { Signature, ImplTraitBound } from '../captures/signature.js';
 import type { Edit } from '../rewrite/edits.js';
-import type { ElidedLifetime, Names } from '../rewrite/naming.js';
+import type { LifetimeToElide, NewGenericNames } from '../rewrite/naming.js';
 import type { SourceEdit } from '../rules/fix.js';
 import { isNeeded, type SiteChange } from '../rules/captures/merge.js';
 import { unique } from '../support/collections.js';
@@ -35,9 +35,9 @@ export interface FunctionPatch {
   /** Why the patch is breaking or manual. */
   reason: string | undefined;
   /** The names that the patch gives to anonymous lifetimes and `impl Trait` arguments. */
-  names: Names;
+  names: NewGenericNames;
   /** The lifetime parameters that the patch elides or removes, because only the dropped bounds needed their names. */
-  elided: ElidedLifetime[];
+  elided: LifetimeToElide[];
   /** The bounds such as `T: 'a` that the patch drops from the function's parameters. */
   droppedParamBounds: readonly Bound[];
   siteEdits: ReadonlyMap<SiteChange, SourceEdit[]>;

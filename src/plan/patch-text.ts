@@ -2,7 +2,7 @@
 import type { Signature } from '../captures/signature.js';
 import type { Elision, RegionOrParam, Region } from '../resolve/types.js';
 import type { Edit } from '../rewrite/edits.js';
-import { nameInHeader, type Names, revealHidden } from '../rewrite/naming.js';
+import { nameInHeader, type NewGenericNames, revealHidden } from '../rewrite/naming.js';
 import { removePredicateBounds } from '../rewrite/predicates.js';
 import { editBounds } from '../rewrite/site.js';
 import type { SourceEdit } from '../rules/fix.js';
@@ -33,7 +33,7 @@ export function nameImpl(patches: readonly FunctionPatch[]): ImplLifetimeNames {
 }
 
 /** The text of a `use<..>` bound: the named lifetimes first, then `'_`, then the type and const parameters. */
-function useBoundText({ params }: Signature, regions: readonly Region[], names: Names): string {
+function useBoundText({ params }: Signature, regions: readonly Region[], names: NewGenericNames): string {
   const nameOf = (leaf: RegionOrParam): string | undefined => leaf.name ?? names.get(leaf);
   // `regions` is in order of declaration, which holds for the newly named lifetimes too: they are declared last in
   // their impl or function.

@@ -29,7 +29,10 @@ function compare(removed: string[], added: string[], from: number): LineChange[]
   });
 }
 
-/** Compares only the lines that the edits touch, so the time is linear however many there are. */
+/**
+ * The lines that some edits change. Only the lines that the edits touch are compared, so the time stays linear in the
+ * number of edits.
+ */
 function changesOf(text: string, lines: string[], edits: readonly Edit[]): LineChange[] {
   const clusters: (Span & { from: number; to: number; edits: Edit[] })[] = [];
   let line = 0;

@@ -1,5 +1,5 @@
-// `rewrite` decides which bytes change. Its functions take a parsed piece of code and return edits, which leave
-// comments and layout as they are. This file has the edit itself, and applies edits to text.
+// The `rewrite` folder decides which bytes change. Its functions take a parsed piece of code and return edits that keep
+// its comments and layout. This file sorts edits and applies them to text.
 import MagicString from 'magic-string';
 import { type Edit, insertion, replacement } from '../syntax/edit.js';
 import type { Span } from '../syntax/lex/tokens.js';

@@ -15,7 +15,7 @@ export function lineBreakBefore({ tokens, code, raw }: Source, index: number): s
   return lineBreak === undefined ? undefined : raw.slice(start - lineBreak.length, start);
 }
 
-/** The end of the token's line, if only comments follow it there. */
+/** The offset of the end of a token's line. Undefined if more code follows the token on that line. */
 export function endOfLineAfter({ tokens, code }: Source, index: number): number | undefined {
   const gap = gapAfter(tokens, index);
   let from = gap.start;
@@ -27,7 +27,7 @@ export function endOfLineAfter({ tokens, code }: Source, index: number): number 
   return undefined;
 }
 
-/** Deletes the code in a span that starts and ends at tokens' edges, and keeps its comments. */
+/** Deletes the code in a span but keeps the comments in it. The span must start and end at token boundaries. */
 export function deleteCode(source: Source, span: Span): Edit {
   const { tokens, code, raw } = source;
   let kept = '';
@@ -60,8 +60,8 @@ export function unparenthesize({ code }: Source, { start, end }: Span): Edit[] {
 }
 
 /**
- * Deletes some entries of a comma- or plus-separated sequence. Each takes the separator after it along; those at the
- * end take the one before them.
+ * Deletes some entries of a comma- or plus-separated sequence. Each is deleted with the separator after it or, if no
+ * entry remains after it, with the separator before it.
  */
 export function removeFromList(source: Source, entries: readonly Span[], removed: readonly Span[]): Edit[] {
   const lastKept = entries.findLastIndex((entry) => !removed.includes(entry));

@@ -15,10 +15,10 @@ import { Kind, type Span } from '../syntax/lex/tokens.js';
 import { applyEdits, type Edit, insertion, replacement } from './edits.js';
 import { deleteCode, lineBreakBefore, removeFromList, unparenthesize } from './layout.js';
 
-export type Names = ReadonlyMap<RegionOrParam, string>;
+export type NewGenericNames = ReadonlyMap<RegionOrParam, string>;
 
 /** Writes each anonymous lifetime's new name in its type, so that `&T` becomes `&'a T`. */
-function lifetimeEdits(source: Source, regions: readonly Region[], names: Names): Edit[] {
+function lifetimeEdits(source: Source, regions: readonly Region[], names: NewGenericNames): Edit[] {
   const { tokens, code } = source;
   return [...groupBy(regions, ({ start }) => start).values()].flatMap((group) => {
     const [region] = group;
@@ -41,7 +41,7 @@ function lifetimeEdits(source: Source, regions: readonly Region[], names: Names)
   });
 }
 
-/** Writes `'_` wherever some paths hide a lifetime. */
+/** Writes `'_` in each of the given paths that hide a lifetime, so that `Chars` becomes `Chars<'_>`. */
 export function revealHidden(source: Source, region: Region, elisions: readonly Elision[]): Edit[] {
   return lifetimeEdits(
     source,
@@ -86,7 +86,7 @@ function replaceArgument(source: Source, header: Header, node: BoundedType, name
 }
 
 /** A lifetime parameter to elide, with the tokens that write it in the arguments and in the result. */
-export interface ElidedLifetime {
+export interface LifetimeToElide {
   param: GenericParam;
   inputs: readonly number[];
   output: readonly number[];
@@ -106,14 +106,15 @@ function elide({ tokens, code }: Source, at: number): Edit {
  * fn f<'x, I: Iterator>(x: &'x u8, it: I)     // after
  * ```
  *
- * @param names a nested `impl Trait` argument must come before the one that contains it
- * @param others more edits to the same header. One inside text that is moved or deleted is moved or deleted with it.
+ * @param names the new names. A nested `impl Trait` argument must come before the one that contains it.
+ * @param others further edits to the same header. If one is inside text that is moved or deleted, it goes with that
+ * text.
  */
 export function nameInHeader(
   source: Source,
   header: Header,
-  names: Names,
-  elided: readonly ElidedLifetime[] = [],
+  names: NewGenericNames,
+  elided: readonly LifetimeToElide[] = [],
   others: readonly Edit[] = [],
 ): Edit[] {
   const regions = [...names.keys()].filter((leaf) => leaf.kind === 'region').sort((a, b) => a.start - b.start);

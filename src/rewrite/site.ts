@@ -1,4 +1,4 @@
-// Edits to the bounds of one `impl Trait`. Most of the work is in parentheses: `&impl A` needs them once it has a
+// Edits the bounds of one `impl Trait`. Most of the work is about parentheses: `&impl A` needs them once it has a
 // second bound, and `unused_parens` warns when `&(impl A)` has only one.
 import { lastTokenOf, plusBefore } from '../syntax/items/edit-points.js';
 import { type Bound, type BoundedType, childrenOf, type Type } from '../syntax/signature/ast.js';
@@ -7,7 +7,7 @@ import { Kind } from '../syntax/lex/tokens.js';
 import { type Edit, insertion, replacement } from './edits.js';
 import { deleteCode, endOfLineAfter, lineBreakBefore, parenthesize, unparenthesize } from './layout.js';
 
-export interface BoundsChange {
+export interface ImplTraitBoundsChange {
   node: BoundedType;
   /** The whole type that contains `node`. */
   root: Type;
@@ -34,7 +34,10 @@ function isPointer(type: Type | undefined): boolean {
   return type?.kind === 'reference' || type?.kind === 'pointer';
 }
 
-/** The last type in a bound such as `Fn() -> &dyn A`. A `+` after the bound would be parsed as a part of that type. */
+/**
+ * The type that a bound ends with, such as `dyn A` in `Fn() -> &dyn A`. A `+` after the bound would be parsed as part
+ * of that type.
+ */
 function tailOf(type: Type | undefined): Type | undefined {
   const inner = type?.kind === 'reference' || type?.kind === 'pointer' ? type.inner : resultOf(type);
   return inner ? tailOf(inner) : type;
@@ -59,7 +62,7 @@ function replaceBound(source: Source, bound: Bound, text: string): Edit {
   return replacement(deletion, text + deletion.text);
 }
 
-/** Deletes each run of adjacent bounds with the `+` before it. A run at the start takes the `+` after it instead. */
+/** Deletes each run of adjacent bounds with the `+` before it or, for a run at the start, with the `+` after it. */
 function removeBounds(source: Source, { bounds, start }: BoundedType, removed: ReadonlySet<Bound>): Edit[] {
   const { tokens, code } = source;
   const edits: Edit[] = [];
@@ -79,13 +82,18 @@ function removeBounds(source: Source, { bounds, start }: BoundedType, removed: R
 }
 
 /** Adds or removes the parentheses around the whole `impl Trait`. `isSingle` says that it will have just one bound. */
-function parenthesisEdits(source: Source, { node, root }: BoundsChange, isSingle: boolean, inner: Edit[]): Edit[] {
+function parenthesisEdits(
+  source: Source,
+  { node, root }: ImplTraitBoundsChange,
+  isSingle: boolean,
+  inner: Edit[],
+): Edit[] {
   const [parent, ...outer] = ancestorsOf(root, node);
   if (!isSingle && (isPointer(parent) || resultOf(parent) === node)) {
     const end = Math.max(node.end, ...inner.map((edit) => edit.end));
     return parenthesize({ start: node.start, end });
   }
-  // At the end of `Fn() -> ..`, the parentheses may be needed to separate the type from an outer `+`.
+  // Keep the parentheses in `Fn() -> (impl A) + B`, where they may be needed to separate the type from the outer `+`.
   const endsCall = parent !== undefined && outer.some((type) => resultOf(type) && tailOf(type) === parent);
   return isSingle && parent?.kind === 'parenthesized' && !endsCall ? unparenthesize(source, parent) : [];
 }
@@ -99,7 +107,7 @@ function unparenthesizeBound(source: Source, { start, end }: Bound): Edit[] {
 }
 
 /** The edits that drop some bounds of an `impl Trait` and add its `use<..>`. */
-export function editBounds(source: Source, change: BoundsChange): Edit[] {
+export function editBounds(source: Source, change: ImplTraitBoundsChange): Edit[] {
   const { node, drop, useBound } = change;
   const { bounds } = node;
   const last = bounds.at(-1);

@@ -1,5 +1,6 @@
-// A new edition applies to every file of a package, also to those that the patch does not touch. So an upgrade is
-// only valid for the exact sources that it checked, and a snapshot tells whether they are still the same.
+// Detects source files that change between planning an upgrade and writing it. A new edition applies to every file of a
+// package, including those that the patch does not touch, so an upgrade is valid only for the exact sources that it
+// checked.
 import path from 'node:path';
 import { unique } from '../support/collections.js';
 import { digestOf } from '../support/digest.js';
@@ -13,7 +14,7 @@ export interface SourceSnapshot {
   digests: Record<string, string>;
 }
 
-export interface SourceChange {
+export interface ChangedSourceFile {
   file: string;
   kind: 'changed' | 'added' | 'removed';
 }
@@ -41,7 +42,10 @@ function sourcesIn(packageDirectory: string): string[] {
   return files;
 }
 
-/** Whether a link leads to a folder with a Rust file. Other linked folders hold data, and may be too large to walk. */
+/**
+ * Whether a symbolic link leads to a folder with a Rust file directly in it. Any other linked folder is assumed to hold
+ * data, and may be too large to walk.
+ */
 function holdsRustFile(link: string): boolean {
   const entries = statOf(link)?.isDirectory() ? attempt(() => listDirectory(link)) : undefined;
   return entries?.some(({ name }) => name.endsWith('.rs')) ?? false;
@@ -64,7 +68,7 @@ export function snapshotSources(packageDirectories: readonly string[], otherFile
   };
 }
 
-export function changesSince({ packageDirectories, digests: before }: SourceSnapshot): SourceChange[] {
+export function changesSince({ packageDirectories, digests: before }: SourceSnapshot): ChangedSourceFile[] {
   const { digests: now } = snapshotSources(packageDirectories, Object.keys(before));
   return Object.entries(now)
     .filter(([file, digest]) => digest !== (before[file] ?? ''))

@@ -1,5 +1,5 @@
-// The temporary files that a write is staged in. Each name has a process id and a time, so that a later run can remove
-// what a killed run has left behind.
+// Names and removes the temporary files that new text is written to before it replaces a file. Each name contains a
+// process id and a time, so that a later run can remove the files that a killed run left behind.
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, onFile } from '../support/errors.js';
@@ -26,7 +26,8 @@ export function isRunning(pid: number): boolean {
 
 function isAbandoned(pid: number, madeAt: number): boolean {
   const age = Date.now() - madeAt;
-  // In a container every run may get the same process id, so a file with our id is ours only if we were running then.
+  // In a container every run may get the same process id. So a file with our id that is older than this process was
+  // left by an earlier run.
   return pid === process.pid ? age > process.uptime() * 1000 : age > MAX_AGE_MS || !isRunning(pid);
 }
 

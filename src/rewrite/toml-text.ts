@@ -29,7 +29,7 @@ function isSamePath(a: TomlPath, b: TomlPath): boolean {
  * A TOML document that can be edited in place. Edits change no other byte, whether a table is written with a header,
  * inline or with dotted keys.
  */
-export class TomlText {
+export class EditableToml {
   readonly keys: TomlKey[] = [];
   readonly strings: TomlString[] = [];
 

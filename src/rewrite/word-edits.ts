@@ -8,7 +8,7 @@ function wordsOf(text: string): string[] {
   return text.match(/[\p{L}\p{N}_]+|\r\n|[^]/gu) ?? [];
 }
 
-/** Edits that turn one text into another, and leave the words that both have. */
+/** Edits that turn one text into another word by word, leaving the words that both texts share untouched. */
 export function wordEditsBetween(before: string, after: string): Edit[] {
   return coalesce(editsBetween(before, after)).flatMap((lines) => {
     const removed = wordsOf(before.slice(lines.start, lines.end));

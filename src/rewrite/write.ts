@@ -15,13 +15,15 @@ export interface FileRewrite {
 /** Why a group of files was not written. */
 export interface WriteFailure {
   cause: FileError;
-  /** The files that keep their new text, because the old one could not be put back. Almost always none. */
+  /**
+   * The files that still have their new text, because restoring the old text failed too. This is almost always empty.
+   */
   notRestored: string[];
 }
 
-/** The new text of a file, waiting beside it. */
+/** A temporary file that holds a file's new text, ready to be renamed into place. */
 interface StagedFile {
-  /** The file with links resolved, as a rename onto a link would replace the link. */
+  /** The path to replace, with symbolic links resolved, because renaming onto a link would replace the link itself. */
   target: string;
   temporary: string;
 }
@@ -50,7 +52,8 @@ function stage({ file, before, after }: FileRewrite): StagedFile {
       try {
         fs.writeFileSync(descriptor, after);
         if (old) {
-          // Only root may give a file away. For anyone else it becomes theirs, as after saving it in an editor.
+          // Only root may change a file's owner. For any other user this fails and the file becomes theirs, as it would
+          // after saving it in an editor.
           attempt(() => onFile(file, () => fs.fchownSync(descriptor, old.uid, old.gid)));
           fs.fchmodSync(descriptor, old.mode & 0o7777);
         }

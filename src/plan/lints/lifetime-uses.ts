@@ -1,7 +1,7 @@
 // Finds where a function writes each of its lifetime parameters. That decides whether the name can be elided.
 import type { Signature } from '../../captures/signature.js';
 import { macrosUsedBy } from '../../resolve/macros/lookup.js';
-import type { ElidedLifetime } from '../../rewrite/naming.js';
+import type { LifetimeToElide } from '../../rewrite/naming.js';
 import { memoize } from '../../support/collections.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { descendants, type GenericParam, type Header, pathsOf, type Type } from '../../syntax/signature/ast.js';
@@ -10,7 +10,7 @@ import { itemAt } from '../../syntax/items/outline.js';
 import { Kind, type Span } from '../../syntax/lex/tokens.js';
 
 /** One of a function's lifetime parameters, with the places where it is still written once some bounds are dropped. */
-export interface NamedLifetime extends ElidedLifetime {
+export interface NamedLifetime extends LifetimeToElide {
   /** The lifetime is written where it cannot be elided: in a bound, in the body, or inside a type such as `fn(..)`. */
   isWrittenElsewhere: boolean;
   /** The signature writes it somewhere besides its declaration. */

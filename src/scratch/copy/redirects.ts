@@ -1,7 +1,7 @@
 // Rewrites the paths in manifests and in cargo's configuration that would be wrong in the scratch copy.
 import path from 'node:path';
 import { applyEdits, replacement } from '../../rewrite/edits.js';
-import { type TomlString, TomlText } from '../../rewrite/toml-text.js';
+import { type TomlString, EditableToml } from '../../rewrite/toml-text.js';
 import { attempt } from '../../support/errors.js';
 import type { CargoConfig } from '../../workspace/dependencies/cargo-config.js';
 import { realPath } from '../../workspace/files/disk.js';
@@ -36,7 +36,7 @@ export function redirectManifest(layout: CopyLayout, packages: LocalPackages, fi
     if (key === 'path' && usedInPlace.has(target)) return target;
     return PATH_KEYS.has(key) && path.isAbsolute(value) ? intoCopy(layout, value) : undefined;
   };
-  const edits = (attempt(() => new TomlText(file, text))?.strings ?? []).flatMap((string) => {
+  const edits = (attempt(() => new EditableToml(file, text))?.strings ?? []).flatMap((string) => {
     const value = redirected(string);
     return value === undefined ? [] : [replacement(string, JSON.stringify(value))];
   });

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { applyEdits } from '../../rewrite/edits.js';
-import { TomlText } from '../../rewrite/toml-text.js';
+import { EditableToml } from '../../rewrite/toml-text.js';
 import { attempt } from '../../support/errors.js';
 import { portablePath } from '../../support/paths.js';
 import type { Edition } from '../../workspace/manifest/edition.js';
@@ -30,7 +30,9 @@ export function withExamples(manifest: string, text: string, examples: readonly 
   const section = 'project' in table ? 'project' : 'package';
   // On edition 2015, declaring the first example would stop cargo from discovering the others.
   const keepsDiscovering = !('example' in table) && tableAt(table, section)?.['autoexamples'] === undefined;
-  const edits = keepsDiscovering ? new TomlText(manifest, text).add([section, 'autoexamples'], 'true', ['name']) : [];
+  const edits = keepsDiscovering
+    ? new EditableToml(manifest, text).add([section, 'autoexamples'], 'true', ['name'])
+    : [];
   const extended = applyEdits(text, edits) + examples.map((example) => tableOf(manifest, example)).join('');
   return attempt(() => parseToml(manifest, extended)) && extended;
 }

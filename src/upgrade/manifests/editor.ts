@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Edit } from '../../rewrite/edits.js';
-import { type TomlPath, TomlText } from '../../rewrite/toml-text.js';
+import { type TomlPath, EditableToml } from '../../rewrite/toml-text.js';
 import { unique } from '../../support/collections.js';
 import { portablePath } from '../../support/paths.js';
 import type { Member } from '../../toolchain/metadata.js';
@@ -105,12 +105,12 @@ export class ManifestEditor {
       this.edit(this.context.request.root.path, (toml) => toml.setString(shared, value));
   }
 
-  private read(file: string): TomlText {
-    return new TomlText(file, this.draft.textOf(file));
+  private read(file: string): EditableToml {
+    return new EditableToml(file, this.draft.textOf(file));
   }
 
   /** Edits one manifest. Returns false if there was nothing to change. */
-  private edit(file: string, editsOf: (toml: TomlText) => Edit[]): boolean {
+  private edit(file: string, editsOf: (toml: EditableToml) => Edit[]): boolean {
     const edits = editsOf(this.read(file));
     this.draft = this.draft.withFileEdits(file, edits);
     return edits.length > 0;
@@ -118,7 +118,7 @@ export class ManifestEditor {
 }
 
 /** Edition 2015 looks for a declared target in places such as `src/<name>.rs`, which later editions need spelled out. */
-function withLegacyPath(toml: TomlText, member: Member, target: Member['targets'][number]): Edit[] {
+function withLegacyPath(toml: EditableToml, member: Member, target: Member['targets'][number]): Edit[] {
   const file = portablePath(member.directory, target.src_path);
   const kind = ['bin', 'bench', 'example', 'test', 'custom-build'].find((one) => target.kind.includes(one)) ?? 'lib';
   const isLegacy =

@@ -1,5 +1,5 @@
 import type { Edit } from '../../rewrite/edits.js';
-import type { TomlPath, TomlText } from '../../rewrite/toml-text.js';
+import type { TomlPath, EditableToml } from '../../rewrite/toml-text.js';
 import { parseToml, type Table, tableAt } from '../../workspace/manifest/toml.js';
 
 const SECTION = /^((dev|build)[-_])?dependencies$/;
@@ -29,12 +29,12 @@ function newSpellingOf(path: TomlPath): string | undefined {
 }
 
 /** Cargo ignores the old key where there are both. */
-function respell(toml: TomlText, path: TomlPath, name: string): Edit[] {
+function respell(toml: EditableToml, path: TomlPath, name: string): Edit[] {
   return toml.keysAt([...path.slice(0, -1), name]).length > 0 ? toml.remove(path) : toml.rename(path, name);
 }
 
 /** The names of the dependencies that a member takes from its workspace. */
-export function inheritedDependencies({ keys }: TomlText): string[] {
+export function inheritedDependencies({ keys }: EditableToml): string[] {
   return keys.flatMap(({ path }) => {
     const [name, key, ...more] = inDependencies(path) ?? [];
     return key === 'workspace' && more.length === 0 ? [String(name)] : [];
@@ -42,7 +42,7 @@ export function inheritedDependencies({ keys }: TomlText): string[] {
 }
 
 /** The edits for one key of a package that edition 2024 rejects; none if there is no such key left. */
-export function nextKeyFix(toml: TomlText, root: Table): Edit[] {
+export function nextKeyFix(toml: EditableToml, root: Table): Edit[] {
   for (const { path } of toml.keys) {
     const name = newSpellingOf(path);
     if (name !== undefined) return respell(toml, path, name);
@@ -60,6 +60,6 @@ export function nextKeyFix(toml: TomlText, root: Table): Edit[] {
 }
 
 /** The edits for one key of a dependency in `[workspace.dependencies]` that edition 2024 rejects. */
-export function sharedKeyFix(toml: TomlText, dependency: string): Edit[] {
+export function sharedKeyFix(toml: EditableToml, dependency: string): Edit[] {
   return respell(toml, ['workspace', 'dependencies', dependency, 'default_features'], 'default-features');
 }

@@ -16,14 +16,14 @@ const fullParser = lazy(async (): Promise<Parser> => {
   return new Parser().setLanguage(await Language.load(path.join(PROJECT, 'dist/tree-sitter-rust.wasm')));
 });
 
-export interface Comparison {
+export interface RevisionComparison {
   functions: number;
   withSites: number;
   differences: string[];
 }
 
 /** Compares our functions and their `impl Trait` types with tree-sitter's. Undefined if tree-sitter finds an error. */
-export async function compareWithFullParse(text: string): Promise<Comparison | undefined> {
+export async function compareWithFullParse(text: string): Promise<RevisionComparison | undefined> {
   const tree = (await fullParser()).parse(text);
   try {
     if (!tree || tree.rootNode.hasError) return undefined;

@@ -15,7 +15,7 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Selection } from '../scan/selection.js';
 import type { Skip } from '../scan/skips.js';
 import type { Scan } from '../scan/scan.js';
-import type { ManualWidening } from '../since/manual-widening.js';
+import type { ManualWideningFinding } from '../since/manual-widening.js';
 import { inFile } from '../syntax/source.js';
 import { EDITIONS } from '../workspace/manifest/edition.js';
 import { assumedSitesOf, findingOfSuggested, findingOfUnreadable, findingsOf } from './findings.js';
@@ -33,7 +33,7 @@ export interface ReportInputs {
   patches: FunctionPatch[];
   suggested?: readonly RustcSuggestedPatch[] | undefined;
   /** The findings of `--since` that have no patch. */
-  widenings?: readonly ManualWidening[] | undefined;
+  widenings?: readonly ManualWideningFinding[] | undefined;
   /** The fixes from edition rules and from rustc's suggestions, including manual fixes. */
   fixes?: readonly Fix[] | undefined;
   /** Whether a build compiled the code of a fix. Absent if the compiler was not run. */

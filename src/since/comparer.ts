@@ -1,4 +1,4 @@
-// Decides which functions of a repository are compared, and with which of a revision's.
+// Decides which functions of a repository are compared, and with which functions of the earlier revision.
 import { moduleTreeOf } from '../resolve/module-tree.js';
 import type { Crate } from '../resolve/scope.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -14,12 +14,12 @@ import { exists } from '../workspace/files/disk.js';
 import type { Package } from '../workspace/manifest/manifest.js';
 import { isAsync } from './borrows/result.js';
 import { EarlierPackages } from './earlier-packages.js';
-import { type NamedFunction, privateNameOf } from './matching/identity.js';
-import { Pairing } from './matching/pairing.js';
+import { type FunctionAtPath, privateNameOf } from './matching/identity.js';
+import { FunctionPairing } from './matching/pairing.js';
 import { FunctionReader, pairPublicFunctions } from './matching/public-functions.js';
 import { findPublicPaths, itemsNamedBy } from './matching/public-paths.js';
-import type { Recorder } from './recorder.js';
-import type { Revision } from './revision.js';
+import type { ComparisonRecorder } from './recorder.js';
+import type { RevisionFiles } from './revision.js';
 
 /** A package of the working tree, with what the run has found in it. */
 export interface CurrentPackage {
@@ -34,7 +34,7 @@ function returnsImplTrait({ header }: RpitFunction): boolean {
   return descendants(header.type).some(({ kind }) => kind === 'impl');
 }
 
-/** Whether a pair is this tool's business: one side returns `impl Trait`, or the function has become `async`. */
+/** Whether a function is worth comparing: one of its versions returns `impl Trait`, or it has become `async`. */
 function hasOpaqueResult(fn: RpitFunction, earlier: readonly RpitFunction[]): boolean {
   return [fn, ...earlier].some(returnsImplTrait) || (isAsync(fn) && !earlier.every(isAsync));
 }
@@ -46,17 +46,17 @@ function mayBePublic({ scanned: { scope }, span }: UnreadableSite): boolean {
 }
 
 /** Compares the packages of one repository with one of its commits. */
-export class Comparer {
+export class RevisionComparer {
   private readonly earlierPackages: EarlierPackages;
   private readonly reader = new FunctionReader();
   private readonly functionsByName: Map<string, RpitFunction[]>;
 
   /** `name` is the revision as the user wrote it. */
   constructor(
-    private readonly revision: Revision,
+    private readonly revision: RevisionFiles,
     private readonly name: string,
     private readonly packages: readonly CurrentPackage[],
-    private readonly recorder: Recorder,
+    private readonly recorder: ComparisonRecorder,
   ) {
     const names = new Set(packages.map(({ pkg }) => pkg.name));
     this.earlierPackages = new EarlierPackages(revision, names, ({ path, message }) =>
@@ -100,7 +100,10 @@ export class Comparer {
     this.recordPrivate(earlier.filter(isUnpaired), functions.filter(isUnpaired), narrowed);
   }
 
-  /** A function may have moved into this library from a package that still re-exports it under its old path. */
+  /**
+   * Compares the functions that may have moved into this library from a dependent package, which still re-exports them
+   * under their old paths.
+   */
   private recordMovedFromDependents(library: Crate, functions: readonly RpitFunction[]): RpitFunction[] {
     const added = functions.filter(({ item, isInTrait }) => isInTrait || item.visibility === 'public');
     const dependents = added.length > 0 ? library.loader.dependents(library) : [];
@@ -116,7 +119,9 @@ export class Comparer {
     now: readonly RpitFunction[],
     narrowed: readonly RpitFunction[],
   ): void {
-    const pairs = lazy(() => new Pairing().add(earlier.map(privateNameOf), now.map(privateNameOf)).finish().pairs);
+    const pairs = lazy(
+      () => new FunctionPairing().add(earlier.map(privateNameOf), now.map(privateNameOf)).finish().pairs,
+    );
     const narrows = (fn: RpitFunction): boolean => {
       const versions = pairs().get(fn);
       return versions !== undefined && this.recorder.record(fn, versions, 'private');
@@ -124,14 +129,16 @@ export class Comparer {
     const isBefore2024 = ({ scanned }: RpitFunction): boolean => scanned.edition < 2024;
     const isRaised = (fn: RpitFunction): boolean => !isBefore2024(fn) && (pairs().get(fn)?.some(isBefore2024) ?? false);
     const callers = [...narrowed, ...(earlier.some(isBefore2024) ? now.filter(isRaised).filter(narrows) : [])];
-    // A function that returns its callee's result can only be narrowed together with the callee.
+    // A function that returns its callee's result can capture less only if the callee does too.
     for (const { item } of callers) {
       for (const name of item.tokens.names(item.body ?? item.last, item.last))
         callers.push(...(this.functionsByName.get(name) ?? []).filter(narrows));
     }
   }
 
-  /** An `async fn` in an unchanged file was one before, so only the other files are searched. */
+  /**
+   * The public `async fn`s in the files that have changed. In any other file, a function cannot have become `async`.
+   */
   private changedAsyncFunctions(library: Crate): RpitFunction[] {
     const files = moduleTreeOf(library).files.filter(
       ({ source }) =>
@@ -145,12 +152,15 @@ export class Comparer {
   private readonly currentPaths = memoize((library: Crate) => findPublicPaths(library, this.revision.git.top));
   private readonly earlierPaths = memoize((library: Crate) => findPublicPaths(library, this.revision.root));
 
-  /** Pairs some functions by their paths in a library. Undefined if there are none, or if the library is new. */
+  /**
+   * Pairs functions with their earlier versions, by their public paths in a library. Undefined if there is nothing to
+   * pair, or if the library did not exist at the revision.
+   */
   private pairPublic(
     library: Crate,
     earlier: readonly RpitFunction[],
     now: readonly RpitFunction[],
-  ): Pairing | undefined {
+  ): FunctionPairing | undefined {
     const { pkg } = library;
     if (earlier.length + now.length === 0 || !pkg || !isInside(this.revision.git.top, pkg.manifest.path))
       return undefined;
@@ -163,14 +173,14 @@ export class Comparer {
     return pairPublicFunctions(before, { paths, functions: now }, this.reader);
   }
 
-  /** Records the pairs, and returns the functions that a patch is to narrow. */
-  private recordPublic({ pairs }: Pairing): RpitFunction[] {
+  /** Compares each pair and records the outcome. Returns the functions whose captures a patch will narrow. */
+  private recordPublic({ pairs }: FunctionPairing): RpitFunction[] {
     const narrowed = [...pairs].filter(
       ([fn, earlier]) => hasOpaqueResult(fn, earlier) && this.recorder.record(fn, earlier, 'public'),
     );
     const byDeclaration = groupBy(narrowed, ([fn]) => this.declarationOf(fn));
     const related = [...byDeclaration].flatMap(([declaration, [first]]) => {
-      // An impl that has widened alone, up to what its unchanged trait allows, can be narrowed alone.
+      // If an impl's method has widened but the trait's declaration has not, the impl can be narrowed by itself.
       const isUnchanged = declaration && pairs.has(declaration) && !this.recorder.hasWidened(declaration);
       if (!declaration || !first || isUnchanged) return [];
       return this.recordTraitMethod(declaration, pairs.get(declaration) ?? first[1]);
@@ -200,8 +210,11 @@ export class Comparer {
     return [];
   }
 
-  /** Counts the public functions that were not found again. A macro or another crate may define them now. */
-  private countGone(gone: readonly NamedFunction[], library: Crate): void {
+  /**
+   * Counts as not compared the public functions of the revision that have no current version. A macro or another crate
+   * may define them now.
+   */
+  private countGone(gone: readonly FunctionAtPath[], library: Crate): void {
     const byFile = groupBy(gone, ({ fn }) => this.fileToday(fn.scanned, library));
     for (const [file, functions] of byFile) {
       const paths = unique(functions.map(({ path }) => `\`${path}\``)).join(', ');
@@ -215,7 +228,7 @@ export class Comparer {
     earlier: readonly UnreadableSite[],
     isOn2024: boolean,
   ): Promise<void> {
-    // A scan reports these only before edition 2024, so the files are scanned as if they were on 2021.
+    // A scan reports unreadable return types only before edition 2024, so scan the files as if they were on 2021.
     const asOlder = sources.map((scanned): ScannedSource => ({ ...scanned, edition: 2021 }));
     const { unreadable } = await scanSources({ sources: asOlder }, { ignoreAllow: true });
     const counted = new Set<string>();
@@ -231,7 +244,9 @@ export class Comparer {
     }
   }
 
-  /** The file of the working tree to report an earlier source under: the same one, or the library's root if it is gone. */
+  /**
+   * The path in the working tree of a file from the revision, for reporting. If that file is gone, the library's root.
+   */
   private fileToday({ scope }: ScannedSource, library: Crate | undefined): string {
     const file = this.revision.originalOf(scope.source.path);
     return library && !exists(file) ? library.root.source.path : file;

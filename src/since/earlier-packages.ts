@@ -11,7 +11,7 @@ import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import type { Source } from '../syntax/source.js';
 import { exists } from '../workspace/files/disk.js';
 import { Manifests, type Package } from '../workspace/manifest/manifest.js';
-import type { Revision } from './revision.js';
+import type { RevisionFiles } from './revision.js';
 
 /** The packages of the working tree as they were at a revision. The revision must be mounted. */
 export class EarlierPackages {
@@ -19,12 +19,15 @@ export class EarlierPackages {
   private readonly program = new CrateDatabase(this.manifests, new Set());
 
   constructor(
-    private readonly revision: Revision,
+    private readonly revision: RevisionFiles,
     private readonly currentNames: ReadonlySet<string>,
     private readonly report: (error: FileError) => void,
   ) {}
 
-  /** The package of the same name, wherever it was. Failing that, the one in the same directory, if it was renamed. */
+  /**
+   * Finds the earlier version of a package: the package of the same name, in any directory. If there is none, it is the
+   * package that was in the same directory, which has then been renamed.
+   */
   readonly find = memoize((pkg: Package): Package | undefined => {
     const inPlace = attempt(() => this.packageIn(this.revision.pathOf(pkg.manifest.directory)), this.report);
     if (inPlace?.name === pkg.name) return inPlace;
@@ -40,7 +43,9 @@ export class EarlierPackages {
     return this.program.source(this.revision.pathOf(file))?.raw === raw;
   }
 
-  /** Scans the library of an earlier package and, if the package is now on 2024, its targets that were not. */
+  /**
+   * Scans an earlier package's library. If the package is now on edition 2024, also scans its targets that were not.
+   */
   async scan(earlier: Package, isNowOn2024: boolean): Promise<Scan> {
     const { program } = this;
     const crates = attempt(() => program.cratesOf(earlier), this.report) ?? [];
@@ -66,7 +71,10 @@ export class EarlierPackages {
     return this.manifests.packageOf(this.manifests.in(directory));
   }
 
-  /** The packages that are no longer in their directory. One that still is, such as a test fixture, has not moved. */
+  /**
+   * The packages of the revision that are no longer in the same directory. Only these can have moved, which rules out a
+   * test fixture that happens to share a package's name.
+   */
   private readonly movedAway = lazy((): Package[] =>
     this.revision.manifestDirectories().flatMap((directory) => {
       const earlier = attempt(() => this.packageIn(directory));

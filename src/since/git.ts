@@ -3,14 +3,14 @@ import { repositoryAt } from '../workspace/files/git/repository.js';
 import { runGit } from '../workspace/files/git/run.js';
 
 /** One line of a recursive listing of a commit. */
-export interface TreeEntry {
+export interface GitTreeEntry {
   /** From the top of the repository, with forward slashes. */
   path: string;
   kind: 'file' | 'link' | 'submodule';
   object: string;
 }
 
-const KINDS: Record<string, TreeEntry['kind']> = { '120000': 'link', '160000': 'submodule' };
+const KINDS: Record<string, GitTreeEntry['kind']> = { '120000': 'link', '160000': 'submodule' };
 
 /** The command with which git itself fetches a missing object. It reads the objects from its input, and moves no ref. */
 const FETCH_OBJECTS = [
@@ -19,7 +19,7 @@ const FETCH_OBJECTS = [
 ];
 
 /** The commands that read one repository's history. None of them opens the index or the working tree. */
-export class Git {
+export class GitHistory {
   constructor(readonly top: string) {}
 
   /** The commit that a revision names. If there is none, the error says how to get it. */
@@ -36,7 +36,7 @@ export class Git {
     );
   }
 
-  entriesOf(commit: string): TreeEntry[] {
+  entriesOf(commit: string): GitTreeEntry[] {
     const lines = this.run(['ls-tree', '-r', '-z', '--full-tree', commit]).toString().split('\0').slice(0, -1);
     return lines.map((line) => {
       const tab = line.indexOf('\t');
@@ -46,8 +46,8 @@ export class Git {
   }
 
   /**
-   * In a partial clone, fetches those of a commit's `objects` that are missing. Git would otherwise fetch each one by
-   * itself when it is read. If this fails, reading the object reports the error.
+   * In a partial clone, fetches the missing ones among a commit's `objects` in one request. Git would otherwise fetch
+   * each one separately when it is read. If this fails, reading the object reports the error.
    */
   fetchMissing(commit: string, objects: readonly string[]): void {
     const remote = this.promisorRemote();

@@ -4,11 +4,11 @@ import type { RpitFunction } from '../scan/rpit-function.js';
 import { unique } from '../support/collections.js';
 import type { Span } from '../syntax/lex/tokens.js';
 import type { Source } from '../syntax/source.js';
-import type { Unrestorable } from './borrows/compare.js';
-import type { NewBorrow } from './borrows/part-comparison.js';
+import type { UnfixableWidening } from './borrows/compare.js';
+import type { NewBorrow } from './borrows/part-comparer.js';
 
 /** A result that borrows more than at the revision of `--since`, in a way that no `use<..>` bound can undo. */
-export interface ManualWidening {
+export interface ManualWideningFinding {
   source: Source;
   span: Span;
   message: string;
@@ -26,7 +26,7 @@ function describeSlot({ header }: RpitFunction, { slot: { argument, now } }: New
   return /^_?\p{L}/u.test(name) ? `\`${name}\`` : `argument ${argument + 1}`;
 }
 
-function explain(fn: RpitFunction, { cause, borrow }: Unrestorable): string {
+function explain(fn: RpitFunction, { cause, borrow }: UnfixableWidening): string {
   const argument = describeSlot(fn, borrow);
   switch (cause) {
     case 'async':
@@ -42,7 +42,7 @@ function explain(fn: RpitFunction, { cause, borrow }: Unrestorable): string {
   }
 }
 
-export function manualWidening(fn: RpitFunction, unrestorable: Unrestorable): ManualWidening {
+export function manualWidening(fn: RpitFunction, unrestorable: UnfixableWidening): ManualWideningFinding {
   const borrowed = unique(unrestorable.borrows.map((borrow) => describeSlot(fn, borrow)));
   return {
     source: fn.enclosure.scope.source,
@@ -52,7 +52,7 @@ export function manualWidening(fn: RpitFunction, unrestorable: Unrestorable): Ma
   };
 }
 
-export function manualWideningInTrait(fn: RpitFunction): ManualWidening {
+export function manualWideningInTrait(fn: RpitFunction): ManualWideningFinding {
   return {
     source: fn.enclosure.scope.source,
     span: resultSpan(fn),

@@ -8,14 +8,17 @@ import { type Skip, skipAt, type SkipReason } from '../scan/skips.js';
 import { unique } from '../support/collections.js';
 import { type FileError, guarded } from '../support/errors.js';
 import { compareFunctions, type FunctionComparison } from './borrows/compare.js';
-import { type ManualWidening, manualWidening, manualWideningInTrait, resultSpan } from './manual-widening.js';
+import { type ManualWideningFinding, manualWidening, manualWideningInTrait, resultSpan } from './manual-widening.js';
 import { conditionsOf } from './matching/identity.js';
 
 /** What a run learns from an earlier revision. */
-export interface Comparison {
-  /** For the rule `widened-capture`: what each `impl Trait` of a function may capture. */
+export interface RevisionComparison {
+  /**
+   * For the rule `widened-capture`: the lifetimes that each `impl Trait` of a function may capture without borrowing
+   * more than it did at the revision.
+   */
   earlier: Map<RpitFunction, PositionsBySite>;
-  widenings: ManualWidening[];
+  widenings: ManualWideningFinding[];
   skips: Skip[];
   notes: string[];
   errors: FileError[];
@@ -33,14 +36,15 @@ function compareWithAll(earlier: readonly RpitFunction[], fn: RpitFunction): Fun
     all.find(({ capturesMore }) => capturesMore) ??
     all.find(({ doubt }) => doubt) ??
     all[0];
-  // A function without a `cfg` that replaces several with one has the callers of all of them.
+  // If one function without a `cfg` replaces several that had one, it must suit the callers of each, so the worst
+  // outcome counts.
   const replacesAll = conditionsOf(fn).length === 0 && earlier.every((old) => conditionsOf(old).length > 0);
   if (worst && (replacesAll || unique(all.map(outcomeText)).length === 1)) return worst;
   return { capturesMore: false, doubt: 'several functions had its path, and they borrowed differently' };
 }
 
-export class Recorder {
-  readonly comparison: Comparison = { earlier: new Map(), widenings: [], skips: [], notes: [], errors: [] };
+export class ComparisonRecorder {
+  readonly comparison: RevisionComparison = { earlier: new Map(), widenings: [], skips: [], notes: [], errors: [] };
   private readonly recorded = new Map<RpitFunction, FunctionComparison | undefined>();
   comparedCount = 0;
 
@@ -58,8 +62,9 @@ export class Recorder {
   };
 
   /**
-   * Compares a function with its earlier versions, and tells whether a patch is to narrow it. The callers of a private
-   * function are checked by the build, so only what can be patched is reported for it.
+   * Compares a function with its earlier versions, and returns whether a patch should narrow its captures. For a
+   * private function only patches are reported, and no manual findings or skips, because building the crate checks all
+   * of its callers.
    */
   record(fn: RpitFunction, earlier: readonly RpitFunction[], visibility: 'public' | 'private'): boolean {
     const file = fn.enclosure.scope.source.path;
@@ -91,7 +96,7 @@ export class Recorder {
 
   /** Turns the patch of a trait's method, or of one of its impls, into a manual finding. */
   withdraw(fn: RpitFunction): void {
-    // The planner already leaves such a function alone, and counts it.
+    // The planner already skips a function that is opted out, and counts it.
     if (optOutOf(fn.optOuts, 'widened-capture')) return;
     if (this.comparison.earlier.delete(fn) && this.hasWidened(fn)) this.addWidening(fn, manualWideningInTrait(fn));
   }
@@ -102,7 +107,7 @@ export class Recorder {
       this.comparison.skips.push({ ...place, reason: 'not-compared', detail, changesMeaning: false });
   }
 
-  private addWidening(fn: RpitFunction, widening: ManualWidening): void {
+  private addWidening(fn: RpitFunction, widening: ManualWideningFinding): void {
     const scanned = this.selection.scannedSourceOf(widening.source.path) ?? fn.scanned;
     const optOuts = guarded(
       widening.source.path,

@@ -3,7 +3,7 @@ import { append, unique } from '../support/collections.js';
 import { ancestors, isInside, portablePath } from '../support/paths.js';
 import { exists } from '../workspace/files/disk.js';
 import type { Mount, MountedEntry } from '../workspace/files/mounts.js';
-import type { Git, TreeEntry } from './git.js';
+import type { GitHistory, GitTreeEntry } from './git.js';
 
 /** Linux follows at most this many symbolic links in one path. */
 const MAX_LINKS = 40;
@@ -17,14 +17,14 @@ let openedCount = 0;
  * The files of one commit, read from git when they are asked for. They appear in a virtual directory beside the working
  * tree, so a path dependency such as `../other` leads to the same place from both.
  */
-export class Revision implements Mount {
+export class RevisionFiles implements Mount {
   readonly root: string;
-  private readonly entries = new Map<string, TreeEntry>();
+  private readonly entries = new Map<string, GitTreeEntry>();
   private readonly directories = new Map<string, string[]>([['', []]]);
   private readonly blobs = new Map<string, Buffer>();
 
   constructor(
-    readonly git: Git,
+    readonly git: GitHistory,
     readonly commit: string,
   ) {
     // Runs in one process may overlap, so each has a root of its own.
@@ -78,7 +78,7 @@ export class Revision implements Mount {
 
   find(file: string, links = 0): MountedEntry | undefined {
     if (!isInside(this.root, file)) return { kind: 'disk', path: file };
-    // Only the dependencies in today's lockfile are downloaded, so both revisions are read with that one.
+    // Only the dependencies in the current Cargo.lock have been downloaded, so both revisions are read with that file.
     if (path.basename(file) === 'Cargo.lock' && exists(this.originalOf(file)))
       return { kind: 'disk', path: this.originalOf(file) };
     const relative = portablePath(this.root, file);
@@ -103,12 +103,12 @@ export class Revision implements Mount {
     append(this.directories, directory, file.slice(slash + 1));
   }
 
-  private read(entry: TreeEntry): Buffer {
+  private read(entry: GitTreeEntry): Buffer {
     this.load([entry]);
     return this.blobs.get(entry.object) as Buffer;
   }
 
-  private load(entries: readonly TreeEntry[]): void {
+  private load(entries: readonly GitTreeEntry[]): void {
     const missing = unique(entries.map(({ object }) => object)).filter((object) => !this.blobs.has(object));
     if (missing.length > 0) for (const [object, blob] of this.git.blobs(missing)) this.blobs.set(object, blob);
   }

@@ -17,10 +17,10 @@ import { loadGrammar } from '../syntax/signature/grammar.js';
 import { realPath } from '../workspace/files/disk.js';
 import { repositoryAround } from '../workspace/files/git/repository.js';
 import { whileMounted } from '../workspace/files/mounts.js';
-import { Comparer, type CurrentPackage } from './comparer.js';
-import { Git } from './git.js';
-import { type Comparison, Recorder } from './recorder.js';
-import { Revision } from './revision.js';
+import { RevisionComparer, type CurrentPackage } from './comparer.js';
+import { GitHistory } from './git.js';
+import { type RevisionComparison, ComparisonRecorder } from './recorder.js';
+import { RevisionFiles } from './revision.js';
 
 function topAround(file: string): string {
   const repository = repositoryAround(file);
@@ -29,24 +29,24 @@ function topAround(file: string): string {
   return repository.top;
 }
 
-function revisionOf(top: string, name: string): Revision {
-  const git = new Git(top);
-  return new Revision(git, git.commitOf(name));
+function revisionOf(top: string, name: string): RevisionFiles {
+  const git = new GitHistory(top);
+  return new RevisionFiles(git, git.commitOf(name));
 }
 
 /** Compares each package with the revision or, if it is in a submodule, with the commit that the submodule was at. */
 async function compareIn(
-  revision: Revision,
+  revision: RevisionFiles,
   name: string,
   packages: readonly CurrentPackage[],
-  recorder: Recorder,
+  recorder: ComparisonRecorder,
 ): Promise<void> {
   const submoduleOf = ({ pkg }: CurrentPackage): string | undefined =>
     revision.submoduleAround(pkg.manifest.directory)?.top;
   for (const [top, own] of groupBy(packages, submoduleOf)) {
     const submodule = top === undefined ? undefined : revision.submoduleAround(top);
     if (submodule) await compareIn(revisionOf(submodule.top, submodule.commit), name, own, recorder);
-    else await whileMounted(revision, () => new Comparer(revision, name, own, recorder).compare());
+    else await whileMounted(revision, () => new RevisionComparer(revision, name, own, recorder).compare());
   }
 }
 
@@ -71,15 +71,15 @@ export async function compareWith(
   selection: Selection,
   scan: Scan,
   options: SourceOptions,
-): Promise<Comparison> {
+): Promise<RevisionComparison> {
   const tops = unique(paths.flatMap((one) => attempt(() => realPath(one)) ?? []).map(topAround));
   // A package belongs to the innermost repository around it.
   const revisions = tops.map((top) => revisionOf(top, name)).sort((a, b) => b.git.top.length - a.git.top.length);
   if (selection.packages.length === 0 && scan.functions.length > 0)
     throw new UsageError('--since needs a cargo package, and no Cargo.toml covers these files');
-  const recorder = new Recorder(selection, options);
+  const recorder = new ComparisonRecorder(selection, options);
   const packages = chosenCaptureRules(options).includes('widened-capture') ? currentPackages(selection, scan) : [];
-  const revisionAround = ({ pkg }: CurrentPackage): Revision | undefined =>
+  const revisionAround = ({ pkg }: CurrentPackage): RevisionFiles | undefined =>
     revisions.find(({ git }) => isInside(git.top, pkg.manifest.path));
   await loadGrammar();
   for (const [revision, own] of groupBy(packages, revisionAround))

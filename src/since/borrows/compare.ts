@@ -1,6 +1,6 @@
 // Compares two versions of one function by the question that a caller cares about: which arguments does the result
-// borrow from? `slots.ts` lines up the arguments, `result.ts` splits the result into parts, and `part-comparison.ts`
-// compares one part.
+// borrow from? A result that borrows from more of them has *widened*. `slots.ts` pairs up the lifetimes and type
+// parameters of the arguments, `result.ts` splits the result into parts, and `part-comparer.ts` compares one part.
 import { positionOf } from '../../captures/positions.js';
 import type { Signature, Site } from '../../captures/signature.js';
 import { validSignature } from '../../plan/read-function.js';
@@ -11,26 +11,29 @@ import type { RpitFunction } from '../../scan/rpit-function.js';
 import { memoize } from '../../support/collections.js';
 import { descendants, type Type } from '../../syntax/signature/ast.js';
 import { signatureText } from '../matching/identity.js';
-import { type NewBorrow, PartComparison } from './part-comparison.js';
-import { FunctionResult, type ResultPart } from './result.js';
+import { type NewBorrow, PartComparer } from './part-comparer.js';
+import { ReturnTypeParts, type ReturnTypePart } from './result.js';
 import { countLifetimes, pairSlots, type SlotPair, slotsOf } from './slots.js';
 
-/** A widening that no `use<..>` bound can undo. */
-export interface Unrestorable {
+/** A result that borrows more than it did, in a way that no `use<..>` bound can undo. */
+export interface UnfixableWidening {
   cause: 'async' | 'named-type' | 'type-parameter' | 'shared-lifetime' | 'outlives-bound';
   site: Site | undefined;
-  /** The borrow that has this cause, and all the new borrows of the same part. */
+  /** The new borrow that `cause` applies to. `borrows` has all the new borrows of the same part of the result. */
   borrow: NewBorrow;
   borrows: NewBorrow[];
 }
 
 export interface FunctionComparison {
-  unrestorable?: Unrestorable | undefined;
-  /** For the rule `widened-capture`: what each `impl Trait` may capture. Absent where none can have widened. */
+  unrestorable?: UnfixableWidening | undefined;
+  /**
+   * The lifetimes that each `impl Trait` may capture without borrowing more than before, for the rule
+   * `widened-capture`. Undefined if none of them can have widened.
+   */
   earlier?: PositionsBySite | undefined;
-  /** An `impl Trait` captures a lifetime that `earlier` lacks. */
+  /** Some `impl Trait` captures a lifetime that `earlier` does not allow. */
   capturesMore: boolean;
-  /** Why a further widening cannot be ruled out. */
+  /** Why the result may have widened in a way that the comparison could not prove. */
   doubt?: string | undefined;
 }
 
@@ -38,15 +41,18 @@ interface FunctionVersion {
   fn: RpitFunction;
   signature: Signature;
   text: string;
-  result: FunctionResult;
+  result: ReturnTypeParts;
 }
 
 const versionOf = memoize((fn: RpitFunction): FunctionVersion => {
   const { signature } = validSignature(fn, undefined);
-  return { fn, signature, text: signatureText(fn), result: new FunctionResult(fn, signature) };
+  return { fn, signature, text: signatureText(fn), result: new ReturnTypeParts(fn, signature) };
 });
 
-/** Whether an argument's type may have a lifetime that its slots lack: it is unknown, or an alias without parameters. */
+/**
+ * Whether an argument's type may contain a lifetime that we cannot see. That is so if it has a macro, a type of unknown
+ * definition, or an alias written without generic arguments.
+ */
 function mayHideLifetime({ fn, signature }: FunctionVersion, argument: number): boolean {
   const unknown = [...signature.unknownTypes.keys()];
   const hides = (type: Type): boolean => {
@@ -60,7 +66,7 @@ function mayHideLifetime({ fn, signature }: FunctionVersion, argument: number): 
   return descendants(fn.header.arguments[argument]?.type).some(hides);
 }
 
-/** The arguments that show fewer lifetimes in one version, where they may only be hidden. */
+/** The arguments that have fewer lifetimes in one version, where the missing ones may only be hidden. */
 function unclearArguments(earlier: FunctionVersion, now: FunctionVersion): number[] {
   return now.signature.inputs.flatMap((type, argument) => {
     const gained = countLifetimes(type) - countLifetimes(earlier.signature.inputs[argument] ?? type);
@@ -68,12 +74,13 @@ function unclearArguments(earlier: FunctionVersion, now: FunctionVersion): numbe
   });
 }
 
-function unrestorableIn(part: ResultPart, comparison: PartComparison): Unrestorable | undefined {
+function unrestorableIn(part: ReturnTypePart, comparison: PartComparer): UnfixableWidening | undefined {
   const borrows = comparison.newBorrows();
-  const causeOf = ({ through }: NewBorrow): Unrestorable['cause'] | undefined => {
+  const causeOf = ({ through }: NewBorrow): UnfixableWidening['cause'] | undefined => {
     if (part.kind !== 'opaque') return part.kind === 'async' ? 'async' : 'named-type';
     if (through.kind === 'param') return comparison.isOnlyKeptAlive(through) ? 'outlives-bound' : 'type-parameter';
-    // The body may need this lifetime for the argument that the result always borrowed from.
+    // This lifetime was captured before, for another argument. The body may need it for that one, so it cannot be
+    // omitted.
     return comparison.wasCaptured(through, 'keptAlive') ? 'shared-lifetime' : undefined;
   };
   for (const borrow of borrows) {
@@ -84,7 +91,7 @@ function unrestorableIn(part: ResultPart, comparison: PartComparison): Unrestora
   return left && { cause: 'outlives-bound', site: part.site, borrow: left, borrows };
 }
 
-class VersionComparison {
+class FunctionComparer {
   private readonly slots: SlotPair[];
   private readonly unclear: number[];
 
@@ -115,34 +122,41 @@ class VersionComparison {
     };
   }
 
-  private readonly comparisonOf = memoize((part: ResultPart): PartComparison => {
+  private readonly comparisonOf = memoize((part: ReturnTypePart): PartComparer => {
     const { earlier, now } = this;
     const before = { ...earlier, part: earlier.result.partAt(part.route) };
-    return new PartComparison(before, { ...now, part }, this.slots);
+    return new PartComparer(before, { ...now, part }, this.slots);
   });
 
-  /** What a site may capture; undefined if it cannot have widened. */
-  private restore(part: ResultPart, site: Site): { positions: Set<string>; capturesMore: boolean } | undefined {
+  /**
+   * The positions of the lifetimes that an `impl Trait` may capture without borrowing more than the earlier version.
+   * Undefined if it cannot have widened.
+   */
+  private restore(part: ReturnTypePart, site: Site): { positions: Set<string>; capturesMore: boolean } | undefined {
     const before = this.earlier.result.partAt(part.route);
     const allowed = this.comparisonOf(part)
       .earlierCaptures(site.inScope)
       .filter((lifetime) => lifetime.owner !== 'binder' || this.allowsHigherRanked(before, part, lifetime));
     const capturesMore = site.inScope.some((one) => part.captured.includes(one) && !allowed.includes(one));
-    // A site that has begun to capture everything also captures the lifetimes that unknown types may hide.
+    // An `impl Trait` that has started to capture everything in scope may have widened even so, through lifetimes that
+    // unknown types hide.
     if (!capturesMore && (before.capturesAll || !part.capturesAll)) return undefined;
     const positions = new Set(allowed.map((lifetime) => positionOf(this.now.signature, lifetime, site)));
     return { positions, capturesMore };
   }
 
-  /** The lifetimes of an enclosing `for<..>` are in no argument, so they are compared in order. */
-  private allowsHigherRanked(before: ResultPart, part: ResultPart, lifetime: Region): boolean {
-    const higherRanked = ({ site }: ResultPart): Region[] =>
+  /**
+   * Whether a lifetime of an enclosing `for<..>` may be captured. It is in no argument, so it is matched with the
+   * earlier version's by its order of declaration.
+   */
+  private allowsHigherRanked(before: ReturnTypePart, part: ReturnTypePart, lifetime: Region): boolean {
+    const higherRanked = ({ site }: ReturnTypePart): Region[] =>
       site?.inScope.filter(({ owner }) => owner === 'binder') ?? [];
     const old = before.route === part.route ? higherRanked(before)[higherRanked(part).indexOf(lifetime)] : undefined;
     return old === undefined || before.captured.includes(old);
   }
 
-  private doubtAbout(part: ResultPart): string | undefined {
+  private doubtAbout(part: ReturnTypePart): string | undefined {
     const { earlier, now } = this;
     const before = earlier.result.partAt(part.route);
     const mayHold = (argument: number): boolean =>
@@ -154,7 +168,7 @@ class VersionComparison {
     if (!before.capturesAll && this.unclear.some(mayHold))
       return 'the type of an argument may hide a lifetime in one of the two revisions';
     const comparison = this.comparisonOf(part);
-    // No patch can take a lifetime from the future of an `async fn`.
+    // The future of an `async fn` captures every lifetime, and no patch can change that.
     const kept = part.kind === 'async' ? now.signature.regions : comparison.earlierCaptures(part.site?.inScope ?? []);
     if (kept.some((lifetime) => comparison.isNewAndInvariant(lifetime)))
       return 'it now captures an invariant lifetime, which matters only to a caller that returns the result';
@@ -167,7 +181,8 @@ class VersionComparison {
   }
 
   /**
-   * A named type does not show its associated types, which may now hold whatever it borrows.
+   * Warns of a return type that has changed from `impl Trait` to a named type. Its associated types are not visible in
+   * the signature, so here `Item` may borrow from `b` too:
    *
    *     fn f<'a, 'b>(a: &'a str, b: &'b str) -> impl Iterator<Item = &'a str> + use<'a, 'b>   // before
    *     fn f<'a, 'b>(a: &'a str, b: &'b str) -> Words<'a, 'b>                                 // now
@@ -177,7 +192,7 @@ class VersionComparison {
     const mayHaveWidened = earlier.result.borrowingAssociatedTypes().some((before) => {
       const part = now.result.partAt(before.route);
       if (part.route === before.route || part.kind !== 'named') return false;
-      return new PartComparison({ ...earlier, part: before }, { ...now, part }, this.slots).newBorrows().length > 0;
+      return new PartComparer({ ...earlier, part: before }, { ...now, part }, this.slots).newBorrows().length > 0;
     });
     return mayHaveWidened
       ? 'its return type no longer shows what an associated type, such as `Item`, borrows'
@@ -190,5 +205,5 @@ export function compareFunctions(earlier: RpitFunction, now: RpitFunction): Func
     return { capturesMore: false };
   if (earlier.header.arguments.length !== now.header.arguments.length)
     return { capturesMore: false, doubt: 'the number of its arguments has changed' };
-  return new VersionComparison(versionOf(earlier), versionOf(now)).compare();
+  return new FunctionComparer(versionOf(earlier), versionOf(now)).compare();
 }

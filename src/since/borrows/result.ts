@@ -11,26 +11,28 @@ import { hasQualifier } from '../../syntax/items/outline.js';
 import { childrenOf, descendants, type Lifetime, pathsOf, type Type } from '../../syntax/signature/ast.js';
 
 /** The lifetimes and type parameters that one part of a result borrows. */
-export interface Borrows {
-  /** Those that are part of its type. A caller that returns the value has to capture them too. */
+export interface BorrowedGenerics {
+  /** The lifetimes and parameters in the part's type. A caller that returns the value has to capture them too. */
   captured: RegionOrParam[];
-  /** Those that must stay alive while the value is used. `+ 'a` or `+ 'static` makes these fewer than `captured`. */
+  /**
+   * The ones that must stay alive while the value is used. With `+ 'a` or `+ 'static`, these are fewer than `captured`.
+   */
   keptAlive: RegionOrParam[];
-  /** Those that a macro, or a type whose definition was not found, may add. */
+  /** The ones that may be hidden in a macro, or in a type whose definition was not found. */
   possible: RegionOrParam[];
-  /** It captures whatever is in scope, including lifetimes that the arguments may hide. */
+  /** The part captures everything in scope, including any lifetimes that the arguments' types hide. */
   capturesAll: boolean;
 }
 
-export interface ResultPart extends Borrows {
-  /** The way to it from the whole result, such as `/Result.0/Iterator::Item`. Empty for the whole result. */
+export interface ReturnTypePart extends BorrowedGenerics {
+  /** The path from the whole return type to this part, such as `/Result.0/Iterator::Item`. Empty for the whole type. */
   route: string;
   kind: 'async' | 'opaque' | 'named';
   type?: Type;
   site?: Site | undefined;
 }
 
-const NOTHING: Borrows = { captured: [], keptAlive: [], possible: [], capturesAll: false };
+const NOTHING: BorrowedGenerics = { captured: [], keptAlive: [], possible: [], capturesAll: false };
 
 /** An `async fn` returns `impl Future<Output = ..>`, so its written return type is at this route. */
 const AWAITED = '/Future::Output';
@@ -48,7 +50,10 @@ function lifetimesWrittenIn(type: Type): Lifetime[] {
   return type.kind === 'path' ? type.segments.flatMap(({ lifetimes }) => lifetimes) : [];
 }
 
-/** The types that a caller can get out of a value, each with a step of a route that is the same in both versions. */
+/**
+ * The types that a caller can get out of a value of this type, such as a tuple's fields or an iterator's `Item`. Each
+ * comes with its step in `ReturnTypePart.route`, which must be the same in both versions of the function.
+ */
 function stepsInto(type: Type): [string, Type][] {
   if (type.kind === 'impl' || type.kind === 'dyn') {
     return pathsOf(type.bounds)
@@ -68,9 +73,9 @@ function stepsInto(type: Type): [string, Type][] {
 }
 
 /** Reads the parts of one function's result. */
-export class FunctionResult {
+export class ReturnTypeParts {
   /** Outer parts come before inner ones. */
-  readonly parts: ResultPart[];
+  readonly parts: ReturnTypePart[];
   private readonly typeParams: RegionOrParam[];
 
   constructor(
@@ -79,7 +84,7 @@ export class FunctionResult {
   ) {
     this.typeParams = signature.params.filter(({ isConst }) => !isConst);
     const all = [...signature.regions, ...this.typeParams];
-    const future: ResultPart = {
+    const future: ReturnTypePart = {
       route: '',
       kind: 'async',
       captured: all,
@@ -89,25 +94,28 @@ export class FunctionResult {
     };
     const { type } = fn.header;
     const route = this.writtenRoute();
-    const written: ResultPart[] = type ? this.partsOf(type, route) : [{ ...NOTHING, route, kind: 'named' }];
+    const written: ReturnTypePart[] = type ? this.partsOf(type, route) : [{ ...NOTHING, route, kind: 'named' }];
     this.parts = isAsync(fn) ? [future, ...written] : written;
   }
 
-  /** The innermost part on a route, which may come from another version of the function. */
-  partAt(route: string): ResultPart {
+  /** The part at `route`, or else the innermost part that contains it. The route may come from another version. */
+  partAt(route: string): ReturnTypePart {
     const onRoute = this.parts.filter((part) => `${route}/`.startsWith(`${part.route}/`));
     return onRoute.at(-1) ?? { ...NOTHING, route, kind: 'named' };
   }
 
   /** The associated types that the bounds give, such as `Item = &'a str`, if they are able to hold a borrow. */
-  borrowingAssociatedTypes(): ResultPart[] {
+  borrowingAssociatedTypes(): ReturnTypePart[] {
     const canBorrow = (type: Type): boolean =>
       type.kind === 'reference' || type.kind === 'impl' || lifetimesWrittenIn(type).length > 0;
     return this.parts.filter(({ route, type }) => ASSOCIATED_TYPE.test(route) && descendants(type).some(canBorrow));
   }
 
-  /** The parts to check for new borrows: the future, each `impl Trait`, and what the rest of the type names. */
-  partsToCheck(): ResultPart[] {
+  /**
+   * The parts to check for new borrows: the future of an `async fn`, each `impl Trait`, and the rest of the return
+   * type.
+   */
+  partsToCheck(): ReturnTypePart[] {
     const named = this.parts.flatMap((part) =>
       part.kind === 'named' && part.type ? this.lifetimesOf(part, part.type) : [],
     );
@@ -115,17 +123,18 @@ export class FunctionResult {
   }
 
   /**
-   * A named part with only the lifetimes that it names itself. Type parameters and projections are left to
-   * `outsideSites`, as `T` and `I::Item` can be the same type.
+   * Reduces a part that is not an `impl Trait` to the lifetimes that its own type names. Type parameters and
+   * projections are compared for the whole return type instead (`outsideSites`), as `T` and `I::Item` can be the same
+   * type.
    */
-  private lifetimesOf(part: ResultPart, type: Type): ResultPart {
+  private lifetimesOf(part: ReturnTypePart, type: Type): ReturnTypePart {
     const isProjection = type.kind === 'path' && type.segments.length > 1 && type.segments[0]?.name === 'Self';
     const captured = isProjection ? [] : this.namedBy(type).filter(({ kind }) => kind === 'region');
     return { ...part, ...NOTHING, captured, keptAlive: captured };
   }
 
   /** What the written return type borrows outside its `impl Trait` types. */
-  private outsideSites(): ResultPart {
+  private outsideSites(): ReturnTypePart {
     const { type } = this.fn.header;
     const namedIn = (inner: Type): RegionOrParam[] =>
       inner.kind === 'impl' ? [] : [...this.namedBy(inner), ...childrenOf(inner).flatMap(namedIn)];
@@ -138,9 +147,9 @@ export class FunctionResult {
     return isAsync(this.fn) ? AWAITED : '';
   }
 
-  private partsOf(type: Type, route: string): ResultPart[] {
+  private partsOf(type: Type, route: string): ReturnTypePart[] {
     const site = this.siteOf(type);
-    const own: ResultPart = { ...this.borrowsOf(type), route, kind: site ? 'opaque' : 'named', type, site };
+    const own: ReturnTypePart = { ...this.borrowsOf(type), route, kind: site ? 'opaque' : 'named', type, site };
     return [own, ...stepsInto(type).flatMap(([step, inner]) => this.partsOf(inner, route + step))];
   }
 
@@ -148,7 +157,7 @@ export class FunctionResult {
     return type.kind === 'impl' ? this.signature.sites.find(({ node }) => node === type) : undefined;
   }
 
-  private borrowsOf(type: Type): Borrows {
+  private borrowsOf(type: Type): BorrowedGenerics {
     const site = this.siteOf(type);
     const named = this.namedBy(type);
     const own = site ? this.borrowsOfSite(site) : { ...NOTHING, captured: named, keptAlive: named };
@@ -161,11 +170,12 @@ export class FunctionResult {
     };
   }
 
-  private borrowsOfSite(site: Site): Borrows {
+  private borrowsOfSite(site: Site): BorrowedGenerics {
     const { signature } = this;
     const is2024 = this.fn.scanned.edition === 2024;
     const captured = [...capturedAsWritten(signature, site, is2024), ...this.typeParams];
-    // The borrow checker trusts a `'static` bound, or an outlives bound that is the only one, over the captures.
+    // With a `+ 'static` bound, the borrow checker keeps nothing borrowed, whatever the type captures. With exactly one
+    // `+ 'a` bound, it keeps only `'a` borrowed.
     const outlived = unique(site.bounds.flatMap((bound) => (bound.role === 'outlives' ? [bound.region] : [])));
     const isStatic = site.bounds.some(({ role }) => role === 'static');
     const keptAlive = isStatic ? [] : outlived.length === 1 ? outlived : captured;

@@ -3,18 +3,21 @@
 import type { Signature } from '../../captures/signature.js';
 import { type RegionOrParam, leavesOf, MUTABLE_REFERENCE, SHARED_REFERENCE, type Ty } from '../../resolve/types.js';
 
-/** A slot of the current version, with the slots of the earlier one that a caller's borrow went into. */
+/** A slot of the current version, with the slots that held the same borrow in the earlier version. */
 export interface SlotPair {
   now: RegionOrParam;
   /** `owned` if the argument was passed by value, and is now a reference. */
   earlier: RegionOrParam[] | 'owned';
   /** The position of the argument. Undefined for a lifetime that is in no argument's type. */
   argument: number | undefined;
-  /** If the two types could not be lined up, all the current slots that the borrow may go into. Else just `now`. */
+  /**
+   * If the two types could not be matched slot by slot, every current slot that may hold the borrow. Otherwise just
+   * `now`.
+   */
   alternatives: RegionOrParam[];
 }
 
-type Pairs = Omit<SlotPair, 'argument'>[];
+type SlotPairsInType = Omit<SlotPair, 'argument'>[];
 
 function withoutAlias(type: Ty): Ty {
   const aliased = type.kind === 'compound' ? type.of.aliased?.(type.args) : undefined;
@@ -41,8 +44,8 @@ export function asReference(type: Ty): { lifetime: RegionOrParam; referent: Ty }
   return lifetime?.kind === 'region' && referent ? { lifetime, referent } : undefined;
 }
 
-/** Pairs two lists in order if they are equally long. Otherwise any slot may stand for any other. */
-function pairInOrder(earlier: RegionOrParam[], now: RegionOrParam[]): Pairs {
+/** Pairs two lists of slots in order if they are equally long. Otherwise any earlier slot may match any current one. */
+function pairInOrder(earlier: RegionOrParam[], now: RegionOrParam[]): SlotPairsInType {
   return now.map((slot, index) =>
     earlier.length === now.length
       ? { now: slot, earlier: earlier.slice(index, index + 1), alternatives: [slot] }
@@ -50,8 +53,11 @@ function pairInOrder(earlier: RegionOrParam[], now: RegionOrParam[]): Pairs {
   );
 }
 
-/** Pairs lifetimes with lifetimes where their number is the same, so that a new type parameter shifts nothing. */
-function pairLists(earlier: RegionOrParam[], now: RegionOrParam[]): Pairs {
+/**
+ * Pairs lifetimes and type parameters separately if the number of lifetimes is unchanged. That way a new type parameter
+ * does not shift the lifetimes after it.
+ */
+function pairLists(earlier: RegionOrParam[], now: RegionOrParam[]): SlotPairsInType {
   if (earlier.filter(isLifetime).length !== now.filter(isLifetime).length) return pairInOrder(earlier, now);
   return [true, false].flatMap((wanted) => {
     const isWanted = (slot: RegionOrParam): boolean => isLifetime(slot) === wanted;
@@ -59,7 +65,7 @@ function pairLists(earlier: RegionOrParam[], now: RegionOrParam[]): Pairs {
   });
 }
 
-function pairTypes(earlierType: Ty, nowType: Ty, isReceiver: boolean): Pairs {
+function pairTypes(earlierType: Ty, nowType: Ty, isReceiver: boolean): SlotPairsInType {
   const [earlier, now] = [withoutAlias(earlierType), withoutAlias(nowType)];
   const [oldReference, newReference] = [asReference(earlier), asReference(now)];
   if (oldReference && newReference) {
@@ -68,7 +74,8 @@ function pairTypes(earlierType: Ty, nowType: Ty, isReceiver: boolean): Pairs {
       ...pairTypes(oldReference.referent, newReference.referent, false),
     ];
   }
-  // A type parameter can stand for the whole reference: `&str` to `impl AsRef<str>` takes the same callers.
+  // Only one version takes a reference. Match its referent with the other version's type, unless that is a type
+  // parameter, which can stand for the whole reference: `impl AsRef<str>` accepts a `&str`.
   const isReferentOf = (reference: { referent: Ty }, value: Ty): boolean =>
     isReceiver || (value.kind !== 'param' && countLifetimes(reference.referent) === countLifetimes(value));
   if (oldReference && isReferentOf(oldReference, now)) return pairTypes(oldReference.referent, now, false);

@@ -17,7 +17,7 @@ import { occurrencesIn } from '../../uses/occurrences.js';
 import { itemsNamedBy, type PublicPaths } from './public-paths.js';
 
 /** A function under one of its paths. */
-export interface NamedFunction {
+export interface FunctionAtPath {
   fn: RpitFunction;
   path: string;
   /** The paths to try if the other revision has nothing at `path`, because the function may have moved. */
@@ -42,7 +42,7 @@ function typeText(scope: Scope, header: Header, type: Type): string {
   return isParameter ? 'T' : definedName(scope, type) + inner;
 }
 
-/** The type of a function's impl, which tells `impl S<u8>` from `impl S<u16>`. */
+/** The type of a function's impl as text, which distinguishes `impl S<u8>` from `impl S<u16>`. */
 export const selfTypeText = memoize(({ enclosure, outer }: RpitFunction): string =>
   outer?.type ? typeText(enclosure.scope, outer, outer.type) : '',
 );
@@ -70,7 +70,10 @@ function isPublicTrait(scope: Scope, trait: PathType): boolean {
   return definitionsAt(scope, trait).some((found) => found.kind !== 'item' || isExported(found.scope, found.item));
 }
 
-/** The paths of the type or trait that has a method. A type that callers can get but not name goes by its own name. */
+/**
+ * The public paths of the type or trait that a method belongs to. If downstream crates can obtain a value of the type
+ * but cannot name it, the type's own name is used instead.
+ */
 function ownerPathsOf(fn: RpitFunction, paths: PublicPaths): string[] {
   const { container, outer, enclosure } = fn;
   const { scope } = enclosure;
@@ -102,7 +105,8 @@ function pathsThroughMacro({ item, enclosure }: RpitFunction, macro: Item, { byM
   const modules = callsOfMacro(enclosure.scope, macro).calls.flatMap(
     (call) => byModule.get(call.enclosure.scope) ?? [],
   );
-  // If the macro is exported, or its function is re-exported by name, the macro's name has to do for a path.
+  // If no public module calls the macro, it may be exported, or its function re-exported by name. We then use the
+  // macro's name in place of a module path.
   return (modules.length > 0 ? unique(modules) : [`${macro.name}!`]).map((module) => `${module}::${item.name}`);
 }
 
@@ -111,12 +115,12 @@ function freeFunctionPaths(fn: RpitFunction, paths: PublicPaths): string[] {
   const known = paths.byItem.get(item);
   if (known || enclosure.scope.crate !== paths.library) return known ?? [];
   if (enclosure.container?.kind === 'macro-rules') return pathsThroughMacro(fn, enclosure.container, paths);
-  // A macro may re-export it under a path that is unknown.
+  // No public path was found, but a macro may re-export the function, so identify it by its name alone.
   return isInMacroDefinition(enclosure) || isExported(enclosure.scope, item) ? [item.name] : [];
 }
 
 /** A function under each path by which the users of a library can call it. */
-export function publicNamesOf(fn: RpitFunction, paths: PublicPaths): NamedFunction[] {
+export function publicNamesOf(fn: RpitFunction, paths: PublicPaths): FunctionAtPath[] {
   const { item, container, isInTrait, enclosure } = fn;
   if (enclosure.scope.crate.kind !== 'library' || (!isInTrait && item.visibility !== 'public')) return [];
   if (conditionsOf(fn).includes('cfg(test)')) return [];
@@ -140,8 +144,11 @@ function namesAround(enclosure: EnclosingContext | undefined): string[] {
     : [];
 }
 
-/** A function under the path of its definition. If it has moved, its name and its argument types must be the same. */
-export function privateNameOf(fn: RpitFunction): NamedFunction {
+/**
+ * Identifies a private function by the path of its definition. The fallback path finds a function that has moved, if
+ * its name and its argument types are unchanged.
+ */
+export function privateNameOf(fn: RpitFunction): FunctionAtPath {
   const { item, enclosure, scanned, header } = fn;
   const { crate } = scanned.host;
   const target =

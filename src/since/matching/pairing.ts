@@ -3,23 +3,23 @@
 // its partner takes no part in later rounds.
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { append, groupBy, unique } from '../../support/collections.js';
-import { conditionsOf, type NamedFunction, selfTypeText, signatureText } from './identity.js';
+import { conditionsOf, type FunctionAtPath, selfTypeText, signatureText } from './identity.js';
 
 /** Gives the keys of a function in one round. Two functions are paired if they share a key. */
-type Round = (named: NamedFunction) => string[];
-type Detail = (fn: RpitFunction) => unknown;
+type PairingRound = (named: FunctionAtPath) => string[];
+type FunctionProperty = (fn: RpitFunction) => unknown;
 
-const argumentCount: Detail = ({ header }) => header.arguments.length;
+const argumentCount: FunctionProperty = ({ header }) => header.arguments.length;
 
-function keyOf(path: string, fn: RpitFunction, details: readonly Detail[]): string {
+function keyOf(path: string, fn: RpitFunction, details: readonly FunctionProperty[]): string {
   return JSON.stringify([path, ...details.map((detail) => detail(fn))]);
 }
 
-function samePath(...details: Detail[]): Round {
+function samePath(...details: FunctionProperty[]): PairingRound {
   return ({ fn, path }) => [keyOf(path, fn, details)];
 }
 
-function sameFallbackPath(...details: Detail[]): Round {
+function sameFallbackPath(...details: FunctionProperty[]): PairingRound {
   return ({ fn, fallbackPaths }) => fallbackPaths().map((path) => keyOf(path, fn, details));
 }
 
@@ -30,19 +30,19 @@ const LOOSE_ROUNDS = [
   samePath(argumentCount),
   sameFallbackPath(argumentCount, conditionsOf),
   sameFallbackPath(argumentCount),
-  // These pairs cannot be compared, but they are counted.
+  // These last rounds pair functions whose number of arguments has changed. They cannot be compared, but are counted.
   samePath(),
   sameFallbackPath(),
 ];
 
-export class Pairing {
+export class FunctionPairing {
   /** Each current function that has a partner, with its earlier versions. */
   readonly pairs = new Map<RpitFunction, RpitFunction[]>();
-  unpairedEarlier: NamedFunction[] = [];
-  unpairedNow: NamedFunction[] = [];
+  unpairedEarlier: FunctionAtPath[] = [];
+  unpairedNow: FunctionAtPath[] = [];
 
   /** Adds functions, and pairs those that are certainly the same. */
-  add(earlier: readonly NamedFunction[], now: readonly NamedFunction[]): this {
+  add(earlier: readonly FunctionAtPath[], now: readonly FunctionAtPath[]): this {
     this.unpairedEarlier = [...this.unpairedEarlier, ...earlier];
     this.unpairedNow = [...this.unpairedNow, ...now];
     for (const round of CLOSE_ROUNDS) this.pairBy(round);
@@ -55,11 +55,11 @@ export class Pairing {
     return this;
   }
 
-  private pairBy(round: Round): void {
+  private pairBy(round: PairingRound): void {
     if (this.unpairedEarlier.length === 0 || this.unpairedNow.length === 0) return;
     const keyed = this.unpairedEarlier.flatMap((named) => round(named).map((key) => ({ key, named })));
     const byKey = groupBy(keyed, ({ key }) => key);
-    const paired = new Set<NamedFunction>();
+    const paired = new Set<FunctionAtPath>();
     for (const now of this.unpairedNow) {
       for (const { named } of unique(round(now)).flatMap((key) => byKey.get(key) ?? [])) {
         if (!this.pairs.get(now.fn)?.includes(named.fn)) append(this.pairs, now.fn, named.fn);

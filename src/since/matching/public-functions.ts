@@ -1,5 +1,5 @@
-// A scan finds only the functions that return `impl Trait`. Their partners in the other revision may return anything, so
-// this file looks those up by name.
+// A scan finds only the functions that return `impl Trait`. The same function in the other revision may return any
+// type, so this file looks it up by name.
 import { type EnclosingContext, fileOf } from '../../resolve/enclosure.js';
 import { moduleTreeOf } from '../../resolve/module-tree.js';
 import type { Scope } from '../../resolve/scope.js';
@@ -10,14 +10,14 @@ import { attempt } from '../../support/errors.js';
 import { hasQualifier, type Item, itemAt } from '../../syntax/items/outline.js';
 import { isTraitContainer } from '../../syntax/signature/header.js';
 import { occurrencesIn } from '../../uses/occurrences.js';
-import { type NamedFunction, publicNamesOf } from './identity.js';
-import { Pairing } from './pairing.js';
+import { type FunctionAtPath, publicNamesOf } from './identity.js';
+import { FunctionPairing } from './pairing.js';
 import type { PublicPaths } from './public-paths.js';
 
 /** One revision of a library. */
 export interface LibraryVersion {
   paths: PublicPaths;
-  /** The functions that need a partner. */
+  /** The functions to find in the other revision. */
   functions: readonly RpitFunction[];
 }
 
@@ -25,7 +25,7 @@ function lastSegment(path: string): string {
   return path.slice(path.lastIndexOf(':') + 1);
 }
 
-/** Reads functions whatever they return, and gives the same object for one that a scan has read. */
+/** Reads functions with any return type. For a function that a scan has already read, it returns the same object. */
 export class FunctionReader {
   private readonly byItem = new Map<Item, RpitFunction | undefined>();
 
@@ -68,14 +68,18 @@ export class FunctionReader {
   }
 }
 
-/** Pairs the given functions of two versions of a library with whatever has their public paths in the other one. */
-export function pairPublicFunctions(earlier: LibraryVersion, now: LibraryVersion, reader: FunctionReader): Pairing {
-  const named = (functions: readonly RpitFunction[], { paths }: LibraryVersion): NamedFunction[] =>
+/** Pairs the given functions of each version of a library with the functions at the same public paths in the other. */
+export function pairPublicFunctions(
+  earlier: LibraryVersion,
+  now: LibraryVersion,
+  reader: FunctionReader,
+): FunctionPairing {
+  const named = (functions: readonly RpitFunction[], { paths }: LibraryVersion): FunctionAtPath[] =>
     functions.flatMap((fn) => publicNamesOf(fn, paths));
-  const pairing = new Pairing().add(named(earlier.functions, earlier), named(now.functions, now));
+  const pairing = new FunctionPairing().add(named(earlier.functions, earlier), named(now.functions, now));
   const names = new Set([...pairing.unpairedEarlier, ...pairing.unpairedNow].map(({ path }) => lastSegment(path)));
   if (names.size === 0) return pairing;
-  const others = (version: LibraryVersion): NamedFunction[] => {
+  const others = (version: LibraryVersion): FunctionAtPath[] => {
     const given = new Set(version.functions);
     const found = reader.publicFunctionsNamed(version.paths, names).filter((fn) => !given.has(fn));
     return named(found, version);

@@ -17,13 +17,15 @@ export interface PublicPaths {
   library: Crate;
   /** The paths of each item, such as `crate::io::read`. */
   byItem: Map<Item, string[]>;
-  /** The paths of each module, or of the one that imports all its items with a glob. */
+  /**
+   * The paths of each module. A module that is re-exported by a glob gets the path of the module that re-exports it.
+   */
   byModule: Map<Scope, string[]>;
   /** The library, and the crates of the same repository that it re-exports from. */
   crates: Set<Crate>;
 }
 
-interface Visit {
+interface ModuleAtPath {
   scope: Scope;
   path: string;
   /** For a module that is reached by a glob: the names that the importing modules shadow. */
@@ -45,7 +47,7 @@ function shadowingNames(scope: Scope): string[] {
   );
 }
 
-/** An item and, if it is a type alias, the types that it stands for. Their methods are called through it too. */
+/** An item and, if it is a type alias, the types that it stands for, whose methods can be called through the alias. */
 function withAliased(scope: Scope, item: Item, seen: readonly Item[] = []): Item[] {
   if (item.kind !== 'alias' || seen.includes(item)) return [item];
   return [item, ...itemsNamedBy(scope, headerOf(item)?.type, [...seen, item])];
@@ -61,8 +63,8 @@ export function itemsNamedBy(scope: Scope, type: Type | undefined, seen: readonl
 export function findPublicPaths(library: Crate, repository: string): PublicPaths {
   const paths: PublicPaths = { library, byItem: new Map(), byModule: new Map(), crates: new Set([library]) };
 
-  const pending: Visit[] = [{ scope: library.root, path: 'crate', shadowed: new Set() }];
-  const follow = (found: Definition, name: string, { scope, path, shadowed }: Visit): void => {
+  const pending: ModuleAtPath[] = [{ scope: library.root, path: 'crate', shadowed: new Set() }];
+  const follow = (found: Definition, name: string, { scope, path, shadowed }: ModuleAtPath): void => {
     if (found.kind !== 'module' && found.kind !== 'item') return;
     const { crate } = found.scope;
     if (shadowed.has(name) && name !== '*') return;

@@ -1,30 +1,36 @@
-// Compares one part of a result in two versions of a function: does it hold a borrow that callers used to keep?
+// Compares one part of a result in two versions of a function: does it keep an argument borrowed that the earlier
+// version did not? A *slot* is a lifetime or a type parameter in an argument's type (see `slots.ts`).
 import type { Signature } from '../../captures/signature.js';
 import { type RegionOrParam, leavesOf, type Region, STATIC, varianceIn } from '../../resolve/types.js';
-import type { Borrows } from './result.js';
+import type { BorrowedGenerics } from './result.js';
 import { asReference, type SlotPair } from './slots.js';
 
 /** One part of a result, with the signature that says what outlives what. */
-export interface PartInSignature {
+export interface PartWithSignature {
   signature: Signature;
   /** The signature as it is written. */
   text: string;
-  part: Borrows;
+  part: BorrowedGenerics;
 }
 
-/** A caller's borrow that the result now holds. */
+/** A borrow in an argument that the current result holds, and the earlier result did not. */
 export interface NewBorrow {
   slot: SlotPair;
-  /** The captured lifetime or parameter that holds it: the slot's own, or a lifetime that the slot must outlive. */
+  /**
+   * The captured lifetime or type parameter that holds the borrow: the slot itself, or a lifetime that the slot must
+   * outlive.
+   */
   through: RegionOrParam;
 }
 
 const MEASURES = ['captured', 'keptAlive'] as const;
 
-/** Whether capturing `captured` keeps a slot borrowed. */
+/**
+ * Whether a result that captures `captured` keeps the borrow in `slot` alive: they are the same, or `slot` outlives it.
+ */
 function holds({ facts, inputs }: Signature, captured: RegionOrParam, slot: RegionOrParam): boolean {
   if (slot === captured || captured.kind !== 'region') return slot === captured;
-  // The facts lack `T: 'a` for `&'a dep::Map<T>` if the dependency's source was not found.
+  // `&'a dep::Map<T>` implies `T: 'a`, but `facts` lacks that if the source of `dep` was not found.
   const isBehindIt = inputs
     .map(asReference)
     .some((reference) => reference?.lifetime === captured && leavesOf(reference.referent).includes(slot));
@@ -35,10 +41,10 @@ function isStatic({ facts }: Signature, slot: RegionOrParam): boolean {
   return slot === STATIC || facts().holds(slot, STATIC);
 }
 
-export class PartComparison {
+export class PartComparer {
   constructor(
-    private readonly earlier: PartInSignature,
-    private readonly now: PartInSignature,
+    private readonly earlier: PartWithSignature,
+    private readonly now: PartWithSignature,
     private readonly slots: readonly SlotPair[],
   ) {}
 
@@ -54,7 +60,10 @@ export class PartComparison {
     });
   }
 
-  /** The new borrows if every doubt turns out badly. */
+  /**
+   * The new borrows in the worst case, where each macro or unknown type in the result hides a borrow in the current
+   * version and none in the earlier one.
+   */
   possibleNewBorrows(): NewBorrow[] {
     const { earlier, now } = this;
     return MEASURES.flatMap((measure) =>
@@ -67,14 +76,17 @@ export class PartComparison {
     return !this.wasCaptured(lifetime) && this.wasOmitted(lifetime) && !this.isCovariant(lifetime);
   }
 
-  /** Whether a type parameter was captured before too, so that only an outlives bound freed its borrow. */
+  /**
+   * Whether the earlier version captured this type parameter too. If so, only an outlives bound such as `+ 'static` let
+   * callers end the borrow in it.
+   */
   isOnlyKeptAlive(param: RegionOrParam): boolean {
     return this.between(this.earlier.part.captured, [param]).length === 0;
   }
 
   /**
-   * The new borrows that are left once a `use<..>` bound has restored the captures. The patch drops an outlives bound
-   * on a new lifetime, and cannot bring back the one that the function had.
+   * The new borrows that remain after a `use<..>` bound has restored the earlier captures. The patch drops an outlives
+   * bound on a newly captured lifetime, but cannot bring back the bound that the function had.
    *
    *     fn f<T>(s: &str, t: T) -> impl Copy + 'static   // before
    *     fn f<T>(s: &str, t: T) -> impl Copy + '_        // now; with `use<T>` instead, it would keep `t` alive
@@ -88,7 +100,7 @@ export class PartComparison {
     return keptAlive.every((one) => restored.includes(one)) ? [] : this.between(this.earlier.part.keptAlive, restored);
   }
 
-  /** Whether the earlier version captured a lifetime in one of this lifetime's slots. */
+  /** Whether the earlier version captured a lifetime that corresponds to this one, by its place in the arguments. */
   wasCaptured(lifetime: RegionOrParam, measure: (typeof MEASURES)[number] = 'captured'): boolean {
     const captured = this.earlier.part[measure];
     return this.earlierSlotsOf(lifetime).some((slot) => slot.kind === 'region' && captured.includes(slot));
@@ -103,8 +115,8 @@ export class PartComparison {
     const restored = candidates.filter(
       (lifetime) => this.wasCaptured(lifetime) && this.between(earlier.part.captured, [lifetime]).length === 0,
     );
-    // In `&'a mut View<'b>`, capturing `'b` beside `'a` borrows nothing new, but can still break a caller. Such a
-    // lifetime is left out here, and the rule decides whether it is harmless.
+    // In `&'a mut View<'b>`, capturing `'b` as well as `'a` borrows nothing new, but can still break a caller. Such a
+    // lifetime is omitted here, and the rule `widened-capture` decides whether it is harmless.
     const isLeftToRule = (lifetime: Region): boolean =>
       !this.isCertainlyHarmless(lifetime) &&
       this.wasOmitted(lifetime) &&
@@ -115,9 +127,10 @@ export class PartComparison {
   }
 
   /**
-   * Like rustc's lint, the rule never finds a lifetime harmless in an `async fn`, in a trait, or if another
-   * `impl Trait` captures it. If only the edition has changed, we agree with the lint. For a refactoring that is too
-   * strict, because callers can shorten a covariant lifetime there too, unless the result names it.
+   * Whether a lifetime is harmless to capture although `widened-capture` would report it. Like rustc's lint, that rule
+   * finds no lifetime harmless in an `async fn`, in a trait, or if another `impl Trait` captures it. If only the
+   * edition has changed, we agree with the lint. If the signature has changed, that is too strict: callers can still
+   * shorten a covariant lifetime in those cases, unless the return type names it.
    */
   private isCertainlyHarmless(lifetime: Region): boolean {
     const { signature, text } = this.now;
@@ -133,7 +146,7 @@ export class PartComparison {
     return this.now.signature.inputs.every((input) => '+*'.includes(varianceIn(input, lifetime)));
   }
 
-  /** Whether the earlier version had a lifetime in one of this lifetime's slots that it did not capture. */
+  /** Whether the earlier version had a lifetime that corresponds to this one, and did not capture it. */
   private wasOmitted(lifetime: RegionOrParam): boolean {
     const { captured } = this.earlier.part;
     return this.earlierSlotsOf(lifetime).some(
@@ -145,7 +158,7 @@ export class PartComparison {
     return this.slots.flatMap(({ now, earlier }) => (now === lifetime && earlier !== 'owned' ? earlier : []));
   }
 
-  /** The slots that `after` holds, though `before` left a caller free to end the borrow in them. */
+  /** The slots that stay borrowed if the result captures `after`, but did not when it captured `before`. */
   private between(before: readonly RegionOrParam[], after: readonly RegionOrParam[]): NewBorrow[] {
     const { earlier, now } = this;
     const wasFree = (slot: RegionOrParam): boolean =>

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 import { CrateDatabase } from '../src/resolve/program.js';
 import { lazy } from '../src/support/collections.js';
-import { Dependencies } from '../src/workspace/dependencies/dependencies.js';
-import { Manifests, type Package } from '../src/workspace/manifest/manifest.js';
+import { DependencyLocator } from '../src/workspace/dependencies/dependencies.js';
+import { ManifestCache, type Package } from '../src/workspace/manifest/manifest.js';
 import { workspaceMembers } from '../src/workspace/manifest/members.js';
 import { satisfies } from '../src/workspace/dependencies/versions.js';
 import { isolated, library, prepare, publish } from './support/cargo.js';
@@ -67,9 +67,9 @@ async function treeOf({ needs, files, first = '', env = {} }: Setup) {
 }
 
 function open(tree: Tree) {
-  const manifests = new Manifests();
+  const manifests = new ManifestCache();
   const app = manifests.packageAt(tree.path('app')) as Package;
-  return { app, dependencies: new Dependencies(manifests, tree.path('app')) };
+  return { app, dependencies: new DependencyLocator(manifests, tree.path('app')) };
 }
 
 interface Metadata {
@@ -376,7 +376,7 @@ describe('a workspace', () => {
     const { packages }: Metadata = JSON.parse(
       await prepare(tree, 'cargo metadata --no-deps --format-version 1', 'side/inner'),
     );
-    const manifests = new Manifests();
+    const manifests = new ManifestCache();
     const members = workspaceMembers(manifests, (manifests.packageAt(tree.path('side/inner')) as Package).root);
     expect(members.map(({ manifest }) => manifest.path).sort()).toEqual(
       packages.map((one) => one.manifest_path).sort(),
@@ -387,7 +387,7 @@ describe('a workspace', () => {
   test("gives a library its package's other targets and its dependents, also those of the run", () => {
     using tree = new Tree(files);
     const dependentsIn = (walked: string[]) => {
-      const manifests = new Manifests();
+      const manifests = new ManifestCache();
       const program = new CrateDatabase(manifests, new Set(walked.map((file) => tree.path(file))));
       const [lib, other] = program.cratesOf(manifests.packageAt(tree.path('root/crates/base')) as Package);
       expect(program.dependents(other)).toEqual([]);

@@ -4,11 +4,11 @@ import { attempt, type FileError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { frontmatterOf } from '../syntax/lex/preamble.js';
 import { Source } from '../syntax/source.js';
-import { Dependencies } from '../workspace/dependencies/dependencies.js';
+import { DependencyLocator } from '../workspace/dependencies/dependencies.js';
 import { DependencyGraph } from '../workspace/dependencies/graph.js';
 import { exists, readText, realPath } from '../workspace/files/disk.js';
 import type { Edition } from '../workspace/manifest/edition.js';
-import type { Manifest, Manifests, Package } from '../workspace/manifest/manifest.js';
+import type { Manifest, ManifestCache, Package } from '../workspace/manifest/manifest.js';
 import { workspaceMembers } from '../workspace/manifest/members.js';
 import { isRunByCargo, isScript, scriptPackage } from '../workspace/manifest/script.js';
 import { libraryName, libraryOf, type Target, targetsOf } from '../workspace/manifest/targets.js';
@@ -32,18 +32,18 @@ export class CrateDatabase implements CrateLoader {
   private readonly externsByName = memoize<Package, Map<string, (Crate | undefined)[]>>(() => new Map());
   private readonly unreachedByDirectory = memoize<Package, Map<string, Source[]>>(() => new Map());
   private readonly fileSharingGroups = new Map<Package, Crate[]>();
-  private readonly dependencies: Dependencies;
+  private readonly dependencies: DependencyLocator;
 
   /**
    * `walked` has the real paths of the files that the run has found. Leave it out for text that is not on disk, such as
    * standard input: then no other file is read.
    */
   constructor(
-    private readonly manifests: Manifests,
+    private readonly manifests: ManifestCache,
     private readonly walked?: ReadonlySet<string>,
     cwd = process.cwd(),
   ) {
-    this.dependencies = new Dependencies(manifests, attempt(() => realPath(cwd)) ?? cwd);
+    this.dependencies = new DependencyLocator(manifests, attempt(() => realPath(cwd)) ?? cwd);
   }
 
   /** Registers a file that the caller has already read, so that it is not read again. */

@@ -4,7 +4,7 @@ import { lazy, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import type { Source } from '../syntax/source.js';
 import { parseEdition } from '../workspace/manifest/edition.js';
-import type { Manifest, Manifests, Package } from '../workspace/manifest/manifest.js';
+import type { Manifest, ManifestCache, Package } from '../workspace/manifest/manifest.js';
 import { workspaceMembers } from '../workspace/manifest/members.js';
 import { tableAt } from '../workspace/manifest/toml.js';
 import type { FoundFile } from '../workspace/files/walk.js';
@@ -37,7 +37,7 @@ export class CrateFinder {
 
   constructor(
     readonly program: CrateDatabase,
-    private readonly manifests: Manifests,
+    private readonly manifests: ManifestCache,
     private readonly exclusions: Exclusions,
     private readonly packageDirectories: readonly string[],
     private readonly options: SourceOptions,

@@ -8,7 +8,7 @@ import { isInside } from '../support/paths.js';
 import { type LoadedPaths, pathMatcher, pathsLoadedBy } from '../syntax/items/includes.js';
 import type { Source } from '../syntax/source.js';
 import { isFile, realPath } from '../workspace/files/disk.js';
-import type { Manifest, Manifests, Package } from '../workspace/manifest/manifest.js';
+import type { Manifest, ManifestCache, Package } from '../workspace/manifest/manifest.js';
 import { targetsOf } from '../workspace/manifest/targets.js';
 import { stringAt, tableAt } from '../workspace/manifest/toml.js';
 
@@ -55,7 +55,7 @@ export class DataFiles {
 
   constructor(
     private readonly program: CrateDatabase,
-    private readonly manifests: Manifests,
+    private readonly manifests: ManifestCache,
   ) {}
 
   whyNotCode(file: string, manifest: Manifest | undefined): 'data-file' | 'outside-targets' | undefined {

@@ -4,16 +4,16 @@ import { lazy, memoize, unique } from '../support/collections.js';
 import { attempt } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { realPath } from '../workspace/files/disk.js';
-import type { Manifest, Manifests } from '../workspace/manifest/manifest.js';
-import { globsAt, type Patterns } from '../workspace/files/patterns.js';
-import { readSettings, type Settings } from '../workspace/manifest/settings.js';
+import type { Manifest, ManifestCache } from '../workspace/manifest/manifest.js';
+import { globsAt, type PathPatterns } from '../workspace/files/patterns.js';
+import { readSettings, type MetadataSettings } from '../workspace/manifest/settings.js';
 
 /** Which paths the user has included in a run, and which are excluded by `--exclude` or by `exclude` in a manifest. */
 export class Exclusions {
-  private readonly globs: Patterns[];
+  private readonly globs: PathPatterns[];
 
   constructor(
-    private readonly manifests: Manifests,
+    private readonly manifests: ManifestCache,
     private readonly given: readonly string[],
     cwd: string,
     exclude: readonly string[] = [],
@@ -23,7 +23,7 @@ export class Exclusions {
     this.globs = bases.map((base) => globsAt(base, exclude));
   }
 
-  readonly settingsOf = memoize((manifest: Manifest): Settings =>
+  readonly settingsOf = memoize((manifest: Manifest): MetadataSettings =>
     readSettings(manifest, this.manifests.packageOf(manifest)?.root ?? manifest, SKIPPABLE_NAMES),
   );
 

@@ -6,7 +6,7 @@ import { attempt, FileError, UsageError } from '../support/errors.js';
 import { isInside } from '../support/paths.js';
 import { unknownName } from '../support/suggestions.js';
 import { realPath, statOf } from '../workspace/files/disk.js';
-import { type Manifest, Manifests, type Package, packageTable } from '../workspace/manifest/manifest.js';
+import { type Manifest, ManifestCache, type Package, packageTable } from '../workspace/manifest/manifest.js';
 import { workspaceMembers } from '../workspace/manifest/members.js';
 import { targetsOf } from '../workspace/manifest/targets.js';
 import { walk } from '../workspace/files/walk.js';
@@ -35,7 +35,7 @@ function directoryOf(given: string): string {
  * The root manifest of the workspace that contains a directory. If there is none, the roots of the outermost workspaces
  * under the directory.
  */
-function rootsAt(manifests: Manifests, directory: string): Manifest[] {
+function rootsAt(manifests: ManifestCache, directory: string): Manifest[] {
   const around = manifests.nearest(directory);
   const below = around ? [] : walk([directory]).packageDirectories;
   const outermost = below.filter((one) => !below.some((other) => other !== one && isInside(other, one)));
@@ -119,7 +119,7 @@ export function selectPackages(
   names: readonly string[],
   options: PathOptions,
 ): PackageSelection {
-  const manifests = new Manifests();
+  const manifests = new ManifestCache();
   const given = paths.map((one) => path.resolve(cwd, one));
   const directories = given.map(directoryOf);
   const roots = unique(directories.flatMap((directory) => rootsAt(manifests, directory)));

@@ -12,8 +12,8 @@ import { lineEndingError } from '../syntax/lex/line-endings.js';
 import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import { Source } from '../syntax/source.js';
 import { isFile, readText, realPath } from '../workspace/files/disk.js';
-import { type Manifest, Manifests, type Package } from '../workspace/manifest/manifest.js';
-import { type FoundFile, ignoreLookupOf, isGenerated, type Walk, walk } from '../workspace/files/walk.js';
+import { type Manifest, ManifestCache, type Package } from '../workspace/manifest/manifest.js';
+import { type FoundFile, ignoreLookupOf, isGenerated, type WalkResult, walk } from '../workspace/files/walk.js';
 import { SkippedFileCounter } from './skipped-files.js';
 import { Exclusions } from './exclusions.js';
 import { type PathOptions, type SourceOptions } from './options.js';
@@ -59,7 +59,7 @@ export interface Selection {
 
 /** A selection of a single text, such as standard input, that belongs to no package. */
 export function selectText(file: string, text: string, options: SourceOptions): Selection {
-  const program = new CrateDatabase(new Manifests());
+  const program = new CrateDatabase(new ManifestCache());
   const scopes = scopesOutsidePackage(program, program.adopt(file, text), [], options.edition);
   const scanned = scannedFile(scopes, options);
   const fault = lineEndingError(file, text);
@@ -84,7 +84,7 @@ export function selectText(file: string, text: string, options: SourceOptions): 
 
 /** Walks the given paths and decides, for each file, whether the run works on it or skips it. */
 class SelectionBuilder {
-  private readonly walked: Walk;
+  private readonly walked: WalkResult;
   private readonly program: CrateDatabase;
   private readonly exclusions: Exclusions;
   private readonly crateFinder: CrateFinder;
@@ -106,7 +106,7 @@ class SelectionBuilder {
     given: readonly string[],
     cwd: string,
     options: PathOptions,
-    private readonly manifests: Manifests,
+    private readonly manifests: ManifestCache,
   ) {
     this.walked = walk(given, { manifests, forceExcludeFrom: options.forceExclude ? cwd : undefined });
     this.found = new Map(this.walked.files.map((file) => [file.path, file]));
@@ -286,7 +286,7 @@ export function selectPaths(
   paths: readonly string[],
   cwd: string,
   options: PathOptions,
-  manifests = new Manifests(),
+  manifests = new ManifestCache(),
 ): Selection {
   return new SelectionBuilder(
     paths.map((one) => path.resolve(cwd, one)),

@@ -10,12 +10,12 @@ import { attempt, type FileError } from '../support/errors.js';
 import { mayReturnImplTrait } from '../syntax/signature/prefilter.js';
 import type { Source } from '../syntax/source.js';
 import { exists } from '../workspace/files/disk.js';
-import { Manifests, type Package } from '../workspace/manifest/manifest.js';
+import { ManifestCache, type Package } from '../workspace/manifest/manifest.js';
 import type { RevisionFiles } from './revision.js';
 
 /** The packages of the working tree as they were at a revision. The revision must be mounted. */
 export class EarlierPackages {
-  private readonly manifests = new Manifests();
+  private readonly manifests = new ManifestCache();
   private readonly program = new CrateDatabase(this.manifests, new Set());
 
   constructor(

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { append, unique } from '../support/collections.js';
 import { ancestors, isInside, portablePath } from '../support/paths.js';
 import { exists } from '../workspace/files/disk.js';
-import type { Mount, MountedEntry } from '../workspace/files/mounts.js';
+import type { MountedTree, MountedEntry } from '../workspace/files/mounts.js';
 import type { GitHistory, GitTreeEntry } from './git.js';
 
 /** Linux follows at most this many symbolic links in one path. */
@@ -17,7 +17,7 @@ let openedCount = 0;
  * The files of one commit, read from git when they are asked for. They appear in a virtual directory beside the working
  * tree, so a path dependency such as `../other` leads to the same place from both.
  */
-export class RevisionFiles implements Mount {
+export class RevisionFiles implements MountedTree {
   readonly root: string;
   private readonly entries = new Map<string, GitTreeEntry>();
   private readonly directories = new Map<string, string[]>([['', []]]);

@@ -14,7 +14,7 @@ import type { CargoConfig } from '../../workspace/dependencies/cargo-config.js';
 import { patchesOf } from '../../workspace/dependencies/overrides.js';
 import { realPath } from '../../workspace/files/disk.js';
 import { declarationIn, declarationsOf } from '../../workspace/manifest/declarations.js';
-import { type Manifest, Manifests, type Package } from '../../workspace/manifest/manifest.js';
+import { type Manifest, ManifestCache, type Package } from '../../workspace/manifest/manifest.js';
 import { tableAt } from '../../workspace/manifest/toml.js';
 import { outermost } from './layout.js';
 
@@ -40,7 +40,7 @@ export interface LocalPackages {
 }
 
 function findLocalPackages(root: Manifest, members: readonly Member[], config: CargoConfig): LocalPackage[] {
-  const manifests = new Manifests();
+  const manifests = new ManifestCache();
   const memberDirectories = new Set(members.map(({ manifestPath }) => path.dirname(manifestPath)));
   const replacements = Object.entries(tableAt(root.table, 'replace') ?? {}).map(([key, value]) =>
     declarationIn(root.directory, key, value),

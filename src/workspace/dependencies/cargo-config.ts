@@ -6,13 +6,13 @@ import { cargoHome } from '../manifest/cargo-home.js';
 import { readToml, stringAt, stringsAt, type Table, tableAt } from '../manifest/toml.js';
 
 /** One configuration file, with the directory that its relative paths start from. */
-interface ConfigFile {
+interface CargoConfigFile {
   table: Table;
   base: string;
 }
 
 /** A file and those that it includes, highest precedence first. A later `include` overrides an earlier one. */
-function withIncludes(file: string, seen = new Set<string>()): ConfigFile[] {
+function withIncludes(file: string, seen = new Set<string>()): CargoConfigFile[] {
   if (seen.has(file)) return [];
   seen.add(file);
   const table = readToml(file);
@@ -32,7 +32,7 @@ function withIncludes(file: string, seen = new Set<string>()): ConfigFile[] {
  */
 export class CargoConfig {
   /** Highest precedence first. */
-  private readonly files: ConfigFile[];
+  private readonly files: CargoConfigFile[];
 
   /** Throws a FileError for a file that cargo could not read either. */
   constructor(private readonly cwd: string) {
@@ -51,7 +51,9 @@ export class CargoConfig {
     return this.find(table, key)?.value;
   }
 
-  /** A setting that is an array or a string of words, as `rustflags` is. Cargo joins the arrays of all files. */
+  /**
+   * A setting that is an array or a space-separated string, such as `rustflags`. Cargo joins the arrays of all files.
+   */
   words(table: readonly string[], key: string): string[] {
     const arrays = this.files.toReversed().flatMap((file) => stringsAt(tableAt(file.table, ...table), key));
     return [...arrays, ...(this.string(table, key)?.split(/\s+/).filter(Boolean) ?? [])];

@@ -7,7 +7,7 @@ import { registryNamed } from './declared-source.js';
 import { bytesOf, exists, listDirectory, namesIn } from '../files/disk.js';
 import { CHECKSUMS } from '../files/external.js';
 import type { LockedPackage } from './lockfile.js';
-import type { Manifests, Package } from '../manifest/manifest.js';
+import type { ManifestCache, Package } from '../manifest/manifest.js';
 import {
   CRATES_IO,
   CRATES_IO_NAME,
@@ -106,13 +106,14 @@ function registryFolders(locked: LockedPackage, registry: SourceId | { kind: 'lo
 }
 
 /**
- * Finds packages in cargo's caches and in vendor folders. If a method returns several, we cannot tell which cargo uses.
+ * Finds packages in cargo's caches and in vendor folders. If a method returns several packages, we cannot tell which of
+ * them cargo uses.
  */
-export class PackageStores {
+export class DownloadedPackages {
   private readonly vendorFolders = new Map<string, Map<string, Package[]>>();
   private readonly trees = new Map<string, Map<string, Package[]>>();
 
-  constructor(private readonly manifests: Manifests) {}
+  constructor(private readonly manifests: ManifestCache) {}
 
   /** Undefined if the package has not been downloaded. Empty if it should be on disk but cannot be read. */
   find(locked: LockedPackage, effective: EffectiveSource): Package[] | undefined {

@@ -1,4 +1,4 @@
-import type { Declaration } from '../manifest/declarations.js';
+import type { DependencyEntry } from '../manifest/declarations.js';
 import type { CargoConfig } from './cargo-config.js';
 import { CRATES_IO, CRATES_IO_NAME, gitSource, registrySource, type SourceId } from './source-id.js';
 
@@ -9,7 +9,7 @@ export function registryNamed(name: string, config: CargoConfig): SourceId | und
 }
 
 /** The registry or repository that a dependency names. Undefined for a path, and for a registry that is not configured. */
-export function declaredSourceOf({ field }: Declaration, config: CargoConfig): SourceId | undefined {
+export function declaredSourceOf({ field }: DependencyEntry, config: CargoConfig): SourceId | undefined {
   const [git, index] = [field('git'), field('registry-index')];
   if (git !== undefined) return gitSource(git, field);
   if (field('path') !== undefined) return undefined;

@@ -1,39 +1,47 @@
 // Finds the source code of a package's dependencies without running cargo, and without downloading anything.
 //
-// `Dependencies` is the entry point. For each entry of a manifest, `resolution.ts` repeats cargo's choice from
+// `DependencyLocator` is the entry point. For each entry of a manifest, `resolution.ts` repeats cargo's choice from
 // Cargo.lock, `[patch]`, `[replace]` and cargo's configuration, and `cargo-sources.ts` finds the chosen package in
 // cargo's cache or in a vendor folder. Where cargo's choice cannot be known, the answer is "unknown", never a guess.
 // `graph.ts` answers the opposite question: which packages depend on this one?
 import { cached, groupBy, memoize, unique } from '../../support/collections.js';
 import { attempt, type FileError } from '../../support/errors.js';
 import { isInside } from '../../support/paths.js';
-import { type Declaration, declarationsOf, declarationsUnderName, type Dependency } from '../manifest/declarations.js';
-import type { Manifest, Manifests, Package } from '../manifest/manifest.js';
+import {
+  type DependencyEntry,
+  declarationsOf,
+  declarationsUnderName,
+  type PackageDependency,
+} from '../manifest/declarations.js';
+import type { Manifest, ManifestCache, Package } from '../manifest/manifest.js';
 import { libraryName } from '../manifest/targets.js';
 import { CargoConfig } from './cargo-config.js';
-import { PackageStores } from './cargo-sources.js';
-import { type DependencyLookup, type ResolvedPackage, WorkspaceResolver } from './resolution.js';
+import { DownloadedPackages } from './cargo-sources.js';
+import { type DependencyLookup, type ResolvedPackage, DependencyResolver } from './resolution.js';
 
-export class Dependencies {
+export class DependencyLocator {
   /** The lock files and configuration files that a lookup needed and could not read, by path. */
   readonly fileErrors = new Map<string, FileError>();
   private readonly recordError = (error: FileError): unknown => this.fileErrors.set(error.path, error);
-  /** For each dependency found so far, the workspace that first led to it. That one's lock file decides its dependencies. */
+  /**
+   * For each dependency found so far, the workspace through which it was first reached. That workspace's Cargo.lock
+   * decides the versions of the dependency's own dependencies.
+   */
   private readonly origins = new Map<Package, { root: Manifest; resolved: ResolvedPackage }>();
-  private readonly lookups = new Map<Declaration, DependencyLookup>();
-  private readonly stores: PackageStores;
+  private readonly lookups = new Map<DependencyEntry, DependencyLookup>();
+  private readonly stores: DownloadedPackages;
 
   /** `cwd` must be a real path. */
   constructor(
-    private readonly manifests: Manifests,
+    private readonly manifests: ManifestCache,
     private readonly cwd: string,
   ) {
-    this.stores = new PackageStores(manifests);
+    this.stores = new DownloadedPackages(manifests);
   }
 
   /**
-   * The packages that the extern crate `name` may be in the code of `pkg`. There are several if platforms differ.
-   * An entry is undefined if that package is not on disk.
+   * The packages that the crate name `name` may refer to in the code of `pkg`. There are several if the dependency
+   * differs between platforms. An entry is undefined if that package is not on disk.
    */
   named(pkg: Package, name: string): (Package | undefined)[] {
     const declarations = this.declaredAs(pkg, name);
@@ -52,12 +60,15 @@ export class Dependencies {
   }
 
   /** The package that one entry in the manifest of `pkg` stands for, if it is on disk. */
-  locate(pkg: Package, declaration: Declaration): Package | undefined {
+  locate(pkg: Package, declaration: DependencyEntry): Package | undefined {
     const lookup = this.lookUp(pkg, declaration);
     return typeof lookup === 'string' ? undefined : lookup.pkg;
   }
 
-  /** A library's name can differ from its package's (`md5` is in `md-5`). Code uses it unless the dependency is renamed. */
+  /**
+   * A package's dependencies by the name of their library, which can differ from the package's name (`md5` is in
+   * `md-5`). Code uses the library's name unless the manifest renames the dependency.
+   */
   private readonly byLibraryName = memoize((pkg: Package): Map<string, Package[]> => {
     const dependencies = declarationsOf(pkg)
       .filter((declaration) => this.isBuilt(pkg, declaration) && declaration.field('package') === undefined)
@@ -66,15 +77,15 @@ export class Dependencies {
   });
 
   /** Cargo never builds the dev-dependencies of a package that comes from a registry or from git. */
-  private isBuilt(pkg: Package, { isDevelopment }: Dependency): boolean {
+  private isBuilt(pkg: Package, { isDevelopment }: PackageDependency): boolean {
     return !isDevelopment || this.origins.get(pkg)?.resolved.locked === undefined;
   }
 
-  private declaredAs(pkg: Package, name: string): Declaration[] {
+  private declaredAs(pkg: Package, name: string): DependencyEntry[] {
     return declarationsUnderName(pkg, name).filter((declaration) => this.isBuilt(pkg, declaration));
   }
 
-  private lookUp(pkg: Package, declaration: Declaration): DependencyLookup {
+  private lookUp(pkg: Package, declaration: DependencyEntry): DependencyLookup {
     return cached(this.lookups, declaration, () => {
       const { root, resolved } = this.origins.get(pkg) ?? { root: pkg.root, resolved: { pkg } };
       const found = attempt(() => this.resolverOf(root)?.resolve(resolved, declaration), this.recordError) ?? 'unknown';
@@ -87,9 +98,9 @@ export class Dependencies {
    * Cargo reads its configuration from the directory that it is run in. If the user is outside this workspace, we
    * assume that they would run cargo in its root.
    */
-  private readonly resolverOf = memoize((root: Manifest): WorkspaceResolver | undefined => {
+  private readonly resolverOf = memoize((root: Manifest): DependencyResolver | undefined => {
     const start = isInside(root.directory, this.cwd) ? this.cwd : root.directory;
     const config = attempt(() => new CargoConfig(start), this.recordError);
-    return config && new WorkspaceResolver(root, config, this.manifests, this.stores);
+    return config && new DependencyResolver(root, config, this.manifests, this.stores);
   });
 }

@@ -1,11 +1,11 @@
 import { cached, groupBy, memoize } from '../../support/collections.js';
 import { declarationsOf } from '../manifest/declarations.js';
 import type { Package } from '../manifest/manifest.js';
-import type { Dependencies } from './dependencies.js';
+import type { DependencyLocator } from './dependencies.js';
 
 /**
- * Some packages of one `DependencyGraph`, as one bit for each; combine sets with `&`, `|` and `~`. In a large workspace
- * most packages have hundreds of indirect dependents, so lists of them would take quadratic time and memory.
+ * A set of packages of one `DependencyGraph`, with one bit for each. Combine sets with `&`, `|` and `~`. In a large
+ * workspace most packages have hundreds of indirect dependents, so arrays would take quadratic time and memory.
  */
 export type PackageSet = bigint;
 
@@ -19,7 +19,7 @@ export class DependencyGraph {
 
   constructor(
     readonly packages: readonly Package[],
-    private readonly dependencies: Dependencies,
+    private readonly dependencies: DependencyLocator,
   ) {
     this.positions = new Map(packages.map((pkg, position) => [pkg, position]));
     this.declarationsByName = groupBy(
@@ -28,7 +28,7 @@ export class DependencyGraph {
     );
   }
 
-  /** Packages that are not in the graph are left out. */
+  /** The set of the given packages. Those that are not in the graph are ignored. */
   setOf(packages: Iterable<Package>): PackageSet {
     let set = NO_PACKAGES;
     for (const pkg of packages) {
@@ -77,8 +77,9 @@ export class DependencyGraph {
   );
 
   /**
-   * `start` and those of its dependents that no earlier query has solved, each after the packages that depend on it.
-   * This is a depth-first search with its own stack, because a chain of crates can be deeper than the call stack.
+   * `start` and its dependents, except those whose own dependents are already cached. Each comes after the packages
+   * that depend on it. This is a depth-first search with its own stack, because a chain of crates can be deeper than
+   * the call stack.
    */
   private unsolvedDependentsFirst(start: Package): Package[] {
     const finished: Package[] = [];

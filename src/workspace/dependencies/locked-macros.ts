@@ -4,7 +4,8 @@ import type { RequestedDependency } from './requested.js';
 import { satisfies } from './versions.js';
 
 /**
- * Follows a chain of dependencies from `pkg` through Cargo.lock. The result ends at the first one that is not locked.
+ * Looks up a chain of dependencies in Cargo.lock: one of `pkg`, then one of that, and so on. The result stops before
+ * the first dependency that is not locked.
  */
 export function lockedChain(pkg: Package, chain: readonly RequestedDependency[]): LockedPackage[] {
   const entries: LockedPackage[] = [];

@@ -27,7 +27,9 @@ const UNUSUAL_LINE = /^(?!(#.*|\[\[package\]\]|[a-z]+ = (\d|\[|"[^"\\\n]*")| "[^
 
 interface LockfileContents {
   tablesOf: (name: string) => Table[];
-  /** The top-level keys other than `[[package]]`, such as `version`. It may have the packages too. */
+  /**
+   * The top-level keys, such as `version`. If the file was parsed as a whole, the `[[package]]` entries are here too.
+   */
   rest: Table;
 }
 
@@ -122,7 +124,7 @@ export class Lockfile {
 }
 
 /**
- * The lock file beside a workspace's root. Cargo keeps a script's lock file in its own cache, so that one counts as
+ * The Cargo.lock beside a workspace's root. Cargo keeps a script's lock file in its own cache, so for a script this is
  * empty.
  */
 export const lockfileOf = memoize((root: Manifest): Lockfile =>

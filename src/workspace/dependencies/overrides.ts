@@ -1,12 +1,12 @@
 import type { CargoConfig } from './cargo-config.js';
-import { type Declaration, declaration, declarationIn } from '../manifest/declarations.js';
+import { type DependencyEntry, declaration, declarationIn } from '../manifest/declarations.js';
 import { registryNamed } from './declared-source.js';
 import type { LockedPackage } from './lockfile.js';
 import type { Manifest } from '../manifest/manifest.js';
 import { canonicalUrl, CRATES_IO } from './source-id.js';
 import { tableAt } from '../manifest/toml.js';
 
-export interface PatchEntry extends Declaration {
+export interface CargoPatchEntry extends DependencyEntry {
   /** The URL of the registry or repository that is patched. */
   url: string;
 }
@@ -15,7 +15,7 @@ export interface PatchEntry extends Declaration {
  * The `[patch]` entries of a workspace. An entry in cargo's configuration overrides the manifest's entry of the same
  * key.
  */
-export function patchesOf(root: Manifest, config: CargoConfig): PatchEntry[] {
+export function patchesOf(root: Manifest, config: CargoConfig): CargoPatchEntry[] {
   const urlOf = (source: string): string => registryNamed(source, config)?.url ?? canonicalUrl(source);
   const configured = config.keys('patch').flatMap((source) =>
     config.keys('patch', source).map((key) => {
@@ -32,7 +32,7 @@ export function patchesOf(root: Manifest, config: CargoConfig): PatchEntry[] {
       url: urlOf(source),
     })),
   );
-  const isOverridden = ({ key, url }: PatchEntry): boolean =>
+  const isOverridden = ({ key, url }: CargoPatchEntry): boolean =>
     configured.some((one) => one.key === key && one.url === url);
   return [...configured, ...inManifest.filter((patch) => !isOverridden(patch))];
 }
@@ -49,7 +49,7 @@ function specifies(spec: string, { name, version, source }: LockedPackage): bool
 }
 
 /** The entry of `[replace]` for a locked package. */
-export function replacementOf(root: Manifest, locked: LockedPackage): Declaration | undefined {
+export function replacementOf(root: Manifest, locked: LockedPackage): DependencyEntry | undefined {
   const entry = Object.entries(tableAt(root.table, 'replace') ?? {}).find(([spec]) => specifies(spec, locked));
   return entry && declarationIn(root.directory, locked.name, entry[1]);
 }

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { groupBy, lazy } from '../../support/collections.js';
 import type { CargoConfig } from './cargo-config.js';
-import { type PackageStores, effectiveSourceOf } from './cargo-sources.js';
-import type { Declaration } from '../manifest/declarations.js';
+import { type DownloadedPackages, effectiveSourceOf } from './cargo-sources.js';
+import type { DependencyEntry } from '../manifest/declarations.js';
 import { declaredSourceOf } from './declared-source.js';
 import { exists } from '../files/disk.js';
 import { type LockedPackage, Lockfile, lockfileOf } from './lockfile.js';
-import type { Manifest, Manifests, Package } from '../manifest/manifest.js';
-import { type PatchEntry, patchesOf, replacementOf } from './overrides.js';
+import type { Manifest, ManifestCache, Package } from '../manifest/manifest.js';
+import { type CargoPatchEntry, patchesOf, replacementOf } from './overrides.js';
 import { isScript } from '../manifest/script.js';
 import { isSameSource, type SourceId } from './source-id.js';
 import { satisfies } from './versions.js';
@@ -22,8 +22,8 @@ export interface ResolvedPackage {
 }
 
 /**
- * `unfetched` means that `cargo fetch` would make the source readable; `unknown`, that we cannot tell what cargo would
- * use.
+ * The result of looking for a dependency's source. `unfetched` means that `cargo fetch` would download it. `unknown`
+ * means that we cannot tell which package cargo would use.
  */
 export type DependencyLookup = ResolvedPackage | 'unfetched' | 'unknown';
 
@@ -31,12 +31,12 @@ export type DependencyLookup = ResolvedPackage | 'unfetched' | 'unknown';
  * Repeats cargo's choice of a package for each dependency in the build of one workspace. See
  * https://doc.rust-lang.org/cargo/reference/overriding-dependencies.html.
  */
-export class WorkspaceResolver {
+export class DependencyResolver {
   constructor(
     private readonly root: Manifest,
     private readonly config: CargoConfig,
-    private readonly manifests: Manifests,
-    private readonly stores: PackageStores,
+    private readonly manifests: ManifestCache,
+    private readonly stores: DownloadedPackages,
   ) {}
 
   private readonly patchesByName = lazy(() =>
@@ -49,7 +49,7 @@ export class WorkspaceResolver {
   });
 
   /** Throws a FileError if the answer depends on the lock file and that is broken. */
-  resolve(dependent: ResolvedPackage, declared: Declaration): DependencyLookup {
+  resolve(dependent: ResolvedPackage, declared: DependencyEntry): DependencyLookup {
     for (const directory of this.config.overridePaths()) {
       const [pkg, other] = this.stores.under(directory, declared.packageName);
       if (pkg) return other ? 'unknown' : { pkg };
@@ -62,19 +62,19 @@ export class WorkspaceResolver {
     return choice === 'unfetched' && isScript(this.root) ? 'unknown' : choice;
   }
 
-  private atPath({ directory, packageName }: Declaration): ResolvedPackage | 'unknown' {
+  private atPath({ directory, packageName }: DependencyEntry): ResolvedPackage | 'unknown' {
     const pkg = directory === undefined ? undefined : this.manifests.packageAt(directory);
     return pkg?.name === packageName ? { pkg } : 'unknown';
   }
 
-  private fromSource(dependent: ResolvedPackage, declared: Declaration, requested: SourceId): DependencyLookup {
+  private fromSource(dependent: ResolvedPackage, declared: DependencyEntry, requested: SourceId): DependencyLookup {
     const { packageName, requirement } = declared;
     const lockfile = this.lockfile();
     if (lockfile.error) throw lockfile.error;
     const patches = (this.patchesByName().get(packageName) ?? []).filter(({ url }) => url === requested.url);
     const listed = lockfile.dependenciesOf(dependent.locked ?? lockfile.entryOf(dependent.pkg), packageName);
-    // The dependencies of a published package come from whichever registry its index entry names, whatever its manifest
-    // says.
+    // For a published package, the registry's index decides which registry each dependency comes from, and the manifest
+    // may disagree. So accept any registry.
     const isFromRequestedSource = ({ source }: LockedPackage): boolean =>
       isSameSource(source, requested) || (dependent.locked?.source?.kind === 'registry' && source?.kind === 'registry');
     // Cargo ignores a locked version that no longer meets the requirement. For a dependency that was just added, it
@@ -97,22 +97,22 @@ export class WorkspaceResolver {
   }
 
   /** Whether a locked package comes from this `[patch]` or `[replace]` entry. */
-  private provides(override: Declaration, locked: LockedPackage): boolean {
+  private provides(override: DependencyEntry, locked: LockedPackage): boolean {
     const source = declaredSourceOf(override, this.config);
     if (source) return isSameSource(locked.source, source) && satisfies(locked.version, override.requirement);
     return !locked.source && override.directory !== undefined;
   }
 
-  private afterPatches(locked: LockedPackage, patches: readonly PatchEntry[]): DependencyLookup {
+  private afterPatches(locked: LockedPackage, patches: readonly CargoPatchEntry[]): DependencyLookup {
     for (const patch of patches) {
       const choice = this.atPath(patch);
       if (choice !== 'unknown' && choice.pkg.version === locked.version) return choice;
     }
     if (!locked.source) return 'unfetched';
     const known = [...this.lockfile().named(locked.name), ...this.lockfile().unusedPatches()];
-    const isKnown = (patch: PatchEntry): boolean =>
+    const isKnown = (patch: CargoPatchEntry): boolean =>
       known.some((one) => one.name === locked.name && this.provides(patch, one));
-    // A patch that is missing from the lock file was added since, and cargo has to resolve again.
+    // A `[patch]` entry that Cargo.lock does not mention was added after it was written, so cargo must resolve again.
     return patches.every(isKnown) ? this.afterReplacement(locked, locked.source) : 'unfetched';
   }
 

@@ -1,16 +1,17 @@
-// Reads files and directories. Each function that takes a mounted tree into account does so through `locate`.
+// Reads files and directories. Functions that call `locate` also see mounted trees, such as a git revision
+// (`mounts.ts`).
 import fs from 'node:fs';
 import { attempt, FileError, onFile } from '../../support/errors.js';
 import { entryIn } from '../../support/paths.js';
 import { decode, refuseIfTooLarge } from './encoding.js';
 import { locate, type MountedEntry } from './mounts.js';
 
-/** Most files are small, and are decoded at once, so one buffer serves them all. */
+/** One buffer serves all small files, because each is decoded before the next is read. */
 const sharedBuffer = Buffer.allocUnsafeSlow(256 * 1024);
 
 function readBytes(file: string, descriptor: number): Buffer {
   const length = fs.readSync(descriptor, sharedBuffer, 0, sharedBuffer.length, 0);
-  // One read may return less than there is, so only a second one proves the end.
+  // A read may return fewer bytes than the file has, so only a second, empty read proves that we reached the end.
   if (length < sharedBuffer.length && fs.readSync(descriptor, sharedBuffer, length, 1, length) === 0)
     return sharedBuffer.subarray(0, length);
   const stats = fs.fstatSync(descriptor);
@@ -69,10 +70,10 @@ export function exists(file: string): boolean {
   return entry?.kind === 'disk' ? fs.existsSync(entry.path) : entry !== undefined;
 }
 
-/** Whether a certain directory has an entry of this name. */
-export type HasEntry = (name: string) => boolean;
+/** Tests whether one particular directory has an entry with the given name. */
+export type DirectoryEntryTest = (name: string) => boolean;
 
-export function hasEntryIn(directory: string): HasEntry {
+export function hasEntryIn(directory: string): DirectoryEntryTest {
   return (name) => exists(entryIn(directory, name));
 }
 

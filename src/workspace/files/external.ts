@@ -3,10 +3,10 @@ import path from 'node:path';
 import { memoize } from '../../support/collections.js';
 import { attempt } from '../../support/errors.js';
 import { ancestors, entryIn, isInside } from '../../support/paths.js';
-import type { Manifest, Manifests } from '../manifest/manifest.js';
+import type { Manifest, ManifestCache } from '../manifest/manifest.js';
 import { workspaceMembers } from '../manifest/members.js';
 import { targetsOf } from '../manifest/targets.js';
-import type { HasEntry } from './disk.js';
+import type { DirectoryEntryTest } from './disk.js';
 
 /** The kinds of folder whose code the user did not write. */
 export type ExternalFolderKind = 'vendored' | 'build-output';
@@ -14,8 +14,14 @@ export type ExternalFolderKind = 'vendored' | 'build-output';
 /** `cargo vendor` writes this file, and cargo refuses to build the package once a source differs from its checksum. */
 export const CHECKSUMS = '.cargo-checksum.json';
 
-/** Decides by the marker files that cargo writes into its folders, or else by the folder's name. */
-export function externalKindOf(directory: string, has: HasEntry, parentHas: HasEntry): ExternalFolderKind | undefined {
+/**
+ * Whether a folder holds vendored code or build output, judging by cargo's marker files or else by the folder's name.
+ */
+export function externalKindOf(
+  directory: string,
+  has: DirectoryEntryTest,
+  parentHas: DirectoryEntryTest,
+): ExternalFolderKind | undefined {
   if (has(CHECKSUMS)) return 'vendored';
   if (has('CACHEDIR.TAG') || has('.rustc_info.json')) return 'build-output';
   const name = path.basename(directory);
@@ -25,9 +31,12 @@ export function externalKindOf(directory: string, has: HasEntry, parentHas: HasE
   return isPackageOrModule ? undefined : name === 'target' ? 'build-output' : 'vendored';
 }
 
-/** Tells which folders the manifests name as members or targets. Those are the user's own, even under `vendor`. */
-export class DeclaredFolders {
-  constructor(private readonly manifests: Manifests) {}
+/**
+ * Finds the folders that manifests name as workspace members or targets. These hold the user's own code, even under
+ * `vendor`.
+ */
+export class MemberAndTargetFolders {
+  constructor(private readonly manifests: ManifestCache) {}
 
   /** The folders of members and of targets at or under `directory`, for the workspace around it. */
   under(directory: string): string[] {

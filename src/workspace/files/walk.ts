@@ -8,17 +8,17 @@ import path from 'node:path';
 import { cached, memoize } from '../../support/collections.js';
 import { attempt, FileError } from '../../support/errors.js';
 import { ancestors, commonAncestor, entryIn, isInside } from '../../support/paths.js';
-import { type HasEntry, hasEntryIn, listDirectory, realPath, statOf } from './disk.js';
-import { CHECKSUMS, DeclaredFolders, type ExternalFolderKind, externalKindOf } from './external.js';
-import { IgnoreLookup, type IgnoreRules } from './ignore/rules.js';
-import { Manifests } from '../manifest/manifest.js';
+import { type DirectoryEntryTest, hasEntryIn, listDirectory, realPath, statOf } from './disk.js';
+import { CHECKSUMS, MemberAndTargetFolders, type ExternalFolderKind, externalKindOf } from './external.js';
+import { IgnoreRulesFinder, type IgnoreRules } from './ignore/rules.js';
+import { ManifestCache } from '../manifest/manifest.js';
 
 export interface FoundFile {
   /** The real path, with symbolic links resolved. It identifies the file, and a patch is written there. */
   path: string;
   /** The directory it was found in, which decides its package. */
   directory: string;
-  /** The user named this very file, so it is taken even where a walk would skip it. */
+  /** The user gave this file's own path, so it is included even if a walk would skip it. */
   isNamed: boolean;
 }
 
@@ -31,9 +31,11 @@ export interface SkippedPath {
   isNamed: boolean;
 }
 
-export interface Walk {
+export interface WalkResult {
   files: FoundFile[];
-  /** Directories with a Cargo.toml. A broken manifest counts only if the user or a workspace names it. */
+  /**
+   * The directories with a Cargo.toml. A broken manifest counts only if the user or a workspace's `members` names it.
+   */
   packageDirectories: string[];
   skipped: SkippedPath[];
   /** Links to Rust sources outside the given paths, which are not followed. */
@@ -42,7 +44,7 @@ export interface Walk {
 }
 
 export interface WalkOptions {
-  manifests?: Manifests;
+  manifests?: ManifestCache;
   /** For `--force-exclude`: a named path is skipped if a walk of this directory would skip it. */
   forceExcludeFrom?: string | undefined;
 }
@@ -50,9 +52,12 @@ export interface WalkOptions {
 /** A directory that the walk is in. */
 interface WalkedFolder {
   directory: string;
-  has: HasEntry;
+  has: DirectoryEntryTest;
   rules: IgnoreRules;
-  /** Set inside vendored code or build output, which is entered only to reach the declared folders in it. */
+  /**
+   * Set inside vendored code or build output. Such a folder is entered only to reach the workspace members and targets
+   * in it, whose folders are in `declared`.
+   */
   external?: { kind: ExternalFolderKind; declared: string[] };
 }
 
@@ -72,25 +77,28 @@ export function isGenerated(text: string): boolean {
   );
 }
 
-/** One `Manifests` lasts for one run, so all the walks of a run share git's answers. */
-export const ignoreLookupOf = memoize<Manifests, IgnoreLookup>(() => new IgnoreLookup());
+/** The ignore rules of a run. A run has one `ManifestCache`, so keying on that lets all its walks share git's answers. */
+export const ignoreLookupOf = memoize<ManifestCache, IgnoreRulesFinder>(() => new IgnoreRulesFinder());
 
 /** What a walk consults to decide whether to enter a folder. */
 interface WalkContext {
-  ignores: IgnoreLookup;
-  declaredFolders: DeclaredFolders;
+  ignores: IgnoreRulesFinder;
+  declaredFolders: MemberAndTargetFolders;
 }
 
 function startingFolder({ ignores }: WalkContext, directory: string, scope?: string): WalkedFolder {
   return { directory, has: hasEntryIn(directory), rules: ignores.rulesIn(directory, scope) };
 }
 
-/** A subfolder, or why it is not entered. `list` is called only if the folder is not ignored. */
+/**
+ * Enters a subfolder, or returns the reason to skip it. `list` reads the folder, and is called only if it is not
+ * ignored.
+ */
 function enter(
   context: WalkContext,
   parent: WalkedFolder,
   directory: string,
-  list: (directory: string) => HasEntry,
+  list: (directory: string) => DirectoryEntryTest,
 ): WalkedFolder | WalkSkipReason {
   if (parent.rules.isIgnored(directory, true)) return 'ignored';
   const has = list(directory);
@@ -113,15 +121,15 @@ function reasonToSkip(file: string, { rules, external }: WalkedFolder): WalkSkip
 }
 
 /**
- * For `--force-exclude`: tells for the directory of a named path whether a walk from `start` would enter it. For a
- * directory outside `start`, that walk begins at the nearest folder that holds both.
+ * For `--force-exclude`: returns a function that tells whether a walk from `start` would enter a directory. For a
+ * directory outside `start`, the walk begins at the nearest folder that contains both.
  */
 function simulateWalkFrom(
   context: WalkContext,
   start: string,
   paths: readonly string[],
 ): (directory: string) => WalkedFolder | WalkSkipReason {
-  // A hook names a few files, so git need not list what is ignored in the rest of the repository.
+  // A pre-commit hook passes only a few files, so git need not list what is ignored in the rest of the repository.
   const scope = commonAncestor(paths.map((one) => path.dirname(attempt(() => realPath(one)) ?? one)));
   const known = new Map<string, WalkedFolder | WalkSkipReason>();
   const reach = (directory: string): WalkedFolder | WalkSkipReason =>
@@ -137,9 +145,9 @@ function simulateWalkFrom(
 }
 
 /** The Rust files under the given absolute paths, each once. */
-export function walk(paths: readonly string[], options: WalkOptions = {}): Walk {
-  const { manifests = new Manifests(), forceExcludeFrom } = options;
-  const context = { ignores: ignoreLookupOf(manifests), declaredFolders: new DeclaredFolders(manifests) };
+export function walk(paths: readonly string[], options: WalkOptions = {}): WalkResult {
+  const { manifests = new ManifestCache(), forceExcludeFrom } = options;
+  const context = { ignores: ignoreLookupOf(manifests), declaredFolders: new MemberAndTargetFolders(manifests) };
   const reach =
     forceExcludeFrom === undefined ? undefined : simulateWalkFrom(context, realPath(forceExcludeFrom), paths);
   const files = new Map<string, FoundFile>();
@@ -211,7 +219,7 @@ export function walk(paths: readonly string[], options: WalkOptions = {}): Walk 
 
   for (const given of paths) attempt(() => visitNamed(given), report);
   const isTaken = (real: string): boolean => files.has(real) || visited.has(real);
-  // A link to something inside the given paths loses nothing, because the walk finds that under its real name.
+  // A link to something inside the given paths need not be reported, because the walk finds its target anyway.
   const leadsOutward = (link: string): boolean => {
     const real = attempt(() => realPath(link));
     if (real === undefined || isTaken(real) || isInside(real, link)) return false;

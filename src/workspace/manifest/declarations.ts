@@ -4,7 +4,7 @@ import type { Package } from './manifest.js';
 import { stringAt, tableAt } from './toml.js';
 
 /** One entry of a table of dependencies, patches or replacements. */
-export interface Declaration {
+export interface DependencyEntry {
   key: string;
   packageName: string;
   requirement: string | undefined;
@@ -13,18 +13,22 @@ export interface Declaration {
   field: (name: string) => string | undefined;
 }
 
-export interface Dependency extends Declaration {
+export interface PackageDependency extends DependencyEntry {
   isDevelopment: boolean;
 }
 
 const SECTIONS = ['dependencies', 'dev-dependencies', 'build-dependencies', 'dev_dependencies', 'build_dependencies'];
 
-export function declaration(key: string, field: Declaration['field'], directory: string | undefined): Declaration {
+export function declaration(
+  key: string,
+  field: DependencyEntry['field'],
+  directory: string | undefined,
+): DependencyEntry {
   return { key, packageName: field('package') ?? key, requirement: field('version'), directory, field };
 }
 
 /** Reads an entry of the manifest in the directory `base`. */
-export function declarationIn(base: string, key: string, value: unknown): Declaration {
+export function declarationIn(base: string, key: string, value: unknown): DependencyEntry {
   const table = typeof value === 'string' ? { version: value } : tableAt(value);
   // A path with a `base` key (the nightly feature `path-bases`) is not followed.
   const relative = table?.['base'] === undefined ? stringAt(table, 'path') : undefined;
@@ -33,7 +37,7 @@ export function declarationIn(base: string, key: string, value: unknown): Declar
 }
 
 /** A package's dependencies of every kind and platform. */
-export const declarationsOf = memoize(({ manifest, root }: Package): Dependency[] => {
+export const declarationsOf = memoize(({ manifest, root }: Package): PackageDependency[] => {
   const platforms = [manifest.table, ...Object.values(tableAt(manifest.table, 'target') ?? {})];
   const inherited = tableAt(root.table, 'workspace', 'dependencies');
   return platforms.flatMap((platform) =>
@@ -52,7 +56,7 @@ const declarationsByName = memoize((pkg: Package) =>
   groupBy(declarationsOf(pkg), ({ key }) => key.replaceAll('-', '_')),
 );
 
-/** The dependencies whose key in the manifest gives the extern crate `name`. */
-export function declarationsUnderName(pkg: Package, name: string): Dependency[] {
+/** The dependencies that code refers to as the crate `name`, judging by their keys in the manifest. */
+export function declarationsUnderName(pkg: Package, name: string): PackageDependency[] {
   return declarationsByName(pkg).get(name) ?? [];
 }

@@ -1,7 +1,7 @@
 // Reads Cargo.toml files as cargo does, without running it.
 //
 // A `Manifest` is one parsed file. A `Package` adds what it inherits from its workspace root, such as the edition.
-// `Manifests` is the cache of both. The other files of this folder each read one part of a manifest: its targets, its
+// `ManifestCache` is the cache of both. The other files of this folder each read one part of a manifest: its targets, its
 // dependencies, its members, its lints, its MSRV and our own settings.
 import path from 'node:path';
 import { cached, memoize } from '../../support/collections.js';
@@ -63,7 +63,9 @@ const listedPathsOf = memoize((root: Manifest): Record<'exclude' | 'members', Se
   return { exclude: pathsAt('exclude'), members: pathsAt('members') };
 });
 
-/** Whether `workspace.exclude` covers a directory. An entry of `workspace.members` that is not a glob overrides it. */
+/**
+ * Whether `workspace.exclude` covers a directory. A `workspace.members` entry without a glob overrides the exclusion.
+ */
 export function excludes(root: Manifest, directory: string): boolean {
   const { exclude, members } = listedPathsOf(root);
   const covers = (paths: Set<string>): boolean => [...ancestors(directory)].some((above) => paths.has(above));
@@ -71,7 +73,7 @@ export function excludes(root: Manifest, directory: string): boolean {
 }
 
 /** Reads each Cargo.toml once, when first asked. A broken one throws the same FileError each time. */
-export class Manifests {
+export class ManifestCache {
   private readonly manifests = new Map<string, Manifest | FileError | undefined>();
   private readonly packages = new Map<Manifest, Package | undefined>();
   private readonly packagesByDirectory = new Map<string, Package | undefined>();
@@ -100,7 +102,10 @@ export class Manifests {
     });
   }
 
-  /** Records that a symbolic link makes the package in a directory a member, though its workspace is not above it. */
+  /**
+   * Records that the package in `directory` is a member of the workspace `root` through a symbolic link. Searching
+   * upwards from its real path would not find that workspace.
+   */
   noteLinkedMember(directory: string, root: Manifest): void {
     this.linkingRoots.set(directory, root);
   }
@@ -117,7 +122,7 @@ export class Manifests {
     );
   }
 
-  /** Whether the nearest manifest above a directory is broken, or the workspace root that it inherits from. */
+  /** Whether the nearest manifest at or above a directory is broken, or inherits from a workspace root that is. */
   isBrokenAt(directory: string): boolean {
     return attempt(() => [this.packageOf(this.nearest(directory))]) === undefined;
   }
@@ -147,8 +152,8 @@ export class Manifests {
   }
 
   /**
-   * Finds the workspace root. A broken manifest on the way is an error only if `isNeeded`, because the edition is
-   * inherited.
+   * Finds a package's workspace root. `isNeeded` says that the package inherits its edition, and only then is a broken
+   * manifest on the way an error.
    */
   private rootOf(manifest: Manifest, isNeeded: boolean): Manifest {
     if (isRoot(manifest)) return manifest;

@@ -3,7 +3,7 @@ import { attempt, type FileError } from '../../support/errors.js';
 import { isInside } from '../../support/paths.js';
 import { declarationsOf } from './declarations.js';
 import { listDirectory, namesIn, realPath, statOf } from '../files/disk.js';
-import { excludes, isRoot, type Manifest, type Manifests, type Package } from './manifest.js';
+import { excludes, isRoot, type Manifest, type ManifestCache, type Package } from './manifest.js';
 import { stringsAt, tableAt } from './toml.js';
 
 /**
@@ -46,7 +46,11 @@ function listedDirectories(root: Manifest): string[] {
  * The members of a workspace, as cargo finds them: the root, the packages that it lists, and their path dependencies.
  * The error of a member with a broken manifest is passed to `report`.
  */
-export function workspaceMembers(manifests: Manifests, root: Manifest, report?: (error: FileError) => void): Package[] {
+export function workspaceMembers(
+  manifests: ManifestCache,
+  root: Manifest,
+  report?: (error: FileError) => void,
+): Package[] {
   const members = new Set<Package>();
   const visited = new Set<string>();
   const add = (directory: string, isDependency: boolean): void => {

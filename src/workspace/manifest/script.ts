@@ -2,7 +2,7 @@ import path from 'node:path';
 import { editionIn, type Manifest, type Package, UNVERSIONED } from './manifest.js';
 import { parseToml, stringAt, tableAt } from './toml.js';
 
-/** Unlike a Cargo.toml, a script that names no edition gets the newest. */
+/** A cargo script that names no edition gets the newest one, unlike a package with a Cargo.toml. */
 const SCRIPT_EDITION = '2024';
 
 /** Whether a `#!` line runs the file with cargo. Such a file is a cargo script even without frontmatter. */

@@ -1,18 +1,18 @@
 import { FileError } from '../../support/errors.js';
 import { unknownName } from '../../support/suggestions.js';
 import type { Manifest } from './manifest.js';
-import { globsAt, type Patterns } from '../files/patterns.js';
+import { globsAt, type PathPatterns } from '../files/patterns.js';
 import { stringsAt, tableAt } from './toml.js';
 
-/** What `[package.metadata.rpit-migrate]` and `[workspace.metadata.rpit-migrate]` ask for. */
-export interface Settings {
-  exclude: Patterns[];
+/** The settings in `[package.metadata.rpit-migrate]` and `[workspace.metadata.rpit-migrate]`. */
+export interface MetadataSettings {
+  exclude: PathPatterns[];
   skip: string[];
 }
 
 const KEYS = ['exclude', 'skip'];
 
-function settingsIn(manifest: Manifest, section: string, ruleNames: readonly string[]): Settings {
+function settingsIn(manifest: Manifest, section: string, ruleNames: readonly string[]): MetadataSettings {
   const fail = (reason: string): never => {
     throw new FileError(manifest.path, `[${section}.metadata.rpit-migrate]: ${reason}`);
   };
@@ -30,7 +30,7 @@ function settingsIn(manifest: Manifest, section: string, ruleNames: readonly str
 }
 
 /** Merges the settings of a package with those of its workspace. Both apply; neither overrides the other. */
-export function readSettings(manifest: Manifest, root: Manifest, ruleNames: readonly string[]): Settings {
+export function readSettings(manifest: Manifest, root: Manifest, ruleNames: readonly string[]): MetadataSettings {
   const parts = [settingsIn(root, 'workspace', ruleNames), settingsIn(manifest, 'package', ruleNames)];
   return { exclude: parts.flatMap((part) => part.exclude), skip: parts.flatMap((part) => part.skip) };
 }

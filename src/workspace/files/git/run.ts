@@ -11,7 +11,8 @@ const HOOK_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|OBJECT_
 function environmentFor({ top, explicitGitDirectory }: Repository): NodeJS.ProcessEnv {
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !HOOK_VARIABLES.test(name))),
-    // Otherwise git finds `.git` by itself, because naming it would turn off the `safe.directory` check.
+    // This is normally undefined, so that git finds `.git` itself. Setting it would turn off the `safe.directory`
+    // check.
     GIT_DIR: explicitGitDirectory,
     GIT_WORK_TREE: top,
     GIT_CEILING_DIRECTORIES: path.dirname(top),
@@ -21,20 +22,21 @@ function environmentFor({ top, explicitGitDirectory }: Repository): NodeJS.Proce
 }
 
 /**
- * A partial clone fetches missing objects, with programs that its configuration names. Old versions of git know only
- * the second of these two ways to forbid that.
+ * Stops a partial clone from fetching missing objects, which would run programs that the repository's configuration
+ * names. Old versions of git understand only the second variable.
  */
 const NO_FETCHING = { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: '' };
 
 export interface GitOptions {
   input?: string | undefined;
-  /** Let a partial clone fetch what it lacks. Only for a user who has asked to read the repository's history. */
+  /** Lets a partial clone fetch missing objects. Set it only if the user has asked to read the repository's history. */
   mayFetch?: boolean;
 }
 
 /**
- * Runs a git command that only reads, at the top of a working tree. The repository may be untrusted, so the programs
- * that its configuration could start are turned off. Filters cannot be, so never run `status` or `diff` with this.
+ * Runs a read-only git command at the top of a working tree. The repository may be untrusted, so hooks and the file
+ * system monitor are turned off. Clean and smudge filters cannot be turned off, so never run `status` or `diff` with
+ * this.
  */
 export function runGit(
   repository: Repository,

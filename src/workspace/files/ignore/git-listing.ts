@@ -5,7 +5,9 @@ import { runGit } from '../git/run.js';
 
 const LIST_IGNORED = ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory'];
 
-/** The ignored, untracked paths on the way to `scope` and under it. An ignored folder stands for all that is in it. */
+/**
+ * The ignored, untracked paths under the folder `scope`, or above it. An ignored folder is listed without its contents.
+ */
 function listIgnored(repository: Repository, scope: string): Set<string> | undefined {
   const { top } = repository;
   const { status, stdout } = runGit(repository, [...LIST_IGNORED, '--', portablePath(top, scope) || '.']);
@@ -19,13 +21,18 @@ function listIgnored(repository: Repository, scope: string): Set<string> | undef
   return ignored;
 }
 
-/** What git says is ignored in one repository. Git is asked only about the folders that are needed, and its answers are cached. */
-export class GitListing {
+/**
+ * Asks git which paths of one repository are ignored. It asks only about the folders that are needed, and caches the
+ * answer.
+ */
+export class GitIgnoredPaths {
   private latest: { scope: string; ignored: ReadonlySet<string> | undefined } | undefined;
 
   constructor(private readonly repository: Repository) {}
 
-  /** Covers at least `scope`. Undefined if git is not installed, or refuses the repository. */
+  /**
+   * The ignored paths, for the folder `scope` at least. Undefined if git is not installed, or refuses the repository.
+   */
   covering(scope: string): ReadonlySet<string> | undefined {
     const { latest } = this;
     if (latest && (!latest.ignored || isInside(latest.scope, scope))) return latest.ignored;

@@ -4,7 +4,7 @@ import ignore from 'ignore';
 import { cached } from '../../../support/collections.js';
 import { portablePath } from '../../../support/paths.js';
 import { bytesOf, isLink } from '../disk.js';
-import type { Patterns } from '../patterns.js';
+import type { PathPatterns } from '../patterns.js';
 
 /**
  * Git matches bytes, whatever their encoding. To do the same with strings, each byte that is not ASCII becomes one
@@ -27,17 +27,17 @@ function linesOf(bytes: Buffer): string[] {
 }
 
 /**
- * The patterns of an ignore file, relative to `directory`. They judge a path by itself, whatever they say about its
- * parent folders, because a `.gitignore` further down may have re-included those.
+ * The patterns of an ignore file, relative to `directory`. A path is matched on its own, even if these patterns ignore
+ * one of its parent folders, because a `.gitignore` further down may have re-included that folder.
  */
-export function readIgnoreFile(directory: string, name: string): Patterns | undefined {
+export function readIgnoreFile(directory: string, name: string): PathPatterns | undefined {
   const file = path.join(directory, name);
   // Git does not follow a `.gitignore` that is a symbolic link.
   const bytes = isLink(file) ? undefined : bytesOf(file);
   if (!bytes) return undefined;
   const lines = linesOf(bytes);
   const matchers = new Map<number, ignore.Ignore>();
-  // The package ignores all that is in an ignored folder. Adding `!/*/`, `!/*/*/` and so on turns that off.
+  // The `ignore` package ignores everything in an ignored folder. Adding `!/*/`, `!/*/*/` and so on turns that off.
   const reincludingFolders = (depth: number): ignore.Ignore =>
     cached(matchers, depth, () =>
       ignore({ ignoreCase: false, allowRelativePaths: true })

@@ -6,17 +6,17 @@
 import { cached } from '../../../support/collections.js';
 import { attempt } from '../../../support/errors.js';
 import { ancestors, entryIn, isInside } from '../../../support/paths.js';
-import { type HasEntry, listDirectory } from '../disk.js';
+import { type DirectoryEntryTest, listDirectory } from '../disk.js';
 import { type Repository, repositoryAround, repositoryAt } from '../git/repository.js';
-import type { Patterns } from '../patterns.js';
-import { GitListing } from './git-listing.js';
+import type { PathPatterns } from '../patterns.js';
+import { GitIgnoredPaths } from './git-listing.js';
 import { readIgnoreFile } from './gitignore-file.js';
 
 /** Decides which entries of one directory are ignored. */
 export interface IgnoreRules {
   isIgnored(entry: string, isDirectory: boolean): boolean;
   /** The rules in a subdirectory that belongs to the same repository. */
-  enter(subdirectory: string, has: HasEntry): IgnoreRules;
+  enter(subdirectory: string, has: DirectoryEntryTest): IgnoreRules;
 }
 
 function rulesFromListing(ignored: ReadonlySet<string>): IgnoreRules {
@@ -25,7 +25,7 @@ function rulesFromListing(ignored: ReadonlySet<string>): IgnoreRules {
 }
 
 /** `gitignores` has the innermost file first, as that one takes precedence. */
-function rulesFromFiles(gitignores: readonly Patterns[]): IgnoreRules {
+function rulesFromFiles(gitignores: readonly PathPatterns[]): IgnoreRules {
   const rules: IgnoreRules = {
     isIgnored(entry, isDirectory) {
       for (const patterns of gitignores) {
@@ -42,16 +42,17 @@ function rulesFromFiles(gitignores: readonly Patterns[]): IgnoreRules {
   return rules;
 }
 
-const mayHaveAnything: HasEntry = () => true;
+const mayHaveAnything: DirectoryEntryTest = () => true;
 const rulesFromOwnFile = (directory: string): IgnoreRules => rulesFromFiles([]).enter(directory, mayHaveAnything);
 
 /** Gives the ignore rules of any directory. It remembers git's answers, so it must not outlive a run. */
-export class IgnoreLookup {
-  private readonly listings = new Map<string, GitListing>();
+export class IgnoreRulesFinder {
+  private readonly listings = new Map<string, GitIgnoredPaths>();
 
   /**
-   * The rules in a directory that the user named. If that is itself ignored, the user wants it anyway, so only the
-   * `.gitignore` files inside it count. A caller that will ask about just one subfolder can say so with `scope`.
+   * The rules in a directory that the user named. If that directory is itself ignored, the user wants it anyway, so
+   * only the `.gitignore` files inside it count. A caller that needs only one subfolder can pass it as `scope`, so that
+   * git has less to list.
    */
   rulesIn(directory: string, scope = directory): IgnoreRules {
     const repository = repositoryAround(directory);
@@ -66,13 +67,13 @@ export class IgnoreLookup {
   }
 
   /** The rules in a subdirectory, given those of its parent. A submodule or a nested repository starts afresh. */
-  rulesBelow(parent: IgnoreRules, subdirectory: string, has: HasEntry): IgnoreRules {
+  rulesBelow(parent: IgnoreRules, subdirectory: string, has: DirectoryEntryTest): IgnoreRules {
     const nested = has('.git') ? repositoryAt(subdirectory) : undefined;
     return nested ? this.rulesAtTop(nested, subdirectory) : parent.enter(subdirectory, has);
   }
 
   private rulesAtTop(repository: Repository, scope: string): IgnoreRules {
-    const ignored = cached(this.listings, repository.top, () => new GitListing(repository)).covering(scope);
+    const ignored = cached(this.listings, repository.top, () => new GitIgnoredPaths(repository)).covering(scope);
     if (ignored) return rulesFromListing(ignored);
     const excluded = readIgnoreFile(repository.top, '.git/info/exclude');
     return rulesFromFiles(excluded ? [excluded] : []).enter(repository.top, mayHaveAnything);
@@ -84,8 +85,8 @@ export class IgnoreLookup {
  * Submodules and nested repositories are searched too, and symbolic links are not followed.
  */
 export function ignoredUnder(directory: string): string[] {
-  const lookup = new IgnoreLookup();
-  const search = (folder: string, rulesFor: (has: HasEntry) => IgnoreRules): string[] => {
+  const lookup = new IgnoreRulesFinder();
+  const search = (folder: string, rulesFor: (has: DirectoryEntryTest) => IgnoreRules): string[] => {
     const entries = attempt(() => listDirectory(folder)) ?? [];
     const rules = rulesFor((name) => entries.some((entry) => entry.name === name));
     return entries.flatMap((entry) => {

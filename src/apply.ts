@@ -6,7 +6,7 @@ import { removeAbandoned } from './rewrite/temporaries.js';
 import { writeTogether } from './rewrite/write.js';
 import { groupBy, unique } from './support/collections.js';
 import { portablePath } from './support/paths.js';
-import { SignalHold } from './support/signals.js';
+import { SignalDeferral } from './support/signals.js';
 
 /** The result of writing a plan: the files that were written, and the errors for any that were not. */
 export interface Applied {
@@ -89,7 +89,7 @@ export async function applyChanges(
   const applied: Applied = { written: [], errors: snapshot && files[0] ? staleSources(snapshot, files[0]) : [] };
   if (applied.errors.length > 0) return applied;
   const interrupted: FileChange[][] = [];
-  const hold = new SignalHold();
+  const hold = new SignalDeferral();
   try {
     for (const group of groupBy(files, (file) => file.group).values()) {
       if (signal?.aborted) interrupted.push(group);

@@ -1,4 +1,4 @@
-/** "1 file", "2 files" */
+/** A number with its noun in the singular or plural: "1 file", "2 files". */
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,4 +1,4 @@
-/** A request that cannot be carried out at all. */
+/** A request that cannot be carried out at all, such as an unknown rule name. It ends the whole run. */
 export class UsageError extends Error {}
 
 /** A problem with one file. It is reported, and the other files are still processed. */
@@ -39,7 +39,7 @@ export function onFile<T>(path: string, operation: () => T): T {
   }
 }
 
-/** Runs `operation`; a FileError goes to `report`, if given, and the result is undefined. */
+/** Runs `operation`. If it throws a FileError, passes that to `report`, if given, and returns undefined. */
 export function attempt<T>(operation: () => T, report?: (error: FileError) => void): T | undefined {
   try {
     return operation();

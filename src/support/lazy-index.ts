@@ -1,11 +1,11 @@
 import { append } from './collections.js';
 
-/** Indexing some items costs about as much as searching them this many times. */
+/** Building the index costs about as much as this many linear searches of the items. */
 const SEARCHES_BEFORE_INDEXING = 32;
 
 /**
- * An index from keys to items that is built only once it pays for itself. Most runs search a collection for a few keys,
- * and then reading all the keys would be wasted. A run that searches it for thousands would be quadratic without it.
+ * An index from keys to items that is built only after many searches. Most runs look up only a few keys, and then
+ * building it would be wasted work. A run that looks up thousands would take quadratic time without it.
  */
 export class LazyIndex<Item, Key = string> {
   private itemsSearched = 0;
@@ -24,7 +24,9 @@ export class LazyIndex<Item, Key = string> {
     return this.lookUp(key) ?? this.items;
   }
 
-  /** Counts the items that a caller searched without the index, and builds it once that adds up. */
+  /**
+   * Records that a caller searched this many items without the index. Builds the index once the total is large enough.
+   */
   recordSearch(itemCount: number): void {
     const limit = SEARCHES_BEFORE_INDEXING * this.items.length;
     const wasBelowLimit = this.itemsSearched <= limit;

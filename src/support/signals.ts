@@ -8,7 +8,7 @@ export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
  * Registering a listener is enough for that, because Node calls listeners only between turns of its event loop.
  * After the step, the signal has its usual effect.
  */
-export class SignalHold {
+export class SignalDeferral {
   /** Runs `step` to its end, and then handles any signal that arrived meanwhile. */
   async around(step: () => void): Promise<void> {
     for (const signal of STOP_SIGNALS)
@@ -26,7 +26,10 @@ export class SignalHold {
     for (const signal of STOP_SIGNALS) process.off(signal, this.passOn);
   }
 
-  /** Removes itself before other listeners run, because some of them exit only if no other listener is left. */
+  /**
+   * Raises the signal again if nothing else listens for it. It removes itself before other listeners run, because some
+   * of them exit only if no other listener is left.
+   */
   private readonly passOn = (signal: NodeJS.Signals): void => {
     process.off(signal, this.passOn);
     if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);

@@ -5,7 +5,7 @@ import { changesMade, editsOfSites, type FunctionPatch } from '../plan/function-
 import { applyEdits } from '../rewrite/edits.js';
 import type { SourceEdit } from '../rules/fix.js';
 import { CAPTURE_RULE_NAMES } from '../rules/index.js';
-import type { SiteChange } from '../rules/captures/merge.js';
+import type { ImplTraitChange } from '../rules/captures/merge.js';
 import { unique } from '../support/collections.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { UnreadableSite } from '../scan/scan.js';
@@ -22,9 +22,9 @@ export interface LocatedFinding {
 }
 
 /** The text of an `impl Trait` type after the patch, on one line and without comments. */
-function replacementOf(patch: FunctionPatch, change: SiteChange): string {
+function replacementOf(patch: FunctionPatch, change: ImplTraitChange): string {
   const { node } = change.site;
-  const isInside = ({ site, isHeldBack }: SiteChange): boolean =>
+  const isInside = ({ site, isHeldBack }: ImplTraitChange): boolean =>
     site.node.start > node.start && site.node.end <= node.end && !isHeldBack;
   const edits = editsOfSites(
     patch,
@@ -45,12 +45,12 @@ function replacementOf(patch: FunctionPatch, change: SiteChange): string {
  * Messages about the lifetimes and type parameters that the patch has to name, so that the `use<..>` bound can mention
  * them.
  */
-function newNamesIn({ names }: FunctionPatch, { useBound }: SiteChange): string[] {
+function newNamesIn({ names }: FunctionPatch, { useBound }: ImplTraitChange): string[] {
   const listed = [...names].filter(([leaf]) => useBound && (leaf.kind === 'param' || useBound.includes(leaf)));
   return listed.map(([leaf, name]) => `${describe(leaf)} gets the name \`${name}\``);
 }
 
-function elidedNamesIn({ elided }: FunctionPatch, { drop }: SiteChange): string[] {
+function elidedNamesIn({ elided }: FunctionPatch, { drop }: ImplTraitChange): string[] {
   return drop.length > 0 ? elided.map(({ param }) => `the name \`${param.name}\` is no longer needed`) : [];
 }
 
@@ -58,7 +58,7 @@ function elidedNamesIn({ elided }: FunctionPatch, { drop }: SiteChange): string[
  * The edits that patch only this `impl Trait`, plus the follow-up deletions (such as an unused import) that it alone
  * causes.
  */
-function ownEdits(patch: FunctionPatch, change: SiteChange): SourceEdit[] {
+function ownEdits(patch: FunctionPatch, change: ImplTraitChange): SourceEdit[] {
   const cleanups = patch.changes.length === 1 ? patch.followUps.filter(({ causes }) => causes.size === 1) : [];
   return [
     ...patch.headerEdits,
@@ -72,7 +72,7 @@ function ownEdits(patch: FunctionPatch, change: SiteChange): SourceEdit[] {
 
 function findingAt(
   patch: FunctionPatch,
-  change: SiteChange,
+  change: ImplTraitChange,
   locator: Locator,
   compilerFacts: ReadonlyMap<RpitFunction, CompilerFacts> | undefined,
 ): Finding | undefined {

@@ -3,8 +3,8 @@
 import { isNameless, useBoundOf } from '../captures/capture-set.js';
 import type { Signature } from '../captures/signature.js';
 import { enclosureOf } from '../resolve/enclosure.js';
-import { decide, type SiteChange } from '../rules/captures/merge.js';
-import type { Policy } from '../rules/captures/policy.js';
+import { decide, type ImplTraitChange } from '../rules/captures/merge.js';
+import type { CapturePolicy } from '../rules/captures/policy.js';
 import { cached } from '../support/collections.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import { descendants, pathsOf, type PathType } from '../syntax/signature/ast.js';
@@ -14,7 +14,7 @@ import { MAX_SEPARATE_TRIALS, obstacleOf, signatureIf, validSignature } from './
 import { mayBeFetched, provesNoLifetime } from './unknown-types.js';
 
 /** Summarises the edit that `changes` make to the `impl Trait` at offset `start`, so that two edits can be compared. */
-function fingerprint(signature: Signature, changes: readonly SiteChange[], start: number): string {
+function fingerprint(signature: Signature, changes: readonly ImplTraitChange[], start: number): string {
   const change = changes.find(({ site }) => site.node.start === start);
   if (!change || change.isHeldBack) return '';
   const lifetimes = change.useBound?.map(
@@ -29,7 +29,7 @@ function fingerprint(signature: Signature, changes: readonly SiteChange[], start
  */
 function mayChange(
   { header, isInTrait }: RpitFunction,
-  { is2024, tighten, hasCaptureError, earlier }: Policy,
+  { is2024, tighten, hasCaptureError, earlier }: CapturePolicy,
 ): boolean {
   if (tighten || hasCaptureError || earlier || !(is2024 || isInTrait)) return true;
   const bounds = descendants(header.type).flatMap((type) => (type.kind === 'impl' ? type.bounds : []));
@@ -45,7 +45,7 @@ function mayChange(
  */
 export function decideWithAssumptions(
   fn: RpitFunction,
-  policy: Policy,
+  policy: CapturePolicy,
   facts: CompilerFacts | undefined,
   namedInImpl: ReadonlySet<string>,
 ): FunctionPatch | undefined {

@@ -1,5 +1,5 @@
 import type { SourceEdit } from '../rules/fix.js';
-import type { Policy } from '../rules/captures/policy.js';
+import type { CapturePolicy } from '../rules/captures/policy.js';
 import type { UnreadableSite } from '../scan/scan.js';
 import type { Bound } from '../syntax/signature/ast.js';
 import type { Span } from '../syntax/lex/tokens.js';
@@ -19,7 +19,7 @@ export interface FileOffset {
 }
 
 /** What builds have shown about one function. Offsets are those of the unpatched file. */
-export interface ObservedFacts extends Readonly<Pick<Policy, 'lintedSites'>> {
+export interface ObservedFacts extends Readonly<Pick<CapturePolicy, 'lintedSites'>> {
   /** The last build compiled the function, and found no error in it. */
   readonly isChecked: boolean;
   /**
@@ -33,7 +33,7 @@ export interface ObservedFacts extends Readonly<Pick<Policy, 'lintedSites'>> {
 
 /** How much of one function's patch to make. `verify` reduces it until the compiler accepts the patch. */
 export interface FunctionDecision extends Readonly<
-  Pick<Policy, 'borrowedByBody' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'>
+  Pick<CapturePolicy, 'borrowedByBody' | 'tighten' | 'omitsUseBounds' | 'hasCaptureError' | 'droppedOutlivesBounds'>
 > {
   /**
    * Patch the function even if it seems to call an unpatched one, because a build on edition 2024 will check the

@@ -1,4 +1,4 @@
-import type { PositionsBySite } from '../rules/captures/policy.js';
+import type { LifetimesByImplTrait } from '../rules/captures/policy.js';
 import type { FileError } from '../support/errors.js';
 import type { SourceOptions } from '../scan/options.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -18,7 +18,7 @@ export interface PlanContext {
    */
   optedOut?: readonly Skip[] | undefined;
   /** Under `--since`, what each function captured at that revision. */
-  earlier?: ReadonlyMap<RpitFunction, PositionsBySite> | undefined;
+  earlier?: ReadonlyMap<RpitFunction, LifetimesByImplTrait> | undefined;
   options: SourceOptions;
   /** Formats a location for a message: `path:line`, or the path alone. */
   show(source: Source, offset?: number): string;

@@ -2,7 +2,7 @@ import type { Signature, ImplTraitBound } from '../captures/signature.js';
 import type { Edit } from '../rewrite/edits.js';
 import type { LifetimeToElide, NewGenericNames } from '../rewrite/naming.js';
 import type { SourceEdit } from '../rules/fix.js';
-import { isNeeded, type SiteChange } from '../rules/captures/merge.js';
+import { isNeeded, type ImplTraitChange } from '../rules/captures/merge.js';
 import { unique } from '../support/collections.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { Skip } from '../scan/skips.js';
@@ -25,7 +25,7 @@ export interface FollowUpEdits {
 export interface FunctionPatch {
   fn: RpitFunction;
   signature: Signature;
-  changes: SiteChange[];
+  changes: ImplTraitChange[];
   /** What was assumed about each `impl Trait`, by its offset. */
   assumptions: Map<number, string[]>;
   kind: FindingKind;
@@ -40,7 +40,7 @@ export interface FunctionPatch {
   elided: LifetimeToElide[];
   /** The bounds such as `T: 'a` that the patch drops from the function's parameters. */
   droppedParamBounds: readonly Bound[];
-  siteEdits: ReadonlyMap<SiteChange, SourceEdit[]>;
+  siteEdits: ReadonlyMap<ImplTraitChange, SourceEdit[]>;
   /** The edits in the function's header and its impl's. Patches of one impl share the edits in the impl's header. */
   headerEdits: SourceEdit[];
   /** The edits that add a `_` to turbofish calls of the function. */
@@ -80,11 +80,11 @@ export function editsIn(source: Source, edits: readonly Edit[]): SourceEdit[] {
   return edits.map((edit) => ({ ...edit, source }));
 }
 
-export function changesMade({ isPatched, changes }: FunctionPatch): SiteChange[] {
+export function changesMade({ isPatched, changes }: FunctionPatch): ImplTraitChange[] {
   return isPatched ? changes.filter(({ isHeldBack }) => !isHeldBack) : [];
 }
 
-export function hasNeededChange({ proposals }: SiteChange): boolean {
+export function hasNeededChange({ proposals }: ImplTraitChange): boolean {
   return proposals.some(isNeeded);
 }
 
@@ -100,7 +100,7 @@ export function assuming(patch: FunctionPatch, assumption: string): FunctionPatc
  * The edits that make `changes`. They are listed from the innermost `impl Trait` outwards, because nested types can end
  * at the same offset, and the inner one's text must be inserted first.
  */
-export function editsOfSites({ siteEdits }: FunctionPatch, changes: readonly SiteChange[]): SourceEdit[] {
+export function editsOfSites({ siteEdits }: FunctionPatch, changes: readonly ImplTraitChange[]): SourceEdit[] {
   return changes.toReversed().flatMap((change) => siteEdits.get(change) ?? []);
 }
 

@@ -6,7 +6,7 @@ import { nameInHeader, type NewGenericNames, revealHidden } from '../rewrite/nam
 import { removePredicateBounds } from '../rewrite/predicates.js';
 import { editBounds } from '../rewrite/site.js';
 import type { SourceEdit } from '../rules/fix.js';
-import { regionsToName, type SiteChange } from '../rules/captures/merge.js';
+import { regionsToName, type ImplTraitChange } from '../rules/captures/merge.js';
 import { descendants } from '../syntax/signature/ast.js';
 import { namesInFunction, namesInImpl } from './fresh-names.js';
 import { editsIn, type FunctionPatch } from './function-patch.js';
@@ -78,7 +78,7 @@ export function withText(patch: FunctionPatch, impl: ImplLifetimeNames): Functio
     ...own,
     ...inherited.map((region): [RegionOrParam, string] => [region, impl.names.get(region.key) ?? '']),
   ]);
-  const editSite = ({ site: { node }, drop, useBound }: SiteChange): Edit[] =>
+  const editSite = ({ site: { node }, drop, useBound }: ImplTraitChange): Edit[] =>
     editBounds(source, {
       node,
       root: fn.header.type ?? node,

@@ -1,7 +1,7 @@
 // Plans the patch of one function. It starts with every change that the rules propose, and drops some for each
 // restriction that applies (`restrictions.ts`). Each dropped change is counted as skipped.
 import type { Site } from '../captures/signature.js';
-import type { Policy } from '../rules/captures/policy.js';
+import type { CapturePolicy } from '../rules/captures/policy.js';
 import { macrosOn } from '../scan/attribute-macros.js';
 import { optOutOf } from '../scan/opt-out.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -47,7 +47,7 @@ function underMacros(patch: FunctionPatch): FunctionPatch {
 /** The patch that a policy gives, before any restriction. */
 function attemptUnder(
   fn: RpitFunction,
-  policy: Policy,
+  policy: CapturePolicy,
   { context, facts, namedInImpl, refusal, wait }: FunctionPlanContext,
 ): FunctionPatch | undefined {
   const decided = decideWithAssumptions(fn, policy, facts, namedInImpl);
@@ -66,7 +66,11 @@ function attemptUnder(
 /**
  * Makes the largest patch that the policy asks for and no restriction forbids. What is left out is recorded in `skips`.
  */
-function planUnder(fn: RpitFunction, widest: Policy, functionContext: FunctionPlanContext): FunctionPatch | undefined {
+function planUnder(
+  fn: RpitFunction,
+  widest: CapturePolicy,
+  functionContext: FunctionPlanContext,
+): FunctionPatch | undefined {
   const { context, facts, capturesObstacle } = functionContext;
   let policy = widest;
   let patch = attemptUnder(fn, policy, functionContext);
@@ -103,7 +107,7 @@ function planUnder(fn: RpitFunction, widest: Policy, functionContext: FunctionPl
  */
 function planWithRemovedLifetimes(
   fn: RpitFunction,
-  policy: Policy,
+  policy: CapturePolicy,
   functionContext: FunctionPlanContext,
 ): FunctionPatch | undefined {
   const removedBy = (patch: FunctionPatch | undefined): string[] => {
@@ -118,7 +122,7 @@ function planWithRemovedLifetimes(
 }
 
 /** The `impl Trait` types that could capture less than they do, judging by the signature alone. */
-function narrowableSites(fn: RpitFunction, policy: Policy, { facts, namedInImpl }: FunctionPlanContext): Site[] {
+function narrowableSites(fn: RpitFunction, policy: CapturePolicy, { facts, namedInImpl }: FunctionPlanContext): Site[] {
   const widest = decideWithAssumptions(fn, { ...policy, tighten: true }, facts, namedInImpl);
   return widest?.changes.filter(hasNeededChange).map(({ site }) => site) ?? [];
 }
@@ -126,7 +130,7 @@ function narrowableSites(fn: RpitFunction, policy: Policy, { facts, namedInImpl 
 /** Plans one function's patch, except for its text edits. Undefined if no rule can apply to it. */
 export function planFunction(fn: RpitFunction, functionContext: FunctionPlanContext): FunctionPatch | undefined {
   const { context, facts } = functionContext;
-  const policy: Policy = {
+  const policy: CapturePolicy = {
     is2024: fn.scanned.edition === 2024,
     rules: fn.rules,
     allowBreaking: (context.options.allowBreaking ?? false) && !facts?.avoidsBreaking,

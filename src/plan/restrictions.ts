@@ -1,6 +1,6 @@
 // The reasons to make fewer changes to a function than the rules propose. Each `by..` function checks for one reason.
 import { CLEANUP_RULES } from '../rules/index.js';
-import type { Policy } from '../rules/captures/policy.js';
+import type { CapturePolicy } from '../rules/captures/policy.js';
 import { type MacroOnFunction, macrosOn } from '../scan/attribute-macros.js';
 import { type Skip, skipAt, type SkipReason } from '../scan/skips.js';
 import { RELEASES } from '../workspace/manifest/rust-version.js';
@@ -18,13 +18,13 @@ export type SkipCause = Pick<Skip, 'reason' | 'detail'>;
 
 /** A reason to make a smaller patch, and the policy that gives that patch. */
 export interface PatchRestriction extends SkipCause {
-  policy: Policy;
+  policy: CapturePolicy;
 }
 
 /** A candidate patch, with the policy that produced it and what is needed to check it for restrictions. */
 export interface CandidatePatch {
   patch: FunctionPatch;
-  policy: Policy;
+  policy: CapturePolicy;
   facts: CompilerFacts | undefined;
   capturesObstacle: SkipCause | undefined;
   context: PlanContext;

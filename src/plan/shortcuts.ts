@@ -1,6 +1,6 @@
 // Two shortcuts keep patches small: a harmless lifetime needs no `use<..>`, and a `+ 'a` can be dropped where the
 // argument types imply it. Both hold only for plain calls, so this file looks for other uses of the function.
-import type { ShorteningObstacle } from '../rules/captures/policy.js';
+import type { ShorteningCheck } from '../rules/captures/policy.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
 import type { FunctionUse } from '../uses/function-uses.js';
 import { anyUse, callThroughFixedType, useAsValue, useWithLifetimes } from '../uses/plain-calls.js';
@@ -30,7 +30,7 @@ export function obstacleToShortcuts(fn: RpitFunction, context: PlanContext): str
  * Returns a function that gives the reason why some caller in the workspace may be unable to shorten a harmless
  * lifetime. The search for uses is costly, so it runs only when that function is called.
  */
-export function shorteningObstacleOf(fn: RpitFunction, context: PlanContext): ShorteningObstacle {
+export function shorteningObstacleOf(fn: RpitFunction, context: PlanContext): ShorteningCheck {
   return ({ owner }, resists) =>
     obstacleToShortcuts(fn, context) ??
     describeUse(

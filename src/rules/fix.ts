@@ -1,7 +1,7 @@
 import type { Span } from '../syntax/lex/tokens.js';
 import type { Source } from '../syntax/source.js';
 
-/** Why a person should read a place after an upgrade, from the most dangerous to the least. */
+/** The reasons why a person should review some code after an upgrade, from the most dangerous to the least. */
 export const REVIEW_KINDS = ['dangling-pointer', 'drop-order', 'behaviour', 'new-unsafe', 'generator'] as const;
 
 export type ReviewKind = (typeof REVIEW_KINDS)[number];
@@ -33,7 +33,7 @@ export interface Fix {
   edits: readonly SourceEdit[];
   /** Why only a person can make the change, and what they should do. */
   obstacle?: string | undefined;
-  /** What was taken to be true without proof. */
+  /** An assumption that the fix rests on, and that could not be proved. */
   assumption?: string | undefined;
   /** What a person should check once the edits are made. */
   review?: Pick<ReviewNote, 'kind' | 'message'> | undefined;

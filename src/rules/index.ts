@@ -1,5 +1,5 @@
-// The list of rules. A capture rule decides what a returned `impl Trait` should capture, and runs by default. An edition
-// rule fixes other syntax that a new edition rejects, and runs under `--upgrade` or where `--rules` names it.
+// The list of rules. A capture rule decides what a returned `impl Trait` should capture, and runs by default. An
+// edition rule fixes other syntax that a new edition rejects, and runs under `--upgrade` or where `--rules` names it.
 import { UsageError } from '../support/errors.js';
 import { unknownName } from '../support/suggestions.js';
 import { captureError } from './captures/capture-error.js';

@@ -10,28 +10,28 @@ export interface RuleDoc {
     what: string[];
     why: string[];
     fixSafety: string[];
-    references: Reference[];
+    references: DocLink[];
   };
   example: { edition: Edition; before: string; after: string };
 }
 
-export interface Reference {
+export interface DocLink {
   title: string;
   url: string;
 }
 
 /** A page of the edition guide, such as `rust-2024/gen-keyword`. */
-export function editionGuide(title: string, page: string): Reference {
+export function editionGuide(title: string, page: string): DocLink {
   return { title: `Edition guide: ${title}`, url: `https://doc.rust-lang.org/edition-guide/${page}.html` };
 }
 
 /** An RFC, by the name of its file, such as `3617-precise-capturing`. */
-export function rfc(title: string, file: string): Reference {
+export function rfc(title: string, file: string): DocLink {
   return { title: `RFC ${parseInt(file, 10)}: ${title}`, url: `https://rust-lang.github.io/rfcs/${file}.html` };
 }
 
-/** What every capture rule refers to. */
-export const CAPTURE_REFERENCES: Reference[] = [
+/** The references that all capture rules share. */
+export const CAPTURE_REFERENCES: DocLink[] = [
   editionGuide('RPIT lifetime capture rules', 'rust-2024/rpit-lifetime-capture'),
   rfc('Lifetime capture rules 2024', '3498-lifetime-capture-rules-2024'),
   rfc('Precise capturing', '3617-precise-capturing'),

@@ -1,5 +1,5 @@
 // Runs the edition rules over a selection, and applies the user's opt-outs to what they find.
-import type { EditionCode, EditionRule, LocalFix } from '../rules/edition/rule.js';
+import type { EditionRuleInput, EditionRule, LocalFix } from '../rules/edition/rule.js';
 import type { Fix } from '../rules/fix.js';
 import { EDITION_RULES } from '../rules/index.js';
 import { groupBy } from '../support/collections.js';
@@ -40,16 +40,16 @@ function fixesIn(scanned: ScannedSource, rules: readonly EditionRule[], allowsRu
   const { scope, host, edition } = scanned;
   return rules.flatMap((rule) => {
     if (edition > rule.edition || !rule.prefilter.test(scope.source.code)) return [];
-    const code: EditionCode = {
+    const code: EditionRuleInput = {
       scope,
       hostFile: host.source,
       edition,
-      isRepair: edition === rule.edition,
+      isOnNewEdition: edition === rule.edition,
       mayUseRust: (minor) => allowsRust(scanned, minor),
       unsafeCodePolicyAt: ({ index }) => unsafeCodePolicyAt(scanned, index),
     };
     // Code that is already on the rule's edition may well compile, so we change it only where it is certainly wrong.
-    const found = [...rule.find(code)].filter(({ assumption }) => !code.isRepair || assumption === undefined);
+    const found = [...rule.find(code)].filter(({ assumption }) => !code.isOnNewEdition || assumption === undefined);
     return found.map((local) => toFix(rule.name, scope.source, local));
   });
 }

@@ -197,8 +197,8 @@ export class RevisionComparer {
   }
 
   /**
-   * An impl may capture no more than its trait's method, and rustc warns if it captures less. So the declaration and its
-   * impls, including new ones, are narrowed together or not at all.
+   * An impl may capture no more than its trait's method, and rustc warns if it captures less. So the declaration and
+   * its impls, including new ones, are narrowed together or not at all.
    */
   private recordTraitMethod(declaration: RpitFunction, earlier: readonly RpitFunction[]): RpitFunction[] {
     const { recorder, reader } = this;

@@ -12,7 +12,9 @@ export interface GitTreeEntry {
 
 const KINDS: Record<string, GitTreeEntry['kind']> = { '120000': 'link', '160000': 'submodule' };
 
-/** The command with which git itself fetches a missing object. It reads the objects from its input, and moves no ref. */
+/**
+ * The command with which git itself fetches a missing object. It reads the objects from its input, and moves no ref.
+ */
 const FETCH_OBJECTS = [
   ...['-c', 'fetch.negotiationAlgorithm=noop', 'fetch'],
   ...['--no-tags', '--no-write-fetch-head', '--recurse-submodules=no', '--filter=blob:none', '--stdin'],

@@ -1,5 +1,5 @@
 // Turns the comparisons of single functions into what the run reports: patches, manual findings and skips.
-import type { PositionsBySite } from '../rules/captures/policy.js';
+import type { LifetimesByImplTrait } from '../rules/captures/policy.js';
 import { optOutOf, optOutsAt } from '../scan/opt-out.js';
 import type { SourceOptions } from '../scan/options.js';
 import type { RpitFunction } from '../scan/rpit-function.js';
@@ -17,7 +17,7 @@ export interface RevisionComparison {
    * For the rule `widened-capture`: the lifetimes that each `impl Trait` of a function may capture without borrowing
    * more than it did at the revision.
    */
-  earlier: Map<RpitFunction, PositionsBySite>;
+  earlier: Map<RpitFunction, LifetimesByImplTrait>;
   widenings: ManualWideningFinding[];
   skips: Skip[];
   notes: string[];

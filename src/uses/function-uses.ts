@@ -1,5 +1,5 @@
-// Finds where a function is used. Whether a patch is safe often depends on that: a new type parameter breaks a call with
-// a turbofish, and a harmless lifetime is harmless only if every use is a plain call.
+// Finds where a function is used. Whether a patch is safe often depends on that: a new type parameter breaks a call
+// with a turbofish, and a harmless lifetime is harmless only if every use is a plain call.
 //
 // The search goes from cheap tests to costly ones:
 //

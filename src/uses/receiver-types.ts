@@ -275,7 +275,9 @@ class ReceiverTypeFinder {
     return head.traits.every(hasOnlyTraitMethods) ? 'other' : undefined;
   }
 
-  /** The type that a path names at a token. `args` has the first token of each type argument, unless they are inferred. */
+  /**
+   * The type that a path names at a token. `args` has the first token of each type argument, unless they are inferred.
+   */
   private ofTypePath(at: TokenInFile, path: SimplePath, args?: readonly number[]): ValueType {
     const [first = '', second] = path.names;
     const around = itemsAround(at);

@@ -1,9 +1,9 @@
 import { describeAll } from '../../captures/describe.js';
 import { withoutRawPrefix } from '../../syntax/lex/tokens.js';
 import { CAPTURE_REFERENCES } from '../rule-doc.js';
-import type { CaptureRule, SiteFacts } from './rule.js';
+import type { CaptureRule, ImplTraitFacts } from './rule.js';
 
-function faultsOf({ signature, useBound, written, captured, droppedOutlivesBounds }: SiteFacts): string[] {
+function faultsOf({ signature, useBound, written, captured, droppedOutlivesBounds }: ImplTraitFacts): string[] {
   const lacking = [...captured].filter((region) => !written.has(region));
   const names = useBound?.node.kind === 'use' ? useBound.node.names : undefined;
   const missingParams = signature.params.filter(({ name }) => names && !names.includes(withoutRawPrefix(name ?? '')));

@@ -5,37 +5,39 @@ import type { Region } from '../../resolve/types.js';
 import { lazy, unique } from '../../support/collections.js';
 import { CLEANUP_RULES, CAPTURE_RULES } from '../index.js';
 import { overcapture } from './overcapture.js';
-import type { Policy } from './policy.js';
-import type { Proposal, CaptureRuleName, SiteFacts } from './rule.js';
-import { CaptureTargets } from './targets.js';
+import type { CapturePolicy } from './policy.js';
+import type { CaptureProposal, CaptureRuleName, ImplTraitFacts } from './rule.js';
+import { CaptureAnalysis } from './targets.js';
 
-export type RuleProposal = Proposal & { rule: CaptureRuleName };
+export type ProposalWithRule = CaptureProposal & { rule: CaptureRuleName };
 
 /** The combined proposals of all rules for one `impl Trait`. */
-export interface SiteChange {
+export interface ImplTraitChange {
   site: Site;
-  proposals: RuleProposal[];
+  proposals: ProposalWithRule[];
   drop: ImplTraitBound[];
   /** The lifetimes of the `use<..>` to write, in order; undefined to write none. */
   useBound: Region[] | undefined;
   /** Without this change, edition 2024 would change what the type captures. */
   changesMeaning: boolean;
-  /** It is more than a cleanup, so `--check` fails until it is made. What `--tighten` narrows does not count. */
+  /**
+   * The change is more than a cleanup, so `--check` fails until it is made. Narrowing by `--tighten` is not required.
+   */
   isRequired: boolean;
-  /** It needs `--allow-breaking`, which was not given. */
+  /** The change is not made, because it needs `--allow-breaking` and that was not given. */
   isHeldBack: boolean;
 }
 
 /** Whether a proposal is more than a cleanup. */
-export function isNeeded({ rule }: RuleProposal): boolean {
+export function isNeeded({ rule }: ProposalWithRule): boolean {
   return !CLEANUP_RULES.includes(rule);
 }
 
-function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefined {
+function merge(facts: ImplTraitFacts, proposed: ProposalWithRule[]): ImplTraitChange | undefined {
   const allowed = proposed.filter(({ risk }) => risk === undefined || facts.allowBreaking);
   const proposals = allowed.length > 0 ? allowed : proposed;
   if (proposals.length === 0) return undefined;
-  const wants = (action: Proposal['useBound']): boolean => proposals.some(({ useBound }) => useBound === action);
+  const wants = (action: CaptureProposal['useBound']): boolean => proposals.some(({ useBound }) => useBound === action);
   const replaced = facts.useBound && (wants('remove') || wants('write')) ? [facts.useBound] : [];
   return {
     site: facts.site,
@@ -48,7 +50,7 @@ function merge(facts: SiteFacts, proposed: RuleProposal[]): SiteChange | undefin
   };
 }
 
-export function willHaveUseBound(site: Site, change: SiteChange | undefined): boolean {
+export function willHaveUseBound(site: Site, change: ImplTraitChange | undefined): boolean {
   const useBound = useBoundOf(site);
   if (!change || change.isHeldBack) return useBound !== undefined;
   return change.useBound !== undefined || (useBound !== undefined && !change.drop.includes(useBound));
@@ -56,15 +58,15 @@ export function willHaveUseBound(site: Site, change: SiteChange | undefined): bo
 
 function decideSites(
   signature: Signature,
-  policy: Policy,
-  targets: CaptureTargets,
+  policy: CapturePolicy,
+  targets: CaptureAnalysis,
   canWriteUseBound: (captured: CapturedLifetimes) => boolean,
-): SiteChange[] {
-  const changes = new Map<Site, SiteChange>();
+): ImplTraitChange[] {
+  const changes = new Map<Site, ImplTraitChange>();
   for (const site of signature.sites) {
     const { parent } = site;
     const captured = targets.target(site);
-    const facts: SiteFacts = {
+    const facts: ImplTraitFacts = {
       signature,
       site,
       is2024: policy.is2024,
@@ -87,8 +89,8 @@ function decideSites(
     const proposals = CAPTURE_RULES.filter(({ name }) => policy.rules.has(name)).flatMap((rule) =>
       rule.decide(facts).map((proposal) => ({ ...proposal, rule: rule.name })),
     );
-    // If another rule gives the enclosing `impl Trait` a `use<..>`, this one needs its own to compile on edition 2024.
-    // So `overcapture` runs here even though the user has turned it off.
+    // If another rule gives the enclosing `impl Trait` a `use<..>`, this nested one needs its own to compile on edition
+    // 2024. So `overcapture` runs here even though the user has turned it off.
     const parentProposal =
       facts.isLimitedByParent && parent && !policy.rules.has('overcapture')
         ? changes.get(parent)?.proposals.find(({ useBound }) => useBound === 'write')
@@ -105,17 +107,17 @@ function decideSites(
   return [...changes.values()];
 }
 
-function useBoundsToWrite(changes: readonly SiteChange[]): Region[][] {
+function useBoundsToWrite(changes: readonly ImplTraitChange[]): Region[][] {
   return changes.flatMap(({ useBound, isHeldBack }) => (useBound && !isHeldBack ? [useBound] : []));
 }
 
 /** Whether the `impl Trait` arguments must become named type parameters, because a `use<..>` has to mention them. */
-export function namesArguments(signature: Signature, changes: readonly SiteChange[]): boolean {
+export function namesArguments(signature: Signature, changes: readonly ImplTraitChange[]): boolean {
   return signature.params.some(({ name }) => name === undefined) && useBoundsToWrite(changes).length > 0;
 }
 
 /** The anonymous lifetimes that need a name before the `use<..>` bounds can be written. */
-export function regionsToName(signature: Signature, changes: readonly SiteChange[]): Region[] {
+export function regionsToName(signature: Signature, changes: readonly ImplTraitChange[]): Region[] {
   const mentioned = useBoundsToWrite(changes)
     .flat()
     .filter((region) => isNameless(signature, region));
@@ -124,15 +126,18 @@ export function regionsToName(signature: Signature, changes: readonly SiteChange
   return unique([...mentioned, ...moved]);
 }
 
-/** Runs the rules on a function. `alreadyNamed` has the keys of the impl's lifetimes that another function's patch names. */
+/**
+ * Runs the capture rules on a function. `alreadyNamed` has the keys of the impl's anonymous lifetimes that get a name
+ * from another method's patch.
+ */
 export function decide(
   signature: Signature,
-  policy: Policy,
+  policy: CapturePolicy,
   alreadyNamed: ReadonlySet<string> = new Set(),
-): SiteChange[] {
+): ImplTraitChange[] {
   if (policy.omitsUseBounds && !policy.is2024 && !policy.hasCaptureError) return [];
-  const targets = new CaptureTargets(signature, policy);
-  const after = (earlier: readonly SiteChange[]): SiteChange[] => {
+  const targets = new CaptureAnalysis(signature, policy);
+  const after = (earlier: readonly ImplTraitChange[]): ImplTraitChange[] => {
     const named = regionsToName(signature, earlier);
     const hasName = (region: Region): boolean =>
       !isNameless(signature, region) || named.includes(region) || alreadyNamed.has(region.key);
@@ -140,7 +145,7 @@ export function decide(
     return decideSites(signature, policy, targets, (captured) => hasParams && [...captured].every(hasName));
   };
   const first = after([]);
-  // The names added for one `impl Trait` may let `outlives-trick` act on another. Deciding again now keeps a second run
-  // from finding more to do.
+  // Naming a lifetime or an argument for one `impl Trait` may let `outlives-trick` apply to another. Run the rules
+  // again, so that a second run of the tool finds nothing more to do.
   return namesArguments(signature, first) || regionsToName(signature, first).length > 0 ? after(first) : first;
 }

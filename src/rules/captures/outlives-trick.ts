@@ -1,7 +1,7 @@
 import { notOutliving } from '../../captures/capture-set.js';
 import { describeAll } from '../../captures/describe.js';
 import { CAPTURE_REFERENCES } from '../rule-doc.js';
-import { needsUseBoundInstead, type Proposal, type CaptureRule } from './rule.js';
+import { needsUseBoundInstead, type CaptureProposal, type CaptureRule } from './rule.js';
 
 export const outlivesTrick: CaptureRule = {
   name: 'outlives-trick',
@@ -39,7 +39,7 @@ export const outlivesTrick: CaptureRule = {
     } = facts;
     const needsUseBound = needsUseBoundInstead(facts);
     if (signature.isInTrait || (needsUseBound && !canWriteUseBound)) return [];
-    return site.bounds.flatMap((bound): Proposal[] => {
+    return site.bounds.flatMap((bound): CaptureProposal[] => {
       if (bound.role !== 'outlives' || bound.node.kind !== 'lifetime') return [];
       const { name } = bound.node;
       if (droppedOutlivesBounds.includes(bound))

@@ -1,6 +1,6 @@
-// What a capture rule is. It gets the facts about one returned `impl Trait` and proposes which bounds to drop and
-// whether to write a `use<..>`. It edits no text: `merge.ts` combines the proposals of all rules, and `plan` decides
-// whether they can be applied.
+// The interface of a capture rule. A rule gets the facts about one returned `impl Trait`, and proposes which bounds to
+// drop and whether to write a `use<..>`. It edits no text: `merge.ts` combines the proposals of all rules, and `plan`
+// decides whether they can be applied.
 import type { CapturedLifetimes } from '../../captures/capture-set.js';
 import type { Signature, Site, ImplTraitBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
@@ -10,10 +10,10 @@ export type CaptureRuleName =
   'overcapture' | 'captures-trick' | 'outlives-trick' | 'redundant-use' | 'widened-capture' | 'capture-error';
 
 /**
- * The lifetimes that would restrict callers if they were captured. `cause` says why, where rustc's lint would not
- * report them.
+ * The lifetimes that would restrict callers if they were captured. If rustc's lint considers them harmless, `cause`
+ * says why they matter here.
  */
-export interface Harm {
+export interface HarmfulCaptures {
   regions: Region[];
   cause?: string | undefined;
 }
@@ -22,61 +22,67 @@ export interface Harm {
  * What an `impl Trait` captured at an earlier revision and what it captures now. `regions` are the added lifetimes that
  * restrict callers.
  */
-export interface Widening {
+export interface WidenedCaptures {
   earlier: CapturedLifetimes;
   now: CapturedLifetimes;
   regions: Region[];
 }
 
-/** One returned `impl Trait`, with all that a rule may know about it. */
-export interface SiteFacts {
+/** Everything that a rule may know about one returned `impl Trait`. */
+export interface ImplTraitFacts {
   signature: Signature;
   site: Site;
   is2024: boolean;
-  /** Its `use<..>`, if it has one. */
+  /** The type's existing `use<..>` bound, if it has one. */
   useBound: ImplTraitBound | undefined;
-  /** The lifetimes that it captures as it is written. */
+  /** The lifetimes that the type captures as it is written. */
   written: CapturedLifetimes;
   /**
-   * The lifetimes that it should capture: the same as now, unless the compiler or an earlier revision says otherwise.
+   * The lifetimes that the type should capture. These are the ones that it captures today, unless a build or `--since`
+   * shows that it should capture others.
    */
   captured: CapturedLifetimes;
-  /** The lifetimes in scope that it should not capture. */
+  /** The lifetimes in scope that the type should not capture. */
   omitted: Region[];
   /** Which of the omitted lifetimes would restrict callers if they were captured. Undefined if all are harmless. */
-  harm: () => Harm | undefined;
+  harm: () => HarmfulCaptures | undefined;
   /**
-   * It is nested in an `impl Trait` whose `use<..>` leaves a lifetime out, so on edition 2024 it needs a `use<..>` too.
+   * The type is nested in an `impl Trait` whose `use<..>` omits a lifetime, so on edition 2024 it needs a `use<..>`
+   * too.
    */
   isLimitedByParent: boolean;
-  /** `--tighten` has found that it can capture less than it does now. */
+  /** `--tighten` has found that the type can capture less than it does. */
   isNarrowed: boolean;
-  widening: Widening | undefined;
+  widening: WidenedCaptures | undefined;
   /** The function does not compile because of what it captures. */
   hasCaptureError: boolean;
-  /** Its `+ 'a` bounds that are to be dropped without proof, because a build will check the result. */
+  /** The type's `+ 'a` bounds that are to be dropped without proof, because a build will check the result. */
   droppedOutlivesBounds: ImplTraitBound[];
   /** `--minimal` has found that no caller needs a `use<..>`. */
   omitsUseBounds: boolean;
-  /** Everything that its `use<..>` must mention has a name, or gets one from another rule. */
+  /**
+   * Every lifetime and parameter that a `use<..>` here must mention has a name, or gets one from another rule's change.
+   */
   canWriteUseBound: boolean;
   allowBreaking: boolean;
-  /** A `+ 'a` may be dropped only if declared bounds prove it. What the argument types imply does not count. */
+  /**
+   * Drop a `+ 'a` only if written bounds such as `T: 'a` prove it. Bounds that the argument types imply do not count.
+   */
   needsDeclaredBounds: boolean;
 }
 
 /** The change that a rule proposes for one `impl Trait`. */
-export interface Proposal {
+export interface CaptureProposal {
   message: string;
   drop?: ImplTraitBound[];
-  /** `write` gives it a `use<..>` of the `captured` lifetimes; `remove` takes its `use<..>` away. */
+  /** `write` adds a `use<..>` that names the `captured` lifetimes. `remove` deletes the existing `use<..>`. */
   useBound?: 'write' | 'remove';
   /** Why this could break callers. */
   risk?: string;
   assumption?: string;
   /** Why the change cannot be made automatically. */
   obstacle?: string;
-  /** The change relies on what the argument types imply, which holds only where the function is called directly. */
+  /** The change relies on bounds that the argument types imply, so it is valid only if every use is a plain call. */
   isImplied?: boolean;
 }
 
@@ -84,13 +90,13 @@ export interface CaptureRule extends RuleDoc {
   name: CaptureRuleName;
   /** The code means the same without this rule's patch, so the patch is skipped when in doubt. */
   isCleanup: boolean;
-  decide(facts: SiteFacts): Proposal[];
+  decide(facts: ImplTraitFacts): CaptureProposal[];
 }
 
 /**
- * Whether dropping a bound would also drop a capture, unless a `use<..>` is written. That is so before edition 2024,
- * outside traits.
+ * Whether a `use<..>` must be written to keep a lifetime captured once the bound that mentions it is dropped. That is
+ * so before edition 2024, outside traits, if the type has no `use<..>` yet.
  */
-export function needsUseBoundInstead({ is2024, signature, useBound }: SiteFacts): boolean {
+export function needsUseBoundInstead({ is2024, signature, useBound }: ImplTraitFacts): boolean {
   return !is2024 && !signature.isInTrait && !useBound;
 }

@@ -11,24 +11,25 @@ import { regionsAt } from '../../captures/positions.js';
 import type { Signature, Site, ImplTraitBound } from '../../captures/signature.js';
 import type { Region } from '../../resolve/types.js';
 import { cached } from '../../support/collections.js';
-import type { Policy } from './policy.js';
-import type { Harm, Widening } from './rule.js';
+import type { CapturePolicy } from './policy.js';
+import type { HarmfulCaptures, WidenedCaptures } from './rule.js';
 
 /**
  * For each `impl Trait` of a function: what it captures now, what it should capture, and whether capturing more would
  * restrict callers.
  */
-export class CaptureTargets {
+export class CaptureAnalysis {
   private readonly targets = new Map<Site, CapturedLifetimes>();
-  private readonly widenings = new Map<Site, Widening | undefined>();
+  private readonly widenings = new Map<Site, WidenedCaptures | undefined>();
 
   constructor(
     private readonly signature: Signature,
-    private readonly policy: Policy,
+    private readonly policy: CapturePolicy,
   ) {}
 
   /**
-   * What it captures now. Where that is left to its bounds, the lifetimes that rustc says the body borrows count too.
+   * The lifetimes that an `impl Trait` captures before the patch. If its bounds decide that, as they do before edition
+   * 2024, the lifetimes that rustc says the body borrows are included too.
    */
   today(site: Site): CapturedLifetimes {
     const { signature, policy } = this;
@@ -37,7 +38,7 @@ export class CaptureTargets {
       : this.required(site, () => true);
   }
 
-  /** What it should capture after the patch. */
+  /** The lifetimes that an `impl Trait` should capture after the patch. */
   target(site: Site): CapturedLifetimes {
     return cached(this.targets, site, () => {
       if (this.policy.tighten) return this.narrowest(site);
@@ -48,32 +49,36 @@ export class CaptureTargets {
     });
   }
 
-  /** The lifetimes in scope that it should not capture. */
+  /** The lifetimes in scope that an `impl Trait` should not capture. */
   omitted(site: Site): Region[] {
     const captured = this.target(site);
     return site.inScope.filter((region) => !captured.has(region) && !this.policy.removedLifetimes?.has(region.key));
   }
 
   /** Which of the omitted lifetimes would restrict callers if they were captured. */
-  harm(site: Site): Harm | undefined {
+  harm(site: Site): HarmfulCaptures | undefined {
     const { is2024, lintedSites } = this.policy;
     const omitted = this.omitted(site);
     const isLinted = is2024 ? undefined : lintedSites?.has(site.node.start);
     const pinned = this.capturedByOthers(site, (other) => this.target(other));
-    // On edition 2024 the `use<..>` exists already or was asked for, so it stays if any caller could need it.
+    // On edition 2024, the `use<..>` is already written or `--tighten` asked for it, so keep it if any caller could
+    // need it.
     const harm = this.harmOf(omitted, this.target(site), isLinted === false ? undefined : pinned, is2024);
     return harm ?? (isLinted ? { regions: omitted } : undefined);
   }
 
-  /** The lifetimes that it captures now and did not at the earlier revision, unless all of them are harmless. */
-  widening(site: Site): Widening | undefined {
+  /**
+   * The lifetimes that an `impl Trait` captures but did not at the `--since` revision. Undefined if all are harmless.
+   */
+  widening(site: Site): WidenedCaptures | undefined {
     return cached(this.widenings, site, () => {
       const earlier = this.earlier(site);
       if (!earlier) return undefined;
       const now = this.written(site);
       const extra = [...now].filter((region) => !earlier.has(region));
       const pinned = this.capturedByOthers(site, (other) => this.earlier(other) ?? this.written(other));
-      // When the enclosing `impl Trait` gets its old captures back, this one must not capture more than it.
+      // If the enclosing `impl Trait` is narrowed to its earlier captures, this one must be too, even for harmless
+      // lifetimes.
       const isPinned = site.parent && this.widening(site.parent) && extra.length > 0;
       const { regions } = this.harmOf(extra, earlier, pinned, false) ?? (isPinned ? { regions: extra } : {});
       return regions && { earlier, now, regions };
@@ -91,18 +96,19 @@ export class CaptureTargets {
   }
 
   /**
-   * Which of the `extra` lifetimes would restrict callers.
+   * Which of the `extra` lifetimes would restrict callers if they were captured as well as `captured`.
    *
-   * @param pinned what the function's other `impl Trait` types capture; undefined if rustc's lint has found all of
-   * `extra` harmless
-   * @param isCautious count a lifetime that a bound may fix, without looking for a caller that does fix it
+   * @param pinned the lifetimes that the function's other `impl Trait` types capture. Undefined if rustc's lint has
+   * already found all of `extra` harmless.
+   * @param isCautious if a bound could keep callers from shortening a lifetime, treat it as harmful without searching
+   * for such a caller
    */
   private harmOf(
     extra: Region[],
     captured: CapturedLifetimes,
     pinned: CapturedLifetimes | undefined,
     isCautious: boolean,
-  ): Harm | undefined {
+  ): HarmfulCaptures | undefined {
     const { signature, policy } = this;
     // A trait's method and its implementations must capture the same, so no lifetime counts as harmless there.
     const harmful = extra.filter(
@@ -120,8 +126,8 @@ export class CaptureTargets {
   }
 
   /**
-   * The lifetimes that it cannot avoid capturing: those in the bounds that pass `counts`, and those that the body
-   * borrows. In a trait or a trait impl, rustc also requires every lifetime of the header.
+   * The lifetimes that an `impl Trait` must capture: those in the bounds for which `counts` is true, and those that the
+   * body borrows. In a trait or a trait impl, rustc also requires every lifetime of the trait's or impl's header.
    */
   private required(site: Site, counts: (bound: ImplTraitBound) => boolean): Set<Region> {
     const { signature, policy } = this;
@@ -132,7 +138,7 @@ export class CaptureTargets {
     ]);
   }
 
-  /** The fewest lifetimes that it can capture, for `--tighten`. */
+  /** The fewest lifetimes that an `impl Trait` can capture, for `--tighten`. */
   private narrowest(site: Site): CapturedLifetimes {
     const { signature } = this;
     const { rules, needsDeclaredBounds, droppedOutlivesBounds = [] } = this.policy;

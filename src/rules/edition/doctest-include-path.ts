@@ -38,7 +38,7 @@ export const doctestIncludePath: EditionRule = {
     after: '// In README.md, which src/lib.rs includes.\nlet data = include_str!("data.txt");',
   },
   prefilter: /\binclude(_str|_bytes)?\s*!/,
-  *find({ scope: { source }, hostFile, isRepair }) {
+  *find({ scope: { source }, hostFile, isOnNewEdition }) {
     const [oldBase, newBase] = [path.dirname(hostFile.path), path.dirname(source.path)];
     if (oldBase === newBase || !source.doctest?.isWholeDocument) return;
     for (const name of ['include', 'include_str', 'include_bytes'].flatMap((one) =>
@@ -49,7 +49,7 @@ export const doctestIncludePath: EditionRule = {
       if (!literal || !written || path.isAbsolute(written)) continue;
       const target = path.resolve(oldBase, written);
       const newTarget = path.resolve(newBase, written);
-      if (target === newTarget || (isRepair && (isFile(newTarget) || !isFile(target)))) continue;
+      if (target === newTarget || (isOnNewEdition && (isFile(newTarget) || !isFile(target)))) continue;
       const corrected = (portablePath(newBase, target) || '.') + (written.endsWith('/') ? '/' : '');
       yield {
         span: literal.span,

@@ -4,7 +4,7 @@ import { editionGuide } from '../rule-doc.js';
 import type { EditionRule } from './rule.js';
 import { escapeKeyword, looksLikeName } from './shared/keywords.js';
 
-/** Even on edition 2015, `dyn` is the keyword where a bound follows it. */
+/** Whether a `dyn` starts a trait object. Even on edition 2015, it is a keyword where a bound follows it. */
 function startsTraitObject({ previous, next }: Token): boolean {
   if (next.is('(')) return previous.is('<', '&', 'mut', 'const', 'for') || previous.kind === Kind.Lifetime;
   if (next.is('?')) return next.next.isWord;

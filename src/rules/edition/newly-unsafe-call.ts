@@ -5,36 +5,40 @@ import { hasQualifier } from '../../syntax/items/outline.js';
 import { Token } from '../../syntax/lex/token.js';
 import { callsOfMacro } from '../../uses/macro-calls.js';
 import { editionGuide } from '../rule-doc.js';
-import type { EditionCode, EditionRule } from './rule.js';
+import type { EditionRuleInput, EditionRule } from './rule.js';
 import { macroAssumption } from './shared/assumptions.js';
 import { addingUnsafe, allowAttributeBefore } from './shared/new-unsafe.js';
-import { fateOf } from './shared/token-fate.js';
+import { usageOf } from './shared/token-usage.js';
 import { newlyUnsafeCalls } from './shared/unsafe-calls.js';
 
 const ENV_CHECK = 'Check that no other thread can read or write the environment during this call.';
 const EXEC_CHECK = 'Check that the closure does only what is safe between `fork` and `exec`.';
 
 /**
- * Whether code is in an `unsafe` block already. The body of a macro is, if every call of the macro is. An `unsafe fn`
- * counts only on 2024, where the call compiles as it is; before that, the move would bring a new warning there.
+ * Whether code is already inside an `unsafe` block. A macro's body counts if every call of the macro is inside one. The
+ * body of an `unsafe fn` counts only if the code is already on edition 2024. Otherwise the upgrade would add a new
+ * `unsafe_op_in_unsafe_fn` warning for the call.
  */
-function isInUnsafeBlock(enclosure: EnclosingContext, isRepair: boolean, followsCalls = true): boolean {
+function isInUnsafeBlock(enclosure: EnclosingContext, isOnNewEdition: boolean, followsCalls = true): boolean {
   const { scope, group, parent, owner } = enclosure;
   if (!parent) return false;
   if (new Token(scope.source.tokens, group).previous.is('unsafe')) return true;
-  if (owner?.kind === 'fn' || owner?.kind === 'value') return isRepair && hasQualifier(owner, 'unsafe');
-  if (owner?.kind !== 'macro-rules') return isInUnsafeBlock(parent, isRepair, followsCalls);
+  if (owner?.kind === 'fn' || owner?.kind === 'value') return isOnNewEdition && hasQualifier(owner, 'unsafe');
+  if (owner?.kind !== 'macro-rules') return isInUnsafeBlock(parent, isOnNewEdition, followsCalls);
   const { calls = [], mayHaveMore = true } = followsCalls ? callsOfMacro(parent.scope, owner) : {};
-  return !mayHaveMore && calls.length > 0 && calls.every((call) => isInUnsafeBlock(call.enclosure, isRepair, false));
+  return (
+    !mayHaveMore && calls.length > 0 && calls.every((call) => isInUnsafeBlock(call.enclosure, isOnNewEdition, false))
+  );
 }
 
-function wrapInUnsafe(code: EditionCode, first: Token, last: Token, needsAllow: boolean): Edit[] {
+function wrapInUnsafe(code: EditionRuleInput, first: Token, last: Token, needsAllow: boolean): Edit[] {
   const isStatement = startsStatement(first) && last.next.is(';', '}', '');
   let [before, after] = ['unsafe { ', ' }'];
   // An attribute is allowed on a statement, but not on most expressions.
   if (needsAllow && isStatement) before = allowAttributeBefore(code, first) + before;
   else if (needsAllow) [before, after] = [`{ #[allow(unsafe_code)] ${before}`, `${after} }`];
-  // A block would end the statement before an operator, and may not stand before the `else` of `let .. else`.
+  // Parentheses are needed in two places. At the start of a statement, `unsafe { f() } == x` would end at the `}`. And
+  // `let .. else` allows no `}` directly before the `else`.
   if (last.next.is('else') || (startsStatement(first) && !isStatement && !last.next.is(',', '.', '?')))
     [before, after] = [`(${before}`, `${after})`];
   return [insertion(first.span.start, before), insertion(last.span.end, after)];
@@ -69,18 +73,18 @@ export const newlyUnsafeCall: EditionRule = {
   *find(code) {
     const { scope } = code;
     for (const { callee, name, first, last, assumption } of newlyUnsafeCalls(scope)) {
-      const fate = fateOf(scope, name);
-      const isUnsafeAlready = fate.positions.every(({ isInUnsafe }) => isInUnsafe);
-      if (isUnsafeAlready || isInUnsafeBlock(enclosureOf(scope, name.index), code.isRepair)) continue;
+      const usage = usageOf(scope, name);
+      const isUnsafeAlready = usage.positions.every(({ isInUnsafe }) => isInUnsafe);
+      if (isUnsafeAlready || isInUnsafeBlock(enclosureOf(scope, name.index), code.isOnNewEdition)) continue;
       // A macro that takes the name apart from the arguments would not accept a block in their place.
-      const isTakenApart = fate.specifiers.has('ident') || fate.specifiers.has('path');
+      const isTakenApart = usage.specifiers.has('ident') || usage.specifiers.has('path');
       yield {
         span: (first ?? name).through(last),
         message: `\`${callee}\` is unsafe on edition 2024`,
         ...(first && !isTakenApart
-          ? addingUnsafe(code, name, fate, (needsAllow) => wrapInUnsafe(code, first, last, needsAllow))
+          ? addingUnsafe(code, name, usage, (needsAllow) => wrapInUnsafe(code, first, last, needsAllow))
           : { edits: [], obstacle: 'the call cannot be wrapped on its own; put `unsafe { .. }` around its statement' }),
-        assumption: assumption ?? macroAssumption(scope, fate),
+        assumption: assumption ?? macroAssumption(scope, usage),
         review: { kind: 'new-unsafe', message: callee === 'before_exec' ? EXEC_CHECK : ENV_CHECK },
       };
     }

@@ -4,13 +4,16 @@ import { Kind } from '../../syntax/lex/tokens.js';
 import { editionGuide, rfc } from '../rule-doc.js';
 import type { EditionRule } from './rule.js';
 
-/** Whether a word or lifetime is a prefix that edition 2021 reserves. `c"text"` was two tokens before that edition. */
-function isReservedPrefix(token: Token, isRepair: boolean): boolean {
+/**
+ * Whether a word or lifetime is a prefix that edition 2021 reserves. Before that edition `c"text"` is two tokens, so
+ * its `c` counts too.
+ */
+function isReservedPrefix(token: Token, isOnNewEdition: boolean): boolean {
   const { text, next, previous } = token;
   const isSuffix = previous.kind === Kind.Literal && previous.touchesNext;
   if (!token.touchesNext || text.includes('#') || isSuffix) return false;
   if (next.is('#')) return true;
-  return token.isWord && /^["']/.test(next.text) && text !== 'b' && !(isRepair && text === 'c');
+  return token.isWord && /^["']/.test(next.text) && text !== 'b' && !(isOnNewEdition && text === 'c');
 }
 
 export const reservedPrefix: EditionRule = {
@@ -37,9 +40,9 @@ export const reservedPrefix: EditionRule = {
     after: 'pub const TAG: &str = stringify!(html "tag");',
   },
   prefilter: /\w[#"']/,
-  *find({ scope: { source }, isRepair }) {
+  *find({ scope: { source }, isOnNewEdition }) {
     for (const token of [...tokensOfKind(source.tokens, Kind.Word), ...tokensOfKind(source.tokens, Kind.Lifetime)]) {
-      if (!isReservedPrefix(token, isRepair)) continue;
+      if (!isReservedPrefix(token, isOnNewEdition)) continue;
       yield {
         span: token.through(token.next),
         message: `on edition 2021, \`${token.text}\` here would be a reserved prefix`,

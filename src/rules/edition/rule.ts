@@ -1,6 +1,7 @@
-// Edition rules fix what the text alone decides. They need no compiler, so they reach code that no build here
-// compiles: every `cfg`, the bodies of macros, `quote!` templates and doctests. Each rule is one file in this folder.
-// `shared/` tells them what becomes of a token in a macro's input, and how to add `unsafe` where a lint denies it.
+// Edition rules fix what can be decided from the text alone. They need no compiler, so they also reach code that no
+// build on this machine compiles: every `cfg`, the bodies of macros, `quote!` templates and doctests. Each rule is one
+// file in this folder. `shared/` has their helpers, which follow a token through macro expansion, and add `unsafe`
+// where a lint denies it.
 import type { Scope } from '../../resolve/scope.js';
 import type { Token } from '../../syntax/lex/token.js';
 import type { Source } from '../../syntax/source.js';
@@ -20,7 +21,7 @@ export type EditionRuleName =
   | 'reserved-prefix'
   | 'keyword-2018';
 
-/** What the `unsafe_code` lint says of new `unsafe` at some place. */
+/** Whether the `unsafe_code` lint lets us add `unsafe` at some place. */
 export type UnsafeCodePolicy =
   | { kind: 'allowed' }
   /** At `warn` or `deny`, so the new code needs `#[allow(unsafe_code)]`. */
@@ -29,20 +30,20 @@ export type UnsafeCodePolicy =
   | { kind: 'blocked'; obstacle: string };
 
 /** A file or a doctest, as an edition rule sees it. */
-export interface EditionCode {
+export interface EditionRuleInput {
   /** The scope of the whole file or doctest. */
   scope: Scope;
   /** For a doctest, the Rust file whose documentation has it. Otherwise the file itself. */
   hostFile: Source;
   edition: Edition;
-  /** The code is on the rule's edition already, so what looks wrong may be meant. */
-  isRepair: boolean;
-  /** Whether the fixed code may use what Rust `1.minor` introduced. */
+  /** The code is already on the rule's edition, so it may be using that edition's syntax on purpose. */
+  isOnNewEdition: boolean;
+  /** Whether the MSRV allows the fix to use a feature that was added in Rust `1.{minor}`. */
   mayUseRust: (minor: number) => boolean;
   unsafeCodePolicyAt: (token: Token) => UnsafeCodePolicy;
 }
 
-/** A fix within the code that a rule was given. */
+/** A fix whose edits are all in the file or doctest that the rule was given. */
 export interface LocalFix extends Omit<Fix, 'name' | 'source' | 'edits'> {
   edits: Edit[];
 }
@@ -55,9 +56,9 @@ export interface EditionRule extends RuleDoc {
   replacesLints: readonly string[];
   /** The minor version of the first Rust that accepts the fix without a warning, if that is recent. */
   minRust?: number;
-  /** The fix would break the code on its current edition, so it is made only together with the move. */
+  /** The fix would break the code on its current edition, so it is made only when the edition is raised too. */
   isUpgradeOnly?: boolean;
-  /** Code in which this finds nothing is not even lexed. */
+  /** A quick test on raw text. The rule skips code that does not match, so that such code need not be lexed. */
   prefilter: RegExp;
-  find(code: EditionCode): Iterable<LocalFix>;
+  find(code: EditionRuleInput): Iterable<LocalFix>;
 }

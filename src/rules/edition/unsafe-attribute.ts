@@ -4,7 +4,7 @@ import { tokensSpelled } from '../../syntax/lex/token.js';
 import { editionGuide, rfc } from '../rule-doc.js';
 import type { EditionRule } from './rule.js';
 import { macroAssumption } from './shared/assumptions.js';
-import { fateOf } from './shared/token-fate.js';
+import { usageOf } from './shared/token-usage.js';
 
 const UNIQUE_SYMBOL = 'Check that no other symbol in the program has this name.';
 const WHAT_TO_CHECK = {
@@ -43,10 +43,10 @@ export const unsafeAttribute: EditionRule = {
   *find({ scope }) {
     for (const [attribute, check] of Object.entries(WHAT_TO_CHECK)) {
       for (const name of tokensSpelled(scope.source.tokens, attribute)) {
-        const fate = fateOf(scope, name);
-        if (!fate.positions.some(({ isAttributeName, isInUnsafe }) => isAttributeName && !isInUnsafe)) continue;
+        const usage = usageOf(scope, name);
+        if (!usage.positions.some(({ isAttributeName, isInUnsafe }) => isAttributeName && !isInUnsafe)) continue;
         const span = name.through(name.next.is('=') ? endOfListEntry(name) : name);
-        const obstacle = fate.specifiers.has('ident')
+        const obstacle = usage.specifiers.has('ident')
           ? 'a macro takes the name of this attribute as an `ident`; make it take a `meta`, then run this again'
           : undefined;
         yield {
@@ -54,7 +54,7 @@ export const unsafeAttribute: EditionRule = {
           message: `on edition 2024, the attribute \`${attribute}\` must be wrapped in \`unsafe(..)\``,
           edits: obstacle ? [] : [insertion(span.start, 'unsafe('), insertion(span.end, ')')],
           obstacle,
-          assumption: macroAssumption(scope, fate),
+          assumption: macroAssumption(scope, usage),
           review: { kind: 'new-unsafe', message: check },
         };
       }

@@ -10,7 +10,7 @@ import { editionGuide, rfc } from '../rule-doc.js';
 import type { EditionRule } from './rule.js';
 import { macroAssumption } from './shared/assumptions.js';
 import { addingUnsafe, allowAttributeBefore } from './shared/new-unsafe.js';
-import { fateOf } from './shared/token-fate.js';
+import { usageOf } from './shared/token-usage.js';
 
 /** ABIs that only a macro understands. For cxx, `unsafe extern "C++"` would declare every function safe to call. */
 const MACRO_ABI = /^"(C\+\+.*|Swift|ExtismHost|Java|ObjC)"$/;
@@ -24,7 +24,10 @@ function endOfBlockHeader(keyword: Token): Token | undefined {
   return last.next.is('{') ? last : undefined;
 }
 
-/** Also true for what a macro or template puts there in its place: `$($unsafe)?`, `$safety`, `#unsafety`. */
+/**
+ * Whether `unsafe` comes before `extern`, or a macro variable that stands for it: `$($unsafe)?`, `$safety`,
+ * `#unsafety`.
+ */
 function hasUnsafeBefore({ previous }: Token): boolean {
   const before = previous.is('?', '*') ? previous.previous.previous : previous;
   return before.isWord && /safe/i.test(before.text);
@@ -73,20 +76,20 @@ export const unsafeExtern: EditionRule = {
     for (const keyword of tokensSpelled(scope.source.tokens, 'extern')) {
       const last = endOfBlockHeader(keyword);
       if (!last || hasUnsafeBefore(keyword) || MACRO_ABI.test(last.text)) continue;
-      const fate = fateOf(scope, keyword);
+      const usage = usageOf(scope, keyword);
       const macros = attributeMacrosOn(scope, keyword);
       const names = macros.map((macro) => attributePath(macro).names.at(-1) ?? '');
       const isConsumed = macros.some(
         (macro, at) => !macro.isConditional && CONSUMING_ATTRIBUTES.includes(names[at] ?? ''),
       );
-      if (fate.positions.length === 0 || isConsumed) continue;
+      if (usage.positions.length === 0 || isConsumed) continue;
       yield {
         span: keyword.through(last),
         message: 'on edition 2024, an `extern` block must be marked `unsafe`',
-        ...addingUnsafe(code, keyword, fate, (needsAllow) => [
+        ...addingUnsafe(code, keyword, usage, (needsAllow) => [
           insertion(keyword.span.start, `${needsAllow ? allowAttributeBefore(code, keyword) : ''}unsafe `),
         ]),
-        assumption: macroAssumption(scope, fate) ?? (names[0] && `\`#[${names[0]}]\` keeps the \`extern\` block`),
+        assumption: macroAssumption(scope, usage) ?? (names[0] && `\`#[${names[0]}]\` keeps the \`extern\` block`),
         review: { kind: 'new-unsafe', message: 'Check that the declarations in this `unsafe extern` block are right.' },
       };
     }

@@ -6,7 +6,7 @@ import type { Signature, Site } from '../../captures/signature.js';
 import { validSignature } from '../../plan/read-function.js';
 import { definitionsAt } from '../../resolve/definitions.js';
 import type { Region } from '../../resolve/types.js';
-import type { PositionsBySite } from '../../rules/captures/policy.js';
+import type { LifetimesByImplTrait } from '../../rules/captures/policy.js';
 import type { RpitFunction } from '../../scan/rpit-function.js';
 import { memoize } from '../../support/collections.js';
 import { descendants, type Type } from '../../syntax/signature/ast.js';
@@ -30,7 +30,7 @@ export interface FunctionComparison {
    * The lifetimes that each `impl Trait` may capture without borrowing more than before, for the rule
    * `widened-capture`. Undefined if none of them can have widened.
    */
-  earlier?: PositionsBySite | undefined;
+  earlier?: LifetimesByImplTrait | undefined;
   /** Some `impl Trait` captures a lifetime that `earlier` does not allow. */
   capturesMore: boolean;
   /** Why the result may have widened in a way that the comparison could not prove. */

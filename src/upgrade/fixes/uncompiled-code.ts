@@ -1,6 +1,6 @@
 // rustc's lints do not see code for a platform that is not installed, or a macro that only other crates call. Two of
 // them need no types, so their fixes are made there from the text: `crate::` before a path, and `..=` in a pattern.
-import { fateOf } from '../../rules/edition/shared/token-fate.js';
+import { usageOf } from '../../rules/edition/shared/token-usage.js';
 import type { Fix } from '../../rules/fix.js';
 import { filesOf } from '../../scan/all-code.js';
 import type { ScannedSource } from '../../scan/scanned-source.js';
@@ -78,7 +78,7 @@ const TEXT_LINTS: Partial<Record<Edition, TextLint>> = {
 
 /** In the input of a macro that we cannot read, the tokens may mean something else. */
 function isPlainCode({ scope }: ScannedSource, token: Token): boolean {
-  const { positions, isInTemplate, isMatchedLiterally } = fateOf(scope, token);
+  const { positions, isInTemplate, isMatchedLiterally } = usageOf(scope, token);
   return !isInTemplate && !isMatchedLiterally && positions.some(({ unknownMacro }) => unknownMacro === undefined);
 }
 

@@ -7,7 +7,7 @@ import { positionOf } from '../../captures/positions.js';
 import type { Site } from '../../captures/signature.js';
 import { changesMade, type FunctionPatch } from '../../plan/function-patch.js';
 import type { Region } from '../../resolve/types.js';
-import type { PositionsBySite } from '../../rules/captures/policy.js';
+import type { LifetimesByImplTrait } from '../../rules/captures/policy.js';
 import type { Diagnostic } from '../../scratch/diagnostic.js';
 import type { Span, Tokens } from '../../syntax/lex/tokens.js';
 import { isUncapturedLifetime, spansOfUncaptured } from '../../toolchain/capture-errors.js';
@@ -21,7 +21,7 @@ interface UncapturedLifetimes {
 
 function uncapturedIn(
   patch: FunctionPatch,
-  borrowed: PositionsBySite,
+  borrowed: LifetimesByImplTrait,
   includesUnpatched: boolean,
 ): UncapturedLifetimes[] {
   const { fn, signature } = patch;

@@ -8,7 +8,9 @@ export function registryNamed(name: string, config: CargoConfig): SourceId | und
   return index === undefined ? undefined : registrySource(index);
 }
 
-/** The registry or repository that a dependency names. Undefined for a path, and for a registry that is not configured. */
+/**
+ * The registry or repository that a dependency names. Undefined for a path, and for a registry that is not configured.
+ */
 export function declaredSourceOf({ field }: DependencyEntry, config: CargoConfig): SourceId | undefined {
   const [git, index] = [field('git'), field('registry-index')];
   if (git !== undefined) return gitSource(git, field);

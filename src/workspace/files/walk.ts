@@ -77,7 +77,9 @@ export function isGenerated(text: string): boolean {
   );
 }
 
-/** The ignore rules of a run. A run has one `ManifestCache`, so keying on that lets all its walks share git's answers. */
+/**
+ * The ignore rules of a run. A run has one `ManifestCache`, so keying on that lets all its walks share git's answers.
+ */
 export const ignoreLookupOf = memoize<ManifestCache, IgnoreRulesFinder>(() => new IgnoreRulesFinder());
 
 /** What a walk consults to decide whether to enter a folder. */

@@ -1,8 +1,8 @@
 // Reads Cargo.toml files as cargo does, without running it.
 //
 // A `Manifest` is one parsed file. A `Package` adds what it inherits from its workspace root, such as the edition.
-// `ManifestCache` is the cache of both. The other files of this folder each read one part of a manifest: its targets, its
-// dependencies, its members, its lints, its MSRV and our own settings.
+// `ManifestCache` is the cache of both. The other files of this folder each read one part of a manifest: its targets,
+// its dependencies, its members, its lints, its MSRV and our own settings.
 import path from 'node:path';
 import { cached, memoize } from '../../support/collections.js';
 import { attempt, FileError } from '../../support/errors.js';

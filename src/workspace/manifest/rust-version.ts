@@ -45,7 +45,9 @@ function channelIn(file: string): string | undefined {
   return stringAt(tableAt(parseToml(file, text), 'toolchain'), 'channel');
 }
 
-/** The release that the nearest toolchain file pins, as rustup finds it. A moving channel such as `stable` pins none. */
+/**
+ * The release that the nearest toolchain file pins, as rustup finds it. A moving channel such as `stable` pins none.
+ */
 export function pinnedToolchain(directory: string): RustVersion | undefined {
   const file = [...ancestors(directory)]
     .flatMap((folder) => ['rust-toolchain', 'rust-toolchain.toml'].map((name) => entryIn(folder, name)))

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import type { Scope } from '../../../resolve/scope.js';
 import { tableAt } from '../../../workspace/manifest/toml.js';
-import type { TokenFate } from './token-fate.js';
+import type { TokenUsage } from './token-usage.js';
 
 /**
- * The output of a procedural macro or a build script is compiled by the toolchain that built it. Any other generator
- * may write code for an older one.
+ * Whether a crate is a procedural macro or a build script. The code that it generates is then compiled by the same
+ * toolchain as the crate itself. Any other generator may be writing code for an older Rust.
  */
 function runsDuringBuild({ crate: { pkg, kind, root } }: Scope): boolean {
   const library = tableAt(pkg?.manifest.table, 'lib');
@@ -13,16 +13,19 @@ function runsDuringBuild({ crate: { pkg, kind, root } }: Scope): boolean {
   return kind === 'library' ? isProcMacro : path.basename(root.source.path) === 'build.rs';
 }
 
-/** The macro that receives a token, if no definition that could be read shows the token to be code. */
-export function unknownMacroOf({ positions }: TokenFate): string | undefined {
+/**
+ * The name of the macro with an unreadable definition that receives a token. Undefined if the token is also known to
+ * become code without passing through such a macro.
+ */
+export function unknownMacroOf({ positions }: TokenUsage): string | undefined {
   return positions.every(({ unknownMacro }) => unknownMacro !== undefined) ? positions[0]?.unknownMacro : undefined;
 }
 
-/** What must be true of the macros around a token for an edit there to be right. */
-export function macroAssumption(scope: Scope, fate: TokenFate): string | undefined {
-  const unknown = unknownMacroOf(fate);
+/** The assumption about the macros around a token that an edit of it rests on, if any, as text for the finding. */
+export function macroAssumption(scope: Scope, usage: TokenUsage): string | undefined {
+  const unknown = unknownMacroOf(usage);
   if (unknown !== undefined) return `\`${unknown}!\` uses its input as Rust code`;
-  return fate.isInTemplate && !runsDuringBuild(scope)
+  return usage.isInTemplate && !runsDuringBuild(scope)
     ? 'the output of this template is compiled by Rust 1.82 or newer'
     : undefined;
 }

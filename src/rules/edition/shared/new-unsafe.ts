@@ -1,10 +1,10 @@
 import type { Edit } from '../../../syntax/edit.js';
 import type { Token } from '../../../syntax/lex/token.js';
-import type { EditionCode, LocalFix } from '../rule.js';
-import type { TokenFate } from './token-fate.js';
+import type { EditionRuleInput, LocalFix } from '../rule.js';
+import type { TokenUsage } from './token-usage.js';
 
 /** `#[allow(unsafe_code)]` for the code that starts at a token, on its own line if that code starts one. */
-export function allowAttributeBefore({ scope: { source } }: EditionCode, token: Token): string {
+export function allowAttributeBefore({ scope: { source } }: EditionRuleInput, token: Token): string {
   const { start } = token.span;
   const before = source.code.slice(token.previous.span.end, start);
   // In a doctest, a new line would need the comment marker too.
@@ -17,12 +17,12 @@ export function allowAttributeBefore({ scope: { source } }: EditionCode, token: 
  * must be allowed there. That lint does not apply to a template, whose output is compiled in another crate.
  */
 export function addingUnsafe(
-  code: EditionCode,
+  code: EditionRuleInput,
   token: Token,
-  fate: TokenFate,
+  usage: TokenUsage,
   editsFor: (needsAllow: boolean) => Edit[],
 ): Pick<LocalFix, 'edits' | 'obstacle'> {
-  const policy = fate.isInTemplate ? undefined : code.unsafeCodePolicyAt(token);
+  const policy = usage.isInTemplate ? undefined : code.unsafeCodePolicyAt(token);
   return policy?.kind === 'blocked'
     ? { edits: [], obstacle: policy.obstacle }
     : { edits: editsFor(policy?.kind === 'needs-allow') };

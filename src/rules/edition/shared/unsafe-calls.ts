@@ -1,4 +1,5 @@
-// Finds the calls of the standard library's functions that edition 2024 makes unsafe, and leaves namesakes alone.
+// Finds the calls of the standard library functions that edition 2024 makes unsafe. Other functions with the same names
+// are ignored.
 import { enclosureOf, isInMacroDefinition } from '../../../resolve/enclosure.js';
 import { moduleTreeOf } from '../../../resolve/module-tree.js';
 import { resolvePath } from '../../../resolve/names.js';
@@ -41,7 +42,8 @@ function envFunctionAt(file: Scope, name: Token): Pick<UnsafeCall, 'callee' | 'a
   const definitions = resolvePath(enclosure.scope, path, 'value');
   const [callee] = definitions.flatMap((found) => (found.kind === 'std' ? found.path.split('::').slice(-1) : []));
   if (callee) return { callee, assumption: undefined };
-  // The body of a macro uses the imports of its callers, and a macro can write an import too.
+  // `env::set_var` may fail to resolve and still be the real one: a macro's body uses the imports at its call sites,
+  // and a macro can also write an import.
   const isUnresolved = definitions.every(
     (found) => found.kind === 'unknown' && !found.origin && found.via.length === 0,
   );
@@ -109,7 +111,10 @@ function* beforeExecCalls(file: Scope): Generator<UnsafeCall> {
   }
 }
 
-/** In order. A call inside another is left out, as the `unsafe` block of the outer one covers it. */
+/**
+ * The newly unsafe calls in a file, in order. A call nested in another is omitted, because the outer call's `unsafe`
+ * block covers it.
+ */
 export function newlyUnsafeCalls(file: Scope): UnsafeCall[] {
   const startOf = ({ first, name }: UnsafeCall): number => (first ?? name).index;
   const calls = [...envCalls(file), ...beforeExecCalls(file)].sort((a, b) => startOf(a) - startOf(b));

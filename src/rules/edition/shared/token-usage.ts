@@ -16,32 +16,33 @@ import { keepsTokens } from '../../../syntax/macros/fragments.js';
 import { isParsedFragment, type MacroTree, treesFrom, withoutRepetitions } from '../../../syntax/macros/token-trees.js';
 
 /** A place where a token ends up in compiled code. */
-export interface CodePosition {
-  /** As in `#[name]` and `#[cfg_attr(.., name)]`. */
+export interface PositionInExpansion {
+  /** The token ends up as the name of an attribute, as in `#[name]` and `#[cfg_attr(.., name)]`. */
   isAttributeName: boolean;
-  /** A macro or an attribute has put `unsafe` around it. */
+  /** The token ends up inside an `unsafe { .. }` block or an `unsafe(..)` attribute that is part of the expansion. */
   isInUnsafe: boolean;
-  /** The macro that receives it, if that macro's definition cannot be read. The token is then assumed to be code. */
+  /** The macro that receives the token, if its definition cannot be read. The token is then assumed to be code. */
   unknownMacro: string | undefined;
 }
 
-export interface TokenFate {
-  /** Empty if the token never becomes code. */
-  positions: CodePosition[];
-  /** The specifiers of the fragments that take it, such as `ident` and `expr`. */
+/** How a token is used once the macros around it are expanded. */
+export interface TokenUsage {
+  /** The places where the token ends up in compiled code. Empty if it never becomes code. */
+  positions: PositionInExpansion[];
+  /** The specifiers of the fragments that match the token, such as `ident` and `expr`. */
   specifiers: Set<string>;
-  /** A macro parses it as Rust, even if the result is then dropped. */
+  /** A macro parses the token as Rust, even if it then discards the result. */
   isParsed: boolean;
-  /** A matcher spells it out, so any edit would keep that rule from matching. */
+  /** A macro's matcher contains this very token, so any edit would keep that rule from matching. */
   isMatchedLiterally: boolean;
-  /** `stringify!` turns it into text that the program can see. */
+  /** `stringify!` turns the token into text that the program can see. */
   isStringified: boolean;
-  /** It is in a template such as `quote!`, whose output is compiled elsewhere. */
+  /** The token is in a template such as `quote!`, whose output is compiled elsewhere. */
   isInTemplate: boolean;
 }
 
-interface TraceContext extends Omit<CodePosition, 'isAttributeName'> {
-  /** What the brackets around the trees belong to. */
+interface ExpansionContext extends Omit<PositionInExpansion, 'isAttributeName'> {
+  /** The attribute or formatting macro whose brackets directly contain these token trees. */
   holder?: 'attribute' | 'cfg_attr' | 'format' | undefined;
   isInDocs: boolean;
   depth: number;
@@ -52,10 +53,10 @@ const PASSING_MACRO = /^(cfg(_if|_select|_match)?|addr_of(_mut)?|offset_of|conca
 const FORMAT_MACRO = /^(format(_args)?|e?print(ln)?|write(ln)?|panic)$/;
 /** rustc's default `recursion_limit`. */
 const MAX_EXPANSION_DEPTH = 128;
-/** Bounds the work on a macro whose output grows with every step. */
+/** The most token trees to visit. This limits the work on a macro whose output grows with every expansion. */
 const MAX_TREES = 1_000_000;
 
-function emptyFate(): TokenFate {
+function emptyUsage(): TokenUsage {
   return {
     positions: [],
     specifiers: new Set(),
@@ -70,16 +71,16 @@ function flattened(trees: readonly MacroTree[]): MacroTree[] {
   return trees.flatMap((tree) => (isParsedFragment(tree) ? flattened(tree.children ?? []) : tree));
 }
 
-/** Follows all tokens of one spelling through one outermost macro call or attribute. */
-class Tracer {
-  readonly fates = new Map<number, TokenFate>();
-  private readonly followed = new Map<MacroTree, TokenFate>();
+/** Follows every token with a given text through the expansion of one outermost macro call or attribute. */
+class ExpansionTracer {
+  readonly usages = new Map<number, TokenUsage>();
+  private readonly followed = new Map<MacroTree, TokenUsage>();
   private readonly files = new Map<Tokens, Scope>();
   private treesSeen = 0;
 
   constructor(scope: Scope, trees: readonly MacroTree[], text: string) {
     const follow = (tree: MacroTree): void => {
-      if (tree.text === text) this.followed.set(tree, cached(this.fates, tree.token.index, emptyFate));
+      if (tree.text === text) this.followed.set(tree, cached(this.usages, tree.token.index, emptyUsage));
       tree.children?.forEach(follow);
     };
     trees.forEach(follow);
@@ -87,16 +88,16 @@ class Tracer {
     this.walk(trees, { isInUnsafe: false, unknownMacro: undefined, isInDocs: false, depth: 0 });
   }
 
-  private fatesIn(trees: readonly MacroTree[], entersMacros = true): TokenFate[] {
+  private usagesIn(trees: readonly MacroTree[], entersMacros = true): TokenUsage[] {
     this.treesSeen += trees.length;
     return trees.flatMap((tree, at) => {
       if (!tree.children) return this.followed.get(tree) ?? [];
       const isOpaque = !entersMacros && ['!', '#'].includes(trees[at - 1]?.text ?? '');
-      return isOpaque ? [] : this.fatesIn(tree.children, entersMacros);
+      return isOpaque ? [] : this.usagesIn(tree.children, entersMacros);
     });
   }
 
-  private walk(nested: readonly MacroTree[], context: TraceContext): void {
+  private walk(nested: readonly MacroTree[], context: ExpansionContext): void {
     const trees = flattened(nested);
     const { holder, isInUnsafe, unknownMacro } = context;
     trees.forEach((tree, at) => {
@@ -107,7 +108,7 @@ class Tracer {
       if (!isArgumentName) this.followed.get(tree)?.positions.push({ isAttributeName, isInUnsafe, unknownMacro });
       const { children } = tree;
       if (!children) return;
-      const inner: TraceContext = { ...context, holder: undefined };
+      const inner: ExpansionContext = { ...context, holder: undefined };
       if (tree.text === '[' && (before === '#' || (before === '!' && beforeThat?.text === '#')))
         this.walk(children, { ...inner, holder: 'attribute', isInDocs: children[0]?.text === 'doc' });
       else if (before === '!' && beforeThat?.token.isWord && !beforeThat.token.is('if', 'while', 'return', 'match'))
@@ -119,14 +120,14 @@ class Tracer {
     });
   }
 
-  private enterMacro(name: MacroTree, input: readonly MacroTree[], context: TraceContext): void {
-    const fates = this.fatesIn(input);
+  private enterMacro(name: MacroTree, input: readonly MacroTree[], context: ExpansionContext): void {
+    const usages = this.usagesIn(input);
     const { text } = name;
-    if (fates.length === 0) return;
+    if (usages.length === 0) return;
     if (text === 'stringify') {
-      for (const fate of fates) fate.isStringified ||= !context.isInDocs;
+      for (const usage of usages) usage.isStringified ||= !context.isInDocs;
     } else if (TEMPLATE_MACRO.test(text)) {
-      for (const fate of fates) fate.isInTemplate = true;
+      for (const usage of usages) usage.isInTemplate = true;
       this.walk(input, context);
     } else if (isExpressionMacro(text) || PASSING_MACRO.test(text)) {
       this.walk(input, { ...context, holder: FORMAT_MACRO.test(text) ? 'format' : undefined });
@@ -135,8 +136,11 @@ class Tracer {
     }
   }
 
-  /** Follows the input through each definition of the macro. Returns false if that does not settle its fate. */
-  private expandCall(name: Token, input: readonly MacroTree[], context: TraceContext): boolean {
+  /**
+   * Expands a call with each definition of the macro, and follows the tokens into the output. Returns false if the
+   * macro must be treated as unknown.
+   */
+  private expandCall(name: Token, input: readonly MacroTree[], context: ExpansionContext): boolean {
     const scope = this.files.get(name.tokens);
     if (!scope || context.depth > MAX_EXPANSION_DEPTH || this.treesSeen > MAX_TREES) return false;
     const definitions = definitionsThroughImports(scope, name.index);
@@ -147,23 +151,26 @@ class Tracer {
       if (!expansion) continue;
       isExpanded = true;
       if (!this.files.has(item.tokens)) this.files.set(item.tokens, file);
-      isUsed = this.noteMatches(expansion.matched) || this.fatesIn(expansion.output).length > 0 || isUsed;
+      isUsed = this.noteMatches(expansion.matched) || this.usagesIn(expansion.output).length > 0 || isUsed;
       this.walk(expansion.output, { ...context, unknownMacro: undefined, depth: context.depth + 1 });
     }
-    // A definition under `cfg` that drops its input often stands in for an imported macro, as a no-op `debug!` does.
+    // A definition under `cfg` that discards its input is often a fallback for an imported macro, such as a no-op
+    // `debug!`. It says nothing about what the real macro does.
     const isStandIn = (): boolean =>
       definitions.every(({ item, file }) => conditionsAround(enclosureOf(file, item.keyword), item).length > 0);
     return isExpanded && (isUsed || !isStandIn());
   }
 
-  /** Records how a rule matched the followed tokens, and returns whether it spelled one of them out. */
+  /**
+   * Records how a macro's rule matched the tokens that are followed. Returns whether it matched one of them literally.
+   */
   private noteMatches(matched: readonly MatchedInput[]): boolean {
     let isLiteral = false;
     for (const { trees, specifier } of matched) {
-      for (const fate of this.fatesIn(trees, false)) {
-        if (specifier === undefined) isLiteral = fate.isMatchedLiterally = true;
-        else fate.specifiers.add(specifier);
-        fate.isParsed ||= specifier !== undefined && !keepsTokens(specifier);
+      for (const usage of this.usagesIn(trees, false)) {
+        if (specifier === undefined) isLiteral = usage.isMatchedLiterally = true;
+        else usage.specifiers.add(specifier);
+        usage.isParsed ||= specifier !== undefined && !keepsTokens(specifier);
       }
     }
     return isLiteral;
@@ -179,24 +186,28 @@ function startOfHolder(group: Token): Token | undefined {
     : undefined;
 }
 
-const tracers = memoize<Scope, Map<string, Tracer>>(() => new Map());
+const tracers = memoize<Scope, Map<string, ExpansionTracer>>(() => new Map());
 
-/** What becomes of a token of a file or doctest. Outside macros it is simply code. */
-export function fateOf(file: Scope, token: Token): TokenFate {
+/** Finds how a token is used once the macros around it are expanded. Outside any macro it is simply code. */
+export function usageOf(file: Scope, token: Token): TokenUsage {
   const groups = token.ancestors;
-  if (groups.some(isMatcher)) return { ...emptyFate(), isMatchedLiterally: true };
-  // The body of a macro definition is code wherever the definition stands.
+  if (groups.some(isMatcher)) return { ...emptyUsage(), isMatchedLiterally: true };
+  // The body of a macro definition is treated as code, so only the macro calls inside that body are followed.
   const transcriber = groups.find(isTranscriber);
   const outermost = groups.findLast((group) => group.index > (transcriber?.index ?? -1) && startOfHolder(group));
   const first = outermost && startOfHolder(outermost);
-  const trace = (start: Token): Tracer =>
-    new Tracer(enclosureOf(file, start.index).scope, withoutRepetitions(treesFrom(start, outermost)), token.text);
+  const trace = (start: Token): ExpansionTracer =>
+    new ExpansionTracer(
+      enclosureOf(file, start.index).scope,
+      withoutRepetitions(treesFrom(start, outermost)),
+      token.text,
+    );
   const traced = first && cached(tracers(file), `${first.index} ${token.text}`, () => trace(first));
-  const fate = traced?.fates.get(token.index) ?? {
-    ...emptyFate(),
+  const usage = traced?.usages.get(token.index) ?? {
+    ...emptyUsage(),
     positions: [{ isAttributeName: false, isInUnsafe: false, unknownMacro: undefined }],
   };
   const isTemplate = (group: Token): boolean =>
     isMacroInput(group) && TEMPLATE_MACRO.test(group.previous.previous.text);
-  return { ...fate, isInTemplate: fate.isInTemplate || groups.some(isTemplate) };
+  return { ...usage, isInTemplate: usage.isInTemplate || groups.some(isTemplate) };
 }

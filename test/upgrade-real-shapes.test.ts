@@ -42,7 +42,7 @@ test('refuses a reference to a `static mut` without a build for each step', asyn
   const { code, stderr } = await tree.migrate(['--upgrade']);
   expect(code).toBe(2);
   expect(stderr).toContain('#[allow(static_mut_refs)]');
-  expect(stderr).toMatch(/with [23] builds/);
+  expect(stderr).toMatch(/ran `cargo check` [23] times/);
 });
 
 test('fixes paths and range patterns in code that no build compiles', async (context) => {

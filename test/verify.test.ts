@@ -88,7 +88,7 @@ describe.concurrent('--verify', () => {
   test('does not speak of --tighten where the fix of an error waits for --allow-breaking', async (context) => {
     needRust(context);
     using tree = Tree.crate({
-      'src/lib.rs': "pub fn kept(v: &[u8], f: impl Fn(&&u8) -> bool) -> impl Sized + '_ { v.iter().filter(f) }\n",
+      'src/lib.rs': "pub fn kept<T>(v: &[T], f: impl Fn(&&T) -> bool) -> impl Sized + '_ { v.iter().filter(f) }\n",
     });
     expect(await tree.json(['--verify'])).toMatchObject({ findings: [{ kind: 'breaking' }], skipped: [] });
   });

@@ -110,7 +110,8 @@ function objectionFromImpl({ fn }: FunctionPatch, dropped: readonly Region[], is
  * Finds the lifetimes whose names a lint would call needless once a patch's bounds are dropped. It follows clippy's
  * default lints, and the stricter ones if the crate enables them.
  *
- * @param isEager also elide the names that no lint would report, as `--tighten` does
+ * @param isEager for `--tighten`: also elide the names that no lint would report, and remove an unused lifetime
+ *   parameter even from an exported function
  */
 export function planElision(patch: FunctionPatch, context: PlanContext, isEager: boolean): ElisionPlan {
   const { fn, signature } = patch;

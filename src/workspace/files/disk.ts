@@ -40,7 +40,7 @@ export function readText(file: string): string {
   });
 }
 
-/** The bytes of a regular file; undefined if there is none to read. */
+/** The bytes of a regular file on the real disk, never in a mounted tree. Undefined if there is none to read. */
 export function bytesOf(file: string): Buffer | undefined {
   return isFile(file) ? attempt(() => onFile(file, () => fs.readFileSync(file))) : undefined;
 }

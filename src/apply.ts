@@ -1,4 +1,4 @@
-// Writes a plan to the user's files. This is the only place that changes them.
+// Writes a plan to the user's files. It is the only caller of rewrite/write.ts.
 import path from 'node:path';
 import type { FileChange, Plan, Problem } from './findings/model.js';
 import { changesSince, type SourceSnapshot } from './rewrite/snapshot.js';

@@ -43,6 +43,18 @@ test("the README's program stops compiling on 2024, and --tighten gives the fix 
   expect((await check()).code).toBe(0);
 });
 
+test("--tighten on the caller's file says to name the function's file, which then works", async (context) => {
+  needRust(context);
+  using tree = new Tree({
+    'Cargo.toml': manifest('2024'),
+    'src/lib.rs': `mod text;\n${needing('text::size')}`,
+    'src/text.rs': BEFORE,
+  });
+  expect((await tree.migrate(['src/lib.rs', '--tighten'])).stderr).toContain('Name the file that defines it.');
+  expect((await tree.migrate(['src/text.rs', '--tighten', '--write'])).stderr).not.toContain('Name the file');
+  expect((await tree.run(['cargo', 'check', '--offline'])).code).toBe(0);
+});
+
 test('the refusal for a borrow error on 2024 advises --tighten, after which the upgrade works', async (context) => {
   needRust(context);
   using tree = new Tree({

@@ -45,7 +45,7 @@ describe.concurrent('--since', () => {
     expect(checked.code).toBe(1);
     expect(checked.stdout).toContain('this type captured no lifetime, and now captures the lifetime in `s`');
     expect(checked.stderr).toContain('Next: run with --verify --write');
-    expect(checked.stdout).toContain('assumed: the returned value does not use the new borrow');
+    expect(checked.stdout).toContain('assumed: the returned value holds only what it could borrow before');
     expect(fs.statSync(tree.path('.git/index')).mtimeMs).toBe(index);
     await tree.migrate(['--write', '--since', 'HEAD']);
     expect(tree.read('src/lib.rs')).toBe(AFTER + helper(' + use<>') + added);

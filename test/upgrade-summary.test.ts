@@ -35,7 +35,14 @@ function summary(parts, mode = 'show') {
   const empty = { findings: [], assumed: [], skipped: [], files: FILES, errors: [], notes: [], diffBase: '.' };
   const report = { ...empty, ...parts };
   const written = new Set<string>(mode === 'write' ? report.files.map(({ path }) => path) : []);
-  const outline = summaryOf(report, { mode, written, hasShownFindings: false, isVerified: true, isUnrestricted: true });
+  const outline = summaryOf(report, {
+    mode,
+    written,
+    hasShownFindings: false,
+    isVerified: true,
+    isTightening: false,
+    isUnrestricted: true,
+  });
   return mode === 'describe' ? renderMarkdown(outline) : renderOutline(outline, paletteOf(false));
 }
 

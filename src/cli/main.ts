@@ -60,6 +60,7 @@ function summaryOptionsOf({ paths, mode, format, options }: RunCommand, written:
     written: new Set(written),
     hasShownFindings: format !== undefined && format !== 'diff' && format !== 'markdown',
     isVerified: verify,
+    isTightening: tighten === true,
     isUnrestricted:
       !rules && skip.length === 0 && !edition && !tighten && !minimal && !paths.some((path) => path.endsWith('.rs')),
   };

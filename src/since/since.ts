@@ -85,7 +85,7 @@ export async function compareWith(
   for (const [revision, own] of groupBy(packages, revisionAround))
     if (revision) await compareIn(revision, name, own, recorder);
   recorder.comparison.notes.push(
-    `compared ${counted(recorder.comparedCount, 'function')} with ${name}; private functions are normally not compared`,
+    `compared ${counted(recorder.comparedCount, 'function')} with ${name}; a private function is compared only if the edition was raised, or a reported function calls it`,
   );
   return recorder.comparison;
 }

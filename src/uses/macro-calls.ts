@@ -33,15 +33,15 @@ export function macroCallReceiving({
 }
 
 /** The calls of a macro that we found. */
-export interface MacroCalls {
+export interface FoundCallsOfMacro {
   calls: NameOccurrence[];
   /** Whether there may be others, for example in downstream crates or under another name. */
   mayHaveMore: boolean;
 }
 
-const callersByDefinition = new WeakMap<Item, MacroCalls>();
+const callersByDefinition = new WeakMap<Item, FoundCallsOfMacro>();
 
-export function callsOfMacro(scope: Scope, definition: Item): MacroCalls {
+export function callsOfMacro(scope: Scope, definition: Item): FoundCallsOfMacro {
   return cached(callersByDefinition, definition, () => {
     const { crate } = scope;
     const mentions = occurrencesIn(filesOfSiblingCrates(crate), definition.name);

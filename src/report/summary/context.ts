@@ -10,6 +10,7 @@ export interface SummaryOptions {
   hasShownFindings: boolean;
   /** The compiler was asked. */
   isVerified: boolean;
+  isTightening: boolean;
   /** No flag or path has narrowed the run to some rules or files, or set the edition. */
   isUnrestricted: boolean;
 }

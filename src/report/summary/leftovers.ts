@@ -92,7 +92,7 @@ export function assumptions(
   // An upgrade has made every build that it could.
   const checks = [...(lacksDependency ? ['run `cargo fetch` first'] : []), ...(upgrade ? [] : [compiler])];
   const help = checks.length > 0 ? ` To be sure, ${checks.join(', or ')}.` : '';
-  return [`In ${counted(places.length, 'place')}, this was assumed and not proven: ${shown}.${help}`];
+  return [`In ${counted(places.length, 'place')}, rpit-migrate assumed that ${shown}.${help}`];
 }
 
 export function whereDiffApplies({ diffBase }: Report, { mode, hasShownFindings }: SummaryOptions): string[] {

@@ -41,7 +41,7 @@ function headline(report: Report, patched: readonly Finding[], options: SummaryO
   return options.mode === 'describe' ? `${what}.` : `${what}: ${tally}${overlap}.`;
 }
 
-function nextSteps(report: Report, { mode, isUnrestricted, isVerified }: SummaryOptions): string[] {
+function nextSteps(report: Report, { mode, isUnrestricted, isVerified, isTightening }: SummaryOptions): string[] {
   const { files, findings, skipped, errors, oldestEdition, siteCount } = report;
   if (mode === 'describe') return [];
   if (mode !== 'write' && files.length > 0) {
@@ -50,6 +50,9 @@ function nextSteps(report: Report, { mode, isUnrestricted, isVerified }: Summary
       !isVerified && findings.some(({ patched, rules }) => patched && rules.includes('widened-capture'));
     return [`Next: run with ${needsCompiler ? '--verify --write' : '--write'} to apply the patch.`];
   }
+  // rustc's error points at the caller, so that is the file which people name first.
+  if (isTightening && siteCount === 0 && errors.length === 0)
+    return ['--tighten changes the function that returns `impl Trait`, not its caller. Name the file that defines it.'];
   const isDone = errors.length === 0 && !findings.some(isLeftUndone);
   if (!isDone || !isUnrestricted || mode === 'check' || oldestEdition === undefined) return [];
   if (oldestEdition === 2024) {

@@ -78,7 +78,7 @@ function nextSteps({ files }: Report, upgrade: Upgrade, options: SummaryOptions)
     .map((command) => `\`${command}\``)
     .join(' and ');
   const isPending = files.length > 0 && (mode === 'show' || mode === 'check');
-  // On edition 2024, `--upgrade` still fixes what is broken on another platform.
+  // A second `--upgrade` can fix another platform's code even after the patch is written, so the advice works then too.
   const when = isPending
     ? 'then this command again, before you apply the patch'
     : 'then `rpit-migrate --upgrade --write` again';

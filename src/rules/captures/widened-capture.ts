@@ -47,7 +47,8 @@ export const widenedCapture: CaptureRule = {
         message,
         drop,
         useBound: 'write',
-        assumption: 'the returned value does not use the new borrow (if it does, the patch will not compile)',
+        assumption:
+          'the returned value holds only what it could borrow before (if it holds more, the patch will not compile)',
       },
     ];
   },

@@ -36,7 +36,10 @@ function joined([pin, cleanup]: readonly Finding[]): Finding[] {
   return [{ ...pin, rule, rules, message, assumptions, replacement: cleanup.replacement }];
 }
 
-/** One finding for each `impl Trait`. None has edits of its own, as its new text needs the new edition. */
+/**
+ * Merges the findings for each `impl Trait` into one. Its `edits` are empty, because they are valid only together with
+ * the rest of the upgrade.
+ */
 export function netCaptureFindings(findings: readonly Finding[]): Finding[] {
   return [...groupBy(findings, placeKey).values()].flatMap(joined).map((finding) => ({ ...finding, edits: [] }));
 }

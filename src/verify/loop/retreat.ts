@@ -10,7 +10,7 @@ import type { Decisions } from './strategy.js';
 const MAX_RETRY_BUILDS = 6;
 
 /** A record of one subject's retreat. It holds the earlier decisions, so that the retreat can be undone. */
-interface Retreat<Subject, Decision> {
+interface RetreatRecord<Subject, Decision> {
   subject: Subject;
   replaced: Decisions<Subject, Decision>;
 }
@@ -20,7 +20,7 @@ interface RetreatHistory<Subject, Decision> {
   /** The ids of the units in which the diagnostic was reported. */
   units: readonly string[];
   /** One entry for each build that reported the diagnostic: the retreats made after that build. */
-  rounds: readonly (readonly Retreat<Subject, Decision>[])[];
+  rounds: readonly (readonly RetreatRecord<Subject, Decision>[])[];
 }
 
 /** Everything that the build-and-retreat loop remembers from one build to the next. */
@@ -52,7 +52,7 @@ export function preferredSuspects<S, D>({ blames, retrying }: LoopState<S, D>, k
   return [new Set(blamed.map(({ subject }) => subject).filter((subject) => retrying.has(subject))), retrying];
 }
 
-function undone<S, D>(state: LoopState<S, D>, retreats: readonly Retreat<S, D>[]): LoopState<S, D> {
+function undone<S, D>(state: LoopState<S, D>, retreats: readonly RetreatRecord<S, D>[]): LoopState<S, D> {
   // Undo in reverse order, so that a subject that retreated several times ends up with its earliest decision.
   return withDecisions(
     state,
@@ -93,7 +93,7 @@ export function retreatFrom<S, D>(
 
   const charges = explained.flatMap(({ diagnostic, suspects }) => suspects.map((subject) => ({ subject, diagnostic })));
   const changes: [S, D][] = [];
-  const retreats = new Map<S, Retreat<S, D>>();
+  const retreats = new Map<S, RetreatRecord<S, D>>();
   for (const [subject, own] of groupBy(charges, (charge) => charge.subject)) {
     const changed = retreat(
       subject,

@@ -94,7 +94,8 @@ function probeFor({ scanned, span }: UnreadableSite): SourceEdit | undefined {
 }
 
 /**
- * The suspects for an error: first the subjects inside the macro calls that the error points into, then all subjects.
+ * Which `impl Trait` types to blame for an error: first those inside the macro calls that it points into, then all of
+ * them.
  */
 function suspectsAmong<T extends { site: UnreadableSite }>(
   { isError, spans }: Diagnostic,

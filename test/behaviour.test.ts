@@ -118,12 +118,28 @@ describe("an `if let` whose guard rustc's lint overlooks", () => {
     expect(check(withScrutinee(scrutinee))).toEqual({ fixes: [], notes: [] });
   });
 
-  test.for(['', 'else {}', 'else { None }', 'else { return Err(Error::Missing); }', 'else { continue }'])(
-    'stays if nothing could notice: %s',
-    (rest) => {
-      expect(check(inFunction(`if let Some(x) = pool.jobs().first() { a() } ${rest}`)).fixes).toEqual([]);
-    },
-  );
+  test.for([
+    '',
+    'else {}',
+    'else { None }',
+    'else { return Err(Error::Missing); }',
+    'else { continue }',
+    'else { found = false; left = 0; }',
+  ])('stays if nothing could notice: %s', (rest) => {
+    expect(check(inFunction(`if let Some(x) = pool.jobs().first() { a() } ${rest}`)).fixes).toEqual([]);
+  });
+
+  test.for([
+    'job = None;',
+    'found = b();',
+    'SHARED = 0;',
+    '*found = false;',
+    'self.found = false;',
+    'found = false; b();',
+  ])('becomes a `match` if its `else` block is: %s', (statements) => {
+    const code = inFunction(`if let Some(x) = pool.jobs().first() { a() } else { ${statements} }`);
+    expect(check(code).fixes).toHaveLength(1);
+  });
 
   test('leaves the other parts of an `else if` chain alone', () => {
     const chain = (middle: string) => inFunction(`if let A = a { 1 } else ${middle}`);

@@ -167,6 +167,26 @@ test('checks the Windows code of a workspace in which one C library cannot be bu
   expect(summary).toContain('only in part, as before the upgrade: the build script of native fails');
 });
 
+test('checks a feature on Linux, and Windows without it, where the two cannot be built together', async (context) => {
+  needWindowsStd(context);
+  const under = (condition, name) => `#[cfg(${condition})]\npub fn ${name}() -> u8 { let [ref one] = &[1]; *one }\n`;
+  const dependencies =
+    '[dependencies]\nplain = { path = "../plain" }\nbinding = { path = "../binding", optional = true }\n';
+  const { files } = await upgraded(context, '2021', {
+    'Cargo.toml': workspace(['app', 'plain', 'binding'], 'exclude = ["native"]\n'),
+    'app/Cargo.toml': manifest('2021', dependencies, 'app'),
+    'app/src/lib.rs': under('windows', 'one') + under('feature = "binding"', 'two'),
+    'plain/Cargo.toml': manifest('2021', '', 'plain'),
+    'plain/src/lib.rs': '',
+    'binding/Cargo.toml': manifest('2021', '[dependencies]\nnative = { path = "../native" }\n', 'binding'),
+    'binding/src/lib.rs': '',
+    'native/Cargo.toml': manifest('2021', '', 'native'),
+    'native/build.rs': 'fn main() { assert!(std::env::var("CARGO_CFG_WINDOWS").is_err()); }\n',
+    'native/src/lib.rs': '',
+  });
+  expect(files['app/src/lib.rs'].match(/let \[one\]/g)).toHaveLength(2);
+});
+
 test('lays out the edits to a formatted file that `cargo fmt` does not reach', async (context) => {
   const { files } = await upgraded(context, '2021', {
     'src/lib.rs': 'include!("modules.rs");\n',

@@ -29,7 +29,18 @@ function isInertExpression(trees: readonly TokenTree[]): boolean {
 }
 
 /**
- * Whether some code only builds a value or jumps, so that it runs nothing that could notice a drop.
+ * Whether a statement is such as `found = false`. The old value has a literal's type, so it has no destructor. No
+ * temporary can be borrowing the variable either, or the code would not compile on 2021.
+ */
+function assignsLiteralToVariable(statement: readonly TokenTree[]): boolean {
+  const [variable = '', operator, value = '', ...rest] = statement.map(({ text }) => text);
+  return (
+    /^[a-z_][a-z\d_]*$/.test(variable) && operator === '=' && /^(true$|false$|\d)/.test(value) && rest.length === 0
+  );
+}
+
+/**
+ * Whether some code only builds a value, sets a flag or jumps, so that it runs nothing that could notice a drop.
  *
  *     { None }    { return Err(Error::Missing); }    { Vec::new() }
  */
@@ -38,7 +49,10 @@ function isInert(trees: readonly TokenTree[]): boolean {
   // A statement such as `guard;` drops a value.
   const dropsValue = ([first]: readonly TokenTree[], index: number): boolean =>
     first !== undefined && !isKeyword(first) && (index < statements.length - 1 || trees.at(-1)?.text === ';');
-  return !statements.some(dropsValue) && statements.every(isInertExpression);
+  return statements.every(
+    (statement, index) =>
+      assignsLiteralToVariable(statement) || (!dropsValue(statement, index) && isInertExpression(statement)),
+  );
 }
 
 /** Whether an `else` branch, a block or a further `if`, runs nothing that could notice a drop. */

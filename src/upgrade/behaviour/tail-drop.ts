@@ -58,10 +58,15 @@ export function tailDropMatters(diagnostic: Diagnostic, selection: Selection): O
   if (!temporary || !other) return { matters: false, reason: 'Of the values that swap places, one is empty by then.' };
   const describe = ({ span, destructors }: DroppedValue): string =>
     `${quoted(span.text)} (which ${describeDrop(destructors)})`;
+  // rustc gives the same span to several temporaries of one expression, such as an `.await`.
+  const isSameCode = temporary.span.start === other.span.start && temporary.span.end === other.span.end;
+  const change = isSameCode
+    ? `the temporaries of ${describe(temporary)} are dropped in another order`
+    : `${describe(temporary)} is dropped before ${describe(other)} instead of after it`;
   return {
     matters: true,
     // A macro may be called from many blocks, and the variable shows which one is meant.
     span: diagnostic.isFromMacro ? other.span : undefined,
-    reason: `On edition 2024, ${describe(temporary)} is dropped before ${describe(other)} instead of after it; check that the order does not matter.`,
+    reason: `On edition 2024, ${change}; check that the order does not matter.`,
   };
 }

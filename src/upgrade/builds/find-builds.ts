@@ -89,6 +89,11 @@ function isWorthChecking(build: Build, isUsual: boolean, { workspace }: UpgradeC
   const passing = units.filter(({ passedAs }) => passedAs.includes('itself'));
   const hasFault = [...build.compilations.values()].some(({ fault }) => fault);
   if (units.length === 0) return !hasFault && errorsIn(build).length === 0;
+  // With `-p NAME`, a failing dependency can leave the other members built and the named one not.
+  const named = workspace.members.find(({ name }) =>
+    [...build.compilations.keys()].some((one) => one.package === name),
+  );
+  if (hasFault && named && !passing.some((unit) => unit.packageDirectory === named.directory)) return false;
   return isUsual ? passing.length > 0 : passing.length === units.length;
 }
 

@@ -119,6 +119,10 @@ export class WorkingCopy implements Disposable {
 
   raiseRustVersion(): void {
     this.editManifest((text) => text.replace(/^rust-version = .*/m, 'rust-version = "1.85"'));
+    // Clippy prefers its own setting to the manifest's.
+    const clippySettings = ['clippy.toml', '.clippy.toml'].map((name) => path.join(this.directory, name));
+    for (const file of clippySettings.filter((one) => fs.existsSync(one)))
+      fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(/^msrv *=.*/m, 'msrv = "1.85"'));
   }
 
   /** Runs our tool, and returns its output whatever the exit status. */

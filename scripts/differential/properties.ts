@@ -147,9 +147,9 @@ class BatchCheck {
   }
 
   /**
-   * `overcapture` must report what rustc's lint reports. It rightly reports more in three cases: where a caller needs
-   * it, inside an `impl Trait` that has a `use<..>`, and for an argument disabled by `cfg`. So the callers are blanked
-   * out here, and the other two cases are accepted.
+   * `overcapture` must report what rustc's lint reports. It rightly reports more in four cases: where a caller needs
+   * it, inside an `impl Trait` that has a `use<..>`, for an argument disabled by `cfg`, and for a lifetime that equals
+   * one of an associated type. So the callers are blanked out here, and the other cases are accepted.
    */
   async mustAgreeWithLint(warnings: readonly Diagnostic[]): Promise<void> {
     const modules = withoutCallers(this.original);
@@ -163,8 +163,9 @@ class BatchCheck {
       const isInsideUseBound =
         /impl [^()]*= $/.test(line.slice(line.indexOf(') -> '), start.column - 1).replace(/\([^()]*\)/g, '')) &&
         line.includes('use<', end.column - 1);
-      if (!linted.delete(keyOf(spot)) && !isInsideUseBound && !this.specs[spot.id]?.conditional)
-        this.violate('as-the-lint', spot.id, 'unasked', message);
+      const isAccepted =
+        isInsideUseBound || this.specs[spot.id]?.conditional || message.includes('a lifetime of an associated type');
+      if (!linted.delete(keyOf(spot)) && !isAccepted) this.violate('as-the-lint', spot.id, 'unasked', message);
     }
     // A function that was opted out must still be counted as skipped.
     for (const { start, changesMeaning } of skipped) {

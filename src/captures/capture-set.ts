@@ -1,5 +1,13 @@
 // Which lifetimes a return type captures, and whether capturing one more would matter to its callers.
-import { type RegionOrParam, type Region, STATIC, varianceIn } from '../resolve/types.js';
+import {
+  leavesOf,
+  PROJECTION_OR_UNKNOWN,
+  type RegionOrParam,
+  type Region,
+  STATIC,
+  type Ty,
+  varianceIn,
+} from '../resolve/types.js';
 import type { OutlivesRelations } from './outlives.js';
 import type { Signature, Site, ImplTraitBound } from './signature.js';
 
@@ -76,6 +84,32 @@ export function resistsShortening(signature: Signature, region: Region, captured
   const floors = [...captured, ...fixed, STATIC].filter((other) => facts.holds(region, other));
   return ![...captured].some(
     (target) => facts.holds(region, target) && floors.every((floor) => facts.holds(target, floor)),
+  );
+}
+
+function projectionMentions(type: Ty, region: Region): boolean {
+  if (type.kind !== 'compound') return false;
+  return type.of === PROJECTION_OR_UNKNOWN
+    ? leavesOf(type).includes(region)
+    : type.args.some((argument) => projectionMentions(argument, region));
+}
+
+/**
+ * Whether capturing `region` too may keep the function itself from compiling, although rustc's lint calls it harmless.
+ * If two captured lifetimes outlive each other, rustc may put one for the other in an associated type, and then no
+ * longer finds that type's implied bounds.
+ *
+ * ```rust
+ * fn f<'a: 'b, 'b: 'a, T: Lend>(_: &'b u8, x: &'a [T::Item<'a>]) -> impl Sized + 'a { x } // E0309 on 2024
+ * ```
+ */
+export function confusesProjection(signature: Signature, region: Region, captured: CapturedLifetimes): boolean {
+  const facts = signature.facts();
+  return [...captured].some(
+    (other) =>
+      facts.holds(region, other) &&
+      facts.holds(other, region) &&
+      signature.inputs.some((input) => projectionMentions(input, other)),
   );
 }
 

@@ -70,7 +70,7 @@ function typeOfReceiver({ source: { tokens }, token, enclosure }: NameOccurrence
     return undefined;
   const header = headerOf(caller);
   let type = header?.arguments.find((argument) => argument.name === name)?.type;
-  while (type && isPointer(around.parent.scope, type)) [type] = childrenOf(type);
+  while (type && (type.kind === 'parenthesized' || isPointer(around.parent.scope, type))) [type] = childrenOf(type);
   const outer = around.parent.container && headerOf(around.parent.container);
   const isParameter = [header, outer].some((one) =>
     one?.generics.params.some((param) => type && param.name === plainName(type)),

@@ -1,6 +1,7 @@
 import {
   capturedAsWritten,
   type CapturedLifetimes,
+  confusesProjection,
   isHarmless,
   useBoundOf,
   mentionedBy,
@@ -116,6 +117,8 @@ export class CaptureAnalysis {
     );
     if (harmful.length > 0) return { regions: harmful };
     const causes = extra.map((region) => {
+      if (confusesProjection(signature, region, captured))
+        return 'it equals a lifetime of an associated type, and rustc may then reject the body';
       const resists = resistsShortening(signature, region, captured);
       return resists && isCautious
         ? 'a trait bound or an outlives bound may keep callers from shortening it'

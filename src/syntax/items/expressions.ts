@@ -104,7 +104,9 @@ export function startOfExpression(tokens: Tokens, last: number): number | undefi
 function afterBorrows(tokens: Tokens, first: number): number {
   let at = first;
   while (tokens.kind(at) === Kind.Ampersand || tokens.kind(at) === Kind.Lifetime || tokens.is(at, 'mut')) at++;
-  return at;
+  // `(T)` is the type `T`, but `(T,)` is a tuple.
+  const parts = tokens.kind(at) === Kind.OpenParen ? tokens.split(at + 1, tokens.closer(at)) : [];
+  return parts.length === 1 && parts[0]?.end === tokens.closer(at) ? afterBorrows(tokens, at + 1) : at;
 }
 
 /** The last name of the path that starts at `first`. */
@@ -131,7 +133,7 @@ function traitsFrom(tokens: Tokens, first: number): SimplePath[] | undefined {
 }
 
 /**
- * Reads the type that starts at `first`, looking through references. Undefined for other forms, such as macros,
+ * Reads the type that starts at `first`, looking through references and parentheses. Undefined for other forms, such as macros,
  * associated types and tuples.
  */
 export function typeHeadAt(tokens: Tokens, first: number): TypeHead | undefined {

@@ -116,6 +116,16 @@ test('does not count a doctest that rustdoc never sees', async (context) => {
   expect(summary).not.toContain('--doc');
 });
 
+test('compiles the doctests of a package that declares its examples in an inline array', async (context) => {
+  const { files } = await upgraded(context, '2021', {
+    'Cargo.toml': `example = [{ name = "one", path = "one.rs" }]\n${manifest('2021')}`,
+    'one.rs': 'fn main() {}\n',
+    'src/lib.rs': '/// ```\n/// let [ref one] = &[1];\n/// ```\npub fn f() {}\n',
+  });
+  expect(files['src/lib.rs']).toContain('/// let [one] = &[1];');
+  expect(files['Cargo.toml']).toBe(`example = [{ name = "one", path = "one.rs" }]\n${manifest('2024')}`);
+});
+
 test('adds `dyn` to a path with a leading `::` without parentheses', async (context) => {
   const { files, summary } = await upgraded(context, '2018', {
     'src/lib.rs': 'pub fn show(_: &::std::fmt::Debug) {}\n',

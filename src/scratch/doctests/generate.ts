@@ -107,9 +107,7 @@ export function generateDoctests(all: readonly DoctestToCompile[], tried: Draft)
       examples.push({ name: `rpit_doctests_${library.crateName}`, file: merged, edition: modules[0].edition });
 
     const manifest = path.join(library.packageDirectory, 'Cargo.toml');
-    const manifestText = withExamples(manifest, tried.textOf(manifest), examples);
-    if (manifestText === undefined) continue;
-    texts.set(manifest, manifestText);
+    texts.set(manifest, withExamples(manifest, tried.textOf(manifest), examples));
     if (modules.length > 0) texts.set(merged, mergedRoot(library, modules));
     for (const doctest of doctests) {
       const { code, path: file, offset } = doctest.source;

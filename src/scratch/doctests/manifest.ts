@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { stringify, type TomlTable } from 'smol-toml';
 import { applyEdits } from '../../rewrite/edits.js';
 import { EditableToml } from '../../rewrite/toml-text.js';
 import { attempt } from '../../support/errors.js';
@@ -16,16 +17,12 @@ export interface ExampleTarget {
  * The `[[example]]` table for a generated crate. The crate is a library, so it still compiles if a `cfg` disables its
  * `main`.
  */
-function tableOf(manifest: string, { name, file, edition }: ExampleTarget): string {
-  const relative = JSON.stringify(portablePath(path.dirname(manifest), file));
-  return `\n[[example]]\nname = "${name}"\npath = ${relative}\nedition = "${edition}"\ncrate-type = ["lib"]\n`;
+function tableOf(manifest: string, { name, file, edition }: ExampleTarget): TomlTable {
+  return { name, path: portablePath(path.dirname(manifest), file), edition: String(edition), 'crate-type': ['lib'] };
 }
 
-/**
- * Adds `[[example]]` tables to a manifest's text. Undefined if the manifest declares its examples as an inline array,
- * which cannot be extended.
- */
-export function withExamples(manifest: string, text: string, examples: readonly ExampleTarget[]): string | undefined {
+/** Adds example targets to a manifest's text. */
+export function withExamples(manifest: string, text: string, examples: readonly ExampleTarget[]): string {
   const table = parseToml(manifest, text);
   const section = 'project' in table ? 'project' : 'package';
   // On edition 2015, declaring the first example would stop cargo from discovering the others.
@@ -33,6 +30,11 @@ export function withExamples(manifest: string, text: string, examples: readonly 
   const edits = keepsDiscovering
     ? new EditableToml(manifest, text).add([section, 'autoexamples'], 'true', ['name'])
     : [];
-  const extended = applyEdits(text, edits) + examples.map((example) => tableOf(manifest, example)).join('');
-  return attempt(() => parseToml(manifest, extended)) && extended;
+  const added = examples.map((example) => tableOf(manifest, example));
+  // Appending keeps the user's line numbers in cargo's messages.
+  const extended = `${applyEdits(text, edits)}\n${stringify({ example: added })}\n`;
+  const declared = table['example'];
+  if (!Array.isArray(declared) || attempt(() => parseToml(manifest, extended))) return extended;
+  // TOML cannot append to an inline array, `example = [..]`, so such a manifest is written anew.
+  return `${stringify({ ...table, example: [...declared, ...added] })}\n`;
 }

@@ -4,12 +4,13 @@ import { membersOf } from '../resolve/members.js';
 import { opensScope, scopesOf } from '../resolve/module-scopes.js';
 import { declaredIn, type Definition, isVisible, resolveImport, type ScopedImport } from '../resolve/names.js';
 import { isWithin, type Scope } from '../resolve/scope.js';
-import { cached } from '../support/collections.js';
+import { cached, memoize } from '../support/collections.js';
+import { gatesIn } from '../syntax/cfg/gates.js';
 import type { Import } from '../syntax/items/imports.js';
 import { isMacroCall } from '../syntax/items/macro-rules.js';
 import { type Item, itemsIn } from '../syntax/items/outline.js';
 import type { Source } from '../syntax/source.js';
-import type { Tokens } from '../syntax/lex/tokens.js';
+import type { Span, Tokens } from '../syntax/lex/tokens.js';
 import { firstTokenIn, followsDot } from '../syntax/items/neighbours.js';
 
 /** The code that a cleanup is about to remove. */
@@ -39,6 +40,15 @@ function isOpaqueMacroCall(tokens: Tokens, at: number): boolean {
   return isMacroCall(tokens, at) && !isExpressionMacro(tokens.name(at));
 }
 
+const gatesOf = memoize(gatesIn);
+
+/** Whether a token is under a `cfg` that the glob is not under, so that some build has the glob without it. */
+function isDisabledWithout(glob: Item, tokens: Tokens, at: number): boolean {
+  const holds = ({ start, end }: Span, token: number): boolean =>
+    start <= tokens.start(token) && tokens.start(token) < end;
+  return gatesOf(tokens).some(({ span }) => holds(span, at) && !(tokens === glob.tokens && holds(span, glob.keyword)));
+}
+
 /** Tells whether a glob import is still used after a cleanup. If it is not, rustc would warn about it. */
 export class GlobUsageChecker {
   /** The contents of each module as seen from inside it, and as seen from outside. */
@@ -54,7 +64,9 @@ export class GlobUsageChecker {
       const store = this.contents[isWithin(scope, target.scope) ? 0 : 1];
       const { names, isComplete } = cached(store, target.scope, () => this.contentsOf(target.scope, scope));
       if (item.visibility !== 'private') return names.size > 0 ? 'yes' : isComplete ? 'no' : 'maybe';
-      if (this.mentionsAny(scope, item, (tokens, at) => names.has(spelledAt(tokens, at)))) return 'yes';
+      const isImported = (tokens: Tokens, at: number): boolean => names.has(spelledAt(tokens, at));
+      if (this.mentionsAny(scope, item, isImported, 'every build')) return 'yes';
+      if (this.mentionsAny(scope, item, isImported)) return 'maybe';
       return isComplete && !(names.size > 0 && this.mentionsAny(scope, item, isOpaqueMacroCall)) ? 'no' : 'maybe';
     });
     return answers.includes('yes') ? 'yes' : answers.includes('maybe') ? 'maybe' : 'no';
@@ -92,16 +104,24 @@ export class GlobUsageChecker {
   }
 
   /** Whether a token in a scope or its submodules passes the test. The glob itself and removed code do not count. */
-  private mentionsAny(scope: Scope, glob: Item, test: (tokens: Tokens, at: number) => boolean): boolean {
+  private mentionsAny(
+    scope: Scope,
+    glob: Item,
+    test: (tokens: Tokens, at: number) => boolean,
+    builds: 'some build' | 'every build' = 'some build',
+  ): boolean {
     const { source, group } = scope;
     const { tokens } = source;
     const isInGlob = (at: number): boolean => tokens === glob.tokens && at >= glob.first && at <= glob.last;
+    const counts = (at: number): boolean => builds === 'some build' || !isDisabledWithout(glob, tokens, at);
     const isMention = (at: number): boolean =>
-      test(tokens, at) && !isInGlob(at) && !this.removals.covers(source, tokens.start(at));
-    const children = membersOf(scope).flatMap((item) => (opensScope(item) ? scopesOf(scope, item) : []));
+      test(tokens, at) && !isInGlob(at) && !this.removals.covers(source, tokens.start(at)) && counts(at);
+    const children = membersOf(scope).flatMap((item) =>
+      opensScope(item) && (item.tokens !== tokens || counts(item.keyword)) ? scopesOf(scope, item) : [],
+    );
     return (
       tokens.some(firstTokenIn(group), tokens.closer(group), isMention) ||
-      children.some((child) => this.mentionsAny(child, glob, test))
+      children.some((child) => this.mentionsAny(child, glob, test, builds))
     );
   }
 }

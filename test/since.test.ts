@@ -152,6 +152,12 @@ describe.concurrent('--since', () => {
       "pub struct S<'s, H = u8>(&'s H); impl<'s, H> S<'s, H> { pub fn f(&self) -> impl Copy {} }",
       ["impl Copy + use<'s, H>"],
     ],
+    [
+      'a move into a trait, where an `impl Trait` argument cannot get a name',
+      'pub struct O; impl O { pub fn f(&self, x: u8) -> impl Copy + use<> {} }',
+      "pub struct O; pub trait Ext { fn f(&self, x: impl Copy + 'static) -> impl Copy; } impl Ext for O { fn f(&self, x: impl Copy + 'static) -> impl Copy {} }",
+      ['manual', 'manual'],
+    ],
     ['a reference that becomes generic', AFTER, 'pub fn size(s: impl AsRef<str>) -> impl Copy {}', ['manual']],
     [
       'a value that becomes generic',

@@ -39,6 +39,8 @@ function withNamedArguments(
       ({ isConditional, type }) => isConditional && descendants(type).some(({ kind }) => kind === 'impl'),
     );
   if (isUnderCfg) return asManual(patch, `${NEEDS_NAME}, but it or another parameter is under \`cfg\``);
+  // Error E0643 if one of them has `impl Trait` and the other a type parameter.
+  if (fn.isInTrait) return asManual(patch, `${NEEDS_NAME}, in the trait's method and in every implementation of it`);
   if (header.generics.params.every(({ kind }) => kind === 'lifetime')) return patch;
   if (isInMacroDefinition(enclosure))
     return asManual(patch, `${NEEDS_NAME}, and turbofish calls to a function made by a macro cannot be found`);

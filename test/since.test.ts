@@ -52,6 +52,16 @@ describe.concurrent('--since', () => {
     expect((await tree.migrate(['--check', '--since', 'HEAD'])).code).toBe(0);
   });
 
+  test("does not name an `impl Trait` argument of a trait's method, which all implementations must spell alike", async () => {
+    const method = "fn f(&self, x: impl Copy + 'static) -> impl Copy";
+    using tree = await history(
+      on2021(`pub struct O; impl O { pub ${method} {} }`),
+      on2021(`pub struct O; pub trait Ext { ${method}; } impl Ext for O { ${method} {} }`),
+    );
+    const plan = await planMigration(['.'], { cwd: tree.root, since: 'HEAD', allowBreaking: true });
+    expect(plan).toMatchObject({ files: [], findings: [{ kind: 'manual' }, { kind: 'manual' }] });
+  });
+
   const TWO = "pub fn f<'a, 'b>(a: &'a u8, b: &'b u8) -> impl Copy + use<'a> { a }";
   test.for<[string, string, string, string[]]>([
     ['a removed `use<..>` bound', AFTER, BEFORE, ['impl Copy + use<>']],
@@ -151,12 +161,6 @@ describe.concurrent('--since', () => {
       "pub struct S<'s>(&'s u8); impl<'s> S<'s> { pub fn f(&self) -> impl Copy + use<'s> {} }",
       "pub struct S<'s, H = u8>(&'s H); impl<'s, H> S<'s, H> { pub fn f(&self) -> impl Copy {} }",
       ["impl Copy + use<'s, H>"],
-    ],
-    [
-      'a move into a trait, where an `impl Trait` argument cannot get a name',
-      'pub struct O; impl O { pub fn f(&self, x: u8) -> impl Copy + use<> {} }',
-      "pub struct O; pub trait Ext { fn f(&self, x: impl Copy + 'static) -> impl Copy; } impl Ext for O { fn f(&self, x: impl Copy + 'static) -> impl Copy {} }",
-      ['manual', 'manual'],
     ],
     ['a reference that becomes generic', AFTER, 'pub fn size(s: impl AsRef<str>) -> impl Copy {}', ['manual']],
     [

@@ -36,5 +36,5 @@ export function withExamples(manifest: string, text: string, examples: readonly 
   const declared = table['example'];
   if (!Array.isArray(declared) || attempt(() => parseToml(manifest, extended))) return extended;
   // TOML cannot append to an inline array, `example = [..]`, so such a manifest is written anew.
-  return `${stringify({ ...table, example: [...declared, ...added] })}\n`;
+  return `${stringify({ ...table, example: [declared, added].flat() })}\n`;
 }

@@ -1,6 +1,7 @@
 // One git repository for each crate, always at the same path, so that cargo's builds serve every step and every run.
 import fs from 'node:fs';
 import path from 'node:path';
+import { CLIPPY_FILES } from '../../src/formatting/settings-file.js';
 import type { Plan } from '../../src/index.js';
 import { CARGO_ENV, copyTo, CORPUS, CORPUS_DIRECTORY, download, type PinnedCrate } from '../lib/crates.js';
 import { commitAll, git } from '../lib/git.js';
@@ -120,7 +121,7 @@ export class WorkingCopy implements Disposable {
   raiseRustVersion(): void {
     this.editManifest((text) => text.replace(/^rust-version = .*/m, 'rust-version = "1.85"'));
     // Clippy prefers its own setting to the manifest's.
-    const clippySettings = ['clippy.toml', '.clippy.toml'].map((name) => path.join(this.directory, name));
+    const clippySettings = CLIPPY_FILES.map((name) => path.join(this.directory, name));
     for (const file of clippySettings.filter((one) => fs.existsSync(one)))
       fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(/^msrv *=.*/m, 'msrv = "1.85"'));
   }

@@ -133,8 +133,8 @@ function traitsFrom(tokens: Tokens, first: number): SimplePath[] | undefined {
 }
 
 /**
- * Reads the type that starts at `first`, looking through references and parentheses. Undefined for other forms, such as macros,
- * associated types and tuples.
+ * Reads the type that starts at `first`, looking through references and parentheses. Undefined for other forms,
+ * such as macros, associated types and tuples.
  */
 export function typeHeadAt(tokens: Tokens, first: number): TypeHead | undefined {
   const head = afterBorrows(tokens, first);

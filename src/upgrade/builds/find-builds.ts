@@ -81,7 +81,12 @@ function isGiven(configuration: Configuration, { request }: UpgradeContext): boo
  * Whether a build works well enough to be checked after the upgrade. It may have a failing test, or a failing
  * dependency that only some crates need. A build that the user would make anyway may also have a failing member.
  */
-function isWorthChecking(build: Build, isUsual: boolean, { workspace }: UpgradeContext): boolean {
+function isWorthChecking(
+  configuration: Configuration,
+  build: Build,
+  isUsual: boolean,
+  { workspace }: UpgradeContext,
+): boolean {
   const directories = new Set(workspace.members.map(({ directory }) => directory));
   const units = [...build.units.values()].filter(
     (unit) => directories.has(unit.packageDirectory) && isLibraryOrProgram(unit),
@@ -90,9 +95,7 @@ function isWorthChecking(build: Build, isUsual: boolean, { workspace }: UpgradeC
   const hasFault = [...build.compilations.values()].some(({ fault }) => fault);
   if (units.length === 0) return !hasFault && errorsIn(build).length === 0;
   // With `-p NAME`, a failing dependency can leave the other members built and the named one not.
-  const named = workspace.members.find(({ name }) =>
-    [...build.compilations.keys()].some((one) => one.package === name),
-  );
+  const named = workspace.members.find(({ name }) => name === configuration.package);
   if (hasFault && named && !passing.some((unit) => unit.packageDirectory === named.directory)) return false;
   return isUsual ? passing.length > 0 : passing.length === units.length;
 }
@@ -157,7 +160,8 @@ export async function findBuilds(upgrade: UpgradeContext): Promise<FoundBuilds> 
       throw compilation.fault;
     // Under --no-cargo-fix, the code may have been changed by hand so that it compiles only on 2024.
     const works =
-      isWorthChecking(build, isUsual, upgrade) || (isUsual && !!options.noCargoFix && errorsIn(build).length > 0);
+      isWorthChecking(configuration, build, isUsual, upgrade) ||
+      (isUsual && !!options.noCargoFix && errorsIn(build).length > 0);
     chooser.record(configuration, compilation, works);
     if (works) doctests.recordCompiled(inUserOffsets(build, progress));
     tried.push(configuration);
@@ -180,7 +184,7 @@ export async function findBuilds(upgrade: UpgradeContext): Promise<FoundBuilds> 
       describeBuild(
         chooser.commandOf(configuration),
         { ...start, build },
-        isWorthChecking(build, true, upgrade),
+        isWorthChecking(configuration, build, true, upgrade),
         upgrade,
       ),
     );

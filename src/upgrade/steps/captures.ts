@@ -23,7 +23,7 @@ import { placeKey } from '../results/net-findings.js';
 import { refuseUnreadable } from '../results/refusal.js';
 import { onEdition } from './raise-edition.js';
 
-/** A further pass over the patches that the compiler has accepted. */
+/** Refines the patches that the compiler has accepted. */
 type Refinement = (verified: VerifiedPatches) => Promise<{ verified: VerifiedPatches; notTried: NotTriedReason[] }>;
 
 /**
